@@ -1,0 +1,31 @@
+# An icemass config. Paths start from this file's folder.
+# Try it with `icemass check`, then make the product with `icemass run`.
+# Every key is listed in docs/settings.md.
+
+# The recipe: a built-in pipeline, or the path of your own.
+pipeline: basic
+
+# Both days are included. Without a period, every shot is used.
+# period: {start: 2003-10-01, end: 2008-03-31}
+
+grid:
+  crs: "EPSG:3413"        # any projection in metres; EPSG:3031 for Antarctica
+  cell_km: 5
+  # extent_km: [-300, -2400, 0, -2150]    # xmin, ymin, xmax, ymax; needed if there are no basins
+
+inputs:
+  altimetry:              # globs; the format is recognised from the content
+    - granules/*.H5
+    # - path: track.csv
+    #   columns: {time: time, lon: lon, lat: lat, height: elev, track: track}
+    #   time_units: seconds since 2000-01-01 12:00:00
+  basins: basins.shp      # polygons or a raster; also the ice mask, unless `mask` is given
+  # dem: {path: bedmachine.nc, variable: surface}
+  # gia: [{path: uplift.txt, units: mm/yr}]
+
+# Merged over the pipeline's stages. Naming a stage adds it, and `off` removes it.
+# stages:
+#   gia: {}
+#   mass: {density_kg_m3: 900}
+
+output: results

@@ -1,0 +1,21 @@
+//! How the ice in each cell is shared among basins.
+
+/// The ice of one basin in one cell.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Share {
+    /// The cell of the run's grid.
+    pub cell: usize,
+    /// The index of the basin in [`Basins::names`].
+    pub basin: usize,
+    /// True area, on the ellipsoid.
+    pub area_m2: f64,
+}
+
+/// The basins of a run, on its grid.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Basins {
+    /// The names, in table order.
+    pub names: Vec<String>,
+    /// The shares, in order of cell.
+    pub shares: Vec<Share>,
+}

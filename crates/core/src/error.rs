@@ -1,0 +1,64 @@
+//! The one error type: what is wrong, in which file, and what to do about it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// The result of anything that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A failure, worded for the person who wrote the config.
+#[derive(Debug, Clone)]
+pub struct Error {
+    file: Option<PathBuf>,
+    cause: String,
+    fix: String,
+    is_input: bool,
+}
+
+impl Error {
+    /// A wrong config or input. `cause` is a clause and `fix` a sentence, neither with a full stop.
+    pub fn input(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { file: None, cause: cause.into(), fix: fix.into(), is_input: true }
+    }
+
+    /// An input that cannot be opened or read.
+    pub fn unreadable(file: &Path, cause: impl fmt::Display) -> Self {
+        let fix = "Check the path and its permissions; paths in a config start from the config's folder";
+        Self::input(format!("cannot be read ({cause})"), fix).in_file(file)
+    }
+
+    /// An output that cannot be written.
+    pub fn unwritable(file: &Path, cause: impl fmt::Display) -> Self {
+        let fix = "Check that the folder is writable and the disk has room";
+        Self::other(format!("cannot be written ({cause})"), fix).in_file(file)
+    }
+
+    /// A failure that is no fault of the config or the inputs.
+    pub fn other(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { is_input: false, ..Self::input(cause, fix) }
+    }
+
+    /// Names the file at fault, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, file: &Path) -> Self {
+        self.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    /// Whether the config or an input is at fault.
+    pub fn is_input(&self) -> bool {
+        self.is_input
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.file {
+            write!(f, "{}: ", file.display())?;
+        }
+        let stop = if self.fix.ends_with('?') { "" } else { "." };
+        write!(f, "{}. {}{stop}", self.cause, self.fix)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,29 @@
+//! The values that pass between the stages of icemass, and the arithmetic they share.
+//!
+//! Up and mass gain are positive. A missing value in a grid or column is NaN.
+
+mod basins;
+mod campaign;
+mod error;
+mod grid;
+pub mod least_squares;
+mod names;
+mod progress;
+mod rates;
+mod regions;
+mod setting;
+mod shots;
+pub mod statistics;
+pub mod time;
+pub mod units;
+
+pub use basins::{Basins, Share};
+pub use campaign::Campaign;
+pub use error::{Error, Result};
+pub use grid::{Extent, Grid};
+pub use names::natural_order;
+pub use progress::{Progress, Tick};
+pub use rates::{Rate, Rates};
+pub use regions::{Outline, Regions};
+pub use setting::{Auto, Switch};
+pub use shots::{Pass, Shot, Shots, Track};

@@ -1,0 +1,56 @@
+//! Rates of elevation change at points.
+
+/// The rate of elevation change at one place. What is not known of it is NaN or zero.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Rate {
+    /// Easting in the run's projection.
+    pub x_m: f64,
+    /// Northing in the run's projection.
+    pub y_m: f64,
+    /// The rate.
+    pub dhdt_m_per_yr: f64,
+    /// Its standard deviation.
+    pub sigma_m_per_yr: f64,
+    /// The index of its track in [`Rates::tracks`].
+    pub track: u32,
+    /// The mean height of the shots behind it.
+    pub height_m: f64,
+    /// The number of shots behind it.
+    pub shots: u32,
+    /// The number of passes that they came from.
+    pub passes: u32,
+    /// The time from the first of them to the last.
+    pub span_yr: f64,
+}
+
+impl Rate {
+    /// A rate of which nothing more is known.
+    pub fn new([x_m, y_m]: [f64; 2], dhdt_m_per_yr: f64, sigma_m_per_yr: f64, track: u32) -> Self {
+        Self {
+            x_m,
+            y_m,
+            dhdt_m_per_yr,
+            sigma_m_per_yr,
+            track,
+            height_m: f64::NAN,
+            shots: 0,
+            passes: 0,
+            span_yr: f64::NAN,
+        }
+    }
+
+    /// Easting and northing.
+    pub fn place_m(&self) -> [f64; 2] {
+        [self.x_m, self.y_m]
+    }
+}
+
+/// The rates of a run.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Rates {
+    /// The rates.
+    pub points: Vec<Rate>,
+    /// The names of their tracks.
+    pub tracks: Vec<String>,
+}

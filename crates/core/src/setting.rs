@@ -1,0 +1,47 @@
+//! Settings that take a word in place of a value.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A value, or the word `off`.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Switch<T> {
+    /// Not applied.
+    #[default]
+    Off,
+    /// Applied, with this value.
+    #[serde(untagged)]
+    On(T),
+}
+
+impl<T> Switch<T> {
+    /// The value, unless it is off.
+    pub fn on(&self) -> Option<&T> {
+        match self {
+            Self::Off => None,
+            Self::On(value) => Some(value),
+        }
+    }
+}
+
+/// A value, or the word `auto`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Auto<T> {
+    /// Taken from the data.
+    Auto,
+    /// Given.
+    #[serde(untagged)]
+    Fixed(T),
+}
+
+impl<T: Copy> Auto<T> {
+    /// The value, if it was given.
+    pub fn fixed(&self) -> Option<T> {
+        match self {
+            Self::Auto => None,
+            Self::Fixed(value) => Some(*value),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Measured heights, grouped as the satellite flew them.
+
+use crate::Campaign;
+
+/// One height.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Shot {
+    /// Easting in the run's projection.
+    pub x_m: f64,
+    /// Northing in the run's projection.
+    pub y_m: f64,
+    /// When it was measured; see [`crate::time`].
+    pub time_s: f64,
+    /// Height above the WGS84 ellipsoid.
+    pub height_m: f64,
+}
+
+/// One flight along a track.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Pass {
+    /// The ICESat campaign that it belongs to, if any.
+    pub campaign: Option<Campaign>,
+    /// Its shots, in the order flown; never empty.
+    pub shots: Vec<Shot>,
+}
+
+impl Pass {
+    /// A pass of these shots.
+    pub fn new(campaign: Option<Campaign>, shots: Vec<Shot>) -> Self {
+        Self { campaign, shots }
+    }
+}
+
+/// Every pass along one ground track.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Track {
+    /// The track's number or name.
+    pub name: String,
+    /// Its passes, earliest first.
+    pub passes: Vec<Pass>,
+}
+
+/// All the heights of a run.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Shots {
+    /// The tracks, in order of name.
+    pub tracks: Vec<Track>,
+}
+
+impl Shots {
+    /// Every pass of every track.
+    pub fn passes(&self) -> impl Iterator<Item = &Pass> {
+        self.tracks.iter().flat_map(|track| &track.passes)
+    }
+
+    /// The number of shots.
+    pub fn count(&self) -> usize {
+        self.passes().map(|pass| pass.shots.len()).sum()
+    }
+}

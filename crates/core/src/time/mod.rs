@@ -1,0 +1,122 @@
+//! Time. An instant is UTC seconds since 2000-01-01 00:00, with every day 86,400 s long.
+
+mod date;
+
+pub use date::{DayOrder, parse_date};
+
+use crate::units::{DAY_S, duration_in_s};
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime};
+
+const EPOCH: DateTime = DateTime::constant(2000, 1, 1, 0, 0, 0, 0);
+
+/// The instant at which a day begins, if the calendar has that day.
+pub fn midnight_s(year: i16, month: i8, day: i8) -> Option<f64> {
+    let date = Date::new(year, month, day).ok()?;
+    Some(date.at(0, 0, 0, 0).duration_since(EPOCH).as_secs_f64())
+}
+
+/// The present instant.
+pub fn now_s() -> f64 {
+    jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).duration_since(EPOCH).as_secs_f64()
+}
+
+/// An instant in ISO 8601, to the millisecond.
+pub fn format_instant(time_s: f64) -> String {
+    calendar(time_s).map_or_else(|| beyond_calendar(time_s), |time| format!("{time:.3}"))
+}
+
+/// The day of an instant, as `2003-10-28`.
+pub fn format_day(time_s: f64) -> String {
+    calendar(time_s).map_or_else(|| beyond_calendar(time_s), |time| time.date().to_string())
+}
+
+fn calendar(time_s: f64) -> Option<DateTime> {
+    let millis = time_s.is_finite().then(|| (time_s * 1e3).round() as i64)?;
+    EPOCH.checked_add(SignedDuration::from_millis(millis)).ok()
+}
+
+fn beyond_calendar(time_s: f64) -> String {
+    format!("about the year {:.1e}", 2000.0 + time_s / (365.25 * DAY_S))
+}
+
+/// What the numbers in a column of times mean.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum TimeUnits {
+    /// A count of equal steps from an epoch.
+    Since {
+        /// The length of one step.
+        step_s: f64,
+        /// The instant of zero.
+        epoch_s: f64,
+    },
+    /// The year plus the fraction of that calendar year gone by.
+    DecimalYears,
+}
+
+impl TimeUnits {
+    /// Reads `decimal years`, or the CF form `seconds since 2000-01-01 12:00:00`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = text.trim().to_lowercase().replace('_', " ");
+        match text.split_once(" since ") {
+            Some((step, epoch)) => {
+                Some(Self::Since { step_s: duration_in_s(step)?, epoch_s: parse_date(epoch, None)? })
+            }
+            None => {
+                matches!(text.trim_end_matches('s'), "decimal year" | "year").then_some(Self::DecimalYears)
+            }
+        }
+    }
+
+    /// The instant that a number stands for.
+    pub fn instant_s(self, number: f64) -> f64 {
+        match self {
+            Self::Since { step_s, epoch_s } => epoch_s + number * step_s,
+            Self::DecimalYears => {
+                // Absurd years stay absurd instants, for the caller to refuse.
+                let year = number.floor().clamp(-9000.0, 9000.0);
+                let [start_s, end_s] = [0, 1].map(|n| midnight_s(year as i16 + n, 1, 1).unwrap_or(f64::NAN));
+                start_s + (number - year) * (end_s - start_s)
+            }
+        }
+    }
+}
+
+/// A span of time that includes its start and not its end. Either may be infinite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Period {
+    /// The first instant inside.
+    pub start_s: f64,
+    /// The first instant after.
+    pub end_s: f64,
+}
+
+impl Period {
+    /// All of time.
+    pub const ALWAYS: Self = Self { start_s: f64::NEG_INFINITY, end_s: f64::INFINITY };
+
+    /// Whether an instant is inside.
+    pub fn contains(&self, time_s: f64) -> bool {
+        (self.start_s..self.end_s).contains(&time_s)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_glas_epoch_is_noon() {
+        let units = TimeUnits::parse("Seconds since 2000-01-01 12:00:00").unwrap();
+        assert_eq!(format_instant(units.instant_s(86_400.0 * 366.0 + 0.1236)), "2001-01-01T12:00:00.124");
+    }
+
+    #[test]
+    fn decimal_years_follow_the_length_of_their_year() {
+        let at = |year| format_instant(TimeUnits::DecimalYears.instant_s(year));
+        assert_eq!(at(2004.5), "2004-07-02T00:00:00.000");
+        assert_eq!(at(2005.5), "2005-07-02T12:00:00.000");
+        assert!(at(1e300).starts_with("about the year"));
+    }
+}

@@ -1,0 +1,7 @@
+//! Height changes that are not changes of the ice: the instrument's bias and the bedrock's motion.
+
+mod bias;
+mod gia;
+
+pub use bias::{Bias, BiasSettings};
+pub use gia::{GiaSettings, weighted_uplift_m_per_yr};

@@ -1,0 +1,92 @@
+//! The choice of method, and the guards on its fits.
+
+use icemass_core::Switch;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A way from heights to rates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// All shots of a segment, with two slopes in the same regression.
+    M3,
+}
+
+impl Method {
+    /// Its name in a config.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::M3 => "m3",
+        }
+    }
+}
+
+/// How the sigma of a rate is found.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Errors {
+    /// From the scatter between passes, since the shots of one pass share errors.
+    Passes,
+    /// From the plain regression, as the papers do. It is too small.
+    Regression,
+}
+
+/// Fits rates of elevation change to the shots.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct DhdtSettings {
+    /// The method.
+    pub method: Method,
+    /// The length of a segment along the reference track, m.
+    #[schemars(range(min = 20, max = 50_000))]
+    pub(crate) segment_m: f64,
+    /// Shots further than this from the reference track are dropped, m.
+    #[schemars(range(min = 1, max = 50_000))]
+    pub(crate) max_offset_m: f64,
+    /// The fewest passes behind a rate.
+    #[schemars(range(min = 2))]
+    pub(crate) min_passes: usize,
+    /// The least time from the first to the last of them, years.
+    #[schemars(range(min = 0))]
+    pub(crate) min_span_yr: f64,
+    /// Fit an annual sine and cosine beside the trend.
+    pub(crate) seasonal: bool,
+    /// The fewest passes for the seasonal term. With five, a bad pass would fit exactly and go unseen.
+    pub(crate) min_passes_for_season: usize,
+    /// The most that other terms may multiply the variance of the trend. Past it the seasonal term
+    /// is dropped, and then the fit.
+    #[schemars(range(min = 1))]
+    pub(crate) max_variance_inflation: f64,
+    /// Residuals beyond this many robust standard deviations are outliers.
+    #[schemars(extend("minimum" = 2))]
+    pub(crate) outlier_sigmas: Switch<f64>,
+    /// The scatter of heights is taken to be at least this, for outliers and sigmas, m.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) min_noise_m: f64,
+    /// Fits with a larger residual variance are dropped, m².
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub(crate) max_residual_variance_m2: Switch<f64>,
+    /// How the sigma of a rate is found.
+    pub(crate) errors: Errors,
+}
+
+impl Default for DhdtSettings {
+    fn default() -> Self {
+        Self {
+            method: Method::M3,
+            segment_m: 500.0,
+            max_offset_m: 500.0,
+            min_passes: 4,
+            min_span_yr: 1.0,
+            seasonal: true,
+            min_passes_for_season: 6,
+            max_variance_inflation: 10.0,
+            outlier_sigmas: Switch::On(4.0),
+            min_noise_m: 0.02,
+            max_residual_variance_m2: Switch::On(6.0),
+            errors: Errors::Passes,
+        }
+    }
+}

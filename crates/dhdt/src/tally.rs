@@ -1,0 +1,84 @@
+//! The count of what each method fitted, and of what it gave up on.
+
+use crate::trend::Trend;
+use icemass_core::Rate;
+
+/// Why a place got no rate.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Refusal {
+    TooFewPasses,
+    TooShort,
+    IllConditioned,
+    PoorFit,
+}
+
+/// What became of the places and shots that a method tried.
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Places that got a rate.
+    pub fitted: usize,
+    /// Those of them whose seasonal term had to be dropped.
+    pub without_season: usize,
+    /// Places with too few passes or shots.
+    pub too_few_passes: usize,
+    /// Places whose passes span too little time.
+    pub too_short: usize,
+    /// Places where the trend cannot be told from the slope.
+    pub ill_conditioned: usize,
+    /// Places whose residual variance is over the limit.
+    pub poor_fit: usize,
+    /// Observations left out of the fitted places as outliers.
+    pub outliers: usize,
+    /// Shots too far from their reference track.
+    pub shots_off_track: usize,
+}
+
+impl Tally {
+    /// Counts the outcome at one place, and gives its rate if it has one.
+    pub(crate) fn record(&mut self, outcome: Result<Trend, Refusal>, track: usize) -> Option<Rate> {
+        *match outcome {
+            Ok(_) => &mut self.fitted,
+            Err(Refusal::TooFewPasses) => &mut self.too_few_passes,
+            Err(Refusal::TooShort) => &mut self.too_short,
+            Err(Refusal::IllConditioned) => &mut self.ill_conditioned,
+            Err(Refusal::PoorFit) => &mut self.poor_fit,
+        } += 1;
+        let Trend { mut rate, outliers, lost_season } = outcome.ok()?;
+        self.outliers += outliers;
+        self.without_season += usize::from(lost_season);
+        rate.track = track as u32;
+        Some(rate)
+    }
+
+    /// Joins the work of several threads.
+    pub(crate) fn gather(parts: Vec<(Vec<Rate>, Self)>) -> (Vec<Rate>, Self) {
+        let mut total = Self::default();
+        parts.iter().for_each(|(_, tally)| total.add(tally));
+        (parts.into_iter().flat_map(|(rates, _)| rates).collect(), total)
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.fitted += other.fitted;
+        self.without_season += other.without_season;
+        self.too_few_passes += other.too_few_passes;
+        self.too_short += other.too_short;
+        self.ill_conditioned += other.ill_conditioned;
+        self.poor_fit += other.poor_fit;
+        self.outliers += other.outliers;
+        self.shots_off_track += other.shots_off_track;
+    }
+
+    /// The places that got no rate, by cause, in words.
+    pub fn refusals(&self) -> String {
+        format!(
+            "{} had too few passes, {} too short a span, {} an ill-conditioned fit and {} too large residuals",
+            self.too_few_passes, self.too_short, self.ill_conditioned, self.poor_fit
+        )
+    }
+
+    /// The number of places that got no rate.
+    pub fn refused(&self) -> usize {
+        self.too_few_passes + self.too_short + self.ill_conditioned + self.poor_fit
+    }
+}

@@ -1,0 +1,18 @@
+//! Every file format that icemass reads or writes, through GDAL, PROJ, NetCDF and HDF5.
+
+mod crs;
+mod gdal_support;
+pub mod hdf;
+mod kind;
+mod netcdf_support;
+mod outlines;
+mod raster;
+mod source;
+pub mod text;
+pub mod write;
+
+pub use crs::{Crs, Transform, true_cell_areas_m2};
+pub use kind::Kind;
+pub use outlines::{Purpose, read_outlines};
+pub use raster::{Quantity, Raster};
+pub use source::{FieldSource, RegionSource};

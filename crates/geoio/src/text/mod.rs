@@ -1,0 +1,39 @@
+//! Text files, as people, Windows and spreadsheets save them.
+
+mod number;
+mod numeric;
+mod table;
+mod times;
+
+pub(crate) use numeric::Numeric;
+pub use table::{Column, Table};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use icemass_core::{Error, Result};
+use std::path::Path;
+
+/// A file's text, with `\n` for every kind of line end.
+pub fn read(path: &Path) -> Result<String> {
+    let text = decode(&std::fs::read(path).map_err(|cause| Error::unreadable(path, cause))?);
+    // Text files from DOS tools end in Ctrl-Z.
+    let text = text.trim_end_matches('\u{1a}');
+    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let unmarked = match bytes {
+        [a, 0, b, 0, ..] if *a != 0 && *b != 0 => UTF_16LE,
+        [0, a, 0, b, ..] if *a != 0 && *b != 0 => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked, 0));
+    encoding.decode_without_bom_handling(&bytes[mark..]).0.replace('\u{feff}', "")
+}
+
+/// Whether a line starts with `#` or `%`, other than in a spreadsheet's error such as `#DIV/0!`.
+fn is_comment(line: &str) -> bool {
+    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    line.starts_with(['#', '%']) && !errors.iter().any(|error| line.starts_with(error))
+}

@@ -1,0 +1,68 @@
+//! Columns of dates and times.
+
+use super::number::is_missing;
+use super::{Column, Table};
+use icemass_core::Result;
+use icemass_core::time::{DayOrder, TimeUnits, parse_date};
+
+/// Numbers in this range can only be decimal years.
+const YEARS: std::ops::Range<f64> = 1800.0..2200.0;
+
+impl Table {
+    /// Whether a column holds times whose meaning is plain without units: dates or decimal years.
+    pub fn times_need_no_units(&self, column: Column) -> bool {
+        self.first_number(column).is_none_or(|number| YEARS.contains(&number))
+    }
+
+    /// The first value of a column, if it is a number.
+    fn first_number(&self, column: Column) -> Option<f64> {
+        self.number((0..self.rows()).map(|row| self.cell(row, column)).find(|cell| !is_missing(cell))?)
+    }
+
+    /// A column of instants, with NaN for the missing ones. Numbers are read in `units`, or
+    /// without them as decimal years.
+    pub fn instants_s(&self, column: Column, units: Option<TimeUnits>) -> Result<Vec<f64>> {
+        if self.first_number(column).is_none() {
+            return self.dates_s(column);
+        }
+        let numbers = self.numbers(column)?;
+        let stray = numbers.iter().position(|number| !number.is_nan() && !YEARS.contains(number));
+        if let (None, Some(row)) = (units, stray) {
+            let fix = "Give `time_units` beside its path in the config; ICESat's are `seconds since 2000-01-01 12:00:00`";
+            return Err(self.bad_cell(
+                row,
+                column,
+                "which is neither a date nor a decimal year, and has no epoch",
+                fix,
+            ));
+        }
+        let units = units.unwrap_or(TimeUnits::DecimalYears);
+        Ok(numbers.into_iter().map(|number| units.instant_s(number)).collect())
+    }
+
+    fn dates_s(&self, column: Column) -> Result<Vec<f64>> {
+        let read = |order| -> std::result::Result<Vec<f64>, usize> {
+            let date_s = |row| match self.cell(row, column) {
+                cell if is_missing(cell) => Ok(f64::NAN),
+                cell => parse_date(cell, Some(order)).ok_or(row),
+            };
+            (0..self.rows()).map(date_s).collect()
+        };
+        let fix = "Write dates as 2005-03-04 or 2005-03-04T17:30:00";
+        match (read(DayOrder::DayFirst), read(DayOrder::MonthFirst)) {
+            (Ok(one), Ok(other)) => match one.iter().zip(&other).position(|(a, b)| !a.is_nan() && a != b) {
+                Some(row) => Err(self.bad_cell(
+                    row,
+                    column,
+                    "which is ambiguous: the day or the month may be first",
+                    fix,
+                )),
+                None => Ok(one),
+            },
+            (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
+            (Err(one), Err(other)) => {
+                Err(self.bad_cell(one.max(other), column, "which is not a date like the others", fix))
+            }
+        }
+    }
+}

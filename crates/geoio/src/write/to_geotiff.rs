@@ -1,0 +1,50 @@
+//! Cloud-optimised GeoTIFF maps.
+
+use super::Layer;
+use crate::Crs;
+use gdal::raster::{Buffer, RasterCreationOptions};
+use gdal::{DriverManager, Metadata};
+use icemass_core::{Error, Grid, Result};
+use std::path::Path;
+
+/// Writes one layer as 32-bit floats, with NaN for no data and `tags` as metadata.
+pub fn geotiff(path: &Path, crs: &Crs, grid: &Grid, layer: &Layer, tags: &[(&str, String)]) -> Result<()> {
+    let spatial_ref = crs.spatial_ref()?;
+    let write = || -> gdal::errors::Result<()> {
+        let size = (grid.columns, grid.rows);
+        let mut map = DriverManager::get_driver_by_name("MEM")?
+            .create_with_band_type::<f32, _>("", size.0, size.1, 1)?;
+        map.set_spatial_ref(&spatial_ref)?;
+        map.set_geo_transform(&[grid.west_m, grid.cell_m, 0.0, grid.north_m, 0.0, -grid.cell_m])?;
+        for (key, value) in tags {
+            map.set_metadata_item(key, value, "")?;
+        }
+        let mut band = map.rasterband(1)?;
+        band.set_no_data_value(Some(f64::NAN))?;
+        band.set_description(&layer.name)?;
+        band.set_metadata_item("long_name", &layer.long_name, "")?;
+        band.set_metadata_item("units", layer.units, "")?;
+        set_unit(&band, layer.units)?;
+        band.write(
+            (0, 0),
+            size,
+            &mut Buffer::new(size, layer.values.iter().map(|&value| value as f32).collect()),
+        )?;
+        let options =
+            RasterCreationOptions::from_iter(["COMPRESS=DEFLATE", "PREDICTOR=YES", "RESAMPLING=AVERAGE"]);
+        map.create_copy(&DriverManager::get_driver_by_name("COG")?, path, &options)?.close()
+    };
+    crate::gdal_support::take_failure();
+    write().map_err(|cause| Error::unwritable(path, cause))?;
+    // Before version 3.7, GDAL's close returns nothing even when the disk is full.
+    crate::gdal_support::take_failure().map_or(Ok(()), |cause| Err(Error::unwritable(path, cause)))
+}
+
+/// The `gdal` crate can read a band's unit, which QGIS shows, but not set it.
+#[allow(unsafe_code)]
+fn set_unit(band: &gdal::raster::RasterBand<'_>, unit: &str) -> gdal::errors::Result<()> {
+    let unit = std::ffi::CString::new(unit)?;
+    // SAFETY: the band is alive for this call, and GDAL copies the string.
+    unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), unit.as_ptr()) };
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! `icemass init`.
+
+use clap::Args;
+use icemass::{Error, Result};
+use std::path::PathBuf;
+
+const TEMPLATE: &str = include_str!("../../../../configs/template.yaml");
+
+#[derive(Args)]
+pub(super) struct Init {
+    /// The file to write, or - for standard output
+    #[arg(default_value = "config.yaml")]
+    file: PathBuf,
+}
+
+impl Init {
+    pub(super) fn execute(self) -> Result<String> {
+        if self.file.as_os_str() == "-" {
+            return Ok(TEMPLATE.to_owned());
+        }
+        if self.file.exists() {
+            return Err(Error::input("exists already", "Name another file, as in `icemass init other.yaml`")
+                .in_file(&self.file));
+        }
+        icemass_geoio::write::whole_text(&self.file, TEMPLATE)?;
+        Ok(format!("Wrote {}. Fill in its inputs, then try it with `icemass check`.\n", self.file.display()))
+    }
+}

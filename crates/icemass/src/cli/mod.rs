@@ -1,0 +1,71 @@
+//! The commands. Each returns its result as text for standard output.
+
+mod bars;
+mod demo;
+mod init;
+mod inspect;
+mod krige;
+mod run;
+mod simulate;
+
+use clap::{Parser, Subcommand};
+use icemass::{Error, Result};
+use std::io::Write;
+
+/// Ice-sheet mass balance from satellite altimetry.
+#[derive(Parser)]
+#[command(name = "icemass", version)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make the product that a config describes
+    Run(run::Run),
+    /// Check a config and open its inputs, computing nothing
+    Check(run::Check),
+    /// Simulate Greenland, run it, and print the result beside the truth
+    Demo(demo::Demo),
+    /// Write simulated granules and grids, their truth, and a config to run them
+    Simulate(simulate::Simulate),
+    /// Write a commented config to start from
+    Init(init::Init),
+    /// Tell the format, span and extent of an altimetry file
+    Inspect(inspect::Inspect),
+    /// Krige rates from one table to the places in another
+    Krige(krige::Krige),
+}
+
+impl Cli {
+    pub(crate) fn execute(self) -> Result<String> {
+        let threads =
+            rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build();
+        let threads = threads.map_err(|cause| {
+            Error::other(format!("threads cannot be started ({cause})"), "Ask for fewer with `--threads`")
+        })?;
+        threads.install(|| match self.command {
+            Command::Run(command) => command.execute(),
+            Command::Check(command) => command.execute(),
+            Command::Demo(command) => command.execute(),
+            Command::Simulate(command) => command.execute(),
+            Command::Init(command) => command.execute(),
+            Command::Inspect(command) => command.execute(),
+            Command::Krige(command) => command.execute(),
+        })
+    }
+}
+
+/// Writes a line to standard error, without the control codes that a user's text might hold.
+pub(crate) fn tell(line: &str) {
+    // With standard error closed there is no one left to tell.
+    let _ = writeln!(std::io::stderr(), "{}", line.replace(char::is_control, " "));
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+}

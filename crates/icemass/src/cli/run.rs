@@ -1,0 +1,60 @@
+//! `icemass run` and `icemass check`.
+
+use super::bars::Bars;
+use super::{tell, warn};
+use clap::Args;
+use icemass::{Config, Options, Result, Stage, Summary};
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// The YAML file that describes the product
+    config: PathBuf,
+    /// Override one key, as in stages.dhdt.method=m3; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    product: Check,
+    /// Write the results here, in place of the config's `output`
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Stop after this stage, and write what there is
+    #[arg(long, value_name = "STAGE", ignore_case = true)]
+    until: Option<Stage>,
+}
+
+impl Check {
+    fn load(&self) -> Result<Config> {
+        Config::load(&self.config, &self.set.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    pub(super) fn execute(self) -> Result<String> {
+        warn(&icemass::check(&self.load()?)?);
+        Ok(format!("{}: the settings are valid and every input opens\n", self.config.display()))
+    }
+}
+
+impl Run {
+    pub(super) fn execute(self) -> Result<String> {
+        let mut config = self.product.load()?;
+        if let Some(folder) = self.out {
+            config.set_output(folder);
+        }
+        Ok(with_progress(&config, self.until)?.to_string())
+    }
+}
+
+pub(super) fn with_progress(config: &Config, until: Option<Stage>) -> Result<Summary> {
+    let summary = {
+        let (bars, mut options) = (Bars::new(), Options::default());
+        (options.until, options.progress) = (until, &bars);
+        icemass::run(config, &options)?
+    };
+    warn(&summary.warnings);
+    tell(&format!("results are in {}", config.output().display()));
+    Ok(summary)
+}

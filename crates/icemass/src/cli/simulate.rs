@@ -1,0 +1,82 @@
+//! `icemass simulate`.
+
+use super::bars::Bars;
+use super::warn;
+use clap::Args;
+use icemass::Result;
+use icemass_geoio::{FieldSource, RegionSource};
+use icemass_simulate::Scenario;
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub(super) struct Simulate {
+    /// The folder to write
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Fly the whole mission: about 10 million shots on the ice
+    #[arg(long, conflicts_with = "thin")]
+    full: bool,
+    /// Keep one 2 km stretch of track in every N
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(1..=1000))]
+    thin: u16,
+    /// Chooses the made-up rates, the relief and all errors
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Move the tracks this far east of the real ones, degrees
+    #[arg(long, value_name = "DEGREES", default_value_t = 0.0, allow_negative_numbers = true)]
+    orbit_shift: f64,
+    /// Real basins or an ice mask, in place of the made-up Greenland
+    #[arg(long, visible_alias = "mask", value_name = "FILE")]
+    basins: Option<PathBuf>,
+    /// The attribute that names the basins' polygons
+    #[arg(long, value_name = "NAME", requires = "basins")]
+    field: Option<String>,
+    /// A real surface, m
+    #[arg(long, value_name = "FILE")]
+    dem: Option<PathBuf>,
+    /// The DEM's NetCDF variable or band
+    #[arg(long, value_name = "NAME", requires = "dem")]
+    dem_variable: Option<String>,
+    /// A raster of the true rate, m/yr; its gaps are filled smoothly
+    #[arg(long, value_name = "FILE")]
+    rate: Option<PathBuf>,
+    /// The rate's NetCDF variable or band
+    #[arg(long, value_name = "NAME", requires = "rate")]
+    rate_variable: Option<String>,
+    /// Limit the given rate to this, m/yr
+    #[arg(long, value_name = "RATE", default_value_t = -12.0, allow_negative_numbers = true)]
+    min_rate: f64,
+    /// The projection, for basins outside Greenland
+    #[arg(long, default_value = "EPSG:3413")]
+    crs: String,
+}
+
+impl Simulate {
+    pub(super) fn execute(self) -> Result<String> {
+        let field = |path: PathBuf, variable| {
+            let mut source = FieldSource::at(path);
+            source.variable = variable;
+            source
+        };
+        let mut scenario = Scenario::default();
+        (scenario.seed, scenario.thinning) = (self.seed, if self.full { 1 } else { self.thin.into() });
+        (scenario.crs, scenario.min_rate_m_per_yr, scenario.orbit_shift_deg) =
+            (self.crs, self.min_rate, self.orbit_shift);
+        scenario.dem = self.dem.map(|path| field(path, self.dem_variable));
+        scenario.rate = self.rate.map(|path| field(path, self.rate_variable));
+        scenario.basins = self.basins.map(|path| {
+            let mut source = RegionSource::at(path);
+            source.field = self.field;
+            source
+        });
+        let truth = icemass_simulate::simulate(&scenario, &self.out, &Bars::new())?;
+        warn(&truth.notes);
+        Ok(format!(
+            "Simulated {} shots of an ice sheet that changes by {:.2} km³/yr and {:.2} Gt/yr.\nIts config is {}\n",
+            truth.shots,
+            truth.total.volume_km3_per_yr,
+            truth.total.mass_gt_per_yr,
+            self.out.join("config.yaml").display()
+        ))
+    }
+}

@@ -1,0 +1,98 @@
+//! A config as a plain tree: read from YAML, overridden and merged.
+
+use icemass_core::{Error, Result};
+use serde_json::{Map, Value, json};
+use std::path::Path;
+
+pub(super) fn read(path: &Path) -> Result<Value> {
+    let text = icemass_geoio::text::read(path)?;
+    let fix = match text.lines().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
+        true => "Indent with spaces: YAML allows no tabs there",
+        false => "Check the indentation and brackets there, and quote text that starts with * or holds `: `",
+    };
+    // Text pasted from a page or a word processor brings these with it.
+    let text = text.replace('\u{a0}', " ").replace(['“', '”'], "\"");
+    match parse(&text)
+        .map_err(|cause| Error::input(format!("is not valid YAML: {cause}"), fix).in_file(path))?
+    {
+        document @ Value::Object(_) => Ok(document),
+        _ => Err(Error::input("holds no settings", "Write `key: value` lines; `icemass init` gives a start")
+            .in_file(path)),
+    }
+}
+
+pub(super) fn parse(text: &str) -> std::result::Result<Value, serde_yaml::Error> {
+    let mut yaml: serde_yaml::Value = serde_yaml::from_str(text)?;
+    yaml.apply_merge()?;
+    Ok(to_json(yaml))
+}
+
+fn to_json(yaml: serde_yaml::Value) -> Value {
+    use serde_yaml::Value as Yaml;
+    match yaml {
+        Yaml::Null => Value::Null,
+        Yaml::Bool(flag) => flag.into(),
+        // JSON has no NaN or infinity. As text they are refused wherever a number is due.
+        Yaml::Number(number) => serde_json::to_value(&number)
+            .ok()
+            .filter(Value::is_number)
+            .unwrap_or_else(|| number.to_string().into()),
+        Yaml::String(text) => text.into(),
+        Yaml::Sequence(items) => items.into_iter().map(to_json).collect(),
+        Yaml::Mapping(entries) => {
+            let name = |key| match to_json(key) {
+                Value::String(text) => text,
+                other => other.to_string(),
+            };
+            Value::Object(entries.into_iter().map(|(key, value)| (name(key), to_json(value))).collect())
+        }
+        Yaml::Tagged(tagged) => to_json(tagged.value),
+    }
+}
+
+/// Applies one `KEY=VALUE`. A number in the key picks an item of a list.
+pub(super) fn set(document: &mut Value, assignment: &str) -> Result<()> {
+    let refuse = |why: &str| {
+        Error::input(
+            format!("`--set {assignment}` {why}"),
+            "Write it as in `--set stages.dhdt.method=m3` or `--set inputs.gia.0.weight=2`",
+        )
+    };
+    let (key, text) = assignment.split_once('=').ok_or_else(|| refuse("has no `=`"))?;
+    let mut place = document;
+    for part in key.trim().split('.') {
+        if place.as_array().is_some_and(|items| items.len() == 1) && part.parse::<usize>().is_err() {
+            place = &mut place[0];
+        }
+        if !place.is_object() && !place.is_array() {
+            *place = json!({});
+        }
+        place = match place {
+            Value::Object(entries) => entries.entry(part).or_insert(Value::Null),
+            list => part
+                .parse()
+                .ok()
+                .and_then(|index: usize| list.get_mut(index))
+                .ok_or_else(|| refuse("names no item of that list"))?,
+        };
+    }
+    *place = match parse(text) {
+        Ok(value) => value,
+        Err(cause) if text.trim_start().starts_with(['[', '{']) => {
+            return Err(refuse(&format!("is not valid YAML ({cause})")));
+        }
+        // A glob such as *.H5 is not YAML, but is plain enough.
+        Err(_) => text.into(),
+    };
+    Ok(())
+}
+
+/// Lays `over` on `under`: maps merge key by key, and anything else replaces.
+pub(super) fn merge(under: &mut Map<String, Value>, over: Map<String, Value>) {
+    for (key, value) in over {
+        match (under.get_mut(&key), value) {
+            (Some(Value::Object(under)), Value::Object(over)) => merge(under, over),
+            (_, value) => drop(under.insert(key, value)),
+        }
+    }
+}

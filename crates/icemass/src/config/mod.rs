@@ -1,0 +1,76 @@
+//! From a YAML file to checked settings.
+
+mod conform;
+mod document;
+mod paths;
+mod pipelines;
+mod product;
+#[cfg(test)]
+mod reference;
+mod schema;
+
+pub(crate) use product::{GiaSource, Product};
+
+use icemass_core::{Error, Result};
+use std::path::{Path, PathBuf};
+
+/// A product to make: a config merged with its pipeline, with every setting checked and every
+/// path resolved.
+#[derive(Debug, Clone)]
+pub struct Config {
+    pub(crate) path: PathBuf,
+    pub(crate) product: Product,
+}
+
+impl Config {
+    /// Reads a config, and applies `overrides` such as `stages.dhdt.method=m3`.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        let path = path.as_ref();
+        let load = || {
+            let schema = schema::of::<Product>();
+            let mut document = document::read(path)?;
+            conform::conform(&mut document, &schema)?;
+            for assignment in overrides {
+                document::set(&mut document, assignment)?;
+                conform::conform(&mut document, &schema)?;
+            }
+            let folder = paths::folder_of(path)?;
+            pipelines::merge_into(&mut document, &folder)?;
+            let mut product: Product = serde_json::from_value(document).map_err(|cause| {
+                Error::input(format!("has a setting that cannot be used ({cause})"), "See docs/settings.md")
+            })?;
+            let output = product
+                .output
+                .take()
+                .unwrap_or_else(|| Path::new("results").join(path.file_stem().unwrap_or_default()));
+            product.output = Some(paths::resolve(&folder, &output));
+            product.validate()?;
+            paths::resolve_inputs(&mut product.inputs, &folder)?;
+            Ok(Self { path: path.to_owned(), product })
+        };
+        load().map_err(|error: Error| error.in_file(path))
+    }
+
+    /// The folder that the results go to.
+    pub fn output(&self) -> &Path {
+        self.product.output.as_deref().unwrap_or(Path::new("."))
+    }
+
+    /// Sends the results to another folder, relative to the working directory.
+    pub fn set_output(&mut self, folder: impl AsRef<Path>) {
+        self.product.output =
+            Some(std::path::absolute(&folder).unwrap_or_else(|_| folder.as_ref().to_owned()));
+    }
+
+    /// Every setting and every input file, as a config that repeats the run.
+    pub(crate) fn resolved_yaml(&self) -> Result<String> {
+        let yaml = serde_yaml::to_string(&self.product).map_err(|cause| {
+            Error::input(format!("cannot be written out again ({cause})"), "Use file names in UTF-8")
+                .in_file(&self.path)
+        })?;
+        Ok(format!(
+            "# Every setting of a run by icemass {}. Running this file repeats it.\n{yaml}",
+            env!("CARGO_PKG_VERSION")
+        ))
+    }
+}

@@ -1,0 +1,89 @@
+//! Paths in a config, which start from its folder.
+
+use super::product::Inputs;
+use icemass_core::{Error, Result};
+use icemass_ingest::AltimetrySource;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub(super) fn folder_of(config: &Path) -> Result<PathBuf> {
+    let absolute = std::path::absolute(config).map_err(|cause| Error::unreadable(config, cause))?;
+    Ok(absolute.parent().unwrap_or(&absolute).to_owned())
+}
+
+pub(super) fn resolve(folder: &Path, path: &Path) -> PathBuf {
+    match path.strip_prefix("~").ok().zip(std::env::home_dir()) {
+        Some((rest, home)) => home.join(rest),
+        None => folder.join(path),
+    }
+}
+
+impl Inputs {
+    /// Every file, with its key.
+    pub(crate) fn files(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
+        let mut files: Vec<_> =
+            self.altimetry.iter_mut().map(|source| ("altimetry", &mut source.path)).collect();
+        files.extend(self.rates.iter_mut().map(|source| ("rates", &mut source.path)));
+        files.extend(self.rate_grid.iter_mut().map(|source| ("rate_grid", &mut source.path)));
+        files.extend(self.basins.iter_mut().map(|source| ("basins", &mut source.path)));
+        files.extend(self.mask.iter_mut().map(|source| ("mask", &mut source.path)));
+        files.extend(self.dem.iter_mut().map(|source| ("dem", &mut source.path)));
+        files.extend(self.gia.iter_mut().map(|source| ("gia", &mut source.field.path)));
+        files
+    }
+}
+
+/// Makes every path absolute, and lists each altimetry file once, in a fixed order.
+pub(super) fn resolve_inputs(inputs: &mut Inputs, folder: &Path) -> Result<()> {
+    let mut files: BTreeMap<PathBuf, Vec<AltimetrySource>> = BTreeMap::new();
+    for source in &inputs.altimetry {
+        for path in expand(folder, &source.path, "altimetry")? {
+            let mut file = source.clone();
+            file.path = path.canonicalize().map_err(|cause| Error::unreadable(&path, cause))?;
+            let readings = files.entry(file.path.clone()).or_default();
+            if !readings.contains(&file) {
+                readings.push(file);
+            }
+        }
+    }
+    inputs.altimetry = files.into_values().flatten().collect();
+    for (key, path) in inputs.files() {
+        *path = resolve(folder, path);
+        if !path.exists() {
+            let cause = format!("`inputs.{key}` is {}, which does not exist", path.display());
+            return Err(Error::input(cause, "Correct the path, which starts from the config's folder"));
+        }
+    }
+    Ok(())
+}
+
+/// The files that a glob matches. A file whose own name has `*` or `[` is taken as it is.
+fn expand(folder: &Path, pattern: &Path, key: &str) -> Result<Vec<PathBuf>> {
+    let literal = resolve(folder, pattern);
+    if literal.is_file() {
+        return Ok(vec![literal]);
+    }
+    let refuse = |why: String, fix: &str| {
+        Error::input(format!("`{}` under `inputs.{key}` {why}", pattern.display()), fix)
+    };
+    if literal.is_dir() {
+        return Err(refuse("is a folder".to_owned(), "Add a pattern for its files, such as /*.H5"));
+    }
+    let escaped = resolve(Path::new(&glob::Pattern::escape(&folder.to_string_lossy())), pattern);
+    // macOS leaves hidden ._ files beside real ones, and they are not data.
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let matches = glob::glob_with(&escaped.to_string_lossy(), options).map_err(|cause| {
+        refuse(format!("is not a valid glob ({cause})"), "Use * for any name and ** for any folders")
+    })?;
+    let mut files: Vec<PathBuf> = matches
+        .map(|found| found.map_err(|cause| Error::unreadable(cause.path(), cause.error())))
+        .collect::<Result<_>>()?;
+    files.retain(|path| !path.is_dir());
+    if files.is_empty() {
+        return Err(refuse(
+            format!("matches no file (as {})", literal.display()),
+            "Correct the pattern, which starts from the config's folder and minds case",
+        ));
+    }
+    Ok(files)
+}

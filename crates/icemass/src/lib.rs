@@ -1,0 +1,23 @@
+//! Ice-sheet mass balance from satellite altimetry: the runner behind the `icemass` command.
+//!
+//! ```no_run
+//! let config = icemass::Config::load("greenland.yaml", &["stages.mass.density_kg_m3=900"])?;
+//! let summary = icemass::run(&config, &icemass::Options::default())?;
+//! println!("{:?} Gt/yr", summary.mass_gt_per_yr.value);
+//! # Ok::<(), icemass::Error>(())
+//! ```
+
+mod config;
+mod inputs;
+mod products;
+mod region;
+mod runner;
+mod stage;
+mod stages;
+
+pub use config::Config;
+pub use icemass_core::{Error, Progress, Result};
+pub use icemass_mass::{Estimate, Total};
+pub use products::{Counts, Summary};
+pub use runner::{Options, check, run};
+pub use stage::Stage;

@@ -1,0 +1,150 @@
+//! The NetCDF grids and the maps.
+
+use crate::Config;
+use crate::region::Region;
+use crate::runner::Findings;
+use icemass_core::{Grid, Result, Share};
+use icemass_geoio::write::{Layer, NetcdfWriter, Staging, geotiff};
+use std::collections::HashSet;
+
+pub(super) fn write(config: &Config, region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
+    let Some(mut layers) = layers(findings) else { return Ok(()) };
+    let tags = |title: &str| {
+        let mut tags = vec![
+            ("title", format!("Ice-sheet elevation and mass change: {title}")),
+            (
+                "source",
+                format!("icemass {}, pipeline {}", env!("CARGO_PKG_VERSION"), config.product.pipeline),
+            ),
+        ];
+        tags.extend(
+            findings
+                .is_simulated
+                .then(|| ("comment", "From simulated altimetry: not a measurement".to_owned())),
+        );
+        tags
+    };
+    let writer = NetcdfWriter::new(&region.crs)?;
+    let mut by_basin: Vec<Vec<Share>> = vec![Vec::new(); region.basins.names.len()];
+    region.basins.shares.iter().for_each(|share| by_basin[share.basin].push(*share));
+    for ((name, stem), shares) in
+        region.basins.names.iter().zip(file_stems(&region.basins.names)).zip(&by_basin)
+    {
+        if let Some((window, layers)) = cut_out(&region.grid, &layers, shares) {
+            writer.write(
+                &staging.path(&format!("grids/basin_{stem}.nc"))?,
+                &window,
+                &layers,
+                &tags(&format!("basin {name}")),
+            )?;
+        }
+    }
+    layers.push(ice_area(
+        region.grid.cells(),
+        region.basins.shares.iter().map(|share| (share.cell, share.area_m2)),
+    ));
+    let tags = tags("all basins");
+    writer.write(&staging.path("grids/all.nc")?, &region.grid, &layers, &tags)?;
+    layers.iter().try_for_each(|layer| {
+        geotiff(&staging.path(&format!("maps/{}.tif", layer.name))?, &region.crs, &region.grid, layer, &tags)
+    })
+}
+
+fn layers(findings: &Findings) -> Option<Vec<Layer>> {
+    let gridded = findings.gridded.as_ref()?;
+    let times_sigma = |density: &Vec<f64>| {
+        density.iter().zip(&gridded.sigma_m_per_yr).map(|(density, sigma)| density * sigma).collect()
+    };
+    // So that a rate times `ice_area` always adds up to the tables.
+    let over_all_ice = |rates: &Vec<f64>| {
+        rates.iter().enumerate().map(|(cell, rate)| rate * gridded.observed(cell)).collect()
+    };
+    let layers = [
+        ("dhdt", "rate of surface height change", "m yr-1", Some(over_all_ice(&gridded.dhdt_m_per_yr))),
+        ("dhdt_sigma", "standard deviation of dhdt", "m yr-1", Some(gridded.sigma_m_per_yr.clone())),
+        (
+            "dmdt",
+            "rate of mass change per area of ice",
+            "kg m-2 yr-1",
+            findings.dmdt_kg_m2_per_yr.as_ref().map(over_all_ice),
+        ),
+        (
+            "dmdt_sigma",
+            "standard deviation of dmdt",
+            "kg m-2 yr-1",
+            findings.density_kg_m3.as_ref().map(times_sigma),
+        ),
+        ("density", "density of the volume gained or lost", "kg m-3", findings.density_kg_m3.clone()),
+        ("gia", "bedrock uplift from glacial isostatic adjustment", "m yr-1", findings.gia_m_per_yr.clone()),
+        ("observed_fraction", "part of the ice that has a rate", "1", gridded.observed_fraction.clone()),
+        ("elevation", "surface height, from the DEM", "m", findings.elevation_m.clone()),
+    ];
+    Some(
+        layers
+            .into_iter()
+            .filter_map(|(name, long_name, units, values)| Some(Layer::new(name, long_name, units, values?)))
+            .collect(),
+    )
+}
+
+fn ice_area(cells: usize, shares: impl Iterator<Item = (usize, f64)>) -> Layer {
+    let mut areas_m2 = vec![0.0; cells];
+    shares.for_each(|(cell, area_m2)| areas_m2[cell] += area_m2);
+    Layer::new("ice_area", "true area of the ice that this file covers", "m2", areas_m2)
+}
+
+/// One basin's part of the layers, on the rectangle around it with a border of one cell.
+fn cut_out(grid: &Grid, layers: &[Layer], shares: &[Share]) -> Option<(Grid, Vec<Layer>)> {
+    let (rows, columns) = (
+        shares.iter().map(|share| share.cell / grid.columns),
+        shares.iter().map(|share| share.cell % grid.columns),
+    );
+    let (top, left) = (rows.clone().min()?, columns.clone().min()?);
+    let window = Grid {
+        west_m: grid.west_m + (left as f64 - 1.0) * grid.cell_m,
+        north_m: grid.north_m - (top as f64 - 1.0) * grid.cell_m,
+        columns: columns.clone().max()? - left + 3,
+        rows: rows.clone().max()? - top + 3,
+        ..*grid
+    };
+    let cells: Vec<usize> =
+        rows.zip(columns).map(|(row, column)| (row - top + 1) * window.columns + column - left + 1).collect();
+    let cut = |layer: &Layer| {
+        Layer::new(
+            &layer.name,
+            &layer.long_name,
+            layer.units,
+            window.spread(&cells, shares.iter().map(|share| layer.values[share.cell])),
+        )
+    };
+    let area = ice_area(window.cells(), cells.iter().zip(shares).map(|(&cell, share)| (cell, share.area_m2)));
+    Some((window, layers.iter().map(cut).chain([area]).collect()))
+}
+
+/// Names made safe for files, and distinct even where case is ignored.
+fn file_stems(names: &[String]) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let stem = |name: &String| {
+        let safe: String = name
+            .chars()
+            .take(50)
+            .map(|c| if c.is_alphanumeric() || "-._".contains(c) { c } else { '_' })
+            .collect();
+        let safe = safe.replace("..", "__");
+        let numbered = (2..).map(|number| format!("{safe}_{number}"));
+        std::iter::once(safe.clone())
+            .chain(numbered)
+            .find(|stem| taken.insert(stem.to_lowercase()))
+            .unwrap_or_default()
+    };
+    names.iter().map(stem).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn file_names_are_safe_and_distinct() {
+        let names = ["1.1", "../x", "Isbræ & 50%", "a/b", "A b"].map(String::from);
+        assert_eq!(super::file_stems(&names), ["1.1", "___x", "Isbræ___50_", "a_b", "A_b_2"]);
+    }
+}

@@ -1,0 +1,106 @@
+//! `summary.json`, and the closing table.
+
+use crate::Config;
+use crate::region::Region;
+use crate::runner::Findings;
+use icemass_core::units::M2_PER_KM2;
+use icemass_dhdt::Tally;
+use icemass_krige::Variogram;
+use icemass_mass::{Estimate, Total};
+use icemass_report::{culling_table, totals_table};
+use serde::Serialize;
+
+/// The version of the layout of a run folder.
+const FORMAT_VERSION: u32 = 1;
+
+/// The outcome of a run. What its stages did not reach is `None`.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    format_version: u32,
+    icemass_version: &'static str,
+    pipeline: String,
+    /// Whether any altimetry was simulated.
+    pub simulated: bool,
+    /// The true area of the ice in all basins.
+    pub area_km2: f64,
+    /// The part of it that has a rate.
+    pub observed_area_km2: Option<f64>,
+    /// As gridded, before any correction for firn or bedrock.
+    pub volume_km3_per_yr: Estimate,
+    /// After all corrections.
+    pub mass_gt_per_yr: Estimate,
+    /// How much data there was.
+    pub counts: Counts,
+    fits: Option<Tally>,
+    variogram: Option<Variogram>,
+    /// What to know before using the results.
+    pub warnings: Vec<String>,
+    /// The rows of `tables/basins.csv`, the total last.
+    #[serde(skip)]
+    pub basins: Vec<Total>,
+    #[serde(skip)]
+    closing_table: String,
+}
+
+/// How much data a run had. A count is zero where the run has no such data.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Records in the altimetry files.
+    pub shots_read: usize,
+    /// Those that the culling kept.
+    pub shots_kept: usize,
+    /// Rates at points.
+    pub rates: usize,
+}
+
+impl Summary {
+    pub(super) fn new(config: &Config, region: &Region, findings: &Findings, warnings: Vec<String>) -> Self {
+        let basins = findings
+            .totals
+            .as_ref()
+            .map_or(Vec::new(), |totals| [totals.basins(), vec![totals.total()]].concat());
+        let shots = findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default();
+        let closing_table = match (&findings.totals, &findings.culling) {
+            (Some(_), _) => totals_table("basin", &basins).to_text(),
+            (None, culling) => {
+                culling.as_ref().map_or(String::new(), |culling| culling_table(culling).to_text())
+            }
+        };
+        let total = basins.last();
+        Self {
+            format_version: FORMAT_VERSION,
+            icemass_version: env!("CARGO_PKG_VERSION"),
+            pipeline: config.product.pipeline.clone(),
+            simulated: findings.is_simulated,
+            area_km2: total.map_or_else(
+                || region.basins.shares.iter().map(|share| share.area_m2 / M2_PER_KM2).sum(),
+                |total| total.area_km2,
+            ),
+            observed_area_km2: total.map(|total| total.observed_area_km2),
+            volume_km3_per_yr: total.map(|total| total.volume_km3_per_yr).unwrap_or_default(),
+            mass_gt_per_yr: total.map(|total| total.mass_gt_per_yr).unwrap_or_default(),
+            counts: Counts {
+                shots_read: shots.read,
+                shots_kept: shots.kept(),
+                rates: findings.rates.as_ref().map_or(0, |rates| rates.points.len()),
+            },
+            fits: findings.tally,
+            variogram: findings.gridded.as_ref().and_then(|gridded| gridded.variogram),
+            warnings,
+            basins,
+            closing_table,
+        }
+    }
+}
+
+/// The closing table: the basins, or for a run that stopped before them, the culling.
+impl std::fmt::Display for Summary {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.simulated {
+            writeln!(f, "Simulated data")?;
+        }
+        f.write_str(&self.closing_table)
+    }
+}

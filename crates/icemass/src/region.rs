@@ -1,0 +1,142 @@
+//! Where a run takes place: its projection, grid, ice and basins.
+
+use crate::config::Product;
+use icemass_core::units::{M_PER_KM, M2_PER_KM2};
+use icemass_core::{Basins, Error, Extent, Grid, Outline, Regions, Result};
+use icemass_geoio::{Crs, Purpose, Raster, RegionSource, read_outlines, true_cell_areas_m2};
+
+/// The name of the only basin of a run that has none.
+const WHOLE: &str = "region";
+/// Less area than this is not worth a warning.
+const NEGLIGIBLE_M2: f64 = 1e6;
+
+pub(crate) struct Region {
+    pub(crate) crs: Crs,
+    pub(crate) grid: Grid,
+    /// The ice whose shots are used.
+    pub(crate) ice: Regions,
+    /// The cells that have any of that ice, in order.
+    pub(crate) cells: Vec<usize>,
+    /// The ice that counts in the totals.
+    pub(crate) outlines: Regions,
+    pub(crate) basins: Basins,
+}
+
+impl Region {
+    pub(crate) fn open(
+        product: &Product,
+        rate_grid: Option<&Raster>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let crs = Crs::parse_projected(&product.grid.crs)?;
+        let mut read = |source: &Option<RegionSource>, purpose| {
+            source.as_ref().map(|s| read_outlines(s, purpose, &crs, warnings)).transpose()
+        };
+        let (basins, mask) =
+            (read(&product.inputs.basins, Purpose::Basins)?, read(&product.inputs.mask, Purpose::Mask)?);
+        let window = product.grid.extent();
+        let ice = match (mask.as_ref().or(basins.as_ref()), window, rate_grid) {
+            (Some(outlines), ..) => outlines.clone(),
+            (None, Some(extent), _) => vec![Outline::of_extent(WHOLE, extent)],
+            (None, None, Some(raster)) => raster.footprint(WHOLE, &crs)?,
+            (None, None, None) => {
+                return Err(Error::input(
+                    "the run has no region",
+                    "Give `inputs.basins`, `inputs.mask` or `grid.extent_km`",
+                ));
+            }
+        };
+        let no_ice = || {
+            Error::input(
+                "the region holds no ice of any basin",
+                "Check that `grid.crs`, `grid.extent_km`, `basins` and `mask` describe the same place",
+            )
+        };
+        let grid = Grid::covering(
+            window.or(Outline::extent(&ice)).ok_or_else(no_ice)?,
+            product.grid.cell_km * M_PER_KM,
+        )?;
+        if let Some((window, outlines)) = window.zip(basins.as_ref()) {
+            warn_of_cut_basins(window, outlines, warnings);
+        }
+        let named = basins.unwrap_or_else(|| {
+            ice.iter().map(|outline| Outline { name: WHOLE.to_owned(), ..outline.clone() }).collect()
+        });
+        if named.iter().any(|outline| outline.name == "total") {
+            return Err(Error::input(
+                "a basin is called `total`, like the tables' last row",
+                "Rename it, or choose another `field`",
+            ));
+        }
+        let frame = Regions::new(&[Outline::of_extent(WHOLE, window.unwrap_or(grid.extent()))], grid);
+        let mut outlines = Regions::new(&named, grid).within(&frame);
+        let ice = if mask.is_some() { Regions::new(&ice, grid).within(&frame) } else { outlines.clone() };
+        outlines = outlines.within(&ice);
+        for (area_m2, what) in [
+            (outlines.overlap_m2(), "lie in more than one basin, and count once, in the first by name"),
+            (ice.area_m2() - outlines.area_m2(), "of the ice mask lie in no basin, and are in no total"),
+        ] {
+            warnings.extend(
+                (area_m2 > NEGLIGIBLE_M2).then(|| format!("about {:.0} km² {what}", area_m2 / M2_PER_KM2)),
+            );
+        }
+        let basins = true_basins(&crs, &grid, &outlines, warnings)?;
+        if basins.shares.is_empty() {
+            return Err(no_ice());
+        }
+        let cells = distinct_cells(if mask.is_some() { ice.shares() } else { basins.shares.clone() });
+        Ok(Self { crs, grid, ice, cells, outlines, basins })
+    }
+
+    /// The centres of the ice cells.
+    pub(crate) fn centres_m(&self) -> Vec<[f64; 2]> {
+        self.cells.iter().map(|&cell| self.grid.centre_m(cell)).collect()
+    }
+
+    /// A value for every cell of the grid, from one for each ice cell.
+    pub(crate) fn spread(&self, values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        self.grid.spread(&self.cells, values)
+    }
+}
+
+fn distinct_cells(shares: Vec<icemass_core::Share>) -> Vec<usize> {
+    let mut cells: Vec<usize> = shares.into_iter().map(|share| share.cell).collect();
+    cells.dedup();
+    cells
+}
+
+/// The basins' shares of each cell, as areas on the ellipsoid.
+fn true_basins(crs: &Crs, grid: &Grid, outlines: &Regions, warnings: &mut Vec<String>) -> Result<Basins> {
+    let mut shares = outlines.shares();
+    let cells: Vec<usize> = shares.iter().map(|share| share.cell).collect();
+    let mut worst: f64 = 1.0;
+    for (share, area_m2) in shares.iter_mut().zip(true_cell_areas_m2(crs, grid, &cells)?) {
+        let ratio = area_m2 / grid.cell_m.powi(2);
+        if !(0.01..100.0).contains(&ratio) {
+            return Err(Error::input(
+                "the region lies far from where `grid.crs` is valid",
+                "Choose a projection made for it (EPSG:3413 for Greenland, EPSG:3031 for Antarctica), and give `extent_km` in km",
+            ));
+        }
+        share.area_m2 *= ratio;
+        worst = worst.max(ratio).max(1.0 / ratio);
+    }
+    if worst > 1.25 {
+        warnings.push(format!("`grid.crs` distorts lengths here by a factor of up to {:.2}: areas are true, but segments and ranges are measured on the map", worst.sqrt()));
+    }
+    Ok(Basins { names: outlines.names().to_vec(), shares })
+}
+
+fn warn_of_cut_basins(window: Extent, outlines: &[Outline], warnings: &mut Vec<String>) {
+    let is_cut = |outline: &&Outline| {
+        !outline.edges_m.as_flattened().iter().all(|&corner_m| window.contains(corner_m))
+    };
+    let cut: std::collections::BTreeSet<&str> =
+        outlines.iter().filter(is_cut).map(|outline| outline.name.as_str()).collect();
+    if !cut.is_empty() {
+        warnings.push(format!(
+            "only the ice inside `grid.extent_km` is counted of basins {}",
+            Vec::from_iter(cut).join(", ")
+        ));
+    }
+}

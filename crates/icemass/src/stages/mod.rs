@@ -1,0 +1,7 @@
+//! Each stage as the runner calls it: inputs to the science, and its counts to warnings.
+
+pub(crate) mod dhdt;
+pub(crate) mod gia;
+pub(crate) mod grid;
+pub(crate) mod ingest;
+pub(crate) mod totals;

@@ -1,0 +1,108 @@
+//! The count of what was dropped, and why.
+
+use icemass_core::Campaign;
+use std::collections::BTreeMap;
+
+/// Why a record was dropped. A record counts under the first reason that applies to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Reason {
+    /// It has no time or no position.
+    NoPosition,
+    /// It is outside the run's period.
+    Period,
+    /// Its campaign was not asked for.
+    Campaign,
+    /// It is not on the ice of the run's region.
+    OffIce,
+    /// Its height, or a correction to it, is missing or a fill value.
+    NoHeight,
+    /// The product's own flag marks it invalid.
+    UseFlag,
+    /// Its echo is saturated beyond correction.
+    Saturation,
+    /// The satellite's pointing is in doubt.
+    Attitude,
+    /// Its echo has no peak, or too many.
+    Peaks,
+    /// Its echo is far from a Gaussian.
+    Misfit,
+    /// The receiver gain is too high.
+    Gain,
+    /// The surface seems too dark.
+    Reflectivity,
+    /// Cloud was detected.
+    Cloud,
+    /// It is on no known track.
+    NoTrack,
+    /// Another record has the same time and place.
+    Duplicate,
+}
+
+impl Reason {
+    /// Every reason in order, with its column in `culling.csv`.
+    pub const ALL: [(Self, &'static str); 15] = [
+        (Self::NoPosition, "no_position"),
+        (Self::Period, "outside_period"),
+        (Self::Campaign, "other_campaign"),
+        (Self::OffIce, "off_ice"),
+        (Self::NoHeight, "no_height"),
+        (Self::UseFlag, "use_flag"),
+        (Self::Saturation, "saturation"),
+        (Self::Attitude, "attitude"),
+        (Self::Peaks, "peaks"),
+        (Self::Misfit, "misfit"),
+        (Self::Gain, "gain"),
+        (Self::Reflectivity, "reflectivity"),
+        (Self::Cloud, "cloud"),
+        (Self::NoTrack, "no_track"),
+        (Self::Duplicate, "duplicate"),
+    ];
+}
+
+/// The records of one campaign.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Counts {
+    /// How many were read.
+    pub read: usize,
+    /// How many were dropped for each of [`Reason::ALL`].
+    pub dropped: [usize; Reason::ALL.len()],
+}
+
+impl Counts {
+    /// How many were not dropped.
+    pub fn kept(&self) -> usize {
+        self.read - self.dropped.iter().sum::<usize>()
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.read += other.read;
+        self.dropped.iter_mut().zip(other.dropped).for_each(|(sum, count)| *sum += count);
+    }
+}
+
+/// Counts of records by campaign and fate.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Culling(BTreeMap<Option<Campaign>, Counts>);
+
+impl Culling {
+    pub(crate) fn of(&mut self, campaign: Option<Campaign>) -> &mut Counts {
+        self.0.entry(campaign).or_default()
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
+        other.0.iter().for_each(|(&campaign, counts)| self.of(campaign).add(counts));
+    }
+
+    /// The counts of each campaign, earliest first, after those of records in none.
+    pub fn by_campaign(&self) -> impl Iterator<Item = (Option<Campaign>, Counts)> {
+        self.0.iter().map(|(&campaign, &counts)| (campaign, counts))
+    }
+
+    /// The counts of all records.
+    pub fn total(&self) -> Counts {
+        let mut total = Counts::default();
+        self.0.values().for_each(|counts| total.add(counts));
+        total
+    }
+}

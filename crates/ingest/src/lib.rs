@@ -1,0 +1,19 @@
+//! From mission files to [`Shots`](icemass_core::Shots): culled, on WGS84 and in the run's projection.
+
+mod assemble;
+mod cull;
+mod culling;
+mod inspect;
+mod missions;
+mod rates;
+mod records;
+mod settings;
+mod source;
+
+pub use cull::{Ingested, Selection, ingest};
+pub use culling::{Counts, Culling, Reason};
+pub use inspect::{Inspection, inspect};
+pub use missions::check;
+pub use rates::{RatesSource, rates_in, read_rates};
+pub use settings::IngestSettings;
+pub use source::AltimetrySource;

@@ -1,0 +1,131 @@
+//! Rates that were worked out elsewhere, in a table with the columns of `points/dhdt.csv`.
+
+use crate::missions::table::{LAT, LON, TRACK, lon_lat, pairs, tracks};
+use crate::records::NO_TRACK;
+use icemass_core::units::speed_in_m_per_yr;
+use icemass_core::{Error, Rate, Rates, Result, natural_order};
+use icemass_geoio::Crs;
+use icemass_geoio::text::Table;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+const COLUMNS: &str = "Give it the columns x, y (or lon, lat) and dhdt, and if known dhdt_sigma and track";
+/// No ice surface moves this fast; such values are fills or other units.
+const MAX_RATE_M_PER_YR: f64 = 500.0;
+/// Two positions further apart than this are not one place, differently rounded.
+const SAME_PLACE_M: f64 = 1000.0;
+
+/// A table of rates: `x` and `y`, or `lon` and `lat`; `dhdt`; and if known `dhdt_sigma` and `track`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct RatesSource {
+    /// The file.
+    pub path: PathBuf,
+    /// The CRS of `x` and `y`, if it is not the run's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crs: Option<String>,
+    /// The units of the rates, if they are not m/yr.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub units: Option<String>,
+}
+
+/// Reads rates into the projection `crs`. Incomplete and repeated rows are dropped, with a warning.
+pub fn read_rates(source: &RatesSource, crs: &Crs, warnings: &mut Vec<String>) -> Result<Rates> {
+    let mut notes = Vec::new();
+    let mut read = || {
+        let units = source.units.as_deref().unwrap_or("m/yr");
+        let factor = speed_in_m_per_yr(units).ok_or_else(|| {
+            Error::input(format!("`units: {units}` is not a rate"), "Write m/yr, cm/yr or mm/yr")
+        })?;
+        let table = Table::read(&source.path, &[&["dhdt"], &[&["x"], LON].concat()], COLUMNS)?;
+        let mut rates = rates_in(&table, &places_m(&table, source, crs, &mut notes)?, factor)?;
+        tidy(&mut rates, &mut notes);
+        Ok(rates)
+    };
+    let rates = read().map_err(|error: Error| error.in_file(&source.path))?;
+    warnings.extend(notes.into_iter().map(|note| format!("{}: {note}", source.path.display())));
+    Ok(rates)
+}
+
+/// One rate for each row of a table, at `places_m`, with its values times `to_m_per_yr`.
+pub fn rates_in(table: &Table, places_m: &[[f64; 2]], to_m_per_yr: f64) -> Result<Rates> {
+    let dhdt = table.require(&["dhdt"], COLUMNS)?;
+    let values = table.numbers(dhdt)?;
+    if let Some(row) = values.iter().position(|value| (value * to_m_per_yr).abs() > MAX_RATE_M_PER_YR) {
+        let why = format!("which is over {MAX_RATE_M_PER_YR} m/yr");
+        return Err(table.bad_cell(row, dhdt, &why, "Leave missing rates empty, and check the units"));
+    }
+    let sigma = table.find(&["dhdt_sigma"])?;
+    let sigmas = sigma.map_or(Ok(vec![f64::NAN; table.rows()]), |column| table.numbers(column))?;
+    if let Some((row, column)) = sigmas.iter().position(|sigma| *sigma < 0.0).zip(sigma) {
+        return Err(table.bad_cell(row, column, "which is negative", "Leave unknown sigmas empty"));
+    }
+    let (track, mut names) = tracks(table, table.find(TRACK)?);
+    let unnamed = names.iter().position(String::is_empty).unwrap_or(names.len()) as u32;
+    if track.contains(&NO_TRACK) {
+        names.push(String::new());
+    }
+    let rate = |row: usize| {
+        Rate::new(
+            places_m[row],
+            values[row] * to_m_per_yr,
+            sigmas[row] * to_m_per_yr,
+            track[row].min(unnamed),
+        )
+    };
+    Ok(Rates { points: (0..table.rows()).map(rate).collect(), tracks: names })
+}
+
+fn places_m(
+    table: &Table,
+    source: &RatesSource,
+    crs: &Crs,
+    notes: &mut Vec<String>,
+) -> Result<Vec<[f64; 2]>> {
+    let from_angles = match table.find(LON)?.zip(table.find(LAT)?) {
+        Some((lon, lat)) => Some(Crs::lon_lat().to(crs)?.apply(&lon_lat(table, lon, lat)?)),
+        None => None,
+    };
+    if let (Some(places_m), None) = (&from_angles, table.find(&["x"])?) {
+        return Ok(places_m.clone());
+    }
+    let places = pairs(table, table.require(&["x"], COLUMNS)?, table.require(&["y"], COLUMNS)?)?;
+    if let Some(own) = &source.crs {
+        return Ok(Crs::parse(own)?.to(crs)?.apply(&places));
+    }
+    let differs = |other: &Vec<[f64; 2]>| {
+        other.iter().zip(&places).any(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]) > SAME_PLACE_M)
+    };
+    Ok(from_angles.filter(differs).map_or(places, |places_m| {
+        notes.push("x and y are not in the run's CRS, so lon and lat are used".to_owned());
+        places_m
+    }))
+}
+
+/// Drops what is unusable, and sorts so that the order of the rows cannot matter.
+fn tidy(rates: &mut Rates, notes: &mut Vec<String>) {
+    let unsorted = rates.tracks.clone();
+    rates.tracks.sort_by(|a, b| natural_order(a, b));
+    let rank: Vec<usize> = unsorted
+        .iter()
+        .map(|name| rates.tracks.partition_point(|other| natural_order(other, name).is_lt()))
+        .collect();
+    let points = &mut rates.points;
+    points.iter_mut().for_each(|rate| rate.track = rank[rate.track as usize] as u32);
+    let rows = points.len();
+    points.retain(|rate| !(rate.x_m + rate.y_m + rate.dhdt_m_per_yr).is_nan());
+    let complete = points.len();
+    let key = |rate: &Rate| [rate.x_m, rate.y_m, rate.dhdt_m_per_yr, rate.sigma_m_per_yr].map(f64::to_bits);
+    points.sort_by_key(|rate| (key(rate), rate.track));
+    points.dedup_by_key(|rate| key(rate));
+    points.sort_by_key(|rate| rate.track);
+    let exact = points.iter().filter(|rate| rate.sigma_m_per_yr.is_nan()).count();
+    for (count, what) in [
+        (rows - complete, "rows without a place or a rate are left out"),
+        (complete - points.len(), "duplicate rows are left out"),
+        (exact, "rates have no dhdt_sigma, and are gridded as if exact"),
+    ] {
+        notes.extend((count > 0).then(|| format!("{count} {what}")));
+    }
+}

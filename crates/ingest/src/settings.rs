@@ -1,0 +1,67 @@
+//! The thresholds of the culling.
+
+use icemass_core::{Campaign, Result, Switch};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Reads the altimetry and culls it. The defaults are those of Sørensen et al. (2011), section 2.1.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct IngestSettings {
+    /// The ICESat campaigns to keep, such as `[2A, 3A]`. An empty list keeps all.
+    pub campaigns: Vec<String>,
+    /// Drop GLAS shots whose `elev_use_flg` marks them invalid.
+    pub use_flag: bool,
+    /// Add the GLAS saturation correction, and drop shots that have none.
+    pub saturation_correction: bool,
+    /// The highest GLAS `sat_corr_flg` kept: 2 is corrected, 3 is not correctable.
+    pub max_saturation_flag: Switch<u8>,
+    /// The highest GLAS `sigma_att_flg` kept: 0 is good, 50 a warning, 100 bad.
+    pub max_attitude_flag: Switch<u8>,
+    /// The most peaks in an echo; more than one suggests cloud.
+    #[schemars(extend("minimum" = 1))]
+    pub max_peaks: Switch<u8>,
+    /// Echoes whose misfit to a Gaussian reaches this are dropped, volts.
+    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 5))]
+    pub max_misfit_v: Switch<f64>,
+    /// The highest receiver gain kept, counts; high gain suggests thin cloud.
+    #[schemars(extend("minimum" = 0))]
+    pub max_gain: Switch<f64>,
+    /// The lowest uncorrected reflectivity kept, from 0 to 1.
+    #[schemars(extend("minimum" = 0, "maximum" = 1))]
+    pub min_reflectivity: Switch<f64>,
+    /// The lowest GLAS `FRir_qa_flg` kept: 15 is clear, 14 likely low cloud, 13 possible cloud.
+    #[schemars(extend("maximum" = 15))]
+    pub min_cloud_flag: Switch<u8>,
+    /// Heights below this are taken for fill values, m.
+    pub min_height_m: f64,
+    /// Heights above this are taken for fill values, m.
+    pub max_height_m: f64,
+}
+
+impl Default for IngestSettings {
+    fn default() -> Self {
+        Self {
+            campaigns: Vec::new(),
+            use_flag: true,
+            saturation_correction: true,
+            max_saturation_flag: Switch::On(2),
+            max_attitude_flag: Switch::On(0),
+            max_peaks: Switch::On(1),
+            max_misfit_v: Switch::On(0.04),
+            max_gain: Switch::Off,
+            min_reflectivity: Switch::Off,
+            min_cloud_flag: Switch::Off,
+            min_height_m: -500.0,
+            max_height_m: 9000.0,
+        }
+    }
+}
+
+impl IngestSettings {
+    /// The campaigns that `campaigns` names.
+    pub fn chosen_campaigns(&self) -> Result<Vec<Campaign>> {
+        self.campaigns.iter().map(|name| Campaign::parse(name, "stages.ingest.campaigns")).collect()
+    }
+}

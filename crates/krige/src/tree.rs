@@ -1,0 +1,158 @@
+//! Nearest neighbours, by a k-d tree.
+//!
+//! Kriging needs three things of the search at once that the library trees lack: a filter, to
+//! leave tracks out; ties broken by index, so that leaving them out equals deleting them; and no
+//! allocation for each query.
+
+const LEAF_POINTS: usize = 32;
+
+/// A point found, with its squared distance. These sort by distance and then by index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Neighbour {
+    /// The bits of a non-negative float, which sort as it does.
+    distance_bits: u64,
+    pub(crate) index: u32,
+}
+
+impl Neighbour {
+    pub(crate) fn distance_m2(self) -> f64 {
+        f64::from_bits(self.distance_bits)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Point {
+    place_m: [f64; 2],
+    index: u32,
+}
+
+/// The least and greatest corner of the points under a node.
+type Bounds = [[f64; 2]; 2];
+
+pub(crate) struct Tree {
+    /// Each node owns a run of these, and its children the two halves of that run.
+    points: Vec<Point>,
+    /// Node n has the children 2n and 2n + 1; the root is 1.
+    bounds: Vec<Bounds>,
+}
+
+impl Tree {
+    pub(crate) fn new(places_m: impl Iterator<Item = [f64; 2]>) -> Self {
+        let mut points: Vec<Point> =
+            places_m.zip(0..).map(|(place_m, index)| Point { place_m, index }).collect();
+        let mut bounds = vec![[[0.0; 2]; 2]; 2 * points.len().div_ceil(LEAF_POINTS).next_power_of_two()];
+        build(&mut points, 1, &mut bounds);
+        Self { points, bounds }
+    }
+
+    /// Puts the `count` nearest points that pass `keep` in `found`, in no order.
+    ///
+    /// `reach_m` is a distance known to hold that many, or infinity; a close one saves work.
+    pub(crate) fn nearest(
+        &self,
+        place_m: [f64; 2],
+        count: usize,
+        reach_m: f64,
+        keep: impl Fn(u32) -> bool,
+        found: &mut Vec<Neighbour>,
+    ) {
+        found.clear();
+        let mut search = Search { tree: self, place_m, count, reach_m2: reach_m * reach_m, keep, found };
+        search.visit(1, &self.points);
+        search.trim();
+    }
+}
+
+fn build(points: &mut [Point], node: usize, bounds: &mut [Bounds]) {
+    let [least, most] =
+        points.iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[least, most], Point { place_m: [x, y], .. }| {
+            [[least[0].min(*x), least[1].min(*y)], [most[0].max(*x), most[1].max(*y)]]
+        });
+    bounds[node] = [least, most];
+    if points.len() > LEAF_POINTS {
+        let (axis, half) = (usize::from(most[1] - least[1] > most[0] - least[0]), points.len() / 2);
+        points.select_nth_unstable_by(half, |a, b| a.place_m[axis].total_cmp(&b.place_m[axis]));
+        let (low, high) = points.split_at_mut(half);
+        build(low, 2 * node, bounds);
+        build(high, 2 * node + 1, bounds);
+    }
+}
+
+struct Search<'a, F> {
+    tree: &'a Tree,
+    place_m: [f64; 2],
+    count: usize,
+    reach_m2: f64,
+    keep: F,
+    found: &'a mut Vec<Neighbour>,
+}
+
+impl<F: Fn(u32) -> bool> Search<'_, F> {
+    fn gap_m2(&self, node: usize) -> f64 {
+        let [least, most] = self.tree.bounds[node];
+        let [dx, dy] = [0, 1]
+            .map(|axis| (least[axis] - self.place_m[axis]).max(self.place_m[axis] - most[axis]).max(0.0));
+        dx * dx + dy * dy
+    }
+
+    fn visit(&mut self, node: usize, points: &[Point]) {
+        if points.len() <= LEAF_POINTS {
+            for &Point { place_m: [x_m, y_m], index } in points {
+                let (dx, dy) = (x_m - self.place_m[0], y_m - self.place_m[1]);
+                let distance_m2 = dx * dx + dy * dy;
+                if distance_m2 <= self.reach_m2 && (self.keep)(index) {
+                    self.found.push(Neighbour { distance_bits: distance_m2.to_bits(), index });
+                }
+            }
+            if self.found.len() >= 2 * self.count {
+                self.trim();
+            }
+            return;
+        }
+        let (low, high) = points.split_at(points.len() / 2);
+        let mut children =
+            [(self.gap_m2(2 * node), 2 * node, low), (self.gap_m2(2 * node + 1), 2 * node + 1, high)];
+        if children[1].0 < children[0].0 {
+            children.swap(0, 1);
+        }
+        for (gap_m2, child, points) in children {
+            if gap_m2 <= self.reach_m2 {
+                self.visit(child, points);
+            }
+        }
+    }
+
+    fn trim(&mut self) {
+        if self.found.len() > self.count {
+            self.reach_m2 = self.found.select_nth_unstable(self.count - 1).1.distance_m2();
+            self.found.truncate(self.count);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), cases: 100, ..ProptestConfig::default() })]
+        /// Whole coordinates make many ties and duplicates.
+        #[test]
+        fn the_search_equals_sorting_every_point(
+            places in prop::collection::vec([0..20_i32, 0..20_i32], 0..400),
+            target in [-5..25_i32, -5..25_i32],
+            count in 1..60_usize,
+        ) {
+            let keep = |index: u32| !index.is_multiple_of(3);
+            let mut found = Vec::new();
+            Tree::new(places.iter().map(|p| p.map(f64::from))).nearest(target.map(f64::from), count, f64::INFINITY, keep, &mut found);
+            found.sort();
+            let mut all: Vec<u32> = (0..places.len() as u32).filter(|&index| keep(index)).collect();
+            all.sort_by_key(|&index| (places[index as usize][0] - target[0]).pow(2) + (places[index as usize][1] - target[1]).pow(2));
+            all.truncate(count);
+            prop_assert_eq!(found.iter().map(|neighbour| neighbour.index).collect::<Vec<_>>(), all);
+        }
+    }
+}

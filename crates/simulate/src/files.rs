@@ -1,0 +1,126 @@
+//! The folder that a simulation leaves: granules, grids, the truth, and a config to run them.
+
+use crate::icesat::{self, ReferenceTrack};
+use crate::world::World;
+use crate::{Scenario, Truth, granule, random_for};
+use icemass_core::{Error, Progress, Result};
+use icemass_geoio::write::{Layer, Staging, geotiff};
+use rayon::prelude::*;
+use std::path::Path;
+
+/// A real GLAH12 granule holds a day of them.
+const REVOLUTIONS_PER_GRANULE: usize = 14;
+
+/// Writes a simulation into `folder`, replacing an earlier one there and nothing else.
+pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> Result<Truth> {
+    let world = World::new(scenario)?;
+    let staging = Staging::new(folder, "simulation")?;
+    write_grids(&world, scenario, &staging)?;
+    staging.text("config.yaml", &config(scenario)?)?;
+    let truth = Truth::of(&world, write_granules(&world, scenario, &staging, progress)?)?;
+    staging.json("truth.json", &truth)?;
+    if let Some((path, _)) = staging.displaced().into_iter().find(|(_, is_ours)| !is_ours) {
+        return Err(Error::input("is in the way, and no simulation wrote it", "Choose another `--out`")
+            .in_file(&path));
+    }
+    staging.publish("truth.json")?;
+    Ok(truth)
+}
+
+/// Returns the number of shots.
+fn write_granules(
+    world: &World,
+    scenario: &Scenario,
+    staging: &Staging,
+    progress: &dyn Progress,
+) -> Result<usize> {
+    let tracks = icesat::reference_tracks(world, scenario.orbit_shift_deg)?;
+    if tracks.is_empty() {
+        return Err(Error::input(
+            "no track of the orbit crosses the ice",
+            "Give larger basins, or another `--orbit-shift`",
+        ));
+    }
+    let revolutions = REVOLUTIONS_PER_GRANULE.saturating_mul(scenario.thinning);
+    let groups: Vec<&[ReferenceTrack]> =
+        tracks.chunk_by(|a, b| a.granule(revolutions) == b.granule(revolutions)).collect();
+    let jobs: Vec<_> = icesat::campaigns()
+        .enumerate()
+        .flat_map(|campaign| groups.iter().map(move |group| (campaign, *group)))
+        .collect();
+    progress.start("simulate", jobs.len());
+    let write = |((index, campaign), group): ((usize, _), &[ReferenceTrack])| {
+        let fly = |track: &ReferenceTrack| {
+            let mut random = random_for(scenario.seed, (index as u64) << 16 | u64::from(track.number));
+            track.fly(world, campaign, scenario.thinning, &mut random)
+        };
+        let echoes: Vec<_> = group.iter().flat_map(fly).collect();
+        let name = granule::name(index, group[0].number);
+        granule::write(&staging.path(&format!("granules/{name}"))?, &name, campaign, &echoes, &world.crs)?;
+        progress.advance(1);
+        Ok(echoes.len())
+    };
+    jobs.into_par_iter().map(write).sum()
+}
+
+fn write_grids(world: &World, scenario: &Scenario, staging: &Staging) -> Result<()> {
+    let on_ice = |value: &dyn Fn(usize, usize) -> f64| {
+        world
+            .basin
+            .iter()
+            .enumerate()
+            .map(|(cell, basin)| basin.map_or(f64::NAN, |basin| value(cell, basin)))
+            .collect()
+    };
+    let mut layers = vec![Layer::new(
+        "true_dhdt",
+        "true rate of height change",
+        "m yr-1",
+        on_ice(&|cell, _| world.rate_m_per_yr.values[cell]),
+    )];
+    if scenario.dem.is_none() {
+        layers.push(Layer::new(
+            "dem",
+            "surface height, without the relief",
+            "m",
+            world.surface_m.values.clone(),
+        ));
+    }
+    if scenario.basins.is_none() {
+        layers.push(Layer::new(
+            "basins",
+            "drainage system",
+            "1",
+            on_ice(&|_, basin| world.names[basin].parse().unwrap_or(f64::NAN)),
+        ));
+    }
+    let tags = [("comment", "Simulated by icemass: not a measurement".to_owned())];
+    layers.par_iter().try_for_each(|layer| {
+        geotiff(&staging.path(&format!("{}.tif", layer.name))?, &world.crs, &world.grid, layer, &tags)
+    })
+}
+
+/// Given inputs are used as they are. JSON is also YAML, and quotes any path safely.
+fn config(scenario: &Scenario) -> Result<String> {
+    fn json(value: &impl serde::Serialize) -> Result<String> {
+        serde_json::to_string(value).map_err(|cause| {
+            Error::input(format!("a path cannot go in a config ({cause})"), "Rename the file")
+        })
+    }
+    let absolute =
+        |path: &mut std::path::PathBuf| *path = std::path::absolute(&*path).unwrap_or(path.clone());
+    let (mut basins, mut dem) = (scenario.basins.clone(), scenario.dem.clone());
+    basins.iter_mut().for_each(|source| absolute(&mut source.path));
+    dem.iter_mut().for_each(|source| absolute(&mut source.path));
+    Ok(format!(
+        "# A simulated ice sheet (seed {seed}). The right answer is in truth.json.\n\
+         pipeline: basic\n\
+         grid: {{crs: {crs}, cell_km: 5}}\n\
+         inputs:\n  altimetry:\n    - granules/*.H5\n  basins: {basins}\n  dem: {dem}\n\
+         output: results\n",
+        seed = scenario.seed,
+        crs = json(&scenario.crs)?,
+        basins = basins.map_or(Ok("basins.tif".to_owned()), |source| json(&source))?,
+        dem = dem.map_or(Ok("dem.tif".to_owned()), |source| json(&source))?,
+    ))
+}

@@ -1,0 +1,164 @@
+//! ICESat flown over the world: its schedule, its pointing and its errors.
+
+use crate::orbit::Orbit;
+use crate::waves::Waves;
+use crate::world::World;
+use icemass_core::units::DAY_S;
+use icemass_core::{Campaign, Result};
+use icemass_geoio::Crs;
+use rand::{Rng, RngExt};
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+/// The node's longitude puts the tracks where the real ones are.
+pub(crate) const ORBIT: Orbit =
+    Orbit { inclination_deg: 94.0, revolutions: 1354, days: 91, node_lon_deg: -0.07 };
+pub(crate) const SHOTS_PER_SECOND: usize = 40;
+/// Every campaign flew the same 33 days of the cycle, beginning with this track.
+const FIRST_TRACK: u32 = 1283;
+const TRACKS: u32 = 491;
+/// A thinned mission keeps stretches of this many shots.
+const STRETCH_SHOTS: usize = 12;
+const CROSS_TRACK_SIGMA_M: f64 = 100.0;
+/// The error that neighbouring shots share, from the orbit and the air.
+const SHARED_SIGMA_M: f64 = 0.05;
+
+/// 2A to 3J: October 2003 to March 2008.
+pub(crate) fn campaigns() -> impl Iterator<Item = Campaign> {
+    Campaign::all().skip(1).take(13)
+}
+
+/// The part of one revolution that is over or beside the ice.
+pub(crate) struct ReferenceTrack {
+    pub(crate) number: u32,
+    /// Its place in a campaign's order.
+    order: u32,
+    /// Each second since the equator, with the places where it begins and ends.
+    seconds: Vec<(usize, [[f64; 2]; 2])>,
+}
+
+/// The tracks that cross the ice, with the orbit turned `shift_deg` to the east.
+pub(crate) fn reference_tracks(world: &World, shift_deg: f64) -> Result<Vec<ReferenceTrack>> {
+    let orbit = Orbit { node_lon_deg: ORBIT.node_lon_deg + shift_deg, ..ORBIT };
+    let track = |order: u32| {
+        let number = (FIRST_TRACK - 1 + order) % ORBIT.revolutions + 1;
+        let lon_lat: Vec<[f64; 2]> =
+            (0..=ORBIT.period_s() as usize).map(|second| orbit.lon_lat_deg(number, second as f64)).collect();
+        let places_m = Crs::lon_lat().to(&world.crs)?.apply(&lon_lat);
+        let touches_ice =
+            |ends: &[[f64; 2]; 2]| (0..=10).any(|step| world.is_ice(between(*ends, f64::from(step) / 10.0)));
+        let seconds = places_m
+            .windows(2)
+            .map(|ends| [ends[0], ends[1]])
+            .enumerate()
+            .filter(|(_, ends)| touches_ice(ends));
+        Ok(ReferenceTrack { number, order, seconds: seconds.collect() })
+    };
+    let tracks: Vec<ReferenceTrack> = (0..TRACKS).into_par_iter().map(track).collect::<Result<_>>()?;
+    Ok(tracks.into_iter().filter(|track| !track.seconds.is_empty()).collect())
+}
+
+fn between([a, b]: [[f64; 2]; 2], part: f64) -> [f64; 2] {
+    [a[0] + (b[0] - a[0]) * part, a[1] + (b[1] - a[1]) * part]
+}
+
+/// What the instrument records of one shot.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Echo {
+    pub(crate) track: u32,
+    /// The one-second record that it is in, numbered through the mission, and its place in that.
+    pub(crate) record: i32,
+    pub(crate) shot: usize,
+    pub(crate) time_s: f64,
+    pub(crate) place_m: [f64; 2],
+    /// Above WGS84, before the saturation correction; NaN if cloud hid the surface.
+    pub(crate) height_m: f64,
+    pub(crate) saturation_m: f64,
+    pub(crate) saturation_flag: i8,
+    pub(crate) attitude_flag: i8,
+    pub(crate) peaks: i32,
+    pub(crate) misfit_v: f64,
+    /// From 0 for clear air to 1 for opaque cloud.
+    pub(crate) cloud: f64,
+}
+
+impl ReferenceTrack {
+    /// Which granule it falls in, if each holds this many revolutions.
+    pub(crate) fn granule(&self, revolutions: usize) -> usize {
+        self.order as usize / revolutions
+    }
+
+    /// The shots of one pass.
+    pub(crate) fn fly(
+        &self,
+        world: &World,
+        campaign: Campaign,
+        thinning: usize,
+        random: &mut impl Rng,
+    ) -> Vec<Echo> {
+        let equator_s =
+            (campaign.period().end_s - 33.5 * DAY_S + f64::from(self.order) * ORBIT.period_s()).floor();
+        let wander = Waves::standard(random, 3, [500e3, 5000e3]);
+        let shared = Waves::standard(random, 3, [30e3, 3000e3]);
+        let weather = Waves::standard(random, 4, [20e3, 600e3]);
+        let (phase, attitude_is_poor) = (random.random::<f64>(), random.random_bool(0.01));
+        let mut echoes = Vec::new();
+        for &(second, ends) in &self.seconds {
+            let [dx_m, dy_m] = [0, 1].map(|axis| ends[1][axis] - ends[0][axis]);
+            let left = [-dy_m, dx_m].map(|m| m / dx_m.hypot(dy_m));
+            for shot in (0..SHOTS_PER_SECOND)
+                .filter(|shot| ((second * SHOTS_PER_SECOND + shot) / STRETCH_SHOTS).is_multiple_of(thinning))
+            {
+                let part = (shot as f64 + phase) / SHOTS_PER_SECOND as f64;
+                let (on_line_m, time_s) = (between(ends, part), equator_s + second as f64 + part);
+                let offset_m = CROSS_TRACK_SIGMA_M * wander.at(on_line_m);
+                let place_m = [0, 1].map(|axis| on_line_m[axis] + offset_m * left[axis]);
+                let (true_m, roughness) = world.height_m(place_m, time_s);
+                let noise_m = (0.03 + 0.3 * roughness) * random.sample::<f64, _>(StandardNormal);
+                let mut echo = Echo {
+                    track: self.number,
+                    record: time_s as i32,
+                    shot,
+                    time_s,
+                    place_m,
+                    height_m: true_m + noise_m + SHARED_SIGMA_M * shared.at(place_m),
+                    saturation_m: 0.0,
+                    saturation_flag: 0,
+                    attitude_flag: if attitude_is_poor { 50 } else { 0 },
+                    peaks: 1,
+                    misfit_v: random.random_range(0.005..0.03),
+                    cloud: ((weather.at(place_m) - 1.3) / 0.2).clamp(0.0, 1.0),
+                };
+                echo.spoil(random);
+                echoes.push(echo);
+            }
+        }
+        echoes
+    }
+}
+
+impl Echo {
+    /// Gives the shot the faults that its flags declare, and now and then one that they do not.
+    fn spoil(&mut self, random: &mut impl Rng) {
+        if self.attitude_flag > 0 {
+            self.height_m += 1.5;
+        }
+        if self.cloud == 1.0 {
+            (self.height_m, self.peaks) = (f64::NAN, 0);
+        } else if self.cloud > 0.0 {
+            (self.height_m, self.peaks) = (self.height_m - 3.0 * self.cloud, 2);
+        }
+        match random.random::<f64>() {
+            ..0.002 => self.height_m += random.random_range(3.0_f64.ln()..300.0_f64.ln()).exp(),
+            ..0.007 => (self.height_m, self.saturation_flag) = (self.height_m - 1.5, 3),
+            ..0.027 => {
+                (self.height_m, self.misfit_v) = (self.height_m - 0.8, random.random_range(0.045..0.1))
+            }
+            ..0.15 => {
+                (self.saturation_m, self.saturation_flag) = (random.random_range(0.02..0.5), 2);
+                self.height_m -= self.saturation_m;
+            }
+            _ => {}
+        }
+    }
+}

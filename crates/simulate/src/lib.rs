@@ -1,0 +1,61 @@
+//! An ice sheet with a known rate of change, and the granules that a satellite would bring back.
+//!
+//! Nothing here uses the fitting or gridding that the results are meant to test.
+
+mod field;
+mod files;
+mod granule;
+mod greenland;
+mod icesat;
+mod orbit;
+mod truth;
+mod waves;
+mod world;
+
+pub use files::simulate;
+pub use truth::{Amounts, Truth};
+
+use icemass_geoio::{FieldSource, RegionSource};
+
+/// What to simulate. Whatever is not given comes from a made-up Greenland.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// Chooses the made-up rates, the relief and all errors.
+    pub seed: u64,
+    /// Only one 2 km stretch of track in this many is kept; 1 is the full mission.
+    pub thinning: usize,
+    /// The tracks lie this far east of the real ones, degrees.
+    pub orbit_shift_deg: f64,
+    /// The projection, which must be EPSG:3413 unless `basins` are given.
+    pub crs: String,
+    /// The basins, which are also the ice mask.
+    pub basins: Option<RegionSource>,
+    /// The height of the surface.
+    pub dem: Option<FieldSource>,
+    /// The true rate of height change.
+    pub rate: Option<FieldSource>,
+    /// A given rate is limited to this, m/yr.
+    pub min_rate_m_per_yr: f64,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            thinning: 8,
+            orbit_shift_deg: 0.0,
+            crs: "EPSG:3413".to_owned(),
+            basins: None,
+            dem: None,
+            rate: None,
+            min_rate_m_per_yr: -12.0,
+        }
+    }
+}
+
+/// The random numbers of one part of a simulation, independent of the order in which parts run.
+fn random_for(seed: u64, part: u64) -> rand_pcg::Pcg64 {
+    use rand::SeedableRng;
+    rand_pcg::Pcg64::seed_from_u64(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ part)
+}

@@ -1,0 +1,187 @@
+//! The true ice sheet: where it is, how high, and how it changes.
+
+use crate::field::Field;
+use crate::waves::Waves;
+use crate::{Scenario, greenland, random_for};
+use icemass_core::time::midnight_s;
+use icemass_core::units::YEAR_S;
+use icemass_core::{Error, Extent, Grid, Outline, Result, natural_order};
+use icemass_geoio::{Crs, FieldSource, Purpose, Quantity, Raster, read_outlines};
+use std::f64::consts::TAU;
+
+/// Given inputs get the finer grid, whose edges fall on those of the usual 1 and 2 km masks.
+const MADE_UP_CELL_M: f64 = 2000.0;
+const GIVEN_CELL_M: f64 = 1000.0;
+/// Bare land around the ice.
+const BORDER_M: f64 = 20e3;
+/// The slope of each wave of relief at sea level.
+const RELIEF_SLOPE: f64 = 0.008;
+
+pub(crate) struct World {
+    pub(crate) crs: Crs,
+    pub(crate) grid: Grid,
+    pub(crate) names: Vec<String>,
+    /// Each cell's index in `names`, if it is ice.
+    pub(crate) basin: Vec<Option<usize>>,
+    /// The smooth surface at the start of 2006.
+    pub(crate) surface_m: Field,
+    pub(crate) rate_m_per_yr: Field,
+    /// What was done to the given inputs.
+    pub(crate) notes: Vec<String>,
+    relief_m: Waves,
+    reference_s: f64,
+}
+
+impl World {
+    pub(crate) fn new(scenario: &Scenario) -> Result<Self> {
+        let crs = Crs::parse_projected(&scenario.crs)?;
+        let mut notes = Vec::new();
+        let outlines = match &scenario.basins {
+            Some(source) => read_outlines(source, Purpose::Basins, &crs, &mut notes)?,
+            None if crs == Crs::parse("EPSG:3413")? => vec![greenland::outline()],
+            None => {
+                return Err(Error::input(
+                    "the made-up Greenland exists only in EPSG:3413",
+                    "Give `--basins` as well as `--crs`",
+                ));
+            }
+        };
+        let Extent { min_m, max_m } =
+            Outline::extent(&outlines).unwrap_or(Extent { min_m: [0.0; 2], max_m: [0.0; 2] });
+        let extent = Extent { min_m: min_m.map(|m| m - BORDER_M), max_m: max_m.map(|m| m + BORDER_M) };
+        let grid =
+            Grid::covering(extent, if scenario.basins.is_some() { GIVEN_CELL_M } else { MADE_UP_CELL_M })?;
+        let (mut names, mut basin) = paint(&outlines, grid);
+        if scenario.basins.is_none() {
+            names = greenland::system_names();
+            basin = basin
+                .iter()
+                .enumerate()
+                .map(|(cell, ice)| ice.map(|_| greenland::system_at(grid.centre_m(cell))))
+                .collect();
+        }
+        let inland_m = inland_m(&basin, grid);
+        let mut random = random_for(scenario.seed, 0);
+        let change = greenland::Change::new(&mut random);
+        let mut given =
+            |source, quantity, least| given_field(source, quantity, least, &crs, grid, &basin, &mut notes);
+        let surface_m = match &scenario.dem {
+            Some(source) => given(source, Quantity::Height, f64::MIN)?,
+            None => Field::from_fn(grid, |cell| greenland::surface_m(inland_m[cell])),
+        };
+        let rate_m_per_yr = match &scenario.rate {
+            Some(source) => given(source, Quantity::HeightRate, scenario.min_rate_m_per_yr)?,
+            None => Field::from_fn(grid, |cell| change.rate_m_per_yr(grid.centre_m(cell), inland_m[cell])),
+        };
+        let relief_m = Waves::new(&mut random, 6, [1.5e3, 20e3], |length_m| RELIEF_SLOPE * length_m / TAU);
+        let reference_s = midnight_s(2006, 1, 1).unwrap_or(0.0);
+        Ok(Self { crs, grid, names, basin, surface_m, rate_m_per_yr, notes, relief_m, reference_s })
+    }
+
+    pub(crate) fn is_ice(&self, place_m: [f64; 2]) -> bool {
+        self.grid.cell_at(place_m).is_some_and(|cell| self.basin[cell].is_some())
+    }
+
+    /// The height above WGS84, and the roughness there: 1 at sea level, 0.1 at 3500 m.
+    pub(crate) fn height_m(&self, place_m: [f64; 2], time_s: f64) -> (f64, f64) {
+        let smooth_m = self.surface_m.at(place_m);
+        let roughness = (-smooth_m.max(0.0) / 1500.0).exp();
+        let time_yr = (time_s - self.reference_s) / YEAR_S;
+        // The surface stands highest in April, before the melt. Land beside the ice stands still.
+        let season_m = 0.5 * roughness * (TAU * (time_yr - 0.3)).cos();
+        let change_m =
+            if self.is_ice(place_m) { self.rate_m_per_yr.at(place_m) * time_yr + season_m } else { 0.0 };
+        (smooth_m + roughness * self.relief_m.at(place_m) + change_m, roughness)
+    }
+}
+
+/// The names of the outlines, and for each cell the first whose outline holds its centre.
+fn paint(outlines: &[Outline], grid: Grid) -> (Vec<String>, Vec<Option<usize>>) {
+    let mut sorted: Vec<&Outline> = outlines.iter().collect();
+    sorted.sort_by(|a, b| natural_order(&a.name, &b.name));
+    let mut names: Vec<String> = Vec::new();
+    let mut basin = vec![None; grid.cells()];
+    for outline in sorted {
+        if names.last() != Some(&outline.name) {
+            names.push(outline.name.clone());
+        }
+        // For each row, the first column to the east of each edge.
+        let mut flips: Vec<Vec<usize>> = vec![Vec::new(); grid.rows];
+        for edge in &outline.edges_m {
+            let [a, b] = edge.map(|[x_m, y_m]| {
+                [(x_m - grid.west_m) / grid.cell_m - 0.5, (grid.north_m - y_m) / grid.cell_m - 0.5]
+            });
+            let [first, end] = [a[1].min(b[1]), a[1].max(b[1])].map(|row| row.ceil() as usize);
+            for (row, flips) in flips.iter_mut().enumerate().take(end).skip(first) {
+                flips.push((a[0] + (b[0] - a[0]) * (row as f64 - a[1]) / (b[1] - a[1])).ceil() as usize);
+            }
+        }
+        for (cells, flips) in basin.chunks_mut(grid.columns).zip(&mut flips) {
+            flips.sort_unstable();
+            for inside in flips.chunks_exact(2) {
+                cells[inside[0]..inside[1]]
+                    .iter_mut()
+                    .for_each(|cell| *cell = cell.or(Some(names.len() - 1)));
+            }
+        }
+    }
+    (names, basin)
+}
+
+/// Each cell's distance from bare land, to within 3%, by a sweep in each direction.
+fn inland_m(basin: &[Option<usize>], grid: Grid) -> Vec<f64> {
+    let mut distance_m: Vec<f64> =
+        basin.iter().map(|ice| if ice.is_some() { f64::MAX } else { 0.0 }).collect();
+    let steps = [(0, 1), (1, -1), (1, 0), (1, 1), (1, -2), (1, 2), (2, -1), (2, 1)];
+    let steps = steps.map(|(down, across): (isize, isize)| {
+        ((down * grid.columns as isize + across) as usize, (down as f64).hypot(across as f64) * grid.cell_m)
+    });
+    for _ in 0..2 {
+        for cell in 0..distance_m.len() {
+            if distance_m[cell] > 0.0 {
+                // The border keeps ice more than two cells from the edge of the grid.
+                distance_m[cell] = steps
+                    .iter()
+                    .map(|(back, step_m)| distance_m[cell - back] + step_m)
+                    .fold(distance_m[cell], f64::min);
+            }
+        }
+        distance_m.reverse();
+    }
+    distance_m
+}
+
+/// A user's raster on the fine grid, raised to at least `least`, with its gaps filled.
+fn given_field(
+    source: &FieldSource,
+    quantity: Quantity,
+    least: f64,
+    crs: &Crs,
+    grid: Grid,
+    basin: &[Option<usize>],
+    notes: &mut Vec<String>,
+) -> Result<Field> {
+    let centres_m: Vec<[f64; 2]> = (0..grid.cells()).map(|cell| grid.centre_m(cell)).collect();
+    let mut values = Raster::read(source, quantity)?.interpolate(crs, &centres_m)?;
+    let on_ice = |test: &dyn Fn(f64) -> bool| {
+        values.iter().zip(basin).filter(|(value, ice)| ice.is_some() && test(**value)).count()
+    };
+    let (all, missing, limited) = (on_ice(&|_| true), on_ice(&f64::is_nan), on_ice(&|value| value < least));
+    if missing == all {
+        return Err(
+            Error::input("has no value on the ice", "Check its CRS, and the basins").in_file(&source.path)
+        );
+    }
+    for (count, what) in [
+        (missing, "had no value and was filled smoothly".to_owned()),
+        (limited, format!("was raised to {least}")),
+    ] {
+        notes.extend((count > 0).then(|| {
+            format!("{}: {:.3}% of the ice {what}", source.path.display(), 100.0 * count as f64 / all as f64)
+        }));
+    }
+    values.iter_mut().filter(|value| **value < least).for_each(|value| *value = least);
+    let mut field = Field { grid, values };
+    field.fill_gaps();
+    Ok(field)
+}

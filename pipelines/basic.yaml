@@ -1,0 +1,8 @@
+description: >
+  M3 rates, ordinary kriging, and ice at 917 kg/m³, with no corrections.
+  It needs only altimetry and basins.
+stages:
+  ingest: {}
+  dhdt: {method: m3}
+  grid: {model: exponential, range_km: 150}
+  mass: {density_kg_m3: 917}

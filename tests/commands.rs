@@ -1,0 +1,108 @@
+//! Configs, pipelines and the small commands.
+
+use crate::support::constructed::{SHOTS, SQUARE, TREND, shots};
+use crate::support::{Scratch, area, assert_near, mass, volume};
+
+#[test]
+fn a_constructed_plane_gives_its_volume_and_mass() {
+    let scratch = Scratch::new();
+    scratch.write_shots(&shots(0.3));
+    let summary = scratch.run(&format!("{SQUARE}inputs: {{{SHOTS}}}"));
+    assert_near(area(&summary), 1600.0, 0.5);
+    assert_near(volume(&summary), TREND * area(&summary) / 1e3, 1e-6);
+    assert_near(mass(&summary), 0.917 * volume(&summary), 1e-9);
+    assert!(summary["mass_gt_per_yr"]["sigma"].is_null() && summary["format_version"] == 1);
+    assert!(scratch.read("out/points/dhdt.csv").starts_with("x,y,lon,lat,dhdt,dhdt_sigma,track,"));
+    assert!(
+        scratch
+            .read("out/tables/basins.csv")
+            .starts_with("basin,area_km2,volume_km3_per_yr,volume_sigma,mass_gt_per_yr,mass_sigma,")
+    );
+}
+
+#[test]
+fn set_overrides_the_config_which_overrides_the_pipeline() {
+    let scratch = Scratch::new();
+    scratch.write_shots(&shots(0.3));
+    scratch.write(
+        "project/light.yaml",
+        "stages: {ingest: on, dhdt: {min_passes: 5}, grid: , mass: {density_kg_m3: 400}}",
+    );
+    let inputs = SHOTS.replace("shots.csv", "../shots.csv");
+    scratch.write("project/p.yaml", format!("pipeline: light.yaml\n{SQUARE}inputs: {{{inputs}}}\nstages: {{dhdt: {{segment_m: 1000}}, elastic: off}}"));
+    let density = |options: &str| {
+        scratch.icemass(&format!("run project/p.yaml {options}")).succeeded();
+        let summary = scratch.json("project/results/p/summary.json");
+        1e3 * mass(&summary) / volume(&summary)
+    };
+    assert_near(density(""), 400.0, 1e-9);
+    assert_near(
+        density("--set stages.mass.density_kg_m3=650 --set inputs.altimetry.columns.height=HEIGHT"),
+        650.0,
+        1e-9,
+    );
+    let resolved = scratch.read("project/results/p/config.resolved.yaml");
+    assert!(
+        ["min_passes: 5", "segment_m: 1000", "density_kg_m3: 650", "max_misfit_v: 0.04"]
+            .iter()
+            .all(|line| resolved.contains(line)),
+        "{resolved}"
+    );
+    scratch.icemass("run project/p.yaml --set stages.mass.densty=1").refused(&["density_kg_m3"]);
+    scratch.icemass("run project/p.yaml --set stages.mass").refused(&["no `=`"]);
+
+    scratch.icemass("run project/p.yaml --until grid --out grid").succeeded();
+    let summary = scratch.json("grid/summary.json");
+    assert!(
+        volume(&summary) < 0.0
+            && summary["mass_gt_per_yr"]["value"].is_null()
+            && !scratch.path("grid/maps/dmdt.tif").exists()
+    );
+}
+
+#[test]
+fn init_writes_a_config_that_check_accepts_once_its_inputs_exist() {
+    let scratch = Scratch::new();
+    scratch.icemass("init").succeeded();
+    scratch.icemass("init").refused(&["config.yaml", "exists already"]);
+    scratch.icemass("check config.yaml").refused(&["granules/*.H5"]);
+    scratch.write("granules/a.H5", "time,lon,lat,height\n2005.5,-45,70,2000\n");
+    scratch.write_rectangles("basins.json", &[("a", [-20.0, -2210.0, 20.0, -2170.0])]);
+    scratch.tool("ogr2ogr", "basins.shp basins.json");
+    scratch.icemass("check config.yaml").succeeded();
+    assert!(!scratch.path("results").exists());
+}
+
+/// They cannot run without their data, but must get as far as looking for it.
+#[test]
+fn the_shipped_configs_have_only_valid_settings() {
+    let scratch = Scratch::new();
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../configs")).unwrap() {
+        scratch
+            .attempt(&std::fs::read_to_string(entry.unwrap().path()).unwrap())
+            .refused(&["inputs.altimetry", "matches no file"]);
+    }
+}
+
+/// Between two exact points the weights are a half each, and σ² = 1.5 C(0) + 0.5 C(2d) − 2 C(d).
+#[test]
+fn krige_gives_the_closed_form_between_two_points() {
+    let scratch = Scratch::new();
+    scratch.write("p.csv", "x,y,dhdt\n0,0,1\n20000,0,3\n20000,0,3\n5,5,NaN\n");
+    scratch.write("t.csv", "x,y\n10000,0\n");
+    let outcome = scratch
+        .icemass(
+            "krige p.csv --at t.csv --model exponential --sill 2 --range-km 30 --neighbours 8 --out k.csv",
+        )
+        .succeeded();
+    assert!(outcome.stderr.contains("1 rows without"), "{}", outcome.stderr);
+    assert_near(scratch.column("k.csv", "dhdt")[0], 2.0, 1e-9);
+    assert_near(
+        scratch.column("k.csv", "dhdt_sigma")[0].powi(2),
+        3.0 + f64::exp(-2.0) - 4.0 * f64::exp(-1.0),
+        1e-9,
+    );
+    scratch.icemass("krige p.csv --at t.csv --sill 2 --range-km 30 --out p.csv").refused(&["is an input"]);
+    scratch.icemass("krige t.csv --at t.csv --sill 2 --range-km 30").refused(&["t.csv", "no column `dhdt`"]);
+    scratch.icemass("krige p.csv --at t.csv --sill 0 --range-km 30").refused(&["--sill", "above zero"]);
+}

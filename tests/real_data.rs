@@ -1,0 +1,176 @@
+//! Check values on real data, all worked out independently of icemass.
+
+use crate::support::{Scratch, area, assert_near, assert_warns, mass, number, volume};
+use serde_json::Value;
+
+const ZWALLY: &str = "shared/data/basins/zwally2012_2km.tif";
+const SMITH: &str = "shared/data/published/gris_dmdt_filt.tif";
+
+#[test]
+fn inspect_gives_the_check_values() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    #[rustfmt::skip]
+    let files = [
+        ("icesat/GLAH06_634_2115_001_1288_1_01_0001.H5", 26800, 17399, "2006-02-23T04:33:14.136", "2006-02-23T04:52:36.111", [170.935653, 57.284803, 4.752]),
+        ("icesat/subsetted_GLAH14_634_1102_001_0085_0_01_0001.H5", 1120, 443, "2003-02-21T20:45:23.294", "2003-02-21T20:46:12.269", [95.529140, 37.234742, 2859.148]),
+        ("icesat/subsetted_GLAH14_634_2131_002_0057_0_01_0001.H5", 1724, 935, "2009-10-10T15:13:08.615", "2009-10-10T15:13:54.690", [100.768484, 37.204199, 3644.533]),
+        ("icesat/glah12_track0096_antarctica.csv", 4249, 4249, "2003-10-28T05:51:28.003", "2009-03-20T15:04:34.167", [-42.092189, -85.629102, 1839.557]),
+    ];
+    for (file, records, valid, first, last, sounding) in files {
+        let found: Value = serde_json::from_str(
+            &scratch.icemass(&format!("inspect --json shared/data/altimetry/{file}")).succeeded().stdout,
+        )
+        .unwrap();
+        assert_eq!([&found["records"], &found["valid"]], [records, valid], "{file}");
+        assert_eq!([&found["first_utc"], &found["last_utc"]], [first, last], "{file}");
+        for ((key, expected), tolerance) in
+            ["lon", "lat", "height_m"].into_iter().zip(sounding).zip([6e-7, 6e-7, 6e-4])
+        {
+            assert_near(found["first_valid"][key].as_f64().unwrap(), expected, tolerance);
+        }
+    }
+}
+
+#[test]
+fn a_renamed_granule_keeps_its_format_campaign_and_track() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    std::fs::copy(
+        scratch.path("shared/data/altimetry/icesat/subsetted_GLAH14_634_2131_002_0057_0_01_0001.H5"),
+        scratch.path("a.csv"),
+    )
+    .unwrap();
+    let text = scratch.icemass("inspect a.csv").succeeded().stdout;
+    assert!(
+        ["GLAH14, release 34", "campaigns    2F", "tracks       71"].iter().all(|words| text.contains(words)),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_track_over_lake_foundation_gives_its_rates() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    let summary = scratch.run(
+        "grid: {crs: 'EPSG:3031', extent_km: [-350, 295, -310, 360]}
+inputs:
+  altimetry:
+    - path: shared/data/altimetry/icesat/glah12_track0096_antarctica.csv
+      columns: {time: time, lon: lon, lat: lat, height: elev, track: track}
+      time_units: seconds since 2000-01-01 12:00:00",
+    );
+    let mut points = scratch.table("out/points/dhdt.csv");
+    points.sort_by(|a, b| number(a, "dhdt").total_cmp(&number(b, "dhdt")));
+    let largest = points.last().unwrap();
+    assert_near(points.len() as f64, 110.0, 5.0);
+    assert_near(number(&points[points.len() / 2], "dhdt"), 0.16, 0.03);
+    assert_near(points.iter().map(|row| number(row, "dhdt")).sum::<f64>() / points.len() as f64, 0.37, 0.02);
+    assert_near(number(largest, "dhdt"), 1.35, 0.05);
+    assert_near((number(largest, "x") + 330.3e3).hypot(number(largest, "y") - 325.6e3), 0.0, 1000.0);
+    assert_eq!(summary["counts"]["shots_kept"], 4249);
+    assert!(scratch.value_at("out/maps/dhdt.tif", number(largest, "lon"), number(largest, "lat")) > 0.8);
+    assert!(
+        scratch.value_at(
+            "NETCDF:out/grids/basin_region.nc:dhdt",
+            number(largest, "lon"),
+            number(largest, "lat")
+        ) > 0.8
+    );
+}
+
+#[test]
+fn the_published_rate_map_gives_its_totals() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    assert_near(mass(&scratch.run(&format!("inputs: {{rate_grid: {SMITH}}}"))), -204.9, 0.1);
+    assert_near(
+        mass(
+            &scratch.run(&format!(
+                "grid: {{extent_km: [-700, -3400, 900, -600]}}\ninputs: {{rate_grid: {SMITH}}}"
+            )),
+        ),
+        -204.9,
+        0.1,
+    );
+    let summary = scratch.run(&format!("inputs: {{rate_grid: {SMITH}, basins: {ZWALLY}}}"));
+    assert_near(mass(&summary), -176.0, 1.0);
+    assert_near(summary["observed_area_km2"].as_f64().unwrap() / area(&summary), 0.984, 0.001);
+    assert_warns(&summary, "of the area is observed");
+}
+
+#[test]
+fn a_metre_a_year_gives_the_true_area_and_gia_its_volume() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    scratch.tool("gdal_create", "-q -outsize 20 30 -burn 1 -ot Float32 -a_srs EPSG:3413 -a_ullr -1000000 -500000 1000000 -3500000 one.tif");
+    let summary = scratch.run(&format!(
+        "inputs: {{rate_grid: one.tif, basins: {ZWALLY}, gia: [shared/data/solid-earth/GIA_n100_uplift_0km.txt]}}\nstages: {{gia: {{}}}}"
+    ));
+    assert_near(volume(&summary), 1722.0, 0.05);
+    assert_near(volume(&summary) - mass(&summary) / 0.917, -0.42, 0.005);
+    let names: Vec<String> =
+        scratch.table("out/tables/basins.csv").iter().map(|row| row["basin"].clone()).collect();
+    assert_eq!(
+        names.join(" "),
+        "1.1 1.2 1.3 1.4 2.1 2.2 3.1 3.2 3.3 4.1 4.2 4.3 5.0 6.1 6.2 7.1 7.2 8.1 8.2 total"
+    );
+    assert_eq!(scratch.table("out/tables/systems.csv").len(), 9);
+}
+
+/// The areas are compared with GDAL's, in an equal-area projection.
+#[test]
+fn both_polygon_files_give_tables_with_true_areas() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    for (file, rows) in [("GRE_Basins_IMBIE2_v1.3", 8), ("Greenland_Basins_PS_v1.4.2", 8)] {
+        scratch.run(&format!("inputs: {{rate_grid: {SMITH}, basins: shared/data/basins/{file}.shp}}"));
+        let table = scratch.table("out/tables/basins.csv");
+        assert_eq!(table.len(), rows);
+        scratch.tool("ogr2ogr", &format!("-overwrite -t_srs EPSG:6931 -segmentize 1000 -nln equal equal.shp shared/data/basins/{file}.shp"));
+        for name in ["NO", "SW"] {
+            let query = format!("SELECT SUM(OGR_GEOM_AREA) FROM equal WHERE SUBREGION1 = '{name}'");
+            let answer = scratch.execute("ogrinfo", "-q equal.shp -sql", &[&query]).succeeded().stdout;
+            let expected_km2 = answer.rsplit_once('=').unwrap().1.trim().parse::<f64>().unwrap() / 1e6;
+            assert_near(
+                number(table.iter().find(|row| row["basin"] == name).unwrap(), "area_km2"),
+                expected_km2,
+                2e-4 * expected_km2,
+            );
+        }
+    }
+}
+
+/// Summit, at 38.46°W 72.58°N, is 3210 m high, and its firn is at about −30 °C.
+#[test]
+fn awkward_real_rasters_land_in_the_right_place() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    let mar = "path: shared/data/climate/GRL-16KM_MARv3.11-ERA_annmean_1961-1990.nc, variable: z_srf";
+    let config = |dem: &str| format!("inputs: {{rate_grid: {SMITH}, dem: {{{dem}}}}}");
+    for (dem, expected, tolerance) in [
+        ("path: shared/data/dem/BedMachineGreenland_v5_4.8km.nc, variable: Hs", 3210.0, 15.0),
+        (&format!("{mar}, crs: 'EPSG:3413'"), 3210.0, 50.0),
+        ("path: shared/data/climate/racmo_rpol.tif, units: m", 244.0, 1.5),
+    ] {
+        scratch.run(&config(dem));
+        assert_near(scratch.value_at("out/maps/elevation.tif", -38.46, 72.58), expected, tolerance);
+    }
+    scratch.attempt(&config(mar)).refused(&["MARv3.11", "no CRS"]);
+}
+
+#[test]
+fn kriging_matches_gstat() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    for (case, options) in [
+        ("exponential_32", "--model exponential --neighbours 32"),
+        ("exponential_all", "--model exponential --neighbours 750"),
+        ("spherical_nugget_32", "--model spherical --neighbours 32 --nugget 0.01 --ignore-sigma"),
+    ] {
+        let folder = "shared/reference/gstat";
+        scratch.icemass(&format!("krige {folder}/points.csv --at {folder}/targets.csv --sill 0.25 --range-km 150 {options} --out k.csv")).succeeded();
+        let (found, expected) = (scratch.table("k.csv"), scratch.table(&format!("{folder}/kriged.csv")));
+        assert_eq!(found.len(), 225);
+        for (found, expected) in found.iter().zip(&expected) {
+            assert_near(number(found, "dhdt"), number(expected, case), 1e-8);
+            assert_near(
+                number(found, "dhdt_sigma").powi(2),
+                number(expected, &format!("{case}_variance")),
+                1e-8,
+            );
+        }
+    }
+}
