@@ -77,7 +77,7 @@ pub fn ingest(
 
 fn project(records: &Records, crs: &Crs) -> Result<Vec<[f64; 2]>> {
     Ok(match &records.positions {
-        Positions::LonLat => Crs::lon_lat().to(crs)?.apply(&records.place),
+        Positions::LonLat => crs.project(&records.place)?,
         Positions::Projected(Some(own)) => own.to(crs)?.apply(&records.place),
         Positions::Projected(None) => records.place.clone(),
     })

@@ -2,6 +2,7 @@
 
 mod area;
 pub(crate) mod grid_mapping;
+mod tiles;
 
 pub use area::true_cell_areas_m2;
 

@@ -1,5 +1,7 @@
 //! HDF5 granules.
 
+mod chunks;
+
 use hdf5::types::{FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii, VarLenUnicode};
 use icemass_core::{Error, Result};
 use std::path::{Path, PathBuf};
@@ -11,13 +13,16 @@ const MAX_VALUES: usize = 100_000_000;
 pub struct Granule {
     path: PathBuf,
     file: hdf5::File,
+    /// The same file, for reading chunks past the library.
+    bytes: std::fs::File,
 }
 
 impl Granule {
     /// Opens a file.
     pub fn open(path: &Path) -> Result<Self> {
         let file = hdf5::File::open(path).map_err(|cause| damaged(path, cause))?;
-        Ok(Self { path: path.to_owned(), file })
+        let bytes = std::fs::File::open(path).map_err(|cause| Error::unreadable(path, cause))?;
+        Ok(Self { path: path.to_owned(), file, bytes })
     }
 
     /// Whether it has a group or dataset at this path.
@@ -48,15 +53,18 @@ impl Granule {
         }
         let read = || {
             let dataset = self.file.dataset(name)?;
-            if dataset.shape().iter().map(|&length| length as f64).product::<f64>() > MAX_VALUES as f64 {
+            let length = dataset.shape().into_iter().fold(1, usize::saturating_mul);
+            if length > MAX_VALUES {
                 return Err(format!("it declares over {MAX_VALUES} values, the limit").into());
             }
-            let fill = match dataset.dtype()?.to_descriptor()? {
+            let kind = dataset.dtype()?.to_descriptor()?;
+            let fill = match kind {
                 TypeDescriptor::Integer(size) => 2_f64.powi(8 * size as i32 - 1) - 1.0,
                 TypeDescriptor::Unsigned(size) => 2_f64.powi(8 * size as i32) - 1.0,
                 _ => f64::from(f32::MAX),
             };
-            let mut values = dataset.read_raw::<f64>()?;
+            let mut values =
+                chunks::read(&self.bytes, &dataset, &kind, length).map_or_else(|| dataset.read_raw(), Ok)?;
             values.iter_mut().filter(|value| value.abs() >= fill).for_each(|value| *value = f64::NAN);
             Ok(values)
         };
