@@ -16,7 +16,7 @@ pub struct Rate {
     pub track: u32,
     /// The mean height of the shots behind it.
     pub height_m: f64,
-    /// The number of shots behind it.
+    /// The number of observations in its fit: shots, pass means or crossovers.
     pub shots: u32,
     /// The number of passes that they came from.
     pub passes: u32,
@@ -53,4 +53,13 @@ pub struct Rates {
     pub points: Vec<Rate>,
     /// The names of their tracks.
     pub tracks: Vec<String>,
+}
+
+impl Rates {
+    /// Adds a track and its rates.
+    pub fn add_track(&mut self, name: String, points: impl IntoIterator<Item = Rate>) {
+        let track = self.tracks.len() as u32;
+        self.points.extend(points.into_iter().map(|rate| Rate { track, ..rate }));
+        self.tracks.push(name);
+    }
 }

@@ -15,6 +15,19 @@ pub struct Shot {
     pub height_m: f64,
 }
 
+impl Shot {
+    /// The shot that would lie `part` of the way from this one to `other`.
+    pub fn towards(&self, other: &Self, part: f64) -> Self {
+        let mix = |from: f64, to: f64| from + (to - from) * part;
+        Self {
+            x_m: mix(self.x_m, other.x_m),
+            y_m: mix(self.y_m, other.y_m),
+            time_s: mix(self.time_s, other.time_s),
+            height_m: mix(self.height_m, other.height_m),
+        }
+    }
+}
+
 /// One flight along a track.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

@@ -1,6 +1,7 @@
 //! From [`Shots`] to [`Rates`] of elevation change.
 
-mod m3;
+mod crossovers;
+mod methods;
 mod reference_track;
 mod segments;
 mod settings;
@@ -12,12 +13,28 @@ mod trend;
 pub use settings::{DhdtSettings, Method};
 pub use tally::Tally;
 
-use icemass_core::{Rates, Shots, Tick};
+use icemass_core::{Error, Progress, Rates, Result, Shots};
 
-/// Fits rates by one method, on all threads, with a tick for each track.
-pub fn rates(shots: &Shots, method: Method, settings: &DhdtSettings, tick: Tick<'_>) -> (Rates, Tally) {
-    let (points, tally) = match method {
-        Method::M3 => segments::fit_each(shots, settings, tick, m3::fit),
-    };
-    (Rates { points, tracks: shots.tracks.iter().map(|track| track.name.clone()).collect() }, tally)
+/// The height of a DEM at some places; NaN where it has none.
+pub type Dem<'a> = &'a (dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync);
+
+/// Fits rates by one method, on all threads.
+pub fn rates(
+    shots: &Shots,
+    method: Method,
+    settings: &DhdtSettings,
+    dem: Option<Dem<'_>>,
+    progress: &dyn Progress,
+) -> Result<(Rates, Tally)> {
+    let task = methods::Task { shots, method, settings, progress };
+    match method {
+        Method::M1 => {
+            methods::m1::rates(&task, dem.ok_or_else(|| Error::input("m1 needs a DEM", "Add `inputs.dem`"))?)
+        }
+        Method::M2 => methods::m2::rates(&task),
+        Method::M3 => methods::m3::rates(&task),
+        Method::M4 => Ok(methods::m4::rates(&task)),
+        Method::RepeatTrack => methods::repeat_track::rates(&task),
+        Method::Surface => Ok(methods::surface::rates(&task)),
+    }
 }

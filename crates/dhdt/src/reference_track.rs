@@ -63,16 +63,25 @@ pub(crate) struct Line<'a> {
     stations: Vec<Station>,
 }
 
-/// The lines of a track: one, or two if ascending and descending passes share its number.
-pub(crate) fn lines(track: &Track) -> Vec<Line<'_>> {
-    let longest = |passes: &[&Pass]| {
-        passes.iter().max_by_key(|pass| pass.shots.len()).map(|pass| Axis::of(&pass.shots))
-    };
+/// The axis of the longest of some passes.
+fn main_axis(passes: &[&Pass]) -> Option<Axis> {
+    passes.iter().max_by_key(|pass| pass.shots.len()).map(|pass| Axis::of(&pass.shots))
+}
+
+/// A track's passes in one group, or in two if ascending and descending passes share its number.
+pub(crate) fn directions(track: &Track) -> Vec<Vec<&Pass>> {
     let all: Vec<&Pass> = track.passes.iter().collect();
-    let Some(axis) = longest(&all) else { return Vec::new() };
+    let Some(axis) = main_axis(&all) else { return Vec::new() };
     let (against, with): (Vec<_>, Vec<_>) = all.into_iter().partition(|pass| axis.is_against(&pass.shots));
-    let other = longest(&against).map(|axis| Line::fit(against, axis));
-    std::iter::once(Line::fit(with, axis)).chain(other).collect()
+    [with, against].into_iter().filter(|passes| !passes.is_empty()).collect()
+}
+
+/// The line of each of a track's directions.
+pub(crate) fn lines(track: &Track) -> Vec<Line<'_>> {
+    directions(track)
+        .into_iter()
+        .filter_map(|passes| main_axis(&passes).map(|axis| Line::fit(passes, axis)))
+        .collect()
 }
 
 /// Sums over one pass's shots at one station, relative to the station's middle.
@@ -100,7 +109,7 @@ impl<'a> Line<'a> {
                     Sums { count: s.count + 1.0, u: s.u + u, v: s.v + v, uu: s.uu + u * u, uv: s.uv + u * v };
             }
         }
-        let (mut slope, mut along_m) = (0.0, 0.0);
+        let mut slope = 0.0;
         for sums in sums.chunks(count) {
             let present = || sums.iter().filter(|s| s.count > 0.0);
             // Each pass is centred on itself, so that its offset does not tilt the line.
@@ -109,13 +118,20 @@ impl<'a> Line<'a> {
                 slope = present().map(|s| s.uv - s.u * s.v / s.count).sum::<f64>() / spread;
             }
             let left_m = median(&mut present().map(|s| (s.v - slope * s.u) / s.count).collect::<Vec<_>>());
-            let stretch = slope.hypot(1.0);
-            line.stations.push(Station {
-                left_m,
-                along_m: along_m + 0.5 * STATION_M * stretch,
-                heading: [1.0 / stretch, slope / stretch],
+            let heading = [1.0, slope].map(|part| part / slope.hypot(1.0));
+            line.stations.push(match line.stations.last() {
+                None => Station { left_m, along_m: 0.5 * STATION_M / heading[0], heading },
+                Some(before) => {
+                    let left_m = if left_m.is_nan() { before.left_m + slope * STATION_M } else { left_m };
+                    // Measured along the mean heading, so that distances agree where two stations meet.
+                    let [cos, sin] = [0, 1].map(|axis| 0.5 * (heading[axis] + before.heading[axis]));
+                    Station {
+                        left_m,
+                        along_m: before.along_m + STATION_M * cos + (left_m - before.left_m) * sin,
+                        heading,
+                    }
+                }
             });
-            along_m += STATION_M * stretch;
         }
         line
     }
@@ -125,6 +141,13 @@ impl<'a> Line<'a> {
         let [u, v] = self.axis.place_m(shot);
         let station = ((u - self.start_m) / STATION_M) as usize;
         (station, [u - self.start_m - (station as f64 + 0.5) * STATION_M, v])
+    }
+
+    /// The line's direction on the map beside a shot.
+    pub(crate) fn direction(&self, shot: &Shot) -> [f64; 2] {
+        let station = self.at_station_m(shot).0.min(self.stations.len() - 1);
+        let ([a, b], [cos, sin]) = (self.stations[station].heading, self.axis.direction);
+        [a * cos - b * sin, a * sin + b * cos]
     }
 
     /// The distances along the line and to its left of a shot of one of its passes.

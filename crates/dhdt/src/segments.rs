@@ -4,29 +4,24 @@ use crate::DhdtSettings;
 use crate::reference_track::{Line, lines};
 use crate::tally::{Refusal, Tally};
 use crate::trend::{Observation, Trend};
-use icemass_core::{Rate, Shots, Tick, Track};
-use rayon::prelude::*;
+use icemass_core::{Rate, Track};
 
-/// Fits every segment of every track. A segment's shots come to `fit` grouped by pass.
+/// Fits every segment of a track. A segment's shots come to `fit` grouped by pass.
 pub(crate) fn fit_each(
-    shots: &Shots,
+    track: &Track,
     settings: &DhdtSettings,
-    tick: Tick<'_>,
-    fit: impl Fn(&[Observation], &DhdtSettings) -> Result<Trend, Refusal> + Sync,
-) -> (Vec<Rate>, Tally) {
-    let fit_track = |(index, track): (usize, &Track)| {
-        let (mut rates, mut tally) = (Vec::new(), Tally::default());
-        for line in lines(track) {
-            let (sorted, ends) = by_segment(&line, settings, &mut tally);
-            let starts = std::iter::once(&0).chain(&ends);
-            for (&start, &end) in starts.zip(&ends).filter(|(start, end)| start < end) {
-                rates.extend(tally.record(fit(&sorted[start..end], settings), index));
-            }
+    tally: &mut Tally,
+    fit: impl Fn(&[Observation]) -> Result<Trend, Refusal>,
+) -> Vec<Rate> {
+    let mut rates = Vec::new();
+    for line in lines(track) {
+        let (sorted, ends) = by_segment(&line, settings, tally);
+        let starts = std::iter::once(&0).chain(&ends);
+        for (&start, &end) in starts.zip(&ends).filter(|(start, end)| start < end) {
+            rates.extend(tally.record(fit(&sorted[start..end])));
         }
-        tick(1);
-        (rates, tally)
-    };
-    Tally::gather(shots.tracks.par_iter().enumerate().map(fit_track).collect())
+    }
+    rates
 }
 
 /// A line's shots in order of segment, and where each segment ends.
@@ -37,7 +32,7 @@ fn by_segment(line: &Line<'_>, settings: &DhdtSettings, tally: &mut Tally) -> (V
         for &shot in shots {
             let [along_m, across_m] = line.place_m(&shot);
             if across_m.abs() <= settings.max_offset_m {
-                placed.push(((along_m / settings.segment_m) as usize, Observation { shot, pass }));
+                placed.push(((along_m / settings.segment_m) as usize, Observation { shot, pass, across_m }));
             } else {
                 tally.shots_off_track += 1;
             }

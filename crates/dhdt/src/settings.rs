@@ -9,15 +9,30 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
+    /// Each pass's mean height in a segment, above the DEM.
+    M1,
+    /// The same, above a plane through two passes a year apart. It damps the rates.
+    M2,
     /// All shots of a segment, with two slopes in the same regression.
     M3,
+    /// Height differences where two tracks cross.
+    M4,
+    /// Zwally's one-point and seven-point solutions, which have no seasonal term.
+    RepeatTrack,
+    /// A quadratic surface in each square cell, for orbits that do not repeat.
+    Surface,
 }
 
 impl Method {
     /// Its name in a config.
     pub fn name(self) -> &'static str {
         match self {
+            Self::M1 => "m1",
+            Self::M2 => "m2",
             Self::M3 => "m3",
+            Self::M4 => "m4",
+            Self::RepeatTrack => "repeat_track",
+            Self::Surface => "surface",
         }
     }
 }
@@ -38,10 +53,23 @@ pub(crate) enum Errors {
 #[non_exhaustive]
 pub struct DhdtSettings {
     /// The method.
-    pub method: Method,
-    /// The length of a segment along the reference track, m.
+    pub(crate) method: Method,
+    /// Other methods to run on the same shots, for `tables/methods.csv` and a rate map each.
+    pub(crate) compare: Vec<Method>,
+    /// For M1, M2 and M3: the length of a segment along the reference track, m.
     #[schemars(range(min = 20, max = 50_000))]
     pub(crate) segment_m: f64,
+    /// For `repeat_track`: the distance between reference points, m.
+    #[schemars(range(min = 10, max = 50_000))]
+    pub(crate) point_spacing_m: f64,
+    /// For M4 and `repeat_track`: heights are interpolated only between shots this close, m.
+    #[schemars(range(min = 1, max = 50_000))]
+    pub(crate) max_gap_m: f64,
+    /// For `surface`: the side of a cell, km.
+    #[schemars(range(min = 0.05, max = 100))]
+    pub(crate) cell_km: f64,
+    /// For `surface`: the fewest shots in a cell.
+    pub(crate) min_cell_shots: usize,
     /// Shots further than this from the reference track are dropped, m.
     #[schemars(range(min = 1, max = 50_000))]
     pub(crate) max_offset_m: f64,
@@ -76,7 +104,12 @@ impl Default for DhdtSettings {
     fn default() -> Self {
         Self {
             method: Method::M3,
+            compare: Vec::new(),
             segment_m: 500.0,
+            point_spacing_m: 172.0,
+            max_gap_m: 500.0,
+            cell_km: 1.5,
+            min_cell_shots: 20,
             max_offset_m: 500.0,
             min_passes: 4,
             min_span_yr: 1.0,
@@ -88,5 +121,18 @@ impl Default for DhdtSettings {
             max_residual_variance_m2: Switch::On(6.0),
             errors: Errors::Passes,
         }
+    }
+}
+
+impl DhdtSettings {
+    /// The method, then each of those to compare it with, once.
+    pub fn methods(&self) -> Vec<Method> {
+        let mut methods = vec![self.method];
+        for method in &self.compare {
+            if !methods.contains(method) {
+                methods.push(*method);
+            }
+        }
+        methods
     }
 }

@@ -32,11 +32,15 @@ pub struct Tally {
     pub outliers: usize,
     /// Shots too far from their reference track.
     pub shots_off_track: usize,
+    /// Shots where the DEM has no height, for M1.
+    pub shots_without_dem: usize,
+    /// Rates of `repeat_track` that fell back on the one-point solution.
+    pub one_point: usize,
 }
 
 impl Tally {
     /// Counts the outcome at one place, and gives its rate if it has one.
-    pub(crate) fn record(&mut self, outcome: Result<Trend, Refusal>, track: usize) -> Option<Rate> {
+    pub(crate) fn record(&mut self, outcome: Result<Trend, Refusal>) -> Option<Rate> {
         *match outcome {
             Ok(_) => &mut self.fitted,
             Err(Refusal::TooFewPasses) => &mut self.too_few_passes,
@@ -44,21 +48,14 @@ impl Tally {
             Err(Refusal::IllConditioned) => &mut self.ill_conditioned,
             Err(Refusal::PoorFit) => &mut self.poor_fit,
         } += 1;
-        let Trend { mut rate, outliers, lost_season } = outcome.ok()?;
+        let Trend { rate, outliers, lost_season } = outcome.ok()?;
         self.outliers += outliers;
         self.without_season += usize::from(lost_season);
-        rate.track = track as u32;
+
         Some(rate)
     }
 
-    /// Joins the work of several threads.
-    pub(crate) fn gather(parts: Vec<(Vec<Rate>, Self)>) -> (Vec<Rate>, Self) {
-        let mut total = Self::default();
-        parts.iter().for_each(|(_, tally)| total.add(tally));
-        (parts.into_iter().flat_map(|(rates, _)| rates).collect(), total)
-    }
-
-    fn add(&mut self, other: &Self) {
+    pub(crate) fn add(&mut self, other: &Self) {
         self.fitted += other.fitted;
         self.without_season += other.without_season;
         self.too_few_passes += other.too_few_passes;
@@ -67,6 +64,8 @@ impl Tally {
         self.poor_fit += other.poor_fit;
         self.outliers += other.outliers;
         self.shots_off_track += other.shots_off_track;
+        self.shots_without_dem += other.shots_without_dem;
+        self.one_point += other.one_point;
     }
 
     /// The places that got no rate, by cause, in words.

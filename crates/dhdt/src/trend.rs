@@ -20,6 +20,8 @@ const MAX_ROUNDS: usize = 6;
 pub(crate) struct Observation {
     pub(crate) shot: Shot,
     pub(crate) pass: usize,
+    /// Its distance to the left of the reference track, for methods that have one.
+    pub(crate) across_m: f64,
 }
 
 /// One equation. Its first term is 1, and its last three are [`time_terms`].

@@ -2,11 +2,19 @@
 //!
 //! `H = B + (∂H/∂x)(x − x₀) + (∂H/∂y)(y − y₀) + α cos ωt + β sin ωt + (dH/dt) t`
 
-use crate::DhdtSettings;
+use super::Task;
 use crate::tally::Refusal;
 use crate::trend::{self, Observation, Row, Trend, time_terms};
+use crate::{DhdtSettings, Tally, segments};
+use icemass_core::{Rates, Result};
 
-pub(crate) fn fit(segment: &[Observation], settings: &DhdtSettings) -> Result<Trend, Refusal> {
+pub(crate) fn rates(task: &Task<'_>) -> Result<(Rates, Tally)> {
+    task.by_track(|track, tally| {
+        Ok(segments::fit_each(track, task.settings, tally, |segment| fit(segment, task.settings)))
+    })
+}
+
+fn fit(segment: &[Observation], settings: &DhdtSettings) -> std::result::Result<Trend, Refusal> {
     let origin = segment[segment.len() / 2].shot;
     let row = |source: &Observation| {
         let shot = source.shot;

@@ -1,0 +1,60 @@
+//! One file for each method, and the two ways in which their work is shared among threads.
+
+pub(crate) mod m1;
+pub(crate) mod m2;
+pub(crate) mod m3;
+pub(crate) mod m4;
+pub(crate) mod repeat_track;
+pub(crate) mod surface;
+
+use crate::tally::Refusal;
+use crate::trend::Trend;
+use crate::{DhdtSettings, Method, Tally};
+use icemass_core::{Progress, Rate, Rates, Result, Shots, Track};
+use rayon::prelude::*;
+
+/// What a method is given.
+pub(crate) struct Task<'a> {
+    pub(crate) shots: &'a Shots,
+    pub(crate) method: Method,
+    pub(crate) settings: &'a DhdtSettings,
+    pub(crate) progress: &'a dyn Progress,
+}
+
+impl Task<'_> {
+    /// For methods whose rates lie along tracks, and share those tracks' errors.
+    fn by_track(
+        &self,
+        fit: impl Fn(&Track, &mut Tally) -> Result<Vec<Rate>> + Sync,
+    ) -> Result<(Rates, Tally)> {
+        self.progress.start(self.method.name(), self.shots.tracks.len());
+        let fit_track = |track: &Track| {
+            let mut tally = Tally::default();
+            let points = fit(track, &mut tally)?;
+            self.progress.advance(1);
+            Ok((points, tally))
+        };
+        let parts: Vec<(Vec<Rate>, Tally)> =
+            self.shots.tracks.par_iter().map(fit_track).collect::<Result<_>>()?;
+        let (mut rates, mut total) = (Rates::default(), Tally::default());
+        for (track, (points, tally)) in self.shots.tracks.iter().zip(parts) {
+            rates.add_track(track.name.clone(), points);
+            total.add(&tally);
+        }
+        Ok((rates, total))
+    }
+
+    /// For methods whose rates each stand alone, as a track of their own with the name that `fit` gives.
+    fn by_place<T: Sync>(
+        places: &[T],
+        fit: impl Fn(&T) -> (String, std::result::Result<Trend, Refusal>) + Sync + Send,
+    ) -> (Rates, Tally) {
+        let (mut rates, mut tally) = (Rates::default(), Tally::default());
+        for (name, outcome) in places.par_iter().map(fit).collect::<Vec<_>>() {
+            if let Some(rate) = tally.record(outcome) {
+                rates.add_track(name, [rate]);
+            }
+        }
+        (rates, tally)
+    }
+}
