@@ -5,6 +5,7 @@ mod bad_input;
 mod commands;
 mod corrections;
 mod grids_in;
+mod methods;
 mod real_data;
 mod simulated;
 mod support;

@@ -159,6 +159,7 @@ fn kriging_matches_gstat() {
         ("exponential_32", "--model exponential --neighbours 32"),
         ("exponential_all", "--model exponential --neighbours 750"),
         ("spherical_nugget_32", "--model spherical --neighbours 32 --nugget 0.01 --ignore-sigma"),
+        ("drift_64", "--model exponential --neighbours 64 --drift elevation"),
     ] {
         let folder = "shared/reference/gstat";
         scratch.icemass(&format!("krige {folder}/points.csv --at {folder}/targets.csv --sill 0.25 --range-km 150 {options} --out k.csv")).succeeded();
@@ -172,5 +173,57 @@ fn kriging_matches_gstat() {
                 1e-8,
             );
         }
+    }
+}
+
+#[test]
+fn leaving_tracks_out_and_the_variogram_match_gstat() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    let folder = "shared/reference/gstat";
+    scratch.icemass(&format!("krige {folder}/points.csv --leave-track-out --sill 0.25 --range-km 150 --nugget 0.01 --ignore-sigma --out k.csv")).succeeded();
+    scratch.run(&format!(
+        "grid: {{extent_km: [-400, -2600, 200, -2000], cell_km: 50}}\ninputs: {{rates: {folder}/points.csv}}
+stages: {{grid: {{variogram_bin_km: 5, variogram_cutoff_km: 100}}}}"
+    ));
+    let variances: Vec<f64> =
+        scratch.column("k.csv", "dhdt_sigma").iter().map(|sigma| sigma * sigma).collect();
+    let lags = |column| scratch.column("out/tables/variogram.csv", column);
+    for (found, file, column) in [
+        (scratch.column("k.csv", "dhdt"), "leave_track_out", "prediction"),
+        (variances, "leave_track_out", "variance"),
+        (lags("pairs"), "variogram", "np"),
+        (lags("distance_m"), "variogram", "dist"),
+        (lags("semivariance"), "variogram", "gamma"),
+    ] {
+        let expected = scratch.column(&format!("{folder}/{file}.csv"), column);
+        assert_eq!(found.len(), expected.len());
+        found
+            .iter()
+            .zip(expected)
+            .for_each(|(&found, expected)| assert_near(found, expected, 1e-8 * expected.abs().max(1.0)));
+    }
+}
+
+/// The rates are the trends of the series that Siegfried and Fricker (2021) published.
+#[test]
+fn surface_fits_give_the_rates_of_lake_conway() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    // With the outline as the mask, and with the ice around the lake to anchor its edge.
+    scratch.write("around.xy", "-400000 -600000\n-250000 -600000\n-250000 -450000\n-400000 -450000\n");
+    let periods = [("2010-07-01", "2013-06-30", 1.60), ("2015-01-01", "2020-06-30", 0.98)];
+    for ((start, end, published), mask) in
+        periods.into_iter().flat_map(|period| [(period, ""), (period, "around.xy")])
+    {
+        let summary = scratch.run(&format!(
+            "period: {{start: {start}, end: {end}}}
+grid: {{crs: 'EPSG:3031', cell_km: 1}}
+inputs:
+  altimetry: {{path: shared/data/altimetry/cryosat2/lake_conway_2010_2020.csv, columns: {{height: h_r1}}, time_units: seconds since 2000-01-01}}
+  basins: shared/data/altimetry/cryosat2/SubglacialLakeConway.xy
+  mask: {mask}
+stages: {{dhdt: {{method: surface}}}}"
+        ));
+
+        assert_near(1e3 * volume(&summary) / area(&summary), published, 0.1 * published);
     }
 }

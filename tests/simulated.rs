@@ -10,7 +10,7 @@ pub(crate) fn ice_cap() -> Scratch {
         "cap.json",
         &[("1.1", [-40.0, -1140.0, 3.0, -1060.0]), ("1.2", [3.0, -1140.0, 41.5, -1060.0])],
     );
-    scratch.icemass("simulate --out sim --basins cap.json --thin 2").succeeded();
+    scratch.icemass("simulate --out sim --basins cap.json --full").succeeded();
     scratch
 }
 

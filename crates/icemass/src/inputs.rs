@@ -12,10 +12,15 @@ pub(crate) struct Inputs {
     pub(crate) rates: Option<Rates>,
     /// The rate of each cell, if the run starts from a grid.
     pub(crate) rate_grid: Option<Gridded>,
-    /// The height of each cell.
-    pub(crate) elevation_m: Option<Vec<f64>>,
+    pub(crate) dem: Option<Dem>,
     /// The uplift of each cell, if the `gia` stage is on.
     pub(crate) gia_m_per_yr: Option<Vec<f64>>,
+}
+
+pub(crate) struct Dem {
+    pub(crate) raster: Raster,
+    /// The height of each cell.
+    pub(crate) cells_m: Vec<f64>,
 }
 
 impl Inputs {
@@ -41,7 +46,9 @@ impl Inputs {
                 .map(|source| stages::dhdt::given(source, &region, warnings))
                 .transpose()?,
             rate_grid: rate_grid.map(|raster| stages::grid::given(&raster, &region, warnings)).transpose()?,
-            elevation_m: dem.map(|raster| at_centres(&raster, &region)).transpose()?,
+            dem: dem
+                .map(|raster| at_centres(&raster, &region).map(|cells_m| Dem { raster, cells_m }))
+                .transpose()?,
             gia_m_per_yr: product
                 .stages
                 .gia

@@ -8,6 +8,7 @@
 //! ```
 
 mod config;
+mod findings;
 mod inputs;
 mod products;
 mod region;

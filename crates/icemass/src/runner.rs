@@ -1,16 +1,14 @@
 //! The order of the stages, and what each hands to the next.
 
 use crate::config::Product;
-use crate::inputs::Inputs;
+use crate::findings::{Findings, Solution};
+use crate::inputs::{Dem, Inputs};
 use crate::region::Region;
 use crate::stages::grid::Gridded;
 use crate::{Config, Stage, Summary, products, stages};
 use icemass_core::{Error, Progress, Rates, Result, Switch};
 use icemass_corrections::BiasSettings;
-use icemass_dhdt::Tally;
 use icemass_geoio::write::Staging;
-use icemass_ingest::Culling;
-use icemass_mass::Totals;
 use std::collections::BTreeSet;
 
 /// How to carry out a run. It uses the current `rayon` thread pool.
@@ -27,21 +25,6 @@ impl Default for Options<'_> {
     fn default() -> Self {
         Self { until: None, progress: &() }
     }
-}
-
-/// What the stages have found. Fields have a value for every cell of the grid.
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub(crate) is_simulated: bool,
-    pub(crate) culling: Option<Culling>,
-    pub(crate) tally: Option<Tally>,
-    pub(crate) rates: Option<Rates>,
-    pub(crate) gridded: Option<Gridded>,
-    pub(crate) elevation_m: Option<Vec<f64>>,
-    pub(crate) gia_m_per_yr: Option<Vec<f64>>,
-    pub(crate) density_kg_m3: Option<Vec<f64>>,
-    pub(crate) dmdt_kg_m2_per_yr: Option<Vec<f64>>,
-    pub(crate) totals: Option<Totals>,
 }
 
 /// Opens every input and computes nothing. Returns the warnings so far.
@@ -110,56 +93,87 @@ impl<'a> Run<'a> {
     }
 
     fn compute(&mut self, inputs: Inputs) -> Result<Region> {
-        let Inputs { region, rates, rate_grid, elevation_m, gia_m_per_yr } = inputs;
-        let settings = &self.product.stages;
-        self.findings.elevation_m = elevation_m;
-        if self.product.inputs.altimetry.is_empty() {
-            self.adopt_rates(rates, rate_grid.filter(|_| Stage::Grid <= self.until))?;
-        } else {
-            self.fit_rates(&region)?;
-        }
-        if let Some((settings, rates)) =
-            self.due(Stage::Grid, &settings.grid).zip(self.findings.rates.as_ref())
-        {
-            self.findings.gridded =
-                Some(stages::grid::run(rates, settings, &region, self.progress, &mut self.warnings)?);
-        }
+        let Inputs { region, rates, rate_grid, dem, gia_m_per_yr } = inputs;
         self.findings.gia_m_per_yr = gia_m_per_yr.filter(|_| Stage::Gia <= self.until);
-        if let Some((settings, gridded)) =
-            self.due(Stage::Mass, &settings.mass).zip(self.findings.gridded.as_ref())
-        {
-            let uplift_m_per_yr =
-                |cell: usize| self.findings.gia_m_per_yr.as_ref().map_or(0.0, |uplift| uplift[cell]);
-            let rate = |&cell: &usize| {
-                settings.mass_rate_kg_m2_per_yr(gridded.dhdt_m_per_yr[cell], uplift_m_per_yr(cell))
-            };
-            self.findings.dmdt_kg_m2_per_yr = Some(region.spread(region.cells.iter().map(rate)));
-            self.findings.density_kg_m3 = Some(region.spread(std::iter::repeat(settings.density_kg_m3)));
+        let solutions = match self.product.inputs.altimetry.is_empty() {
+            true => vec![self.adopt_rates(rates, rate_grid.filter(|_| Stage::Grid <= self.until))?],
+            false => self.fit_rates(dem.as_ref(), &region)?,
+        };
+        for (index, mut solution) in solutions.into_iter().enumerate() {
+            let mut warnings = Vec::new();
+            self.solve(&mut solution, dem.as_ref(), &region, &mut warnings)?;
+            if index == 0 {
+                self.warnings.append(&mut warnings);
+                self.findings.main = solution;
+            } else {
+                self.warnings
+                    .extend(warnings.into_iter().map(|warning| format!("{}: {warning}", solution.name())));
+                self.findings.compared.push(solution);
+            }
         }
-        self.findings.totals = stages::totals::run(&self.findings, &region, &mut self.warnings);
+        self.findings.elevation_m = dem.map(|dem| dem.cells_m);
         Ok(region)
     }
 
+    /// The stages that follow from one set of rates.
+    fn solve(
+        &self,
+        solution: &mut Solution,
+        dem: Option<&Dem>,
+        region: &Region,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let (settings, gia_m_per_yr) = (&self.product.stages, self.findings.gia_m_per_yr.as_deref());
+        if let Some((settings, rates)) = self.due(Stage::Grid, &settings.grid).zip(solution.rates.as_ref()) {
+            solution.gridded =
+                Some(stages::grid::run(rates, settings, dem, region, self.progress, warnings)?);
+        }
+        let Some(gridded) = &solution.gridded else { return Ok(()) };
+        let mass = self.due(Stage::Mass, &settings.mass);
+        let dmdt = |cell: usize, rate: f64| {
+            mass.map_or(f64::NAN, |mass| {
+                mass.mass_rate_kg_m2_per_yr(rate, gia_m_per_yr.map_or(0.0, |uplift| uplift[cell]))
+            })
+        };
+        solution.dmdt_kg_m2_per_yr = mass
+            .map(|_| region.spread(region.cells.iter().map(|&cell| dmdt(cell, gridded.dhdt_m_per_yr[cell]))));
+        solution.density_kg_m3 = mass.map(|mass| region.spread(std::iter::repeat(mass.density_kg_m3)));
+        let resamples = self
+            .due(Stage::Bootstrap, &settings.bootstrap)
+            .map(|settings| stages::bootstrap::run(gridded, dmdt, settings, region, self.progress, warnings));
+        let resamples = resamples.transpose()?.flatten().unwrap_or_default();
+        solution.totals = stages::totals::run(solution, gia_m_per_yr, region, warnings)
+            .map(|totals| totals.with_resamples(resamples));
+        Ok(())
+    }
+
     /// The stages that work on shots, which are freed when they end.
-    fn fit_rates(&mut self, region: &Region) -> Result<()> {
+    fn fit_rates(&mut self, dem: Option<&Dem>, region: &Region) -> Result<Vec<Solution>> {
         let settings = &self.product.stages;
-        let Some(culling) = settings.ingest.on() else { return Ok(()) };
+        let Some(culling) = settings.ingest.on() else { return Ok(Vec::new()) };
         let mut ingested =
             stages::ingest::run(self.product, culling, region, self.progress, &mut self.warnings)?;
         if let Some(settings) = self.due(Stage::Bias, &settings.bias) {
             self.warnings.extend(settings.bias()?.remove_from(&mut ingested.shots, &ingested.releases));
         }
-        if let Some(settings) = self.due(Stage::Dhdt, &settings.dhdt) {
-            let (rates, tally) =
-                stages::dhdt::run(&ingested.shots, settings, region, self.progress, &mut self.warnings)?;
-            (self.findings.rates, self.findings.tally) = (Some(rates), Some(tally));
-        }
         (self.findings.culling, self.findings.is_simulated) = (Some(ingested.culling), ingested.is_simulated);
-        Ok(())
+        let Some(settings) = self.due(Stage::Dhdt, &settings.dhdt) else { return Ok(Vec::new()) };
+        let fit = |method| {
+            stages::dhdt::run(
+                &ingested.shots,
+                method,
+                settings,
+                dem,
+                region,
+                self.progress,
+                &mut self.warnings,
+            )
+        };
+        settings.methods().into_iter().map(fit).collect()
     }
 
     /// Starts from rates that were fitted elsewhere.
-    fn adopt_rates(&mut self, mut rates: Option<Rates>, mut gridded: Option<Gridded>) -> Result<()> {
+    fn adopt_rates(&mut self, mut rates: Option<Rates>, mut gridded: Option<Gridded>) -> Result<Solution> {
         if let Some(bias) =
             self.due(Stage::Bias, &self.product.stages.bias).map(BiasSettings::bias).transpose()?
         {
@@ -171,7 +185,13 @@ impl<'a> Run<'a> {
                 .for_each(|rate| *rate -= trend_m_per_yr);
             self.warnings.extend(bias.release_warning(&BTreeSet::new()));
         }
-        (self.findings.rates, self.findings.gridded) = (rates, gridded);
-        Ok(())
+        let unnamed = rates
+            .iter()
+            .flat_map(|rates| rates.points.iter().filter(|rate| rates.tracks[rate.track as usize].is_empty()))
+            .count();
+        if unnamed > 0 && self.due(Stage::Bootstrap, &self.product.stages.bootstrap).is_some() {
+            self.warnings.push(format!("{unnamed} rates have no track and are resampled singly; if they share errors, the sigmas are too small"));
+        }
+        Ok(Solution { rates, gridded, ..Solution::default() })
     }
 }

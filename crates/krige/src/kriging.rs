@@ -1,47 +1,17 @@
 //! Ordinary kriging in a moving neighbourhood, with external drift where the sites carry any.
 
-use crate::Variogram;
+use crate::data::MAX_DRIFTS;
 use crate::solver::{Member, Solver};
 use crate::tree::{Neighbour, Tree};
-use icemass_core::{Error, Rate, Result, Tick};
+use crate::{Datum, Site, Variogram};
+use icemass_core::{Error, Result, Tick};
 use rayon::prelude::*;
 
 /// A system this large takes 64 MB and a tenth of a second.
 pub const MAX_NEIGHBOURS: usize = 2000;
-pub(crate) const MAX_DRIFTS: usize = 3;
 /// Targets solved together. It is fixed so that results cannot depend on the number of threads.
 pub(crate) const BATCH: usize = 256;
-
-/// A place, and what is known there that the rate may follow linearly.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Site {
-    pub(crate) place_m: [f64; 2],
-    pub(crate) drift: [f64; MAX_DRIFTS],
-}
-
-impl Site {
-    /// A place with no drift.
-    pub fn at(place_m: [f64; 2]) -> Self {
-        Self { place_m, drift: [0.0; MAX_DRIFTS] }
-    }
-}
-
-/// An observation.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Datum {
-    pub(crate) site: Site,
-    pub(crate) value: f64,
-    pub(crate) variance: f64,
-    pub(crate) track: u32,
-}
-
-impl Datum {
-    /// A rate as an observation. One of unknown sigma is taken as exact.
-    pub fn of(rate: &Rate) -> Self {
-        let variance = if rate.sigma_m_per_yr.is_nan() { 0.0 } else { rate.sigma_m_per_yr.powi(2) };
-        Self { site: Site::at(rate.place_m()), value: rate.dhdt_m_per_yr, variance, track: rate.track }
-    }
-}
+const STRIP_M: f64 = 8192.0;
 
 /// The estimate at a target.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,18 +36,21 @@ pub struct Kriging {
     pub(crate) tree: Tree,
     pub(crate) variogram: Variogram,
     pub(crate) neighbours: usize,
+    pub(crate) has_drift: bool,
 }
 
 impl Kriging {
     /// Indexes `data`, in which a repeated observation counts once.
     pub fn new(mut data: Vec<Datum>, variogram: Variogram, neighbours: usize) -> Result<Self> {
         // In this order, ties between neighbours fall the same way whatever the order of the input.
-        let key = |datum: &Datum| {
-            [datum.site.place_m[0], datum.site.place_m[1], datum.value, datum.variance].map(f64::to_bits)
-        };
-        data.par_sort_unstable_by_key(|datum| (key(datum), datum.track));
-        data.dedup_by_key(|datum| key(datum));
-        data.par_sort_by_key(|datum| datum.track);
+        // Strips keep neighbours close in memory too.
+        let place =
+            |datum: &Datum| ((datum.site.place_m[1] / STRIP_M) as i64, datum.site.place_m.map(f64::to_bits));
+        let reading = |datum: &Datum| [datum.value, datum.variance].map(f64::to_bits);
+        data.par_sort_unstable_by(|a, b| {
+            place(a).cmp(&place(b)).then_with(|| (reading(a), a.track).cmp(&(reading(b), b.track)))
+        });
+        data.dedup_by(|a, b| place(a) == place(b) && reading(a) == reading(b));
         let neighbours = neighbours.min(data.len()).max(1);
         if neighbours > MAX_NEIGHBOURS {
             return Err(Error::input(
@@ -85,21 +58,27 @@ impl Kriging {
                 "Ask for fewer",
             ));
         }
-        Ok(Self { tree: Tree::new(data.iter().map(|datum| datum.site.place_m)), data, variogram, neighbours })
+        let has_drift = data.iter().any(|datum| datum.site.drift != [0.0; MAX_DRIFTS]);
+        Ok(Self {
+            tree: Tree::new(data.iter().map(|datum| datum.site.place_m)),
+            data,
+            variogram,
+            neighbours,
+            has_drift,
+        })
     }
 
-    /// The distance from each place to the nearest observation.
-    pub fn distances_m(&self, places_m: &[[f64; 2]]) -> Vec<f64> {
-        let distance_m = |found: &mut Vec<Neighbour>, &place_m: &[f64; 2]| {
-            self.tree.nearest(place_m, 1, f64::INFINITY, |_| true, found);
+    /// The distance from each site to the nearest observation.
+    pub(crate) fn distances_m(&self, sites: &[Site]) -> Vec<f64> {
+        let distance_m = |found: &mut Vec<Neighbour>, site: &Site| {
+            self.tree.nearest(site.place_m, 1, f64::INFINITY, |_| true, found);
             found.first().map_or(f64::INFINITY, |nearest| nearest.distance_m2().sqrt())
         };
-        places_m.par_iter().map_init(Vec::new, distance_m).collect()
+        sites.par_iter().map_init(Vec::new, distance_m).collect()
     }
 
     /// Kriges to `targets` on all threads, with a tick for each.
     pub fn predict(&self, targets: &[Site], tick: Tick<'_>) -> Vec<Prediction> {
-        let has_drift = self.has_drift();
         let predict_batch = |(solver, found): &mut (Solver<'_>, Vec<Neighbour>), targets: &[Site]| {
             let mut reach = Reach::default();
             for &target in targets {
@@ -112,31 +91,25 @@ impl Kriging {
             tick(targets.len());
             predictions
         };
-        let workspace = || (Solver::new(&self.data, self.variogram, has_drift), Vec::new());
-        targets.par_chunks(BATCH).map_init(workspace, predict_batch).flatten_iter().collect()
-    }
-
-    pub(crate) fn has_drift(&self) -> bool {
-        self.data.iter().any(|datum| datum.site.drift != [0.0; MAX_DRIFTS])
+        let workspace = || (Solver::new(&self.data, self.variogram, self.has_drift), Vec::new());
+        targets.par_chunks(BATCH).with_max_len(4).map_init(workspace, predict_batch).flatten_iter().collect()
     }
 }
 
-/// Neighbours in order of index, so that rounding cannot depend on how they were found.
-pub(crate) fn members(found: &mut [Neighbour]) -> impl Iterator<Item = Member> {
-    found.sort_unstable_by_key(|neighbour| neighbour.index);
+pub(crate) fn members(found: &[Neighbour]) -> impl Iterator<Item = Member> {
     found.iter().map(|neighbour| Member { index: neighbour.index, variance_factor: 1.0 })
 }
 
 /// The circle that held the last target's neighbours, which bounds the search for the next one's.
 #[derive(Default)]
-pub(crate) struct Reach(Option<([f64; 2], f64)>);
+struct Reach(Option<([f64; 2], f64)>);
 
 impl Reach {
-    pub(crate) fn of(target: Site, found: &[Neighbour]) -> Self {
+    fn of(target: Site, found: &[Neighbour]) -> Self {
         Self(found.iter().max().map(|furthest| (target.place_m, furthest.distance_m2().sqrt())))
     }
 
-    pub(crate) fn at(&self, Site { place_m: [x_m, y_m], .. }: Site) -> f64 {
+    fn at(&self, Site { place_m: [x_m, y_m], .. }: Site) -> f64 {
         let reach_m = |(centre_m, radius_m): ([f64; 2], f64)| {
             radius_m + ((x_m - centre_m[0]).powi(2) + (y_m - centre_m[1]).powi(2)).sqrt()
         };
@@ -169,6 +142,45 @@ mod tests {
                 );
             }
         }
+    }
+
+    #[test]
+    fn external_drift_equals_a_direct_solution() {
+        let with_drift = |site: Site| {
+            site.with_drift([
+                site.place_m[1] / 50.0 + 300.0 * (site.place_m[0] / 9e3).sin(),
+                (site.place_m[0] / 30e3).exp(),
+            ])
+        };
+        let data: Vec<Datum> = survey(6, 12, 3)
+            .into_iter()
+            .map(|datum| Datum { site: with_drift(datum.site), ..datum })
+            .collect();
+        let targets: Vec<Site> = targets().into_iter().map(with_drift).collect();
+        for (&target, found) in
+            targets.iter().zip(Kriging::new(data.clone(), VARIOGRAM, 40).unwrap().predict(&targets, &|_| {}))
+        {
+            let (value, variance) = direct_solution(&data, VARIOGRAM, 40, 2, target);
+            assert!(
+                (found.value - value).abs() < 1e-8
+                    && (found.variance - variance).abs() < 1e-8
+                    && !found.lost_drift
+            );
+        }
+    }
+
+    #[test]
+    fn a_drift_that_does_not_vary_is_left_out_and_reported() {
+        let data: Vec<Datum> = survey(3, 7, 2)
+            .into_iter()
+            .map(|datum| Datum { site: datum.site.with_drift([5.0]), ..datum })
+            .collect();
+        let target = targets()[7].with_drift([9.0]);
+        let found = Kriging::new(data.clone(), VARIOGRAM, 21).unwrap().predict(&[target], &|_| {})[0];
+        assert!(
+            found.lost_drift
+                && (found.value - direct_solution(&data, VARIOGRAM, 21, 0, target).0).abs() < 1e-8
+        );
     }
 
     #[test]

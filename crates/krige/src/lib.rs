@@ -1,5 +1,11 @@
-//! From rates at points to rates anywhere, by kriging.
+//! From rates at points to rates anywhere: variograms, kriging, cell means and the bootstrap.
 
+mod bootstrap;
+mod cell_means;
+mod cross_validation;
+mod data;
+mod draws;
+mod gridder;
 mod kriging;
 mod settings;
 mod solver;
@@ -8,6 +14,10 @@ mod testing;
 mod tree;
 mod variogram;
 
-pub use kriging::{Datum, Kriging, MAX_NEIGHBOURS, Prediction, Site};
-pub use settings::GridSettings;
-pub use variogram::{Model, Variogram};
+pub use cross_validation::Trial;
+pub use data::{Datum, MAX_DRIFTS, Site};
+pub use draws::{BootstrapSettings, Draws};
+pub use gridder::{Choices, Gridder};
+pub use kriging::{Kriging, MAX_NEIGHBOURS, Prediction};
+pub use settings::{Drift, GridSettings};
+pub use variogram::{Empirical, Lag, Model, Variogram};

@@ -1,57 +1,120 @@
 //! How rates are brought to the grid.
 
-use crate::{Datum, Model, Variogram};
-use icemass_core::statistics::variance;
-use icemass_core::units::M_PER_KM;
-use icemass_core::{Auto, Switch};
+use crate::Model;
+use icemass_core::{Auto, Error, Result, Switch};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// The sill of rates that do not vary at all, (m/yr)².
-const MIN_SILL: f64 = 1e-8;
+pub(crate) const DEFAULT_NEIGHBOURS: usize = 64;
 
-/// Brings the rates to the grid.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Method {
+    /// Kriging from the nearest rates.
+    Kriging,
+    /// The plain mean of the rates in each block, as in Zwally et al. (2011).
+    CellMeans,
+}
+
+/// A quantity that the rate follows linearly within each neighbourhood.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Drift {
+    /// The DEM's height.
+    Elevation,
+    /// exp(−height / 1 km), which grows towards the margin as thinning does.
+    Margin,
+}
+
+impl Drift {
+    /// Its value where the surface has this height.
+    pub fn at(self, elevation_m: f64) -> f64 {
+        match self {
+            Self::Elevation => elevation_m,
+            Self::Margin => (-elevation_m / 1000.0).exp(),
+        }
+    }
+}
+
+/// Brings the rates to the grid. Parts of the variogram that are `auto` are fitted to the rates.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct GridSettings {
-    /// The shape of the variogram.
-    pub model: Model,
+    /// The method.
+    pub(crate) method: Method,
+    /// The shape of the variogram. With h the distance over the range, the correlation is:
+    pub(crate) model: Auto<Model>,
     /// The variance of the spatially correlated part of the rates, (m/yr)².
     #[schemars(extend("exclusiveMinimum" = 0))]
-    pub sill: Auto<f64>,
+    pub(crate) sill: Auto<f64>,
     /// The practical range of the variogram, km.
     #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 10_000))]
-    pub range_km: f64,
+    pub(crate) range_km: Auto<f64>,
     /// The variance of the uncorrelated part, beyond each rate's own, (m/yr)².
     #[schemars(extend("minimum" = 0))]
-    pub nugget: f64,
-    /// How many of the nearest rates a cell is kriged from.
+    pub(crate) nugget: Auto<f64>,
+    /// How many of the nearest rates a cell is kriged from. `auto` leaves out whole tracks to choose.
     #[schemars(extend("minimum" = 1, "maximum" = crate::MAX_NEIGHBOURS))]
-    pub neighbours: usize,
+    pub(crate) neighbours: Auto<usize>,
+    /// External drift, from `inputs.dem`: `elevation`, or `margin`, which is exp(−height / 1 km).
+    pub drift: Vec<Drift>,
     /// Cells further than this from every rate stay empty, km.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub max_distance_km: Switch<f64>,
+    /// For `cell_means`: the side of a block, a whole number of the grid's cells, km.
+    #[schemars(range(min = 0.01, max = 1000))]
+    pub(crate) block_km: f64,
+    /// The greatest distance in the empirical variogram, km. `auto` is a third of the rates' diagonal, up to 300.
+    #[schemars(extend("minimum" = 0.01))]
+    pub(crate) variogram_cutoff_km: Auto<f64>,
+    /// The width of its bins, km. `auto` makes 30.
+    #[schemars(extend("minimum" = 0.001))]
+    pub(crate) variogram_bin_km: Auto<f64>,
 }
 
 impl Default for GridSettings {
     fn default() -> Self {
         Self {
-            model: Model::Exponential,
+            method: Method::Kriging,
+            model: Auto::Fixed(Model::Exponential),
             sill: Auto::Auto,
-            range_km: 150.0,
-            nugget: 0.0,
-            neighbours: 64,
+            range_km: Auto::Fixed(150.0),
+            nugget: Auto::Fixed(0.0),
+            neighbours: Auto::Fixed(DEFAULT_NEIGHBOURS),
+            drift: Vec::new(),
             max_distance_km: Switch::On(150.0),
+            block_km: 50.0,
+            variogram_cutoff_km: Auto::Auto,
+            variogram_bin_km: Auto::Auto,
         }
     }
 }
 
 impl GridSettings {
-    /// The variogram that these settings give for some data.
-    pub fn variogram(&self, data: &[Datum]) -> Variogram {
-        let sill =
-            self.sill.fixed().unwrap_or_else(|| variance(data.iter().map(|datum| datum.value)).max(MIN_SILL));
-        Variogram { model: self.model, sill, range_m: self.range_km * M_PER_KM, nugget: self.nugget }
+    /// Checks that the settings fit each other, and a grid of `cell_km`.
+    pub fn validate(&self, cell_km: f64) -> Result<()> {
+        let cells = self.block_km / cell_km;
+        if (1..self.drift.len()).any(|index| self.drift[..index].contains(&self.drift[index])) {
+            Err(Error::input("`stages.grid.drift` names a drift twice", "Keep one"))
+        } else if self.method != Method::CellMeans {
+            Ok(())
+        } else if !self.drift.is_empty() {
+            Err(Error::input(
+                "`cell_means` has no use for `stages.grid.drift`",
+                "Remove it, or set `stages.grid.method: kriging`",
+            ))
+        } else if (cells - cells.round()).abs() > 1e-9 {
+            Err(Error::input(
+                format!(
+                    "`stages.grid.block_km` is {}, which is no whole number of {cell_km} km cells",
+                    self.block_km
+                ),
+                "Change it, or `grid.cell_km`",
+            ))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -32,7 +32,7 @@ type Bounds = [[f64; 2]; 2];
 pub(crate) struct Tree {
     /// Each node owns a run of these, and its children the two halves of that run.
     points: Vec<Point>,
-    /// Node n has the children 2n and 2n + 1; the root is 1.
+    /// A node's bounds, then those under its first child, then as many under its second.
     bounds: Vec<Bounds>,
 }
 
@@ -40,8 +40,8 @@ impl Tree {
     pub(crate) fn new(places_m: impl Iterator<Item = [f64; 2]>) -> Self {
         let mut points: Vec<Point> =
             places_m.zip(0..).map(|(place_m, index)| Point { place_m, index }).collect();
-        let mut bounds = vec![[[0.0; 2]; 2]; 2 * points.len().div_ceil(LEAF_POINTS).next_power_of_two()];
-        build(&mut points, 1, &mut bounds);
+        let mut bounds = vec![[[0.0; 2]; 2]; 2 * points.len().div_ceil(LEAF_POINTS).next_power_of_two() - 1];
+        build(&mut points, &mut bounds);
         Self { points, bounds }
     }
 
@@ -57,29 +57,29 @@ impl Tree {
         found: &mut Vec<Neighbour>,
     ) {
         found.clear();
-        let mut search = Search { tree: self, place_m, count, reach_m2: reach_m * reach_m, keep, found };
-        search.visit(1, &self.points);
+        let mut search = Search { place_m, count, reach_m2: reach_m * reach_m, keep, found };
+        search.visit(&self.bounds, &self.points);
         search.trim();
     }
 }
 
-fn build(points: &mut [Point], node: usize, bounds: &mut [Bounds]) {
+fn build(points: &mut [Point], bounds: &mut [Bounds]) {
     let [least, most] =
         points.iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[least, most], Point { place_m: [x, y], .. }| {
             [[least[0].min(*x), least[1].min(*y)], [most[0].max(*x), most[1].max(*y)]]
         });
-    bounds[node] = [least, most];
+    bounds[0] = [least, most];
     if points.len() > LEAF_POINTS {
         let (axis, half) = (usize::from(most[1] - least[1] > most[0] - least[0]), points.len() / 2);
         points.select_nth_unstable_by(half, |a, b| a.place_m[axis].total_cmp(&b.place_m[axis]));
         let (low, high) = points.split_at_mut(half);
-        build(low, 2 * node, bounds);
-        build(high, 2 * node + 1, bounds);
+        let each = bounds.len() / 2;
+        let (under_low, under_high) = bounds[1..].split_at_mut(each);
+        rayon::join(|| build(low, under_low), || build(high, under_high));
     }
 }
 
 struct Search<'a, F> {
-    tree: &'a Tree,
     place_m: [f64; 2],
     count: usize,
     reach_m2: f64,
@@ -88,14 +88,13 @@ struct Search<'a, F> {
 }
 
 impl<F: Fn(u32) -> bool> Search<'_, F> {
-    fn gap_m2(&self, node: usize) -> f64 {
-        let [least, most] = self.tree.bounds[node];
+    fn gap_m2(&self, [least, most]: Bounds) -> f64 {
         let [dx, dy] = [0, 1]
             .map(|axis| (least[axis] - self.place_m[axis]).max(self.place_m[axis] - most[axis]).max(0.0));
         dx * dx + dy * dy
     }
 
-    fn visit(&mut self, node: usize, points: &[Point]) {
+    fn visit(&mut self, bounds: &[Bounds], points: &[Point]) {
         if points.len() <= LEAF_POINTS {
             for &Point { place_m: [x_m, y_m], index } in points {
                 let (dx, dy) = (x_m - self.place_m[0], y_m - self.place_m[1]);
@@ -110,8 +109,9 @@ impl<F: Fn(u32) -> bool> Search<'_, F> {
             return;
         }
         let (low, high) = points.split_at(points.len() / 2);
+        let (under_low, under_high) = bounds[1..].split_at(bounds.len() / 2);
         let mut children =
-            [(self.gap_m2(2 * node), 2 * node, low), (self.gap_m2(2 * node + 1), 2 * node + 1, high)];
+            [(self.gap_m2(under_low[0]), under_low, low), (self.gap_m2(under_high[0]), under_high, high)];
         if children[1].0 < children[0].0 {
             children.swap(0, 1);
         }

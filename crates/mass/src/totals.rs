@@ -1,6 +1,8 @@
 //! Totals by basin.
 
+use crate::Resamples;
 use icemass_core::Basins;
+use icemass_core::statistics::variance;
 use icemass_core::units::{KG_PER_GT, M2_PER_KM2, M3_PER_KM3};
 use serde::Serialize;
 
@@ -82,6 +84,7 @@ pub struct Totals {
     mass_kg_per_yr: Vec<Option<f64>>,
     gia_m3_per_yr: Vec<Option<f64>>,
     rates: Option<Vec<usize>>,
+    resamples: Resamples,
 }
 
 impl Totals {
@@ -106,7 +109,27 @@ impl Totals {
             mass_kg_per_yr: over_observed(dmdt_kg_m2_per_yr),
             gia_m3_per_yr: over_observed(gia_m_per_yr),
             rates,
+            resamples: Resamples::default(),
         }
+    }
+
+    /// The same totals, with the spread of `resamples` as their sigmas.
+    #[must_use]
+    pub fn with_resamples(self, resamples: Resamples) -> Self {
+        Self { resamples, ..self }
+    }
+
+    /// The whole region's volume in km³/yr and mass in Gt/yr, in each resample.
+    pub fn resampled_totals(&self) -> Vec<[f64; 2]> {
+        self.resampled(&(0..self.names.len()).collect::<Vec<_>>())
+    }
+
+    fn resampled(&self, basins: &[usize]) -> Vec<[f64; 2]> {
+        self.resamples
+            .of(basins)
+            .into_iter()
+            .map(|[volume, mass]| [volume / M3_PER_KM3, mass / KG_PER_GT])
+            .collect()
     }
 
     /// A row for each basin.
@@ -138,13 +161,18 @@ impl Totals {
         let sum = |values: &[Option<f64>], unit: f64| {
             basins.iter().filter_map(|&basin| values[basin]).reduce(|a, b| a + b).map(|sum| sum / unit)
         };
+        let resampled = self.resampled(basins);
+        let sigma = |amount: usize| {
+            Some(variance(resampled.iter().map(|amounts| amounts[amount])).sqrt())
+                .filter(|&sigma| sigma > 0.0)
+        };
         Total {
             name: name.to_owned(),
             area_km2: sum(&self.area_m2, M2_PER_KM2).unwrap_or(0.0),
             observed_area_km2: sum(&self.observed_m2, M2_PER_KM2).unwrap_or(0.0),
             rates: self.rates.as_ref().map(|rates| basins.iter().map(|&basin| rates[basin]).sum()),
-            volume_km3_per_yr: Estimate { value: sum(&self.volume_m3_per_yr, M3_PER_KM3), sigma: None },
-            mass_gt_per_yr: Estimate { value: sum(&self.mass_kg_per_yr, KG_PER_GT), sigma: None },
+            volume_km3_per_yr: Estimate { value: sum(&self.volume_m3_per_yr, M3_PER_KM3), sigma: sigma(0) },
+            mass_gt_per_yr: Estimate { value: sum(&self.mass_kg_per_yr, KG_PER_GT), sigma: sigma(1) },
             gia_km3_per_yr: sum(&self.gia_m3_per_yr, M3_PER_KM3),
         }
     }
@@ -154,6 +182,20 @@ impl Totals {
 mod tests {
     use super::*;
     use icemass_core::Share;
+
+    #[test]
+    fn errors_that_move_together_add_and_opposite_ones_cancel() {
+        let shares = [0, 1].map(|basin| Share { cell: basin, basin, area_m2: 1e9 });
+        let basins = Basins { names: ["a", "b"].map(String::from).to_vec(), shares: shares.to_vec() };
+        for (sign, expected) in [(1.0, 4.0), (-1.0, 2.0)] {
+            let mut resamples = Resamples::default();
+            resamples.add(&shares[0], [-3.0, 0.0, 3.0].map(|rate| [rate, f64::NAN]).into_iter());
+            resamples.add(&shares[1], [-sign, 0.0, sign].map(|rate| [rate, f64::NAN]).into_iter());
+            let total =
+                Totals::new(&basins, |_| 1.0, &[0.0; 2], None, None, None).with_resamples(resamples).total();
+            assert_eq!((total.volume_km3_per_yr.sigma, total.mass_gt_per_yr.sigma), (Some(expected), None));
+        }
+    }
 
     #[test]
     fn shared_cells_add_up_and_an_empty_basin_is_not_zero() {

@@ -6,4 +6,4 @@ mod tables;
 
 pub use points::points_csv;
 pub use table::{Cell, Table};
-pub use tables::{culling_table, totals_table};
+pub use tables::{bootstrap_table, culling_table, methods_table, totals_table, variogram_table};

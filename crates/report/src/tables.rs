@@ -2,6 +2,7 @@
 
 use crate::{Cell, Table};
 use icemass_ingest::{Counts, Culling, Reason};
+use icemass_krige::Choices;
 use icemass_mass::{Status, Total};
 
 /// Basins or systems, as `key` says.
@@ -52,4 +53,55 @@ pub fn culling_table(culling: &Culling) -> Table {
         .by_campaign()
         .map(|(campaign, counts)| (campaign.map_or("none", |campaign| campaign.name()), counts));
     Table::new(&columns, campaigns.chain([("total", culling.total())]).map(row))
+}
+
+/// Each method's name, number of rates and total.
+pub fn methods_table(methods: &[(&str, usize, Option<Total>)]) -> Table {
+    let row = |(name, rates, total): &(&str, usize, Option<Total>)| {
+        let [volume, mass] =
+            total.as_ref().map(|total| [total.volume_km3_per_yr, total.mass_gt_per_yr]).unwrap_or_default();
+        let figures =
+            [volume.value, volume.sigma, mass.value, mass.sigma].map(|figure| Cell::number(figure, 2));
+        let area = Cell::number(total.as_ref().map(|total| total.observed_area_km2), 0);
+        [&[Cell::text(name)][..], &figures, &[Cell::Count(*rates), area]].concat()
+    };
+    let columns = [
+        "method",
+        "volume_km3_per_yr",
+        "volume_sigma",
+        "mass_gt_per_yr",
+        "mass_sigma",
+        "rates",
+        "observed_area_km2",
+    ];
+    Table::new(&columns, methods.iter().map(row))
+}
+
+/// Each method's total volume and mass in each resample.
+pub fn bootstrap_table(methods: &[(&str, Vec<[f64; 2]>)]) -> Table {
+    let row = |name: &str, ([volume, mass], number): (&[f64; 2], usize)| {
+        vec![
+            Cell::text(name),
+            Cell::Count(number),
+            Cell::number(Some(*volume), 2),
+            Cell::number(Some(*mass), 2),
+        ]
+    };
+    let rows = methods
+        .iter()
+        .flat_map(|(name, totals)| totals.iter().zip(1..).map(move |resample| row(name, resample)));
+    Table::new(&["method", "resample", "volume_km3_per_yr", "mass_gt_per_yr"], rows)
+}
+
+/// The empirical variogram, and the model beside it.
+pub fn variogram_table(choices: &Choices) -> Table {
+    let rows = choices.empirical.lags.iter().map(|lag| {
+        let semivariances = [lag.semivariance, lag.noise, choices.variogram.semivariance(lag.distance_m)];
+        [
+            &[Cell::Count(lag.pairs), Cell::Number(lag.distance_m, 0)][..],
+            &semivariances.map(|value| Cell::Number(value, 5)),
+        ]
+        .concat()
+    });
+    Table::new(&["pairs", "distance_m", "semivariance", "noise", "model"], rows)
 }

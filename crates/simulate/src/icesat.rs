@@ -58,6 +58,14 @@ pub(crate) fn reference_tracks(world: &World, shift_deg: f64) -> Result<Vec<Refe
     Ok(tracks.into_iter().filter(|track| !track.seconds.is_empty()).collect())
 }
 
+/// Stretches are counted from the orbit's turning points, so that ascending and descending ones
+/// lie at the same latitudes, and thinning leaves some crossovers.
+fn stretch(second: usize, shot: usize) -> usize {
+    let from_turn_s = (second as f64 + shot as f64 / SHOTS_PER_SECOND as f64) % (ORBIT.period_s() / 2.0)
+        - ORBIT.period_s() / 4.0;
+    (from_turn_s.abs() * SHOTS_PER_SECOND as f64) as usize / STRETCH_SHOTS
+}
+
 fn between([a, b]: [[f64; 2]; 2], part: f64) -> [f64; 2] {
     [a[0] + (b[0] - a[0]) * part, a[1] + (b[1] - a[1]) * part]
 }
@@ -106,9 +114,7 @@ impl ReferenceTrack {
         for &(second, ends) in &self.seconds {
             let [dx_m, dy_m] = [0, 1].map(|axis| ends[1][axis] - ends[0][axis]);
             let left = [-dy_m, dx_m].map(|m| m / dx_m.hypot(dy_m));
-            for shot in (0..SHOTS_PER_SECOND)
-                .filter(|shot| ((second * SHOTS_PER_SECOND + shot) / STRETCH_SHOTS).is_multiple_of(thinning))
-            {
+            for shot in (0..SHOTS_PER_SECOND).filter(|&shot| stretch(second, shot).is_multiple_of(thinning)) {
                 let part = (shot as f64 + phase) / SHOTS_PER_SECOND as f64;
                 let (on_line_m, time_s) = (between(ends, part), equator_s + second as f64 + part);
                 let offset_m = CROSS_TRACK_SIGMA_M * wander.at(on_line_m);

@@ -15,7 +15,7 @@ impl Bars {
     fn log_finished_task(&self) {
         let (task, seconds) = (self.0.message(), self.0.elapsed().as_secs_f64());
         if !task.is_empty() {
-            self.0.suspend(|| super::tell(&format!("{task:>12} {seconds:.2} s")));
+            self.0.suspend(|| super::tell(&format!("{task:>12} {seconds:.3} s")));
         }
     }
 }

@@ -5,19 +5,25 @@ use clap::Args;
 use icemass::{Error, Progress, Result};
 use icemass_core::units::M_PER_KM;
 use icemass_geoio::text::Table;
-use icemass_krige::{Datum, Kriging, Model, Site, Variogram};
+use icemass_krige::{Datum, Kriging, MAX_DRIFTS, Model, Site, Variogram};
 use icemass_report::Cell;
 use std::path::{Path, PathBuf};
 
-const COLUMNS: &str = "Give it columns x and y, in metres; the points need dhdt too, and may have dhdt_sigma";
+const COLUMNS: &str = "Give it columns x and y, in metres, and each `--drift`; the points need dhdt too";
 
 #[derive(Args)]
 pub(super) struct Krige {
     /// A table with x, y (m), dhdt and, if known, dhdt_sigma
     points: PathBuf,
     /// A table with the x and y to predict at
-    #[arg(long, value_name = "TARGETS")]
-    at: PathBuf,
+    #[arg(long, value_name = "TARGETS", required_unless_present = "leave_track_out")]
+    at: Option<PathBuf>,
+    /// In place of --at: predict each point from the other tracks
+    #[arg(long, conflicts_with = "at")]
+    leave_track_out: bool,
+    /// A column of both tables that the rate follows linearly; up to three
+    #[arg(long, value_name = "COLUMN")]
+    drift: Vec<String>,
     /// exponential, spherical or matern
     #[arg(long, default_value = "exponential", value_parser = model)]
     model: Model,
@@ -60,46 +66,42 @@ fn neighbours(text: &str) -> std::result::Result<usize, &'static str> {
 
 impl Krige {
     pub(super) fn execute(self) -> Result<String> {
-        let is_input = |out: &&PathBuf| {
-            out.canonicalize().is_ok_and(|out| {
-                [&self.points, &self.at]
-                    .iter()
-                    .any(|input| input.canonicalize().is_ok_and(|input| input == out))
-            })
-        };
-        if let Some(out) = self.out.as_ref().filter(is_input) {
-            return Err(Error::input(
-                "is an input, and the result would replace it",
-                "Choose another `--out`",
-            )
-            .in_file(out));
-        }
+        self.validate()?;
+        let data = self.read_points()?;
+        let targets = self
+            .at
+            .as_deref()
+            .map_or_else(|| Ok(data.iter().map(Datum::site).collect()), |path| self.read_targets(path))?;
         let variogram = Variogram {
             model: self.model,
             sill: self.sill,
             range_m: self.range_km * M_PER_KM,
             nugget: self.nugget,
         };
-        let kriging = Kriging::new(self.read_points()?, variogram, self.neighbours)?;
-        let (table, places_m) = read_places(&self.at, &[])?;
-        if let Some(row) = places_m.iter().position(|[x_m, y_m]| (x_m + y_m).is_nan()) {
-            return Err(table.bad_cell(
-                row,
-                table.require(&["x"], COLUMNS)?,
-                "and a target needs both x and y",
-                "Fill it in, or remove the line",
-            ));
-        }
-        let bars = Bars::new();
-        bars.start("krige", places_m.len());
-        let predictions = kriging
-            .predict(&places_m.iter().copied().map(Site::at).collect::<Vec<_>>(), &|targets| {
-                bars.advance(targets)
-            });
-        let rows = places_m
+        let predictions = {
+            let (bars, left_out) = (Bars::new(), self.leave_track_out.then(|| data.clone()));
+            bars.start("krige", targets.len());
+            let kriging = Kriging::new(data, variogram, self.neighbours)?;
+            left_out.map_or_else(
+                || kriging.predict(&targets, &|targets| bars.advance(targets)),
+                |points| kriging.leave_track_out(&points),
+            )
+        };
+        let lost = predictions.iter().filter(|found| found.lost_drift).count();
+        super::warn(
+            (lost > 0)
+                .then(|| {
+                    format!(
+                        "{lost} targets are kriged without a drift that does not vary among their neighbours"
+                    )
+                })
+                .as_slice(),
+        );
+        let rows = targets
             .iter()
+            .map(Site::place_m)
             .zip(predictions)
-            .map(|(&[x_m, y_m], found)| [x_m, y_m, found.value, found.variance.sqrt()]);
+            .map(|([x_m, y_m], found)| [x_m, y_m, found.value, found.variance.sqrt()]);
         let rows = rows.map(|row| row.map(|number| Cell::number(Some(number), 6)).to_vec());
         let csv = icemass_report::Table::new(&["x", "y", "dhdt", "dhdt_sigma"], rows).to_csv();
         match &self.out {
@@ -108,30 +110,74 @@ impl Krige {
         }
     }
 
-    fn read_points(&self) -> Result<Vec<Datum>> {
-        let (table, places_m) = read_places(&self.points, &[&["dhdt"]])?;
-        let mut points = icemass_ingest::rates_in(&table, &places_m, 1.0)?.points;
-        points.retain(|rate| !(rate.x_m + rate.y_m + rate.dhdt_m_per_yr).is_nan());
-        if points.is_empty() {
-            return Err(Error::input("has no row with x, y and dhdt", "Fill them in").in_file(&self.points));
+    fn validate(&self) -> Result<()> {
+        if self.drift.len() > MAX_DRIFTS {
+            return Err(Error::input(
+                format!("{} drifts are over the limit of {MAX_DRIFTS}", self.drift.len()),
+                "Give fewer",
+            ));
         }
-        let exact = points.iter().filter(|rate| rate.sigma_m_per_yr.is_nan() && !self.ignore_sigma).count();
+        let inputs: Vec<PathBuf> =
+            self.at.iter().chain([&self.points]).filter_map(|path| path.canonicalize().ok()).collect();
+        match self.out.as_ref().filter(|out| out.canonicalize().is_ok_and(|out| inputs.contains(&out))) {
+            Some(out) => {
+                Err(Error::input("is an input, and the result would replace it", "Choose another `--out`")
+                    .in_file(out))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn read_points(&self) -> Result<Vec<Datum>> {
+        let (table, sites) = self.read_sites(&self.points, &[&["dhdt"]])?;
+        let mut rates =
+            icemass_ingest::rates_in(&table, &sites.iter().map(Site::place_m).collect::<Vec<_>>(), 1.0)?;
+        if self.leave_track_out {
+            table.require(&["track", "rgt"], "Add it, so that whole tracks can be left out")?;
+        }
+        let exact =
+            rates.points.iter().filter(|rate| rate.sigma_m_per_yr.is_nan() && !self.ignore_sigma).count();
+        if self.ignore_sigma {
+            rates.points.iter_mut().for_each(|rate| rate.sigma_m_per_yr = f64::NAN);
+        }
+        let data = Datum::all(&rates, sites);
+        if data.is_empty() {
+            return Err(
+                Error::input("has no complete row", "Fill in x, y, dhdt and any drift").in_file(&self.points)
+            );
+        }
         for (count, what) in [
-            (table.rows() - points.len(), "rows without a place or a rate are left out"),
+            (table.rows() - data.len(), "rows without a place, a rate or a drift are left out"),
             (exact, "rates have no dhdt_sigma, and get no variance of their own"),
         ] {
             super::warn((count > 0).then(|| format!("{}: {count} {what}", self.points.display())).as_slice());
         }
-        if self.ignore_sigma {
-            points.iter_mut().for_each(|rate| rate.sigma_m_per_yr = f64::NAN);
-        }
-        Ok(points.iter().map(Datum::of).collect())
+        Ok(data)
     }
-}
 
-fn read_places(path: &Path, also: &[&[&str]]) -> Result<(Table, Vec<[f64; 2]>)> {
-    let table = Table::read(path, &[&[&["x"][..], &["y"]], also].concat(), COLUMNS)?;
-    let [x_m, y_m] = ["x", "y"].map(|name| table.numbers(table.require(&[name], COLUMNS)?));
-    let places_m = x_m?.into_iter().zip(y_m?).map(Into::into).collect();
-    Ok((table, places_m))
+    fn read_targets(&self, path: &Path) -> Result<Vec<Site>> {
+        let (table, sites) = self.read_sites(path, &[])?;
+        match sites.iter().position(|site| !site.is_known()) {
+            Some(row) => Err(table.bad_cell(
+                row,
+                table.require(&["x"], COLUMNS)?,
+                "and a target needs x, y and any drift",
+                "Fill it in, or remove the line",
+            )),
+            None => Ok(sites),
+        }
+    }
+
+    fn read_sites(&self, path: &Path, also: &[&[&str]]) -> Result<(Table, Vec<Site>)> {
+        let table = Table::read(path, &[&[&["x"][..], &["y"]], also].concat(), COLUMNS)?;
+        let names = ["x", "y"].into_iter().chain(self.drift.iter().map(String::as_str));
+        let columns: Vec<Vec<f64>> =
+            names.map(|name| table.numbers(table.require(&[name], COLUMNS)?)).collect::<Result<_>>()?;
+        let site = |row: usize| {
+            Site::at([columns[0][row], columns[1][row]])
+                .with_drift(columns[2..].iter().map(|drift| drift[row]))
+        };
+        let sites = (0..table.rows()).map(site).collect();
+        Ok((table, sites))
+    }
 }

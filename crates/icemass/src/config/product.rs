@@ -4,10 +4,10 @@ use icemass_core::time::{Period, parse_date};
 use icemass_core::units::{DAY_S, M_PER_KM};
 use icemass_core::{Error, Extent, Result, Switch};
 use icemass_corrections::{BiasSettings, GiaSettings};
-use icemass_dhdt::DhdtSettings;
+use icemass_dhdt::{DhdtSettings, Method};
 use icemass_geoio::{FieldSource, RegionSource};
 use icemass_ingest::{AltimetrySource, IngestSettings, RatesSource};
-use icemass_krige::GridSettings;
+use icemass_krige::{BootstrapSettings, GridSettings};
 use icemass_mass::MassSettings;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -125,7 +125,7 @@ pub(crate) struct Stages {
     pub(crate) gia: Switch<GiaSettings>,
     elastic: Unavailable,
     pub(crate) mass: Switch<MassSettings>,
-    bootstrap: Unavailable,
+    pub(crate) bootstrap: Switch<BootstrapSettings>,
     series: Unavailable,
     report: Unavailable,
 }
@@ -157,6 +157,31 @@ impl Product {
         }
         if inputs.gia.iter().any(|model| model.weight.is_some() != inputs.gia[0].weight.is_some()) {
             return fault("only some models in `inputs.gia` have a `weight`", "Give one to each, or to none");
+        }
+        let methods = stages.dhdt.on().map_or(Vec::new(), DhdtSettings::methods);
+        if methods.len() > 1 && inputs.altimetry.is_empty() {
+            return fault(
+                "`stages.dhdt.compare` needs shots, and this run starts from rates",
+                "Set it to `[]`",
+            );
+        }
+        if methods.contains(&Method::M1) && !inputs.altimetry.is_empty() && inputs.dem.is_none() {
+            return fault(
+                "the method `m1` has no DEM",
+                "Add `inputs.dem`, or choose another under `stages.dhdt`",
+            );
+        }
+        if let Some(settings) = stages.grid.on().filter(|_| inputs.rate_grid.is_none()) {
+            settings.validate(self.grid.cell_km)?;
+            if !settings.drift.is_empty() && inputs.dem.is_none() {
+                return fault("`stages.grid.drift` has no DEM", "Add `inputs.dem`, or set it to `[]`");
+            }
+        }
+        if stages.bootstrap.on().is_some() && inputs.rate_grid.is_some() {
+            return fault(
+                "the `bootstrap` stage resamples tracks, and `inputs.rate_grid` has none",
+                "Set `stages.bootstrap: off`",
+            );
         }
         stages.ingest.on().map(IngestSettings::chosen_campaigns).transpose()?;
         if let Some(bias) =

@@ -1,8 +1,8 @@
 //! The NetCDF grids and the maps.
 
 use crate::Config;
+use crate::findings::Findings;
 use crate::region::Region;
-use crate::runner::Findings;
 use icemass_core::{Grid, Result, Share};
 use icemass_geoio::write::{Layer, NetcdfWriter, Staging, geotiff};
 use std::collections::HashSet;
@@ -51,7 +51,7 @@ pub(super) fn write(config: &Config, region: &Region, findings: &Findings, stagi
 }
 
 fn layers(findings: &Findings) -> Option<Vec<Layer>> {
-    let gridded = findings.gridded.as_ref()?;
+    let gridded = findings.main.gridded.as_ref()?;
     let times_sigma = |density: &Vec<f64>| {
         density.iter().zip(&gridded.sigma_m_per_yr).map(|(density, sigma)| density * sigma).collect()
     };
@@ -66,25 +66,36 @@ fn layers(findings: &Findings) -> Option<Vec<Layer>> {
             "dmdt",
             "rate of mass change per area of ice",
             "kg m-2 yr-1",
-            findings.dmdt_kg_m2_per_yr.as_ref().map(over_all_ice),
+            findings.main.dmdt_kg_m2_per_yr.as_ref().map(over_all_ice),
         ),
         (
             "dmdt_sigma",
             "standard deviation of dmdt",
             "kg m-2 yr-1",
-            findings.density_kg_m3.as_ref().map(times_sigma),
+            findings.main.density_kg_m3.as_ref().map(times_sigma),
         ),
-        ("density", "density of the volume gained or lost", "kg m-3", findings.density_kg_m3.clone()),
+        ("density", "density of the volume gained or lost", "kg m-3", findings.main.density_kg_m3.clone()),
         ("gia", "bedrock uplift from glacial isostatic adjustment", "m yr-1", findings.gia_m_per_yr.clone()),
         ("observed_fraction", "part of the ice that has a rate", "1", gridded.observed_fraction.clone()),
         ("elevation", "surface height, from the DEM", "m", findings.elevation_m.clone()),
     ];
-    Some(
-        layers
-            .into_iter()
-            .filter_map(|(name, long_name, units, values)| Some(Layer::new(name, long_name, units, values?)))
-            .collect(),
-    )
+    let mut layers: Vec<Layer> = layers
+        .into_iter()
+        .filter_map(|(name, long_name, units, values)| Some(Layer::new(name, long_name, units, values?)))
+        .collect();
+    for solution in findings.solutions().filter(|_| !findings.compared.is_empty()) {
+        let (name, long_name) = (
+            format!("dhdt_{}", solution.name()),
+            format!("rate of surface height change by {}", solution.name()),
+        );
+        layers.extend(
+            solution
+                .gridded
+                .as_ref()
+                .map(|gridded| Layer::new(&name, &long_name, "m yr-1", gridded.dhdt_m_per_yr.clone())),
+        );
+    }
+    Some(layers)
 }
 
 fn ice_area(cells: usize, shares: impl Iterator<Item = (usize, f64)>) -> Layer {

@@ -2,16 +2,15 @@
 
 mod grids;
 mod summary;
+mod tables;
 
 pub use summary::{Counts, Summary};
 
 use crate::Config;
+use crate::findings::Findings;
 use crate::region::Region;
-use crate::runner::Findings;
 use icemass_core::{Error, Result};
-use icemass_geoio::Crs;
 use icemass_geoio::write::Staging;
-use icemass_report::{culling_table, points_csv, totals_table};
 use std::collections::HashSet;
 use std::path::PathBuf;
 
@@ -27,7 +26,7 @@ pub(crate) fn publish(
 ) -> Result<Summary> {
     let (grids, tables) = rayon::join(
         || grids::write(config, region, findings, &staging),
-        || write_tables(region, findings, &staging),
+        || tables::write(region, findings, &staging),
     );
     grids.and(tables)?;
     let summary = Summary::new(config, region, findings, warnings);
@@ -36,28 +35,6 @@ pub(crate) fn publish(
     protect_inputs(config, &staging)?;
     staging.publish(SUMMARY)?;
     Ok(summary)
-}
-
-fn write_tables(region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
-    if let Some(culling) = &findings.culling {
-        staging.text("tables/culling.csv", &culling_table(culling).to_csv())?;
-    }
-    if let Some(rates) = &findings.rates {
-        let places_m: Vec<[f64; 2]> = rates.points.iter().map(|rate| rate.place_m()).collect();
-        staging
-            .text("points/dhdt.csv", &points_csv(rates, &region.crs.to(&Crs::lon_lat())?.apply(&places_m)))?;
-    }
-    if let Some(totals) = &findings.totals {
-        for (key, rows) in [("basin", Some(totals.basins())), ("system", totals.systems())] {
-            if let Some(rows) = rows {
-                staging.text(
-                    &format!("tables/{key}s.csv"),
-                    &totals_table(key, &[rows, vec![totals.total()]].concat()).to_csv(),
-                )?;
-            }
-        }
-    }
-    Ok(())
 }
 
 fn protect_inputs(config: &Config, staging: &Staging) -> Result<()> {

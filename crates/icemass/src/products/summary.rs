@@ -1,11 +1,11 @@
 //! `summary.json`, and the closing table.
 
 use crate::Config;
+use crate::findings::Findings;
 use crate::region::Region;
-use crate::runner::Findings;
 use icemass_core::units::M2_PER_KM2;
 use icemass_dhdt::Tally;
-use icemass_krige::Variogram;
+use icemass_krige::Choices;
 use icemass_mass::{Estimate, Total};
 use icemass_report::{culling_table, totals_table};
 use serde::Serialize;
@@ -33,7 +33,7 @@ pub struct Summary {
     /// How much data there was.
     pub counts: Counts,
     fits: Option<Tally>,
-    variogram: Option<Variogram>,
+    gridding: Option<Choices>,
     /// What to know before using the results.
     pub warnings: Vec<String>,
     /// The rows of `tables/basins.csv`, the total last.
@@ -58,16 +58,20 @@ pub struct Counts {
 impl Summary {
     pub(super) fn new(config: &Config, region: &Region, findings: &Findings, warnings: Vec<String>) -> Self {
         let basins = findings
+            .main
             .totals
             .as_ref()
             .map_or(Vec::new(), |totals| [totals.basins(), vec![totals.total()]].concat());
         let shots = findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default();
-        let closing_table = match (&findings.totals, &findings.culling) {
+        let mut closing_table = match (&findings.main.totals, &findings.culling) {
             (Some(_), _) => totals_table("basin", &basins).to_text(),
             (None, culling) => {
                 culling.as_ref().map_or(String::new(), |culling| culling_table(culling).to_text())
             }
         };
+        if let Some(methods) = super::tables::methods(findings).filter(|_| !findings.compared.is_empty()) {
+            closing_table += &format!("\n{}", methods.to_text());
+        }
         let total = basins.last();
         Self {
             format_version: FORMAT_VERSION,
@@ -84,10 +88,14 @@ impl Summary {
             counts: Counts {
                 shots_read: shots.read,
                 shots_kept: shots.kept(),
-                rates: findings.rates.as_ref().map_or(0, |rates| rates.points.len()),
+                rates: findings.main.rates.as_ref().map_or(0, |rates| rates.points.len()),
             },
-            fits: findings.tally,
-            variogram: findings.gridded.as_ref().and_then(|gridded| gridded.variogram),
+            fits: findings.main.tally,
+            gridding: findings
+                .main
+                .gridded
+                .as_ref()
+                .and_then(|gridded| Some(gridded.source.as_ref()?.gridder.choices().clone())),
             warnings,
             basins,
             closing_table,

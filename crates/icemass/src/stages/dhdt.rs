@@ -1,34 +1,43 @@
 //! The `dhdt` stage, and rates given in its place.
 
+use crate::findings::Solution;
+use crate::inputs::Dem;
 use crate::region::Region;
 use icemass_core::{Error, Progress, Rates, Result, Shots};
-use icemass_dhdt::{DhdtSettings, Tally};
+use icemass_dhdt::{DhdtSettings, Method};
 use icemass_ingest::RatesSource;
 
+/// Fits rates by one method. Finding none is an error for the main method, and a warning for one compared.
 pub(crate) fn run(
     shots: &Shots,
+    method: Method,
     settings: &DhdtSettings,
+    dem: Option<&Dem>,
     region: &Region,
     progress: &dyn Progress,
     warnings: &mut Vec<String>,
-) -> Result<(Rates, Tally)> {
-    let name = settings.method.name();
-    progress.start(name, shots.tracks.len());
+) -> Result<Solution> {
+    let name = method.name();
+    let dem_m = dem.map(|dem| |places_m: &[[f64; 2]]| dem.raster.interpolate(&region.crs, places_m));
     let (mut rates, tally) =
-        icemass_dhdt::rates(shots, settings.method, settings, &|tracks| progress.advance(tracks));
+        icemass_dhdt::rates(shots, method, settings, dem_m.as_ref().map(|dem_m| dem_m as _), progress)?;
     let places = tally.fitted + tally.refused();
     let off_ice = keep_on_ice(&mut rates, region);
     if rates.points.is_empty() {
-        let fix = match shots.tracks.iter().all(|track| track.passes.len() == 1) {
-            true => {
-                "No track was flown twice: give more granules or a longer period, and for a table name its `track` under `columns`"
+        let cause = format!("{name} found no rate on the ice: of {places} places, {}", tally.refusals());
+        if method != settings.methods()[0] {
+            warnings.push(cause);
+            return Ok(Solution { method: Some(method), ..Solution::default() });
+        }
+        let fix = match method {
+            Method::M1 if tally.shots_without_dem == shots.count() => "Give a DEM that covers the shots",
+            Method::M4 if places == 0 => "No two tracks cross: give more tracks, or choose another method",
+            _ if method != Method::Surface && shots.tracks.iter().all(|track| track.passes.len() == 1) => {
+                "No track was flown twice: give more passes, name a table's `track` under `columns`, or choose the method `surface`"
             }
-            false => "Give more passes or a longer period, or loosen the limits under `stages.dhdt`",
+            _ => "Give more passes or a longer period, or loosen the limits under `stages.dhdt`",
         };
-        return Err(Error::input(
-            format!("{name} found no rate on the ice: of {places} places, {}", tally.refusals()),
-            fix,
-        ));
+        return Err(Error::input(cause, fix));
     }
     for (count, what) in [
         (tally.refused(), format!("of {places} places got no rate: {}", tally.refusals())),
@@ -41,11 +50,13 @@ pub(crate) fn run(
             tally.shots_off_track,
             "shots are further than `max_offset_m` from their reference track, and are left out".to_owned(),
         ),
+        (tally.shots_without_dem, "shots are where the DEM has no height, and are left out".to_owned()),
+        (tally.one_point, "rates fell back on the one-point solution".to_owned()),
         (off_ice, "rates are centred off the ice, and are left out".to_owned()),
     ] {
         warnings.extend((count > 0).then(|| format!("{name}: {count} {what}")));
     }
-    Ok((rates, tally))
+    Ok(Solution { method: Some(method), tally: Some(tally), rates: Some(rates), ..Solution::default() })
 }
 
 pub(crate) fn given(source: &RatesSource, region: &Region, warnings: &mut Vec<String>) -> Result<Rates> {

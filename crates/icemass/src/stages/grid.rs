@@ -1,11 +1,11 @@
 //! The `grid` stage, and a grid given in its place.
 
-use crate::inputs::on_ice;
+use crate::inputs::{Dem, on_ice};
 use crate::region::Region;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Error, Progress, Rates, Result};
 use icemass_geoio::Raster;
-use icemass_krige::{Datum, GridSettings, Kriging, Site, Variogram};
+use icemass_krige::{Datum, GridSettings, Gridder, Site};
 
 /// No ice surface moves this fast; such values are fills or other units.
 const MAX_RATE_M_PER_YR: f64 = 500.0;
@@ -16,7 +16,15 @@ pub(crate) struct Gridded {
     pub(crate) sigma_m_per_yr: Vec<f64>,
     /// The part of each cell's ice that its rate stands for, if that is not always all of it.
     pub(crate) observed_fraction: Option<Vec<f64>>,
-    pub(crate) variogram: Option<Variogram>,
+    /// None for a grid that was given.
+    pub(crate) source: Option<Source>,
+}
+
+/// The rates behind a grid, and the cells that they reach.
+pub(crate) struct Source {
+    pub(crate) gridder: Gridder,
+    pub(crate) cells: Vec<usize>,
+    pub(crate) targets: Vec<Site>,
 }
 
 impl Gridded {
@@ -32,35 +40,54 @@ impl Gridded {
 pub(crate) fn run(
     rates: &Rates,
     settings: &GridSettings,
+    dem: Option<&Dem>,
     region: &Region,
     progress: &dyn Progress,
     warnings: &mut Vec<String>,
 ) -> Result<Gridded> {
-    let data: Vec<Datum> = rates.points.iter().map(Datum::of).collect();
-    let variogram = settings.variogram(&data);
-    let kriging = Kriging::new(data, variogram, settings.neighbours)?;
+    progress.start("grid", region.cells.len());
+    let dem = dem.filter(|_| !settings.drift.is_empty());
+    let sites = |places_m: Vec<[f64; 2]>| -> Result<Vec<Site>> {
+        let Some(dem) = dem else { return Ok(places_m.into_iter().map(Site::at).collect()) };
+        let site = |(&place_m, height_m)| {
+            Site::at(place_m).with_drift(settings.drift.iter().map(|drift| drift.at(height_m)))
+        };
+        Ok(places_m.iter().zip(dem.raster.interpolate(&region.crs, &places_m)?).map(site).collect())
+    };
+    let data = Datum::all(rates, sites(rates.points.iter().map(|rate| rate.place_m()).collect())?);
+    let centres = sites(region.centres_m())?;
+    let [rates_off, cells_off] =
+        [rates.points.len() - data.len(), centres.iter().filter(|site| !site.is_known()).count()];
+    if let Some(dem) = dem.filter(|_| cells_off > 0 || data.is_empty()) {
+        let cause = format!(
+            "has no height for {cells_off} ice cells and {rates_off} rates, so it cannot serve as a drift"
+        );
+        return Err(
+            Error::input(cause, "Fill its gaps, or set `stages.grid.drift: []`").in_file(dem.raster.path())
+        );
+    }
+    let gridder = Gridder::new(data, settings, warnings)?;
     let reach_km = settings.max_distance_km.on().copied().unwrap_or(f64::INFINITY);
-    let distances_m = kriging.distances_m(&region.centres_m());
-    let cells: Vec<usize> = region
-        .cells
-        .iter()
-        .zip(distances_m)
+    let by_distance = region.cells.iter().zip(&centres).zip(gridder.distances_m(&centres));
+    let (cells, targets): (Vec<usize>, Vec<Site>) = by_distance
         .filter(|(_, m)| *m <= reach_km * M_PER_KM)
-        .map(|(&cell, _)| cell)
-        .collect();
-    let unreached = region.cells.len() - cells.len();
-    warnings
-        .extend((unreached > 0).then(|| {
-            format!("{unreached} ice cells are over {reach_km} km from every rate, and stay empty")
-        }));
-    progress.start("krige", cells.len());
-    let targets: Vec<Site> = cells.iter().map(|&cell| Site::at(region.grid.centre_m(cell))).collect();
-    let predictions = kriging.predict(&targets, &|cells| progress.advance(cells));
+        .map(|((&cell, &site), _)| (cell, site))
+        .unzip();
+    for (count, what) in [
+        (rates_off, "rates are where the DEM has no height, and are not gridded".to_owned()),
+        (
+            region.cells.len() - cells.len(),
+            format!("ice cells are over {reach_km} km from every rate, and stay empty"),
+        ),
+    ] {
+        warnings.extend((count > 0).then(|| format!("{count} {what}")));
+    }
+    let predictions = gridder.predict(&targets, &|cells| progress.advance(cells), warnings)?;
     Ok(Gridded {
         dhdt_m_per_yr: region.grid.spread(&cells, predictions.iter().map(|found| found.value)),
         sigma_m_per_yr: region.grid.spread(&cells, predictions.iter().map(|found| found.variance.sqrt())),
         observed_fraction: None,
-        variogram: Some(variogram),
+        source: Some(Source { gridder, cells, targets }),
     })
 }
 
@@ -80,6 +107,6 @@ pub(crate) fn given(raster: &Raster, region: &Region, warnings: &mut Vec<String>
         dhdt_m_per_yr: on_ice(raster, region, rates)?,
         sigma_m_per_yr: region.spread([]),
         observed_fraction: (partial > 0).then(|| region.spread(fractions)),
-        variogram: None,
+        source: None,
     })
 }

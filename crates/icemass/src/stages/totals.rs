@@ -1,11 +1,16 @@
 //! The totals that follow whichever stages ran, and the flags on them.
 
+use crate::findings::Solution;
 use crate::region::Region;
-use crate::runner::Findings;
 use icemass_mass::{Status, Totals};
 
-pub(crate) fn run(findings: &Findings, region: &Region, warnings: &mut Vec<String>) -> Option<Totals> {
-    let counts = findings.rates.as_ref().map(|rates| {
+pub(crate) fn run(
+    solution: &Solution,
+    gia_m_per_yr: Option<&[f64]>,
+    region: &Region,
+    warnings: &mut Vec<String>,
+) -> Option<Totals> {
+    let counts = solution.rates.as_ref().map(|rates| {
         let mut counts = vec![0; region.basins.names.len()];
         rates
             .points
@@ -14,13 +19,13 @@ pub(crate) fn run(findings: &Findings, region: &Region, warnings: &mut Vec<Strin
             .for_each(|basin| counts[basin] += 1);
         counts
     });
-    let gridded = findings.gridded.as_ref()?;
+    let gridded = solution.gridded.as_ref()?;
     let totals = Totals::new(
         &region.basins,
         |cell| gridded.observed(cell),
         &gridded.dhdt_m_per_yr,
-        findings.dmdt_kg_m2_per_yr.as_deref(),
-        findings.gia_m_per_yr.as_deref(),
+        solution.dmdt_kg_m2_per_yr.as_deref(),
+        gia_m_per_yr,
         counts,
     );
     let rows = totals.basins();

@@ -1,4 +1,7 @@
 //! The covariance models, on vectors.
+//!
+//! Each step is taken for several distances before the next, since one alone would be a long
+//! chain of results to wait for.
 
 use crate::variogram::MATERN_SCALE;
 use crate::{Model, Variogram};
@@ -25,46 +28,64 @@ impl<S: Simd> Covariance<S> {
         Self { simd, model: variogram.model, nugget: variogram.nugget / variogram.sill }
     }
 
+    /// The covariances at these squared distances.
     #[inline(always)]
-    pub(super) fn at(&self, dx: S::f64s, dy: S::f64s) -> S::f64s {
+    pub(super) fn at<const N: usize>(&self, squares: [S::f64s; N]) -> [S::f64s; N] {
         let s = self.simd;
-        let h = s.sqrt_f64s(s.mul_add_e_f64s(dx, dx, s.mul_f64s(dy, dy)));
         let one = s.splat_f64s(1.0);
-        let correlation = match self.model {
-            Model::Exponential => self.decay(s.mul_f64s(h, s.splat_f64s(3.0))),
-            Model::Spherical => {
-                let h = s.min_f64s(h, one);
-                s.mul_add_e_f64s(
-                    h,
-                    s.mul_add_e_f64s(s.mul_f64s(h, h), s.splat_f64s(0.5), s.splat_f64s(-1.5)),
-                    one,
-                )
-            }
-            Model::Matern => {
-                let a = s.min_f64s(s.mul_f64s(h, s.splat_f64s(MATERN_SCALE)), s.splat_f64s(MAX_DECAY));
-                s.mul_f64s(s.add_f64s(one, a), self.decay(a))
-            }
+        let (scale, limit) = match self.model {
+            Model::Exponential => (3.0, MAX_DECAY),
+            Model::Spherical => (1.0, 1.0),
+            Model::Matern => (MATERN_SCALE, MAX_DECAY),
         };
-        if self.nugget == 0.0 {
-            return correlation;
+        let mut scaled = squares;
+        for h in &mut scaled {
+            *h = s.min_f64s(s.mul_f64s(s.sqrt_f64s(*h), s.splat_f64s(scale)), s.splat_f64s(limit));
         }
-        s.select_f64s(s.equal_f64s(h, s.splat_f64s(0.0)), s.splat_f64s(1.0 + self.nugget), correlation)
+        let mut values = if self.model == Model::Spherical { scaled } else { self.decay(scaled) };
+        if self.model != Model::Exponential {
+            for (value, &h) in values.iter_mut().zip(&scaled) {
+                *value = match self.model {
+                    Model::Spherical => s.mul_add_e_f64s(
+                        h,
+                        s.mul_add_e_f64s(s.mul_f64s(h, h), s.splat_f64s(0.5), s.splat_f64s(-1.5)),
+                        one,
+                    ),
+                    _ => s.mul_f64s(s.add_f64s(one, h), *value),
+                };
+            }
+        }
+        if self.nugget > 0.0 {
+            for (value, &h) in values.iter_mut().zip(&scaled) {
+                *value = s.select_f64s(
+                    s.equal_f64s(h, s.splat_f64s(0.0)),
+                    s.splat_f64s(1.0 + self.nugget),
+                    *value,
+                );
+            }
+        }
+        values
     }
 
-    /// exp(−x), for x of zero or more.
+    /// exp(−x), for x from zero to [`MAX_DECAY`].
     #[inline(always)]
-    fn decay(&self, x: S::f64s) -> S::f64s {
+    fn decay<const N: usize>(&self, mut x: [S::f64s; N]) -> [S::f64s; N] {
         let s = self.simd;
-        let small = s
-            .mul_f64s(s.min_f64s(x, s.splat_f64s(MAX_DECAY)), s.splat_f64s(-1.0 / f64::from(1 << SQUARINGS)));
-        let mut value = s.splat_f64s(TAYLOR[0]);
+        for x in &mut x {
+            *x = s.mul_f64s(*x, s.splat_f64s(-1.0 / f64::from(1 << SQUARINGS)));
+        }
+        let mut values = [s.splat_f64s(TAYLOR[0]); N];
         for &coefficient in &TAYLOR[1..] {
-            value = s.mul_add_e_f64s(value, small, s.splat_f64s(coefficient));
+            for (value, &x) in values.iter_mut().zip(&x) {
+                *value = s.mul_add_e_f64s(*value, x, s.splat_f64s(coefficient));
+            }
         }
         for _ in 0..SQUARINGS {
-            value = s.mul_f64s(value, value);
+            for value in &mut values {
+                *value = s.mul_f64s(*value, *value);
+            }
         }
-        value
+        values
     }
 }
 
@@ -80,10 +101,7 @@ mod tests {
                 Variogram { model, sill: 1.0, range_m: 1.0, nugget: 0.0 },
             );
             for h in (0..5000).map(|step| f64::from(step).powi(2) * 1e-6).chain([1e9]) {
-                assert!(
-                    (covariance.at(0.6 * h, 0.8 * h) - model.correlation(h)).abs() < 2e-14,
-                    "{model:?} at {h}"
-                );
+                assert!((covariance.at([h * h])[0] - model.correlation(h)).abs() < 2e-14, "{model:?} at {h}");
             }
         }
     }

@@ -7,7 +7,7 @@
 mod cholesky;
 mod covariance;
 
-use crate::kriging::MAX_DRIFTS;
+use crate::data::MAX_DRIFTS;
 use crate::{Datum, Prediction, Site, Variogram};
 use cholesky::{BLOCK, Column};
 use covariance::Covariance;
@@ -75,6 +75,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Writes one system into its lane of `fields`, in units of the range and the sill.
+    #[inline(always)]
     fn load(&self, system: usize, lane: usize, lanes: usize, fields: &mut [f64]) {
         let (target, members) = (self.systems[system].0, self.members_of(system));
         let (per_range, per_sill) = (1.0 / self.variogram.range_m, 1.0 / self.variogram.sill);
@@ -87,8 +88,8 @@ impl<'a> Solver<'a> {
                 values =
                     [x, y, variance * member.variance_factor * per_sill + JITTER, 0.0, value, 1.0, a, b, c];
             }
-            for (vector, value) in vectors.chunks_exact_mut(lanes).zip(values) {
-                vector[lane] = value;
+            for (field, value) in values.into_iter().enumerate() {
+                vectors[field * lanes + lane] = value;
             }
         }
     }
@@ -180,10 +181,15 @@ fn fill<S: Simd>(
     for (panel, rows) in points.as_chunks::<BLOCK>().0.iter().enumerate() {
         let columns;
         (columns, matrix) = matrix.split_at_mut((panel + 1) * BLOCK);
-        for (column, point) in columns.iter_mut().zip(points) {
-            for (entry, row) in column.iter_mut().zip(rows) {
-                *entry = covariance.at(simd.sub_f64s(row[0], point[0]), simd.sub_f64s(row[1], point[1]));
+        for (block, others) in
+            columns.as_chunks_mut::<BLOCK>().0.iter_mut().zip(points.as_chunks::<BLOCK>().0)
+        {
+            let mut squares = [rows[0][0]; BLOCK * BLOCK];
+            for (index, square) in squares.iter_mut().enumerate() {
+                let (row, other) = (&rows[index % BLOCK], &others[index / BLOCK]);
+                *square = square_of(simd, simd.sub_f64s(row[0], other[0]), simd.sub_f64s(row[1], other[1]));
             }
+            block.as_flattened_mut().copy_from_slice(&covariance.at(squares));
         }
         for (row, point) in rows.iter().enumerate() {
             let diagonal = &mut columns[panel * BLOCK + row][row];
@@ -194,8 +200,13 @@ fn fill<S: Simd>(
         for (column, point) in columns.iter_mut().zip(points) {
             column.copy_from_slice(&point[3 + panel * BLOCK..][..BLOCK]);
             if panel == 0 {
-                column[TARGET] = covariance.at(point[0], point[1]);
+                column[TARGET] = covariance.at([square_of(simd, point[0], point[1])])[0];
             }
         }
     }
+}
+
+#[inline(always)]
+fn square_of<S: Simd>(simd: S, dx: S::f64s, dy: S::f64s) -> S::f64s {
+    simd.mul_add_e_f64s(dx, dx, simd.mul_f64s(dy, dy))
 }

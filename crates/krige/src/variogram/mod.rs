@@ -1,5 +1,10 @@
 //! Models of how the covariance of rates falls with distance.
 
+mod empirical;
+mod fit;
+
+pub use empirical::{Empirical, Lag};
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

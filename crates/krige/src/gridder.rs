@@ -1,0 +1,140 @@
+//! The gridding that a stage's settings describe, with what they leave `auto` taken from the data.
+
+use crate::bootstrap::Resampler;
+use crate::cell_means::CellMeans;
+use crate::kriging::BATCH;
+use crate::settings::{DEFAULT_NEIGHBOURS, Method};
+use crate::{
+    BootstrapSettings, Datum, Draws, Empirical, GridSettings, Kriging, Prediction, Site, Trial, Variogram,
+};
+use icemass_core::units::M_PER_KM;
+use icemass_core::{Result, Tick};
+use rayon::prelude::*;
+use serde::Serialize;
+
+/// What was used.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Choices {
+    /// The variogram, as given or fitted.
+    pub variogram: Variogram,
+    /// The number of neighbours, for kriging.
+    pub neighbours: Option<usize>,
+    /// The numbers tried, if that was `auto`.
+    pub trials: Vec<Trial>,
+    /// The data's own variogram.
+    #[serde(skip)]
+    pub empirical: Empirical,
+}
+
+/// Rates, ready to be gridded and resampled.
+pub struct Gridder {
+    kriging: Kriging,
+    /// If present, these grid the rates in place of kriging.
+    means: Option<CellMeans>,
+    choices: Choices,
+}
+
+impl Gridder {
+    /// Prepares `data`, of which there must be some.
+    pub fn new(data: Vec<Datum>, settings: &GridSettings, warnings: &mut Vec<String>) -> Result<Self> {
+        let [bin_m, cutoff_m] = [settings.variogram_bin_km, settings.variogram_cutoff_km]
+            .map(|km| km.fixed().map(|km| km * M_PER_KM));
+        let empirical = Empirical::of(&data, bin_m, cutoff_m);
+        let variogram = empirical.fit(settings);
+        if empirical.is_flat() {
+            warnings.push("the rates have no spatial structure: near ones differ as much as far ones, so the map shows little but noise".to_owned());
+        }
+        if !empirical.can_be_fitted()
+            && (settings.sill.fixed().is_none() || settings.range_km.fixed().is_none())
+        {
+            let Variogram { sill, range_m, .. } = variogram;
+            warnings.push(format!("the rates are too few to fit a variogram, so a sill of {sill:.2e} and a range of {} km are assumed, and the cells' sigmas mean little", range_m / M_PER_KM));
+        }
+        let means = (settings.method == Method::CellMeans)
+            .then(|| CellMeans::new(&data, settings.block_km * M_PER_KM, variogram));
+        let mut kriging =
+            Kriging::new(data, variogram, settings.neighbours.fixed().unwrap_or(DEFAULT_NEIGHBOURS))?;
+        let mut trials = Vec::new();
+        if means.is_none() && settings.neighbours.fixed().is_none() {
+            trials = kriging.choose_neighbours();
+            warnings.extend(trials.is_empty().then(|| {
+                format!("`neighbours: auto` needs two tracks or more, so {} are used", kriging.neighbours)
+            }));
+        }
+        let neighbours = means.is_none().then_some(kriging.neighbours);
+        Ok(Self { kriging, means, choices: Choices { variogram, neighbours, trials, empirical } })
+    }
+
+    /// What was used.
+    pub fn choices(&self) -> &Choices {
+        &self.choices
+    }
+
+    /// The distance from each site to the nearest rate.
+    pub fn distances_m(&self, sites: &[Site]) -> Vec<f64> {
+        self.kriging.distances_m(sites)
+    }
+
+    /// The rate at each target, with a tick for each.
+    pub fn predict(
+        &self,
+        targets: &[Site],
+        tick: Tick<'_>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Prediction>> {
+        let (predictions, count, what) = match &self.means {
+            Some(means) => (
+                means.predict(targets)?,
+                means.empty_blocks(targets),
+                "blocks have no rate, and are interpolated from the others",
+            ),
+            None => {
+                let predictions = self.kriging.predict(targets, tick);
+                let lost = predictions.iter().filter(|found| found.lost_drift).count();
+                (
+                    predictions,
+                    lost,
+                    "cells are kriged without a drift that does not vary among their neighbours",
+                )
+            }
+        };
+        warnings.extend((count > 0).then(|| format!("{count} {what}")));
+        Ok(predictions)
+    }
+
+    /// Draws the resamples of a bootstrap.
+    pub fn draws(&self, settings: &BootstrapSettings) -> Result<Draws> {
+        Draws::new(&self.kriging.data, settings)
+    }
+
+    /// Grids every resample. `add` gets each target's index and its value in each resample, to add
+    /// to a sum. The sums cover fixed runs of targets, whatever the number of threads.
+    pub fn resample<S: Default + Send>(
+        &self,
+        targets: &[Site],
+        draws: &Draws,
+        tick: Tick<'_>,
+        add: impl Fn(&mut S, usize, &[f64]) + Sync,
+    ) -> Result<Vec<S>> {
+        let of_blocks = self.means.as_ref().map(|means| means.resample(targets, draws)).transpose()?;
+        let sum_batch = |resampler: &mut Resampler<'_>, (batch, targets): (usize, &[Site])| {
+            let mut sum = S::default();
+            for (index, &target) in (batch * BATCH..).zip(targets) {
+                match &of_blocks {
+                    Some((values, blocks)) => add(&mut sum, index, &values[blocks[index]]),
+                    None => add(&mut sum, index, resampler.resample(target)),
+                }
+            }
+            tick(targets.len());
+            sum
+        };
+        // Batches differ tenfold in work, so threads take them one at a time.
+        Ok(targets
+            .par_chunks(BATCH)
+            .enumerate()
+            .with_max_len(1)
+            .map_init(|| Resampler::new(&self.kriging, draws), sum_batch)
+            .collect())
+    }
+}

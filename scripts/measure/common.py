@@ -1,0 +1,70 @@
+"""Running icemass for a measurement, and printing the outcome."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Iterable, Optional, Union
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+WORK = TARGET / "measure"
+
+Word = Union[str, int, float, Path]
+
+
+@dataclass
+class Timing:
+    """What one command took."""
+
+    seconds: float
+    peak_bytes: float
+    tasks: dict[str, float]
+
+
+def icemass(*words: Word) -> Timing:
+    command = ["/usr/bin/time", "-f", "took %e %M", TARGET / "release/icemass", *words]
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    if done.returncode != 0:
+        raise SystemExit(done.stderr)
+    tasks: dict[str, float] = {}
+    for task, seconds in re.findall(r"^ *(\S+) ([\d.]+) s$", done.stderr, re.MULTILINE):
+        tasks[task] = tasks.get(task, 0.0) + float(seconds)
+    _, seconds, peak_kib = done.stderr.splitlines()[-1].split()
+    return Timing(float(seconds), 1024 * float(peak_kib), tasks)
+
+
+def settings(*assignments: str) -> list[str]:
+    return [word for assignment in assignments for word in ("--set", assignment)]
+
+
+def real_data() -> Optional[Path]:
+    folder = os.environ.get("ICEMASS_SHARED")
+    return (ROOT / folder / "data").resolve() if folder else None
+
+
+def real_greenland(data: Path) -> list[Word]:
+    """The options that simulate the real basins and surface."""
+    dem = data / "dem/BedMachineGreenland_v5_4.8km.nc"
+    return ["--basins", data / "basins/zwally2012_2km.tif", "--dem", dem, "--dem-variable", "Hs"]
+
+
+def simulate(name: str, *options: Word) -> Path:
+    """A fresh simulation's folder."""
+    folder = WORK / name
+    shutil.rmtree(folder, ignore_errors=True)
+    icemass("simulate", "--out", folder, *options)
+    return folder
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text())
+
+
+def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
+    print()
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(row) + " |", flush=True)
