@@ -19,11 +19,3 @@ pub struct Basins {
     /// The shares, in order of cell.
     pub shares: Vec<Share>,
 }
-
-impl Basins {
-    /// The shares of one cell.
-    pub fn shares_of(&self, cell: usize) -> impl Iterator<Item = &Share> {
-        let first = self.shares.partition_point(|share| share.cell < cell);
-        self.shares[first..].iter().take_while(move |share| share.cell == cell)
-    }
-}

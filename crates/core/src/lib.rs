@@ -5,6 +5,7 @@
 mod basins;
 mod campaign;
 mod error;
+mod firn_change;
 mod grid;
 pub mod least_squares;
 mod names;
@@ -20,6 +21,7 @@ pub mod units;
 pub use basins::{Basins, Share};
 pub use campaign::Campaign;
 pub use error::{Error, Result};
+pub use firn_change::FirnChange;
 pub use grid::{Extent, Grid};
 pub use names::natural_order;
 pub use progress::{Progress, Tick};

@@ -15,6 +15,12 @@ pub const M3_PER_KM3: f64 = 1e9;
 pub const KG_PER_GT: f64 = 1e12;
 /// Density of solid ice, kg m⁻³.
 pub const ICE_DENSITY_KG_M3: f64 = 917.0;
+/// Density of fresh water, kg m⁻³.
+pub const WATER_DENSITY_KG_M3: f64 = 1000.0;
+/// The melting point of ice.
+pub const MELTING_K: f64 = 273.15;
+/// The mass that raises the sea by a millimetre.
+pub const GT_PER_MM_SEA_LEVEL: f64 = 361.8;
 /// Equatorial radius of the WGS84 ellipsoid.
 pub const WGS84_RADIUS_M: f64 = 6_378_137.0;
 /// Flattening of the WGS84 ellipsoid.

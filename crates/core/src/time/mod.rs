@@ -1,10 +1,12 @@
 //! Time. An instant is UTC seconds since 2000-01-01 00:00, with every day 86,400 s long.
 
+mod calendar;
 mod date;
 
+pub use calendar::Calendar;
 pub use date::{DayOrder, parse_date};
 
-use crate::units::{DAY_S, duration_in_s};
+use crate::units::{YEAR_S, duration_in_s};
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
@@ -14,6 +16,11 @@ const EPOCH: DateTime = DateTime::constant(2000, 1, 1, 0, 0, 0, 0);
 pub fn midnight_s(year: i16, month: i8, day: i8) -> Option<f64> {
     let date = Date::new(year, month, day).ok()?;
     Some(date.at(0, 0, 0, 0).duration_since(EPOCH).as_secs_f64())
+}
+
+/// An instant as a year and its fraction, to within a day and a half.
+pub fn year_of(time_s: f64) -> f64 {
+    2000.0 + time_s / YEAR_S
 }
 
 /// The present instant.
@@ -37,7 +44,7 @@ fn calendar(time_s: f64) -> Option<DateTime> {
 }
 
 fn beyond_calendar(time_s: f64) -> String {
-    format!("about the year {:.1e}", 2000.0 + time_s / (365.25 * DAY_S))
+    format!("about the year {:.1e}", year_of(time_s))
 }
 
 /// What the numbers in a column of times mean.

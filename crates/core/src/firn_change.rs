@@ -1,0 +1,63 @@
+//! What the firn adds to a rate of height change.
+
+/// The firn's part in the change of one place. What a model does not give is NaN.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct FirnChange {
+    /// The change of height that is no change of mass.
+    pub air_m_per_yr: f64,
+    /// The error of fitting a line to it.
+    pub air_sigma_m_per_yr: f64,
+    /// The density of the top year's layer, with its ice lenses.
+    pub surface_density_kg_m3: f64,
+    /// The change of height that changing accumulation drives, where it is kept apart from the air.
+    pub accumulation_m_per_yr: f64,
+    /// Its standard deviation.
+    pub accumulation_sigma_m_per_yr: f64,
+    /// The change of mass that goes with it.
+    pub accumulation_kg_m2_per_yr: f64,
+}
+
+impl Default for FirnChange {
+    fn default() -> Self {
+        Self {
+            air_m_per_yr: f64::NAN,
+            air_sigma_m_per_yr: f64::NAN,
+            surface_density_kg_m3: f64::NAN,
+            accumulation_m_per_yr: f64::NAN,
+            accumulation_sigma_m_per_yr: f64::NAN,
+            accumulation_kg_m2_per_yr: f64::NAN,
+        }
+    }
+}
+
+impl FirnChange {
+    /// A trend of the air, and nothing else.
+    pub fn of_air(air_m_per_yr: f64, air_sigma_m_per_yr: f64) -> Self {
+        Self { air_m_per_yr, air_sigma_m_per_yr, ..Self::default() }
+    }
+
+    /// The same model's answer for bare ice, which has no firn to change.
+    #[must_use]
+    pub fn on_bare_ice(self) -> Self {
+        Self {
+            air_m_per_yr: 0.0,
+            air_sigma_m_per_yr: self.air_sigma_m_per_yr * 0.0,
+            surface_density_kg_m3: f64::NAN,
+            accumulation_m_per_yr: self.accumulation_m_per_yr * 0.0,
+            accumulation_sigma_m_per_yr: self.accumulation_sigma_m_per_yr * 0.0,
+            accumulation_kg_m2_per_yr: self.accumulation_kg_m2_per_yr * 0.0,
+        }
+    }
+
+    /// `ρa = ΔM_A / ΔH_CA` (Zwally et al. 2011, section 4.3). Near a zero of ΔH_CA the ratio can be
+    /// anything, so one that no firn could have is NaN.
+    pub fn accumulation_density_kg_m3(&self) -> f64 {
+        let density_kg_m3 = self.accumulation_kg_m2_per_yr / self.accumulation_m_per_yr;
+        if (100.0..=crate::units::ICE_DENSITY_KG_M3).contains(&density_kg_m3) {
+            density_kg_m3
+        } else {
+            f64::NAN
+        }
+    }
+}

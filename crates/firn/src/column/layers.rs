@@ -1,0 +1,177 @@
+//! The layers of a column, from the bottom up, with an array for each property so that loops vectorise.
+
+use crate::math;
+use icemass_core::units::ICE_DENSITY_KG_M3;
+use std::ops::{Deref, DerefMut};
+
+/// Most layers are this dense, and their equations are simpler.
+const DENSE_KG_M3: f64 = 740.0;
+
+/// One layer. It moves with its ice, so nothing need be advected.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Layer {
+    /// Of ice alone.
+    pub(crate) mass_kg_m2: f64,
+    pub(crate) thickness_m: f64,
+    pub(crate) temperature_k: f64,
+    pub(crate) water_kg_m2: f64,
+    /// The age of its base.
+    pub(crate) age_yr: f64,
+}
+
+impl Layer {
+    pub(crate) fn dry(mass_kg_m2: f64, density_kg_m3: f64, temperature_k: f64, age_yr: f64) -> Self {
+        Self { mass_kg_m2, thickness_m: mass_kg_m2 / density_kg_m3, temperature_k, water_kg_m2: 0.0, age_yr }
+    }
+
+    pub(crate) fn density_kg_m3(&self) -> f64 {
+        self.mass_kg_m2 / self.thickness_m
+    }
+
+    /// A slice of it.
+    pub(crate) fn part(&self, part: f64) -> Self {
+        Self {
+            mass_kg_m2: self.mass_kg_m2 * part,
+            thickness_m: self.thickness_m * part,
+            water_kg_m2: self.water_kg_m2 * part,
+            ..*self
+        }
+    }
+
+    /// Turns some of its water to ice, which fills pores and swells the layer only if they run out.
+    pub(crate) fn freeze(&mut self, mass_kg_m2: f64) {
+        self.water_kg_m2 -= mass_kg_m2;
+        self.mass_kg_m2 += mass_kg_m2;
+        self.thickness_m = self.thickness_m.max(self.mass_kg_m2 / ICE_DENSITY_KG_M3);
+    }
+}
+
+/// Values whose first can be dropped without moving the rest.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Stack {
+    values: Vec<f64>,
+    first: usize,
+}
+
+impl Deref for Stack {
+    type Target = [f64];
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.values[self.first..]
+    }
+}
+
+impl DerefMut for Stack {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.values[self.first..]
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Layers {
+    pub(crate) mass_kg_m2: Stack,
+    pub(crate) thickness_m: Stack,
+    pub(crate) temperature_k: Stack,
+    pub(crate) water_kg_m2: Stack,
+    pub(crate) age_yr: Stack,
+}
+
+impl Layers {
+    fn stacks(&mut self) -> [&mut Stack; 5] {
+        [
+            &mut self.mass_kg_m2,
+            &mut self.thickness_m,
+            &mut self.temperature_k,
+            &mut self.water_kg_m2,
+            &mut self.age_yr,
+        ]
+    }
+
+    fn with(&mut self, layer: Layer) -> impl Iterator<Item = (&mut Stack, f64)> {
+        let Layer { mass_kg_m2, thickness_m, temperature_k, water_kg_m2, age_yr } = layer;
+        self.stacks().into_iter().zip([mass_kg_m2, thickness_m, temperature_k, water_kg_m2, age_yr])
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.mass_kg_m2.len()
+    }
+
+    pub(crate) fn get(&self, index: usize) -> Layer {
+        Layer {
+            mass_kg_m2: self.mass_kg_m2[index],
+            thickness_m: self.thickness_m[index],
+            temperature_k: self.temperature_k[index],
+            water_kg_m2: self.water_kg_m2[index],
+            age_yr: self.age_yr[index],
+        }
+    }
+
+    pub(crate) fn set(&mut self, index: usize, layer: Layer) {
+        self.with(layer).for_each(|(stack, value)| stack[index] = value);
+    }
+
+    pub(crate) fn push_top(&mut self, layer: Layer) {
+        self.with(layer).for_each(|(stack, value)| stack.values.push(value));
+    }
+
+    pub(crate) fn push_bottom(&mut self, layer: Layer) {
+        self.with(layer).for_each(|(stack, value)| stack.values.insert(stack.first, value));
+    }
+
+    pub(crate) fn drop_top(&mut self) {
+        self.stacks().into_iter().for_each(|stack| stack.values.truncate(stack.values.len() - 1));
+    }
+
+    pub(crate) fn drop_bottom(&mut self, count: usize) {
+        for stack in self.stacks() {
+            stack.first += count;
+            if stack.first > stack.len() / 4 {
+                stack.values.drain(..std::mem::take(&mut stack.first));
+            }
+        }
+    }
+
+    /// How many layers at the bottom are all denser than [`DENSE_KG_M3`], to the nearest block of them.
+    #[inline(always)]
+    pub(crate) fn dense(&self) -> usize {
+        let blocks = self.mass_kg_m2.as_chunks::<32>().0.iter().zip(self.thickness_m.as_chunks::<32>().0);
+        let is_dense = |(masses, thicknesses): &(&[f64; 32], &[f64; 32])| {
+            masses
+                .iter()
+                .zip(*thicknesses)
+                .fold(true, |all, (mass, thickness)| all & (*mass > DENSE_KG_M3 * thickness))
+        };
+        32 * blocks.take_while(is_dense).count()
+    }
+
+    /// The layers from the surface down.
+    pub(crate) fn downward(&self) -> impl Iterator<Item = Layer> {
+        (0..self.len()).rev().map(|index| self.get(index))
+    }
+
+    #[inline(always)]
+    pub(crate) fn depth_m(&self) -> f64 {
+        math::sum(&self.thickness_m)
+    }
+
+    #[inline(always)]
+    pub(crate) fn ice_kg_m2(&self) -> f64 {
+        math::sum(&self.mass_kg_m2)
+    }
+
+    #[inline(always)]
+    pub(crate) fn liquid_kg_m2(&self) -> f64 {
+        math::sum(&self.water_kg_m2)
+    }
+}
+
+impl FromIterator<Layer> for Layers {
+    /// From layers given from the surface down.
+    fn from_iter<I: IntoIterator<Item = Layer>>(downward: I) -> Self {
+        let mut layers = Self::default();
+        downward.into_iter().for_each(|layer| layers.push_top(layer));
+        layers.stacks().into_iter().for_each(|stack| stack.reverse());
+        layers
+    }
+}

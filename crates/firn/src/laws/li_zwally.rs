@@ -1,0 +1,90 @@
+//! The laws of Li and Zwally, and Helsen's: `c = β A K`, with A in metres of water a year and the
+//! rate factor `K = 8.36 (T₀ − T)^−2.061` (Zwally and Li 2002). They differ in β.
+//!
+//! All were fitted to dry firn. Beyond it K and β are held by guards.
+
+use super::{Rate, Site, by_stage};
+use crate::math::{at_least, exp, ln};
+use icemass_core::units::{MELTING_K, WATER_DENSITY_KG_M3};
+
+/// K is infinite at melting.
+const MIN_COLD_K: f64 = 1.0;
+
+#[inline(always)]
+fn log_of_cold(temperature_k: f64) -> f64 {
+    ln(at_least(MELTING_K - temperature_k, MIN_COLD_K))
+}
+
+#[inline(always)]
+fn factor_of(temperature_k: f64, log_of_cold: f64) -> (f64, bool) {
+    (8.36 * exp(-2.061 * log_of_cold), temperature_k > MELTING_K - MIN_COLD_K)
+}
+
+/// K, and whether its guard acts.
+pub(crate) fn rate_factor(temperature_k: f64) -> (f64, bool) {
+    factor_of(temperature_k, log_of_cold(temperature_k))
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct LiZwally {
+    beta: [f64; 2],
+    is_guarded: bool,
+}
+
+impl LiZwally {
+    /// The fits for β reach zero in warm firn, so it is held at 1.
+    fn new(shallow: f64, deep_over_shallow: f64) -> Self {
+        let deep = shallow.max(1.0) * deep_over_shallow;
+        Self { beta: [shallow.max(1.0), deep.max(1.0)], is_guarded: shallow.min(deep) < 1.0 }
+    }
+}
+
+impl Rate for LiZwally {
+    #[inline(always)]
+    fn prepare(&self, temperature_k: f64, _: f64) -> f64 {
+        log_of_cold(temperature_k)
+    }
+
+    #[inline(always)]
+    fn per_yr(
+        &self,
+        is_deep: bool,
+        temperature_k: f64,
+        accumulation_kg_m2_per_yr: f64,
+        log: f64,
+    ) -> (f64, bool) {
+        let (factor, is_guarded) = factor_of(temperature_k, log);
+        let water_m_per_yr = accumulation_kg_m2_per_yr * (1.0 / WATER_DENSITY_KG_M3);
+        (by_stage(self.beta, is_deep) * water_m_per_yr * factor, is_guarded | self.is_guarded)
+    }
+}
+
+/// The mean temperature in °C, and the mean accumulation in metres of water a year.
+fn means(site: Site) -> (f64, f64) {
+    (site.temperature_k - MELTING_K, site.accumulation_kg_m2_per_yr / WATER_DENSITY_KG_M3)
+}
+
+pub(super) fn zwally_li_2002() -> LiZwally {
+    LiZwally::new(8.0, 1.0)
+}
+
+pub(super) fn li_2004(site: Site) -> LiZwally {
+    LiZwally::new(139.21 - 0.542 * site.temperature_k, 1.0)
+}
+
+pub(super) fn helsen_2008(site: Site) -> LiZwally {
+    LiZwally::new(76.138 - 0.289_65 * site.temperature_k, 1.0)
+}
+
+pub(super) fn li_2011(site: Site) -> LiZwally {
+    let (celsius, water_m) = means(site);
+    // It passes through zero in warm, dry places.
+    let divisor = -2.0178 + 8.4043 * water_m - 0.0932 * celsius;
+    let law = LiZwally::new(-9.788 + 8.996 * water_m - 0.6165 * celsius, 1.0 / divisor.max(1.0));
+    LiZwally { is_guarded: law.is_guarded || divisor < 1.0, ..law }
+}
+
+pub(super) fn li_2015(site: Site) -> LiZwally {
+    let (celsius, water_m) = means(site);
+    LiZwally::new(-1.218 - 0.403 * celsius, 0.792 - 1.080 * water_m + 0.004_65 * celsius)
+}

@@ -1,0 +1,141 @@
+//! Densification laws. Each is `dρ/dt = c (ρᵢ − ρ)`, with its own rate coefficient c.
+
+pub(crate) mod arthern;
+pub(crate) mod herron_langway;
+pub(crate) mod li_zwally;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Molar gas constant, J mol⁻¹ K⁻¹.
+const GAS_CONSTANT: f64 = 8.314;
+/// Above this density grains can no longer just settle, and compaction slows.
+pub(crate) const CRITICAL_DENSITY_KG_M3: f64 = 550.0;
+
+/// A densification law.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Law {
+    /// Herron and Langway (1980).
+    HerronLangway,
+    /// Zwally and Li (2002), fitted at Summit.
+    ZwallyLi2002,
+    /// Li and Zwally (2004).
+    Li2004,
+    /// Helsen et al. (2008), for Antarctica.
+    Helsen2008,
+    /// Li and Zwally (2011), for Greenland.
+    Li2011,
+    /// Li and Zwally (2015), for Antarctica.
+    Li2015,
+    /// Arthern et al. (2010), semi-empirical.
+    Arthern2010,
+    /// Ligtenberg et al. (2011), for Antarctica.
+    Ligtenberg2011,
+    /// Kuipers Munneke et al. (2015), for Greenland.
+    KuipersMunneke2015,
+    /// Simonsen et al. (2013), for Greenland.
+    Simonsen2013,
+    /// Medley et al. (2022), for both ice sheets.
+    Gsfc2020,
+}
+
+/// The long-term means that some laws depend on.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Site {
+    pub(crate) temperature_k: f64,
+    pub(crate) accumulation_kg_m2_per_yr: f64,
+}
+
+/// A law with its coefficients for one site.
+pub(crate) trait Rate: Copy {
+    /// A first step on the temperature and accumulation, whose result [`Self::per_yr`] gets. Two short
+    /// loops over the layers run faster than one long one.
+    fn prepare(&self, temperature_k: f64, accumulation_kg_m2_per_yr: f64) -> f64;
+
+    /// c, per year, and whether a guard changed it. The accumulation is the layer's lifetime
+    /// mean, and above zero. Implementations are inlined into a vector loop, so they call only [`crate::math`].
+    fn per_yr(
+        &self,
+        is_deep: bool,
+        temperature_k: f64,
+        accumulation_kg_m2_per_yr: f64,
+        prepared: f64,
+    ) -> (f64, bool);
+}
+
+/// Work that is compiled once for each family of laws.
+pub(crate) trait WithRate {
+    type Output;
+    fn with(self, rate: impl Rate) -> Self::Output;
+}
+
+impl Law {
+    #[inline(always)]
+    pub(crate) fn apply<W: WithRate>(self, site: Site, work: W) -> W::Output {
+        match self {
+            Self::HerronLangway => work.with(herron_langway::HerronLangway),
+            Self::ZwallyLi2002 => work.with(li_zwally::zwally_li_2002()),
+            Self::Li2004 => work.with(li_zwally::li_2004(site)),
+            Self::Helsen2008 => work.with(li_zwally::helsen_2008(site)),
+            Self::Li2011 => work.with(li_zwally::li_2011(site)),
+            Self::Li2015 => work.with(li_zwally::li_2015(site)),
+            Self::Arthern2010 => work.with(arthern::arthern_2010(site)),
+            Self::Ligtenberg2011 => work.with(arthern::ligtenberg_2011(site)),
+            Self::KuipersMunneke2015 => work.with(arthern::kuipers_munneke_2015(site)),
+            Self::Simonsen2013 => work.with(arthern::simonsen_2013(site)),
+            Self::Gsfc2020 => work.with(arthern::gsfc_2020(site)),
+        }
+    }
+}
+
+/// The value for a layer below or above the critical density.
+#[inline(always)]
+fn by_stage([shallow, deep]: [f64; 2], is_deep: bool) -> f64 {
+    if is_deep { deep } else { shallow }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::LAWS;
+
+    struct At(bool, f64, f64);
+
+    impl WithRate for At {
+        type Output = (f64, bool);
+        fn with(self, rate: impl Rate) -> (f64, bool) {
+            rate.per_yr(self.0, self.1, self.2, rate.prepare(self.1, self.2))
+        }
+    }
+
+    #[test]
+    fn every_law_gives_a_finite_positive_rate_in_any_climate() {
+        for (law, mean_k) in LAWS.into_iter().flat_map(|law| (200..274).map(move |k| (law, f64::from(k)))) {
+            for accumulation in [1e-9, 1.0, 50.0, 240.0, 800.0, 4000.0, 20_000.0] {
+                let site = Site { temperature_k: mean_k, accumulation_kg_m2_per_yr: accumulation };
+                for (is_deep, layer_k) in [(false, mean_k), (true, mean_k), (false, 273.15), (true, 273.15)] {
+                    let (rate, _) = law.apply(site, At(is_deep, layer_k, accumulation));
+                    assert!(rate.is_finite() && rate > 0.0, "{law:?} {site:?}: {rate}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn guards_act_just_where_the_equations_fail() {
+        let is_guarded = |law: Law, mean_k, layer_k, accumulation| {
+            let site = Site { temperature_k: mean_k, accumulation_kg_m2_per_yr: accumulation };
+            law.apply(site, At(true, layer_k, accumulation)).1
+        };
+        assert!(LAWS.iter().all(|&law| !is_guarded(law, 241.0, 250.0, 210.0)));
+        // β = 139.21 − 0.542 Tm is 1 at 255.0 K, and 1.734 − 0.2039 ln b is 0.25 at b = 1448.
+        assert!(
+            !is_guarded(Law::Li2004, 254.9, 250.0, 210.0) && is_guarded(Law::Li2004, 255.1, 250.0, 210.0)
+        );
+        assert!(is_guarded(Law::Li2011, 241.0, 272.5, 210.0) && is_guarded(Law::Li2011, 255.0, 250.0, 50.0));
+        let floor = |accumulation| is_guarded(Law::KuipersMunneke2015, 250.0, 250.0, accumulation);
+        assert!(!floor(1440.0) && floor(1455.0));
+    }
+}

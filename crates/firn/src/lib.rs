@@ -1,0 +1,26 @@
+//! From climate to the firn's part in a change of height.
+//!
+//! Every model works on one column. Masses are kg m⁻², and times are years with their fraction.
+
+mod annual;
+mod column;
+mod equilibrium_line;
+mod forcing;
+mod laws;
+mod math;
+mod models;
+mod settings;
+mod split;
+#[cfg(test)]
+mod testing;
+mod transient;
+mod trend;
+
+pub use column::{Profile, State};
+pub use equilibrium_line::{EquilibriumLine, greenland_line_m};
+pub use forcing::{Timeline, Weather};
+pub use laws::Law;
+pub use models::{Modelled, Plan};
+pub use settings::{FirnSettings, Model};
+pub use transient::{History, Transient};
+pub use trend::Epochs;

@@ -1,0 +1,121 @@
+//! The choice among the models, and what each needs of the record.
+
+use crate::{Epochs, FirnSettings, History, Model, State, Timeline, Transient, Weather, annual};
+use icemass_core::{Error, FirnChange, Result};
+use std::ops::Range;
+
+/// The record may fall short of the period by this much, which is rounding in the calendars.
+const SLACK_YR: f64 = 0.01;
+
+/// A model, checked against a record and a period.
+pub struct Plan<'a> {
+    settings: &'a FirnSettings,
+    timeline: Timeline,
+    epochs: Epochs,
+    /// None for the annual model.
+    transient: Option<Transient<'a>>,
+}
+
+/// What a model finds for one column.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Modelled {
+    /// Its part in the change of height.
+    pub change: FirnChange,
+    /// The mean surface balance of the record, with the climate's runoff if it has any and else the model's.
+    pub balance_kg_m2_per_yr: f64,
+    /// Whether a law left its calibration.
+    pub is_guarded: bool,
+    /// Whether the spin-up, if there was one, left the column steady.
+    pub is_settled: bool,
+}
+
+impl<'a> Plan<'a> {
+    /// Refuses a record that is too short.
+    pub fn new(settings: &'a FirnSettings, timeline: Timeline, mut epochs: Epochs) -> Result<Self> {
+        if !settings.at_shot_times {
+            epochs.weights.clear();
+        }
+        let transient =
+            (settings.model != Model::Annual).then(|| Transient::new(settings, timeline)).transpose()?;
+        let plan = Self { settings, timeline, epochs, transient };
+        let ([start_yr, end_yr], years) = (plan.epochs.span_yr, plan.years());
+        let (record, needed_yr, why) = match &plan.transient {
+            Some(model) => (
+                model.record(),
+                [start_yr, end_yr],
+                "the period, counted from the first reference year,".to_owned(),
+            ),
+            None if years.len() < 2 => {
+                return Err(Error::input(
+                    "the annual firn model needs a period in two calendar years or more",
+                    "Set `stages.firn.model: transient`",
+                ));
+            }
+            None => {
+                let needed_yr =
+                    [years.start + 1 - i32::from(settings.annual_layers), years.end].map(f64::from);
+                (
+                    timeline,
+                    needed_yr,
+                    format!(
+                        "the annual model, with {} layers in each year of the period,",
+                        settings.annual_layers
+                    ),
+                )
+            }
+        };
+        if record.first_yr > needed_yr[0] + SLACK_YR || record.end_yr() < needed_yr[1] - SLACK_YR {
+            return Err(Error::input(
+                format!(
+                    "the climate record is too short: it runs from {:.2} to {:.2}, but {why} needs {:.2} to {:.2}",
+                    record.first_yr,
+                    record.end_yr(),
+                    needed_yr[0],
+                    needed_yr[1]
+                ),
+                "Give a longer record, change `period`, or set `stages.firn: off`",
+            ));
+        }
+        Ok(plan)
+    }
+
+    /// The calendar years that the period reaches into.
+    fn years(&self) -> Range<i32> {
+        (self.epochs.span_yr[0] + SLACK_YR).floor() as i32..(self.epochs.span_yr[1] - SLACK_YR).ceil() as i32
+    }
+
+    /// The first and last year of the spin-up's climate, if the model has one.
+    pub fn reference_years(&self) -> Option<[i32; 2]> {
+        self.transient.as_ref().map(Transient::reference_years)
+    }
+
+    /// Models one column.
+    pub fn run(&self, weather: &[Weather]) -> Modelled {
+        let per_year = |amount| self.timeline.per_year(weather, amount);
+        let gain: fn(&Weather) -> f64 = |step| step.net_snow_kg_m2() + step.rainfall_kg_m2;
+        let runoff_kg_m2_per_yr = per_year((|step| step.runoff_kg_m2) as fn(&Weather) -> f64);
+        let balance_kg_m2_per_yr = per_year(gain) - runoff_kg_m2_per_yr;
+        let Some(model) = &self.transient else {
+            let (change, is_guarded) = annual::change(weather, self.timeline, self.years(), self.settings);
+            return Modelled { change, balance_kg_m2_per_yr, is_guarded, is_settled: true };
+        };
+        let whole = |history: History| {
+            let (rate, sigma) = model.trend(&history, &self.epochs, State::massless_m);
+            (FirnChange::of_air(rate, sigma), history)
+        };
+        let (change, history) = if self.settings.model == Model::Split {
+            model.split(weather, &self.epochs)
+        } else {
+            whole(model.run(weather))
+        };
+        let own = history.states.last().filter(|_| runoff_kg_m2_per_yr == 0.0);
+        let record_yr = model.record().end_yr() - model.record().first_yr;
+        Modelled {
+            change,
+            balance_kg_m2_per_yr: own.map_or(balance_kg_m2_per_yr, |state| state.balance_kg_m2 / record_yr),
+            is_guarded: history.is_guarded,
+            is_settled: history.is_settled(),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The choice of firn model, and its physics.
+
+use crate::column::{Conductivity, Retention};
+use crate::{EquilibriumLine, Law};
+use icemass_core::Switch;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A way from climate to a correction.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Model {
+    /// The trend of all the air in a column with heat conduction and meltwater.
+    Transient,
+    /// Sørensen's annual layers, above the equilibrium line.
+    Annual,
+    /// Zwally's two transient runs, above the equilibrium line.
+    Split,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum MeanTemperature {
+    /// That of the reference years.
+    Reference,
+    /// That of the last ten years, with Hamming weights. Warming then tends to slow compaction.
+    Running,
+}
+
+/// The numerics of the Community Firn Model, for comparing with it: Euler steps, a fixed number of
+/// layers that are never merged, a top layer at the surface's temperature, 30 heat steps while wet, and a flow that ignores runoff.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Cfm {
+    /// The number of layers.
+    #[schemars(range(min = 10, max = 1_000_000))]
+    pub(crate) layers: usize,
+    /// How often the spin-up repeats the reference years.
+    #[schemars(range(min = 1, max = 10_000))]
+    pub(crate) repeats: usize,
+}
+
+/// Finds the change of height that is air, from `inputs.climate`; or takes it from `inputs.firn_air`, if given.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct FirnSettings {
+    /// The model.
+    pub model: Model,
+    /// How to find the equilibrium line, unless `inputs.equilibrium_line` gives its altitude.
+    pub equilibrium_line: EquilibriumLine,
+    /// Ice further than this from every column of the climate stops the run, km. Without it, two of the climate's cells.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_distance_km: Option<f64>,
+    /// Sum a finer climate to months, which saves memory and time.
+    pub monthly: bool,
+    /// Fit the air's trend at the times of the shots, as the heights' is, and not evenly over the period.
+    pub at_shot_times: bool,
+    /// The densification law of the transient runs.
+    pub law: Law,
+    /// The density of fresh snow, kg/m³.
+    #[schemars(range(min = 100, max = 549))]
+    pub surface_density_kg_m3: f64,
+    /// The first and last year of the climate that is taken to hold the firn steady. Without it, the first 16.
+    #[schemars(inner(range(min = 0, max = 3000)))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference_years: Option<[i32; 2]>,
+    /// The mean temperature in the laws.
+    pub(crate) mean_temperature: MeanTemperature,
+    /// The thermal conductivity.
+    pub(crate) conductivity: Conductivity,
+    /// How many steps of heat conduction to take in each step of the climate.
+    #[schemars(range(min = 1, max = 1000))]
+    pub(crate) heat_steps: u16,
+    /// The same while the firn is wet, when a freezing front moves through it.
+    #[schemars(range(min = 1, max = 1000))]
+    pub(crate) wet_heat_steps: u16,
+    /// How much water a layer holds.
+    pub(crate) retention: Retention,
+    /// The column reaches down to where Herron and Langway's profile has this density and is 150 years old, kg/m³.
+    #[schemars(range(min = 600, max = 916))]
+    pub(crate) bottom_density_kg_m3: f64,
+    /// Neighbouring layers are merged while they stay thinner than this part of their depth.
+    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 0.5))]
+    pub(crate) merge: Switch<f64>,
+    /// The spin-up stops here even if some of its first guess is left, years.
+    #[schemars(range(min = 1, max = 100_000))]
+    pub(crate) max_spin_up_yr: f64,
+    pub(crate) cfm: Switch<Cfm>,
+    /// For `annual`: the number of layers whose air counts.
+    #[schemars(range(min = 1, max = 200))]
+    pub(crate) annual_layers: u8,
+    /// For `annual`: the part of the runoff that refreezes, up to the year's snowfall.
+    #[schemars(range(min = 0, max = 1))]
+    pub(crate) refrozen_part: f64,
+    /// For `split`: the part by which accumulation grows for each kelvin. `off` takes the climate's own snowfall.
+    #[schemars(extend("minimum" = 0, "maximum" = 0.5))]
+    pub(crate) accumulation_per_k: Switch<f64>,
+    /// For `split`: a second value, whose difference in the result is its error.
+    #[schemars(range(min = 0, max = 0.5))]
+    pub(crate) other_accumulation_per_k: f64,
+}
+
+impl Default for FirnSettings {
+    fn default() -> Self {
+        Self {
+            model: Model::Transient,
+            equilibrium_line: EquilibriumLine::SurfaceBalance,
+            max_distance_km: None,
+            monthly: true,
+            at_shot_times: true,
+            law: Law::KuipersMunneke2015,
+            surface_density_kg_m3: 350.0,
+            reference_years: None,
+            mean_temperature: MeanTemperature::Reference,
+            conductivity: Conductivity::Calonne2019,
+            heat_steps: 1,
+            wet_heat_steps: 3,
+            retention: Retention::Coleou1998,
+            bottom_density_kg_m3: 880.0,
+            merge: Switch::On(0.05),
+            max_spin_up_yr: 5000.0,
+            cfm: Switch::Off,
+            annual_layers: 15,
+            refrozen_part: 0.6,
+            accumulation_per_k: Switch::On(0.05),
+            other_accumulation_per_k: 0.08,
+        }
+    }
+}
+
+impl FirnSettings {
+    pub(crate) fn merging(&self) -> Option<f64> {
+        self.merge.on().copied().filter(|_| self.cfm.on().is_none())
+    }
+}

@@ -1,0 +1,117 @@
+//! The split of Zwally et al. (2011), section 4: one run with steady accumulation gives the compaction
+//! that temperature drives, and a second with changing accumulation gives the rest.
+
+use crate::{Epochs, History, State, Transient, Weather};
+use icemass_core::FirnChange;
+use icemass_core::statistics::mean;
+
+impl Transient<'_> {
+    /// The trend of something in a run, with its standard error.
+    pub(crate) fn trend(&self, history: &History, epochs: &Epochs, value: fn(&State) -> f64) -> (f64, f64) {
+        let record = self.record();
+        let series: Vec<_> = history
+            .states
+            .iter()
+            .enumerate()
+            .map(|(step, state)| (record.time_yr(step), value(state)))
+            .collect();
+        epochs.trend(&series)
+    }
+
+    /// For each step, the mean of something in the same month of the reference years.
+    fn usual(&self, weather: &[Weather], value: fn(&Weather) -> f64) -> Vec<f64> {
+        let month = |step: usize| {
+            ((self.timeline.time_yr(step) + 0.5 * self.timeline.step_yr).fract() * 12.0 + 1e-6) as usize % 12
+        };
+        let means: [f64; 12] = std::array::from_fn(|wanted| {
+            mean(self.reference().filter(|&step| month(step) == wanted).map(|step| value(&weather[step])))
+        });
+        (0..weather.len()).map(|step| means[month(step)]).collect()
+    }
+
+    /// For each step, how much warmer than usual its calendar year is.
+    fn warming_k(&self, weather: &[Weather]) -> Vec<f64> {
+        let usual_k = self.usual(weather, Weather::surface_k);
+        let of_year = |year: i32| {
+            let steps = self.timeline.steps_in(year..year + 1);
+            std::iter::repeat_n(
+                mean(steps.clone().map(|step| weather[step].surface_k() - usual_k[step])),
+                steps.len(),
+            )
+        };
+        (self.timeline.first_yr as i32 - 1..=self.timeline.end_yr() as i32 + 1).flat_map(of_year).collect()
+    }
+
+    /// Eqs 5 and 7, and the run with changing accumulation.
+    pub(crate) fn split(&self, weather: &[Weather], epochs: &Epochs) -> (FirnChange, History) {
+        let (usual_kg_m2, warming_k) =
+            (self.usual(weather, Weather::net_snow_kg_m2), self.warming_k(weather));
+        let with_sensitivity = |per_k: f64| -> Vec<Weather> {
+            let step = |((step, usual_kg_m2), warming_k): ((&Weather, &f64), &f64)| Weather {
+                snowfall_kg_m2: usual_kg_m2 * (1.0 + per_k * warming_k).max(0.0),
+                sublimation_kg_m2: 0.0,
+                ..*step
+            };
+            weather.iter().zip(&usual_kg_m2).zip(&warming_k).map(step).collect()
+        };
+        let steady = with_sensitivity(0.0);
+        let start = self.spin_up(&steady);
+        let run = |weather: &[Weather]| self.follow(start.clone(), weather);
+        let base = run(&steady);
+        let beyond_base = |history: &History, value| {
+            self.trend(history, epochs, value).0 - self.trend(&base, epochs, value).0
+        };
+
+        // Runoff also lowers the surface, but that is a loss of mass and so no compaction.
+        let (rate, sigma) = self.trend(&base, epochs, State::massless_m);
+        let mut change = FirnChange::of_air(rate, sigma);
+        let sensitivity = self.settings.accumulation_per_k.on();
+        let full = sensitivity.map_or_else(|| run(weather), |&per_k| run(&with_sensitivity(per_k)));
+        change.accumulation_m_per_yr = beyond_base(&full, State::height_m);
+        change.accumulation_kg_m2_per_yr = beyond_base(&full, State::mass_kg_m2);
+        change.accumulation_sigma_m_per_yr = match sensitivity {
+            Some(_) => {
+                let other = run(&with_sensitivity(self.settings.other_accumulation_per_k));
+                (beyond_base(&other, State::height_m) - change.accumulation_m_per_yr).abs()
+            }
+            None => self.trend(&full, epochs, State::height_m).1,
+        };
+        (change, full)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::climate;
+    use crate::{Epochs, FirnSettings, State, Transient, Weather};
+    use icemass_core::Switch;
+
+    #[test]
+    fn two_kelvin_add_a_tenth_to_the_snow_and_compact_the_firn() {
+        let (timeline, weather) =
+            climate(12, |t| Weather::dry(if t > 2000.0 { 245.0 } else { 243.0 }, 300.0));
+        let settings = FirnSettings::default();
+        let (change, _) =
+            Transient::new(&settings, timeline).unwrap().split(&weather, &Epochs::even([2003.0, 2008.0]));
+        assert!(
+            (change.accumulation_kg_m2_per_yr - 30.0).abs() < 1e-6 && change.air_m_per_yr < -0.005,
+            "{change:?}"
+        );
+        // New snow has compacted a little, and 8% is 1.6 times 5%.
+        assert!((350.0..600.0).contains(&change.accumulation_density_kg_m3()));
+        assert!((change.accumulation_sigma_m_per_yr / change.accumulation_m_per_yr - 0.6).abs() < 0.05);
+    }
+
+    #[test]
+    fn with_the_climates_own_snow_the_parts_add_up_to_one_whole_run() {
+        let (timeline, weather) = climate(12, |t| {
+            Weather::dry(243.0 + 0.1 * (t - 1996.0).max(0.0), 300.0 + 4.0 * (t - 1996.0).max(0.0))
+        });
+        let settings = FirnSettings { accumulation_per_k: Switch::Off, ..FirnSettings::default() };
+        let (model, epochs) = (Transient::new(&settings, timeline).unwrap(), Epochs::even([2003.0, 2008.0]));
+        let (change, _) = model.split(&weather, &epochs);
+        let (whole, _) = model.trend(&model.run(&weather), &epochs, State::height_m);
+        assert!((change.air_m_per_yr + change.accumulation_m_per_yr - whole).abs() < 1e-6);
+        assert!((change.accumulation_kg_m2_per_yr - 38.0).abs() < 0.1, "{change:?}");
+    }
+}

@@ -1,0 +1,270 @@
+//! The transient model: a column spun up on a reference climate, and then run through the record.
+
+use crate::column::{Column, start};
+use crate::laws::Site;
+use crate::settings::MeanTemperature;
+use crate::{FirnSettings, Profile, State, Timeline, Weather};
+use icemass_core::statistics::mean;
+use icemass_core::{Error, Result};
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+/// The length of Medley et al.'s (2022) reference interval for Greenland, 1980 to 1995.
+const REFERENCE_YEARS: i32 = 16;
+const RUNNING_MEAN_YR: f64 = 10.0;
+/// With less snow than this there is no firn to start from.
+const MIN_SNOW_KG_M2_PER_YR: f64 = 1.0;
+/// Ice has only to take on its temperature.
+const ICE_RENEWAL_YR: f64 = 30.0;
+const MAX_RENEWALS: f64 = 4.0;
+/// A spin-up has settled if its last repeat changes the air by less than this.
+const SETTLED_M_PER_YR: f64 = 1e-3;
+
+/// The model, set up for one timeline.
+#[derive(Debug, Clone)]
+pub struct Transient<'a> {
+    pub(crate) settings: &'a FirnSettings,
+    pub(crate) timeline: Timeline,
+    pub(crate) reference_years: Range<i32>,
+}
+
+/// One column's run.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct History {
+    /// At the end of the spin-up, and after each step of [`Transient::record`].
+    pub states: Vec<State>,
+    /// After the last step.
+    pub profile: Profile,
+    /// The rate at which the air changed in the last repeat of the spin-up.
+    pub drift_m_per_yr: f64,
+    /// Whether the law left its calibration during the record, so that a guard acted.
+    pub is_guarded: bool,
+    /// The work done: the number of layers, summed over all steps.
+    pub layer_steps: usize,
+}
+
+impl History {
+    /// Whether the spin-up left the column steady.
+    pub fn is_settled(&self) -> bool {
+        self.drift_m_per_yr.abs() < SETTLED_M_PER_YR
+    }
+}
+
+/// A column at the end of its spin-up.
+#[derive(Clone)]
+pub(crate) struct SpunUp<'a> {
+    column: Column<'a>,
+    drift_m_per_yr: f64,
+}
+
+impl<'a> Transient<'a> {
+    /// Finds the reference interval in the record.
+    pub fn new(settings: &'a FirnSettings, timeline: Timeline) -> Result<Self> {
+        let whole = timeline.whole_years();
+        let reference_years = match settings.reference_years {
+            Some([first, last]) => first..last + 1,
+            None => whole.start..whole.end.min(whole.start + REFERENCE_YEARS),
+        };
+        if reference_years.is_empty()
+            || reference_years.start < whole.start
+            || reference_years.end > whole.end
+        {
+            let wanted =
+                settings.reference_years.map_or("one whole calendar year".to_owned(), |[first, last]| {
+                    format!("all of {first} to {last}")
+                });
+            return Err(Error::input(
+                format!(
+                    "the climate runs from {:.2} to {:.2}, but the spin-up needs {wanted}",
+                    timeline.first_yr,
+                    timeline.end_yr()
+                ),
+                "Give a longer record, or change `stages.firn.reference_years`",
+            ));
+        }
+        Ok(Self { settings, timeline, reference_years })
+    }
+
+    /// The first and last year of the climate that is taken to hold the firn steady.
+    pub fn reference_years(&self) -> [i32; 2] {
+        [self.reference_years.start, self.reference_years.end - 1]
+    }
+
+    pub(crate) fn reference(&self) -> Range<usize> {
+        self.timeline.steps_in(self.reference_years.clone())
+    }
+
+    /// The steps that follow the spin-up: those from the start of the reference interval on.
+    pub fn record(&self) -> Timeline {
+        let first = self.reference().start;
+        Timeline {
+            first_yr: self.timeline.time_yr(first),
+            steps: self.timeline.steps - first,
+            ..self.timeline
+        }
+    }
+
+    /// Runs one column, given its weather in every step of the timeline.
+    pub fn run(&self, weather: &[Weather]) -> History {
+        self.follow(self.spin_up(weather), weather)
+    }
+
+    /// Repeats the reference interval until every layer of the first guess has left the column, and the air is steady.
+    pub(crate) fn spin_up(&self, weather: &[Weather]) -> SpunUp<'a> {
+        let (settings, reference) = (self.settings, &weather[self.reference()]);
+        let per_year = |amount: fn(&Weather) -> f64| self.timeline.per_year(reference, amount);
+        let site = Site {
+            temperature_k: mean(reference.iter().map(Weather::surface_k)),
+            accumulation_kg_m2_per_yr: per_year(Weather::net_snow_kg_m2).max(0.0),
+        };
+        let mut is_ice = site.accumulation_kg_m2_per_yr < MIN_SNOW_KG_M2_PER_YR;
+        let layers = if is_ice {
+            start::ice(site.temperature_k)
+        } else {
+            start::steady(site, self.timeline.step_yr, settings)
+        };
+        let mut column = Column::new(layers, site, self.timeline.step_yr, settings);
+        column.export_kg_m2_per_yr = per_year(|step| step.net_snow_kg_m2() + step.rainfall_kg_m2);
+
+        let (repeat_yr, means_k) =
+            (reference.len() as f64 * self.timeline.step_yr, self.means_k(reference, reference, site));
+        let (mut repeats, mut elapsed_yr) = (0, 0.0);
+        loop {
+            column.sums = State::default();
+            // At the very start a running mean has no past, and takes its first whole value.
+            let first_whole = if repeats == 0 { self.running_steps().min(means_k.len()) - 1 } else { 0 };
+            for (index, step) in reference.iter().enumerate() {
+                column.site.temperature_k = means_k[index.max(first_whole)];
+                column.step(step);
+            }
+            (repeats, elapsed_yr) = (repeats + 1, elapsed_yr + repeat_yr);
+            let drift_m_per_yr = column.sums.massless_m() / repeat_yr;
+            let is_done = match settings.cfm.on() {
+                Some(cfm) => repeats >= cfm.repeats,
+                None => {
+                    // Runoff is the model's own, so the flow that balances it is learnt as it goes.
+                    column.export_kg_m2_per_yr = column.sums.balance_kg_m2 / repeat_yr;
+                    let is_ablating = column.export_kg_m2_per_yr <= 0.0;
+                    if is_ablating && !std::mem::replace(&mut is_ice, true) {
+                        (column.layers, elapsed_yr) = (start::ice(site.temperature_k), 0.0);
+                        continue;
+                    }
+                    let renewal_yr =
+                        if is_ice { ICE_RENEWAL_YR } else { column.layers.age_yr[0] + repeat_yr };
+                    // Refreezing warms the column, and firn laid down before it had warmed must leave too.
+                    let is_steady = drift_m_per_yr.abs() < SETTLED_M_PER_YR / 4.0;
+                    elapsed_yr >= renewal_yr * if is_steady { 1.0 } else { MAX_RENEWALS }
+                        || elapsed_yr >= settings.max_spin_up_yr
+                }
+            };
+            if is_done {
+                column.site.temperature_k = site.temperature_k;
+                return SpunUp { column, drift_m_per_yr };
+            }
+        }
+    }
+
+    pub(crate) fn follow(
+        &self,
+        SpunUp { mut column, drift_m_per_yr }: SpunUp<'_>,
+        weather: &[Weather],
+    ) -> History {
+        (column.sums, column.is_guarded) = (State::default(), false);
+        let record = &weather[self.reference().start..];
+        let mut states = vec![column.state()];
+        for (step, mean_k) in record.iter().zip(self.means_k(&weather[self.reference()], record, column.site))
+        {
+            column.site.temperature_k = mean_k;
+            column.step(step);
+            states.push(column.state());
+        }
+        let Column { is_guarded, layer_steps, .. } = column;
+        History { states, profile: Profile::of(&column.layers), drift_m_per_yr, is_guarded, layer_steps }
+    }
+
+    fn running_steps(&self) -> usize {
+        (RUNNING_MEAN_YR / self.timeline.step_yr).round() as usize
+    }
+
+    /// The laws' mean temperature in each of some steps that follow repeats of the reference interval.
+    fn means_k(&self, reference: &[Weather], steps: &[Weather], site: Site) -> Vec<f64> {
+        if self.settings.mean_temperature == MeanTemperature::Reference {
+            return vec![site.temperature_k; steps.len()];
+        }
+        let count = self.running_steps();
+        let hamming: Vec<f64> =
+            (0..count).map(|n| 0.54 - 0.46 * (TAU * n as f64 / (count - 1) as f64).cos()).collect();
+        let before: Vec<&Weather> = reference.iter().rev().cycle().take(count - 1).collect();
+        let all_k: Vec<f64> = before.into_iter().rev().chain(steps).map(Weather::surface_k).collect();
+        let total: f64 = hamming.iter().sum();
+        all_k
+            .windows(count)
+            .map(|window| window.iter().zip(&hamming).map(|(k, weight)| k * weight).sum::<f64>() / total)
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Law;
+    use crate::testing::climate;
+    use icemass_core::Switch;
+
+    fn run(settings: &FirnSettings, (timeline, weather): (Timeline, Vec<Weather>)) -> History {
+        Transient::new(settings, timeline).unwrap().run(&weather)
+    }
+
+    /// Herron and Langway (1980), eqs 7 to 10: ln(ρ / (ρᵢ − ρ)) is linear in depth in each stage.
+    #[test]
+    fn a_constant_climate_gives_the_analytic_profile() {
+        let [k0, k1] = [(11.0, 10_160.0), (575.0, 21_400.0)]
+            .map(|(scale, energy)| scale * f64::exp(-energy / (8.314 * 250.0)));
+        let logit = |density: f64| (density / (917.0 - density)).ln();
+        let critical_m = (logit(550.0) - logit(350.0)) / (0.917 * k0);
+        let exact = |z_m: f64| {
+            let logit = logit(350.0)
+                + 0.917 * (k0 * z_m.min(critical_m) + k1 * (z_m - critical_m).max(0.0) / 0.5_f64.sqrt());
+            917.0 / (1.0 + (-logit).exp())
+        };
+        let error = |steps_per_yr, merge| {
+            let settings = FirnSettings { law: Law::HerronLangway, merge, ..FirnSettings::default() };
+            let history = run(&settings, climate(steps_per_yr, |_| Weather::dry(250.0, 500.0)));
+            assert!(history.is_settled() && !history.is_guarded && history.profile.density_kg_m3.len() > 90);
+            let misses = history
+                .profile
+                .density_kg_m3
+                .iter()
+                .take(90)
+                .zip(0..)
+                .map(|(found, bin)| found - exact(f64::from(bin) + 0.5));
+            mean(misses.map(|miss| miss * miss)).sqrt()
+        };
+        let errors = [1, 4, 16].map(|steps| error(steps, Switch::Off));
+        // A layer lags by half a step, in which the top firn gains 0.7 kg/m³ at the finest.
+        assert!(errors[2] < 0.7 && errors.windows(2).all(|pair| pair[0] > 2.5 * pair[1]), "{errors:?}");
+        assert!(error(12, FirnSettings::default().merge) < 2.0);
+    }
+
+    #[test]
+    fn a_repeating_climate_holds_the_air_steady_with_or_without_melt() {
+        for (mean_k, melt_kg_m2) in [(241.0, 0.0), (255.0, 150.0), (262.0, 3000.0)] {
+            let weather = |time_yr: f64| {
+                let summer = -(TAU * time_yr).cos();
+                Weather {
+                    melt_kg_m2: melt_kg_m2 * 3.0 * summer.max(0.0),
+                    ..Weather::dry(mean_k + 14.0 * summer, 400.0)
+                }
+            };
+            let history = run(&FirnSettings::default(), climate(12, weather));
+            let (first, last) = (history.states[0], history.states[360]);
+            // Under 1 mm a year.
+            assert!(
+                (last.air_m - first.air_m).abs() < 0.03 && last.height_m().abs() < 0.03,
+                "{mean_k}: {first:?} {last:?}"
+            );
+            assert_eq!(last.air_m < 1.0, melt_kg_m2 > 400.0);
+        }
+    }
+}
