@@ -2,6 +2,7 @@
 //!
 //! A bias is what the instrument reads too high, and is subtracted.
 
+use icemass_core::least_squares::Normal;
 use icemass_core::time::midnight_s;
 use icemass_core::units::YEAR_S;
 use icemass_core::{Campaign, Error, Result, Shots};
@@ -81,20 +82,25 @@ impl BiasSettings {
 }
 
 impl Bias {
-    /// Subtracts the bias from shots of the GLAS `releases`. Returns warnings.
-    pub fn remove_from(&self, shots: &mut Shots, releases: &BTreeSet<u32>) -> Vec<String> {
+    /// Subtracts the bias from shots of the GLAS `releases`. Returns the trend of what it subtracted, and warnings.
+    pub fn remove_from(&self, shots: &mut Shots, releases: &BTreeSet<u32>) -> (f64, Vec<String>) {
+        let mut removed = Normal::default();
         // Mid-mission, so that the trend moves no height by more than a few centimetres.
         let reference_s = midnight_s(2006, 1, 1).unwrap_or(0.0);
         let mut uncorrected: BTreeMap<Option<Campaign>, usize> = BTreeMap::new();
         for pass in shots.tracks.iter_mut().flat_map(|track| &mut track.passes) {
+            let (time_yr, weight) =
+                ((pass.shots[0].time_s - reference_s) / YEAR_S, (pass.shots.len() as f64).sqrt());
             let offset_m = match pass.campaign.and_then(|campaign| self.campaigns_m.get(&campaign)) {
                 Some(&offset_m) => offset_m,
                 None if self.campaigns_m.is_empty() => 0.0,
                 None => {
                     *uncorrected.entry(pass.campaign).or_default() += pass.shots.len();
+                    removed.add(&[weight, weight * time_yr], 0.0);
                     continue;
                 }
             };
+            removed.add(&[weight, weight * time_yr], weight * (offset_m + self.trend_m_per_yr * time_yr));
             for shot in &mut pass.shots {
                 shot.height_m -= offset_m + self.trend_m_per_yr * (shot.time_s - reference_s) / YEAR_S;
             }
@@ -106,7 +112,7 @@ impl Bias {
             ),
             None => format!("{count} shots are in no campaign, so their bias is not corrected"),
         });
-        missed.chain(self.release_warning(releases)).collect()
+        (removed.solve([true; 2]).coefficients[1], missed.chain(self.release_warning(releases)).collect())
     }
 
     /// The bias of rates that were fitted elsewhere, which only a trend can give.
@@ -138,7 +144,6 @@ impl Bias {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use icemass_core::least_squares::Normal;
     use icemass_core::{Pass, Shot, Track};
 
     /// The trend left in a level surface seen in the middle of each of `count` campaigns from 2A.
@@ -153,12 +158,14 @@ mod tests {
                 passes: Campaign::all().skip(1).take(count).map(pass).collect(),
             }],
         };
-        let warnings = settings.bias().unwrap().remove_from(&mut shots, &BTreeSet::from([34]));
+        let (removed, warnings) = settings.bias().unwrap().remove_from(&mut shots, &BTreeSet::from([34]));
         let mut normal = Normal::default();
         shots
             .passes()
             .for_each(|pass| normal.add(&[1.0, pass.shots[0].time_s / YEAR_S], pass.shots[0].height_m));
-        (normal.solve([true; 2]).coefficients[1], warnings)
+        let trend = normal.solve([true; 2]).coefficients[1];
+        assert!((trend + removed).abs() < 1e-12);
+        (trend, warnings)
     }
 
     #[test]

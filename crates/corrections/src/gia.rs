@@ -8,14 +8,14 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 pub struct GiaSettings {}
 
-/// The weighted mean, cell by cell, of several models' uplift (Zwally et al. 2011, section 4.2).
-/// The weights need not add up to one.
-pub fn weighted_uplift_m_per_yr(models: &[(f64, Vec<f64>)]) -> Vec<f64> {
-    let weights: f64 = models.iter().map(|(weight, _)| weight).sum();
-    let cells = models.first().map_or(0, |(_, uplift)| uplift.len());
-    (0..cells)
-        .map(|cell| models.iter().map(|(weight, uplift)| weight * uplift[cell]).sum::<f64>() / weights)
-        .collect()
+/// The weighted mean of several models' uplift at one place, and half the difference between the highest
+/// and the lowest, which is NaN for one (Zwally et al. 2011, sections 4.2 and 5). The weights need not add up to one.
+pub fn weighted_uplift_m_per_yr(models: impl Iterator<Item = (f64, f64)> + Clone) -> (f64, f64) {
+    let weights: f64 = models.clone().map(|(weight, _)| weight).sum();
+    let mean = models.clone().map(|(weight, uplift)| weight * uplift).sum::<f64>() / weights;
+    let [least, most] =
+        [f64::min, f64::max].map(|pick| models.clone().map(|(_, uplift)| uplift).fold(f64::NAN, pick));
+    (mean, if models.count() > 1 { (most - least) / 2.0 } else { f64::NAN })
 }
 
 #[cfg(test)]
@@ -23,8 +23,8 @@ mod tests {
     #[test]
     fn weights_are_relative() {
         assert_eq!(
-            super::weighted_uplift_m_per_yr(&[(1.0, vec![4.0]), (1.0, vec![8.0]), (2.0, vec![-2.0])]),
-            [2.0]
+            super::weighted_uplift_m_per_yr([(1.0, 4.0), (1.0, 8.0), (2.0, -2.0)].into_iter()),
+            (2.0, 5.0)
         );
     }
 }
