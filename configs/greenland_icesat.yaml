@@ -1,6 +1,6 @@
 # The Greenland ice sheet from ICESat, October 2003 to March 2008.
 # None of the inputs comes with icemass: fetch each as its comment says, into ../data.
-pipeline: basic
+pipeline: sorensen2011
 
 # Laser campaigns 2A to 3J, on the 91-day orbit.
 period: {start: 2003-10-01, end: 2008-03-31}
@@ -21,6 +21,10 @@ inputs:
   # BedMachine Greenland (Morlighem et al. 2017), from NSIDC: https://nsidc.org/data/idbmg4.
   dem: {path: ../data/BedMachineGreenland-v5.nc, variable: surface}
 
+  # Monthly output of the regional climate model MAR (Fettweis et al. 2017), a file a year from 1980,
+  # from https://mar.cnrs.fr. RACMO and HIRHAM serve as well.
+  climate: {path: ../data/MAR/*.nc, temperature: ST, snowfall: SF, rainfall: RF, melt: ME, runoff: RU}
+
   # Bedrock uplift of ICE-5G/VM2 (A, Wahr and Zhong 2013), from JPL's GRACE Tellus site,
   # https://grace.jpl.nasa.gov: lines of longitude, latitude and rate.
   # List more models, each with a `weight`, to average them.
@@ -28,9 +32,8 @@ inputs:
     - {path: ../data/GIA_n100_uplift_0km.txt, units: mm/yr}
 
 stages:
-  gia: {}
   # The published campaign biases belong to GLAS releases 28 and 31, so none is applied here.
-  # If you have values for release 34, give them:
-  # bias: {campaigns_m: {2A: 0.0, 2B: 0.0}}
+  # If you have values for release 34, give them, as in {campaigns_m: {2A: 0.0, 2B: 0.0}}.
+  bias: off
 
 output: ../results/greenland_icesat

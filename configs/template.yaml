@@ -21,6 +21,7 @@ inputs:
     #   time_units: seconds since 2000-01-01 12:00:00
   basins: basins.shp      # polygons or a raster; also the ice mask, unless `mask` is given
   # dem: {path: bedmachine.nc, variable: surface}
+  # climate: {path: mar/*.nc, temperature: ST, snowfall: SF, melt: ME, runoff: RU}
   # gia: [{path: uplift.txt, units: mm/yr}]
 
 # Merged over the pipeline's stages. Naming a stage adds it, and `off` removes it.

@@ -48,7 +48,7 @@ fn set_overrides_the_config_which_overrides_the_pipeline() {
             .all(|line| resolved.contains(line)),
         "{resolved}"
     );
-    scratch.icemass("run project/p.yaml --set stages.mass.densty=1").refused(&["density_kg_m3"]);
+    scratch.icemass("run project/p.yaml --set stages.mass.densty_kg_m3=1").refused(&["density_kg_m3"]);
     scratch.icemass("run project/p.yaml --set stages.mass").refused(&["no `=`"]);
 
     scratch.icemass("run project/p.yaml --until grid --out grid").succeeded();

@@ -27,7 +27,9 @@ fn weighted_gia_changes_the_mass_and_not_the_volume() {
     scratch.attempt(&config("b.txt", "{}")).refused(&["b.txt", "units"]);
     scratch.attempt(&config("{path: b.txt, units: m/yr}", "{}")).refused(&["b.txt", "another unit"]);
     scratch.write_raster("half.tif", "-a_srs EPSG:3413", |x, _| if x < 0.0 { 1.0 } else { f64::NAN });
-    scratch.attempt(&config("{path: half.tif, units: mm/yr}", "{}")).refused(&["half.tif", "32 of the 64"]);
+    scratch
+        .attempt(&config("{path: half.tif, units: mm/yr}", "{}"))
+        .refused(&["half.tif", "32 ice cells (800 km²"]);
 }
 
 #[test]

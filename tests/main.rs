@@ -2,11 +2,14 @@
 #![allow(clippy::unwrap_used)]
 
 mod bad_input;
+mod climate_in;
 mod commands;
 mod corrections;
+mod firn;
 mod grids_in;
 mod methods;
 mod real_data;
+mod recipes;
 mod simulated;
 mod support;
 mod tables_in;

@@ -5,10 +5,12 @@ With ICEMASS_SHARED set, the mission is flown over the real basins, surface and 
 
 import argparse
 import os
+import shutil
 import subprocess
+import sys
 import time
 from pathlib import Path
-from typing import Callable, Iterator
+from typing import Any, Callable, Iterator
 
 import h5py
 import numpy as np
@@ -19,6 +21,8 @@ Rows = Iterator[list[str]]
 
 # The best of this many runs counts, for the peers too. gstat is slow and steady, so it runs once.
 REPEATS = 3
+# Sites with their layers and repeats, and the millions of layer-steps a second that CFM took on such a processor.
+CFM_RUNS = [("summit", 6528, 40, 2.1), ("dye2", 1536, 20, 0.2)]
 SHOT_DATASETS = """DS_UTCTime_40 Time/i_rec_ndx Geolocation/d_lat Geolocation/d_lon Elevation_Surfaces/d_elev
     Elevation_Surfaces/d_IceSVar Elevation_Corrections/d_satElevCorr Geophysical/d_deltaEllip Quality/elev_use_flg
     Quality/sat_corr_flg Quality/sigma_att_flg Waveform/i_numPk""".split()
@@ -91,7 +95,62 @@ def kriging(mission: Path) -> Rows:
         yield [f"{label}, 1000 resamples, two threads", *times]
 
 
-PARTS: dict[str, Callable[[Path], Rows]] = {"run": whole_run, "kriging": kriging}
+def air_trends(out: Path, columns: Any) -> Any:
+    """The slope of each column's air from October 2003 to March 2008, in mm a year."""
+    with h5py.File(out / "series.nc") as series:
+        air = series["fac"][285:340][:, columns]
+    return 12e3 * np.polyfit(np.arange(len(air)), air, 1)[0]
+
+
+def merging(climate: Path) -> Rows:
+    """Runs one column in a hundred again, without merging."""
+    sample = WORK / "sample.nc"
+    shutil.copyfile(climate, sample)
+    with h5py.File(sample, "r+") as file:
+        first = file["tskin"][0]
+        columns = np.zeros(first.shape, bool)
+        columns[::10, ::10] = first[::10, ::10] != file["tskin"].attrs["_FillValue"]
+        file["tskin"][0] = np.where(columns, first, file["tskin"].attrs["_FillValue"])
+    icemass("firn", sample, "--out", WORK / "unmerged", *settings("firn.merge=off"))
+    change = air_trends(WORK / "greenland", columns) - air_trends(WORK / "unmerged", columns)
+    found = f"mean {change.mean():+.2f}, RMS {np.sqrt(np.mean(change**2)):.2f}, largest {np.abs(change).max():.2f} mm/yr"
+    yield [f"what merging does to the air trend of {len(change)} of them", found, "no merging", ""]
+
+
+def firn(_: Path) -> Rows:
+    data = real_data()
+    if data is None:
+        print("firn: skipped, since ICEMASS_SHARED is not set", file=sys.stderr)
+        return
+    for site, layers, repeats, peer in CFM_RUNS:
+        forcing, numerics = data / f"../reference/cfm/forcing_{site}.csv", f"firn.cfm={{layers: {layers}, repeats: {repeats}}}"
+        for label, option in [(f"CFM's numerics and {layers} layers", numerics), ("unmerged", "firn.merge=off")]:
+            command = ["firn", forcing, "--out", WORK / "site", "--threads", 1, *settings(option)]
+            seconds = min(icemass(*command).tasks["firn"] for _ in range(2 * REPEATS))
+            speed = read_json(WORK / "site/summary.json")["layer_steps"] / seconds / 1e6
+            figures = [f"{speed:.0f} million layer-steps/s", f"CFM, as recorded: {peer}", f"{speed / peer:.0f} times faster"]
+            yield [f"firn at {site}, {label}, one thread", *figures]
+    climate = data / "climate/constructed_monthly_1980_2019.nc"
+    own = icemass("firn", climate, "--out", WORK / "greenland", "--threads", 2)
+    columns = read_json(WORK / "greenland/summary.json")["columns"]
+    yield [f"{columns} columns of constructed climate, two threads", f"{own.seconds:.0f} s, {own.peak_bytes / 1e6:.0f} MB", "", ""]
+    yield from merging(climate)
+
+
+def recipes(mission: Path) -> Rows:
+    data = real_data()
+    real = [
+        f"inputs.climate={data}/climate/constructed_monthly_1980_2019.nc",
+        f"inputs.gia={{path: '{data}/solid-earth/GIA_n100_uplift_0km.txt', units: mm/yr}}",
+        f"inputs.ocean={data}/solid-earth/ocean_mask_0.5deg.tif",
+    ]
+    inputs = real if data else ["inputs.climate=climate.nc", "inputs.gia=gia.tif"]
+    for name in ("sorensen2011", "zwally2011"):
+        own = run(mission, name, *settings(f"pipeline={name}", *inputs))
+        yield [f"the whole `{name}` run, two threads", f"{own.seconds:.0f} s, {own.peak_bytes / 1e6:.0f} MB", "", ""]
+
+
+PARTS: dict[str, Callable[[Path], Rows]] = {"run": whole_run, "kriging": kriging, "firn": firn, "recipes": recipes}
 
 
 def main() -> None:
@@ -102,7 +161,7 @@ def main() -> None:
         parser.error(f"the parts are {', '.join(PARTS)}")
     data = real_data()
     real = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
-    mission = simulate("mission", "--full", *real)
+    mission = simulate("mission", "--full", "--pipeline", "basic", *real)
     print_table(["Work (simulated data)", "icemass", "Peer", "Ratio"], [row for part in parts for row in PARTS[part](mission)])
 
 

@@ -1,6 +1,7 @@
 //! Every file format that icemass reads or writes, through GDAL, PROJ, NetCDF and HDF5.
 
 mod crs;
+pub mod cube;
 mod gdal_support;
 pub mod hdf;
 mod kind;

@@ -1,26 +1,23 @@
-//! What the stages have found. Fields have a value for every cell of the grid.
+//! What the stages have found.
 
-use crate::stages::grid::Gridded;
 use icemass_core::Rates;
+use icemass_corrections::SeaLevel;
 use icemass_dhdt::{Method, Tally};
 use icemass_ingest::Culling;
-use icemass_mass::Totals;
+use icemass_krige::Choices;
+use icemass_mass::Balance;
 
 /// What does not depend on the method, and a solution for each method.
 #[derive(Default)]
 pub(crate) struct Findings {
     pub(crate) is_simulated: bool,
+    pub(crate) has_constructed_climate: bool,
     pub(crate) culling: Option<Culling>,
-    pub(crate) elevation_m: Option<Vec<f64>>,
-    pub(crate) gia_m_per_yr: Option<Vec<f64>>,
-    pub(crate) main: Solution,
-    pub(crate) compared: Vec<Solution>,
-}
-
-impl Findings {
-    pub(crate) fn solutions(&self) -> impl Iterator<Item = &Solution> {
-        std::iter::once(&self.main).chain(&self.compared)
-    }
+    /// The years that the rates stand for.
+    pub(crate) span_yr: Option<[f64; 2]>,
+    pub(crate) firn_reference_years: Option<[i32; 2]>,
+    /// The main one first.
+    pub(crate) solutions: Vec<Solution>,
 }
 
 /// One set of rates, and all that follows from them.
@@ -30,10 +27,24 @@ pub(crate) struct Solution {
     pub(crate) method: Option<Method>,
     pub(crate) tally: Option<Tally>,
     pub(crate) rates: Option<Rates>,
-    pub(crate) gridded: Option<Gridded>,
-    pub(crate) density_kg_m3: Option<Vec<f64>>,
-    pub(crate) dmdt_kg_m2_per_yr: Option<Vec<f64>>,
-    pub(crate) totals: Option<Totals>,
+    pub(crate) gridding: Option<Choices>,
+    pub(crate) balance: Option<Balance>,
+    pub(crate) sea_level: Option<SeaLevel>,
+}
+
+impl Findings {
+    pub(crate) fn main(&self) -> Option<&Solution> {
+        self.solutions.first()
+    }
+
+    /// What every product must say, if they describe no real ice.
+    pub(crate) fn caveat(&self) -> Option<&'static str> {
+        match (self.is_simulated, self.has_constructed_climate) {
+            (true, _) => Some("From simulated altimetry: not a measurement"),
+            (false, true) => Some("From a constructed climate: not a measurement"),
+            (false, false) => None,
+        }
+    }
 }
 
 impl Solution {

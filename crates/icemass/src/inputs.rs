@@ -2,10 +2,11 @@
 
 use crate::config::Product;
 use crate::region::Region;
-use crate::stages::{self, grid::Gridded};
+use crate::stages::{self, elastic::Solid, firn::Firn, grid::Gridded};
 use icemass_core::{Error, Rates, Result};
 use icemass_geoio::{Quantity, Raster};
 
+/// Fields have a value for each of the region's ice cells.
 pub(crate) struct Inputs {
     pub(crate) region: Region,
     /// The rates that the run starts from, on the ice.
@@ -13,8 +14,13 @@ pub(crate) struct Inputs {
     /// The rate of each cell, if the run starts from a grid.
     pub(crate) rate_grid: Option<Gridded>,
     pub(crate) dem: Option<Dem>,
-    /// The uplift of each cell, if the `gia` stage is on.
-    pub(crate) gia_m_per_yr: Option<Vec<f64>>,
+    /// Which cells are above the equilibrium line, if that is known without a firn model.
+    pub(crate) is_above_line: Option<Vec<bool>>,
+    /// The rest are there if their stage is on.
+    pub(crate) firn: Option<Firn>,
+    /// The uplift and its sigma.
+    pub(crate) gia_m_per_yr: Option<Vec<(f64, f64)>>,
+    pub(crate) solid: Option<Solid>,
 }
 
 pub(crate) struct Dem {
@@ -25,7 +31,7 @@ pub(crate) struct Dem {
 
 impl Inputs {
     pub(crate) fn open(product: &Product, warnings: &mut Vec<String>) -> Result<Self> {
-        let sources = &product.inputs;
+        let (sources, settings) = (&product.inputs, &product.stages);
         let rate_grid = sources
             .rate_grid
             .as_ref()
@@ -33,12 +39,10 @@ impl Inputs {
             .transpose()?;
         let region = Region::open(product, rate_grid.as_ref(), warnings)?;
         let dem = sources.dem.as_ref().map(|source| Raster::read(source, Quantity::Height)).transpose()?;
-        if product.stages.gia.on().is_none() && !sources.gia.is_empty() {
-            warnings.push(
-                "`inputs.gia` is not applied, since the `gia` stage is off; `stages: {gia: {}}` turns it on"
-                    .to_owned(),
-            );
-        }
+        let dem = dem
+            .map(|raster| at_centres(&raster, &region).map(|cells_m| Dem { raster, cells_m }))
+            .transpose()?;
+        warnings.extend(product.unused_inputs());
         Ok(Self {
             rates: sources
                 .rates
@@ -46,15 +50,23 @@ impl Inputs {
                 .map(|source| stages::dhdt::given(source, &region, warnings))
                 .transpose()?,
             rate_grid: rate_grid.map(|raster| stages::grid::given(&raster, &region, warnings)).transpose()?,
-            dem: dem
-                .map(|raster| at_centres(&raster, &region).map(|cells_m| Dem { raster, cells_m }))
+            is_above_line: stages::firn::above_line(product, dem.as_ref(), &region)?,
+            firn: settings
+                .firn
+                .on()
+                .map(|settings| Firn::open(product, settings, &region, warnings))
                 .transpose()?,
-            gia_m_per_yr: product
-                .stages
+            gia_m_per_yr: settings
                 .gia
                 .on()
                 .map(|_| stages::gia::uplift_m_per_yr(&sources.gia, &region, warnings))
                 .transpose()?,
+            solid: settings
+                .elastic
+                .on()
+                .map(|settings| Solid::open(sources, settings, warnings))
+                .transpose()?,
+            dem,
             region,
         })
     }
@@ -65,7 +77,19 @@ pub(crate) fn at_centres(raster: &Raster, region: &Region) -> Result<Vec<f64>> {
     on_ice(raster, region, raster.interpolate(&region.crs, &region.centres_m())?)
 }
 
-/// Spreads a raster's value for each ice cell over the grid, unless it has none at all.
+/// As [`at_centres`], for a field that every cell needs.
+pub(crate) fn everywhere(raster: &Raster, region: &Region) -> Result<Vec<f64>> {
+    let values = at_centres(raster, region)?;
+    let missing: Vec<usize> =
+        region.cells.iter().zip(&values).filter(|(_, value)| value.is_nan()).map(|(&cell, _)| cell).collect();
+    if missing.is_empty() {
+        return Ok(values);
+    }
+    let fix = "Give one that covers the region, or narrow `grid.extent_km`";
+    Err(Error::input(format!("has no value for {}", region.describe(&missing)), fix).in_file(raster.path()))
+}
+
+/// A raster's value for each ice cell, unless it has none at all.
 pub(crate) fn on_ice(raster: &Raster, region: &Region, values: Vec<f64>) -> Result<Vec<f64>> {
     if values.iter().all(|value| value.is_nan()) {
         let cause = format!("has no value on the ice of the region ({})", region.grid.extent());
@@ -75,5 +99,5 @@ pub(crate) fn on_ice(raster: &Raster, region: &Region, values: Vec<f64>) -> Resu
         )
         .in_file(raster.path()));
     }
-    Ok(region.spread(values))
+    Ok(values)
 }

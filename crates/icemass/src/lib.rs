@@ -7,6 +7,8 @@
 //! # Ok::<(), icemass::Error>(())
 //! ```
 
+mod cli;
+mod climate;
 mod config;
 mod findings;
 mod inputs;
@@ -16,6 +18,8 @@ mod runner;
 mod stage;
 mod stages;
 
+#[doc(hidden)]
+pub use cli::main;
 pub use config::Config;
 pub use icemass_core::{Error, Progress, Result};
 pub use icemass_mass::{Estimate, Total};

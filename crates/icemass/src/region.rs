@@ -4,6 +4,7 @@ use crate::config::Product;
 use icemass_core::units::{M_PER_KM, M2_PER_KM2};
 use icemass_core::{Basins, Error, Extent, Grid, Outline, Regions, Result};
 use icemass_geoio::{Crs, Purpose, Raster, RegionSource, read_outlines, true_cell_areas_m2};
+use std::collections::BTreeSet;
 
 /// The name of the only basin of a run that has none.
 const WHOLE: &str = "region";
@@ -17,6 +18,8 @@ pub(crate) struct Region {
     pub(crate) ice: Regions,
     /// The cells that have any of that ice, in order.
     pub(crate) cells: Vec<usize>,
+    /// The true area of that ice in each of them.
+    pub(crate) areas_m2: Vec<f64>,
     /// The ice that counts in the totals.
     pub(crate) outlines: Regions,
     pub(crate) basins: Basins,
@@ -84,8 +87,16 @@ impl Region {
         if basins.shares.is_empty() {
             return Err(no_ice());
         }
-        let cells = distinct_cells(if mask.is_some() { ice.shares() } else { basins.shares.clone() });
-        Ok(Self { crs, grid, ice, cells, outlines, basins })
+        let shares = if mask.is_some() {
+            true_basins(&crs, &grid, &ice, &mut Vec::new())?.shares
+        } else {
+            basins.shares.clone()
+        };
+        let of_cell = |shares: &[icemass_core::Share]| {
+            (shares[0].cell, shares.iter().map(|share| share.area_m2).sum::<f64>())
+        };
+        let (cells, areas_m2) = shares.chunk_by(|a, b| a.cell == b.cell).map(of_cell).unzip();
+        Ok(Self { crs, grid, ice, cells, areas_m2, outlines, basins })
     }
 
     /// The centres of the ice cells.
@@ -93,16 +104,24 @@ impl Region {
         self.cells.iter().map(|&cell| self.grid.centre_m(cell)).collect()
     }
 
-    /// A value for every cell of the grid, from one for each ice cell.
-    pub(crate) fn spread(&self, values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-        self.grid.spread(&self.cells, values)
+    /// The longitudes and latitudes of those centres.
+    pub(crate) fn lon_lat_deg(&self) -> Result<Vec<[f64; 2]>> {
+        Ok(self.crs.to(&Crs::lon_lat())?.apply(&self.centres_m()))
     }
-}
 
-fn distinct_cells(shares: Vec<icemass_core::Share>) -> Vec<usize> {
-    let mut cells: Vec<usize> = shares.into_iter().map(|share| share.cell).collect();
-    cells.dedup();
-    cells
+    /// Some cells in words, given in order: their number, their ice and their basins.
+    pub(crate) fn describe(&self, cells: &[usize]) -> String {
+        let shares = || self.basins.shares.iter().filter(|share| cells.binary_search(&share.cell).is_ok());
+        let basins: BTreeSet<usize> = shares().map(|share| share.basin).collect();
+        let names: Vec<&str> = basins.iter().map(|&basin| self.basins.names[basin].as_str()).collect();
+        let area_km2 = shares().fold(0.0, |sum, share| sum + share.area_m2 / M2_PER_KM2);
+        let place = if names.len() > 6 {
+            format!("{} basins", names.len())
+        } else {
+            format!("basins [{}]", names.join(", "))
+        };
+        format!("{} ice cells ({area_km2:.0} km² in {place})", cells.len())
+    }
 }
 
 /// The basins' shares of each cell, as areas on the ellipsoid.
@@ -131,8 +150,7 @@ fn warn_of_cut_basins(window: Extent, outlines: &[Outline], warnings: &mut Vec<S
     let is_cut = |outline: &&Outline| {
         !outline.edges_m.as_flattened().iter().all(|&corner_m| window.contains(corner_m))
     };
-    let cut: std::collections::BTreeSet<&str> =
-        outlines.iter().filter(is_cut).map(|outline| outline.name.as_str()).collect();
+    let cut: BTreeSet<&str> = outlines.iter().filter(is_cut).map(|outline| outline.name.as_str()).collect();
     if !cut.is_empty() {
         warnings.push(format!(
             "only the ice inside `grid.extent_km` is counted of basins {}",

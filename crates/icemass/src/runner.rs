@@ -7,8 +7,10 @@ use crate::region::Region;
 use crate::stages::grid::Gridded;
 use crate::{Config, Stage, Summary, products, stages};
 use icemass_core::{Error, Progress, Rates, Result, Switch};
-use icemass_corrections::BiasSettings;
+use icemass_corrections::{BiasSettings, Earth};
+use icemass_firn::Epochs;
 use icemass_geoio::write::Staging;
+use icemass_mass::{Balance, Cell};
 use std::collections::BTreeSet;
 
 /// How to carry out a run. It uses the current `rayon` thread pool.
@@ -47,6 +49,8 @@ pub fn run(config: &Config, options: &Options<'_>) -> Result<Summary> {
         product: &config.product,
         until,
         progress: options.progress,
+        bias_m_per_yr: f64::NAN,
+        epochs: None,
         findings: Findings::default(),
         warnings: Vec::new(),
     };
@@ -82,6 +86,9 @@ struct Run<'a> {
     product: &'a Product,
     until: Stage,
     progress: &'a dyn Progress,
+    /// The trend that the `bias` stage took out; NaN without it.
+    bias_m_per_yr: f64,
+    epochs: Option<Epochs>,
     findings: Findings,
     warnings: Vec<String>,
 }
@@ -92,58 +99,101 @@ impl<'a> Run<'a> {
         settings.on().filter(|_| stage <= self.until)
     }
 
-    fn compute(&mut self, inputs: Inputs) -> Result<Region> {
-        let Inputs { region, rates, rate_grid, dem, gia_m_per_yr } = inputs;
-        self.findings.gia_m_per_yr = gia_m_per_yr.filter(|_| Stage::Gia <= self.until);
-        let solutions = match self.product.inputs.altimetry.is_empty() {
-            true => vec![self.adopt_rates(rates, rate_grid.filter(|_| Stage::Grid <= self.until))?],
-            false => self.fit_rates(dem.as_ref(), &region)?,
+    fn compute(&mut self, mut inputs: Inputs) -> Result<Region> {
+        let mut given = inputs.rate_grid.take().filter(|_| Stage::Grid <= self.until);
+        let mut solutions = match self.product.inputs.altimetry.is_empty() {
+            true => vec![self.adopt_rates(inputs.rates.take(), given.as_mut())?],
+            false => self.fit_rates(inputs.dem.as_ref(), &inputs.region)?,
         };
-        for (index, mut solution) in solutions.into_iter().enumerate() {
+        let cells = self.cells(&inputs)?;
+        let elastic = self.due(Stage::Elastic, &self.product.stages.elastic).zip(inputs.solid.as_ref());
+        let earth = elastic.map(|(settings, solid)| solid.under(&inputs.region, settings)).transpose()?;
+        for (index, solution) in solutions.iter_mut().enumerate() {
             let mut warnings = Vec::new();
-            self.solve(&mut solution, dem.as_ref(), &region, &mut warnings)?;
-            if index == 0 {
-                self.warnings.append(&mut warnings);
-                self.findings.main = solution;
-            } else {
-                self.warnings
-                    .extend(warnings.into_iter().map(|warning| format!("{}: {warning}", solution.name())));
-                self.findings.compared.push(solution);
+            let gridded = match self.due(Stage::Grid, &self.product.stages.grid).zip(solution.rates.as_ref())
+            {
+                Some((settings, rates)) => Some(stages::grid::run(
+                    rates,
+                    settings,
+                    inputs.dem.as_ref(),
+                    &inputs.region,
+                    self.progress,
+                    &mut warnings,
+                )?),
+                None => given.take(),
+            };
+            if let Some(gridded) = gridded {
+                self.solve(solution, &gridded, cells.clone(), earth.as_ref(), &inputs.region, &mut warnings)?;
             }
+            let prefix = if index == 0 { String::new() } else { format!("{}: ", solution.name()) };
+            self.warnings.extend(warnings.into_iter().map(|warning| format!("{prefix}{warning}")));
         }
-        self.findings.elevation_m = dem.map(|dem| dem.cells_m);
-        Ok(region)
+        self.findings.solutions = solutions;
+        drop(earth);
+        Ok(inputs.region)
     }
 
-    /// The stages that follow from one set of rates.
+    /// The ice cells, with all that does not depend on their rates.
+    fn cells(&mut self, inputs: &Inputs) -> Result<Vec<Cell>> {
+        let gia_m_per_yr = inputs.gia_m_per_yr.as_ref().filter(|_| Stage::Gia <= self.until);
+        let cell = |(position, &index): (usize, &usize)| {
+            let mut cell = Cell::new(index);
+            cell.bias_m_per_yr = self.bias_m_per_yr;
+            cell.elevation_m = inputs.dem.as_ref().map_or(f64::NAN, |dem| dem.cells_m[position]);
+            cell.is_above_line = inputs.is_above_line.as_ref().map(|is_above| is_above[position]);
+            (cell.gia_m_per_yr, cell.gia_sigma_m_per_yr) =
+                gia_m_per_yr.map_or((f64::NAN, f64::NAN), |uplift| uplift[position]);
+            cell
+        };
+        let mut cells: Vec<Cell> = inputs.region.cells.iter().enumerate().map(cell).collect();
+        self.findings.span_yr = self.epochs.as_ref().map(|epochs| epochs.span_yr);
+        if let Some(((settings, firn), epochs)) = self
+            .due(Stage::Firn, &self.product.stages.firn)
+            .zip(inputs.firn.as_ref())
+            .zip(self.epochs.as_ref())
+        {
+            self.findings.firn_reference_years =
+                firn.run(&mut cells, settings, epochs, self.progress, &mut self.warnings)?;
+            self.findings.has_constructed_climate = firn.is_constructed();
+        }
+        if let Some(mass) = self.due(Stage::Mass, &self.product.stages.mass) {
+            stages::totals::warn_of_densities(mass, &cells, &mut self.warnings);
+        }
+        Ok(cells)
+    }
+
+    /// The stages that follow from one grid of rates.
     fn solve(
         &self,
         solution: &mut Solution,
-        dem: Option<&Dem>,
+        gridded: &Gridded,
+        mut cells: Vec<Cell>,
+        earth: Option<&Earth<'_>>,
         region: &Region,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let (settings, gia_m_per_yr) = (&self.product.stages, self.findings.gia_m_per_yr.as_deref());
-        if let Some((settings, rates)) = self.due(Stage::Grid, &settings.grid).zip(solution.rates.as_ref()) {
-            solution.gridded =
-                Some(stages::grid::run(rates, settings, dem, region, self.progress, warnings)?);
+        let settings = &self.product.stages;
+        for (position, cell) in cells.iter_mut().enumerate() {
+            (cell.dhdt_m_per_yr, cell.sigma_m_per_yr) =
+                (gridded.dhdt_m_per_yr[position], gridded.sigma_m_per_yr[position]);
+            cell.observed = gridded.observed(position);
         }
-        let Some(gridded) = &solution.gridded else { return Ok(()) };
-        let mass = self.due(Stage::Mass, &settings.mass);
-        let dmdt = |cell: usize, rate: f64| {
-            mass.map_or(f64::NAN, |mass| {
-                mass.mass_rate_kg_m2_per_yr(rate, gia_m_per_yr.map_or(0.0, |uplift| uplift[cell]))
-            })
-        };
-        solution.dmdt_kg_m2_per_yr = mass
-            .map(|_| region.spread(region.cells.iter().map(|&cell| dmdt(cell, gridded.dhdt_m_per_yr[cell]))));
-        solution.density_kg_m3 = mass.map(|mass| region.spread(std::iter::repeat(mass.density_kg_m3)));
-        let resamples = self
-            .due(Stage::Bootstrap, &settings.bootstrap)
-            .map(|settings| stages::bootstrap::run(gridded, dmdt, settings, region, self.progress, warnings));
-        let resamples = resamples.transpose()?.flatten().unwrap_or_default();
-        solution.totals = stages::totals::run(solution, gia_m_per_yr, region, warnings)
-            .map(|totals| totals.with_resamples(resamples));
+        if let Some(earth) = earth {
+            self.progress.start("elastic", 1);
+            solution.sea_level = stages::elastic::run(
+                &mut cells,
+                earth,
+                &settings.mass.on().cloned().unwrap_or_default(),
+                region,
+            );
+        }
+        let mut balance = Balance::new(region.grid, cells);
+        balance.mass = self.due(Stage::Mass, &settings.mass).cloned();
+        if let Some(settings) = self.due(Stage::Bootstrap, &settings.bootstrap) {
+            balance.resampled = stages::bootstrap::run(gridded, settings, self.progress, warnings)?;
+        }
+        solution.gridding = gridded.source.as_ref().map(|source| source.gridder.choices().clone());
+        solution.balance = Some(balance);
         Ok(())
     }
 
@@ -154,8 +204,12 @@ impl<'a> Run<'a> {
         let mut ingested =
             stages::ingest::run(self.product, culling, region, self.progress, &mut self.warnings)?;
         if let Some(settings) = self.due(Stage::Bias, &settings.bias) {
-            self.warnings.extend(settings.bias()?.remove_from(&mut ingested.shots, &ingested.releases));
+            let (trend_m_per_yr, warnings) =
+                settings.bias()?.remove_from(&mut ingested.shots, &ingested.releases);
+            self.bias_m_per_yr = trend_m_per_yr;
+            self.warnings.extend(warnings);
         }
+        self.epochs = Some(stages::ingest::epochs(&ingested.shots));
         (self.findings.culling, self.findings.is_simulated) = (Some(ingested.culling), ingested.is_simulated);
         let Some(settings) = self.due(Stage::Dhdt, &settings.dhdt) else { return Ok(Vec::new()) };
         let fit = |method| {
@@ -173,16 +227,17 @@ impl<'a> Run<'a> {
     }
 
     /// Starts from rates that were fitted elsewhere.
-    fn adopt_rates(&mut self, mut rates: Option<Rates>, mut gridded: Option<Gridded>) -> Result<Solution> {
+    fn adopt_rates(&mut self, mut rates: Option<Rates>, gridded: Option<&mut Gridded>) -> Result<Solution> {
+        self.epochs = self.product.span_yr()?.map(Epochs::even);
         if let Some(bias) =
             self.due(Stage::Bias, &self.product.stages.bias).map(BiasSettings::bias).transpose()?
         {
-            let trend_m_per_yr = bias.of_rates_m_per_yr()?;
+            self.bias_m_per_yr = bias.of_rates_m_per_yr()?;
             let at_points =
                 rates.iter_mut().flat_map(|rates| &mut rates.points).map(|rate| &mut rate.dhdt_m_per_yr);
             at_points
-                .chain(gridded.iter_mut().flat_map(|gridded| &mut gridded.dhdt_m_per_yr))
-                .for_each(|rate| *rate -= trend_m_per_yr);
+                .chain(gridded.into_iter().flat_map(|gridded| &mut gridded.dhdt_m_per_yr))
+                .for_each(|rate| *rate -= self.bias_m_per_yr);
             self.warnings.extend(bias.release_warning(&BTreeSet::new()));
         }
         let unnamed = rates
@@ -192,6 +247,6 @@ impl<'a> Run<'a> {
         if unnamed > 0 && self.due(Stage::Bootstrap, &self.product.stages.bootstrap).is_some() {
             self.warnings.push(format!("{unnamed} rates have no track and are resampled singly; if they share errors, the sigmas are too small"));
         }
-        Ok(Solution { rates, gridded, ..Solution::default() })
+        Ok(Solution { rates, ..Solution::default() })
     }
 }

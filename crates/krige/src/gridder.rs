@@ -108,33 +108,31 @@ impl Gridder {
         Draws::new(&self.kriging.data, settings)
     }
 
-    /// Grids every resample. `add` gets each target's index and its value in each resample, to add
-    /// to a sum. The sums cover fixed runs of targets, whatever the number of threads.
-    pub fn resample<S: Default + Send>(
+    /// Grids every resample, and returns what `keep` makes of each target's index and its value in each.
+    pub fn resample<S: Send>(
         &self,
         targets: &[Site],
         draws: &Draws,
         tick: Tick<'_>,
-        add: impl Fn(&mut S, usize, &[f64]) + Sync,
+        keep: impl Fn(usize, &[f64]) -> S + Sync,
     ) -> Result<Vec<S>> {
         let of_blocks = self.means.as_ref().map(|means| means.resample(targets, draws)).transpose()?;
-        let sum_batch = |resampler: &mut Resampler<'_>, (batch, targets): (usize, &[Site])| {
-            let mut sum = S::default();
-            for (index, &target) in (batch * BATCH..).zip(targets) {
-                match &of_blocks {
-                    Some((values, blocks)) => add(&mut sum, index, &values[blocks[index]]),
-                    None => add(&mut sum, index, resampler.resample(target)),
-                }
-            }
+        let of_batch = |resampler: &mut Resampler<'_>, (batch, targets): (usize, &[Site])| {
+            let of_target = |(index, &target): (usize, &Site)| match &of_blocks {
+                Some((values, blocks)) => keep(index, &values[blocks[index]]),
+                None => keep(index, resampler.resample(target)),
+            };
+            let kept: Vec<S> = (batch * BATCH..).zip(targets).map(of_target).collect();
             tick(targets.len());
-            sum
+            kept
         };
         // Batches differ tenfold in work, so threads take them one at a time.
         Ok(targets
             .par_chunks(BATCH)
             .enumerate()
             .with_max_len(1)
-            .map_init(|| Resampler::new(&self.kriging, draws), sum_batch)
+            .map_init(|| Resampler::new(&self.kriging, draws), of_batch)
+            .flatten_iter()
             .collect())
     }
 }

@@ -1,8 +1,45 @@
 //! The density at which a change of height is a change of mass.
 
+use crate::Cell;
+use crate::balance::or_zero;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+/// The density of a change above the equilibrium line.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DensityRule {
+    /// That of ice, which is right once all the air is accounted for.
+    Ice,
+    /// The annual firn model's surface density for a gain, and ice for a loss, which flow took away.
+    RemoteIceLoss,
+    /// That surface density for both.
+    Surface,
+}
+
+impl DensityRule {
+    /// Its name in a config.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ice => "ice",
+            Self::RemoteIceLoss => "remote_ice_loss",
+            Self::Surface => "surface",
+        }
+    }
+}
+
+/// Where the sigmas of the totals come from.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Errors {
+    /// The `bootstrap` stage alone, as in Sørensen et al. (2011).
+    Bootstrap,
+    /// Equation 8 of Zwally et al. (2011), with blocks taken as independent.
+    Propagation,
+}
 
 /// Turns the corrected rates into mass.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -12,17 +49,150 @@ pub struct MassSettings {
     /// The density of the ice gained or lost, kg/m³.
     #[schemars(range(min = 100, max = 1000))]
     pub density_kg_m3: f64,
+    /// Another density for the ice above the equilibrium line, kg/m³.
+    #[schemars(range(min = 100, max = 1000))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub density_above_line_kg_m3: Option<f64>,
+    /// The density of a change above the equilibrium line.
+    pub density_rule: DensityRule,
+    /// Where the sigmas of the totals come from.
+    pub errors: Errors,
+    /// For `propagation`: the side of the blocks within which errors are shared, km.
+    #[schemars(range(min = 0.01, max = 10_000))]
+    pub(crate) error_block_km: f64,
 }
 
 impl Default for MassSettings {
     fn default() -> Self {
-        Self { density_kg_m3: ICE_DENSITY_KG_M3 }
+        Self {
+            density_kg_m3: ICE_DENSITY_KG_M3,
+            density_above_line_kg_m3: None,
+            density_rule: DensityRule::Ice,
+            errors: Errors::Bootstrap,
+            error_block_km: 50.0,
+        }
+    }
+}
+
+/// One of the choices that Table 2 of Sørensen et al. (2011) crosses.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Assumption {
+    /// Whether the firn's part is subtracted.
+    pub has_firn: bool,
+    /// The density above the equilibrium line.
+    pub rule: DensityRule,
+}
+
+/// A cell's mass rate as a function of its height rate.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Conversion {
+    pub(crate) correction_m_per_yr: f64,
+    gain_kg_m3: f64,
+    loss_kg_m3: f64,
+    pub(crate) accumulation_kg_m2_per_yr: f64,
+}
+
+impl Conversion {
+    pub(crate) fn density_kg_m3(&self, dhdt_m_per_yr: f64) -> f64 {
+        if dhdt_m_per_yr >= self.correction_m_per_yr { self.gain_kg_m3 } else { self.loss_kg_m3 }
+    }
+
+    /// `dm/dt = (dH/dt − w_firn − w_bedrock) ρ + ΔM_A`: eqs 10 and 16 of Sørensen et al. (2011), which
+    /// have no last term, and eq. 7 of Zwally et al. (2011).
+    pub(crate) fn kg_m2_per_yr(&self, dhdt_m_per_yr: f64) -> f64 {
+        (dhdt_m_per_yr - self.correction_m_per_yr) * self.density_kg_m3(dhdt_m_per_yr)
+            + self.accumulation_kg_m2_per_yr
     }
 }
 
 impl MassSettings {
-    /// `dm/dt = (dH/dt − w_bedrock) ρ`: Sørensen et al. (2011), eq. 10, without firn.
-    pub fn mass_rate_kg_m2_per_yr(&self, dhdt_m_per_yr: f64, uplift_m_per_yr: f64) -> f64 {
-        (dhdt_m_per_yr - uplift_m_per_yr) * self.density_kg_m3
+    /// The run's own.
+    pub fn assumption(&self) -> Assumption {
+        Assumption { has_firn: true, rule: self.density_rule }
+    }
+
+    pub(crate) fn ice_kg_m3(&self, cell: &Cell) -> f64 {
+        self.density_above_line_kg_m3
+            .filter(|_| cell.is_above_line == Some(true))
+            .unwrap_or(self.density_kg_m3)
+    }
+
+    pub(crate) fn conversion(&self, cell: &Cell, Assumption { has_firn, rule }: Assumption) -> Conversion {
+        let of_firn = |value: f64| if has_firn { or_zero(value) } else { 0.0 };
+        let ice_kg_m3 = self.ice_kg_m3(cell);
+        let surface_kg_m3 =
+            Some(cell.firn.surface_density_kg_m3).filter(|density| !density.is_nan()).unwrap_or(ice_kg_m3);
+        let (gain_kg_m3, loss_kg_m3) = match rule {
+            DensityRule::Ice => (ice_kg_m3, ice_kg_m3),
+            DensityRule::RemoteIceLoss => (surface_kg_m3, ice_kg_m3),
+            DensityRule::Surface => (surface_kg_m3, surface_kg_m3),
+        };
+        let bedrock_m_per_yr = or_zero(cell.gia_m_per_yr) + or_zero(cell.elastic_m_per_yr);
+        Conversion {
+            correction_m_per_yr: bedrock_m_per_yr
+                + of_firn(cell.firn.air_m_per_yr)
+                + of_firn(cell.firn.accumulation_m_per_yr),
+            gain_kg_m3,
+            loss_kg_m3,
+            accumulation_kg_m2_per_yr: of_firn(cell.firn.accumulation_kg_m2_per_yr),
+        }
+    }
+
+    /// A cell's mass rate, for each square metre that is observed.
+    pub fn dmdt_kg_m2_per_yr(&self, cell: &Cell) -> f64 {
+        self.conversion(cell, self.assumption()).kg_m2_per_yr(cell.dhdt_m_per_yr)
+    }
+
+    /// The rate that is left after all corrections.
+    pub fn corrected_m_per_yr(&self, cell: &Cell) -> f64 {
+        cell.dhdt_m_per_yr - self.conversion(cell, self.assumption()).correction_m_per_yr
+    }
+
+    /// The density of that rate.
+    pub fn cell_density_kg_m3(&self, cell: &Cell) -> f64 {
+        self.conversion(cell, self.assumption()).density_kg_m3(cell.dhdt_m_per_yr)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use icemass_core::FirnChange;
+
+    #[test]
+    fn sorensens_rules_look_at_the_corrected_rate() {
+        let mut cell = Cell { firn: FirnChange::of_air(0.05, 0.0), gia_m_per_yr: 0.01, ..Cell::new(0) };
+        cell.firn.surface_density_kg_m3 = 400.0;
+        let settings = MassSettings { density_kg_m3: 900.0, ..MassSettings::default() };
+        for (has_firn, rule, rate, expected) in [
+            (true, DensityRule::RemoteIceLoss, 0.16, 40.0),
+            (true, DensityRule::RemoteIceLoss, 0.04, -18.0),
+            (false, DensityRule::RemoteIceLoss, 0.04, 12.0),
+            (true, DensityRule::Surface, 0.04, -8.0),
+            (true, DensityRule::Ice, 0.16, 90.0),
+        ] {
+            assert!(
+                (settings.conversion(&cell, Assumption { has_firn, rule }).kg_m2_per_yr(rate) - expected)
+                    .abs()
+                    < 1e-9
+            );
+        }
+    }
+
+    #[test]
+    fn zwallys_accumulation_has_its_own_density() {
+        let mut cell = Cell {
+            firn: FirnChange::of_air(-0.04, 0.0),
+            dhdt_m_per_yr: 0.01,
+            is_above_line: Some(true),
+            ..Cell::new(0)
+        };
+        (cell.firn.accumulation_m_per_yr, cell.firn.accumulation_kg_m2_per_yr) = (0.03, 15.0);
+        let settings = MassSettings {
+            density_kg_m3: 900.0,
+            density_above_line_kg_m3: Some(910.0),
+            ..MassSettings::default()
+        };
+        assert!((settings.dmdt_kg_m2_per_yr(&cell) - (500.0 * 0.03 + 910.0 * 0.02)).abs() < 1e-9);
     }
 }

@@ -1,9 +1,18 @@
 //! From height change to mass change, and from cells to totals.
 
+mod balance;
+mod budget;
 mod density;
+mod propagation;
 mod resamples;
+mod total;
 mod totals;
+mod zones;
 
-pub use density::MassSettings;
-pub use resamples::Resamples;
-pub use totals::{Estimate, Status, Total, Totals, integrate};
+pub use balance::{Balance, Cell};
+pub use budget::Step;
+pub use density::{Assumption, DensityRule, Errors, MassSettings};
+pub use resamples::Resampled;
+pub use total::{Estimate, Status, Total};
+pub use totals::{Group, Totals};
+pub use zones::Zone;

@@ -1,42 +1,25 @@
-//! The basins' totals in each resample of a bootstrap.
+//! A cell's rate in each resample of a bootstrap.
 
-use icemass_core::Share;
-use std::collections::BTreeMap;
+/// Departures from the cell's own rate, in 16 bits each, which loses 1e-5 of a sigma and saves gigabytes.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Resampled {
+    step_m_per_yr: f64,
+    steps: Vec<i16>,
+}
 
-/// Volume in m³/yr and mass in kg/yr, by basin and resample.
-#[derive(Debug, Clone, Default)]
-pub struct Resamples(BTreeMap<usize, Vec<[f64; 2]>>);
-
-impl Resamples {
-    /// Adds a share of a cell, given its height and mass rates in each resample.
-    pub fn add(&mut self, share: &Share, rates: impl ExactSizeIterator<Item = [f64; 2]>) {
-        self.add_to(share.basin, rates.map(|rates| rates.map(|rate| rate * share.area_m2)));
+impl Resampled {
+    /// From the rate in each resample.
+    pub fn new(dhdt_m_per_yr: f64, rates_m_per_yr: &[f64]) -> Self {
+        let departures = || rates_m_per_yr.iter().map(|rate| rate - dhdt_m_per_yr);
+        let step_m_per_yr =
+            departures().map(f64::abs).fold(f64::MIN_POSITIVE, f64::max) / f64::from(i16::MAX);
+        Self {
+            step_m_per_yr,
+            steps: departures().map(|departure| (departure / step_m_per_yr).round() as i16).collect(),
+        }
     }
 
-    fn add_to(&mut self, basin: usize, amounts: impl ExactSizeIterator<Item = [f64; 2]>) {
-        let sums = self.0.entry(basin).or_insert_with(|| vec![[0.0; 2]; amounts.len()]);
-        sums.iter_mut()
-            .zip(amounts)
-            .for_each(|(sum, [volume, mass])| *sum = [sum[0] + volume, sum[1] + mass]);
-    }
-
-    /// The sum of several parts, in their order.
-    pub fn join(parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut whole = Self::default();
-        parts
-            .into_iter()
-            .flat_map(|part| part.0)
-            .for_each(|(basin, amounts)| whole.add_to(basin, amounts.into_iter()));
-        whole
-    }
-
-    /// The amounts of some basins together. Summing within each resample keeps their correlation.
-    pub(crate) fn of(&self, basins: &[usize]) -> Vec<[f64; 2]> {
-        let mut group = Self::default();
-        basins
-            .iter()
-            .filter_map(|basin| self.0.get(basin))
-            .for_each(|amounts| group.add_to(0, amounts.iter().copied()));
-        group.0.remove(&0).unwrap_or_default()
+    pub(crate) fn rates_m_per_yr(&self, dhdt_m_per_yr: f64) -> impl ExactSizeIterator<Item = f64> {
+        self.steps.iter().map(move |&steps| dhdt_m_per_yr + f64::from(steps) * self.step_m_per_yr)
     }
 }

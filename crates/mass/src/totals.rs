@@ -1,220 +1,341 @@
-//! Totals by basin.
+//! Totals by basin and zone.
 
-use crate::Resamples;
+use crate::zones::Level;
+use crate::{Assumption, Balance, Cell, DensityRule, Errors, Estimate, Total, Zone};
 use icemass_core::Basins;
 use icemass_core::statistics::variance;
-use icemass_core::units::{KG_PER_GT, M2_PER_KM2, M3_PER_KM3};
-use serde::Serialize;
+use icemass_core::units::{KG_PER_GT, M_PER_KM, M2_PER_KM2, M3_PER_KM3};
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
-/// A figure and its standard deviation. What is unknown is `None`, never zero.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The figure.
-    pub value: Option<f64>,
-    /// One standard deviation.
-    pub sigma: Option<f64>,
-}
-
-/// How far observations stand behind a total.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Status {
-    /// All its ice has a rate.
-    Complete,
-    /// Some of its ice has no rate, and is not in the total.
-    Partial,
-    /// No rate was measured inside it, so its figures are interpolated from outside.
-    Interpolated,
-    /// None of its ice has a rate.
-    Empty,
-}
-
-/// The figures of one basin, or of several together.
+/// A basin, or a run of them.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Total {
+pub struct Group {
     /// Its name.
     pub name: String,
-    /// The true area of its ice.
-    pub area_km2: f64,
-    /// The part of that which has a rate.
-    pub observed_area_km2: f64,
-    /// The rates measured inside it, if the run has points.
-    pub rates: Option<usize>,
-    /// As gridded, before any correction for firn or bedrock.
-    pub volume_km3_per_yr: Estimate,
-    /// After all corrections.
-    pub mass_gt_per_yr: Estimate,
-    /// The volume that glacial isostatic adjustment accounts for.
-    pub gia_km3_per_yr: Option<f64>,
+    pub(crate) basins: Range<usize>,
 }
 
-impl Total {
-    /// How far observations stand behind it.
-    pub fn status(&self) -> Status {
-        match self.rates {
-            _ if self.observed_area_km2 == 0.0 => Status::Empty,
-            Some(0) => Status::Interpolated,
-            _ if self.observed_area_km2 < self.area_km2 * (1.0 - 1e-9) => Status::Partial,
-            _ => Status::Complete,
-        }
-    }
+/// The ice of one basin at one level. Every row of every table is a union of these.
+struct Part {
+    basin: usize,
+    level: Level,
+    /// Places among the cells, with areas.
+    shares: Vec<(usize, f64)>,
+    /// In each resample: the volume, and then the mass under each assumption.
+    resampled: Vec<Vec<f64>>,
 }
 
-/// The integral of a field over each basin; `None` for a basin where it has no value.
-pub fn integrate(basins: &Basins, field: impl Fn(usize) -> f64) -> Vec<Option<f64>> {
-    let mut sums = vec![None; basins.names.len()];
-    for share in &basins.shares {
-        let value = field(share.cell);
-        if !value.is_nan() {
-            *sums[share.basin].get_or_insert(0.0) += value * share.area_m2;
-        }
-    }
-    sums
-}
-
-/// The basins' figures, from which those of any group of them follow.
-#[derive(Debug, Clone)]
-pub struct Totals {
-    names: Vec<String>,
-    area_m2: Vec<Option<f64>>,
-    observed_m2: Vec<Option<f64>>,
-    volume_m3_per_yr: Vec<Option<f64>>,
-    mass_kg_per_yr: Vec<Option<f64>>,
-    gia_m3_per_yr: Vec<Option<f64>>,
+/// A balance, shared among basins.
+pub struct Totals<'a> {
+    pub(crate) balance: &'a Balance,
+    names: &'a [String],
+    parts: Vec<Part>,
     rates: Option<Vec<usize>>,
-    resamples: Resamples,
+    assumptions: Vec<Assumption>,
+    dmdt_sigma: Box<dyn Fn(&Cell) -> f64 + Sync + 'a>,
 }
 
-impl Totals {
-    /// Integrates fields that have a value for each cell of the grid. `observed` is the part of a cell's
-    /// ice that counts, or NaN for none; `rates` counts the points in each basin.
-    pub fn new(
-        basins: &Basins,
-        observed: impl Fn(usize) -> f64,
-        dhdt_m_per_yr: &[f64],
-        dmdt_kg_m2_per_yr: Option<&[f64]>,
-        gia_m_per_yr: Option<&[f64]>,
-        rates: Option<Vec<usize>>,
-    ) -> Self {
-        let over_observed = |field: Option<&[f64]>| {
-            integrate(basins, |cell| field.map_or(f64::NAN, |field| field[cell] * observed(cell)))
+/// The run's own, then the others that its firn model allows.
+fn assumptions(balance: &Balance) -> Vec<Assumption> {
+    let Some(own) = balance.mass.as_ref().map(|mass| mass.assumption()) else { return Vec::new() };
+    let has = |value: fn(&Cell) -> f64| balance.cells.iter().any(|cell| !value(cell).is_nan());
+    let rules = match has(|cell| cell.firn.surface_density_kg_m3) {
+        true => vec![DensityRule::RemoteIceLoss, DensityRule::Surface],
+        false if has(|cell| cell.firn.air_m_per_yr) => vec![own.rule],
+        false => Vec::new(),
+    };
+    let others = [true, false]
+        .into_iter()
+        .flat_map(|has_firn| rules.iter().map(move |&rule| Assumption { has_firn, rule }));
+    std::iter::once(own).chain(others.filter(|&other| other != own)).collect()
+}
+
+fn add_to(sums: &mut Vec<f64>, amounts: impl ExactSizeIterator<Item = f64>) {
+    sums.resize(sums.len().max(amounts.len()), 0.0);
+    sums.iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += amount);
+}
+
+impl<'a> Totals<'a> {
+    /// `rates` counts the points in each basin. Ice of the basins that the balance lacks is left out.
+    pub fn new(balance: &'a Balance, basins: &'a Basins, rates: Option<Vec<usize>>) -> Self {
+        let mut shares: BTreeMap<(usize, Level), Vec<(usize, f64)>> = BTreeMap::new();
+        for (share, position) in
+            basins.shares.iter().filter_map(|share| Some((share, balance.position(share.cell)?)))
+        {
+            shares
+                .entry((share.basin, Level::of(&balance.cells[position])))
+                .or_default()
+                .push((position, share.area_m2));
+        }
+        let assumptions = assumptions(balance);
+        let part = |((basin, level), shares): (_, Vec<(usize, f64)>)| {
+            let mut resampled = vec![Vec::new(); 1 + assumptions.len()];
+            for &(position, area_m2) in shares.iter().filter(|_| !balance.resampled.is_empty()) {
+                let cell = &balance.cells[position];
+                let rates = || balance.resampled[position].rates_m_per_yr(cell.dhdt_m_per_yr);
+                add_to(&mut resampled[0], rates().map(|rate| rate * area_m2));
+                for ((sums, &assumption), mass) in
+                    resampled[1..].iter_mut().zip(&assumptions).zip(balance.mass.iter().cycle())
+                {
+                    let conversion = mass.conversion(cell, assumption);
+                    add_to(sums, rates().map(|rate| conversion.kg_m2_per_yr(rate) * area_m2));
+                }
+            }
+            Part { basin, level, shares, resampled }
         };
+        let parts = shares.into_par_iter().map(part).collect();
         Self {
-            names: basins.names.clone(),
-            area_m2: integrate(basins, |_| 1.0),
-            observed_m2: integrate(basins, &observed),
-            volume_m3_per_yr: over_observed(Some(dhdt_m_per_yr)),
-            mass_kg_per_yr: over_observed(dmdt_kg_m2_per_yr),
-            gia_m3_per_yr: over_observed(gia_m_per_yr),
+            balance,
+            names: &basins.names,
+            parts,
             rates,
-            resamples: Resamples::default(),
+            assumptions,
+            dmdt_sigma: Box::new(balance.dmdt_sigma_kg_m2_per_yr()),
         }
     }
 
-    /// The same totals, with the spread of `resamples` as their sigmas.
-    #[must_use]
-    pub fn with_resamples(self, resamples: Resamples) -> Self {
-        Self { resamples, ..self }
+    /// Each basin.
+    pub fn basins(&self) -> Vec<Group> {
+        self.names
+            .iter()
+            .enumerate()
+            .map(|(basin, name)| Group { name: name.clone(), basins: basin..basin + 1 })
+            .collect()
+    }
+
+    /// Each drainage system, if the basins are numbered within systems, as `1.1` is.
+    pub fn systems(&self) -> Option<Vec<Group>> {
+        let system = |name: &String| {
+            name.split_once('.').filter(|(_, part)| part.parse::<u32>().is_ok())?.0.parse::<u32>().ok()
+        };
+        let systems: Vec<(usize, u32)> = self
+            .names
+            .iter()
+            .map(system)
+            .enumerate()
+            .map(|(basin, found)| Some((basin, found?)))
+            .collect::<Option<_>>()?;
+        let group = |run: &[(usize, u32)]| Group {
+            name: run[0].1.to_string(),
+            basins: run[0].0..run[0].0 + run.len(),
+        };
+        Some(systems.chunk_by(|a, b| a.1 == b.1).map(group).collect())
+    }
+
+    /// All basins together.
+    pub fn whole(&self) -> Group {
+        Group { name: "total".to_owned(), basins: 0..self.names.len() }
+    }
+
+    /// The zones that the run can tell apart, in pairs that add up to the whole.
+    pub fn zones(&self) -> Vec<Zone> {
+        let has = |zone: Zone| self.parts.iter().any(|part| zone.holds(part.level));
+        let mut zones: Vec<Zone> = [[Zone::Above2000M, Zone::Below2000M], [Zone::AboveLine, Zone::BelowLine]]
+            .into_iter()
+            .filter(|pair| pair.iter().any(|&zone| has(zone)))
+            .flatten()
+            .collect();
+        zones.extend(Some(Zone::NoElevation).filter(|&zone| zones.contains(&Zone::Above2000M) && has(zone)));
+        zones
+    }
+
+    /// The bands of height that hold ice, if there is a DEM.
+    pub fn bands(&self) -> Vec<Zone> {
+        let bands: BTreeSet<Zone> =
+            self.parts.iter().map(|part| part.level.band_m.map_or(Zone::NoElevation, Zone::Band)).collect();
+        if bands.first() == Some(&Zone::NoElevation) { Vec::new() } else { bands.into_iter().collect() }
+    }
+
+    /// The assumptions that [`Self::mass_gt_per_yr`] knows, the run's own first.
+    pub fn assumptions(&self) -> &[Assumption] {
+        &self.assumptions
+    }
+
+    fn parts(&self, group: &Group, zone: Zone) -> impl Iterator<Item = &Part> {
+        let basins = group.basins.clone();
+        self.parts.iter().filter(move |part| basins.contains(&part.basin) && zone.holds(part.level))
+    }
+
+    /// The cells that have a rate, with the areas that it stands for.
+    pub(crate) fn observed(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (&Cell, f64)> {
+        let shares = self.parts(group, zone).flat_map(|part| &part.shares);
+        let cells = shares.map(|&(position, area_m2)| (&self.balance.cells[position], area_m2));
+        cells.map(|(cell, area_m2)| (cell, area_m2 * cell.observed)).filter(|(_, area_m2)| !area_m2.is_nan())
+    }
+
+    /// The integral over the observed ice, in some `unit`; `None` if there is no value.
+    pub(crate) fn integral(
+        &self,
+        group: &Group,
+        zone: Zone,
+        unit: f64,
+        value: impl Fn(&Cell) -> f64,
+    ) -> Option<f64> {
+        let amounts = self.observed(group, zone).map(|(cell, area_m2)| value(cell) * area_m2);
+        amounts.filter(|amount| !amount.is_nan()).reduce(|a, b| a + b).map(|sum| sum / unit)
+    }
+
+    /// Summing within each resample keeps the correlation between parts.
+    fn resampled(&self, group: &Group, zone: Zone, amount: usize, unit: f64) -> Vec<f64> {
+        let mut sums = Vec::new();
+        for amounts in self.parts(group, zone).filter_map(|part| part.resampled.get(amount)) {
+            add_to(&mut sums, amounts.iter().map(|amount| amount / unit));
+        }
+        sums
+    }
+
+    /// The sigma of the `amount` of [`Part::resampled`], whose cells have `sigma`.
+    fn sigma(
+        &self,
+        group: &Group,
+        zone: Zone,
+        amount: usize,
+        unit: f64,
+        sigma: impl Fn(&Cell) -> f64,
+    ) -> Option<f64> {
+        let variance = match self.balance.mass.as_ref().filter(|mass| mass.errors == Errors::Propagation) {
+            None => variance(self.resampled(group, zone, amount, unit).into_iter()),
+            Some(mass) => {
+                let mut blocks: BTreeMap<[i64; 2], f64> = BTreeMap::new();
+                for (cell, area_m2) in self.observed(group, zone) {
+                    let block = self
+                        .balance
+                        .grid
+                        .centre_m(cell.index)
+                        .map(|m| (m / (mass.error_block_km * M_PER_KM)).floor() as i64);
+                    *blocks.entry(block).or_default() += sigma(cell) * area_m2 / unit;
+                }
+                blocks.values().map(|sum| sum * sum).sum()
+            }
+        };
+        Some(variance.sqrt()).filter(|&sigma| sigma > 0.0)
+    }
+
+    /// The mass under one of [`Self::assumptions`].
+    pub fn mass_gt_per_yr(&self, group: &Group, zone: Zone, assumption: usize) -> Estimate {
+        let Some((mass, &chosen)) = self.balance.mass.as_ref().zip(self.assumptions.get(assumption)) else {
+            return Estimate::default();
+        };
+        let of_cell = |cell: &Cell| if assumption == 0 { (self.dmdt_sigma)(cell) } else { f64::NAN };
+        Estimate {
+            value: self.integral(group, zone, KG_PER_GT, |cell| {
+                mass.conversion(cell, chosen).kg_m2_per_yr(cell.dhdt_m_per_yr)
+            }),
+            sigma: self.sigma(group, zone, 1 + assumption, KG_PER_GT, of_cell),
+        }
+    }
+
+    /// The errors of the annual firn model's fits, summed over the ice at its surface density (Sørensen et al. 2011, section 5.5).
+    pub fn firn_fit_sigma_gt_per_yr(&self) -> Option<f64> {
+        self.integral(&self.whole(), Zone::All, KG_PER_GT, |cell| {
+            cell.firn.air_sigma_m_per_yr * cell.firn.surface_density_kg_m3
+        })
     }
 
     /// The whole region's volume in km³/yr and mass in Gt/yr, in each resample.
     pub fn resampled_totals(&self) -> Vec<[f64; 2]> {
-        self.resampled(&(0..self.names.len()).collect::<Vec<_>>())
-    }
-
-    fn resampled(&self, basins: &[usize]) -> Vec<[f64; 2]> {
-        self.resamples
-            .of(basins)
+        let [volumes, masses] = [(0, M3_PER_KM3), (1, KG_PER_GT)]
+            .map(|(amount, unit)| self.resampled(&self.whole(), Zone::All, amount, unit));
+        volumes
             .into_iter()
-            .map(|[volume, mass]| [volume / M3_PER_KM3, mass / KG_PER_GT])
+            .zip(masses.into_iter().chain(std::iter::repeat(f64::NAN)))
+            .map(Into::into)
             .collect()
     }
 
-    /// A row for each basin.
-    pub fn basins(&self) -> Vec<Total> {
-        self.names.iter().enumerate().map(|(basin, name)| self.of(name, &[basin])).collect()
-    }
-
-    /// A row for each drainage system, if the basins are numbered within systems, as `1.1` is.
-    pub fn systems(&self) -> Option<Vec<Total>> {
-        let system = |name: &String| {
-            name.split_once('.').filter(|(_, part)| part.parse::<u32>().is_ok())?.0.parse::<u32>().ok()
-        };
-        let systems: Vec<u32> = self.names.iter().map(system).collect::<Option<_>>()?;
-        let basins: Vec<usize> = (0..systems.len()).collect();
-        Some(
-            basins
-                .chunk_by(|&a, &b| systems[a] == systems[b])
-                .map(|group| self.of(&systems[group[0]].to_string(), group))
-                .collect(),
-        )
-    }
-
-    /// The row for all basins.
+    /// The row for all the ice.
     pub fn total(&self) -> Total {
-        self.of("total", &(0..self.names.len()).collect::<Vec<_>>())
+        self.of(&self.whole(), Zone::All)
     }
 
-    fn of(&self, name: &str, basins: &[usize]) -> Total {
-        let sum = |values: &[Option<f64>], unit: f64| {
-            basins.iter().filter_map(|&basin| values[basin]).reduce(|a, b| a + b).map(|sum| sum / unit)
-        };
-        let resampled = self.resampled(basins);
-        let sigma = |amount: usize| {
-            Some(variance(resampled.iter().map(|amounts| amounts[amount])).sqrt())
-                .filter(|&sigma| sigma > 0.0)
-        };
+    /// The row for one zone of some basins.
+    pub fn of(&self, group: &Group, zone: Zone) -> Total {
+        let volume = |value: fn(&Cell) -> f64| self.integral(group, zone, M3_PER_KM3, value);
+        let areas_m2 = self.parts(group, zone).flat_map(|part| &part.shares).map(|(_, area_m2)| area_m2);
         Total {
-            name: name.to_owned(),
-            area_km2: sum(&self.area_m2, M2_PER_KM2).unwrap_or(0.0),
-            observed_area_km2: sum(&self.observed_m2, M2_PER_KM2).unwrap_or(0.0),
-            rates: self.rates.as_ref().map(|rates| basins.iter().map(|&basin| rates[basin]).sum()),
-            volume_km3_per_yr: Estimate { value: sum(&self.volume_m3_per_yr, M3_PER_KM3), sigma: sigma(0) },
-            mass_gt_per_yr: Estimate { value: sum(&self.mass_kg_per_yr, KG_PER_GT), sigma: sigma(1) },
-            gia_km3_per_yr: sum(&self.gia_m3_per_yr, M3_PER_KM3),
+            name: if zone == Zone::All { group.name.clone() } else { zone.name() },
+            area_km2: areas_m2.fold(0.0, |sum, area_m2| sum + area_m2) / M2_PER_KM2,
+            observed_area_km2: self.integral(group, zone, M2_PER_KM2, |_| 1.0).unwrap_or(0.0),
+            rates: self
+                .rates
+                .as_ref()
+                .filter(|_| zone == Zone::All)
+                .map(|rates| rates[group.basins.clone()].iter().sum()),
+            volume_km3_per_yr: Estimate {
+                value: volume(|cell| cell.dhdt_m_per_yr),
+                sigma: self.sigma(group, zone, 0, M3_PER_KM3, |cell| cell.sigma_m_per_yr),
+            },
+            mass_gt_per_yr: self.mass_gt_per_yr(group, zone, 0),
+            gia_km3_per_yr: volume(|cell| cell.gia_m_per_yr),
+            elastic_km3_per_yr: volume(|cell| cell.elastic_m_per_yr),
+            firn_km3_per_yr: volume(|cell| cell.firn.air_m_per_yr),
+            accumulation_gt_per_yr: self
+                .integral(group, zone, KG_PER_GT, |cell| cell.firn.accumulation_kg_m2_per_yr),
         }
+    }
+
+    /// A row for each group, and one for the whole.
+    pub fn rows(&self, groups: &[Group]) -> Vec<Total> {
+        groups.par_iter().chain([&self.whole()]).map(|group| self.of(group, Zone::All)).collect()
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use super::*;
-    use icemass_core::Share;
+    use crate::{Resampled, Status};
+    use icemass_core::{Grid, Share};
+
+    /// A row of 1 km cells, each with a basin, an area and a rate.
+    pub(crate) fn balance(shares: &[(usize, f64)], rates: &[f64]) -> (Balance, Basins) {
+        let grid = Grid { west_m: 0.0, north_m: 1e3, cell_m: 1e3, columns: rates.len(), rows: 1 };
+        let cell = |(index, &rate): (usize, &f64)| Cell {
+            dhdt_m_per_yr: rate,
+            observed: 1.0 + 0.0 * rate,
+            ..Cell::new(index)
+        };
+        let shares = shares
+            .iter()
+            .enumerate()
+            .map(|(cell, &(basin, area_m2))| Share { cell, basin, area_m2 })
+            .collect();
+        let basins = Basins { names: ["1.1", "1.2", "2.0"].map(String::from).to_vec(), shares };
+        (Balance::new(grid, rates.iter().enumerate().map(cell).collect()), basins)
+    }
 
     #[test]
     fn errors_that_move_together_add_and_opposite_ones_cancel() {
-        let shares = [0, 1].map(|basin| Share { cell: basin, basin, area_m2: 1e9 });
-        let basins = Basins { names: ["a", "b"].map(String::from).to_vec(), shares: shares.to_vec() };
         for (sign, expected) in [(1.0, 4.0), (-1.0, 2.0)] {
-            let mut resamples = Resamples::default();
-            resamples.add(&shares[0], [-3.0, 0.0, 3.0].map(|rate| [rate, f64::NAN]).into_iter());
-            resamples.add(&shares[1], [-sign, 0.0, sign].map(|rate| [rate, f64::NAN]).into_iter());
-            let total =
-                Totals::new(&basins, |_| 1.0, &[0.0; 2], None, None, None).with_resamples(resamples).total();
-            assert_eq!((total.volume_km3_per_yr.sigma, total.mass_gt_per_yr.sigma), (Some(expected), None));
+            let (mut balance, basins) = balance(&[(0, 1e9), (1, 1e9)], &[0.0; 2]);
+            balance.resampled =
+                vec![Resampled::new(0.0, &[-3.0, 0.0, 3.0]), Resampled::new(0.0, &[-sign, 0.0, sign])];
+            let total = Totals::new(&balance, &basins, None).total();
+            assert!(
+                (total.volume_km3_per_yr.sigma.unwrap() - expected).abs() < 1e-12
+                    && total.mass_gt_per_yr.sigma.is_none()
+            );
         }
     }
 
     #[test]
     fn shared_cells_add_up_and_an_empty_basin_is_not_zero() {
-        let shares = [(0, 0, 1e9), (1, 0, 1e9), (1, 1, 3e9), (2, 1, 5e9), (2, 2, 2e9)]
-            .map(|(cell, basin, area_m2)| Share { cell, basin, area_m2 });
-        let basins =
-            Basins { names: ["1.1", "1.2", "2.0"].map(String::from).to_vec(), shares: shares.to_vec() };
-        let totals = Totals::new(
-            &basins,
-            |cell| [1.0, 1.0, f64::NAN][cell],
-            &[1.0, -2.0, f64::NAN],
-            None,
-            Some(&[0.5; 3]),
-            None,
-        );
-        let rows: Vec<_> =
-            totals.basins().iter().map(|row| (row.volume_km3_per_yr.value, row.status())).collect();
+        let (mut balance, mut basins) = balance(&[(0, 1e9), (0, 1e9), (1, 5e9)], &[1.0, -2.0, f64::NAN]);
+        basins
+            .shares
+            .extend([Share { cell: 1, basin: 1, area_m2: 3e9 }, Share { cell: 2, basin: 2, area_m2: 2e9 }]);
+        for (cell, elevation_m) in balance.cells.iter_mut().zip([2000.0, 1999.9, f64::NAN]) {
+            (cell.gia_m_per_yr, cell.elevation_m) = (0.5, elevation_m);
+        }
+        let totals = Totals::new(&balance, &basins, None);
+        let rows: Vec<_> = totals
+            .rows(&totals.basins())
+            .iter()
+            .map(|row| (row.volume_km3_per_yr.value, row.status()))
+            .collect();
         assert_eq!(
-            rows,
+            rows[..3],
             [(Some(-1.0), Status::Complete), (Some(-6.0), Status::Partial), (None, Status::Empty)]
         );
         let total = totals.total();
@@ -223,6 +344,10 @@ mod tests {
             (12_000.0, 5000.0, Some(-7.0))
         );
         assert_eq!((total.gia_km3_per_yr, total.mass_gt_per_yr.value), (Some(2.5), None));
-        assert_eq!(totals.systems().unwrap()[0].volume_km3_per_yr.value, Some(-7.0));
+        assert_eq!(
+            totals.of(&totals.systems().unwrap()[0], Zone::Below2000M).volume_km3_per_yr.value,
+            Some(-8.0)
+        );
+        assert_eq!(totals.bands(), [Zone::Band(1500), Zone::Band(2000), Zone::NoElevation]);
     }
 }

@@ -1,9 +1,11 @@
 //! Results as tables, for files and for the terminal.
 
+mod balance_tables;
 mod points;
 mod table;
 mod tables;
 
+pub use balance_tables::{assumptions_table, basin_zones_table, budget_table};
 pub use points::points_csv;
 pub use table::{Cell, Table};
 pub use tables::{bootstrap_table, culling_table, methods_table, totals_table, variogram_table};

@@ -73,11 +73,26 @@ pub struct Table {
 
 impl Table {
     /// A table with a cell in each row for each of `columns`.
-    pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+    pub fn new(columns: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         Self {
-            columns: columns.iter().map(|&name| name.to_owned()).collect(),
+            columns: columns.iter().map(|name| name.as_ref().to_owned()).collect(),
             rows: rows.into_iter().collect(),
         }
+    }
+
+    /// This table, then the rows of another with the same columns.
+    #[must_use]
+    pub fn followed_by(mut self, mut other: Self) -> Self {
+        self.rows.append(&mut other.rows);
+        self
+    }
+
+    /// Its first columns.
+    #[must_use]
+    pub fn narrowed(mut self, columns: usize) -> Self {
+        self.columns.truncate(columns);
+        self.rows.iter_mut().for_each(|row| row.truncate(columns));
+        self
     }
 
     /// Comma-separated values, with every digit.

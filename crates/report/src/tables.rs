@@ -5,7 +5,7 @@ use icemass_ingest::{Counts, Culling, Reason};
 use icemass_krige::Choices;
 use icemass_mass::{Status, Total};
 
-/// Basins or systems, as `key` says.
+/// Basins, systems, zones or bands, as `key` says.
 pub fn totals_table(key: &str, rows: &[Total]) -> Table {
     let columns = [
         key,
@@ -18,9 +18,16 @@ pub fn totals_table(key: &str, rows: &[Total]) -> Table {
         "rates",
         "status",
         "gia_km3_per_yr",
+        "elastic_km3_per_yr",
+        "firn_km3_per_yr",
+        "accumulation_gt_per_yr",
+        "ablation_dynamics_gt_per_yr",
+        "sea_level_mm_per_yr",
+        "sea_level_sigma",
     ];
     let row = |total: &Total| {
         let status = match total.status() {
+            _ if total.area_km2 == 0.0 => "no ice",
             Status::Complete => "ok",
             Status::Partial => "partly observed",
             Status::Interpolated => "no observations: interpolated",
@@ -37,6 +44,15 @@ pub fn totals_table(key: &str, rows: &[Total]) -> Table {
             total.rates.map_or(Cell::Empty, Cell::Count),
             Cell::text(status),
             Cell::number(total.gia_km3_per_yr, 2),
+            Cell::number(total.elastic_km3_per_yr, 2),
+            Cell::number(total.firn_km3_per_yr, 2),
+            Cell::number(total.accumulation_gt_per_yr, 2),
+            Cell::number(
+                total.mass_gt_per_yr.value.zip(total.accumulation_gt_per_yr).map(|(all, part)| all - part),
+                2,
+            ),
+            Cell::number(total.sea_level_mm_per_yr().value, 3),
+            Cell::number(total.sea_level_mm_per_yr().sigma, 3),
         ]
     };
     Table::new(&columns, rows.iter().map(row))

@@ -13,7 +13,7 @@ const REVOLUTIONS_PER_GRANULE: usize = 14;
 
 /// Writes a simulation into `folder`, replacing an earlier one there and nothing else.
 pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> Result<Truth> {
-    let world = World::new(scenario)?;
+    let world = World::new(scenario, &icesat::dates_yr(), progress)?;
     let staging = Staging::new(folder, "simulation")?;
     write_grids(&world, scenario, &staging)?;
     staging.text("config.yaml", &config(scenario)?)?;
@@ -52,7 +52,7 @@ fn write_granules(
     let write = |((index, campaign), group): ((usize, _), &[ReferenceTrack])| {
         let fly = |track: &ReferenceTrack| {
             let mut random = random_for(scenario.seed, (index as u64) << 16 | u64::from(track.number));
-            track.fly(world, campaign, scenario.thinning, &mut random)
+            track.fly(world, campaign, scenario, &mut random)
         };
         let echoes: Vec<_> = group.iter().flat_map(fly).collect();
         let name = granule::name(index, group[0].number);
@@ -78,6 +78,12 @@ fn write_grids(world: &World, scenario: &Scenario, staging: &Staging) -> Result<
         "m yr-1",
         on_ice(&|cell, _| world.rate_m_per_yr.values[cell]),
     )];
+    layers.push(Layer::new(
+        "true_dmdt",
+        "true rate of mass change",
+        "kg m-2 yr-1",
+        on_ice(&|cell, _| world.dmdt_kg_m2_per_yr(cell)),
+    ));
     if scenario.dem.is_none() {
         layers.push(Layer::new(
             "dem",
@@ -95,6 +101,9 @@ fn write_grids(world: &World, scenario: &Scenario, staging: &Staging) -> Result<
         ));
     }
     let tags = [("comment", "Simulated by icemass: not a measurement".to_owned())];
+    world.climate.write(&staging.path("climate.nc")?, &tags)?;
+    let gia = Layer::new("gia", "glacial isostatic adjustment", "m yr-1", world.gia_m_per_yr.values.clone());
+    geotiff(&staging.path("gia.tif")?, &world.crs, &world.gia_m_per_yr.grid, &gia, &tags)?;
     layers.par_iter().try_for_each(|layer| {
         geotiff(&staging.path(&format!("{}.tif", layer.name))?, &world.crs, &world.grid, layer, &tags)
     })
@@ -112,13 +121,26 @@ fn config(scenario: &Scenario) -> Result<String> {
     let (mut basins, mut dem) = (scenario.basins.clone(), scenario.dem.clone());
     basins.iter_mut().for_each(|source| absolute(&mut source.path));
     dem.iter_mut().for_each(|source| absolute(&mut source.path));
+    let firn = match &scenario.firn {
+        None => "\n  firn: off",
+        Some(_) if scenario.crs != Scenario::default().crs => "\n  firn: {equilibrium_line: surface_balance}",
+        Some(_) => "",
+    };
+    let corrections = match scenario.pipeline.as_str() {
+        "basic" => String::new(),
+        _ => format!(
+            "  climate: climate.nc\n  gia: gia.tif\nstages:\n  bias: off  # the simulated lasers have none{firn}\n"
+        ),
+    };
     Ok(format!(
         "# A simulated ice sheet (seed {seed}). The right answer is in truth.json.\n\
-         pipeline: basic\n\
+         pipeline: {pipeline}\n\
          grid: {{crs: {crs}, cell_km: 5}}\n\
          inputs:\n  altimetry:\n    - granules/*.H5\n  basins: {basins}\n  dem: {dem}\n\
+         {corrections}\
          output: results\n",
         seed = scenario.seed,
+        pipeline = json(&scenario.pipeline)?,
         crs = json(&scenario.crs)?,
         basins = basins.map_or(Ok("basins.tif".to_owned()), |source| json(&source))?,
         dem = dem.map_or(Ok("dem.tif".to_owned()), |source| json(&source))?,

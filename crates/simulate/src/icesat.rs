@@ -1,8 +1,10 @@
 //! ICESat flown over the world: its schedule, its pointing and its errors.
 
+use crate::Scenario;
 use crate::orbit::Orbit;
 use crate::waves::Waves;
 use crate::world::World;
+use icemass_core::time::year_of;
 use icemass_core::units::DAY_S;
 use icemass_core::{Campaign, Result};
 use icemass_geoio::Crs;
@@ -26,6 +28,11 @@ const SHARED_SIGMA_M: f64 = 0.05;
 /// 2A to 3J: October 2003 to March 2008.
 pub(crate) fn campaigns() -> impl Iterator<Item = Campaign> {
     Campaign::all().skip(1).take(13)
+}
+
+/// The middle of each campaign's 33 days.
+pub(crate) fn dates_yr() -> Vec<f64> {
+    campaigns().map(|campaign| year_of(campaign.period().end_s - 17.0 * DAY_S)).collect()
 }
 
 /// The part of one revolution that is over or beside the ice.
@@ -101,7 +108,7 @@ impl ReferenceTrack {
         &self,
         world: &World,
         campaign: Campaign,
-        thinning: usize,
+        scenario: &Scenario,
         random: &mut impl Rng,
     ) -> Vec<Echo> {
         let equator_s =
@@ -114,7 +121,9 @@ impl ReferenceTrack {
         for &(second, ends) in &self.seconds {
             let [dx_m, dy_m] = [0, 1].map(|axis| ends[1][axis] - ends[0][axis]);
             let left = [-dy_m, dx_m].map(|m| m / dx_m.hypot(dy_m));
-            for shot in (0..SHOTS_PER_SECOND).filter(|&shot| stretch(second, shot).is_multiple_of(thinning)) {
+            for shot in
+                (0..SHOTS_PER_SECOND).filter(|&shot| stretch(second, shot).is_multiple_of(scenario.thinning))
+            {
                 let part = (shot as f64 + phase) / SHOTS_PER_SECOND as f64;
                 let (on_line_m, time_s) = (between(ends, part), equator_s + second as f64 + part);
                 let offset_m = CROSS_TRACK_SIGMA_M * wander.at(on_line_m);
@@ -127,7 +136,7 @@ impl ReferenceTrack {
                     shot,
                     time_s,
                     place_m,
-                    height_m: true_m + noise_m + SHARED_SIGMA_M * shared.at(place_m),
+                    height_m: true_m + scenario.noise * (noise_m + SHARED_SIGMA_M * shared.at(place_m)),
                     saturation_m: 0.0,
                     saturation_flag: 0,
                     attitude_flag: if attitude_is_poor { 50 } else { 0 },

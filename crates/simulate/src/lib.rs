@@ -2,6 +2,9 @@
 //!
 //! Nothing here uses the fitting or gridding that the results are meant to test.
 
+mod air;
+mod bedrock;
+mod climate;
 mod field;
 mod files;
 mod granule;
@@ -15,7 +18,17 @@ mod world;
 pub use files::simulate;
 pub use truth::{Amounts, Truth};
 
+use icemass_firn::FirnSettings;
 use icemass_geoio::{FieldSource, RegionSource};
+
+/// A cause of height change that moves no mass.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Only {
+    /// Warming compacts dry firn.
+    Compaction,
+    /// The bedrock rises.
+    Bedrock,
+}
 
 /// What to simulate. Whatever is not given comes from a made-up Greenland.
 #[derive(Debug, Clone)]
@@ -37,6 +50,14 @@ pub struct Scenario {
     pub rate: Option<FieldSource>,
     /// A given rate is limited to this, m/yr.
     pub min_rate_m_per_yr: f64,
+    /// The model of the true firn, if it has any.
+    pub firn: Option<FirnSettings>,
+    /// The one cause of all change, in place of any rate.
+    pub only: Option<Only>,
+    /// A factor on the random errors of the heights.
+    pub noise: f64,
+    /// The pipeline that the config names.
+    pub pipeline: String,
 }
 
 impl Default for Scenario {
@@ -50,6 +71,10 @@ impl Default for Scenario {
             dem: None,
             rate: None,
             min_rate_m_per_yr: -12.0,
+            firn: Some(FirnSettings::default()),
+            only: None,
+            noise: 1.0,
+            pipeline: "sorensen2011".to_owned(),
         }
     }
 }

@@ -1,9 +1,7 @@
 //! The answer that a run should find.
 
 use crate::world::World;
-use icemass_core::units::{
-    ICE_DENSITY_KG_M3, KG_PER_GT, M2_PER_KM2, M3_PER_KM3, WGS84_FLATTENING, WGS84_RADIUS_M,
-};
+use icemass_core::units::{KG_PER_GT, M2_PER_KM2, M3_PER_KM3, WGS84_FLATTENING, WGS84_RADIUS_M};
 use icemass_core::{Grid, Result};
 use icemass_geoio::Crs;
 use serde::Serialize;
@@ -22,6 +20,12 @@ pub struct Amounts {
     pub volume_km3_per_yr: f64,
     /// The rate of change of mass.
     pub mass_gt_per_yr: f64,
+    /// The part of the volume that is air in the firn.
+    pub firn_km3_per_yr: f64,
+    /// The part that is glacial isostatic adjustment.
+    pub gia_km3_per_yr: f64,
+    /// The part that is elastic uplift.
+    pub elastic_km3_per_yr: f64,
 }
 
 /// The contents of `truth.json`.
@@ -59,10 +63,15 @@ impl Truth {
                 * cell_m
                 * ratios[cell / columns / BLOCK_CELLS * blocks.columns + cell % columns / BLOCK_CELLS];
             let volume_m3_per_yr = area_m2 * world.rate_m_per_yr.values[cell];
+            let [air, gia, elastic] = world.massless_m_per_yr(cell).map(|rate| rate * area_m2 / M3_PER_KM3);
+            let mass_kg_per_yr = area_m2 * world.dmdt_kg_m2_per_yr(cell);
             for amounts in [&mut total, &mut basins[basin]] {
                 amounts.area_km2 += area_m2 / M2_PER_KM2;
                 amounts.volume_km3_per_yr += volume_m3_per_yr / M3_PER_KM3;
-                amounts.mass_gt_per_yr += volume_m3_per_yr * ICE_DENSITY_KG_M3 / KG_PER_GT;
+                amounts.mass_gt_per_yr += mass_kg_per_yr / KG_PER_GT;
+                amounts.firn_km3_per_yr += air;
+                amounts.gia_km3_per_yr += gia;
+                amounts.elastic_km3_per_yr += elastic;
             }
         }
         Ok(Self {

@@ -1,11 +1,13 @@
 //! The true ice sheet: where it is, how high, and how it changes.
 
+use crate::air::Air;
+use crate::climate::Climate;
 use crate::field::Field;
 use crate::waves::Waves;
-use crate::{Scenario, greenland, random_for};
-use icemass_core::time::midnight_s;
-use icemass_core::units::YEAR_S;
-use icemass_core::{Error, Extent, Grid, Outline, Result, natural_order};
+use crate::{Scenario, bedrock, greenland, random_for};
+use icemass_core::time::{midnight_s, year_of};
+use icemass_core::units::{ICE_DENSITY_KG_M3, YEAR_S};
+use icemass_core::{Error, Extent, Grid, Outline, Progress, Result, natural_order};
 use icemass_geoio::{Crs, FieldSource, Purpose, Quantity, Raster, read_outlines};
 use std::f64::consts::TAU;
 
@@ -25,7 +27,12 @@ pub(crate) struct World {
     pub(crate) basin: Vec<Option<usize>>,
     /// The smooth surface at the start of 2006.
     pub(crate) surface_m: Field,
+    /// The trend of the surface, of which the next three are the parts that move no mass.
     pub(crate) rate_m_per_yr: Field,
+    pub(crate) air: Air,
+    pub(crate) gia_m_per_yr: Field,
+    pub(crate) elastic_m_per_yr: Field,
+    pub(crate) climate: Climate,
     /// What was done to the given inputs.
     pub(crate) notes: Vec<String>,
     relief_m: Waves,
@@ -33,7 +40,8 @@ pub(crate) struct World {
 }
 
 impl World {
-    pub(crate) fn new(scenario: &Scenario) -> Result<Self> {
+    /// `dates_yr` are those of the mission.
+    pub(crate) fn new(scenario: &Scenario, dates_yr: &[f64], progress: &dyn Progress) -> Result<Self> {
         let crs = Crs::parse_projected(&scenario.crs)?;
         let mut notes = Vec::new();
         let outlines = match &scenario.basins {
@@ -69,13 +77,48 @@ impl World {
             Some(source) => given(source, Quantity::Height, f64::MIN)?,
             None => Field::from_fn(grid, |cell| greenland::surface_m(inland_m[cell])),
         };
+        let ice = || {
+            (0..grid.cells()).filter(|&cell| basin[cell].is_some()).map(|cell| (cell, grid.centre_m(cell)))
+        };
+        let climate = Climate::new(scenario, &crs, &surface_m, ice().map(|(_, place_m)| place_m))?;
+        let air = Air::new(&climate, scenario.firn.as_ref(), dates_yr, progress)?;
+        let gia_m_per_yr = bedrock::gia_m_per_yr(scenario, grid)?;
+        let massless = |place_m| air.trend_m_per_yr.at(place_m) + gia_m_per_yr.at(place_m);
         let rate_m_per_yr = match &scenario.rate {
+            _ if scenario.only.is_some() => Field::from_fn(grid, |cell| massless(grid.centre_m(cell))),
             Some(source) => given(source, Quantity::HeightRate, scenario.min_rate_m_per_yr)?,
             None => Field::from_fn(grid, |cell| change.rate_m_per_yr(grid.centre_m(cell), inland_m[cell])),
         };
+        let loads = ice().map(|(cell, place_m)| (place_m, rate_m_per_yr.values[cell] - massless(place_m)));
+        let elastic_m_per_yr = bedrock::elastic_m_per_yr(&crs, grid, loads)?;
         let relief_m = Waves::new(&mut random, 6, [1.5e3, 20e3], |length_m| RELIEF_SLOPE * length_m / TAU);
         let reference_s = midnight_s(2006, 1, 1).unwrap_or(0.0);
-        Ok(Self { crs, grid, names, basin, surface_m, rate_m_per_yr, notes, relief_m, reference_s })
+        Ok(Self {
+            crs,
+            grid,
+            names,
+            basin,
+            surface_m,
+            rate_m_per_yr,
+            air,
+            gia_m_per_yr,
+            elastic_m_per_yr,
+            climate,
+            notes,
+            relief_m,
+            reference_s,
+        })
+    }
+
+    /// The parts of a cell's rate that are air, glacial isostatic adjustment and elastic uplift.
+    pub(crate) fn massless_m_per_yr(&self, cell: usize) -> [f64; 3] {
+        [&self.air.trend_m_per_yr, &self.gia_m_per_yr, &self.elastic_m_per_yr]
+            .map(|field| field.at(self.grid.centre_m(cell)))
+    }
+
+    pub(crate) fn dmdt_kg_m2_per_yr(&self, cell: usize) -> f64 {
+        ICE_DENSITY_KG_M3
+            * (self.rate_m_per_yr.values[cell] - self.massless_m_per_yr(cell).iter().sum::<f64>())
     }
 
     pub(crate) fn is_ice(&self, place_m: [f64; 2]) -> bool {
@@ -89,8 +132,11 @@ impl World {
         let time_yr = (time_s - self.reference_s) / YEAR_S;
         // The surface stands highest in April, before the melt. Land beside the ice stands still.
         let season_m = 0.5 * roughness * (TAU * (time_yr - 0.3)).cos();
-        let change_m =
-            if self.is_ice(place_m) { self.rate_m_per_yr.at(place_m) * time_yr + season_m } else { 0.0 };
+        let change_m = if self.is_ice(place_m) {
+            self.rate_m_per_yr.at(place_m) * time_yr + season_m + self.air.swing_m(place_m, year_of(time_s))
+        } else {
+            0.0
+        };
         (smooth_m + roughness * self.relief_m.at(place_m) + change_m, roughness)
     }
 }

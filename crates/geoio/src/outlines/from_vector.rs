@@ -59,7 +59,9 @@ fn choose_layer<'a>(dataset: &'a Dataset, asked: Option<&str>) -> Result<Layer<'
         dataset.layers().filter(|layer| layer.defn().geom_fields().next().is_some()).collect();
     let names: Vec<String> = layers.iter().map(LayerAccess::name).collect();
     let index = names.iter().position(|name| asked.map_or(names.len() == 1, |asked| asked == name));
-    index.map(|index| layers.swap_remove(index)).ok_or_else(|| which_variable(asked, "layer", &names))
+    index
+        .map(|index| layers.swap_remove(index))
+        .ok_or_else(|| which_variable(asked, "layer", "variable", &names))
 }
 
 /// The field that names the polygons; without any, they are numbered.

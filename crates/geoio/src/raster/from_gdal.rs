@@ -61,6 +61,7 @@ fn choose_band<'a>(dataset: &'a Dataset, asked: Option<&str>) -> Result<RasterBa
         Some(name) => numbers[index] == name || bands[index].description().is_ok_and(|text| text == name),
         None => bands.len() == 1,
     };
-    let index = (0..bands.len()).find(is_asked).ok_or_else(|| which_variable(asked, "band", &numbers))?;
+    let index =
+        (0..bands.len()).find(is_asked).ok_or_else(|| which_variable(asked, "band", "variable", &numbers))?;
     Ok(bands.swap_remove(index))
 }

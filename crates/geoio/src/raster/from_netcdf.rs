@@ -40,21 +40,32 @@ pub(super) fn read(source: &FieldSource) -> Result<Raster> {
             "Extract one, for example with `cdo timmean` or `ncks -d`",
         ));
     };
-    let (slow, fast) = (axis_variable(&file, slow)?, axis_variable(&file, fast)?);
-    check_size(fast.len(), slow.len())?;
+    let (lattice, is_transposed) = lattice(path, &file, &variable, [slow, fast], source.crs.as_deref())?;
     let mut values = nc::values(path, &variable, Extents::All)?;
-    let axes = if is_easting(&slow) && !is_easting(&fast) {
-        values = (0..values.len()).map(|i| values[i % slow.len() * fast.len() + i / slow.len()]).collect();
-        [slow, fast]
-    } else {
-        [fast, slow]
-    };
-    let crs = choose_crs(source.crs.as_deref(), || own_crs(&file, &variable, &axes[0]))?;
-    let centres = [centres(path, &axes[0], &crs)?, centres(path, &axes[1], &crs)?];
-    let mut raster =
-        Raster::new(path, Lattice::aligned(crs, centres), values, text(variable.attribute("units")))?;
+    if is_transposed {
+        let [columns, rows] = [0, 1].map(|axis| lattice.axes[axis].len());
+        values = (0..values.len()).map(|i| values[i % columns * rows + i / columns]).collect();
+    }
+    let mut raster = Raster::new(path, lattice, values, text(variable.attribute("units")))?;
     raster.flag_meanings = text(variable.attribute("flag_meanings"));
     Ok(raster)
+}
+
+/// The lattice along a variable's slow and fast dimension, and whether the slow one runs east.
+pub(crate) fn lattice(
+    path: &Path,
+    file: &File,
+    variable: &Variable<'_>,
+    [slow, fast]: [&str; 2],
+    crs: Option<&str>,
+) -> Result<(Lattice, bool)> {
+    let (slow, fast) = (axis_variable(file, slow)?, axis_variable(file, fast)?);
+    check_size(fast.len(), slow.len())?;
+    let is_transposed = is_easting(&slow) && !is_easting(&fast);
+    let axes = if is_transposed { [slow, fast] } else { [fast, slow] };
+    let crs = choose_crs(crs, || own_crs(file, variable, &axes[0]))?;
+    let centres = [centres(path, &axes[0], &crs)?, centres(path, &axes[1], &crs)?];
+    Ok((Lattice::aligned(crs, centres), is_transposed))
 }
 
 fn choose_variable<'f>(file: &'f File, asked: Option<&str>) -> Result<Variable<'f>> {
@@ -69,11 +80,11 @@ fn choose_variable<'f>(file: &'f File, asked: Option<&str>) -> Result<Variable<'
     asked
         .or(only)
         .and_then(|name| file.variable(name))
-        .ok_or_else(|| which_variable(asked, "gridded variable", &maps))
+        .ok_or_else(|| which_variable(asked, "gridded variable", "variable", &maps))
 }
 
 /// The coordinate variable of a dimension, or the only other one that runs along it.
-fn axis_variable<'f>(file: &'f File, dimension: &str) -> Result<Variable<'f>> {
+pub(crate) fn axis_variable<'f>(file: &'f File, dimension: &str) -> Result<Variable<'f>> {
     let mut along: Vec<_> =
         file.variables().filter(|v| matches!(v.dimensions(), [only] if only.name() == dimension)).collect();
     let index =

@@ -1,7 +1,7 @@
 //! Rasters of any layout and CRS, read into one form.
 
 mod from_gdal;
-mod from_netcdf;
+pub(crate) mod from_netcdf;
 mod from_text;
 mod lattice;
 mod sample;
@@ -103,14 +103,14 @@ fn check_size(columns: usize, rows: usize) -> Result<()> {
     Ok(())
 }
 
-/// The error for a `variable` that is absent, or needed and not given.
-pub(crate) fn which_variable(asked: Option<&str>, kind: &str, present: &[String]) -> Error {
+/// The error for a variable that is absent, or that the config's `key` must name and does not.
+pub(crate) fn which_variable(asked: Option<&str>, kind: &str, key: &str, present: &[String]) -> Error {
     let cause = match asked {
         Some(name) => format!("has no {kind} `{name}`"),
         None => format!("has {} {kind}s", present.len()),
     };
     Error::input(
         cause,
-        format!("Set `variable` beside its path in the config to one of: {}", present.join(", ")),
+        format!("Set `{key}` beside its path in the config to one of: {}", present.join(", ")),
     )
 }

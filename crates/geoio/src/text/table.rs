@@ -30,12 +30,34 @@ impl Table {
     /// Reads the table whose header has a column for each of `needed`, a list of its possible
     /// names. Names match whatever their case and spacing. `fix` says how to supply a column.
     pub fn read(path: &Path, needed: &[&[&str]], fix: &str) -> Result<Self> {
+        let has = |names: &[String], wanted: &[&str]| {
+            wanted.iter().any(|w| names.iter().any(|name| same_name(name, w)))
+        };
+        let check = |names: &[String]| {
+            needed
+                .iter()
+                .find(|wanted| !has(names, wanted))
+                .map_or(Ok(()), |wanted| Err(no_column(wanted, names, fix)))
+        };
+        Self::read_checked(path, &|names| needed.iter().filter(|wanted| has(names, wanted)).count(), &check)
+    }
+
+    /// Reads the table whose header is the line with the most `matches` among its names.
+    pub fn read_if(path: &Path, matches: &dyn Fn(&[String]) -> usize) -> Result<Self> {
+        Self::read_checked(path, matches, &|_| Ok(()))
+    }
+
+    fn read_checked(
+        path: &Path,
+        matches: &dyn Fn(&[String]) -> usize,
+        check: &dyn Fn(&[String]) -> Result<()>,
+    ) -> Result<Self> {
         let text = super::read(path)?;
         if text.trim().is_empty() {
             return Err(Error::input("is empty", "Export it again").in_file(path));
         }
-        let (start, separator, names) =
-            find_header(&text, needed, fix).map_err(|error| error.in_file(path))?;
+        let (start, separator, names) = find_header(&text, matches)?;
+        check(&names).map_err(|error| error.in_file(path))?;
         let header_line = text[..start].matches('\n').count() + 1;
         let body = text[start..].split_once('\n').map_or("", |(_, body)| body);
         let mut table = Self {
@@ -103,6 +125,11 @@ impl Table {
     /// As [`Self::find`], for a column that must be there.
     pub fn require(&self, names: &[&str], fix: &str) -> Result<Column> {
         self.find(names)?.ok_or_else(|| no_column(names, &self.names, fix).in_file(&self.path))
+    }
+
+    /// Every column.
+    pub fn columns(&self) -> impl Iterator<Item = Column> {
+        (0..self.names.len()).map(Column)
     }
 
     /// A column's name, as the file spells it.
@@ -183,10 +210,7 @@ fn no_column(wanted: &[&str], present: &[String], fix: &str) -> Error {
 }
 
 /// Where the header starts, its separator and its names.
-fn find_header(text: &str, needed: &[&[&str]], fix: &str) -> Result<(usize, u8, Vec<String>)> {
-    let has = |names: &[String], wanted: &[&str]| {
-        wanted.iter().any(|w| names.iter().any(|name| same_name(name, w)))
-    };
+fn find_header(text: &str, matches: &dyn Fn(&[String]) -> usize) -> Result<(usize, u8, Vec<String>)> {
     let mut best = (0, 0, b',', Vec::new());
     let mut start = 0;
     for line in text.split_inclusive('\n').take(MAX_TITLE_LINES) {
@@ -201,12 +225,12 @@ fn find_header(text: &str, needed: &[&[&str]], fix: &str) -> Result<(usize, u8, 
                 names.pop();
             }
             // A title or comment may use the same words, so prefer the line that looks most like a header.
-            let matches = needed.iter().filter(|wanted| has(&names, wanted)).count();
+            let matches = matches(&names);
             let score = 8 * matches
                 + 4 * usize::from(names.len() > 1)
                 + 2 * usize::from(separator != b' ')
                 + usize::from(!is_comment);
-            let is_later_of_equals = score == best.0 && separator == b' ' && matches == needed.len();
+            let is_later_of_equals = score == best.0 && separator == b' ' && matches > 1;
             if score > best.0 || is_later_of_equals {
                 best = (score, start, separator, names);
             }
@@ -214,10 +238,7 @@ fn find_header(text: &str, needed: &[&[&str]], fix: &str) -> Result<(usize, u8, 
         start += line.len();
     }
     let (_, start, separator, names) = best;
-    match needed.iter().find(|wanted| !has(&names, wanted)) {
-        Some(wanted) => Err(no_column(wanted, &names, fix)),
-        None => Ok((start, separator, names)),
-    }
+    Ok((start, separator, names))
 }
 
 /// Calls `row` with the line number, counted from 1, and the trimmed cells of each row.

@@ -20,13 +20,8 @@ impl NetcdfWriter {
 
     /// Writes `layers`, with `tags` as global attributes.
     pub fn write(&self, path: &Path, grid: &Grid, layers: &[Layer], tags: &[(&str, String)]) -> Result<()> {
-        crate::netcdf_support::silence();
         let write = || {
-            let mut file = netcdf::create(path)?;
-            file.add_attribute("Conventions", "CF-1.8")?;
-            for (key, value) in tags {
-                file.add_attribute(key, value.as_str())?;
-            }
+            let mut file = create(path, tags)?;
             add_axis(
                 &mut file,
                 "y",
@@ -57,6 +52,14 @@ impl NetcdfWriter {
         )?;
         crs.put_value(0, ())
     }
+}
+
+pub(super) fn create(path: &Path, tags: &[(&str, String)]) -> netcdf::Result<FileMut> {
+    crate::netcdf_support::silence();
+    let mut file = netcdf::create(path)?;
+    file.add_attribute("Conventions", "CF-1.8")?;
+    tags.iter().try_for_each(|(key, value)| file.add_attribute(key, value.as_str()).map(drop))?;
+    Ok(file)
 }
 
 fn add_axis(file: &mut FileMut, name: &str, centres_m: Vec<f64>) -> netcdf::Result<()> {

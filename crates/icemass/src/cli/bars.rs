@@ -1,6 +1,6 @@
 //! Progress on standard error: bars on a terminal, and a line for each task in a log.
 
-use icemass::Progress;
+use crate::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
 
 pub(super) struct Bars(ProgressBar);

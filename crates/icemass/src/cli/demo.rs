@@ -1,8 +1,8 @@
 //! `icemass demo`.
 
 use super::bars::Bars;
+use crate::{Config, Result, Total};
 use clap::Args;
-use icemass::{Config, Result, Total};
 use icemass_report::{Cell, Table};
 use icemass_simulate::Scenario;
 use std::path::PathBuf;

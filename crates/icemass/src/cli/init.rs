@@ -1,7 +1,7 @@
 //! `icemass init`.
 
+use crate::{Error, Result};
 use clap::Args;
-use icemass::{Error, Result};
 use std::path::PathBuf;
 
 const TEMPLATE: &str = include_str!("../../../../configs/template.yaml");

@@ -1,7 +1,7 @@
 //! `icemass inspect`.
 
+use crate::{Error, Result};
 use clap::Args;
-use icemass::{Error, Result};
 use icemass_ingest::{AltimetrySource, Inspection};
 use std::path::PathBuf;
 

@@ -1,8 +1,9 @@
 //! `icemass krige`.
 
 use super::bars::Bars;
+use super::not_negative;
+use crate::{Error, Progress, Result};
 use clap::Args;
-use icemass::{Error, Progress, Result};
 use icemass_core::units::M_PER_KM;
 use icemass_geoio::text::Table;
 use icemass_krige::{Datum, Kriging, MAX_DRIFTS, Model, Site, Variogram};
@@ -49,10 +50,6 @@ pub(super) struct Krige {
 
 fn model(text: &str) -> std::result::Result<Model, String> {
     serde_json::from_value(text.to_lowercase().replace('é', "e").into()).map_err(|cause| cause.to_string())
-}
-
-fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse().ok().filter(|number| (0.0..1e100).contains(number)).ok_or("write a number, zero or more")
 }
 
 fn positive(text: &str) -> std::result::Result<f64, &'static str> {

@@ -2,15 +2,17 @@
 
 mod bars;
 mod demo;
+mod firn;
 mod init;
 mod inspect;
 mod krige;
 mod run;
 mod simulate;
 
+use crate::{Error, Result};
 use clap::{Parser, Subcommand};
-use icemass::{Error, Result};
 use std::io::Write;
+use std::process::ExitCode;
 
 /// Ice-sheet mass balance from satellite altimetry.
 #[derive(Parser)]
@@ -39,6 +41,27 @@ enum Command {
     Inspect(inspect::Inspect),
     /// Krige rates from one table to the places in another
     Krige(krige::Krige),
+    /// Run the transient firn model alone, for one site or a grid
+    Firn(firn::Firn),
+}
+
+/// Carries out the command line of this process.
+pub fn main() -> ExitCode {
+    let outcome =
+        Cli::parse().execute().and_then(|text| match std::io::stdout().write_all(text.as_bytes()) {
+            // A reader such as `head` may stop early.
+            Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(Error::unwritable("standard output".as_ref(), cause))
+            }
+            _ => Ok(()),
+        });
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tell(&format!("error: {error}"));
+            ExitCode::from(if error.is_input() { 2 } else { 1 })
+        }
+    }
 }
 
 impl Cli {
@@ -56,6 +79,7 @@ impl Cli {
             Command::Init(command) => command.execute(),
             Command::Inspect(command) => command.execute(),
             Command::Krige(command) => command.execute(),
+            Command::Firn(command) => command.execute(),
         })
     }
 }
@@ -68,4 +92,8 @@ pub(crate) fn tell(line: &str) {
 
 fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+}
+
+fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|number| (0.0..1e100).contains(number)).ok_or("write a number, zero or more")
 }

@@ -2,8 +2,8 @@
 
 use super::bars::Bars;
 use super::{tell, warn};
+use crate::{Config, Options, Result, Stage, Summary};
 use clap::Args;
-use icemass::{Config, Options, Result, Stage, Summary};
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -33,7 +33,7 @@ impl Check {
     }
 
     pub(super) fn execute(self) -> Result<String> {
-        warn(&icemass::check(&self.load()?)?);
+        warn(&crate::check(&self.load()?)?);
         Ok(format!("{}: the settings are valid and every input opens\n", self.config.display()))
     }
 }
@@ -52,7 +52,7 @@ pub(super) fn with_progress(config: &Config, until: Option<Stage>) -> Result<Sum
     let summary = {
         let (bars, mut options) = (Bars::new(), Options::default());
         (options.until, options.progress) = (until, &bars);
-        icemass::run(config, &options)?
+        crate::run(config, &options)?
     };
     warn(&summary.warnings);
     tell(&format!("results are in {}", config.output().display()));

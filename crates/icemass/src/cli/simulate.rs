@@ -2,10 +2,11 @@
 
 use super::bars::Bars;
 use super::warn;
+use crate::{Result, config};
 use clap::Args;
-use icemass::Result;
 use icemass_geoio::{FieldSource, RegionSource};
-use icemass_simulate::Scenario;
+use icemass_simulate::{Only, Scenario};
+use serde_json::json;
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -49,6 +50,18 @@ pub(super) struct Simulate {
     /// The projection, for basins outside Greenland
     #[arg(long, default_value = "EPSG:3413")]
     crs: String,
+    /// The true firn: a law of the transient model, `annual` or `off` [default: the default law]
+    #[arg(long, value_name = "LAW")]
+    firn: Option<String>,
+    /// Let the height change by this alone, so that the true mass change is zero
+    #[arg(long, value_parser = ["compaction", "bedrock"], conflicts_with = "rate")]
+    only: Option<String>,
+    /// A factor on the random errors of the heights
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::not_negative)]
+    noise: f64,
+    /// The pipeline for the config to name
+    #[arg(long, default_value_t = Scenario::default().pipeline)]
+    pipeline: String,
 }
 
 impl Simulate {
@@ -69,6 +82,14 @@ impl Simulate {
             source.field = self.field;
             source
         });
+        (scenario.noise, scenario.pipeline) = (self.noise, self.pipeline);
+        scenario.only =
+            self.only.map(|cause| if cause == "bedrock" { Only::Bedrock } else { Only::Compaction });
+        scenario.firn = match self.firn.as_deref() {
+            Some("off") => None,
+            Some("annual") => Some(config::from_overrides(json!({"model": "annual"}), &[])?),
+            law => Some(config::from_overrides(json!({ "law": law }), &[])?),
+        };
         let truth = icemass_simulate::simulate(&scenario, &self.out, &Bars::new())?;
         warn(&truth.notes);
         Ok(format!(

@@ -37,7 +37,9 @@ impl Checker<'_> {
             _ => None,
         };
         let word = if flag == Some(false) { "off".to_owned() } else { plain(&text) };
-        if let Some((word, _)) = forms.words().into_iter().find(|(known, _)| plain(known) == word) {
+        if let Some((word, _)) =
+            forms.words().into_iter().find(|(known, _)| known.replace('_', "") == word.replace('_', ""))
+        {
             return Ok(word.into());
         }
         let is_file = forms.keys().is_some_and(|keys| keys.contains_key("path"));
@@ -45,7 +47,9 @@ impl Checker<'_> {
             (Value::Array(items), Some(form), _) => return self.list(items, form, key),
             (item, Some(form), _) => return self.list(vec![item], form, key),
             (Value::Object(entries), _, Some(form)) => return self.map(entries, form, key),
-            (Value::String(path), _, Some(_)) if is_file => Some(json!({ "path": path })),
+            (path @ (Value::String(_) | Value::Array(_)), _, Some(form)) if is_file => {
+                return self.map(Map::from_iter([("path".to_owned(), path)]), form, key);
+            }
             (value, _, Some(_)) => (!is_file && (value.is_null() || flag == Some(true))).then(|| json!({})),
             (Value::Array(_) | Value::Object(_) | Value::Null, ..) => None,
             _ if forms.typed("boolean").is_some() => flag.map(Value::from),

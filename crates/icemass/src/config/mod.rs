@@ -8,10 +8,16 @@ mod product;
 #[cfg(test)]
 mod reference;
 mod schema;
+mod sources;
 
-pub(crate) use product::{GiaSource, Product};
+pub(crate) use paths::expand_all;
+pub(crate) use product::Product;
+pub(crate) use sources::{GiaSource, Sources, TableSource};
 
 use icemass_core::{Error, Result};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use std::path::{Path, PathBuf};
 
 /// A product to make: a config merged with its pipeline, with every setting checked and every
@@ -27,18 +33,10 @@ impl Config {
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
         let path = path.as_ref();
         let load = || {
-            let schema = schema::of::<Product>();
-            let mut document = document::read(path)?;
-            conform::conform(&mut document, &schema)?;
-            for assignment in overrides {
-                document::set(&mut document, assignment)?;
-                conform::conform(&mut document, &schema)?;
-            }
+            let mut document = overridden::<Product>(document::read(path)?, overrides)?;
             let folder = paths::folder_of(path)?;
             pipelines::merge_into(&mut document, &folder)?;
-            let mut product: Product = serde_json::from_value(document).map_err(|cause| {
-                Error::input(format!("has a setting that cannot be used ({cause})"), "See docs/settings.md")
-            })?;
+            let mut product: Product = settled(document)?;
             let output = product
                 .output
                 .take()
@@ -73,4 +71,29 @@ impl Config {
             env!("CARGO_PKG_VERSION")
         ))
     }
+}
+
+/// A document with each `KEY=VALUE` applied, checked against the keys of `T`.
+fn overridden<T: JsonSchema>(mut document: Value, overrides: &[&str]) -> Result<Value> {
+    let schema = schema::of::<T>();
+    conform::conform(&mut document, &schema)?;
+    for assignment in overrides {
+        document::set(&mut document, assignment)?;
+        conform::conform(&mut document, &schema)?;
+    }
+    Ok(document)
+}
+
+fn settled<T: DeserializeOwned>(document: Value) -> Result<T> {
+    serde_json::from_value(document).map_err(|cause| {
+        Error::input(format!("has a setting that cannot be used ({cause})"), "See docs/settings.md")
+    })
+}
+
+/// Settings that come from the command line alone.
+pub(crate) fn from_overrides<T: JsonSchema + DeserializeOwned>(
+    document: Value,
+    overrides: &[&str],
+) -> Result<T> {
+    settled(overridden::<T>(document, overrides)?)
 }

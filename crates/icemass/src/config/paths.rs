@@ -1,6 +1,6 @@
 //! Paths in a config, which start from its folder.
 
-use super::product::Inputs;
+use super::Sources;
 use icemass_core::{Error, Result};
 use icemass_ingest::AltimetrySource;
 use std::collections::BTreeMap;
@@ -18,7 +18,7 @@ pub(super) fn resolve(folder: &Path, path: &Path) -> PathBuf {
     }
 }
 
-impl Inputs {
+impl Sources {
     /// Every file, with its key.
     pub(crate) fn files(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
         let mut files: Vec<_> =
@@ -29,12 +29,21 @@ impl Inputs {
         files.extend(self.mask.iter_mut().map(|source| ("mask", &mut source.path)));
         files.extend(self.dem.iter_mut().map(|source| ("dem", &mut source.path)));
         files.extend(self.gia.iter_mut().map(|source| ("gia", &mut source.field.path)));
+        files.extend(
+            self.climate.iter_mut().flat_map(|source| &mut source.path).map(|path| ("climate", path)),
+        );
+        files.extend(
+            self.firn_air.iter_mut().flat_map(|source| &mut source.path).map(|path| ("firn_air", path)),
+        );
+        files.extend(self.equilibrium_line.iter_mut().map(|source| ("equilibrium_line", &mut source.path)));
+        files.extend(self.love_numbers.iter_mut().map(|source| ("love_numbers", &mut source.path)));
+        files.extend(self.ocean.iter_mut().map(|source| ("ocean", &mut source.path)));
         files
     }
 }
 
 /// Makes every path absolute, and lists each altimetry file once, in a fixed order.
-pub(super) fn resolve_inputs(inputs: &mut Inputs, folder: &Path) -> Result<()> {
+pub(super) fn resolve_inputs(inputs: &mut Sources, folder: &Path) -> Result<()> {
     let mut files: BTreeMap<PathBuf, Vec<AltimetrySource>> = BTreeMap::new();
     for source in &inputs.altimetry {
         for path in expand(folder, &source.path, "altimetry")? {
@@ -47,6 +56,12 @@ pub(super) fn resolve_inputs(inputs: &mut Inputs, folder: &Path) -> Result<()> {
         }
     }
     inputs.altimetry = files.into_values().flatten().collect();
+    let climate = inputs.climate.iter_mut().map(|source| ("climate", &mut source.path));
+    for (key, patterns) in
+        climate.chain(inputs.firn_air.iter_mut().map(|source| ("firn_air", &mut source.path)))
+    {
+        *patterns = expand_all(folder, patterns, key)?;
+    }
     for (key, path) in inputs.files() {
         *path = resolve(folder, path);
         if !path.exists() {
@@ -55,6 +70,19 @@ pub(super) fn resolve_inputs(inputs: &mut Inputs, folder: &Path) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The files of some globs, each once and in order; never none.
+pub(crate) fn expand_all(folder: &Path, patterns: &[PathBuf], key: &str) -> Result<Vec<PathBuf>> {
+    let mut files =
+        patterns.iter().map(|pattern| expand(folder, pattern, key)).collect::<Result<Vec<_>>>()?.concat();
+    files.sort();
+    files.dedup();
+    if files.is_empty() {
+        Err(Error::input(format!("`inputs.{key}` names no file"), "Give its `path`"))
+    } else {
+        Ok(files)
+    }
 }
 
 /// The files that a glob matches. A file whose own name has `*` or `[` is taken as it is.

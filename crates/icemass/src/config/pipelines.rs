@@ -7,7 +7,10 @@ use schemars::JsonSchema;
 use serde_json::{Map, Value};
 use std::path::Path;
 
-const BUILT_IN: [(&str, &str); 1] = [("basic", include_str!("../../../../pipelines/basic.yaml"))];
+macro_rules! built_in {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../../pipelines/", $name, ".yaml")))),*] };
+}
+const BUILT_IN: &[(&str, &str)] = built_in!["basic", "sorensen2011", "zwally2011"];
 
 /// The keys of a pipeline file.
 #[derive(JsonSchema)]
@@ -29,7 +32,7 @@ pub(super) fn merge_into(config: &mut Value, folder: &Path) -> Result<()> {
         None => {
             let path = paths::resolve(folder, Path::new(&name));
             if !path.is_file() {
-                let known = BUILT_IN.map(|(name, _)| name).join(", ");
+                let known = BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
                 return Err(Error::input(
                     format!("`pipeline: {name}` is neither built in nor a file"),
                     format!("Choose from {known}, or give a path"),

@@ -1,12 +1,13 @@
 //! The keys of a config. Each stage's own keys are declared in its crate.
 
-use icemass_core::time::{Period, parse_date};
+use super::Sources;
+use icemass_core::time::{Period, parse_date, year_of};
 use icemass_core::units::{DAY_S, M_PER_KM};
 use icemass_core::{Error, Extent, Result, Switch};
-use icemass_corrections::{BiasSettings, GiaSettings};
+use icemass_corrections::{BiasSettings, ElasticSettings, GiaSettings};
 use icemass_dhdt::{DhdtSettings, Method};
-use icemass_geoio::{FieldSource, RegionSource};
-use icemass_ingest::{AltimetrySource, IngestSettings, RatesSource};
+use icemass_firn::FirnSettings;
+use icemass_ingest::IngestSettings;
 use icemass_krige::{BootstrapSettings, GridSettings};
 use icemass_mass::MassSettings;
 use schemars::JsonSchema;
@@ -26,7 +27,7 @@ pub(crate) struct Product {
     pub(crate) grid: Map,
     /// The files. Each is a path, or a map with `path` and what the file does not say of itself.
     #[serde(default)]
-    pub(crate) inputs: Inputs,
+    pub(crate) inputs: Sources,
     /// Settings, merged over the pipeline's. A stage is `off` unless one of the two names it.
     #[serde(default)]
     pub(crate) stages: Stages,
@@ -70,42 +71,6 @@ impl Map {
     }
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
-pub(crate) struct Inputs {
-    /// Heights along tracks.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) altimetry: Vec<AltimetrySource>,
-    /// Rates at points, in place of `altimetry`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) rates: Option<RatesSource>,
-    /// A raster of rates, in place of `altimetry`; in m/yr unless it says otherwise.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) rate_grid: Option<FieldSource>,
-    /// The drainage basins. They are also the ice mask, unless `mask` is given.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) basins: Option<RegionSource>,
-    /// Where there is ice.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) mask: Option<RegionSource>,
-    /// The height of the surface; in m unless it says otherwise.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) dem: Option<FieldSource>,
-    /// Models of the bedrock's uplift rate, whose units the file or the config must state.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) gia: Vec<GiaSource>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct GiaSource {
-    #[serde(flatten)]
-    pub(crate) field: FieldSource,
-    /// Its weight relative to the other models. Without any, all count equally.
-    #[schemars(extend("exclusiveMinimum" = 0))]
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) weight: Option<f64>,
-}
-
 /// The only setting of a stage that this version does not have.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -121,9 +86,9 @@ pub(crate) struct Stages {
     pub(crate) bias: Switch<BiasSettings>,
     pub(crate) dhdt: Switch<DhdtSettings>,
     pub(crate) grid: Switch<GridSettings>,
-    firn: Unavailable,
+    pub(crate) firn: Switch<FirnSettings>,
     pub(crate) gia: Switch<GiaSettings>,
-    elastic: Unavailable,
+    pub(crate) elastic: Switch<ElasticSettings>,
     pub(crate) mass: Switch<MassSettings>,
     pub(crate) bootstrap: Switch<BootstrapSettings>,
     series: Unavailable,
@@ -190,6 +155,34 @@ impl Product {
             bias.of_rates_m_per_yr()?;
         }
         self.period().map(drop)
+    }
+
+    /// A warning for each input that no stage reads.
+    pub(crate) fn unused_inputs(&self) -> impl Iterator<Item = String> {
+        let Self { inputs, stages, .. } = self;
+        let (has_firn, has_elastic) = (stages.firn.on().is_some(), stages.elastic.on().is_some());
+        let unused = [
+            ("gia", "gia", !inputs.gia.is_empty() && stages.gia.on().is_none()),
+            ("climate", "firn", inputs.climate.is_some() && !has_firn),
+            ("firn_air", "firn", inputs.firn_air.is_some() && !has_firn),
+            ("love_numbers", "elastic", inputs.love_numbers.is_some() && !has_elastic),
+            ("ocean", "elastic", inputs.ocean.is_some() && !has_elastic),
+        ];
+        let off = unused.into_iter().filter(|(.., is_unused)| *is_unused).map(|(input, stage, _)| {
+            format!("`inputs.{input}` is not applied, since the `{stage}` stage is off; `stages: {{{stage}: {{}}}}` turns it on")
+        });
+        let replaced = has_firn && inputs.climate.is_some() && inputs.firn_air.is_some();
+        off.chain(
+            replaced.then(|| {
+                "`inputs.climate` is not applied, since `inputs.firn_air` takes its place".to_owned()
+            }),
+        )
+    }
+
+    /// The period in years, if it has both ends.
+    pub(crate) fn span_yr(&self) -> Result<Option<[f64; 2]>> {
+        let Period { start_s, end_s } = self.period()?;
+        Ok((end_s - start_s).is_finite().then(|| [start_s, end_s].map(year_of)))
     }
 
     pub(crate) fn period(&self) -> Result<Period> {

@@ -4,11 +4,13 @@ use crate::Config;
 use crate::findings::Findings;
 use crate::region::Region;
 use icemass_core::{Grid, Result, Share};
+use icemass_geoio::Crs;
 use icemass_geoio::write::{Layer, NetcdfWriter, Staging, geotiff};
+use rayon::prelude::*;
 use std::collections::HashSet;
 
 pub(super) fn write(config: &Config, region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
-    let Some(mut layers) = layers(findings) else { return Ok(()) };
+    let Some(mut layers) = super::layers::all(findings) else { return Ok(()) };
     let tags = |title: &str| {
         let mut tags = vec![
             ("title", format!("Ice-sheet elevation and mass change: {title}")),
@@ -17,11 +19,7 @@ pub(super) fn write(config: &Config, region: &Region, findings: &Findings, stagi
                 format!("icemass {}, pipeline {}", env!("CARGO_PKG_VERSION"), config.product.pipeline),
             ),
         ];
-        tags.extend(
-            findings
-                .is_simulated
-                .then(|| ("comment", "From simulated altimetry: not a measurement".to_owned())),
-        );
+        tags.extend(findings.caveat().map(|caveat| ("comment", caveat.to_owned())));
         tags
     };
     let writer = NetcdfWriter::new(&region.crs)?;
@@ -45,57 +43,18 @@ pub(super) fn write(config: &Config, region: &Region, findings: &Findings, stagi
     ));
     let tags = tags("all basins");
     writer.write(&staging.path("grids/all.nc")?, &region.grid, &layers, &tags)?;
-    layers.iter().try_for_each(|layer| {
+    if let Some(sea) = findings.main().and_then(|main| main.sea_level.as_ref()) {
+        let layer = Layer::new(
+            "sea_level",
+            "rise of the sea relative to its floor",
+            "m yr-1",
+            sea.rise_m_per_yr.clone(),
+        );
+        geotiff(&staging.path("maps/sea_level.tif")?, &Crs::lon_lat(), &sea.grid, &layer, &tags)?;
+    }
+    layers.par_iter().try_for_each(|layer| {
         geotiff(&staging.path(&format!("maps/{}.tif", layer.name))?, &region.crs, &region.grid, layer, &tags)
     })
-}
-
-fn layers(findings: &Findings) -> Option<Vec<Layer>> {
-    let gridded = findings.main.gridded.as_ref()?;
-    let times_sigma = |density: &Vec<f64>| {
-        density.iter().zip(&gridded.sigma_m_per_yr).map(|(density, sigma)| density * sigma).collect()
-    };
-    // So that a rate times `ice_area` always adds up to the tables.
-    let over_all_ice = |rates: &Vec<f64>| {
-        rates.iter().enumerate().map(|(cell, rate)| rate * gridded.observed(cell)).collect()
-    };
-    let layers = [
-        ("dhdt", "rate of surface height change", "m yr-1", Some(over_all_ice(&gridded.dhdt_m_per_yr))),
-        ("dhdt_sigma", "standard deviation of dhdt", "m yr-1", Some(gridded.sigma_m_per_yr.clone())),
-        (
-            "dmdt",
-            "rate of mass change per area of ice",
-            "kg m-2 yr-1",
-            findings.main.dmdt_kg_m2_per_yr.as_ref().map(over_all_ice),
-        ),
-        (
-            "dmdt_sigma",
-            "standard deviation of dmdt",
-            "kg m-2 yr-1",
-            findings.main.density_kg_m3.as_ref().map(times_sigma),
-        ),
-        ("density", "density of the volume gained or lost", "kg m-3", findings.main.density_kg_m3.clone()),
-        ("gia", "bedrock uplift from glacial isostatic adjustment", "m yr-1", findings.gia_m_per_yr.clone()),
-        ("observed_fraction", "part of the ice that has a rate", "1", gridded.observed_fraction.clone()),
-        ("elevation", "surface height, from the DEM", "m", findings.elevation_m.clone()),
-    ];
-    let mut layers: Vec<Layer> = layers
-        .into_iter()
-        .filter_map(|(name, long_name, units, values)| Some(Layer::new(name, long_name, units, values?)))
-        .collect();
-    for solution in findings.solutions().filter(|_| !findings.compared.is_empty()) {
-        let (name, long_name) = (
-            format!("dhdt_{}", solution.name()),
-            format!("rate of surface height change by {}", solution.name()),
-        );
-        layers.extend(
-            solution
-                .gridded
-                .as_ref()
-                .map(|gridded| Layer::new(&name, &long_name, "m yr-1", gridded.dhdt_m_per_yr.clone())),
-        );
-    }
-    Some(layers)
 }
 
 fn ice_area(cells: usize, shares: impl Iterator<Item = (usize, f64)>) -> Layer {

@@ -1,14 +1,16 @@
 //! The files that a run leaves.
 
+pub(crate) mod firn;
 mod grids;
+mod layers;
 mod summary;
 mod tables;
 
 pub use summary::{Counts, Summary};
 
-use crate::Config;
 use crate::findings::Findings;
 use crate::region::Region;
+use crate::{Config, stages};
 use icemass_core::{Error, Result};
 use icemass_geoio::write::Staging;
 use std::collections::HashSet;
@@ -24,28 +26,32 @@ pub(crate) fn publish(
     warnings: Vec<String>,
     staging: Staging,
 ) -> Result<Summary> {
-    let (grids, tables) = rayon::join(
-        || grids::write(config, region, findings, &staging),
-        || tables::write(region, findings, &staging),
-    );
-    grids.and(tables)?;
-    let summary = Summary::new(config, region, findings, warnings);
+    let totals: Vec<_> = findings
+        .solutions
+        .iter()
+        .map(|solution| Some(stages::totals::of(solution.balance.as_ref()?, solution.rates.as_ref(), region)))
+        .collect();
+    let (grids, tables) =
+        rayon::join(|| grids::write(config, region, findings, &staging), || tables::all(findings, &totals));
+    grids?;
+    tables::write_points(region, findings, &staging)?;
+    tables
+        .iter()
+        .try_for_each(|(name, table)| staging.text(&format!("tables/{name}.csv"), &table.to_csv()))?;
+    let summary =
+        Summary::new(config, region, findings, totals.first().and_then(Option::as_ref), &tables, warnings);
     staging.text("config.resolved.yaml", &config.resolved_yaml()?)?;
     staging.json(SUMMARY, &summary)?;
-    protect_inputs(config, &staging)?;
+    let inputs: Vec<PathBuf> =
+        config.product.inputs.clone().files().into_iter().map(|(_, path)| path.clone()).collect();
+    protect(&inputs, &staging)?;
     staging.publish(SUMMARY)?;
     Ok(summary)
 }
 
-fn protect_inputs(config: &Config, staging: &Staging) -> Result<()> {
-    let inputs: HashSet<PathBuf> = config
-        .product
-        .inputs
-        .clone()
-        .files()
-        .into_iter()
-        .filter_map(|(_, path)| path.canonicalize().ok())
-        .collect();
+/// Refuses to replace an input.
+pub(crate) fn protect(inputs: &[PathBuf], staging: &Staging) -> Result<()> {
+    let inputs: HashSet<PathBuf> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
     match staging
         .displaced()
         .into_iter()

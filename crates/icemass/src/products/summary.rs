@@ -6,8 +6,8 @@ use crate::region::Region;
 use icemass_core::units::M2_PER_KM2;
 use icemass_dhdt::Tally;
 use icemass_krige::Choices;
-use icemass_mass::{Estimate, Total};
-use icemass_report::{culling_table, totals_table};
+use icemass_mass::{Estimate, Total, Totals};
+use icemass_report::Table;
 use serde::Serialize;
 
 /// The version of the layout of a run folder.
@@ -22,6 +22,7 @@ pub struct Summary {
     pipeline: String,
     /// Whether any altimetry was simulated.
     pub simulated: bool,
+    constructed_climate: bool,
     /// The true area of the ice in all basins.
     pub area_km2: f64,
     /// The part of it that has a rate.
@@ -30,6 +31,10 @@ pub struct Summary {
     pub volume_km3_per_yr: Estimate,
     /// After all corrections.
     pub mass_gt_per_yr: Estimate,
+    /// The rise of the global mean sea level that the mass stands for.
+    pub sea_level_mm_per_yr: Estimate,
+    span_yr: Option<[f64; 2]>,
+    firn_reference_years: Option<[i32; 2]>,
     /// How much data there was.
     pub counts: Counts,
     fits: Option<Tally>,
@@ -56,22 +61,27 @@ pub struct Counts {
 }
 
 impl Summary {
-    pub(super) fn new(config: &Config, region: &Region, findings: &Findings, warnings: Vec<String>) -> Self {
-        let basins = findings
-            .main
-            .totals
-            .as_ref()
-            .map_or(Vec::new(), |totals| [totals.basins(), vec![totals.total()]].concat());
-        let shots = findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default();
-        let mut closing_table = match (&findings.main.totals, &findings.culling) {
-            (Some(_), _) => totals_table("basin", &basins).to_text(),
-            (None, culling) => {
-                culling.as_ref().map_or(String::new(), |culling| culling_table(culling).to_text())
-            }
+    pub(super) fn new(
+        config: &Config,
+        region: &Region,
+        findings: &Findings,
+        totals: Option<&Totals<'_>>,
+        tables: &[(&str, Table)],
+        mut warnings: Vec<String>,
+    ) -> Self {
+        let basins = totals.map_or(Vec::new(), |totals| totals.rows(&totals.basins()));
+        crate::stages::totals::warn(&basins, &mut warnings);
+        let (main, shots) =
+            (findings.main(), findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default());
+        let shown = |(name, table): &(&str, Table)| match *name {
+            "basins" => Some(table.clone().narrowed(9)),
+            "culling" => totals.is_none().then(|| table.clone()),
+            "methods" => (findings.solutions.len() > 1).then(|| table.clone()),
+            "budget" => totals.is_some_and(|totals| totals.budget().len() > 2).then(|| table.clone()),
+            _ => None,
         };
-        if let Some(methods) = super::tables::methods(findings).filter(|_| !findings.compared.is_empty()) {
-            closing_table += &format!("\n{}", methods.to_text());
-        }
+        let closing_table =
+            tables.iter().filter_map(shown).map(|table| table.to_text()).collect::<Vec<_>>().join("\n");
         let total = basins.last();
         Self {
             format_version: FORMAT_VERSION,
@@ -88,14 +98,14 @@ impl Summary {
             counts: Counts {
                 shots_read: shots.read,
                 shots_kept: shots.kept(),
-                rates: findings.main.rates.as_ref().map_or(0, |rates| rates.points.len()),
+                rates: main.and_then(|main| main.rates.as_ref()).map_or(0, |rates| rates.points.len()),
             },
-            fits: findings.main.tally,
-            gridding: findings
-                .main
-                .gridded
-                .as_ref()
-                .and_then(|gridded| Some(gridded.source.as_ref()?.gridder.choices().clone())),
+            fits: main.and_then(|main| main.tally),
+            gridding: main.and_then(|main| main.gridding.clone()),
+            sea_level_mm_per_yr: total.map(Total::sea_level_mm_per_yr).unwrap_or_default(),
+            span_yr: findings.span_yr,
+            firn_reference_years: findings.firn_reference_years,
+            constructed_climate: findings.has_constructed_climate,
             warnings,
             basins,
             closing_table,
@@ -108,6 +118,8 @@ impl std::fmt::Display for Summary {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         if self.simulated {
             writeln!(f, "Simulated data")?;
+        } else if self.constructed_climate {
+            writeln!(f, "With a constructed climate")?;
         }
         f.write_str(&self.closing_table)
     }

@@ -5,12 +5,12 @@ use crate::region::Region;
 use icemass_core::Result;
 use icemass_geoio::Crs;
 use icemass_geoio::write::Staging;
-use icemass_report::{
-    Table, bootstrap_table, culling_table, methods_table, points_csv, totals_table, variogram_table,
-};
+use icemass_mass::{Totals, Zone};
+use icemass_report as report;
+use icemass_report::Table;
 
-pub(super) fn write(region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
-    for (index, solution) in findings.solutions().enumerate() {
+pub(super) fn write_points(region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
+    for (index, solution) in findings.solutions.iter().enumerate() {
         let Some(rates) = &solution.rates else { continue };
         let places_m: Vec<[f64; 2]> = rates.points.iter().map(|rate| rate.place_m()).collect();
         let name = if index == 0 {
@@ -18,39 +18,70 @@ pub(super) fn write(region: &Region, findings: &Findings, staging: &Staging) -> 
         } else {
             format!("points/dhdt_{}.csv", solution.name())
         };
-        staging.text(&name, &points_csv(rates, &region.crs.to(&Crs::lon_lat())?.apply(&places_m)))?;
+        staging.text(&name, &report::points_csv(rates, &region.crs.to(&Crs::lon_lat())?.apply(&places_m)))?;
     }
-    let totals = findings.main.totals.as_ref();
-    let with_total =
-        |key, rows| totals.map(|totals| totals_table(key, &[rows, vec![totals.total()]].concat()));
-    let resampled = |solution: &Solution| {
-        Some((solution.name(), solution.totals.as_ref()?.resampled_totals()))
-            .filter(|(_, all)| !all.is_empty())
+    Ok(())
+}
+
+/// Every table that the run has reached, by name, given the totals of each solution.
+pub(super) fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static str, Table)> {
+    let by_method = || {
+        findings
+            .solutions
+            .iter()
+            .zip(totals)
+            .filter_map(|(solution, totals)| Some((solution.name(), totals.as_ref()?)))
     };
-    let resampled: Vec<_> = findings.solutions().filter_map(resampled).collect();
-    let source = findings.main.gridded.as_ref().and_then(|gridded| gridded.source.as_ref());
-    let tables = [
-        ("culling", findings.culling.as_ref().map(culling_table)),
-        ("basins", totals.and_then(|totals| with_total("basin", totals.basins()))),
-        ("systems", totals.and_then(|totals| with_total("system", totals.systems()?))),
-        ("methods", methods(findings)),
-        ("bootstrap", (!resampled.is_empty()).then(|| bootstrap_table(&resampled))),
-        ("variogram", source.map(|source| variogram_table(source.gridder.choices()))),
+    let resampled: Vec<_> = by_method()
+        .map(|(name, totals)| (name, totals.resampled_totals()))
+        .filter(|(_, all)| !all.is_empty())
+        .collect();
+    let assumptions = by_method()
+        .filter(|(_, totals)| totals.assumptions().len() > 1)
+        .map(|(name, totals)| report::assumptions_table(name, totals));
+    let mut tables = vec![
+        ("culling", findings.culling.as_ref().map(report::culling_table)),
+        ("methods", methods(findings, totals)),
+        ("bootstrap", (!resampled.is_empty()).then(|| report::bootstrap_table(&resampled))),
+        ("assumptions", assumptions.reduce(Table::followed_by)),
+        ("variogram", findings.main().and_then(|main| main.gridding.as_ref()).map(report::variogram_table)),
     ];
-    tables
-        .iter()
-        .filter_map(|(name, table)| Some((name, table.as_ref()?)))
-        .try_for_each(|(name, table)| staging.text(&format!("tables/{name}.csv"), &table.to_csv()))
+    if let Some(Some(totals)) = totals.first() {
+        let by_zone = |key, zones: Vec<Zone>| {
+            let rows: Vec<_> =
+                zones.iter().chain(&[Zone::All]).map(|&zone| totals.of(&totals.whole(), zone)).collect();
+            (!zones.is_empty()).then(|| report::totals_table(key, &rows))
+        };
+        let has_mass = !totals.assumptions().is_empty();
+        tables.extend([
+            ("basins", Some(report::totals_table("basin", &totals.rows(&totals.basins())))),
+            (
+                "systems",
+                totals.systems().map(|systems| report::totals_table("system", &totals.rows(&systems))),
+            ),
+            ("zones", by_zone("zone", totals.zones())),
+            ("bands", by_zone("band", totals.bands())),
+            (
+                "basin_zones",
+                (has_mass && !totals.zones().is_empty()).then(|| report::basin_zones_table(totals)),
+            ),
+            ("budget", has_mass.then(|| report::budget_table(totals))),
+        ]);
+    }
+    tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
 }
 
 /// A row for each method, if the run fitted any.
-pub(super) fn methods(findings: &Findings) -> Option<Table> {
-    let row = |solution: &Solution| {
+fn methods(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Option<Table> {
+    let row = |(solution, totals): (&Solution, &Option<Totals<'_>>)| {
         (
             solution.name(),
             solution.rates.as_ref().map_or(0, |rates| rates.points.len()),
-            solution.totals.as_ref().map(|totals| totals.total()),
+            totals.as_ref().map(Totals::total),
         )
     };
-    findings.main.method.map(|_| methods_table(&findings.solutions().map(row).collect::<Vec<_>>()))
+    findings
+        .main()?
+        .method
+        .map(|_| report::methods_table(&findings.solutions.iter().zip(totals).map(row).collect::<Vec<_>>()))
 }

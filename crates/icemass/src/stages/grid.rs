@@ -10,7 +10,7 @@ use icemass_krige::{Datum, GridSettings, Gridder, Site};
 /// No ice surface moves this fast; such values are fills or other units.
 const MAX_RATE_M_PER_YR: f64 = 500.0;
 
-/// A rate for every cell of the grid; NaN where there is none.
+/// A rate for every ice cell; NaN where there is none.
 pub(crate) struct Gridded {
     pub(crate) dhdt_m_per_yr: Vec<f64>,
     pub(crate) sigma_m_per_yr: Vec<f64>,
@@ -23,6 +23,7 @@ pub(crate) struct Gridded {
 /// The rates behind a grid, and the cells that they reach.
 pub(crate) struct Source {
     pub(crate) gridder: Gridder,
+    /// Places among the ice cells.
     pub(crate) cells: Vec<usize>,
     pub(crate) targets: Vec<Site>,
 }
@@ -68,11 +69,9 @@ pub(crate) fn run(
     }
     let gridder = Gridder::new(data, settings, warnings)?;
     let reach_km = settings.max_distance_km.on().copied().unwrap_or(f64::INFINITY);
-    let by_distance = region.cells.iter().zip(&centres).zip(gridder.distances_m(&centres));
-    let (cells, targets): (Vec<usize>, Vec<Site>) = by_distance
-        .filter(|(_, m)| *m <= reach_km * M_PER_KM)
-        .map(|((&cell, &site), _)| (cell, site))
-        .unzip();
+    let by_distance = centres.iter().enumerate().zip(gridder.distances_m(&centres));
+    let (cells, targets): (Vec<usize>, Vec<Site>) =
+        by_distance.filter(|(_, m)| *m <= reach_km * M_PER_KM).map(|((cell, &site), _)| (cell, site)).unzip();
     for (count, what) in [
         (rates_off, "rates are where the DEM has no height, and are not gridded".to_owned()),
         (
@@ -83,9 +82,13 @@ pub(crate) fn run(
         warnings.extend((count > 0).then(|| format!("{count} {what}")));
     }
     let predictions = gridder.predict(&targets, &|cells| progress.advance(cells), warnings)?;
+    let [mut dhdt_m_per_yr, mut sigma_m_per_yr] = [(); 2].map(|()| vec![f64::NAN; centres.len()]);
+    for (&cell, found) in cells.iter().zip(predictions) {
+        (dhdt_m_per_yr[cell], sigma_m_per_yr[cell]) = (found.value, found.variance.sqrt());
+    }
     Ok(Gridded {
-        dhdt_m_per_yr: region.grid.spread(&cells, predictions.iter().map(|found| found.value)),
-        sigma_m_per_yr: region.grid.spread(&cells, predictions.iter().map(|found| found.variance.sqrt())),
+        dhdt_m_per_yr,
+        sigma_m_per_yr,
         observed_fraction: None,
         source: Some(Source { gridder, cells, targets }),
     })
@@ -105,8 +108,8 @@ pub(crate) fn given(raster: &Raster, region: &Region, warnings: &mut Vec<String>
     warnings.extend((partial > 0).then(|| format!("{}: covers only part of the ice in {partial} cells; their dhdt and dmdt count the gap as no change, and `observed_fraction` tells its size", raster.path().display())));
     Ok(Gridded {
         dhdt_m_per_yr: on_ice(raster, region, rates)?,
-        sigma_m_per_yr: region.spread([]),
-        observed_fraction: (partial > 0).then(|| region.spread(fractions)),
+        sigma_m_per_yr: vec![f64::NAN; region.cells.len()],
+        observed_fraction: (partial > 0).then_some(fractions),
         source: None,
     })
 }

@@ -2,8 +2,11 @@
 
 use crate::config::Product;
 use crate::region::Region;
-use icemass_core::{Progress, Result};
+use icemass_core::time::year_of;
+use icemass_core::{Progress, Result, Shots};
+use icemass_firn::Epochs;
 use icemass_ingest::{IngestSettings, Ingested, Reason, Selection};
+use std::collections::BTreeMap;
 
 pub(crate) fn run(
     product: &Product,
@@ -29,4 +32,17 @@ pub(crate) fn run(
         warnings.extend((count > 0).then(|| format!("{count} shots {what}")));
     }
     Ok(ingested)
+}
+
+/// The span of the shots, and their mean time and number in each half month.
+pub(crate) fn epochs(shots: &Shots) -> Epochs {
+    let mut bins: BTreeMap<i64, (f64, f64)> = BTreeMap::new();
+    let mut span_yr = [f64::MAX, f64::MIN];
+    for pass in shots.passes() {
+        let (time_yr, count) = (year_of(pass.shots[0].time_s), pass.shots.len() as f64);
+        let (times, counts) = bins.entry((24.0 * time_yr) as i64).or_default();
+        (*times, *counts) = (*times + count * time_yr, *counts + count);
+        span_yr = [span_yr[0].min(time_yr), span_yr[1].max(time_yr)];
+    }
+    Epochs { span_yr, weights: bins.into_values().map(|(times, count)| (times / count, count)).collect() }
 }

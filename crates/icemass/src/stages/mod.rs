@@ -2,6 +2,8 @@
 
 pub(crate) mod bootstrap;
 pub(crate) mod dhdt;
+pub(crate) mod elastic;
+pub(crate) mod firn;
 pub(crate) mod gia;
 pub(crate) mod grid;
 pub(crate) mod ingest;

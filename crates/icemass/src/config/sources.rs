@@ -1,0 +1,66 @@
+//! The files of a config.
+
+use crate::climate::{AirSource, ClimateSource};
+use icemass_geoio::{FieldSource, RegionSource};
+use icemass_ingest::{AltimetrySource, RatesSource};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Sources {
+    /// Heights along tracks.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) altimetry: Vec<AltimetrySource>,
+    /// Rates at points, in place of `altimetry`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) rates: Option<RatesSource>,
+    /// A raster of rates, in place of `altimetry`; in m/yr unless it says otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) rate_grid: Option<FieldSource>,
+    /// The drainage basins. They are also the ice mask, unless `mask` is given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) basins: Option<RegionSource>,
+    /// Where there is ice.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) mask: Option<RegionSource>,
+    /// The height of the surface; in m unless it says otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) dem: Option<FieldSource>,
+    /// The weather at the surface, for the `firn` stage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) climate: Option<ClimateSource>,
+    /// Firn air, in place of `climate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) firn_air: Option<AirSource>,
+    /// The altitude of the equilibrium line; in m unless it says otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) equilibrium_line: Option<FieldSource>,
+    /// Load Love numbers with the columns `n`, `h` and `k`, in place of the built-in ones of PREM.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) love_numbers: Option<TableSource>,
+    /// The globe with 1 for sea and 0 for land, for the sea-level equation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) ocean: Option<FieldSource>,
+    /// Models of the bedrock's uplift rate, whose units the file or the config must state.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) gia: Vec<GiaSource>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct GiaSource {
+    #[serde(flatten)]
+    pub(crate) field: FieldSource,
+    /// Its weight relative to the other models. Without any, all count equally.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) weight: Option<f64>,
+}
+
+/// A text table.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct TableSource {
+    /// The file.
+    pub(crate) path: PathBuf,
+}

@@ -1,0 +1,111 @@
+//! The `elastic` stage.
+
+use crate::config::{Sources, TableSource};
+use crate::region::Region;
+use icemass_core::statistics::mean;
+use icemass_core::{Error, Result};
+use icemass_corrections::{Earth, ElasticSettings, Love, Ocean, Patch, SeaLevel};
+use icemass_geoio::text::Table;
+use icemass_geoio::{Crs, FieldSource, Quantity, Raster};
+use icemass_mass::{Cell, MassSettings};
+
+const COLUMNS: &str = "Give it a header line that names the columns `n`, `h` and `k`";
+/// Below this degree h is still far from its limit.
+const FULL_DEGREE: usize = 1000;
+/// The sea covers 71% of the globe.
+const OCEAN_M2: std::ops::Range<f64> = 3.1e14..4.1e14;
+
+/// The solid Earth and the sea.
+pub(crate) struct Solid {
+    love: Love,
+    ocean: Option<Ocean>,
+}
+
+impl Solid {
+    pub(crate) fn open(
+        sources: &Sources,
+        settings: &ElasticSettings,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let love = sources.love_numbers.as_ref().map_or(Ok(Love::default()), love_numbers)?;
+        let last = love.last_degree();
+        warnings.extend((last < FULL_DEGREE).then(|| {
+            format!("the Love numbers end at degree {last}, so uplift beside narrow loads is too small")
+        }));
+        warnings.extend(
+            sources
+                .ocean
+                .is_none()
+                .then(|| "without `inputs.ocean`, elastic uplift is from the ice's load alone".to_owned()),
+        );
+        Ok(Self {
+            love,
+            ocean: sources
+                .ocean
+                .as_ref()
+                .map(|source| ocean(source, settings.sea_level_degree))
+                .transpose()?,
+        })
+    }
+
+    pub(crate) fn under(&self, region: &Region, settings: &ElasticSettings) -> Result<Earth<'_>> {
+        let patches = region
+            .lon_lat_deg()?
+            .into_iter()
+            .zip(&region.areas_m2)
+            .map(|(lon_lat_deg, &area_m2)| Patch { lon_lat_deg, area_m2 });
+        Ok(Earth::new(patches.collect(), &self.love, self.ocean.as_ref(), settings))
+    }
+}
+
+/// Gives each cell its uplift. Ice that has no rate is no load.
+pub(crate) fn run(
+    cells: &mut [Cell],
+    earth: &Earth<'_>,
+    mass: &MassSettings,
+    region: &Region,
+) -> Option<SeaLevel> {
+    let load_kg_per_yr = |position: usize, uplift_m_per_yr: f64| {
+        let mut cell = cells[position];
+        cell.elastic_m_per_yr = uplift_m_per_yr;
+        Some(mass.dmdt_kg_m2_per_yr(&cell) * cell.observed * region.areas_m2[position])
+            .filter(|kg| !kg.is_nan())
+            .unwrap_or(0.0)
+    };
+    let (uplift_m_per_yr, sea_level) = earth.settle(load_kg_per_yr);
+    cells.iter_mut().zip(uplift_m_per_yr).for_each(|(cell, uplift)| cell.elastic_m_per_yr = uplift);
+    sea_level
+}
+
+fn love_numbers(source: &TableSource) -> Result<Love> {
+    let names: [&[&str]; 3] =
+        [&["n", "degree", "deg"], &["h", "h'", "hn", "hl"], &["k", "k'", "kn", "kl", "nk", "nk'"]];
+    let table = Table::read(&source.path, &names, COLUMNS)?;
+    let [n, h, k] = names.map(|names| table.numbers(table.require(names, COLUMNS)?));
+    let is_scaled = table.name(table.require(names[2], COLUMNS)?).starts_with(['n', 'N']);
+    let row = |((n, h), k): ((f64, f64), f64)| [n, h, if is_scaled { k / n } else { k }];
+    Love::from_rows(n?.into_iter().zip(h?).zip(k?).map(row)).map_err(|error| error.in_file(&source.path))
+}
+
+fn ocean(source: &FieldSource, degree: usize) -> Result<Ocean> {
+    let grid = Ocean::grid(degree);
+    let quarters = |cell: usize| {
+        let [lon, lat] = grid.centre_m(cell);
+        [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]]
+            .map(|[east, north]| [lon + east * grid.cell_m / 4.0, lat + north * grid.cell_m / 4.0])
+    };
+    let samples = Raster::read(source, Quantity::Number)?
+        .interpolate(&Crs::lon_lat(), &(0..grid.cells()).flat_map(quarters).collect::<Vec<_>>())?;
+    let parts: Vec<f64> = samples
+        .chunks(4)
+        .map(|samples| mean(samples.iter().map(|&part| if part.is_nan() { 0.0 } else { part })))
+        .collect();
+    let ocean = Ocean::new(degree, &parts);
+    if !OCEAN_M2.contains(&ocean.area_m2()) || parts.iter().any(|part| !(0.0..1.001).contains(part)) {
+        let cause =
+            format!("gives {:.0} million km² of ocean, and the Earth has 362", ocean.area_m2() / 1e12);
+        return Err(Error::input(cause, "Give a raster of the whole globe, with 1 for sea and 0 for land")
+            .in_file(&source.path));
+    }
+    Ok(ocean)
+}

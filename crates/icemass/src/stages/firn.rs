@@ -1,0 +1,162 @@
+//! The `firn` stage, and the equilibrium line.
+
+use crate::climate::{Air, Climate};
+use crate::config::Product;
+use crate::inputs::{Dem, everywhere};
+use crate::region::Region;
+use icemass_core::{Error, FirnChange, Progress, Result};
+use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Model, Modelled, Plan, greenland_line_m};
+use icemass_geoio::{Quantity, Raster};
+use icemass_mass::Cell;
+use rayon::prelude::*;
+use std::path::PathBuf;
+
+pub(crate) enum Firn {
+    Modelled(Climate, PathBuf),
+    Given(Air),
+}
+
+/// Which ice cells are above a line that is given or follows from latitude.
+pub(crate) fn above_line(product: &Product, dem: Option<&Dem>, region: &Region) -> Result<Option<Vec<bool>>> {
+    let by_latitude =
+        product.stages.firn.on().is_some_and(|firn| firn.equilibrium_line == EquilibriumLine::Latitude);
+    let line_m = match &product.inputs.equilibrium_line {
+        Some(source) => everywhere(&Raster::read(source, Quantity::Height)?, region)?,
+        None if by_latitude => region.lon_lat_deg()?.into_iter().map(greenland_line_m).collect(),
+        None => return Ok(None),
+    };
+    let other_way = "set `stages.firn.equilibrium_line: surface_balance`";
+    if line_m.iter().any(|m| m.is_nan()) {
+        return Err(Error::input(
+            "the equilibrium line by latitude holds only in Greenland",
+            format!("Give `inputs.equilibrium_line`, or {other_way}"),
+        ));
+    }
+    let dem = dem.ok_or_else(|| {
+        Error::input(
+            "the equilibrium line is an altitude, and there is no DEM",
+            format!("Add `inputs.dem`, or {other_way}"),
+        )
+    })?;
+    Ok(Some(
+        everywhere(&dem.raster, region)?
+            .into_iter()
+            .zip(line_m)
+            .map(|(height_m, line_m)| height_m >= line_m)
+            .collect(),
+    ))
+}
+
+impl Firn {
+    pub(crate) fn open(
+        product: &Product,
+        settings: &FirnSettings,
+        region: &Region,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let firn = match (&product.inputs.firn_air, &product.inputs.climate) {
+            (Some(source), _) => Self::Given(Air::open(source, region, settings.max_distance_km, warnings)?),
+            (None, Some(source)) => Self::Modelled(
+                Climate::read(source, settings, Some(region), warnings)?,
+                source.path[0].clone(),
+            ),
+            (None, None) => {
+                let fix = "Add `inputs.climate` or `inputs.firn_air`, or set `stages.firn: off`";
+                return Err(Error::input("the `firn` stage has no climate", fix));
+            }
+        };
+        match (product.span_yr()?.map(Epochs::even), &firn) {
+            (Some(epochs), Self::Modelled(climate, path)) => Plan::new(settings, climate.timeline, epochs)
+                .map(drop)
+                .map_err(|error| error.in_file(path))?,
+            (Some(epochs), Self::Given(air)) => air.steps(&epochs).map(drop)?,
+            (None, _) if product.inputs.altimetry.is_empty() => {
+                return Err(Error::input(
+                    "the `firn` stage needs the years that the rates stand for",
+                    "Give `period` a `start` and an `end`",
+                ));
+            }
+            (None, _) => {}
+        }
+        Ok(firn)
+    }
+
+    pub(crate) fn is_constructed(&self) -> bool {
+        match self {
+            Self::Modelled(climate, _) => climate.is_constructed,
+            Self::Given(air) => air.is_constructed,
+        }
+    }
+
+    /// Gives each cell its firn, and its side of the equilibrium line if it has none yet. Returns the reference years.
+    pub(crate) fn run(
+        &self,
+        cells: &mut [Cell],
+        settings: &FirnSettings,
+        epochs: &Epochs,
+        progress: &dyn Progress,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<[i32; 2]>> {
+        let (climate, path) = match self {
+            Self::Modelled(climate, path) => (climate, path),
+            Self::Given(air) => {
+                progress.start("firn", 1);
+                let changes: Vec<FirnChange> = air.changes(&if settings.at_shot_times {
+                    epochs.clone()
+                } else {
+                    Epochs::even(epochs.span_yr)
+                })?;
+                cells
+                    .iter_mut()
+                    .zip(&air.coverage.of_cells)
+                    .for_each(|(cell, &point)| cell.firn = changes[point]);
+                return Ok(None);
+            }
+        };
+        let plan =
+            Plan::new(settings, climate.timeline, epochs.clone()).map_err(|error| error.in_file(path))?;
+        progress.start("firn", climate.columns().len());
+        let model = |column: usize| {
+            let found = plan.run(&climate.weather(column));
+            progress.advance(1);
+            found
+        };
+        let columns: Vec<Modelled> =
+            (0..climate.columns().len()).into_par_iter().with_max_len(4).map(model).collect();
+        for (cell, &column) in cells.iter_mut().zip(&climate.coverage.of_cells) {
+            let Modelled { change, balance_kg_m2_per_yr, .. } = columns[column];
+            let is_above = *cell.is_above_line.get_or_insert(balance_kg_m2_per_yr > 0.0);
+            cell.firn =
+                if is_above || settings.model == Model::Transient { change } else { change.on_bare_ice() };
+        }
+        warn_of_columns(columns.iter().map(|column| (column.is_guarded, column.is_settled)), warnings);
+        if let Some([first, last]) = plan.reference_years() {
+            warnings.extend((f64::from(last) + 1.0 > epochs.span_yr[0]).then(|| {
+                format!("the firn is taken to be steady from {first} to {last}, which overlaps the period; see `stages.firn.reference_years`")
+            }));
+            warnings.extend((climate.timeline.step_yr > 0.5).then(|| {
+                "the climate has no seasons, so the firn compacts too slowly and melts in the cold".to_owned()
+            }));
+        }
+        Ok(plan.reference_years())
+    }
+}
+
+/// Given whether each column is guarded, and whether it is settled.
+pub(crate) fn warn_of_columns(
+    columns: impl ExactSizeIterator<Item = (bool, bool)> + Clone,
+    warnings: &mut Vec<String>,
+) {
+    for (count, what) in [
+        (
+            columns.clone().filter(|(is_guarded, _)| *is_guarded).count(),
+            "leave the range that the law was fitted to at some time, and a guard holds it",
+        ),
+        (
+            columns.clone().filter(|(_, is_settled)| !is_settled).count(),
+            "still drift by over 1 mm/yr at the end of their spin-up",
+        ),
+    ] {
+        warnings.extend((count > 0).then(|| format!("{count} of {} firn columns {what}", columns.len())));
+    }
+}

@@ -1,0 +1,89 @@
+//! All that a run knows of each cell. Totals for any basins follow from it.
+
+use crate::{MassSettings, Resampled};
+use icemass_core::{FirnChange, Grid};
+
+/// One cell of ice. What the run did not find, or did not apply, is NaN.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Cell {
+    /// Its number in the grid.
+    pub index: usize,
+    /// The part of its ice that the rate stands for.
+    pub observed: f64,
+    /// The gridded rate.
+    pub dhdt_m_per_yr: f64,
+    /// Its standard deviation.
+    pub sigma_m_per_yr: f64,
+    /// The height of the surface.
+    pub elevation_m: f64,
+    /// Whether it is above the equilibrium line.
+    pub is_above_line: Option<bool>,
+    /// The campaign bias, which is already out of the rate.
+    pub bias_m_per_yr: f64,
+    /// The firn's part in the rate.
+    pub firn: FirnChange,
+    /// Uplift from glacial isostatic adjustment.
+    pub gia_m_per_yr: f64,
+    /// Its standard deviation.
+    pub gia_sigma_m_per_yr: f64,
+    /// Elastic uplift.
+    pub elastic_m_per_yr: f64,
+}
+
+impl Cell {
+    /// A cell of which nothing is known yet.
+    pub fn new(index: usize) -> Self {
+        Self {
+            index,
+            observed: f64::NAN,
+            dhdt_m_per_yr: f64::NAN,
+            sigma_m_per_yr: f64::NAN,
+            elevation_m: f64::NAN,
+            is_above_line: None,
+            bias_m_per_yr: f64::NAN,
+            firn: FirnChange::default(),
+            gia_m_per_yr: f64::NAN,
+            gia_sigma_m_per_yr: f64::NAN,
+            elastic_m_per_yr: f64::NAN,
+        }
+    }
+}
+
+/// What was not applied changes nothing.
+pub(crate) fn or_zero(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value }
+}
+
+/// The cells of one solution.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Balance {
+    /// The grid.
+    pub grid: Grid,
+    /// Its cells that have ice, in order.
+    pub cells: Vec<Cell>,
+    /// How rates become mass, if they do.
+    pub mass: Option<MassSettings>,
+    /// Each cell's rate in each resample; empty without a bootstrap.
+    pub resampled: Vec<Resampled>,
+}
+
+impl Balance {
+    /// One with no mass and no resamples yet.
+    pub fn new(grid: Grid, cells: Vec<Cell>) -> Self {
+        Self { grid, cells, mass: None, resampled: Vec::new() }
+    }
+
+    /// The place among the cells of one of the grid's.
+    pub fn position(&self, index: usize) -> Option<usize> {
+        self.cells.binary_search_by_key(&index, |cell| cell.index).ok()
+    }
+
+    /// A value for every cell of the grid; NaN off the ice.
+    pub fn field(&self, value: impl Fn(&Cell) -> f64) -> Vec<f64> {
+        let mut field = vec![f64::NAN; self.grid.cells()];
+        self.cells.iter().for_each(|cell| field[cell.index] = value(cell));
+        field
+    }
+}

@@ -1,0 +1,80 @@
+//! The figures of one basin, zone or group of them.
+
+use icemass_core::units::GT_PER_MM_SEA_LEVEL;
+use serde::Serialize;
+
+/// A figure and its standard deviation. What is unknown is `None`, never zero.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The figure.
+    pub value: Option<f64>,
+    /// One standard deviation.
+    pub sigma: Option<f64>,
+}
+
+/// How far observations stand behind a total.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Status {
+    /// All its ice has a rate.
+    Complete,
+    /// Some of its ice has no rate, and is not in the total.
+    Partial,
+    /// No rate was measured inside it, so its figures are interpolated from outside.
+    Interpolated,
+    /// None of its ice has a rate.
+    Empty,
+}
+
+/// The figures of one basin, or of several together.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Total {
+    /// Its name.
+    pub name: String,
+    /// The true area of its ice.
+    pub area_km2: f64,
+    /// The part of that which has a rate.
+    pub observed_area_km2: f64,
+    /// The rates measured inside it, if the run has points.
+    pub rates: Option<usize>,
+    /// As gridded, before any correction for firn or bedrock.
+    pub volume_km3_per_yr: Estimate,
+    /// After all corrections.
+    pub mass_gt_per_yr: Estimate,
+    /// The volume that glacial isostatic adjustment accounts for.
+    pub gia_km3_per_yr: Option<f64>,
+    /// The volume that elastic uplift accounts for.
+    pub elastic_km3_per_yr: Option<f64>,
+    /// The volume that the firn's air accounts for.
+    pub firn_km3_per_yr: Option<f64>,
+    /// The part of the mass that changing accumulation drives, if the firn model keeps that apart.
+    pub accumulation_gt_per_yr: Option<f64>,
+}
+
+impl Estimate {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self {
+            value: self.value.map(|value| value * factor),
+            sigma: self.sigma.map(|sigma| sigma * factor.abs()),
+        }
+    }
+}
+
+impl Total {
+    /// The rise of the global mean sea level that its mass stands for.
+    pub fn sea_level_mm_per_yr(&self) -> Estimate {
+        self.mass_gt_per_yr.times(-1.0 / GT_PER_MM_SEA_LEVEL)
+    }
+
+    /// How far observations stand behind it.
+    pub fn status(&self) -> Status {
+        match self.rates {
+            _ if self.observed_area_km2 == 0.0 => Status::Empty,
+            Some(0) => Status::Interpolated,
+            _ if self.observed_area_km2 < self.area_km2 * (1.0 - 1e-9) => Status::Partial,
+            _ => Status::Complete,
+        }
+    }
+}

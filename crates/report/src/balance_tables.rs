@@ -1,0 +1,65 @@
+//! The tables that follow the papers' own.
+
+use crate::{Cell, Table};
+use icemass_mass::{Estimate, Totals, Zone};
+
+fn with_sigma(estimate: Estimate) -> [Cell; 2] {
+    [estimate.value, estimate.sigma].map(|figure| Cell::number(figure, 2))
+}
+
+/// The whole, then each zone.
+fn all_zones(totals: &Totals<'_>) -> Vec<Zone> {
+    std::iter::once(Zone::All).chain(totals.zones()).collect()
+}
+
+fn zone_columns(first: &[&str], zones: &[Zone]) -> Vec<String> {
+    let pair = |zone: &Zone| [format!("{}_gt_per_yr", zone.name()), format!("{}_sigma", zone.name())];
+    first.iter().map(|&name| name.to_owned()).chain(zones.iter().flat_map(pair)).collect()
+}
+
+/// Table 1 of Zwally et al. (2011): the mass in each zone of each basin and system.
+pub fn basin_zones_table(totals: &Totals<'_>) -> Table {
+    let zones = all_zones(totals);
+    let kinds = [
+        ("basin", totals.basins()),
+        ("system", totals.systems().unwrap_or_default()),
+        ("total", vec![totals.whole()]),
+    ];
+    let rows = kinds.iter().flat_map(|(kind, groups)| groups.iter().map(move |group| (kind, group))).map(
+        |(kind, group)| {
+            let masses = zones.iter().flat_map(|&zone| with_sigma(totals.mass_gt_per_yr(group, zone, 0)));
+            [Cell::text(&group.name), Cell::text(kind)].into_iter().chain(masses).collect()
+        },
+    );
+    Table::new(&zone_columns(&["name", "kind"], &zones), rows)
+}
+
+/// One method's rows of Table 2 of Sørensen et al. (2011): the mass in each zone under each assumption.
+pub fn assumptions_table(method: &str, totals: &Totals<'_>) -> Table {
+    let zones = all_zones(totals);
+    let rows = totals.assumptions().iter().enumerate().map(|(index, assumption)| {
+        let labels =
+            [method, if assumption.has_firn { "on" } else { "off" }, assumption.rule.name()].map(Cell::text);
+        let masses =
+            zones.iter().flat_map(|&zone| with_sigma(totals.mass_gt_per_yr(&totals.whole(), zone, index)));
+        let firn_sigma = Cell::number(totals.firn_fit_sigma_gt_per_yr().filter(|_| assumption.has_firn), 2);
+        labels.into_iter().chain(masses).chain([firn_sigma]).collect()
+    });
+    Table::new(
+        &[zone_columns(&["method", "firn", "density_rule"], &zones), vec!["firn_fit_sigma".to_owned()]]
+            .concat(),
+        rows,
+    )
+}
+
+/// From the observed volume to the mass.
+pub fn budget_table(totals: &Totals<'_>) -> Table {
+    let rows = totals.budget().into_iter().map(|step| {
+        vec![
+            Cell::text(step.name),
+            Cell::number(step.volume_km3_per_yr, 2),
+            Cell::number(step.mass_gt_per_yr, 2),
+        ]
+    });
+    Table::new(&["step", "volume_km3_per_yr", "mass_gt_per_yr"], rows)
+}

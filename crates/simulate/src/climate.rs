@@ -1,0 +1,142 @@
+//! A made-up climate: colder with height and latitude, snowier where warm, and warming since 1995.
+
+use crate::field::Field;
+use crate::waves::Waves;
+use crate::{Only, Scenario, random_for};
+use icemass_core::units::MELTING_K;
+use icemass_core::{Extent, Grid, Result};
+use icemass_firn::{Timeline, Weather};
+use icemass_geoio::Crs;
+use icemass_geoio::cube::Nodes;
+use icemass_geoio::write::Dataset;
+use std::f64::consts::TAU;
+use std::path::Path;
+
+pub(crate) const TIMELINE: Timeline = Timeline { first_yr: 1980.0, step_yr: 1.0 / 12.0, steps: 30 * 12 };
+const MAX_CELL_M: f64 = 50e3;
+const WARMING_FROM_YR: f64 = 1996.0;
+
+pub(crate) struct Climate {
+    pub(crate) grid: Grid,
+    nodes: Nodes,
+    /// For each cell on or beside the ice.
+    pub(crate) weather: Vec<Option<Vec<Weather>>>,
+}
+
+/// One year's departures from the usual, in standard deviations.
+struct Year {
+    warmth: Waves,
+    snow: Waves,
+}
+
+/// A month's melt, from degree days that scatter by some 4 K about its mean.
+fn melt_kg_m2(celsius: f64) -> f64 {
+    (30.0 * 7.0 * 2.3 * (celsius / 2.3).exp().ln_1p() - 2.0).max(0.0)
+}
+
+impl Climate {
+    pub(crate) fn new(
+        scenario: &Scenario,
+        crs: &Crs,
+        surface_m: &Field,
+        ice_m: impl Iterator<Item = [f64; 2]>,
+    ) -> Result<Self> {
+        let Extent { min_m, max_m } = surface_m.grid.extent();
+        let grid = Grid::covering(
+            surface_m.grid.extent(),
+            MAX_CELL_M.min(((max_m[0] - min_m[0]) / 8e3).ceil() * 1e3),
+        )?;
+        let mut has_ice = vec![false; grid.cells()];
+        ice_m.filter_map(|place_m| grid.cell_at(place_m)).for_each(|cell| has_ice[cell] = true);
+        let centres_m: Vec<[f64; 2]> = (0..grid.cells()).map(|cell| grid.centre_m(cell)).collect();
+        let nodes = Nodes {
+            shape: [grid.rows, grid.columns],
+            lon_lat_deg: crs.to(&Crs::lon_lat())?.apply(&centres_m),
+        };
+
+        let mut random = random_for(scenario.seed, u64::MAX);
+        let year = |_| Year {
+            warmth: Waves::standard(&mut random, 6, [1000e3, 6000e3]),
+            snow: Waves::standard(&mut random, 12, [400e3, 2500e3]),
+        };
+        let years: Vec<Year> = (0..TIMELINE.steps / 12).map(year).collect();
+        let weather = |cell: usize| {
+            record(
+                centres_m[cell],
+                nodes.lon_lat_deg[cell][1],
+                surface_m.at(centres_m[cell]),
+                &years,
+                scenario.only,
+            )
+        };
+        Ok(Self {
+            grid,
+            weather: (0..grid.cells()).map(|cell| has_ice[cell].then(|| weather(cell))).collect(),
+            nodes,
+        })
+    }
+
+    pub(crate) fn write(&self, path: &Path, tags: &[(&str, String)]) -> Result<()> {
+        let mut dataset = Dataset::on_nodes(&self.nodes);
+        dataset.add_time(
+            &(0..TIMELINE.steps)
+                .map(|step| [step, step + 1].map(|step| TIMELINE.time_yr(step)))
+                .collect::<Vec<_>>(),
+        );
+        let mut add = |names, value: fn(&Weather) -> f64| {
+            let map = |step: usize| {
+                self.weather
+                    .iter()
+                    .map(move |record| record.as_ref().map_or(f32::NAN, |record| value(&record[step]) as f32))
+            };
+            dataset.add(names, &["time", "y", "x"], (0..TIMELINE.steps).flat_map(map).collect());
+        };
+        add(["tskin", "temperature of the surface", "K"], |step| step.temperature_k);
+        add(["snowfall", "snowfall", "kg m-2"], |step| step.snowfall_kg_m2);
+        add(["melt", "melt", "kg m-2"], |step| step.melt_kg_m2);
+        add(["runoff", "runoff", "kg m-2"], |step| step.runoff_kg_m2);
+        dataset.write(path, tags)
+    }
+}
+
+/// The usual temperatures follow Fausto et al. (2009), J. Glaciol. 55(189), at 40°W.
+fn record(
+    place_m: [f64; 2],
+    lat_deg: f64,
+    height_m: f64,
+    years: &[Year],
+    only: Option<Only>,
+) -> Vec<Weather> {
+    let (lat, km) = (lat_deg.abs().clamp(60.0, 85.0), height_m.clamp(0.0, 4000.0) / 1e3);
+    let (mut mean_c, mut summer_c) = (44.5 - 6.309 * km - 0.7189 * lat, 16.8 - 5.426 * km - 0.1585 * lat);
+    let (scatter, warming_k_per_yr) = match only {
+        None => (1.0, 0.1),
+        Some(Only::Compaction) => (0.0, 0.4),
+        Some(Only::Bedrock) => (0.0, 0.0),
+    };
+    if only.is_some() {
+        // Too cold to melt.
+        (mean_c, summer_c) = (mean_c.min(-26.0), summer_c.min(-19.0));
+    }
+    let snow_kg_m2 = 300.0 * (0.065 * (mean_c + 25.0)).exp() / 12.0;
+    let usual_c = |month: usize| {
+        mean_c - (summer_c - mean_c) * (TAU * (month as f64 + 0.5) / 12.0).cos() * lat_deg.signum()
+    };
+    let of_year = |(index, year): (usize, &Year)| {
+        let warming_k = 0.7 * scatter * year.warmth.at(place_m)
+            + warming_k_per_yr * (TIMELINE.first_yr + index as f64 + 1.0 - WARMING_FROM_YR).max(0.0);
+        let snow_kg_m2 = snow_kg_m2 * (0.15 * scatter * year.snow.at(place_m)).exp();
+        let yearly_melt_kg_m2: f64 = (0..12).map(|month| melt_kg_m2(usual_c(month) + warming_k)).sum();
+        let runoff_part = (1.0 - 0.6 * 12.0 * snow_kg_m2 / yearly_melt_kg_m2).max(0.0);
+        (0..12).map(move |month| {
+            let celsius = usual_c(month) + warming_k;
+            let melt_kg_m2 = melt_kg_m2(celsius);
+            Weather {
+                melt_kg_m2,
+                runoff_kg_m2: runoff_part * melt_kg_m2,
+                ..Weather::dry(MELTING_K + celsius.min(0.0), snow_kg_m2)
+            }
+        })
+    };
+    years.iter().enumerate().flat_map(of_year).collect()
+}
