@@ -1,7 +1,18 @@
 //! Rates of elevation change at points.
 
-/// The rate of elevation change at one place. What is not known of it is NaN or zero.
+/// How far the surface stood above its trend line at one time.
 #[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Anomaly {
+    /// Years since 2000.
+    pub since_2000_yr: f32,
+    /// The height above the line, with the seasons left in.
+    pub height_m: f32,
+    /// Anomalies with the same number share errors, as those of one pass do.
+    pub group: u32,
+}
+
+/// The rate of elevation change at one place. What is not known of it is NaN or zero.
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Rate {
     /// Easting in the run's projection.
@@ -22,6 +33,8 @@ pub struct Rate {
     pub passes: u32,
     /// The time from the first of them to the last.
     pub span_yr: f64,
+    /// Its history, if a series was asked for.
+    pub anomalies: Box<[Anomaly]>,
 }
 
 impl Rate {
@@ -37,6 +50,7 @@ impl Rate {
             shots: 0,
             passes: 0,
             span_yr: f64::NAN,
+            anomalies: Box::default(),
         }
     }
 

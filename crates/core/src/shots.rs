@@ -1,6 +1,6 @@
 //! Measured heights, grouped as the satellite flew them.
 
-use crate::Campaign;
+use crate::{Campaign, Sensor};
 
 /// One height.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -11,11 +11,30 @@ pub struct Shot {
     pub y_m: f64,
     /// When it was measured; see [`crate::time`].
     pub time_s: f64,
-    /// Height above the WGS84 ellipsoid.
+    /// Height above the WGS84 ellipsoid, in the mean-tide system.
     pub height_m: f64,
+    /// A radar's backscatter or gain; NaN if there is none.
+    pub backscatter_db: f32,
+    /// What measured it.
+    pub sensor: Sensor,
+    /// Whether that was moving north.
+    pub is_ascending: bool,
 }
 
 impl Shot {
+    /// A shot of which nothing more is known.
+    pub fn new([x_m, y_m]: [f64; 2], time_s: f64, height_m: f64) -> Self {
+        Self {
+            x_m,
+            y_m,
+            time_s,
+            height_m,
+            backscatter_db: f32::NAN,
+            sensor: Sensor::Unnamed,
+            is_ascending: false,
+        }
+    }
+
     /// The shot that would lie `part` of the way from this one to `other`.
     pub fn towards(&self, other: &Self, part: f64) -> Self {
         let mix = |from: f64, to: f64| from + (to - from) * part;
@@ -24,11 +43,13 @@ impl Shot {
             y_m: mix(self.y_m, other.y_m),
             time_s: mix(self.time_s, other.time_s),
             height_m: mix(self.height_m, other.height_m),
+            backscatter_db: mix(self.backscatter_db.into(), other.backscatter_db.into()) as f32,
+            ..*self
         }
     }
 }
 
-/// One flight along a track.
+/// One flight along a track, by one beam.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Pass {

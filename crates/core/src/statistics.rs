@@ -13,6 +13,18 @@ pub fn variance(values: impl Iterator<Item = f64> + Clone) -> f64 {
     mean(values.map(|v| (v - centre).powi(2))) * count / (count - 1.0)
 }
 
+/// The standard deviation of a normal distribution over its median absolute deviation.
+pub const SIGMA_PER_MAD: f64 = 1.4826;
+
+/// The slope of y on x, and their correlation.
+pub fn regression(points: &[[f64; 2]]) -> (f64, f64) {
+    let centre = [0, 1].map(|axis| mean(points.iter().map(|point| point[axis])));
+    let product = |a: usize, b: usize| {
+        points.iter().map(|point| (point[a] - centre[a]) * (point[b] - centre[b])).sum::<f64>()
+    };
+    (product(0, 1) / product(0, 0), product(0, 1) / (product(0, 0) * product(1, 1)).sqrt())
+}
+
 /// The median, found by reordering `values`; NaN for no values.
 pub fn median(values: &mut [f64]) -> f64 {
     let count = values.len();

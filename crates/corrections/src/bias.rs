@@ -88,7 +88,12 @@ impl Bias {
         // Mid-mission, so that the trend moves no height by more than a few centimetres.
         let reference_s = midnight_s(2006, 1, 1).unwrap_or(0.0);
         let mut uncorrected: BTreeMap<Option<Campaign>, usize> = BTreeMap::new();
-        for pass in shots.tracks.iter_mut().flat_map(|track| &mut track.passes) {
+        for pass in shots
+            .tracks
+            .iter_mut()
+            .flat_map(|track| &mut track.passes)
+            .filter(|pass| pass.shots[0].sensor.may_be_icesat())
+        {
             let (time_yr, weight) =
                 ((pass.shots[0].time_s - reference_s) / YEAR_S, (pass.shots.len() as f64).sqrt());
             let offset_m = match pass.campaign.and_then(|campaign| self.campaigns_m.get(&campaign)) {
@@ -150,7 +155,7 @@ mod tests {
     fn trend_after(settings: &BiasSettings, count: usize) -> (f64, Vec<String>) {
         let pass = |campaign: Campaign| {
             let time_s = (campaign.period().start_s + campaign.period().end_s) / 2.0;
-            Pass::new(Some(campaign), vec![Shot { x_m: 0.0, y_m: 0.0, time_s, height_m: 0.0 }])
+            Pass::new(Some(campaign), vec![Shot::new([0.0; 2], time_s, 0.0)])
         };
         let mut shots = Shots {
             tracks: vec![Track {

@@ -143,23 +143,46 @@ fn runs_of(shots: &[Shot], max_gap_m: f64) -> Vec<&[Shot]> {
     runs
 }
 
-/// Every crossover between passes of different `lines` whose shots there are at most `max_gap_m`
-/// apart, in order of lines and then of passes.
-pub(crate) fn find(lines: &[Vec<&Pass>], max_gap_m: f64) -> Vec<Crossover> {
-    let runs_of_line = |line: usize| {
-        let passes = lines[line].iter().enumerate();
-        passes.flat_map(move |(pass, flown)| {
-            runs_of(&flown.shots, max_gap_m).into_iter().map(move |shots| Run::new(line, pass, shots))
-        })
-    };
-    let runs: Vec<Run<'_>> = (0..lines.len()).into_par_iter().flat_map_iter(runs_of_line).collect();
-    let mut index: Vec<([i32; 2], usize)> = Vec::new();
-    for (number, Run { squares: [least, most], .. }) in runs.iter().enumerate() {
-        index.extend((least[0]..=most[0]).flat_map(|x| (least[1]..=most[1]).map(move |y| ([x, y], number))));
+/// The runs of some lines, filed by square.
+pub(crate) struct Index<'a> {
+    runs: Vec<Run<'a>>,
+    entries: Vec<Entry>,
+}
+
+/// A square, and the number of a run that touches it.
+pub(crate) type Entry = ([i32; 2], usize);
+
+impl<'a> Index<'a> {
+    /// Each line is a list of passes. Shots more than `max_gap_m` apart have no crossover between them.
+    pub(crate) fn new(lines: &[Vec<&'a [Shot]>], max_gap_m: f64) -> Self {
+        let passes: Vec<_> = lines
+            .iter()
+            .enumerate()
+            .flat_map(|(line, passes)| {
+                passes.iter().enumerate().map(move |(pass, &shots)| (line, pass, shots))
+            })
+            .collect();
+        let runs_of_pass = |(line, pass, shots)| {
+            runs_of(shots, max_gap_m).into_iter().map(move |shots| Run::new(line, pass, shots))
+        };
+        let runs: Vec<Run<'_>> = passes.into_par_iter().flat_map_iter(runs_of_pass).collect();
+        let mut entries: Vec<Entry> = Vec::new();
+        for (number, Run { squares: [least, most], .. }) in runs.iter().enumerate() {
+            entries.extend(
+                (least[0]..=most[0]).flat_map(|x| (least[1]..=most[1]).map(move |y| ([x, y], number))),
+            );
+        }
+        entries.par_sort_unstable();
+        Self { runs, entries }
     }
-    index.par_sort_unstable();
-    let search_square = |entries: &[([i32; 2], usize)]| {
-        let mut found = Vec::new();
+
+    pub(crate) fn squares(&self) -> Vec<&[Entry]> {
+        self.entries.chunk_by(|a, b| a.0 == b.0).collect()
+    }
+
+    /// The crossovers between different lines that belong to one of the squares.
+    pub(crate) fn search(&self, entries: &[Entry]) -> Vec<Crossover> {
+        let (runs, mut found) = (&self.runs, Vec::new());
         for &(square, number) in entries {
             let run = &runs[number];
             let of_later_lines =
@@ -175,9 +198,16 @@ pub(crate) fn find(lines: &[Vec<&Pass>], max_gap_m: f64) -> Vec<Crossover> {
                 .for_each(|other| run.cross(other, &mut found));
         }
         found
-    };
+    }
+}
+
+/// Every crossover between passes of different `lines`, in order of lines and then of passes.
+pub(crate) fn find(lines: &[Vec<&Pass>], max_gap_m: f64) -> Vec<Crossover> {
+    let lines: Vec<Vec<&[Shot]>> =
+        lines.iter().map(|passes| passes.iter().map(|pass| &pass.shots[..]).collect()).collect();
+    let index = Index::new(&lines, max_gap_m);
     let mut found: Vec<Crossover> =
-        index.par_chunk_by(|a, b| a.0 == b.0).flat_map_iter(search_square).collect();
+        index.squares().into_par_iter().flat_map_iter(|square| index.search(square)).collect();
     found.par_sort_by_key(|crossover| (crossover.lines, crossover.passes));
     found
 }
@@ -231,7 +261,7 @@ mod tests {
             let angle = heading + bend * index as f64;
             place_m = [place_m[0] + step_m * angle.cos(), place_m[1] + step_m * angle.sin()];
             let [x_m, y_m] = [0, 1].map(|axis| place_m[axis] + jitter_m * (step_m * (7 + axis) as f64).sin());
-            Shot { x_m, y_m, time_s: (1000 * number + index) as f64, height_m: 0.0 }
+            Shot::new([x_m, y_m], (1000 * number + index) as f64, 0.0)
         };
         Pass::new(None, steps_m.iter().enumerate().map(shot).collect())
     }
@@ -261,12 +291,8 @@ mod tests {
     #[test]
     fn a_crossing_on_a_shot_counts_once_and_collinear_passes_never() {
         let straight = |dx: f64, dy: f64, start: f64| {
-            let shot = |n: i32| Shot {
-                x_m: dx * (f64::from(n) + start),
-                y_m: dy * (f64::from(n) + start),
-                time_s: f64::from(n),
-                height_m: 0.0,
-            };
+            let shot =
+                |n: i32| Shot::new([dx, dy].map(|step| step * (f64::from(n) + start)), f64::from(n), 0.0);
             Pass::new(None, (0..60).map(shot).collect())
         };
         let (east, north, east_again) =

@@ -1,7 +1,9 @@
 //! From [`Shots`] to [`Rates`] of elevation change.
 
+mod amplitudes;
 mod crossovers;
 mod methods;
+mod offsets;
 mod reference_track;
 mod segments;
 mod settings;
@@ -10,6 +12,8 @@ mod tally;
 mod testing;
 mod trend;
 
+pub use amplitudes::Square;
+pub use offsets::Offset;
 pub use settings::{DhdtSettings, Method};
 pub use tally::Tally;
 
@@ -36,5 +40,6 @@ pub fn rates(
         Method::M4 => Ok(methods::m4::rates(&task)),
         Method::RepeatTrack => methods::repeat_track::rates(&task),
         Method::Surface => Ok(methods::surface::rates(&task)),
+        Method::CrossoverSeries => Ok(methods::crossover_series::rates(&task)),
     }
 }

@@ -169,12 +169,7 @@ mod tests {
         let pass = |offset_m: f64, shots: std::ops::Range<i32>| {
             let shot = |index: i32| {
                 let (sin, cos) = (f64::from(index) * 172.0 / radius_m).sin_cos();
-                Shot {
-                    x_m: (radius_m - offset_m) * cos,
-                    y_m: (radius_m - offset_m) * sin,
-                    time_s: f64::from(index),
-                    height_m: 0.0,
-                }
+                Shot::new([cos, sin].map(|part| (radius_m - offset_m) * part), f64::from(index), 0.0)
             };
             Pass::new(None, shots.map(shot).collect())
         };

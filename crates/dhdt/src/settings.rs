@@ -21,6 +21,8 @@ pub enum Method {
     RepeatTrack,
     /// A quadratic surface in each square cell, for orbits that do not repeat.
     Surface,
+    /// A series from the crossovers between every pair of intervals around each node, with airborne repeats where there are none.
+    CrossoverSeries,
 }
 
 impl Method {
@@ -33,6 +35,7 @@ impl Method {
             Self::M4 => "m4",
             Self::RepeatTrack => "repeat_track",
             Self::Surface => "surface",
+            Self::CrossoverSeries => "crossover_series",
         }
     }
 }
@@ -62,7 +65,7 @@ pub struct DhdtSettings {
     /// For `repeat_track`: the distance between reference points, m.
     #[schemars(range(min = 10, max = 50_000))]
     pub(crate) point_spacing_m: f64,
-    /// For M4 and `repeat_track`: heights are interpolated only between shots this close, m.
+    /// For crossovers and `repeat_track`: heights are interpolated only between shots this close, m.
     #[schemars(range(min = 1, max = 50_000))]
     pub(crate) max_gap_m: f64,
     /// For `surface`: the side of a cell, km.
@@ -73,7 +76,7 @@ pub struct DhdtSettings {
     /// Shots further than this from the reference track are dropped, m.
     #[schemars(range(min = 1, max = 50_000))]
     pub(crate) max_offset_m: f64,
-    /// The fewest passes behind a rate.
+    /// The fewest passes behind a rate. Each beam of ICESat-2 counts as one.
     #[schemars(range(min = 2))]
     pub(crate) min_passes: usize,
     /// The least time from the first to the last of them, years.
@@ -81,7 +84,7 @@ pub struct DhdtSettings {
     pub(crate) min_span_yr: f64,
     /// Fit an annual sine and cosine beside the trend.
     pub(crate) seasonal: bool,
-    /// The fewest passes for the seasonal term. With five, a bad pass would fit exactly and go unseen.
+    /// The fewest times of passing for the seasonal term. With five, a bad pass would fit exactly and go unseen.
     pub(crate) min_passes_for_season: usize,
     /// The most that other terms may multiply the variance of the trend. Past it the seasonal term
     /// is dropped, and then the fit.
@@ -98,6 +101,52 @@ pub struct DhdtSettings {
     pub(crate) max_residual_variance_m2: Switch<f64>,
     /// How the sigma of a rate is found.
     pub(crate) errors: Errors,
+    /// For `surface` and `crossover_series`: fit an offset for each mission and mode.
+    pub(crate) mission_offsets: bool,
+    /// For the same: fit a radar's bias between ascending and descending passes.
+    pub(crate) direction_bias: bool,
+    /// For the same: remove the part of a radar's height that follows its backscatter or gain.
+    pub(crate) backscatter: bool,
+    pub(crate) nodes: NodeSettings,
+    /// Whether each rate keeps its history.
+    #[serde(skip)]
+    pub keeps_anomalies: bool,
+}
+
+/// The nodes of `crossover_series`. The defaults are those of Li and Zwally (2003), section 2.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct NodeSettings {
+    /// The side of the squares that each get one, km.
+    #[schemars(range(min = 5, max = 1000))]
+    pub(crate) spacing_km: f64,
+    /// A node takes the crossovers within this distance, km,
+    #[schemars(range(min = 1, max = 500))]
+    pub(crate) radius_km: f64,
+    /// and within this much of its height, m.
+    #[schemars(range(min = 1))]
+    pub(crate) height_range_m: f64,
+    /// The length of an interval, days.
+    #[schemars(range(min = 25, max = 400))]
+    pub(crate) interval_days: f64,
+    /// An interval with fewer crossovers is left out of the series.
+    pub(crate) min_crossovers: usize,
+    /// The side of the cells in which airborne repeats are fitted, km.
+    #[schemars(range(min = 0.05, max = 100))]
+    pub(crate) airborne_cell_km: f64,
+}
+
+impl Default for NodeSettings {
+    fn default() -> Self {
+        Self {
+            spacing_km: 50.0,
+            radius_km: 100.0,
+            height_range_m: 250.0,
+            interval_days: 90.0,
+            min_crossovers: 10,
+            airborne_cell_km: 1.0,
+        }
+    }
 }
 
 impl Default for DhdtSettings {
@@ -120,6 +169,11 @@ impl Default for DhdtSettings {
             min_noise_m: 0.02,
             max_residual_variance_m2: Switch::On(6.0),
             errors: Errors::Passes,
+            mission_offsets: true,
+            direction_bias: true,
+            backscatter: true,
+            nodes: NodeSettings::default(),
+            keeps_anomalies: false,
         }
     }
 }

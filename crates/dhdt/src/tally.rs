@@ -1,5 +1,6 @@
 //! The count of what each method fitted, and of what it gave up on.
 
+use crate::offsets::{self, Offset};
 use crate::trend::Trend;
 use icemass_core::Rate;
 
@@ -10,10 +11,11 @@ pub(crate) enum Refusal {
     TooShort,
     IllConditioned,
     PoorFit,
+    Confounded,
 }
 
 /// What became of the places and shots that a method tried.
-#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Tally {
     /// Places that got a rate.
@@ -28,6 +30,8 @@ pub struct Tally {
     pub ill_conditioned: usize,
     /// Places whose residual variance is over the limit.
     pub poor_fit: usize,
+    /// Places where no one mission lasts long enough to tell the trend from the offsets between missions.
+    pub confounded: usize,
     /// Observations left out of the fitted places as outliers.
     pub outliers: usize,
     /// Shots too far from their reference track.
@@ -36,6 +40,12 @@ pub struct Tally {
     pub shots_without_dem: usize,
     /// Rates of `repeat_track` that fell back on the one-point solution.
     pub one_point: usize,
+    /// Shots without the backscatter that the others at their place are corrected by, and that are left out.
+    pub shots_without_backscatter: usize,
+    /// Rates of `crossover_series` that come from airborne repeats.
+    pub airborne: usize,
+    #[serde(skip)]
+    offsets: Vec<offsets::Found>,
 }
 
 impl Tally {
@@ -47,8 +57,10 @@ impl Tally {
             Err(Refusal::TooShort) => &mut self.too_short,
             Err(Refusal::IllConditioned) => &mut self.ill_conditioned,
             Err(Refusal::PoorFit) => &mut self.poor_fit,
+            Err(Refusal::Confounded) => &mut self.confounded,
         } += 1;
-        let Trend { rate, outliers, lost_season } = outcome.ok()?;
+        let Trend { rate, outliers, lost_season, mut offsets } = outcome.ok()?;
+        self.offsets.append(&mut offsets);
         self.outliers += outliers;
         self.without_season += usize::from(lost_season);
 
@@ -66,6 +78,10 @@ impl Tally {
         self.shots_off_track += other.shots_off_track;
         self.shots_without_dem += other.shots_without_dem;
         self.one_point += other.one_point;
+        self.confounded += other.confounded;
+        self.shots_without_backscatter += other.shots_without_backscatter;
+        self.airborne += other.airborne;
+        self.offsets.extend(&other.offsets);
     }
 
     /// The places that got no rate, by cause, in words.
@@ -73,11 +89,20 @@ impl Tally {
         format!(
             "{} had too few passes, {} too short a span, {} an ill-conditioned fit and {} too large residuals",
             self.too_few_passes, self.too_short, self.ill_conditioned, self.poor_fit
-        )
+        ) + &if self.confounded > 0 {
+            format!("; in {} an offset between missions cannot be told from the trend", self.confounded)
+        } else {
+            String::new()
+        }
+    }
+
+    /// The offsets between sensors.
+    pub fn offsets(&self) -> Vec<Offset> {
+        offsets::summarise(&self.offsets)
     }
 
     /// The number of places that got no rate.
     pub fn refused(&self) -> usize {
-        self.too_few_passes + self.too_short + self.ill_conditioned + self.poor_fit
+        self.too_few_passes + self.too_short + self.ill_conditioned + self.poor_fit + self.confounded
     }
 }

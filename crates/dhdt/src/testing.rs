@@ -77,7 +77,7 @@ impl Flight {
                 let change_m = TREND * time_s / YEAR_S
                     + self.season_m * (std::f64::consts::TAU * time_s / YEAR_S + 1.0).cos();
                 let error_m = shared_m + noise.shot_m * random.sample::<f64, _>(StandardNormal);
-                Shot { x_m, y_m, time_s, height_m: plane_m([x_m, y_m]) + change_m + error_m }
+                Shot::new([x_m, y_m], time_s, plane_m([x_m, y_m]) + change_m + error_m)
             };
             Pass::new(None, (0..(self.length_m / 172.0) as usize).map(shot).collect())
         };

@@ -4,14 +4,16 @@
 use crate::DhdtSettings;
 use crate::settings::Errors;
 use crate::tally::Refusal;
-use icemass_core::least_squares::{Normal, Solution};
-use icemass_core::statistics::median;
+use icemass_core::least_squares::{Normal, Solution, dot};
+use icemass_core::statistics::{SIGMA_PER_MAD, mean, median};
 use icemass_core::units::YEAR_S;
-use icemass_core::{Rate, Shot};
+use icemass_core::{Anomaly, Rate, Shot};
 use std::f64::consts::TAU;
 
-/// The standard deviation of a normal distribution over its median absolute deviation.
-const SIGMA_PER_MAD: f64 = 1.4826;
+/// Passes closer than this in time are beams of one flight.
+const SAME_TIME_S: f64 = 600.0;
+/// A pass that the fit absorbs more than half of has little but noise left.
+const MAX_RESCALING: f64 = 2.0;
 /// The set of outliers nearly always settles in two.
 const MAX_ROUNDS: usize = 6;
 
@@ -48,11 +50,12 @@ pub(crate) fn time_terms(time_s: f64, reference_s: f64) -> [f64; 3] {
 }
 
 /// A fitted rate, with what it took.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Trend {
     pub(crate) rate: Rate,
     pub(crate) outliers: usize,
     pub(crate) lost_season: bool,
+    pub(crate) offsets: Vec<crate::offsets::Found>,
 }
 
 /// Fits the trend. `within_pass` is how many terms vary mainly within a pass, not between passes.
@@ -61,16 +64,26 @@ pub(crate) fn fit<const N: usize>(
     within_pass: usize,
     settings: &DhdtSettings,
 ) -> Result<Trend, Refusal> {
-    let mut fit = Fit::of(rows, settings)?;
+    fit_with_offsets(rows, within_pass, 0, settings).map(|(trend, _)| trend)
+}
+
+/// As [`fit`], where the `offsets` terms after the first are each 1 for one sensor. Also gives all the coefficients.
+pub(crate) fn fit_with_offsets<const N: usize>(
+    rows: &mut [Row<N>],
+    within_pass: usize,
+    offsets: usize,
+    settings: &DhdtSettings,
+) -> Result<(Trend, [f64; N]), Refusal> {
+    let mut fit = Fit::of(rows, offsets, settings)?;
     if let Some(&sigmas) = settings.outlier_sigmas.on() {
         for _ in 0..MAX_ROUNDS {
             if !fit.mark_outliers(rows, sigmas, settings.min_noise_m) {
                 break;
             }
-            fit = Fit::of(rows, settings)?;
+            fit = Fit::of(rows, offsets, settings)?;
         }
     }
-    fit.trend(rows, within_pass, settings)
+    Ok((fit.trend(rows, within_pass, settings)?, fit.solution.coefficients))
 }
 
 fn kept<const N: usize>(rows: &[Row<N>]) -> impl Iterator<Item = &Row<N>> {
@@ -87,14 +100,18 @@ struct Fit<const N: usize> {
 }
 
 impl<const N: usize> Fit<N> {
-    fn of(rows: &[Row<N>], settings: &DhdtSettings) -> Result<Self, Refusal> {
+    fn of(rows: &[Row<N>], offsets: usize, settings: &DhdtSettings) -> Result<Self, Refusal> {
         let mut normal = Normal::default();
         let (mut count, mut passes, mut last_pass) = (0, 0, usize::MAX);
-        let (mut first_s, mut last_s) = (f64::MAX, f64::MIN);
+        let (mut first_s, mut last_s, mut times, mut latest_s) = (f64::MAX, f64::MIN, 0, f64::MIN);
         for Row { terms, value_m, source, .. } in kept(rows) {
             normal.add(terms, *value_m);
             count += 1;
             passes += usize::from(source.pass != std::mem::replace(&mut last_pass, source.pass));
+            times += usize::from(
+                (source.shot.time_s - std::mem::replace(&mut latest_s, source.shot.time_s)).abs()
+                    > SAME_TIME_S,
+            );
             (first_s, last_s) = (first_s.min(source.shot.time_s), last_s.max(source.shot.time_s));
         }
         let span_yr = (last_s - first_s) / YEAR_S;
@@ -104,9 +121,18 @@ impl<const N: usize> Fit<N> {
         if span_yr < settings.min_span_yr {
             return Err(Refusal::TooShort);
         }
-        // Alone with a constant, the trend would have variance 1 / this.
-        let time_spread =
-            normal.product(N - 1, N - 1) - normal.product(0, N - 1).powi(2) / normal.product(0, 0);
+        // Alone with a level for each sensor, the trend would have variance 1 / this.
+        let time_spread = match offsets {
+            0 => normal.product(N - 1, N - 1) - normal.product(0, N - 1).powi(2) / normal.product(0, 0),
+            _ => {
+                1.0 / normal.solve(std::array::from_fn(|term| term <= offsets || term == N - 1)).last_variance
+            }
+        };
+        // The spread of times that are even over a span is its square over 12.
+        if offsets > 0 && 12.0 * time_spread / (count as f64) < (0.5 * settings.min_span_yr).powi(2).max(1e-6)
+        {
+            return Err(Refusal::Confounded);
+        }
         let attempt = |has_season: bool| {
             let solution =
                 normal.solve(std::array::from_fn(|term| has_season || !(N - 3..N - 1).contains(&term)));
@@ -120,7 +146,7 @@ impl<const N: usize> Fit<N> {
                 Err(Refusal::IllConditioned)
             }
         };
-        let wants_season = settings.seasonal && passes >= settings.min_passes_for_season;
+        let wants_season = settings.seasonal && times >= settings.min_passes_for_season;
         if wants_season { attempt(true).or_else(|_| attempt(false)) } else { attempt(false) }
     }
 
@@ -140,6 +166,33 @@ impl<const N: usize> Fit<N> {
             changed |= std::mem::replace(&mut row.is_outlier, size_m > limit_m) != row.is_outlier;
         }
         changed
+    }
+
+    /// Each pass's mean height above the trend line: its residual, with the season put back.
+    ///
+    /// The terms for the surface's shape absorb part of a pass's departure, which would flatten a series by a tenth.
+    /// So each residual is scaled to what the terms in time alone would leave.
+    fn anomalies(&self, rows: &[Row<N>]) -> Box<[Anomaly]> {
+        let mut normal = Normal::default();
+        kept(rows).for_each(|row| normal.add(&row.terms, 0.0));
+        let fitted = self.solution.fitted;
+        let factors = [fitted, std::array::from_fn(|term| fitted[term] && (term == 0 || term >= N - 3))]
+            .map(|terms| normal.factor(terms));
+        let anomaly = |pass: &[Row<N>]| {
+            let (time_s, count) = (kept(pass).next()?.source.shot.time_s, kept(pass).count() as f64);
+            let terms: [f64; N] = std::array::from_fn(|term| mean(kept(pass).map(|row| row.terms[term])));
+            let [left, left_by_time] = factors.each_ref().map(|factor| 1.0 - count * factor.leverage(&terms));
+            let residual_m = mean(kept(pass).map(|row| self.residual_m(row)))
+                * (left_by_time / left.max(1e-9)).clamp(1.0, MAX_RESCALING);
+            let season_m = dot(&self.solution.coefficients[N - 3..N - 1], &terms[N - 3..]);
+            // A satellite is over one ice sheet for minutes, and its next orbit comes 100 later.
+            Some(Anomaly {
+                since_2000_yr: (time_s / YEAR_S) as f32,
+                height_m: (residual_m + season_m) as f32,
+                group: (time_s / 3000.0) as i32 as u32,
+            })
+        };
+        rows.chunk_by(|a, b| a.source.pass == b.source.pass).filter_map(anomaly).collect()
     }
 
     fn trend(&self, rows: &[Row<N>], within_pass: usize, settings: &DhdtSettings) -> Result<Trend, Refusal> {
@@ -172,7 +225,11 @@ impl<const N: usize> Fit<N> {
         let mut rate = Rate::new([x_m, y_m], self.solution.coefficients[N - 1], sigma_m_per_yr, 0);
         (rate.height_m, rate.shots, rate.passes, rate.span_yr) =
             (height_m, self.count as u32, self.passes as u32, self.span_yr);
+        if settings.keeps_anomalies {
+            rate.anomalies = self.anomalies(rows);
+        }
         Ok(Trend {
+            offsets: Vec::new(),
             rate,
             outliers: rows.len() - self.count,
             lost_season: settings.seasonal && !self.has_season,

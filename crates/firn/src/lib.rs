@@ -9,6 +9,7 @@ mod forcing;
 mod laws;
 mod math;
 mod models;
+mod seasonal;
 mod settings;
 mod split;
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub use equilibrium_line::{EquilibriumLine, greenland_line_m};
 pub use forcing::{Timeline, Weather};
 pub use laws::Law;
 pub use models::{Modelled, Plan};
+pub use seasonal::Seasons;
 pub use settings::{FirnSettings, Model};
 pub use transient::{History, Transient};
 pub use trend::Epochs;

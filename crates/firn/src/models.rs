@@ -17,13 +17,15 @@ pub struct Plan<'a> {
 }
 
 /// What a model finds for one column.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Modelled {
     /// Its part in the change of height.
     pub change: FirnChange,
     /// The mean surface balance of the record, with the climate's runoff if it has any and else the model's.
     pub balance_kg_m2_per_yr: f64,
+    /// The air about its trend, as [`Epochs::swings`] gives it; empty for the annual model.
+    pub swings_m: Vec<f32>,
     /// Whether a law left its calibration.
     pub is_guarded: bool,
     /// Whether the spin-up, if there was one, left the column steady.
@@ -98,7 +100,13 @@ impl<'a> Plan<'a> {
         let balance_kg_m2_per_yr = per_year(gain) - runoff_kg_m2_per_yr;
         let Some(model) = &self.transient else {
             let (change, is_guarded) = annual::change(weather, self.timeline, self.years(), self.settings);
-            return Modelled { change, balance_kg_m2_per_yr, is_guarded, is_settled: true };
+            return Modelled {
+                change,
+                balance_kg_m2_per_yr,
+                swings_m: Vec::new(),
+                is_guarded,
+                is_settled: true,
+            };
         };
         let whole = |history: History| {
             let (rate, sigma) = model.trend(&history, &self.epochs, State::massless_m);
@@ -114,6 +122,7 @@ impl<'a> Plan<'a> {
         Modelled {
             change,
             balance_kg_m2_per_yr: own.map_or(balance_kg_m2_per_yr, |state| state.balance_kg_m2 / record_yr),
+            swings_m: self.epochs.swings(&model.series(&history, State::massless_m)),
             is_guarded: history.is_guarded,
             is_settled: history.is_settled(),
         }

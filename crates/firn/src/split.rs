@@ -8,14 +8,13 @@ use icemass_core::statistics::mean;
 impl Transient<'_> {
     /// The trend of something in a run, with its standard error.
     pub(crate) fn trend(&self, history: &History, epochs: &Epochs, value: fn(&State) -> f64) -> (f64, f64) {
+        epochs.trend(&self.series(history, value))
+    }
+
+    /// Something in a run, with the time of each value.
+    pub(crate) fn series(&self, history: &History, value: fn(&State) -> f64) -> Vec<(f64, f64)> {
         let record = self.record();
-        let series: Vec<_> = history
-            .states
-            .iter()
-            .enumerate()
-            .map(|(step, state)| (record.time_yr(step), value(state)))
-            .collect();
-        epochs.trend(&series)
+        history.states.iter().enumerate().map(|(step, state)| (record.time_yr(step), value(state))).collect()
     }
 
     /// For each step, the mean of something in the same month of the reference years.

@@ -34,13 +34,27 @@ impl Epochs {
         if self.weights.len() < 2 {
             return even;
         }
-        let at = |&(time_yr, weight): &(f64, f64)| {
-            let after = series.partition_point(|point| point.0 < time_yr).clamp(1, series.len() - 1);
-            let (a, b) = (series[after - 1], series[after]);
-            (time_yr, a.1 + (b.1 - a.1) * (time_yr - a.0) / (b.0 - a.0), weight)
-        };
-        (fit(self.weights.iter().map(at)).0, even.1)
+        (
+            fit(self.weights.iter().map(|&(time_yr, weight)| (time_yr, value_at(series, time_yr), weight))).0,
+            even.1,
+        )
     }
+
+    /// The departures of a series from its trend, monthly from the start of the span.
+    pub fn swings(&self, series: &[(f64, f64)]) -> Vec<f32> {
+        let ([start_yr, end_yr], rate) = (self.span_yr, self.trend(series).0);
+        let swing =
+            |years: f64| value_at(series, start_yr + years) - value_at(series, start_yr) - rate * years;
+        (0..=(12.0 * (end_yr - start_yr)).ceil() as u32)
+            .map(|month| swing(f64::from(month) / 12.0) as f32)
+            .collect()
+    }
+}
+
+fn value_at(series: &[(f64, f64)], time_yr: f64) -> f64 {
+    let after = series.partition_point(|point| point.0 < time_yr).clamp(1, series.len() - 1);
+    let (a, b) = (series[after - 1], series[after]);
+    a.1 + (b.1 - a.1) * (time_yr - a.0) / (b.0 - a.0)
 }
 
 /// The weighted slope of times, values and weights, with its standard error.

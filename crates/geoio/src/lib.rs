@@ -1,5 +1,6 @@
 //! Every file format that icemass reads or writes, through GDAL, PROJ, NetCDF and HDF5.
 
+pub mod cf;
 mod crs;
 pub mod cube;
 mod gdal_support;

@@ -1,11 +1,12 @@
 //! What the stages have found.
 
+use crate::stages::amplitudes::Amplitudes;
 use icemass_core::Rates;
 use icemass_corrections::SeaLevel;
 use icemass_dhdt::{Method, Tally};
 use icemass_ingest::Culling;
 use icemass_krige::Choices;
-use icemass_mass::Balance;
+use icemass_mass::{Balance, SeriesSettings, Swings};
 
 /// What does not depend on the method, and a solution for each method.
 #[derive(Default)]
@@ -16,6 +17,10 @@ pub(crate) struct Findings {
     /// The years that the rates stand for.
     pub(crate) span_yr: Option<[f64; 2]>,
     pub(crate) firn_reference_years: Option<[i32; 2]>,
+    pub(crate) swings: Swings,
+    /// Present if the `series` stage ran.
+    pub(crate) series: Option<SeriesSettings>,
+    pub(crate) amplitudes: Vec<Amplitudes>,
     /// The main one first.
     pub(crate) solutions: Vec<Solution>,
 }

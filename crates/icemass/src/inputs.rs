@@ -1,5 +1,6 @@
 //! Opening everything but the altimetry, so that a wrong input stops a run before its long work.
 
+use crate::climate::Climate;
 use crate::config::Product;
 use crate::region::Region;
 use crate::stages::{self, elastic::Solid, firn::Firn, grid::Gridded};
@@ -21,6 +22,8 @@ pub(crate) struct Inputs {
     /// The uplift and its sigma.
     pub(crate) gia_m_per_yr: Option<Vec<(f64, f64)>>,
     pub(crate) solid: Option<Solid>,
+    /// For the seasonal amplitudes.
+    pub(crate) climate: Option<Climate>,
 }
 
 pub(crate) struct Dem {
@@ -65,6 +68,16 @@ impl Inputs {
                 .elastic
                 .on()
                 .map(|settings| Solid::open(sources, settings, warnings))
+                .transpose()?,
+            climate: (sources.climate.as_ref().filter(|_| product.wants_amplitudes()))
+                .map(|source| {
+                    Climate::read(
+                        source,
+                        &settings.firn.on().cloned().unwrap_or_default(),
+                        Some(&region),
+                        warnings,
+                    )
+                })
                 .transpose()?,
             dem,
             region,

@@ -128,6 +128,17 @@ impl<'a> Run<'a> {
             let prefix = if index == 0 { String::new() } else { format!("{}: ", solution.name()) };
             self.warnings.extend(warnings.into_iter().map(|warning| format!("{prefix}{warning}")));
         }
+        self.findings.series = self.due(Stage::Series, &self.product.stages.series).cloned();
+        if let Some((rates, climate)) = solutions
+            .first()
+            .and_then(|main| main.rates.as_ref())
+            .zip(inputs.climate.as_ref())
+            .filter(|_| self.findings.series.is_some())
+        {
+            self.findings.amplitudes =
+                stages::amplitudes::run(rates, climate, &inputs.region, self.progress, &mut self.warnings)?;
+            self.findings.has_constructed_climate |= climate.is_constructed;
+        }
         self.findings.solutions = solutions;
         drop(earth);
         Ok(inputs.region)
@@ -152,7 +163,7 @@ impl<'a> Run<'a> {
             .zip(inputs.firn.as_ref())
             .zip(self.epochs.as_ref())
         {
-            self.findings.firn_reference_years =
+            (self.findings.firn_reference_years, self.findings.swings) =
                 firn.run(&mut cells, settings, epochs, self.progress, &mut self.warnings)?;
             self.findings.has_constructed_climate = firn.is_constructed();
         }
@@ -212,18 +223,21 @@ impl<'a> Run<'a> {
         self.epochs = Some(stages::ingest::epochs(&ingested.shots));
         (self.findings.culling, self.findings.is_simulated) = (Some(ingested.culling), ingested.is_simulated);
         let Some(settings) = self.due(Stage::Dhdt, &settings.dhdt) else { return Ok(Vec::new()) };
+        let methods = settings.methods();
+        let mut settings = settings.clone();
         let fit = |method| {
+            settings.keeps_anomalies = method == methods[0] && self.product.stages.series.on().is_some();
             stages::dhdt::run(
                 &ingested.shots,
                 method,
-                settings,
+                &settings,
                 dem,
                 region,
                 self.progress,
                 &mut self.warnings,
             )
         };
-        settings.methods().into_iter().map(fit).collect()
+        methods.iter().copied().map(fit).collect()
     }
 
     /// Starts from rates that were fitted elsewhere.

@@ -15,19 +15,21 @@ const SAME_PLACE_M: f64 = 1.0;
 pub(crate) struct Piece {
     pub(crate) track: String,
     pub(crate) campaign: Option<Campaign>,
+    /// Shots of different strands are never in one pass.
+    pub(crate) strand: u8,
     pub(crate) shots: Vec<Shot>,
 }
 
 /// Joins pieces, and counts the duplicates that it removes.
 pub(crate) fn assemble(pieces: Vec<Piece>, culling: &mut Culling) -> Shots {
-    let mut joined: BTreeMap<(String, Option<Campaign>), Vec<Shot>> = BTreeMap::new();
-    for Piece { track, campaign, mut shots } in pieces {
-        let all = joined.entry((track, campaign)).or_default();
+    let mut joined: BTreeMap<(String, Option<Campaign>, u8), Vec<Shot>> = BTreeMap::new();
+    for Piece { track, campaign, strand, mut shots } in pieces {
+        let all = joined.entry((track, campaign, strand)).or_default();
         if all.is_empty() { *all = shots } else { all.append(&mut shots) }
     }
     let split: Vec<_> = joined
         .into_par_iter()
-        .map(|((track, campaign), shots)| (track, campaign, shots.len(), passes(shots)))
+        .map(|((track, campaign, _), shots)| (track, campaign, shots.len(), passes(shots)))
         .collect();
     let mut by_track: BTreeMap<String, Vec<Pass>> = BTreeMap::new();
     for (track, campaign, count, passes) in split {

@@ -1,10 +1,11 @@
 //! Reading many files, and keeping the sound shots on the ice in the period.
 
 use crate::assemble::{Piece, assemble};
-use crate::records::{NO_TRACK, Positions, Records};
+use crate::direction::mark_directions;
+use crate::records::{NO_TRACK, Positions, Records, mean_minus_tide_free_m};
 use crate::{AltimetrySource, Culling, IngestSettings, Reason, missions};
 use icemass_core::time::{Period, format_day};
-use icemass_core::{Campaign, Error, Regions, Result, Shot, Shots, Tick};
+use icemass_core::{Campaign, Error, Regions, Result, Sensor, Shot, Shots, Tick};
 use icemass_geoio::Crs;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,8 +32,8 @@ pub struct Ingested {
     pub releases: BTreeSet<u32>,
     /// Whether any file was simulated.
     pub is_simulated: bool,
-    /// What the user should know.
-    pub warnings: BTreeSet<String>,
+    /// What the user should know, and how often it came up.
+    pub warnings: BTreeMap<String, usize>,
 }
 
 /// What is left of one file.
@@ -59,6 +60,7 @@ pub fn ingest(
     // Collected first so that the error reported does not depend on the threads' timing.
     let files: Vec<Result<Culled>> = sources.par_iter().map(read).collect();
     let mut files: Vec<Culled> = files.into_iter().collect::<Result<_>>()?;
+    refuse_copies(&files)?;
     let mut ingested = Ingested::default();
     let mut pieces = Vec::new();
     for file in &mut files {
@@ -66,13 +68,33 @@ pub fn ingest(
         ingested.culling.add(&file.culling);
         ingested.releases.extend(file.outline.release);
         ingested.is_simulated |= file.outline.is_simulated;
-        ingested.warnings.extend(file.outline.notes.iter().cloned());
+        file.outline.notes.iter().for_each(|note| *ingested.warnings.entry(note.clone()).or_default() += 1);
     }
     if pieces.is_empty() {
         return Err(nothing_kept(sources, &files, &ingested.culling, selection));
     }
     ingested.shots = assemble(pieces, &mut ingested.culling);
+    mark_directions(&mut ingested.shots, selection.crs)?;
     Ok(ingested)
+}
+
+/// ATL11 is made from ATL06, so both together would count each shot twice.
+fn refuse_copies(files: &[Culled]) -> Result<()> {
+    let [first, second] = [missions::ATL06, missions::ATL11].map(|format| {
+        files
+            .iter()
+            .filter(|file| file.outline.format == format)
+            .flat_map(|file| &file.pieces)
+            .map(|piece| &piece.track)
+            .collect::<BTreeSet<_>>()
+    });
+    match first.intersection(&second).next() {
+        Some(track) => Err(Error::input(
+            format!("the track {track} comes both as ATL06 and as ATL11, which is made from it"),
+            "Give one of the two products",
+        )),
+        None => Ok(()),
+    }
 }
 
 fn project(records: &Records, crs: &Crs) -> Result<Vec<[f64; 2]>> {
@@ -83,41 +105,75 @@ fn project(records: &Records, crs: &Crs) -> Result<Vec<[f64; 2]>> {
     })
 }
 
+/// Keeps apart the beams and missions that fly at the same time. A mission's modes share one strand.
+fn strand(sensor: Sensor, beam: Option<u8>) -> u8 {
+    let mission = match sensor {
+        Sensor::Icesat => Sensor::Unnamed,
+        Sensor::Ers1Ocean => Sensor::Ers1Ice,
+        Sensor::Ers2Ocean => Sensor::Ers2Ice,
+        Sensor::EnvisatCoarse => Sensor::Envisat,
+        Sensor::CryosatSar | Sensor::CryosatSarin => Sensor::CryosatLrm,
+        other => other,
+    };
+    8 * mission as u8 + beam.unwrap_or(0)
+}
+
+/// What to add to each height; empty if they are mean-tide already.
+fn to_mean_tide_m(records: &Records, places_m: &[[f64; 2]], crs: &Crs) -> Result<Vec<f64>> {
+    let of = |lon_lat: &[[f64; 2]]| lon_lat.iter().map(|place| mean_minus_tide_free_m(place[1])).collect();
+    Ok(match records.positions {
+        _ if !records.is_tide_free => Vec::new(),
+        Positions::LonLat => of(&records.place),
+        Positions::Projected(_) => of(&crs.to(&Crs::lon_lat())?.apply(places_m)),
+    })
+}
+
 fn cull(records: Records, selection: &Selection<'_>, campaigns: &[Campaign]) -> Result<Culled> {
     let places_m = project(&records, selection.crs)?;
-    let fate = |index: usize| match records.campaign[index] {
+    let fate = |index: usize| match records.campaign(index) {
         _ if !records.is_located(index) => Some(Reason::NoPosition),
         _ if !selection.period.contains(records.time_s[index]) => Some(Reason::Period),
-        campaign if !(campaigns.is_empty() || campaign.is_some_and(|c| campaigns.contains(&c))) => {
+        campaign
+            if !(campaigns.is_empty()
+                || !records.sensor[index].may_be_icesat()
+                || campaign.is_some_and(|c| campaigns.contains(&c))) =>
+        {
             Some(Reason::Campaign)
         }
         _ if selection.ice.at(places_m[index]).is_none() => Some(Reason::OffIce),
         _ => records.flaw[index].or((records.track[index] == NO_TRACK).then_some(Reason::NoTrack)),
     };
     let mut culling = Culling::default();
-    let mut kept: BTreeMap<(u32, Option<Campaign>), Vec<Shot>> = BTreeMap::new();
-    let keys: Vec<_> = records.track.iter().copied().zip(records.campaign.iter().copied()).collect();
+    let mut kept: BTreeMap<(u32, Option<Campaign>, u8), Vec<Shot>> = BTreeMap::new();
+    let strand = |index: usize| strand(records.sensor[index], records.beam.get(index).copied());
+    let keys: Vec<_> = (0..places_m.len())
+        .map(|index| (records.track[index], records.campaign(index), strand(index)))
+        .collect();
+    let tide_m = to_mean_tide_m(&records, &places_m, selection.crs)?;
     let mut start = 0;
     for run in keys.chunk_by(|a, b| a == b) {
         let (counts, shots) = (culling.of(run[0].1), kept.entry(run[0]).or_default());
         counts.read += run.len();
         shots.reserve(run.len());
-        for (index, &[x_m, y_m]) in places_m.iter().enumerate().skip(start).take(run.len()) {
+        for (index, &place_m) in places_m.iter().enumerate().skip(start).take(run.len()) {
             match fate(index) {
                 Some(reason) => counts.dropped[reason as usize] += 1,
                 None => shots.push(Shot {
-                    x_m,
-                    y_m,
-                    time_s: records.time_s[index],
-                    height_m: records.height_m[index],
+                    backscatter_db: records.backscatter_db.get(index).map_or(f32::NAN, |&db| db as f32),
+                    sensor: records.sensor[index],
+                    ..Shot::new(
+                        place_m,
+                        records.time_s[index],
+                        records.height_m[index] + tide_m.get(index).unwrap_or(&0.0),
+                    )
                 }),
             }
         }
         start += run.len();
     }
-    let piece = |((track, campaign), mut shots): ((u32, _), Vec<Shot>)| {
+    let piece = |((track, campaign, strand), mut shots): ((u32, _, _), Vec<Shot>)| {
         shots.shrink_to_fit();
-        Piece { track: records.track_names[track as usize].clone(), campaign, shots }
+        Piece { track: records.track_names[track as usize].clone(), campaign, strand, shots }
     };
     let pieces = kept.into_iter().filter(|(_, shots)| !shots.is_empty()).map(piece).collect();
     Ok(Culled { pieces, culling, outline: outline(records) })
@@ -131,6 +187,7 @@ fn outline(records: Records) -> Records {
     Records {
         time_s: ends.iter().map(|&index| records.time_s[index]).collect(),
         place: ends.iter().map(|&index| records.place[index]).collect(),
+        format: records.format,
         positions: records.positions,
         release: records.release,
         is_simulated: records.is_simulated,

@@ -33,6 +33,10 @@ pub enum Reason {
     Reflectivity,
     /// Cloud was detected.
     Cloud,
+    /// Its product says that it is not on grounded ice.
+    Surface,
+    /// The radar was not tracking the surface.
+    Mode,
     /// It is on no known track.
     NoTrack,
     /// Another record has the same time and place.
@@ -41,7 +45,7 @@ pub enum Reason {
 
 impl Reason {
     /// Every reason in order, with its column in `culling.csv`.
-    pub const ALL: [(Self, &'static str); 15] = [
+    pub const ALL: [(Self, &'static str); 17] = [
         (Self::NoPosition, "no_position"),
         (Self::Period, "outside_period"),
         (Self::Campaign, "other_campaign"),
@@ -55,6 +59,8 @@ impl Reason {
         (Self::Gain, "gain"),
         (Self::Reflectivity, "reflectivity"),
         (Self::Cloud, "cloud"),
+        (Self::Surface, "surface_type"),
+        (Self::Mode, "mode"),
         (Self::NoTrack, "no_track"),
         (Self::Duplicate, "duplicate"),
     ];

@@ -4,9 +4,11 @@ use crate::records::NO_TRACK;
 use crate::{AltimetrySource, IngestSettings, missions};
 use icemass_core::time::format_instant;
 use icemass_core::units::wrap_longitude;
-use icemass_core::{Campaign, Extent, Result, Switch, natural_order};
+use icemass_core::{Campaign, Error, Extent, Result, Switch, natural_order};
 use serde::Serialize;
 use std::collections::BTreeSet;
+
+const USUAL_TIME_UNITS: &str = "seconds since 2000-01-01 00:00:00";
 
 /// A summary of one file. Valid records are those that pass the product's own flags.
 #[derive(Debug, Clone, Serialize)]
@@ -45,14 +47,27 @@ pub struct Sounding {
     pub lon: f64,
     /// Latitude, degrees.
     pub lat: f64,
-    /// Height above WGS84.
+    /// Height above WGS84, in the product's own tide system.
     pub height_m: f64,
 }
 
 /// Reads one file and sums it up.
 pub fn inspect(source: &AltimetrySource) -> Result<Inspection> {
-    let records =
-        missions::read(source, &IngestSettings { max_misfit_v: Switch::Off, ..IngestSettings::default() })?;
+    let settings =
+        IngestSettings { max_misfit_v: Switch::Off, max_height_m: 1e5, ..IngestSettings::default() };
+    // A run never guesses an epoch, but a look at a file may, if it says so.
+    let guessing = |error: Error| {
+        let guess = AltimetrySource { time_units: Some(USUAL_TIME_UNITS.to_owned()), ..source.clone() };
+        let mut records = missions::read(&guess, &settings)
+            .ok()
+            .filter(|found| source.time_units.is_none() && found.format == "table")
+            .ok_or(error)?;
+        records.notes.push(format!(
+            "the times have no epoch, and are shown as if {USUAL_TIME_UNITS}; a run needs `time_units`"
+        ));
+        Ok(records)
+    };
+    let records = missions::read(source, &settings).or_else(guessing)?;
     let valid: Vec<usize> =
         (0..records.time_s.len()).filter(|&i| records.is_located(i) && records.flaw[i].is_none()).collect();
     let place = |&index: &usize| [wrap_longitude(records.place[index][0]), records.place[index][1]];
@@ -63,6 +78,7 @@ pub fn inspect(source: &AltimetrySource) -> Result<Inspection> {
         tracks.into_iter().map(|track| records.track_names[track as usize].clone()).collect();
     tracks.retain(|name| !name.is_empty());
     tracks.sort_by(|a, b| natural_order(a, b));
+    tracks.dedup();
     Ok(Inspection {
         release: records.release,
         simulated: records.is_simulated,

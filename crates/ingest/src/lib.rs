@@ -3,6 +3,7 @@
 mod assemble;
 mod cull;
 mod culling;
+mod direction;
 mod inspect;
 mod missions;
 mod rates;

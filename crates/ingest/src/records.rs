@@ -1,7 +1,8 @@
 //! What a reader returns: one file's records, as columns, with their flaws marked.
 
 use crate::{IngestSettings, Reason};
-use icemass_core::Campaign;
+use icemass_core::time::{format_day, year_of};
+use icemass_core::{Campaign, Error, Result, Sensor};
 use icemass_geoio::Crs;
 
 /// Stands in [`Records::track`] for a record on no known track.
@@ -28,8 +29,13 @@ pub(crate) struct Records {
     pub(crate) time_s: Vec<f64>,
     pub(crate) positions: Positions,
     pub(crate) place: Vec<[f64; 2]>,
-    /// Above WGS84, with all corrections.
+    /// Above WGS84, with all corrections, in the product's own tide system.
     pub(crate) height_m: Vec<f64>,
+    pub(crate) is_tide_free: bool,
+    pub(crate) sensor: Vec<Sensor>,
+    /// These three are empty if the product has none.
+    pub(crate) backscatter_db: Vec<f64>,
+    pub(crate) beam: Vec<u8>,
     pub(crate) campaign: Vec<Option<Campaign>>,
     /// Indices into `track_names`. The name is empty if the file has no tracks.
     pub(crate) track: Vec<u32>,
@@ -62,6 +68,84 @@ impl Measure {
 }
 
 impl Records {
+    /// Records on no named track, with their missing heights marked. Places that cannot be are none.
+    pub(crate) fn new(
+        format: &str,
+        [time_s, lon_deg, lat_deg, height_m]: [Vec<f64>; 4],
+        sensor: Sensor,
+        settings: &IngestSettings,
+    ) -> Result<Self> {
+        let count = height_m.len();
+        let place = |(lon, lat): (f64, f64)| {
+            if lon.abs() <= 360.0 && lat.abs() <= 90.0 { [lon, lat] } else { [f64::NAN; 2] }
+        };
+        let mut records = Self {
+            format: format.to_owned(),
+            height_m,
+            sensor: vec![sensor; count],
+            track: vec![0; count],
+            track_names: vec![String::new()],
+            ..Self::default()
+        };
+        records.time_s = records.matching(time_s, "times")?;
+        records.place = records
+            .matching(lon_deg, "longitudes")?
+            .into_iter()
+            .zip(records.matching(lat_deg, "latitudes")?)
+            .map(place)
+            .collect();
+        records.flag_heights(settings);
+        Ok(records)
+    }
+
+    /// Some values, if there is one for each record.
+    pub(crate) fn matching(&self, values: Vec<f64>, what: &str) -> Result<Vec<f64>> {
+        match (values.len(), self.height_m.len()) {
+            (found, count) if found != count => Err(Error::input(
+                format!("has {found} values of {what} for {count} heights"),
+                "Download it again",
+            )),
+            _ => Ok(values),
+        }
+    }
+
+    /// Times outside a mission's years are faults of single records, and become none; if all are, the epoch is wrong.
+    pub(crate) fn keep_years(&mut self, years: std::ops::Range<f64>) -> Result<()> {
+        let first_s = self.time_s.iter().copied().find(|time_s| !time_s.is_nan());
+        self.time_s
+            .iter_mut()
+            .filter(|time_s| !years.contains(&year_of(**time_s)))
+            .for_each(|time_s| *time_s = f64::NAN);
+        match first_s.filter(|_| self.time_s.iter().all(|time_s| time_s.is_nan())) {
+            Some(time_s) => Err(Error::input(
+                format!(
+                    "has times such as {}, when {} was not measuring, so its epoch is wrong",
+                    format_day(time_s),
+                    self.format
+                ),
+                "Use the file as its agency gives it",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Adds the records of another beam, which has one track name.
+    pub(crate) fn append(&mut self, mut other: Self, track: String, beam: u8) {
+        let (count, index) = (other.height_m.len(), self.track_names.len() as u32);
+        self.track_names.push(track);
+        self.track.extend(std::iter::repeat_n(index, count));
+        self.beam.extend(std::iter::repeat_n(beam, count));
+        self.time_s.append(&mut other.time_s);
+        self.place.append(&mut other.place);
+        self.height_m.append(&mut other.height_m);
+        self.sensor.append(&mut other.sensor);
+        self.flaw.append(&mut other.flaw);
+    }
+
+    pub(crate) fn campaign(&self, index: usize) -> Option<Campaign> {
+        *self.campaign.get(index)?
+    }
+
     /// Marks the records that have no usable height. Readers call this first.
     pub(crate) fn flag_heights(&mut self, settings: &IngestSettings) {
         let range_m = settings.min_height_m..=settings.max_height_m;
@@ -85,6 +169,11 @@ impl Records {
     pub(crate) fn is_located(&self, index: usize) -> bool {
         !(self.time_s[index].is_nan() || self.place[index][0].is_nan() || self.place[index][1].is_nan())
     }
+}
+
+/// How much higher the crust stands with the permanent tide left in (IERS Conventions 2010, section 7.1.1).
+pub(crate) fn mean_minus_tide_free_m(lat_deg: f64) -> f64 {
+    0.060_29 - 0.180_873 * lat_deg.to_radians().sin().powi(2)
 }
 
 /// How much higher a height is above the TOPEX/Poseidon ellipsoid than above WGS84: the

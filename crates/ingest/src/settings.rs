@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub struct IngestSettings {
     /// The ICESat campaigns to keep, such as `[2A, 3A]`. An empty list keeps all.
     pub campaigns: Vec<String>,
-    /// Drop GLAS shots whose `elev_use_flg` marks them invalid.
+    /// Drop shots that the product's own quality flag marks invalid.
     pub use_flag: bool,
     /// Add the GLAS saturation correction, and drop shots that have none.
     pub saturation_correction: bool,

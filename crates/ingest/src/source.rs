@@ -1,7 +1,9 @@
 //! How a config describes a file of heights.
 
+use icemass_core::Sensor;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// Granules or tables of heights. The format is recognised from the content.
@@ -23,12 +25,63 @@ pub struct AltimetrySource {
     /// For a table: the ellipsoid of its heights, if it is not WGS84.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) ellipsoid: Option<Ellipsoid>,
+    /// For a table: the tide system of its heights, if it is not that of its mission, or mean-tide.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) tide_system: Option<TideSystem>,
+    /// For a table, or an ERS file that does not say: what measured it. Each mission gets its own offset.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) mission: Option<Mission>,
+    /// For a granule: the variables to read in place of the usual ones, as in `{ice1_sig0_20hz: agc_20hz}`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub variables: BTreeMap<String, String>,
 }
 
 impl AltimetrySource {
     /// A file that says all there is to say of itself.
     pub fn at(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    /// The name in the file of a variable, or of the last part of its path.
+    pub(crate) fn variable(&self, usual: &str) -> String {
+        let (group, name) = usual
+            .rsplit_once('/')
+            .map_or((String::new(), usual), |(group, name)| (format!("{group}/"), name));
+        self.variables.get(name).map_or(usual.to_owned(), |other| group + other)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum TideSystem {
+    MeanTide,
+    TideFree,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Mission {
+    Icesat,
+    Icesat2,
+    Atm,
+    Ers1,
+    Ers2,
+    Envisat,
+    Cryosat2,
+}
+
+impl Mission {
+    /// Its usual mode over ice.
+    pub(crate) fn sensor(self) -> Sensor {
+        match self {
+            Self::Icesat => Sensor::Icesat,
+            Self::Icesat2 => Sensor::Icesat2,
+            Self::Atm => Sensor::Atm,
+            Self::Ers1 => Sensor::Ers1Ice,
+            Self::Ers2 => Sensor::Ers2Ice,
+            Self::Envisat => Sensor::Envisat,
+            Self::Cryosat2 => Sensor::CryosatSarin,
+        }
     }
 }
 
@@ -65,6 +118,9 @@ pub(crate) struct Columns {
     /// The ICESat campaign, which the times are checked against.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) campaign: Option<String>,
+    /// A radar's backscatter or gain, dB. Usually `backscatter` or `sigma0`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) backscatter: Option<String>,
     /// The number of peaks in the echo, for `max_peaks`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) peaks: Option<String>,

@@ -121,3 +121,22 @@ pub fn variogram_table(choices: &Choices) -> Table {
     });
     Table::new(&["pairs", "distance_m", "semivariance", "noise", "model"], rows)
 }
+
+/// How much higher each sensor reads than its reference.
+pub fn offsets_table(offsets: &[icemass_dhdt::Offset]) -> Table {
+    let row = |found: &icemass_dhdt::Offset| {
+        let [offset, spread] = [found.offset_m, found.spread_m].map(|m| Cell::number(Some(m), 3));
+        vec![
+            Cell::text(found.sensor),
+            Cell::text(found.reference),
+            offset,
+            spread,
+            Cell::Count(found.places),
+            Cell::Count(found.places_without_overlap),
+        ]
+    };
+    Table::new(
+        &["sensor", "reference", "offset_m", "spread_m", "places", "places_without_overlap"],
+        offsets.iter().map(row),
+    )
+}

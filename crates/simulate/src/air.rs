@@ -18,8 +18,12 @@ fn slope(dates_yr: &[f64], at: impl Fn(f64) -> f64) -> f64 {
     let (mut products, mut squares) = (0.0, 0.0);
     for &date_yr in dates_yr {
         let is_same_season = |other: &&f64| ((**other - date_yr + 0.5).rem_euclid(1.0) - 0.5).abs() < 0.12;
-        let offset_yr = date_yr - mean(dates_yr.iter().filter(is_same_season).copied());
-        (products, squares) = (products + offset_yr * at(date_yr), squares + offset_yr * offset_yr);
+        let same_season = || dates_yr.iter().filter(is_same_season).copied();
+        let offset_yr = date_yr - mean(same_season());
+        (products, squares) = (
+            products + offset_yr * (at(date_yr) - mean(same_season().map(&at))),
+            squares + offset_yr * offset_yr,
+        );
     }
     products / squares
 }

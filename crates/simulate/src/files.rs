@@ -1,8 +1,8 @@
 //! The folder that a simulation leaves: granules, grids, the truth, and a config to run them.
 
-use crate::icesat::{self, ReferenceTrack};
+use crate::tracks::ReferenceTrack;
 use crate::world::World;
-use crate::{Scenario, Truth, granule, random_for};
+use crate::{Mission, Scenario, Truth, atm, ers, granule, icesat, random_for};
 use icemass_core::{Error, Progress, Result};
 use icemass_geoio::write::{Layer, Staging, geotiff};
 use rayon::prelude::*;
@@ -13,11 +13,22 @@ const REVOLUTIONS_PER_GRANULE: usize = 14;
 
 /// Writes a simulation into `folder`, replacing an earlier one there and nothing else.
 pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> Result<Truth> {
-    let world = World::new(scenario, &icesat::dates_yr(), progress)?;
+    let world = World::new(
+        scenario,
+        &if scenario.mission == Mission::Ers { ers::dates_yr() } else { icesat::dates_yr() },
+        progress,
+    )?;
     let staging = Staging::new(folder, "simulation")?;
     write_grids(&world, scenario, &staging)?;
     staging.text("config.yaml", &config(scenario)?)?;
-    let truth = Truth::of(&world, write_granules(&world, scenario, &staging, progress)?)?;
+    let shots = match scenario.mission {
+        Mission::Icesat => write_granules(&world, scenario, &staging, progress)?,
+        Mission::Ers => {
+            ers::write(&world, scenario, &staging, progress)? + atm::write(&world, scenario, &staging)?
+        }
+    };
+    let mut truth = Truth::of(&world, shots)?;
+    truth.ers2_offset_m = (scenario.mission == Mission::Ers).then_some(ers::OFFSET_M);
     staging.json("truth.json", &truth)?;
     if let Some((path, _)) = staging.displaced().into_iter().find(|(_, is_ours)| !is_ours) {
         return Err(Error::input("is in the way, and no simulation wrote it", "Choose another `--out`")
@@ -136,10 +147,11 @@ fn config(scenario: &Scenario) -> Result<String> {
         "# A simulated ice sheet (seed {seed}). The right answer is in truth.json.\n\
          pipeline: {pipeline}\n\
          grid: {{crs: {crs}, cell_km: 5}}\n\
-         inputs:\n  altimetry:\n    - granules/*.H5\n  basins: {basins}\n  dem: {dem}\n\
+         inputs:\n  altimetry:\n    - granules/{pattern}\n  basins: {basins}\n  dem: {dem}\n\
          {corrections}\
          output: results\n",
         seed = scenario.seed,
+        pattern = if scenario.mission == Mission::Ers { "*" } else { "*.H5" },
         pipeline = json(&scenario.pipeline)?,
         crs = json(&scenario.crs)?,
         basins = basins.map_or(Ok("basins.tif".to_owned()), |source| json(&source))?,

@@ -2,15 +2,14 @@
 
 use crate::Scenario;
 use crate::orbit::Orbit;
+use crate::tracks::ReferenceTrack;
 use crate::waves::Waves;
 use crate::world::World;
 use icemass_core::time::year_of;
 use icemass_core::units::DAY_S;
 use icemass_core::{Campaign, Result};
-use icemass_geoio::Crs;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
-use rayon::prelude::*;
 
 /// The node's longitude puts the tracks where the real ones are.
 pub(crate) const ORBIT: Orbit =
@@ -19,8 +18,6 @@ pub(crate) const SHOTS_PER_SECOND: usize = 40;
 /// Every campaign flew the same 33 days of the cycle, beginning with this track.
 const FIRST_TRACK: u32 = 1283;
 const TRACKS: u32 = 491;
-/// A thinned mission keeps stretches of this many shots.
-const STRETCH_SHOTS: usize = 12;
 const CROSS_TRACK_SIGMA_M: f64 = 100.0;
 /// The error that neighbouring shots share, from the orbit and the air.
 const SHARED_SIGMA_M: f64 = 0.05;
@@ -35,46 +32,13 @@ pub(crate) fn dates_yr() -> Vec<f64> {
     campaigns().map(|campaign| year_of(campaign.period().end_s - 17.0 * DAY_S)).collect()
 }
 
-/// The part of one revolution that is over or beside the ice.
-pub(crate) struct ReferenceTrack {
-    pub(crate) number: u32,
-    /// Its place in a campaign's order.
-    order: u32,
-    /// Each second since the equator, with the places where it begins and ends.
-    seconds: Vec<(usize, [[f64; 2]; 2])>,
-}
-
-/// The tracks that cross the ice, with the orbit turned `shift_deg` to the east.
+/// The tracks that cross the ice, in the order flown.
 pub(crate) fn reference_tracks(world: &World, shift_deg: f64) -> Result<Vec<ReferenceTrack>> {
-    let orbit = Orbit { node_lon_deg: ORBIT.node_lon_deg + shift_deg, ..ORBIT };
-    let track = |order: u32| {
-        let number = (FIRST_TRACK - 1 + order) % ORBIT.revolutions + 1;
-        let lon_lat: Vec<[f64; 2]> =
-            (0..=ORBIT.period_s() as usize).map(|second| orbit.lon_lat_deg(number, second as f64)).collect();
-        let places_m = Crs::lon_lat().to(&world.crs)?.apply(&lon_lat);
-        let touches_ice =
-            |ends: &[[f64; 2]; 2]| (0..=10).any(|step| world.is_ice(between(*ends, f64::from(step) / 10.0)));
-        let seconds = places_m
-            .windows(2)
-            .map(|ends| [ends[0], ends[1]])
-            .enumerate()
-            .filter(|(_, ends)| touches_ice(ends));
-        Ok(ReferenceTrack { number, order, seconds: seconds.collect() })
-    };
-    let tracks: Vec<ReferenceTrack> = (0..TRACKS).into_par_iter().map(track).collect::<Result<_>>()?;
-    Ok(tracks.into_iter().filter(|track| !track.seconds.is_empty()).collect())
-}
-
-/// Stretches are counted from the orbit's turning points, so that ascending and descending ones
-/// lie at the same latitudes, and thinning leaves some crossovers.
-fn stretch(second: usize, shot: usize) -> usize {
-    let from_turn_s = (second as f64 + shot as f64 / SHOTS_PER_SECOND as f64) % (ORBIT.period_s() / 2.0)
-        - ORBIT.period_s() / 4.0;
-    (from_turn_s.abs() * SHOTS_PER_SECOND as f64) as usize / STRETCH_SHOTS
-}
-
-fn between([a, b]: [[f64; 2]; 2], part: f64) -> [f64; 2] {
-    [a[0] + (b[0] - a[0]) * part, a[1] + (b[1] - a[1]) * part]
+    ORBIT.tracks_over(
+        world,
+        shift_deg,
+        (0..TRACKS).map(|order| (FIRST_TRACK - 1 + order) % ORBIT.revolutions + 1),
+    )
 }
 
 /// What the instrument records of one shot.
@@ -118,35 +82,27 @@ impl ReferenceTrack {
         let weather = Waves::standard(random, 4, [20e3, 600e3]);
         let (phase, attitude_is_poor) = (random.random::<f64>(), random.random_bool(0.01));
         let mut echoes = Vec::new();
-        for &(second, ends) in &self.seconds {
-            let [dx_m, dy_m] = [0, 1].map(|axis| ends[1][axis] - ends[0][axis]);
-            let left = [-dy_m, dx_m].map(|m| m / dx_m.hypot(dy_m));
-            for shot in
-                (0..SHOTS_PER_SECOND).filter(|&shot| stretch(second, shot).is_multiple_of(scenario.thinning))
-            {
-                let part = (shot as f64 + phase) / SHOTS_PER_SECOND as f64;
-                let (on_line_m, time_s) = (between(ends, part), equator_s + second as f64 + part);
-                let offset_m = CROSS_TRACK_SIGMA_M * wander.at(on_line_m);
-                let place_m = [0, 1].map(|axis| on_line_m[axis] + offset_m * left[axis]);
-                let (true_m, roughness) = world.height_m(place_m, time_s);
-                let noise_m = (0.03 + 0.3 * roughness) * random.sample::<f64, _>(StandardNormal);
-                let mut echo = Echo {
-                    track: self.number,
-                    record: time_s as i32,
-                    shot,
-                    time_s,
-                    place_m,
-                    height_m: true_m + scenario.noise * (noise_m + SHARED_SIGMA_M * shared.at(place_m)),
-                    saturation_m: 0.0,
-                    saturation_flag: 0,
-                    attitude_flag: if attitude_is_poor { 50 } else { 0 },
-                    peaks: 1,
-                    misfit_v: random.random_range(0.005..0.03),
-                    cloud: ((weather.at(place_m) - 1.3) / 0.2).clamp(0.0, 1.0),
-                };
-                echo.spoil(random);
-                echoes.push(echo);
-            }
+        for step in self.steps(&ORBIT, SHOTS_PER_SECOND, phase, scenario.thinning) {
+            let (shot, time_s) = (step.shot, equator_s + step.elapsed_s);
+            let place_m = step.beside_m(CROSS_TRACK_SIGMA_M * wander.at(step.place_m));
+            let (true_m, roughness) = world.height_m(place_m, time_s);
+            let noise_m = (0.03 + 0.3 * roughness) * random.sample::<f64, _>(StandardNormal);
+            let mut echo = Echo {
+                track: self.number,
+                record: time_s as i32,
+                shot,
+                time_s,
+                place_m,
+                height_m: true_m + scenario.noise * (noise_m + SHARED_SIGMA_M * shared.at(place_m)),
+                saturation_m: 0.0,
+                saturation_flag: 0,
+                attitude_flag: if attitude_is_poor { 50 } else { 0 },
+                peaks: 1,
+                misfit_v: random.random_range(0.005..0.03),
+                cloud: ((weather.at(place_m) - 1.3) / 0.2).clamp(0.0, 1.0),
+            };
+            echo.spoil(random);
+            echoes.push(echo);
         }
         echoes
     }

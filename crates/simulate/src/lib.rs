@@ -3,14 +3,17 @@
 //! Nothing here uses the fitting or gridding that the results are meant to test.
 
 mod air;
+mod atm;
 mod bedrock;
 mod climate;
+mod ers;
 mod field;
 mod files;
 mod granule;
 mod greenland;
 mod icesat;
 mod orbit;
+mod tracks;
 mod truth;
 mod waves;
 mod world;
@@ -28,6 +31,16 @@ pub enum Only {
     Compaction,
     /// The bedrock rises.
     Bedrock,
+}
+
+/// What flies.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Mission {
+    /// ICESat, from 2003 to 2008.
+    Icesat,
+    /// ERS-1 and ERS-2 from 1992 to 2002, and an aircraft over the margins.
+    Ers,
 }
 
 /// What to simulate. Whatever is not given comes from a made-up Greenland.
@@ -56,6 +69,8 @@ pub struct Scenario {
     pub only: Option<Only>,
     /// A factor on the random errors of the heights.
     pub noise: f64,
+    /// What flies.
+    pub mission: Mission,
     /// The pipeline that the config names.
     pub pipeline: String,
 }
@@ -74,6 +89,7 @@ impl Default for Scenario {
             firn: Some(FirnSettings::default()),
             only: None,
             noise: 1.0,
+            mission: Mission::Icesat,
             pipeline: "sorensen2011".to_owned(),
         }
     }

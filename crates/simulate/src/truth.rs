@@ -41,6 +41,9 @@ pub struct Truth {
     pub basins: BTreeMap<String, Amounts>,
     /// The number of shots in the granules.
     pub shots: usize,
+    /// What ERS-2 reads higher than ERS-1, if they flew.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ers2_offset_m: Option<f64>,
     /// What was done to the given inputs.
     pub notes: Vec<String>,
 }
@@ -79,6 +82,7 @@ impl Truth {
             total,
             basins: world.names.iter().cloned().zip(basins).collect(),
             shots,
+            ers2_offset_m: None,
             notes: world.notes.clone(),
         })
     }

@@ -22,6 +22,8 @@ const RELIEF_SLOPE: f64 = 0.008;
 pub(crate) struct World {
     pub(crate) crs: Crs,
     pub(crate) grid: Grid,
+    /// The latitudes of the grid, and a little more.
+    pub(crate) lat_deg: std::ops::Range<f64>,
     pub(crate) names: Vec<String>,
     /// Each cell's index in `names`, if it is ice.
     pub(crate) basin: Vec<Option<usize>>,
@@ -93,7 +95,13 @@ impl World {
         let elastic_m_per_yr = bedrock::elastic_m_per_yr(&crs, grid, loads)?;
         let relief_m = Waves::new(&mut random, 6, [1.5e3, 20e3], |length_m| RELIEF_SLOPE * length_m / TAU);
         let reference_s = midnight_s(2006, 1, 1).unwrap_or(0.0);
+        let lon_lat = crs
+            .to(&Crs::lon_lat())?
+            .apply(&(0..grid.cells()).step_by(97).map(|cell| grid.centre_m(cell)).collect::<Vec<_>>());
+        let [south, north] =
+            [f64::min, f64::max].map(|pick| lon_lat.iter().map(|place| place[1]).fold(f64::NAN, pick));
         Ok(Self {
+            lat_deg: south - 1.0..north + 1.0,
             crs,
             grid,
             names,

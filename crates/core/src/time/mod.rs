@@ -23,6 +23,15 @@ pub fn year_of(time_s: f64) -> f64 {
     2000.0 + time_s / YEAR_S
 }
 
+/// The instant of a count of TAI seconds since 2000-01-01 00:00 TAI.
+pub fn from_tai_s(tai_s: f64) -> f64 {
+    // The months that began with a leap second, since TAI led UTC by 32 s (IERS Bulletin C).
+    const LEAPS: [f64; 5] = [2006.0 * 12.0, 2009.0 * 12.0, 2012.5 * 12.0, 2015.5 * 12.0, 2017.0 * 12.0];
+    LEAPS.iter().fold(tai_s - 32.0, |time_s, &month| {
+        if time_s >= Calendar::instant_s(month) + 1.0 { time_s - 1.0 } else { time_s }
+    })
+}
+
 /// The present instant.
 pub fn now_s() -> f64 {
     jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).duration_since(EPOCH).as_secs_f64()
@@ -112,6 +121,21 @@ impl Period {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn tai_leads_by_the_leap_seconds_so_far() {
+        for (year, month, lead_s) in [
+            (2003, 1, 32.0),
+            (2010, 7, 34.0),
+            (2012, 6, 34.0),
+            (2012, 7, 35.0),
+            (2016, 1, 36.0),
+            (2019, 10, 37.0),
+        ] {
+            let time_s = midnight_s(year, month, 1).unwrap() + 0.5;
+            assert_eq!(from_tai_s(time_s + lead_s), time_s);
+        }
+    }
 
     #[test]
     fn the_glas_epoch_is_noon() {

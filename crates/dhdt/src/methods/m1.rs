@@ -52,6 +52,7 @@ pub(super) fn fit_pass_means(
             y_m: of(|s| s.y_m),
             time_s: of(|s| s.time_s),
             height_m: of(|s| s.height_m),
+            ..pass[0].shot
         };
         let [cos, sin, time_yr] = time_terms(shot.time_s, origin_s);
         Row::new(

@@ -1,26 +1,34 @@
 //! A surface fit for orbits that do not repeat: all the shots in a square cell, fitted by
 //!
-//! `h = h₀ + a x + b y + c x² + d xy + e y² + α cos ωt + β sin ωt + (dh/dt) t`
+//! `h = h₀ + a x + b y + c x² + d xy + e y² + α cos ωt + β sin ωt + (dh/dt) t`,
+//!
+//! with an offset for each further sensor, and for each radar a term in its direction and one in its backscatter.
 
 use super::Task;
 use crate::tally::Refusal;
 use crate::trend::{self, Observation, Row, Trend, time_terms};
 use crate::{DhdtSettings, Tally};
-use icemass_core::Rates;
 use icemass_core::statistics::mean;
 use icemass_core::units::M_PER_KM;
+use icemass_core::{Pass, Rates, Sensor, Shot};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+/// The terms that every fit has.
+const PLAIN: usize = 9;
 /// A pass is close to a line, along which it sees a slope and a curvature of its own.
 const WITHIN_PASS: usize = 2;
 
 pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
     task.progress.start(task.method.name(), 1);
-    let passes: Vec<_> = task.shots.passes().collect();
-    let cell_of =
-        |x_m: f64, y_m: f64| [y_m, x_m].map(|m| (m / (task.settings.cell_km * M_PER_KM)).floor() as i32);
+    of_passes(&task.shots.passes().collect::<Vec<_>>(), task.settings)
+}
+
+pub(super) fn of_passes(passes: &[&Pass], settings: &DhdtSettings) -> (Rates, Tally) {
+    let cell_of = |x_m: f64, y_m: f64| [y_m, x_m].map(|m| (m / (settings.cell_km * M_PER_KM)).floor() as i32);
     // Indices, at a third of the size of the shots themselves.
-    let mut index: Vec<([i32; 2], u32, u32)> = Vec::with_capacity(task.shots.count());
+    let mut index: Vec<([i32; 2], u32, u32)> =
+        Vec::with_capacity(passes.iter().map(|pass| pass.shots.len()).sum());
     for (pass, number) in passes.iter().zip(0..) {
         index.extend(
             pass.shots.iter().zip(0..).map(|(shot, place)| (cell_of(shot.x_m, shot.y_m), number, place)),
@@ -28,19 +36,88 @@ pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
     }
     index.par_sort_unstable();
     let cells: Vec<_> = index.chunk_by(|a, b| a.0 == b.0).collect();
-    Task::by_place(&cells, |cell| {
+    let without_backscatter = AtomicUsize::new(0);
+    let (rates, mut tally) = Task::by_place(&cells, |cell| {
         let source = |&(_, pass, place): &(_, u32, u32)| Observation {
             shot: passes[pass as usize].shots[place as usize],
             pass: pass as usize,
             across_m: 0.0,
         };
         let [row, column] = cell[0].0;
-        (format!("cell_{column}_{row}"), fit(&cell.iter().map(source).collect::<Vec<_>>(), task.settings))
-    })
+        let mut sources: Vec<Observation> = cell.iter().map(source).collect();
+        let extras = extras(&mut sources, settings);
+        without_backscatter.fetch_add(cell.len() - sources.len(), Ordering::Relaxed);
+        // The work grows as the square of the terms, so few cells pay for many.
+        let fit = match extras.len() {
+            0 => fit::<PLAIN>,
+            1..=2 => fit::<{ PLAIN + 2 }>,
+            3..=8 => fit::<{ PLAIN + 8 }>,
+            _ => fit::<{ PLAIN + 3 * Sensor::ALL.len() }>,
+        };
+        (format!("cell_{column}_{row}"), fit(&sources, &extras, settings))
+    });
+    tally.shots_without_backscatter = without_backscatter.into_inner();
+    (rates, tally)
 }
 
-fn fit(cell: &[Observation], settings: &DhdtSettings) -> Result<Trend, Refusal> {
-    if cell.len() < settings.min_cell_shots {
+/// A term for one sensor.
+#[derive(Clone, Copy)]
+enum Extra {
+    /// Above the cell's first sensor.
+    Offset([Sensor; 2]),
+    Direction(Sensor),
+    /// About this mean.
+    Backscatter(Sensor, f64),
+}
+
+impl Extra {
+    fn of(self, shot: &Shot) -> f64 {
+        match self {
+            Self::Offset([sensor, _]) => f64::from(shot.sensor == sensor),
+            Self::Direction(sensor) if shot.sensor == sensor => f64::from(shot.is_ascending) - 0.5,
+            Self::Backscatter(sensor, mean_db) if shot.sensor == sensor => {
+                f64::from(shot.backscatter_db) - mean_db
+            }
+            _ => 0.0,
+        }
+    }
+}
+
+/// The terms that a cell's sensors need, offsets first. Drops the shots that lack a backscatter which others have.
+fn extras(cell: &mut Vec<Observation>, settings: &DhdtSettings) -> Vec<Extra> {
+    let present = cell.iter().fold(0_u32, |bits, source| bits | 1 << source.shot.sensor as u32);
+    let sensors: Vec<Sensor> = Sensor::ALL
+        .iter()
+        .map(|(sensor, _)| *sensor)
+        .filter(|&sensor| present >> sensor as u32 & 1 == 1)
+        .collect();
+    let mut extras: Vec<Extra> = sensors[1..]
+        .iter()
+        .filter(|_| settings.mission_offsets)
+        .map(|&sensor| Extra::Offset([sensor, sensors[0]]))
+        .collect();
+    for sensor in sensors {
+        let own = || cell.iter().map(|source| &source.shot).filter(move |shot| shot.sensor == sensor);
+        let mean_db = mean(own().map(|shot| f64::from(shot.backscatter_db)).filter(|db| !db.is_nan()));
+        let has_both =
+            [true, false].iter().all(|&direction| own().any(|shot| shot.is_ascending == direction));
+        if settings.direction_bias && has_both && (sensor.is_radar() || !mean_db.is_nan()) {
+            extras.push(Extra::Direction(sensor));
+        }
+        if settings.backscatter && !mean_db.is_nan() {
+            extras.push(Extra::Backscatter(sensor, mean_db));
+            cell.retain(|source| source.shot.sensor != sensor || !source.shot.backscatter_db.is_nan());
+        }
+    }
+    extras
+}
+
+fn fit<const N: usize>(
+    cell: &[Observation],
+    extras: &[Extra],
+    settings: &DhdtSettings,
+) -> Result<Trend, Refusal> {
+    if cell.len() < settings.min_cell_shots.max(1) {
         return Err(Refusal::TooFewPasses);
     }
     let origin = cell[cell.len() / 2].shot;
@@ -49,19 +126,93 @@ fn fit(cell: &[Observation], settings: &DhdtSettings) -> Result<Trend, Refusal> 
     let row = |source: &Observation| {
         let (x, y) = (source.shot.x_m - centre_m[0], source.shot.y_m - centre_m[1]);
         let [cos, sin, time_yr] = time_terms(source.shot.time_s, origin.time_s);
-        Row::new(
-            [1.0, x, y, x * x, x * y, y * y, cos, sin, time_yr],
-            source.shot.height_m - origin.height_m,
-            *source,
-        )
+        let mut terms = [0.0; N];
+        terms[0] = 1.0;
+        terms[1..].iter_mut().zip(extras).for_each(|(term, extra)| *term = extra.of(&source.shot));
+        terms[N - 8..].copy_from_slice(&[x, y, x * x, x * y, y * y, cos, sin, time_yr]);
+        Row::new(terms, source.shot.height_m - origin.height_m, *source)
     };
-    trend::fit(&mut cell.iter().map(row).collect::<Vec<_>>(), WITHIN_PASS, settings)
+    let pairs: Vec<[Sensor; 2]> = extras
+        .iter()
+        .filter_map(|extra| if let Extra::Offset(pair) = extra { Some(*pair) } else { None })
+        .collect();
+    let (mut trend, coefficients) = trend::fit_with_offsets(
+        &mut cell.iter().map(row).collect::<Vec<_>>(),
+        WITHIN_PASS,
+        pairs.len(),
+        settings,
+    )?;
+    let span_s = |sensor: Sensor| {
+        let times_s =
+            cell.iter().filter(|source| source.shot.sensor == sensor).map(|source| source.shot.time_s);
+        times_s.fold((f64::MAX, f64::MIN), |(first, last), time_s| (first.min(time_s), last.max(time_s)))
+    };
+    let found = |(pair, offset_m): ([Sensor; 2], &f64)| {
+        let [a, b] = pair.map(span_s);
+        (pair, if a.0 <= b.1 && b.0 <= a.1 { *offset_m } else { f64::NAN })
+    };
+    trend.offsets = pairs.into_iter().zip(&coefficients[1..]).map(found).collect();
+    Ok(trend)
 }
 
 #[cfg(test)]
 mod tests {
     use crate::testing::{CENTRE_M, Flight, assert_trend, fit};
     use crate::{DhdtSettings, Method};
+    use icemass_core::Sensor;
+
+    /// Crossing flights by two radars, the second from `switch_yr` on and 0.4 m higher, with a direction bias and penetration.
+    fn radars(switch_yr: f64, years: &[f64]) -> icemass_core::Shots {
+        let offsets_m = (0..years.len()).map(|pass| 400.0 * (2.4 * pass as f64).sin()).collect::<Vec<_>>();
+        let flight = |heading_deg| Flight {
+            heading_deg,
+            length_m: 3e3,
+            years: years.to_vec(),
+            offsets_m: offsets_m.clone(),
+            ..Flight::default()
+        };
+        let mut shots = Flight::shots(&[flight(70.0), flight(-60.0)]);
+        for (track, is_ascending) in shots.tracks.iter_mut().zip([true, false]) {
+            for shot in track.passes.iter_mut().flat_map(|pass| &mut pass.shots) {
+                let time_yr = shot.time_s / icemass_core::units::YEAR_S;
+                let (is_second, db) = (time_yr >= switch_yr, (0.2 * time_yr + (37.0 * time_yr).sin()) as f32);
+                (shot.sensor, shot.is_ascending, shot.backscatter_db) =
+                    (if is_second { Sensor::Ers2Ice } else { Sensor::Ers1Ice }, is_ascending, db);
+                shot.height_m +=
+                    0.4 * f64::from(is_second) + 0.3 * f64::from(db) + 0.2 * f64::from(is_ascending);
+            }
+        }
+        shots
+    }
+
+    #[test]
+    fn an_offset_never_comes_out_as_a_trend() {
+        let settings = DhdtSettings { cell_km: 50.0, ..DhdtSettings::default() };
+        let shots = radars(3.0, &(0..30).map(|pass| 0.21 * f64::from(pass)).collect::<Vec<_>>());
+        let (rates, tally) = crate::testing::fit(&shots, crate::Method::Surface, &settings);
+        crate::testing::assert_trend(&rates, 1);
+        assert!(tally.offsets()[0].places == 0 && tally.offsets()[0].places_without_overlap == rates.len());
+        for wrong in [
+            DhdtSettings { mission_offsets: false, ..settings.clone() },
+            DhdtSettings { backscatter: false, ..settings.clone() },
+        ] {
+            assert!(
+                (crate::testing::fit(&shots, crate::Method::Surface, &wrong).0[0].dhdt_m_per_yr
+                    - crate::testing::TREND)
+                    .abs()
+                    > 0.04
+            );
+        }
+        // Two brief missions, years apart, could differ by an offset or by a trend.
+        let (rates, tally) = crate::testing::fit(
+            &radars(3.0, &[0.0, 0.03, 0.06, 0.09, 5.0, 5.03, 5.06]),
+            crate::Method::Surface,
+            &settings,
+        );
+        assert!(
+            rates.is_empty() && tally.confounded > 0 && tally.refusals().contains("offset between missions")
+        );
+    }
 
     #[test]
     fn repeated_passes_over_a_plane_give_its_trend() {

@@ -2,14 +2,17 @@
 
 mod number;
 mod numeric;
+mod standard;
 mod table;
 mod times;
 
 pub(crate) use numeric::Numeric;
+pub use standard::standard_rows;
 pub use table::{Column, Table};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use icemass_core::{Error, Result};
+use std::io::Read;
 use std::path::Path;
 
 /// A file's text, with `\n` for every kind of line end.
@@ -18,6 +21,15 @@ pub fn read(path: &Path) -> Result<String> {
     // Text files from DOS tools end in Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The text of a file's first few thousand bytes.
+pub fn head(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(4096).read_to_end(&mut bytes))
+        .map_err(|cause| Error::unreadable(path, cause))?;
+    Ok(decode(&bytes))
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.

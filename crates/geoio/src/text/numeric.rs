@@ -121,7 +121,7 @@ fn is_spoilt_row(line: &str) -> bool {
         && 2 * cells.iter().copied().filter(is_measure).count() >= cells.len()
 }
 
-fn split(line: &str) -> Vec<&str> {
+pub(super) fn split(line: &str) -> Vec<&str> {
     let spaced = line.contains(char::is_whitespace)
         && !line.contains(", ")
         && !line.contains(" ,")

@@ -1,4 +1,4 @@
-//! CF NetCDF of any shape: series by basin, and cubes on a climate model's own points.
+//! CF NetCDF of any shape: series by basin, cubes on a climate model's own points, and simulated records.
 
 use crate::cube::Nodes;
 use icemass_core::time::Calendar;
@@ -10,6 +10,8 @@ enum Data {
     Singles(Vec<f32>),
     Doubles(Vec<f64>),
     Names(Vec<String>),
+    /// Whole multiples of a step.
+    Packed(Vec<i32>, f64),
 }
 
 struct Variable {
@@ -100,6 +102,32 @@ impl Dataset {
         self.coordinate("time", &["time"], &attributes, Data::Doubles(middles));
     }
 
+    /// Adds a dimension that has no coordinates.
+    pub fn add_dimension(&mut self, name: &'static str, length: usize) {
+        self.dimensions.push((name, length));
+    }
+
+    /// Adds a variable as mission products store theirs: in whole steps if it has a `step`, and else in full.
+    pub fn add_measured(
+        &mut self,
+        [name, units]: [&str; 2],
+        dimensions: &[&'static str],
+        step: Option<f64>,
+        values: Vec<f64>,
+    ) {
+        let pack = |step: f64| {
+            Data::Packed(
+                values
+                    .iter()
+                    .map(|value| if value.is_nan() { i32::MAX } else { (value / step).round() as i32 })
+                    .collect(),
+                step,
+            )
+        };
+        let data = step.map(pack).unwrap_or(Data::Doubles(values));
+        self.coordinate(name, dimensions, &[("units", units)], data);
+    }
+
     /// Adds the dimension `depth`, in bins of a metre.
     pub fn add_depth(&mut self, bins: usize) {
         self.dimensions.push(("depth", bins));
@@ -143,6 +171,7 @@ impl Dataset {
                     Data::Singles(_) => file.add_variable::<f32>(name, dimensions)?,
                     Data::Doubles(_) => file.add_variable::<f64>(name, dimensions)?,
                     Data::Names(_) => file.add_string_variable(name, dimensions)?,
+                    Data::Packed(..) => file.add_variable::<i32>(name, dimensions)?,
                 };
                 if *may_lack {
                     variable.set_compression(1, true)?;
@@ -154,6 +183,11 @@ impl Dataset {
                 match data {
                     Data::Singles(values) => variable.put_values(values, ..)?,
                     Data::Doubles(values) => variable.put_values(values, ..)?,
+                    Data::Packed(values, step) => {
+                        variable.set_fill_value(i32::MAX)?;
+                        variable.put_attribute("scale_factor", *step)?;
+                        variable.put_values(values, ..)?;
+                    }
                     Data::Names(names) => names
                         .iter()
                         .enumerate()

@@ -15,12 +15,21 @@ pub(super) struct Inspect {
     /// What a table's times count, as in "seconds since 2000-01-01 12:00:00"
     #[arg(long, value_name = "UNITS")]
     time_units: Option<String>,
+    /// Read another variable in place of a usual one; may be repeated
+    #[arg(long, value_name = "USUAL=OTHER", value_parser = renaming)]
+    variable: Vec<(String, String)>,
+}
+
+fn renaming(text: &str) -> std::result::Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(usual, other)| (usual.to_owned(), other.to_owned()))
+        .ok_or("write it as usual_name=other_name")
 }
 
 impl Inspect {
     pub(super) fn execute(self) -> Result<String> {
         let mut source = AltimetrySource::at(self.file);
-        source.time_units = self.time_units;
+        (source.time_units, source.variables) = (self.time_units, self.variable.into_iter().collect());
         let found = icemass_ingest::inspect(&source)?;
         super::warn(&found.notes);
         if !self.json {

@@ -5,7 +5,7 @@ use super::warn;
 use crate::{Result, config};
 use clap::Args;
 use icemass_geoio::{FieldSource, RegionSource};
-use icemass_simulate::{Only, Scenario};
+use icemass_simulate::{Mission, Only, Scenario};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -59,9 +59,12 @@ pub(super) struct Simulate {
     /// A factor on the random errors of the heights
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::not_negative)]
     noise: f64,
-    /// The pipeline for the config to name
-    #[arg(long, default_value_t = Scenario::default().pipeline)]
-    pipeline: String,
+    /// What flies: ICESat, or ERS-1 and ERS-2 with ATM over the margins
+    #[arg(long, value_parser = ["icesat", "ers"], default_value = "icesat")]
+    mission: String,
+    /// The pipeline for the config to name [default: the mission's own]
+    #[arg(long)]
+    pipeline: Option<String>,
 }
 
 impl Simulate {
@@ -82,7 +85,10 @@ impl Simulate {
             source.field = self.field;
             source
         });
-        (scenario.noise, scenario.pipeline) = (self.noise, self.pipeline);
+        if self.mission == "ers" {
+            (scenario.mission, scenario.pipeline) = (Mission::Ers, "zwally2011-ers".to_owned());
+        }
+        (scenario.noise, scenario.pipeline) = (self.noise, self.pipeline.unwrap_or(scenario.pipeline));
         scenario.only =
             self.only.map(|cause| if cause == "bedrock" { Only::Bedrock } else { Only::Compaction });
         scenario.firn = match self.firn.as_deref() {

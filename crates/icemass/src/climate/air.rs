@@ -82,8 +82,8 @@ impl Air {
         Ok(around(start).saturating_sub(2)..(around(end) + 2).min(months.len()))
     }
 
-    /// The trend at each of the coverage's points.
-    pub(crate) fn changes(&self, epochs: &Epochs) -> Result<Vec<FirnChange>> {
+    /// The trend at each of the coverage's points, and the swings about it.
+    pub(crate) fn changes(&self, epochs: &Epochs) -> Result<(Vec<FirnChange>, Vec<Vec<f32>>)> {
         let mut series = vec![Vec::new(); self.coverage.nodes.len()];
         let take = |path: &Path, step: usize, map: &[f64]| {
             for (series, air_m) in
@@ -101,10 +101,10 @@ impl Air {
             Ok(())
         };
         self.cube.read(self.steps(epochs)?, take)?;
-        Ok(series
-            .iter()
-            .map(|series| epochs.trend(series))
-            .map(|(rate, sigma)| FirnChange::of_air(rate, sigma))
-            .collect())
+        let change = |series: &Vec<_>| {
+            let (rate, sigma) = epochs.trend(series);
+            (FirnChange::of_air(rate, sigma), epochs.swings(series))
+        };
+        Ok(series.iter().map(change).unzip())
     }
 }

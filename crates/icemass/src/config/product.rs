@@ -9,7 +9,7 @@ use icemass_dhdt::{DhdtSettings, Method};
 use icemass_firn::FirnSettings;
 use icemass_ingest::IngestSettings;
 use icemass_krige::{BootstrapSettings, GridSettings};
-use icemass_mass::MassSettings;
+use icemass_mass::{MassSettings, SeriesSettings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -91,7 +91,7 @@ pub(crate) struct Stages {
     pub(crate) elastic: Switch<ElasticSettings>,
     pub(crate) mass: Switch<MassSettings>,
     pub(crate) bootstrap: Switch<BootstrapSettings>,
-    series: Unavailable,
+    pub(crate) series: Switch<SeriesSettings>,
     report: Unavailable,
 }
 
@@ -148,6 +148,20 @@ impl Product {
                 "Set `stages.bootstrap: off`",
             );
         }
+        if stages.series.on().is_some()
+            && (inputs.altimetry.is_empty() || methods.first() == Some(&Method::M4))
+        {
+            return fault(
+                "the `series` stage needs heights through time, which given rates and `m4` do not have",
+                "Set `stages.series: off`, or start from altimetry by another method",
+            );
+        }
+        if self.wants_amplitudes() && inputs.climate.is_none() {
+            return fault(
+                "`stages.series.amplitudes` has no climate for its model",
+                "Add `inputs.climate`, or set it to `false`",
+            );
+        }
         stages.ingest.on().map(IngestSettings::chosen_campaigns).transpose()?;
         if let Some(bias) =
             stages.bias.on().map(BiasSettings::bias).transpose()?.filter(|_| inputs.altimetry.is_empty())
@@ -157,13 +171,17 @@ impl Product {
         self.period().map(drop)
     }
 
+    pub(crate) fn wants_amplitudes(&self) -> bool {
+        self.stages.series.on().is_some_and(|series| series.amplitudes)
+    }
+
     /// A warning for each input that no stage reads.
     pub(crate) fn unused_inputs(&self) -> impl Iterator<Item = String> {
         let Self { inputs, stages, .. } = self;
         let (has_firn, has_elastic) = (stages.firn.on().is_some(), stages.elastic.on().is_some());
         let unused = [
             ("gia", "gia", !inputs.gia.is_empty() && stages.gia.on().is_none()),
-            ("climate", "firn", inputs.climate.is_some() && !has_firn),
+            ("climate", "firn", inputs.climate.is_some() && !has_firn && !self.wants_amplitudes()),
             ("firn_air", "firn", inputs.firn_air.is_some() && !has_firn),
             ("love_numbers", "elastic", inputs.love_numbers.is_some() && !has_elastic),
             ("ocean", "elastic", inputs.ocean.is_some() && !has_elastic),

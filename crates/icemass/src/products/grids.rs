@@ -11,17 +11,7 @@ use std::collections::HashSet;
 
 pub(super) fn write(config: &Config, region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
     let Some(mut layers) = super::layers::all(findings) else { return Ok(()) };
-    let tags = |title: &str| {
-        let mut tags = vec![
-            ("title", format!("Ice-sheet elevation and mass change: {title}")),
-            (
-                "source",
-                format!("icemass {}, pipeline {}", env!("CARGO_PKG_VERSION"), config.product.pipeline),
-            ),
-        ];
-        tags.extend(findings.caveat().map(|caveat| ("comment", caveat.to_owned())));
-        tags
-    };
+    let tags = |title: &str| super::tags(config, findings, title);
     let writer = NetcdfWriter::new(&region.crs)?;
     let mut by_basin: Vec<Vec<Share>> = vec![Vec::new(); region.basins.names.len()];
     region.basins.shares.iter().for_each(|share| by_basin[share.basin].push(*share));

@@ -94,5 +94,6 @@ pub(super) fn all(findings: &Findings) -> Option<Vec<Layer>> {
                 .map(|balance| Layer::new(&name, &long_name, RATE, balance.field(|cell| cell.dhdt_m_per_yr))),
         );
     }
+    layers.extend(super::amplitudes::layers(&findings.amplitudes, balance));
     Some(layers)
 }

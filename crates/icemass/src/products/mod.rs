@@ -1,8 +1,10 @@
 //! The files that a run leaves.
 
+mod amplitudes;
 pub(crate) mod firn;
 mod grids;
 mod layers;
+mod series;
 mod summary;
 mod tables;
 
@@ -23,7 +25,7 @@ pub(crate) fn publish(
     config: &Config,
     region: &Region,
     findings: &Findings,
-    warnings: Vec<String>,
+    mut warnings: Vec<String>,
     staging: Staging,
 ) -> Result<Summary> {
     let totals: Vec<_> = findings
@@ -31,9 +33,14 @@ pub(crate) fn publish(
         .iter()
         .map(|solution| Some(stages::totals::of(solution.balance.as_ref()?, solution.rates.as_ref(), region)))
         .collect();
-    let (grids, tables) =
+    let (grids, mut tables) =
         rayon::join(|| grids::write(config, region, findings, &staging), || tables::all(findings, &totals));
     grids?;
+    amplitudes::write_points(&findings.amplitudes, &staging)?;
+    let series = series::of(findings, totals.first().and_then(Option::as_ref));
+    tables.extend(
+        series::write(config, findings, &series, &staging, &mut warnings)?.map(|table| ("series", table)),
+    );
     tables::write_points(region, findings, &staging)?;
     tables
         .iter()
@@ -63,4 +70,14 @@ pub(crate) fn protect(inputs: &[PathBuf], staging: &Staging) -> Result<()> {
         }
         None => Ok(()),
     }
+}
+
+/// The attributes of a NetCDF file or a map.
+fn tags(config: &Config, findings: &Findings, title: &str) -> Vec<(&'static str, String)> {
+    let mut tags = vec![
+        ("title", format!("Ice-sheet elevation and mass change: {title}")),
+        ("source", format!("icemass {}, pipeline {}", env!("CARGO_PKG_VERSION"), config.product.pipeline)),
+    ];
+    tags.extend(findings.caveat().map(|caveat| ("comment", caveat.to_owned())));
+    tags
 }

@@ -76,6 +76,7 @@ impl Summary {
         let shown = |(name, table): &(&str, Table)| match *name {
             "basins" => Some(table.clone().narrowed(9)),
             "culling" => totals.is_none().then(|| table.clone()),
+            "offsets" | "amplitudes" => Some(table.clone()),
             "methods" => (findings.solutions.len() > 1).then(|| table.clone()),
             "budget" => totals.is_some_and(|totals| totals.budget().len() > 2).then(|| table.clone()),
             _ => None,
@@ -100,7 +101,7 @@ impl Summary {
                 shots_kept: shots.kept(),
                 rates: main.and_then(|main| main.rates.as_ref()).map_or(0, |rates| rates.points.len()),
             },
-            fits: main.and_then(|main| main.tally),
+            fits: main.and_then(|main| main.tally.clone()),
             gridding: main.and_then(|main| main.gridding.clone()),
             sea_level_mm_per_yr: total.map(Total::sea_level_mm_per_yr).unwrap_or_default(),
             span_yr: findings.span_yr,

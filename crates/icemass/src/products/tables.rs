@@ -39,11 +39,15 @@ pub(super) fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'
     let assumptions = by_method()
         .filter(|(_, totals)| totals.assumptions().len() > 1)
         .map(|(name, totals)| report::assumptions_table(name, totals));
+    let offsets =
+        findings.main().and_then(|main| main.tally.as_ref()).map_or(Vec::new(), |tally| tally.offsets());
     let mut tables = vec![
         ("culling", findings.culling.as_ref().map(report::culling_table)),
         ("methods", methods(findings, totals)),
         ("bootstrap", (!resampled.is_empty()).then(|| report::bootstrap_table(&resampled))),
         ("assumptions", assumptions.reduce(Table::followed_by)),
+        ("offsets", (!offsets.is_empty()).then(|| report::offsets_table(&offsets))),
+        ("amplitudes", super::amplitudes::table(&findings.amplitudes)),
         ("variogram", findings.main().and_then(|main| main.gridding.as_ref()).map(report::variogram_table)),
     ];
     if let Some(Some(totals)) = totals.first() {

@@ -31,9 +31,13 @@ pub(crate) fn run(
         }
         let fix = match method {
             Method::M1 if tally.shots_without_dem == shots.count() => "Give a DEM that covers the shots",
-            Method::M4 if places == 0 => "No two tracks cross: give more tracks, or choose another method",
-            _ if method != Method::Surface && shots.tracks.iter().all(|track| track.passes.len() == 1) => {
-                "No track was flown twice: give more passes, name a table's `track` under `columns`, or choose the method `surface`"
+            Method::M4 | Method::CrossoverSeries if places == 0 => {
+                "No two tracks cross: give more tracks, or choose another method"
+            }
+            _ if !matches!(method, Method::Surface | Method::CrossoverSeries)
+                && shots.tracks.iter().all(|track| track.passes.len() == 1) =>
+            {
+                "No track was flown twice: give more passes, name a table's `track` under `columns`, or choose the method `surface` or `crossover_series`"
             }
             _ => "Give more passes or a longer period, or loosen the limits under `stages.dhdt`",
         };
@@ -52,9 +56,17 @@ pub(crate) fn run(
         ),
         (tally.shots_without_dem, "shots are where the DEM has no height, and are left out".to_owned()),
         (tally.one_point, "rates fell back on the one-point solution".to_owned()),
+        (
+            tally.shots_without_backscatter,
+            "shots lack the backscatter that others beside them have, and are left out".to_owned(),
+        ),
         (off_ice, "rates are centred off the ice, and are left out".to_owned()),
     ] {
         warnings.extend((count > 0).then(|| format!("{name}: {count} {what}")));
+    }
+    for offset in tally.offsets().iter().filter(|offset| offset.places_without_overlap > 0) {
+        let (count, sensor, reference) = (offset.places_without_overlap, offset.sensor, offset.reference);
+        warnings.push(format!("{name}: at {count} places {sensor} and {reference} never overlap, so their offset cannot be told from a change of the ice; the trend there comes from within each alone"));
     }
     Ok(Solution { method: Some(method), tally: Some(tally), rates: Some(rates), ..Solution::default() })
 }

@@ -1,13 +1,13 @@
 //! The `firn` stage, and the equilibrium line.
 
-use crate::climate::{Air, Climate};
+use crate::climate::{Air, Climate, Coverage};
 use crate::config::Product;
 use crate::inputs::{Dem, everywhere};
 use crate::region::Region;
 use icemass_core::{Error, FirnChange, Progress, Result};
 use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Model, Modelled, Plan, greenland_line_m};
 use icemass_geoio::{Quantity, Raster};
-use icemass_mass::Cell;
+use icemass_mass::{Cell, Swings};
 use rayon::prelude::*;
 use std::path::PathBuf;
 
@@ -88,7 +88,7 @@ impl Firn {
         }
     }
 
-    /// Gives each cell its firn, and its side of the equilibrium line if it has none yet. Returns the reference years.
+    /// Gives each cell its firn, and its side of the equilibrium line if it has none yet. Returns the reference years, and the air's swings.
     pub(crate) fn run(
         &self,
         cells: &mut [Cell],
@@ -96,12 +96,17 @@ impl Firn {
         epochs: &Epochs,
         progress: &dyn Progress,
         warnings: &mut Vec<String>,
-    ) -> Result<Option<[i32; 2]>> {
+    ) -> Result<(Option<[i32; 2]>, Swings)> {
+        let swings = |columns_m, coverage: &Coverage| Swings {
+            first_yr: epochs.span_yr[0],
+            columns_m,
+            of_cells: coverage.of_cells.clone(),
+        };
         let (climate, path) = match self {
             Self::Modelled(climate, path) => (climate, path),
             Self::Given(air) => {
                 progress.start("firn", 1);
-                let changes: Vec<FirnChange> = air.changes(&if settings.at_shot_times {
+                let (changes, swings_m): (Vec<FirnChange>, _) = air.changes(&if settings.at_shot_times {
                     epochs.clone()
                 } else {
                     Epochs::even(epochs.span_yr)
@@ -110,7 +115,7 @@ impl Firn {
                     .iter_mut()
                     .zip(&air.coverage.of_cells)
                     .for_each(|(cell, &point)| cell.firn = changes[point]);
-                return Ok(None);
+                return Ok((None, swings(swings_m, &air.coverage)));
             }
         };
         let plan =
@@ -138,7 +143,10 @@ impl Firn {
                 "the climate has no seasons, so the firn compacts too slowly and melts in the cold".to_owned()
             }));
         }
-        Ok(plan.reference_years())
+        Ok((
+            plan.reference_years(),
+            swings(columns.into_iter().map(|column| column.swings_m).collect(), &climate.coverage),
+        ))
     }
 }
 

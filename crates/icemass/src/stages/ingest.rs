@@ -22,7 +22,12 @@ pub(crate) fn run(
     if ingested.is_simulated {
         warnings.push("the altimetry is simulated: these results describe no real ice".to_owned());
     }
-    warnings.extend(ingested.warnings.iter().cloned());
+    warnings.extend(
+        ingested
+            .warnings
+            .iter()
+            .map(|(note, &count)| if count > 1 { format!("{note} ({count} times)") } else { note.clone() }),
+    );
     let dropped = ingested.culling.total().dropped;
     for (reason, what) in [
         (Reason::Duplicate, "were duplicates, and count once"),

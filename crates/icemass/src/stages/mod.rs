@@ -1,5 +1,6 @@
 //! Each stage as the runner calls it: inputs to the science, and its counts to warnings.
 
+pub(crate) mod amplitudes;
 pub(crate) mod bootstrap;
 pub(crate) mod dhdt;
 pub(crate) mod elastic;

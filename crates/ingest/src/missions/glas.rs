@@ -1,11 +1,11 @@
 //! ICESat's GLAH12, GLAH06 and GLAH14 products.
 
+use super::Hdf;
 use crate::records::{Measure, NO_TRACK, Records, topex_minus_wgs84_m};
 use crate::{IngestSettings, Reason};
 use icemass_core::time::{Period, format_day, midnight_s};
 use icemass_core::units::DAY_S;
-use icemass_core::{Campaign, Error, Result};
-use icemass_geoio::hdf::Granule;
+use icemass_core::{Campaign, Error, Result, Sensor};
 use std::collections::HashMap;
 
 /// GLAS counts seconds from noon on 1 January 2000.
@@ -15,7 +15,7 @@ const DELTA_ELLIPSOID: &str = "Geophysical/d_deltaEllip";
 /// The misfit of GLAH12, and of GLAH14. GLAH06 has none.
 const MISFITS: [&str; 2] = ["Elevation_Surfaces/d_IceSVar", "Elevation_Surfaces/d_LandVar"];
 
-pub(super) fn recognises(granule: &Granule) -> bool {
+pub(super) fn recognises(granule: &Hdf<'_>) -> bool {
     granule.has(&shot_path(HEIGHT))
 }
 
@@ -25,7 +25,7 @@ fn shot_path(name: &str) -> String {
 
 /// The datasets that have a value for each shot.
 struct ShotData<'a> {
-    granule: &'a Granule,
+    granule: &'a Hdf<'a>,
     count: usize,
 }
 
@@ -44,7 +44,8 @@ impl ShotData<'_> {
     }
 }
 
-pub(super) fn read(granule: &Granule, settings: &IngestSettings) -> Result<Records> {
+pub(super) fn read(granule: &Hdf<'_>) -> Result<Records> {
+    let settings = granule.settings;
     let mut height_m = granule.numbers(&shot_path(HEIGHT))?;
     let data = ShotData { granule, count: height_m.len() };
     let time_s = times_s(&data)?;
@@ -58,14 +59,15 @@ pub(super) fn read(granule: &Granule, settings: &IngestSettings) -> Result<Recor
         let corrections_m = data.read("Elevation_Corrections/d_satElevCorr")?;
         height_m.iter_mut().zip(corrections_m).for_each(|(height_m, correction_m)| *height_m += correction_m);
     }
-    let stated = granule.text("/ANCILLARY_DATA", "Campaign").and_then(|name| Campaign::named(&name));
+    let stated = granule.file.text("/ANCILLARY_DATA", "Campaign").and_then(|name| Campaign::named(&name));
     let (track, track_names) = tracks(&data, time_s.iter().copied().fold(f64::INFINITY, f64::min))?;
     let mut records = Records {
-        format: format!("ICESat {}", granule.text("/", "ShortName").unwrap_or("GLAS".to_owned())),
-        release: granule.text("/", "VersionID").and_then(|version| version.parse().ok()),
-        is_simulated: granule.text("/", "source").is_some_and(|source| source.starts_with("Simulated")),
+        format: format!("ICESat {}", granule.file.text("/", "ShortName").unwrap_or("GLAS".to_owned())),
+        release: granule.file.text("/", "VersionID").and_then(|version| version.parse().ok()),
+        is_simulated: granule.file.text("/", "source").is_some_and(|source| source.starts_with("Simulated")),
         campaign: time_s.iter().map(|&time_s| stated.or_else(|| Campaign::at(time_s))).collect(),
         place: data.read("Geolocation/d_lon")?.into_iter().zip(lat_deg).map(Into::into).collect(),
+        sensor: vec![Sensor::Icesat; height_m.len()],
         time_s,
         height_m,
         track,
@@ -134,6 +136,7 @@ fn times_s(data: &ShotData<'_>) -> Result<Vec<f64>> {
 fn tracks(data: &ShotData<'_>, start_s: f64) -> Result<(Vec<u32>, Vec<String>)> {
     let granule = data.granule;
     let phase = granule
+        .file
         .text("/", "LocalGranuleID")
         .and_then(|id| id[id.find("GLAH")?..].split('_').nth(2)?.chars().next());
     let prefix = match phase {

@@ -1,11 +1,11 @@
 //! Heights in a text table with named columns.
 
 use crate::records::{Measure, NO_TRACK, Positions, Records, topex_minus_wgs84_m};
-use crate::source::{Columns, Ellipsoid};
+use crate::source::{Columns, Ellipsoid, Mission, TideSystem};
 use crate::{AltimetrySource, IngestSettings};
 use icemass_core::time::{TimeUnits, format_day, midnight_s, now_s};
 use icemass_core::units::DAY_S;
-use icemass_core::{Campaign, Error, Result};
+use icemass_core::{Campaign, Error, Result, Sensor};
 use icemass_geoio::Crs;
 use icemass_geoio::text::{Column, Table};
 use std::collections::HashMap;
@@ -14,7 +14,7 @@ pub(crate) const LON: &[&str] = &["lon", "longitude", "long"];
 pub(crate) const LAT: &[&str] = &["lat", "latitude"];
 pub(crate) const TRACK: &[&str] = &["track", "rgt"];
 const TIME: &[&str] = &["time", "datetime", "date"];
-const HEIGHT: &[&str] = &["height", "elev", "elevation", "h"];
+const HEIGHT: &[&str] = &["height", "elev", "elevation", "h", "h_li", "h_r1"];
 const GLAS_TIME_UNITS: &str = "seconds since 2000-01-01 12:00:00";
 const NAME_COLUMNS: &str = "Name its columns beside its path in the config, as in `columns: {time: t, lon: lon, lat: lat, height: elev, track: track}`";
 
@@ -63,8 +63,25 @@ pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Resul
             .zip(&records.place)
             .for_each(|(height_m, place)| *height_m -= topex_minus_wgs84_m(place[1]));
     }
+    let sensor = source.mission.map_or(Sensor::Unnamed, Mission::sensor);
+    records.sensor = vec![sensor; table.rows()];
+    records.is_tide_free = source
+        .tide_system
+        .map_or(matches!(sensor, Sensor::Icesat2 | Sensor::Atm), |system| system == TideSystem::TideFree);
+    if let Some(column) = optional(&table, &given.backscatter, &["backscatter", "sigma0"])? {
+        records.backscatter_db = table.numbers(column)?;
+    }
     read_times(&mut records, &table, time?, source, &given)?;
     (records.track, records.track_names) = tracks(&table, optional(&table, &given.track, TRACK)?);
+    if !sensor.may_be_icesat() {
+        // Missions number their tracks apart.
+        records
+            .track_names
+            .iter_mut()
+            .filter(|name| !name.is_empty())
+            .for_each(|name| *name = format!("{}-{name}", sensor.name()));
+        records.campaign.clear();
+    }
     records.flag_heights(settings);
     for (measure, name) in
         Measure::ALL.into_iter().zip([&given.peaks, &given.misfit, &given.gain, &given.reflectivity])

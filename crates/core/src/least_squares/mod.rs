@@ -3,6 +3,10 @@
 //! Millions of these are solved in a run, so they live on the stack. Callers centre their
 //! columns, which keeps the normal equations accurate, and put the term of interest last.
 
+mod wide;
+
+pub use wide::{Factor, Wide};
+
 /// A column is redundant when the ones before it explain all but this part of its square sum.
 const REDUNDANT: f64 = 1e-10;
 
@@ -48,12 +52,10 @@ impl<const N: usize> Normal<N> {
         self.products[i.max(j)][i.min(j)]
     }
 
-    /// Solves for the `wanted` terms.
-    pub fn solve(&self, wanted: [bool; N]) -> Solution<N> {
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let mut lower = [[0.0; N]; N];
-        let mut inverse_pivots = [0.0; N];
-        let mut coefficients = [0.0; N];
+    /// The factor for the `wanted` terms, less those that are redundant.
+    #[inline]
+    pub fn factor(&self, wanted: [bool; N]) -> Lower<N> {
+        let (mut lower, mut inverse_pivots) = ([[0.0; N]; N], [0.0; N]);
         for i in (0..N).filter(|&i| wanted[i]) {
             for j in 0..i {
                 lower[i][j] = (self.products[i][j] - dot(&lower[i][..j], &lower[j][..j])) * inverse_pivots[j];
@@ -61,10 +63,15 @@ impl<const N: usize> Normal<N> {
             let unexplained = self.products[i][i] - dot(&lower[i][..i], &lower[i][..i]);
             if unexplained > REDUNDANT * self.products[i][i] {
                 inverse_pivots[i] = 1.0 / unexplained.sqrt();
-                coefficients[i] =
-                    (self.moments[i] - dot(&lower[i][..i], &coefficients[..i])) * inverse_pivots[i];
             }
         }
+        Lower { lower, inverse_pivots }
+    }
+
+    /// Solves for the `wanted` terms.
+    pub fn solve(&self, wanted: [bool; N]) -> Solution<N> {
+        let factor = self.factor(wanted);
+        let (mut coefficients, Lower { lower, inverse_pivots }) = (factor.divide(&self.moments), &factor);
         for i in (0..N).rev() {
             let later: f64 = (i + 1..N).map(|j| lower[j][i] * coefficients[j]).sum();
             coefficients[i] = (coefficients[i] - later) * inverse_pivots[i];
@@ -72,6 +79,37 @@ impl<const N: usize> Normal<N> {
         let fitted = inverse_pivots.map(|pivot| pivot > 0.0);
         let last_variance = if fitted[N - 1] { inverse_pivots[N - 1].powi(2) } else { f64::INFINITY };
         Solution { coefficients, fitted, last_variance }
+    }
+}
+
+/// The Cholesky factor L of XᵀX.
+#[derive(Debug, Clone)]
+pub struct Lower<const N: usize> {
+    lower: [[f64; N]; N],
+    inverse_pivots: [f64; N],
+}
+
+/// The sum of the products, as far as the shorter goes.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl<const N: usize> Lower<N> {
+    /// L⁻¹ times a vector.
+    #[inline]
+    fn divide(&self, values: &[f64; N]) -> [f64; N] {
+        let mut result = [0.0; N];
+        for i in 0..N {
+            result[i] = (values[i] - dot(&self.lower[i][..i], &result[..i])) * self.inverse_pivots[i];
+        }
+        result
+    }
+
+    /// xᵀ(XᵀX)⁻¹x: the part of an observation with these terms that the fit absorbs.
+    pub fn leverage(&self, terms: &[f64; N]) -> f64 {
+        let reduced = self.divide(terms);
+        dot(&reduced, &reduced)
     }
 }
 

@@ -1,0 +1,73 @@
+//! The instruments that measure heights.
+
+/// An altimeter in one of its modes. Each may read high or low beside the others.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Sensor {
+    /// A table that names no mission.
+    #[default]
+    Unnamed,
+    /// ICESat's laser.
+    Icesat,
+    /// ICESat-2's laser.
+    Icesat2,
+    /// IceBridge's airborne laser.
+    Atm,
+    /// ERS-1, tracking ice.
+    Ers1Ice,
+    /// ERS-2, tracking ice.
+    Ers2Ice,
+    /// ERS-1, tracking as over the ocean.
+    Ers1Ocean,
+    /// ERS-2, tracking as over the ocean.
+    Ers2Ocean,
+    /// Envisat, at its full bandwidth.
+    Envisat,
+    /// Envisat, at either coarser one.
+    EnvisatCoarse,
+    /// CryoSat-2, in low resolution.
+    CryosatLrm,
+    /// CryoSat-2, with a synthetic aperture.
+    CryosatSar,
+    /// CryoSat-2, with that and interferometry.
+    CryosatSarin,
+}
+
+impl Sensor {
+    /// Every sensor in order, with its name.
+    pub const ALL: [(Self, &'static str); 13] = [
+        (Self::Unnamed, "unnamed"),
+        (Self::Icesat, "icesat"),
+        (Self::Icesat2, "icesat2"),
+        (Self::Atm, "atm"),
+        (Self::Ers1Ice, "ers1_ice"),
+        (Self::Ers2Ice, "ers2_ice"),
+        (Self::Ers1Ocean, "ers1_ocean"),
+        (Self::Ers2Ocean, "ers2_ocean"),
+        (Self::Envisat, "envisat"),
+        (Self::EnvisatCoarse, "envisat_coarse"),
+        (Self::CryosatLrm, "cryosat2_lrm"),
+        (Self::CryosatSar, "cryosat2_sar"),
+        (Self::CryosatSarin, "cryosat2_sarin"),
+    ];
+
+    /// Its name in the tables.
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
+
+    /// Whether its pulse enters the snow.
+    pub fn is_radar(self) -> bool {
+        self >= Self::Ers1Ice
+    }
+
+    /// Whether it is ERS in the mode whose heights differ from all others by metres on slopes.
+    pub fn is_ocean_mode(self) -> bool {
+        matches!(self, Self::Ers1Ocean | Self::Ers2Ocean)
+    }
+
+    /// Whether ICESat's campaigns and their bias apply to it.
+    pub fn may_be_icesat(self) -> bool {
+        self <= Self::Icesat
+    }
+}

@@ -1,0 +1,72 @@
+//! ERS-1 and ERS-2, as reprocessed by REAPER: the ice-1 retracker's heights, moved to the slope-corrected echo.
+
+use super::Cf;
+use crate::Reason;
+use crate::records::Records;
+use crate::source::Mission;
+use icemass_core::units::DAY_S;
+use icemass_core::{Error, Result, Sensor};
+
+/// 1 January 1990.
+const EPOCH_S: f64 = -3652.0 * DAY_S;
+const OCEAN_MODE: f64 = 2.0;
+const ICE_MODE: f64 = 3.0;
+
+pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
+    let (format, ice, ocean) = match satellite(product)? {
+        Mission::Ers1 => ("ERS-1 REAPER", Sensor::Ers1Ice, Sensor::Ers1Ocean),
+        _ => ("ERS-2 REAPER", Sensor::Ers2Ice, Sensor::Ers2Ocean),
+    };
+    let mut columns =
+        product.four(["time_20hz", "offset_lon_20hz", "offset_lat_20hz", "offset_elevation_20hz"])?;
+    columns[0].iter_mut().for_each(|time_s| *time_s += EPOCH_S);
+    let mut records = Records::new(format, columns, ice, product.settings)?;
+    records.keep_years(1991.5..2011.7)?;
+    records.is_simulated = product.file.text("source").is_some_and(|source| source.starts_with("Simulated"));
+    if let Some(flags) = product
+        .optional("ice1_qual_flag_20hz", &mut records, "are not culled by it")?
+        .filter(|_| product.settings.use_flag)
+    {
+        records.flag(Reason::UseFlag, &flags, [0.0, 0.0]);
+    }
+    if let Some(modes) =
+        product.optional("alt_state_flag_20hz", &mut records, "are taken to be in ice mode throughout")?
+    {
+        records.flag(Reason::Mode, &modes, [OCEAN_MODE, ICE_MODE]);
+        records.sensor = modes.iter().map(|&mode| if mode == OCEAN_MODE { ocean } else { ice }).collect();
+    }
+    records.backscatter_db = product
+        .optional("ice1_sig0_20hz", &mut records, "get no correction for backscatter")?
+        .unwrap_or_default();
+    Ok(records)
+}
+
+/// From the config, the attributes or the name, in that order.
+fn satellite(product: &Cf<'_>) -> Result<Mission> {
+    let name = product.source.path.file_name().map(|name| name.to_string_lossy().into_owned());
+    let of_text =
+        |text: String| match text.to_uppercase().replace(['-', ' '], "").replace("ERS", "E").get(..2)? {
+            "E1" => Some(Mission::Ers1),
+            "E2" => Some(Mission::Ers2),
+            _ => None,
+        };
+    let own = || {
+        ["mission", "product"]
+            .map(|key| product.file.text(key))
+            .into_iter()
+            .chain([name])
+            .flatten()
+            .find_map(of_text)
+    };
+    product
+        .source
+        .mission
+        .filter(|mission| matches!(mission, Mission::Ers1 | Mission::Ers2))
+        .or_else(own)
+        .ok_or_else(|| {
+            Error::input(
+                "does not say whether it is from ERS-1 or ERS-2",
+                "Give `mission: ers1` or `mission: ers2` beside its path in the config",
+            )
+        })
+}

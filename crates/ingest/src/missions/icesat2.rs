@@ -1,0 +1,142 @@
+//! ICESat-2's land-ice heights: ATL06 whole, subsetted or flattened to one beam, and ATL11.
+//!
+//! The two beams of a pair are passes of one track, so that they show its slope across.
+
+use super::Hdf;
+use crate::Reason;
+use crate::records::Records;
+use icemass_core::units::DAY_S;
+use icemass_core::{Result, Sensor};
+
+/// 1 January 2018. There has been no leap second since.
+const EPOCH_S: f64 = 6575.0 * DAY_S;
+/// The GPS seconds at that epoch.
+const GPS_EPOCH_S: f64 = 1_198_800_018.0;
+const BEAMS: [&str; 6] = ["gt1l", "gt1r", "gt2l", "gt2r", "gt3l", "gt3r"];
+const PAIRS: [&str; 3] = ["pt1", "pt2", "pt3"];
+pub(crate) const ATL06: &str = "ICESat-2 ATL06";
+pub(crate) const ATL11: &str = "ICESat-2 ATL11";
+
+type Read = fn(&Hdf<'_>) -> Result<Records>;
+
+/// A subset may have lost every beam, and is then known by its attributes.
+pub(super) fn reader(granule: &Hdf<'_>) -> Option<Read> {
+    let is = |product: &str| granule.file.text("/", "short_name").is_some_and(|name| name == product);
+    if is("ATL06")
+        || BEAMS.iter().any(|beam| granule.has(beam) && granule.has(&format!("{beam}/land_ice_segments")))
+    {
+        Some(read_atl06)
+    } else if is("ATL11")
+        || PAIRS.iter().any(|pair| granule.has(pair) && granule.has(&format!("{pair}/h_corr")))
+    {
+        Some(read_atl11)
+    } else {
+        (granule.has("h_elv") && granule.has("t_sec")).then_some(read_flat)
+    }
+}
+
+/// The file's own name as first made, and as it is now.
+fn names(granule: &Hdf<'_>) -> impl Iterator<Item = String> {
+    let now = granule.source.path.file_name().map(|name| name.to_string_lossy().into_owned());
+    granule.file.text("/METADATA/DatasetIdentification", "fileName").into_iter().chain(now)
+}
+
+/// The name of a pair's track; empty if the reference ground track is unknown.
+fn track_namer(granule: &Hdf<'_>, dataset: &str, records: &mut Records) -> impl Fn(usize) -> String + use<> {
+    let in_name = |name: String| {
+        let part = if name.contains("ATL11_") {
+            name.split("ATL11_").nth(1)?
+        } else {
+            name.split("ATL06_").nth(1)?.split('_').nth(1)?
+        };
+        part.get(..4)?.parse::<f64>().ok()
+    };
+    let stored =
+        granule.numbers(dataset).ok().and_then(|numbers| numbers.into_iter().find(|number| !number.is_nan()));
+    let number = stored.or_else(|| names(granule).find_map(in_name));
+    records.notes.extend(number.is_none().then(|| {
+        "ICESat-2 granules that give no track number stand alone, and only `surface` can use them".to_owned()
+    }));
+    move |pair| number.map_or(String::new(), |number| format!("is2-{number}-{pair}"))
+}
+
+fn empty(format: &str) -> Records {
+    Records { format: format.to_owned(), is_tide_free: true, ..Records::default() }
+}
+
+/// One group's records, given its time, longitude, latitude, height and quality.
+fn group(
+    granule: &Hdf<'_>,
+    [time_s, lon, lat, height_m, quality]: [Result<Vec<f64>>; 5],
+    epoch_s: f64,
+) -> Result<Records> {
+    let time_s = time_s?.into_iter().map(|time_s| time_s + epoch_s).collect();
+    let mut records =
+        Records::new("ICESat-2", [time_s, lon?, lat?, height_m?], Sensor::Icesat2, granule.settings)?;
+    records.keep_years(2018.7..2100.0)?;
+    if granule.settings.use_flag {
+        records.flag(Reason::UseFlag, &records.matching(quality?, "quality")?, [0.0, 0.0]);
+    }
+    Ok(records)
+}
+
+fn read_atl06(granule: &Hdf<'_>) -> Result<Records> {
+    let mut records = empty(ATL06);
+    let track = track_namer(granule, "orbit_info/rgt", &mut records);
+    for (index, beam) in BEAMS.into_iter().enumerate() {
+        let segments = format!("{beam}/land_ice_segments");
+        if granule.has(beam) && granule.has(&segments) {
+            let columns = ["delta_time", "longitude", "latitude", "h_li", "atl06_quality_summary"]
+                .map(|name| granule.numbers(&format!("{segments}/{name}")));
+            records.append(group(granule, columns, EPOCH_S)?, track(index / 2 + 1), index as u8);
+        } else {
+            records.notes.push("a beam is missing from an ATL06 granule, and is skipped".to_owned());
+        }
+    }
+    Ok(records)
+}
+
+fn read_flat(granule: &Hdf<'_>) -> Result<Records> {
+    let mut records = empty(ATL06);
+    let track = track_namer(granule, "rgt", &mut records);
+    let beam = names(granule).find_map(|name| BEAMS.iter().position(|beam| name.contains(beam)));
+    records.notes.extend(beam.is_none().then(|| "flat ATL06 files whose name has no beam, such as gt1l, are on no track, and only `surface` can use them".to_owned()));
+    let columns = ["t_sec", "lon", "lat", "h_elv", "q_flg"].map(|name| granule.numbers(name));
+    records.append(
+        group(granule, columns, EPOCH_S - GPS_EPOCH_S)?,
+        beam.map_or(String::new(), |beam| track(beam / 2 + 1)),
+        beam.unwrap_or(0) as u8,
+    );
+    Ok(records)
+}
+
+fn read_atl11(granule: &Hdf<'_>) -> Result<Records> {
+    let mut records = empty(ATL11);
+    let track = track_namer(granule, "ancillary_data/start_rgt", &mut records);
+    for (index, pair) in PAIRS.into_iter().enumerate() {
+        if !(granule.has(pair) && granule.has(&format!("{pair}/h_corr"))) {
+            records.notes.push("a pair is missing from an ATL11 granule, and is skipped".to_owned());
+            continue;
+        }
+        let read = |name: &str| granule.numbers(&format!("{pair}/{name}"));
+        let height_m = read("h_corr")?;
+        // A point has one place for all its cycles.
+        let each_cycle = |name| {
+            read(name).map(|values| {
+                values
+                    .iter()
+                    .flat_map(|&value| std::iter::repeat_n(value, height_m.len() / values.len()))
+                    .collect()
+            })
+        };
+        let columns = [
+            read("delta_time"),
+            each_cycle("longitude"),
+            each_cycle("latitude"),
+            Ok(height_m.clone()),
+            read("quality_summary"),
+        ];
+        records.append(group(granule, columns, EPOCH_S)?, track(index + 1), 2 * index as u8);
+    }
+    Ok(records)
+}

@@ -1,0 +1,121 @@
+//! Series as a table, and in the two formats of the Ice sheet Mass Balance Inter-comparison Exercise.
+
+use crate::table::csv_text;
+use crate::{Cell, Table};
+use icemass_core::time::{Calendar, format_day};
+use icemass_mass::Series;
+
+const RIGNOT_GREENLAND: [&str; 6] = ["NO", "NE", "SE", "SW", "CW", "NW"];
+/// A region this large is a whole ice sheet.
+const SHEETS_KM2: [(&str, std::ops::Range<f64>); 2] = [("GrIS", 1.6e6..1.9e6), ("AIS", 11.5e6..12.6e6)];
+
+/// A row for each basin in each epoch.
+pub fn series_table(all: &[Series]) -> Table {
+    let rows = all.iter().flat_map(|series| {
+        series.epochs.iter().map(|epoch| {
+            let day = format_day(Calendar::instant_s(12.0 * epoch.time_yr));
+            let figures = [epoch.height_m, epoch.volume_km3, epoch.mass_gt]
+                .into_iter()
+                .flat_map(|estimate| [estimate.value, estimate.sigma]);
+            let labels = [Cell::text(&series.name), Cell::Text(day), Cell::Number(epoch.time_yr, 3)];
+            labels
+                .into_iter()
+                .chain(figures.chain([Some(epoch.coverage)]).map(|figure| Cell::number(figure, 3)))
+                .collect()
+        })
+    });
+    Table::new(
+        &[
+            "basin",
+            "date",
+            "time_yr",
+            "height_m",
+            "height_sigma",
+            "volume_km3",
+            "volume_sigma",
+            "mass_gt",
+            "mass_sigma",
+            "coverage",
+        ],
+        rows,
+    )
+}
+
+/// A submission. IMBIE's parser takes an empty field for none, so rows that lack a figure are left out.
+#[non_exhaustive]
+pub struct Imbie {
+    /// The mass through time.
+    pub dm_csv: String,
+    /// Its rate in each month.
+    pub dmdt_csv: String,
+    /// What to know before submitting.
+    pub warnings: Vec<String>,
+}
+
+impl Imbie {
+    /// From each basin's series, and last their sum. A `caveat` goes in the header.
+    pub fn new(all: &[Series], surname: &str, window_months: u16, caveat: Option<&str>) -> Self {
+        let basins = &all[..all.len().saturating_sub(1)];
+        let is_zwally = basins.iter().all(|series| series.name.parse::<f64>().is_ok());
+        let is_known = |name: &str| {
+            is_zwally || RIGNOT_GREENLAND.contains(&name) || (name.len() <= 6 && name.contains('-'))
+        };
+        // The parser splits at commas, whatever the quotes.
+        let field = |text: &str| {
+            csv_text(
+                &Some(text.replace([',', ';', '"', '#'], " ").replace(char::is_control, " "))
+                    .filter(|text| !text.trim().is_empty())
+                    .unwrap_or("none".to_owned()),
+            )
+            .into_owned()
+        };
+        let header = |columns: &str| {
+            let caveat = caveat.map_or(String::new(), |caveat| format!("# {caveat}\n"));
+            format!("{caveat}# surname,group,basin set,basin,area (km2),observed area (km2),{columns}\n")
+        };
+        let mut imbie = Self {
+            dm_csv: header("date,dM (Gt),uncertainty (Gt)"),
+            dmdt_csv: header("start,end,dM/dt (Gt/yr),uncertainty (Gt/yr)"),
+            warnings: Vec::new(),
+        };
+        let mut incomplete = 0;
+        for (index, series) in all.iter().enumerate() {
+            let sheet = || {
+                SHEETS_KM2
+                    .iter()
+                    .find(|(_, area_km2)| area_km2.contains(&series.areas_km2[0]))
+                    .map(|(name, _)| *name)
+            };
+            let Some(name) = (if index < basins.len() { Some(series.name.as_str()) } else { sheet() }) else {
+                continue;
+            };
+            let [area_km2, observed_km2] = series.areas_km2;
+            let start = format!(
+                "{},Altimetry,{},{},{area_km2:.0},{observed_km2:.0}",
+                field(surname),
+                if is_zwally { "Zwally" } else { "Rignot" },
+                field(name)
+            );
+            for epoch in &series.epochs {
+                match epoch.mass_gt.value.zip(epoch.mass_gt.sigma) {
+                    Some((mass, sigma)) => {
+                        imbie.dm_csv += &format!("{start},{:.5},{mass},{sigma}\n", epoch.time_yr)
+                    }
+                    None => incomplete += 1,
+                }
+            }
+            for (month_yr, rate, sigma) in series.mass_rates_gt_per_yr(window_months) {
+                imbie.dmdt_csv +=
+                    &format!("{start},{month_yr:.6},{:.6},{rate},{sigma}\n", month_yr + 1.0 / 12.0);
+            }
+        }
+        let foreign = basins.iter().filter(|series| !is_known(&series.name)).count();
+        imbie.warnings.extend((foreign > 0).then(|| {
+            format!("{foreign} basins are not IMBIE's, so its validator will refuse their rows in imbie/")
+        }));
+        imbie.warnings.extend(
+            (incomplete > 0).then(|| format!("{incomplete} epochs have no sigma, and are not in imbie/")),
+        );
+        imbie
+    }
+}

@@ -1,0 +1,8 @@
+description: >
+  Li and Zwally (2003): the seasonal amplitude in series of radar crossovers, beside that of a daily model of dry firn.
+  It needs altimetry, basins and a climate, and gives no mass.
+stages:
+  ingest: {}
+  dhdt: {method: crossover_series, max_gap_m: 1000}
+  grid: {method: cell_means, block_km: 50}
+  series: {amplitudes: true}
