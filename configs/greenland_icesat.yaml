@@ -1,6 +1,6 @@
 # The Greenland ice sheet from ICESat, October 2003 to March 2008.
 # None of the inputs comes with icemass: fetch each as its comment says, into ../data.
-pipeline: sorensen2011
+pipeline: recommended    # or a paper's: sorensen2011, zwally2011
 
 # Laser campaigns 2A to 3J, on the 91-day orbit.
 period: {start: 2003-10-01, end: 2008-03-31}

@@ -2,8 +2,8 @@
 # Try it with `icemass check`, then make the product with `icemass run`.
 # Every key is listed in docs/settings.md.
 
-# The recipe: a built-in pipeline, or the path of your own.
-pipeline: basic
+# The recipe: a built-in pipeline, or the path of your own. `basic` needs only altimetry and basins.
+pipeline: recommended
 
 # Both days are included. Without a period, every shot is used.
 # period: {start: 2003-10-01, end: 2008-03-31}
@@ -20,13 +20,15 @@ inputs:
     #   columns: {time: time, lon: lon, lat: lat, height: elev, track: track}
     #   time_units: seconds since 2000-01-01 12:00:00
   basins: basins.shp      # polygons or a raster; also the ice mask, unless `mask` is given
-  # dem: {path: bedmachine.nc, variable: surface}
-  # climate: {path: mar/*.nc, temperature: ST, snowfall: SF, melt: ME, runoff: RU}
-  # gia: [{path: uplift.txt, units: mm/yr}]
+  dem: {path: bedmachine.nc, variable: surface}
+  climate: {path: mar/*.nc, temperature: ST, snowfall: SF, melt: ME, runoff: RU}
+  gia: [{path: uplift.txt, units: mm/yr}]
+  # ice_speed: {path: speed.tif, units: m/yr}
 
 # Merged over the pipeline's stages. Naming a stage adds it, and `off` removes it.
+# Without a climate or a GIA model, remove its line above and turn its stage off:
 # stages:
-#   gia: {}
-#   mass: {density_kg_m3: 900}
+#   firn: off
+#   gia: off
 
 output: results

@@ -69,7 +69,14 @@ fn init_writes_a_config_that_check_accepts_once_its_inputs_exist() {
     scratch.write("granules/a.H5", "time,lon,lat,height\n2005.5,-45,70,2000\n");
     scratch.write_rectangles("basins.json", &[("a", [-20.0, -2210.0, 20.0, -2170.0])]);
     scratch.tool("ogr2ogr", "basins.shp basins.json");
-    scratch.icemass("check config.yaml").succeeded();
+    assert!(scratch.read("config.yaml").contains("pipeline: recommended"));
+    scratch.write_raster("dem.tif", "-a_srs EPSG:3413", |_, _| 2000.0);
+    let without =
+        "--set inputs.climate= --set inputs.gia= --set inputs.dem=dem.tif --set inputs.dem.variable=";
+    scratch.icemass(&format!("check config.yaml {without}")).refused(&["stages.gia: off"]);
+    scratch
+        .icemass(&format!("check config.yaml {without} --set stages.gia=off --set stages.firn=off"))
+        .succeeded();
     assert!(!scratch.path("results").exists());
 }
 

@@ -5,6 +5,7 @@ mod bad_input;
 mod climate_in;
 mod commands;
 mod corrections;
+mod errors;
 mod firn;
 mod grids_in;
 mod methods;

@@ -34,8 +34,7 @@ fn the_demo_finds_the_truth_and_its_products_agree() {
     let (summary, truth) = (scratch.json("demo/results/summary.json"), scratch.json("demo/truth.json"));
     let true_figure = |key: &str| truth[key].as_f64().unwrap();
     assert_near(volume(&summary) / true_figure("volume_km3_per_yr"), 1.0, 0.03);
-    // The true firn is of another model than the recipe's, which sees only the top of it.
-    assert_near(mass(&summary) / true_figure("mass_gt_per_yr"), 1.0, 0.3);
+    assert_near(mass(&summary) / true_figure("mass_gt_per_yr"), 1.0, 0.04);
     assert_near(area(&summary) / true_figure("area_km2"), 1.0, 1e-5);
     assert_eq!(summary["counts"]["shots_read"], truth["shots"]);
     assert_warns(&summary, "simulated");

@@ -12,6 +12,7 @@ from typing import Any, Iterable, Optional, Union
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 WORK = TARGET / "measure"
+BINARY = Path(os.environ.get("ICEMASS_BINARY", TARGET / "release/icemass"))
 
 Word = Union[str, int, float, Path]
 
@@ -26,7 +27,7 @@ class Timing:
 
 
 def icemass(*words: Word) -> Timing:
-    command = ["/usr/bin/time", "-f", "took %e %M", TARGET / "release/icemass", *words]
+    command = ["/usr/bin/time", "-f", "took %e %M", BINARY, *words]
     done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
     if done.returncode != 0:
         raise SystemExit(done.stderr)

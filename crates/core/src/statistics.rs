@@ -25,6 +25,17 @@ pub fn regression(points: &[[f64; 2]]) -> (f64, f64) {
     (product(0, 1) / product(0, 0), product(0, 1) / (product(0, 0) * product(1, 1)).sqrt())
 }
 
+/// The standard deviation of a weighted sum over an area, `(Σⱼ Σₖ wⱼ wₖ C(xⱼ, xₖ))^½`: eq. 15 of Morris and Wingham (2011).
+/// Each term is a place and its weight times its sigma; their correlation falls to 1/e at `length_m`, and is none for zero.
+pub fn area_sigma(terms: &[([f64; 2], f64)], length_m: f64) -> f64 {
+    let with_earlier = |(index, (a, own)): (usize, &([f64; 2], f64))| {
+        let pair =
+            |(b, other): &([f64; 2], f64)| other * (-(a[0] - b[0]).hypot(a[1] - b[1]) / length_m).exp();
+        own * (own + if length_m > 0.0 { 2.0 * terms[..index].iter().map(pair).sum::<f64>() } else { 0.0 })
+    };
+    terms.iter().enumerate().map(with_earlier).sum::<f64>().sqrt()
+}
+
 /// The median, found by reordering `values`; NaN for no values.
 pub fn median(values: &mut [f64]) -> f64 {
     let count = values.len();
@@ -48,5 +59,25 @@ mod tests {
         assert_eq!(median(&mut [9.0, 1.0, 4.0, 2.0]), 3.0);
         assert_eq!(variance([1.0, 3.0, 5.0].into_iter()), 4.0);
         assert!(variance([1.0].into_iter()).is_nan());
+    }
+
+    /// The nested grids of Table 6 of Morris and Wingham (2011), whose sites are taken as independent.
+    #[test]
+    fn the_means_of_morris_and_wingham_have_their_errors() {
+        let t21_m = [-0.241, -0.250, -0.237, -0.204, -0.189, -0.032, -0.261, -0.027, 0.081];
+        let t12_m = [-0.14, -0.27, -0.08, 0.02, 0.03, -0.39, -0.29, 0.01, -0.29];
+        for (changes_m, expected_m) in [(t21_m, [-0.151, 0.042]), (t12_m, [-0.156, 0.053])] {
+            let term = ([0.0; 2], variance(changes_m.into_iter()).sqrt() / 9.0);
+            let found_m = [mean(changes_m), area_sigma(&[term; 9], 0.0)];
+            assert!((0..2).all(|i| (found_m[i] - expected_m[i]).abs() < 6e-4), "{found_m:?}");
+        }
+    }
+
+    /// Along a line of length L with u = L / ℓ, the mean has the variance `2 (u − 1 + e⁻ᵘ) / u²`.
+    #[test]
+    fn a_correlated_mean_follows_its_integral() {
+        let terms: Vec<_> = (0..400).map(|km| ([1e3 * f64::from(km), 0.0], 1.0 / 400.0)).collect();
+        let exact = (2.0 * (3.0 + (-4.0_f64).exp()) / 16.0).sqrt();
+        assert!((area_sigma(&terms, 100e3) - exact).abs() < 1e-4);
     }
 }

@@ -39,6 +39,7 @@ pub fn rates(
         Method::M3 => methods::m3::rates(&task),
         Method::M4 => Ok(methods::m4::rates(&task)),
         Method::RepeatTrack => methods::repeat_track::rates(&task),
+        Method::Combined => Ok(methods::combined::rates(&task)),
         Method::Surface => Ok(methods::surface::rates(&task)),
         Method::CrossoverSeries => Ok(methods::crossover_series::rates(&task)),
     }

@@ -15,13 +15,26 @@ pub(crate) fn fit_each(
 ) -> Vec<Rate> {
     let mut rates = Vec::new();
     for line in lines(track) {
-        let (sorted, ends) = by_segment(&line, settings, tally);
-        let starts = std::iter::once(&0).chain(&ends);
-        for (&start, &end) in starts.zip(&ends).filter(|(start, end)| start < end) {
-            rates.extend(tally.record(fit(&sorted[start..end])));
-        }
+        let mut outcomes = Vec::new();
+        for_each(&line, settings, tally, |segment| outcomes.push(fit(segment)));
+        rates.extend(outcomes.into_iter().filter_map(|outcome| tally.record(outcome)));
     }
     rates
+}
+
+/// Visits each segment of a line that has any shots.
+pub(crate) fn for_each(
+    line: &Line<'_>,
+    settings: &DhdtSettings,
+    tally: &mut Tally,
+    mut visit: impl FnMut(&[Observation]),
+) {
+    let (sorted, ends) = by_segment(line, settings, tally);
+    let starts = std::iter::once(&0).chain(&ends);
+    starts
+        .zip(&ends)
+        .filter(|(start, end)| start < end)
+        .for_each(|(&start, &end)| visit(&sorted[start..end]));
 }
 
 /// A line's shots in order of segment, and where each segment ends.

@@ -23,6 +23,8 @@ pub enum Method {
     Surface,
     /// A series from the crossovers between every pair of intervals around each node, with airborne repeats where there are none.
     CrossoverSeries,
+    /// Each shot once: in a surface where tracks or missions cross, else in a curved segment of its track, else by `surface`.
+    Combined,
 }
 
 impl Method {
@@ -35,6 +37,7 @@ impl Method {
             Self::M4 => "m4",
             Self::RepeatTrack => "repeat_track",
             Self::Surface => "surface",
+            Self::Combined => "combined",
             Self::CrossoverSeries => "crossover_series",
         }
     }
@@ -59,7 +62,7 @@ pub struct DhdtSettings {
     pub(crate) method: Method,
     /// Other methods to run on the same shots, for `tables/methods.csv` and a rate map each.
     pub(crate) compare: Vec<Method>,
-    /// For M1, M2 and M3: the length of a segment along the reference track, m.
+    /// For M1, M2, M3 and `combined`: the length of a segment along the reference track, m.
     #[schemars(range(min = 20, max = 50_000))]
     pub(crate) segment_m: f64,
     /// For `repeat_track`: the distance between reference points, m.

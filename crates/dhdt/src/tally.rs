@@ -44,8 +44,12 @@ pub struct Tally {
     pub shots_without_backscatter: usize,
     /// Rates of `crossover_series` that come from airborne repeats.
     pub airborne: usize,
+    /// Rates of `combined` from squares where tracks cross.
+    pub crossings: usize,
+    /// Those from shots that no crossing or segment took.
+    pub surfaces: usize,
     #[serde(skip)]
-    offsets: Vec<offsets::Found>,
+    pub(crate) offsets: Vec<offsets::Found>,
 }
 
 impl Tally {
@@ -81,7 +85,21 @@ impl Tally {
         self.confounded += other.confounded;
         self.shots_without_backscatter += other.shots_without_backscatter;
         self.airborne += other.airborne;
+        self.crossings += other.crossings;
+        self.surfaces += other.surfaces;
         self.offsets.extend(&other.offsets);
+    }
+
+    /// The same without its refusals, whose shots get another try.
+    pub(crate) fn of_fitted(&self) -> Self {
+        Self {
+            too_few_passes: 0,
+            too_short: 0,
+            ill_conditioned: 0,
+            poor_fit: 0,
+            confounded: 0,
+            ..self.clone()
+        }
     }
 
     /// The places that got no rate, by cause, in words.

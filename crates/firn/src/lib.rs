@@ -4,8 +4,10 @@
 
 mod annual;
 mod column;
+mod cores;
 mod equilibrium_line;
 mod forcing;
+mod height_error;
 mod laws;
 mod math;
 mod models;
@@ -16,10 +18,13 @@ mod split;
 mod testing;
 mod transient;
 mod trend;
+pub mod variability;
 
 pub use column::{Profile, State};
+pub use cores::{Core, Revisit, Stage};
 pub use equilibrium_line::{EquilibriumLine, greenland_line_m};
 pub use forcing::{Timeline, Weather};
+pub use height_error::HeightError;
 pub use laws::Law;
 pub use models::{Modelled, Plan};
 pub use seasonal::Seasons;

@@ -1,6 +1,6 @@
 //! The choice among the models, and what each needs of the record.
 
-use crate::{Epochs, FirnSettings, History, Model, State, Timeline, Transient, Weather, annual};
+use crate::{Epochs, FirnSettings, HeightError, Model, State, Timeline, Transient, Weather, annual};
 use icemass_core::{Error, FirnChange, Result};
 use std::ops::Range;
 
@@ -26,6 +26,8 @@ pub struct Modelled {
     pub balance_kg_m2_per_yr: f64,
     /// The air about its trend, as [`Epochs::swings`] gives it; empty for the annual model.
     pub swings_m: Vec<f32>,
+    /// The causes of the change of air in a year, for the transient model where snow accumulates.
+    pub error_per_yr: Option<HeightError>,
     /// Whether a law left its calibration.
     pub is_guarded: bool,
     /// Whether the spin-up, if there was one, left the column steady.
@@ -92,6 +94,31 @@ impl<'a> Plan<'a> {
         self.transient.as_ref().map(Transient::reference_years)
     }
 
+    /// The other settings whose results show this transient model's error, each with its weight: the root of one over the
+    /// size of its group. Each half of the reference years departs from the whole by the standard error of the whole.
+    pub fn alternatives(&self) -> Vec<(FirnSettings, f64)> {
+        let Some([first, last]) = self.reference_years().filter(|_| self.settings.model == Model::Transient)
+        else {
+            return Vec::new();
+        };
+        let own = self.settings;
+        let laws = own
+            .other_laws
+            .iter()
+            .filter(|&&law| law != own.law)
+            .map(|&law| FirnSettings { law, ..own.clone() });
+        let middle = (first + last) / 2;
+        let halves = [[first, middle], [middle + 1, last]]
+            .into_iter()
+            .filter(|half| first < last && f64::from(half[0]) <= self.epochs.span_yr[0])
+            .map(|half| FirnSettings { reference_years: Some(half), ..own.clone() });
+        let weighted = |group: Vec<FirnSettings>| {
+            let weight = (group.len() as f64).sqrt().recip();
+            group.into_iter().map(move |settings| (settings, weight))
+        };
+        weighted(laws.collect()).chain(weighted(halves.collect())).collect()
+    }
+
     /// Models one column.
     pub fn run(&self, weather: &[Weather]) -> Modelled {
         let per_year = |amount| self.timeline.per_year(weather, amount);
@@ -104,18 +131,18 @@ impl<'a> Plan<'a> {
                 change,
                 balance_kg_m2_per_yr,
                 swings_m: Vec::new(),
+                error_per_yr: None,
                 is_guarded,
                 is_settled: true,
             };
         };
-        let whole = |history: History| {
-            let (rate, sigma) = model.trend(&history, &self.epochs, State::massless_m);
-            (FirnChange::of_air(rate, sigma), history)
-        };
-        let (change, history) = if self.settings.model == Model::Split {
-            model.split(weather, &self.epochs)
+        let (change, history, error_per_yr) = if self.settings.model == Model::Split {
+            let (change, history) = model.split(weather, &self.epochs);
+            (change, history, None)
         } else {
-            whole(model.run(weather))
+            let (history, error) = model.run_with_error(weather, self.epochs.span_yr);
+            let (rate, sigma) = model.trend(&history, &self.epochs, State::massless_m);
+            (FirnChange::of_air(rate, sigma), history, error)
         };
         let own = history.states.last().filter(|_| runoff_kg_m2_per_yr == 0.0);
         let record_yr = model.record().end_yr() - model.record().first_yr;
@@ -123,6 +150,7 @@ impl<'a> Plan<'a> {
             change,
             balance_kg_m2_per_yr: own.map_or(balance_kg_m2_per_yr, |state| state.balance_kg_m2 / record_yr),
             swings_m: self.epochs.swings(&model.series(&history, State::massless_m)),
+            error_per_yr,
             is_guarded: history.is_guarded,
             is_settled: history.is_settled(),
         }

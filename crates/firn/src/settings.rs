@@ -59,6 +59,17 @@ pub struct FirnSettings {
     pub at_shot_times: bool,
     /// The densification law of the transient runs.
     pub law: Law,
+    /// The laws whose spread about that one goes into the error budget.
+    pub(crate) other_laws: Vec<Law>,
+    /// That spread, and the one between reference years, is modelled in at most this many columns. The rest take the most alike.
+    #[schemars(range(min = 1))]
+    pub error_columns: usize,
+    /// For `tables/weather.csv` and its map: the trend to be told from the weather, m of ice a year.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub detect_m_per_yr: f64,
+    /// For the same table: the period of a cycle in accumulation, years.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub cycle_yr: f64,
     /// The density of fresh snow, kg/m³.
     #[schemars(range(min = 100, max = 549))]
     pub surface_density_kg_m3: f64,
@@ -111,6 +122,17 @@ impl Default for FirnSettings {
             monthly: true,
             at_shot_times: true,
             law: Law::KuipersMunneke2015,
+            other_laws: vec![
+                Law::HerronLangway,
+                Law::Li2011,
+                Law::Arthern2010,
+                Law::KuipersMunneke2015,
+                Law::Simonsen2013,
+                Law::Gsfc2020,
+            ],
+            error_columns: 120,
+            detect_m_per_yr: 0.02,
+            cycle_yr: 10.0,
             surface_density_kg_m3: 350.0,
             reference_years: None,
             mean_temperature: MeanTemperature::Reference,

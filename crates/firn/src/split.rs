@@ -55,7 +55,7 @@ impl Transient<'_> {
         };
         let steady = with_sensitivity(0.0);
         let start = self.spin_up(&steady);
-        let run = |weather: &[Weather]| self.follow(start.clone(), weather);
+        let run = |weather: &[Weather]| self.follow(start.clone(), weather, |_, _| {});
         let base = run(&steady);
         let beyond_base = |history: &History, value| {
             self.trend(history, epochs, value).0 - self.trend(&base, epochs, value).0

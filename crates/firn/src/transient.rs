@@ -54,7 +54,7 @@ impl History {
 /// A column at the end of its spin-up.
 #[derive(Clone)]
 pub(crate) struct SpunUp<'a> {
-    column: Column<'a>,
+    pub(crate) column: Column<'a>,
     drift_m_per_yr: f64,
 }
 
@@ -107,7 +107,7 @@ impl<'a> Transient<'a> {
 
     /// Runs one column, given its weather in every step of the timeline.
     pub fn run(&self, weather: &[Weather]) -> History {
-        self.follow(self.spin_up(weather), weather)
+        self.follow(self.spin_up(weather), weather, |_, _| {})
     }
 
     /// Repeats the reference interval until every layer of the first guess has left the column, and the air is steady.
@@ -165,10 +165,12 @@ impl<'a> Transient<'a> {
         }
     }
 
+    /// `watch` sees the column after each number of steps.
     pub(crate) fn follow(
         &self,
         SpunUp { mut column, drift_m_per_yr }: SpunUp<'_>,
         weather: &[Weather],
+        mut watch: impl FnMut(usize, &Column<'_>),
     ) -> History {
         (column.sums, column.is_guarded) = (State::default(), false);
         let record = &weather[self.reference().start..];
@@ -177,6 +179,7 @@ impl<'a> Transient<'a> {
         {
             column.site.temperature_k = mean_k;
             column.step(step);
+            watch(states.len(), &column);
             states.push(column.state());
         }
         let Column { is_guarded, layer_steps, .. } = column;

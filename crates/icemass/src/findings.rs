@@ -6,7 +6,7 @@ use icemass_corrections::SeaLevel;
 use icemass_dhdt::{Method, Tally};
 use icemass_ingest::Culling;
 use icemass_krige::Choices;
-use icemass_mass::{Balance, SeriesSettings, Swings};
+use icemass_mass::{Balance, SeriesSettings};
 
 /// What does not depend on the method, and a solution for each method.
 #[derive(Default)]
@@ -16,8 +16,7 @@ pub(crate) struct Findings {
     pub(crate) culling: Option<Culling>,
     /// The years that the rates stand for.
     pub(crate) span_yr: Option<[f64; 2]>,
-    pub(crate) firn_reference_years: Option<[i32; 2]>,
-    pub(crate) swings: Swings,
+    pub(crate) firn: crate::stages::firn::Found,
     /// Present if the `series` stage ran.
     pub(crate) series: Option<SeriesSettings>,
     pub(crate) amplitudes: Vec<Amplitudes>,

@@ -15,6 +15,7 @@ pub(crate) struct Inputs {
     /// The rate of each cell, if the run starts from a grid.
     pub(crate) rate_grid: Option<Gridded>,
     pub(crate) dem: Option<Dem>,
+    pub(crate) ice_speed: Option<Raster>,
     /// Which cells are above the equilibrium line, if that is known without a firn model.
     pub(crate) is_above_line: Option<Vec<bool>>,
     /// The rest are there if their stage is on.
@@ -53,6 +54,12 @@ impl Inputs {
                 .map(|source| stages::dhdt::given(source, &region, warnings))
                 .transpose()?,
             rate_grid: rate_grid.map(|raster| stages::grid::given(&raster, &region, warnings)).transpose()?,
+            ice_speed: (sources.ice_speed.as_ref())
+                .map(|source| {
+                    Raster::read(source, Quantity::Speed)
+                        .and_then(|raster| at_centres(&raster, &region).map(|_| raster))
+                })
+                .transpose()?,
             is_above_line: stages::firn::above_line(product, dem.as_ref(), &region)?,
             firn: settings
                 .firn

@@ -112,14 +112,9 @@ impl<'a> Run<'a> {
             let mut warnings = Vec::new();
             let gridded = match self.due(Stage::Grid, &self.product.stages.grid).zip(solution.rates.as_ref())
             {
-                Some((settings, rates)) => Some(stages::grid::run(
-                    rates,
-                    settings,
-                    inputs.dem.as_ref(),
-                    &inputs.region,
-                    self.progress,
-                    &mut warnings,
-                )?),
+                Some((settings, rates)) => {
+                    Some(stages::grid::run(rates, settings, &inputs, self.progress, &mut warnings)?)
+                }
                 None => given.take(),
             };
             if let Some(gridded) = gridded {
@@ -163,12 +158,14 @@ impl<'a> Run<'a> {
             .zip(inputs.firn.as_ref())
             .zip(self.epochs.as_ref())
         {
-            (self.findings.firn_reference_years, self.findings.swings) =
-                firn.run(&mut cells, settings, epochs, self.progress, &mut self.warnings)?;
+            let wants_errors = self.product.has_budget() && Stage::Mass <= self.until;
+            self.findings.firn =
+                firn.run(&mut cells, settings, epochs, wants_errors, self.progress, &mut self.warnings)?;
             self.findings.has_constructed_climate = firn.is_constructed();
         }
         if let Some(mass) = self.due(Stage::Mass, &self.product.stages.mass) {
             stages::totals::warn_of_densities(mass, &cells, &mut self.warnings);
+            self.warnings.extend(self.product.gaps_in_budget());
         }
         Ok(cells)
     }
@@ -199,9 +196,12 @@ impl<'a> Run<'a> {
             );
         }
         let mut balance = Balance::new(region.grid, cells);
+        (balance.firn_errors_m_per_yr, balance.weather) =
+            (self.findings.firn.errors_m_per_yr.clone(), self.findings.firn.weather.clone());
         balance.mass = self.due(Stage::Mass, &settings.mass).cloned();
         if let Some(settings) = self.due(Stage::Bootstrap, &settings.bootstrap) {
-            balance.resampled = stages::bootstrap::run(gridded, settings, self.progress, warnings)?;
+            (balance.resampled, balance.measured) =
+                stages::bootstrap::run(gridded, settings, self.progress, warnings)?;
         }
         solution.gridding = gridded.source.as_ref().map(|source| source.gridder.choices().clone());
         solution.balance = Some(balance);

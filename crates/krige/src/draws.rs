@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 /// The most tracks times resamples, which take a byte each.
 const MAX_COUNTS: usize = 2_000_000_000;
 
-/// Finds the errors of the totals by gridding resampled tracks (Sørensen et al. 2011, section 4.2).
+/// Finds the errors of the totals by gridding resampled tracks (Sørensen et al. 2011, section 4.2), or for `local` gridding by drawing errors from its model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]

@@ -3,9 +3,11 @@
 use crate::bootstrap::Resampler;
 use crate::cell_means::CellMeans;
 use crate::kriging::BATCH;
+use crate::local::{Local, Solved};
 use crate::settings::{DEFAULT_NEIGHBOURS, Method};
 use crate::{
-    BootstrapSettings, Datum, Draws, Empirical, GridSettings, Kriging, Prediction, Site, Trial, Variogram,
+    BootstrapSettings, Datum, Draws, Empirical, Errors, GridSettings, Kriging, Prediction, Site, Trial,
+    Variogram,
 };
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Result, Tick};
@@ -16,7 +18,7 @@ use serde::Serialize;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Choices {
-    /// The variogram, as given or fitted.
+    /// The variogram, as given or fitted. Local kriging takes only its range.
     pub variogram: Variogram,
     /// The number of neighbours, for kriging.
     pub neighbours: Option<usize>,
@@ -32,12 +34,19 @@ pub struct Gridder {
     kriging: Kriging,
     /// If present, these grid the rates in place of kriging.
     means: Option<CellMeans>,
+    /// Likewise, with what it found at the last targets.
+    local: Option<(Local, Vec<Solved>)>,
     choices: Choices,
 }
 
 impl Gridder {
-    /// Prepares `data`, of which there must be some.
-    pub fn new(data: Vec<Datum>, settings: &GridSettings, warnings: &mut Vec<String>) -> Result<Self> {
+    /// Prepares `data`, of which there must be some, for a grid of `cell_m`.
+    pub fn new(
+        data: Vec<Datum>,
+        settings: &GridSettings,
+        cell_m: f64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let [bin_m, cutoff_m] = [settings.variogram_bin_km, settings.variogram_cutoff_km]
             .map(|km| km.fixed().map(|km| km * M_PER_KM));
         let empirical = Empirical::of(&data, bin_m, cutoff_m);
@@ -46,6 +55,7 @@ impl Gridder {
             warnings.push("the rates have no spatial structure: near ones differ as much as far ones, so the map shows little but noise".to_owned());
         }
         if !empirical.can_be_fitted()
+            && !settings.is_local()
             && (settings.sill.fixed().is_none() || settings.range_km.fixed().is_none())
         {
             let Variogram { sill, range_m, .. } = variogram;
@@ -63,7 +73,20 @@ impl Gridder {
             }));
         }
         let neighbours = means.is_none().then_some(kriging.neighbours);
-        Ok(Self { kriging, means, choices: Choices { variogram, neighbours, trials, empirical } })
+        let local = settings.is_local().then(|| {
+            let average_m = settings.average_km.fixed().map_or(cell_m, |km| km * M_PER_KM);
+            (
+                Local::new(
+                    &kriging.data,
+                    average_m,
+                    variogram.range_m,
+                    kriging.neighbours,
+                    settings.shared_variance,
+                ),
+                Vec::new(),
+            )
+        });
+        Ok(Self { kriging, means, local, choices: Choices { variogram, neighbours, trials, empirical } })
     }
 
     /// What was used.
@@ -78,18 +101,23 @@ impl Gridder {
 
     /// The rate at each target, with a tick for each.
     pub fn predict(
-        &self,
+        &mut self,
         targets: &[Site],
         tick: Tick<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Prediction>> {
-        let (predictions, count, what) = match &self.means {
-            Some(means) => (
+        let (predictions, count, what) = match (&self.means, &mut self.local) {
+            (_, Some((local, solved))) => {
+                *solved = local.solve(targets, tick);
+                let what = "rates disagree with those beside them by over five standard deviations, and are not gridded";
+                (solved.iter().map(|found| found.prediction).collect(), local.blunders, what)
+            }
+            (Some(means), _) => (
                 means.predict(targets)?,
                 means.empty_blocks(targets),
                 "blocks have no rate, and are interpolated from the others",
             ),
-            None => {
+            (None, None) => {
                 let predictions = self.kriging.predict(targets, tick);
                 let lost = predictions.iter().filter(|found| found.lost_drift).count();
                 (
@@ -101,6 +129,19 @@ impl Gridder {
         };
         warnings.extend((count > 0).then(|| format!("{count} {what}")));
         Ok(predictions)
+    }
+
+    /// For local kriging, which resamples its own model and not the tracks: what `keep` makes of the index
+    /// and the errors of each of the `targets` last predicted.
+    pub fn draw_errors<S: Send>(
+        &self,
+        targets: &[Site],
+        settings: &BootstrapSettings,
+        tick: Tick<'_>,
+        keep: impl Fn(usize, Errors<'_>) -> S + Sync,
+    ) -> Option<Vec<S>> {
+        let (local, solved) = self.local.as_ref()?;
+        Some(local.draw(targets, solved, settings.resamples, settings.seed, tick, keep))
     }
 
     /// Draws the resamples of a bootstrap.

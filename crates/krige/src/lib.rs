@@ -1,4 +1,4 @@
-//! From rates at points to rates anywhere: variograms, kriging, cell means and the bootstrap.
+//! From rates at points to rates anywhere: variograms, kriging, local kriging, cell means and the bootstrap.
 
 mod bootstrap;
 mod cell_means;
@@ -7,6 +7,7 @@ mod data;
 mod draws;
 mod gridder;
 mod kriging;
+mod local;
 mod settings;
 mod solver;
 #[cfg(test)]
@@ -19,5 +20,6 @@ pub use data::{Datum, MAX_DRIFTS, Site};
 pub use draws::{BootstrapSettings, Draws};
 pub use gridder::{Choices, Gridder};
 pub use kriging::{Kriging, MAX_NEIGHBOURS, Prediction};
+pub use local::Errors;
 pub use settings::{Drift, GridSettings};
 pub use variogram::{Empirical, Lag, Model, Variogram};

@@ -14,6 +14,8 @@ pub(crate) enum Method {
     Kriging,
     /// The plain mean of the rates in each block, as in Zwally et al. (2011).
     CellMeans,
+    /// Kriging of means along the tracks, with a covariance fitted around each place. Of the variogram it takes only the range.
+    Local,
 }
 
 /// A quantity that the rate follows linearly within each neighbourhood.
@@ -21,7 +23,7 @@ pub(crate) enum Method {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Drift {
-    /// The DEM's height.
+    /// The DEM's height, km.
     Elevation,
     /// exp(−height / 1 km), which grows towards the margin as thinning does.
     Margin,
@@ -31,7 +33,7 @@ impl Drift {
     /// Its value where the surface has this height.
     pub fn at(self, elevation_m: f64) -> f64 {
         match self {
-            Self::Elevation => elevation_m,
+            Self::Elevation => elevation_m / 1000.0,
             Self::Margin => (-elevation_m / 1000.0).exp(),
         }
     }
@@ -58,7 +60,7 @@ pub struct GridSettings {
     /// How many of the nearest rates a cell is kriged from. `auto` leaves out whole tracks to choose.
     #[schemars(extend("minimum" = 1, "maximum" = crate::MAX_NEIGHBOURS))]
     pub(crate) neighbours: Auto<usize>,
-    /// External drift, from `inputs.dem`: `elevation`, or `margin`, which is exp(−height / 1 km).
+    /// External drift, from `inputs.dem`: `elevation`, or `margin`, which is exp(−height / 1 km). `inputs.ice_speed` adds another.
     pub drift: Vec<Drift>,
     /// Cells further than this from every rate stay empty, km.
     #[schemars(extend("exclusiveMinimum" = 0))]
@@ -66,6 +68,12 @@ pub struct GridSettings {
     /// For `cell_means`: the side of a block, a whole number of the grid's cells, km.
     #[schemars(range(min = 0.01, max = 1000))]
     pub(crate) block_km: f64,
+    /// For `local`: the length over which a track's rates are averaged, km. `auto` is the grid's cell.
+    #[schemars(extend("minimum" = 0.01, "maximum" = 500))]
+    pub(crate) average_km: Auto<f64>,
+    /// For `local`: the part of a rate's variance that it shares with its neighbours along the track.
+    #[schemars(range(min = 0, max = 1))]
+    pub(crate) shared_variance: f64,
     /// The greatest distance in the empirical variogram, km. `auto` is a third of the rates' diagonal, up to 300.
     #[schemars(extend("minimum" = 0.01))]
     pub(crate) variogram_cutoff_km: Auto<f64>,
@@ -86,6 +94,8 @@ impl Default for GridSettings {
             drift: Vec::new(),
             max_distance_km: Switch::On(150.0),
             block_km: 50.0,
+            average_km: Auto::Auto,
+            shared_variance: 0.4,
             variogram_cutoff_km: Auto::Auto,
             variogram_bin_km: Auto::Auto,
         }
@@ -93,6 +103,16 @@ impl Default for GridSettings {
 }
 
 impl GridSettings {
+    /// Whether the covariance is fitted around each place. A cell's rate is then that of its ice, not of its centre.
+    pub fn is_local(&self) -> bool {
+        self.method == Method::Local
+    }
+
+    /// Whether the method can follow a drift.
+    pub fn takes_drift(&self) -> bool {
+        self.method != Method::CellMeans
+    }
+
     /// Checks that the settings fit each other, and a grid of `cell_km`.
     pub fn validate(&self, cell_km: f64) -> Result<()> {
         let cells = self.block_km / cell_km;

@@ -1,7 +1,7 @@
 //! All that a run knows of each cell. Totals for any basins follow from it.
 
-use crate::{MassSettings, Resampled};
-use icemass_core::{FirnChange, Grid};
+use crate::{MassSettings, Resampled, Weather};
+use icemass_core::{FirnChange, Grid, Modes};
 
 /// One cell of ice. What the run did not find, or did not apply, is NaN.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -67,12 +67,26 @@ pub struct Balance {
     pub mass: Option<MassSettings>,
     /// Each cell's rate in each resample; empty without a bootstrap.
     pub resampled: Vec<Resampled>,
+    /// The same with the errors of measurement alone, where the bootstrap can tell them apart.
+    pub measured: Vec<Resampled>,
+    /// The spread of the firn's air between laws and reference years, if it was modelled.
+    pub firn_errors_m_per_yr: Modes,
+    /// Present with a climate.
+    pub weather: Option<Weather>,
 }
 
 impl Balance {
     /// One with no mass and no resamples yet.
     pub fn new(grid: Grid, cells: Vec<Cell>) -> Self {
-        Self { grid, cells, mass: None, resampled: Vec::new() }
+        Self {
+            grid,
+            cells,
+            mass: None,
+            resampled: Vec::new(),
+            measured: Vec::new(),
+            firn_errors_m_per_yr: Modes::default(),
+            weather: None,
+        }
     }
 
     /// The place among the cells of one of the grid's.

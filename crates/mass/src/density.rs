@@ -39,6 +39,8 @@ pub enum Errors {
     Bootstrap,
     /// Equation 8 of Zwally et al. (2011), with blocks taken as independent.
     Propagation,
+    /// Every source in `tables/errors.csv`. It needs the `bootstrap` stage.
+    Budget,
 }
 
 /// Turns the corrected rates into mass.
@@ -60,6 +62,7 @@ pub struct MassSettings {
     /// For `propagation`: the side of the blocks within which errors are shared, km.
     #[schemars(range(min = 0.01, max = 10_000))]
     pub(crate) error_block_km: f64,
+    pub(crate) assumed: crate::errors::Assumed,
 }
 
 impl Default for MassSettings {
@@ -70,6 +73,7 @@ impl Default for MassSettings {
             density_rule: DensityRule::Ice,
             errors: Errors::Bootstrap,
             error_block_km: 50.0,
+            assumed: Default::default(),
         }
     }
 }

@@ -25,6 +25,8 @@ struct Part {
     shares: Vec<(usize, f64)>,
     /// In each resample: the volume, and then the mass under each assumption.
     resampled: Vec<Vec<f64>>,
+    /// The volume with the errors of measurement alone.
+    measured: Vec<f64>,
 }
 
 /// A balance, shared among basins.
@@ -35,6 +37,7 @@ pub struct Totals<'a> {
     rates: Option<Vec<usize>>,
     assumptions: Vec<Assumption>,
     dmdt_sigma: Box<dyn Fn(&Cell) -> f64 + Sync + 'a>,
+    pub(crate) usual_m_per_yr: Box<dyn Fn(&Cell) -> f64 + Sync>,
 }
 
 /// The run's own, then the others that its firn model allows.
@@ -71,11 +74,17 @@ impl<'a> Totals<'a> {
         }
         let assumptions = assumptions(balance);
         let part = |((basin, level), shares): (_, Vec<(usize, f64)>)| {
-            let mut resampled = vec![Vec::new(); 1 + assumptions.len()];
+            let (mut resampled, mut measured) = (vec![Vec::new(); 1 + assumptions.len()], Vec::new());
             for &(position, area_m2) in shares.iter().filter(|_| !balance.resampled.is_empty()) {
                 let cell = &balance.cells[position];
                 let rates = || balance.resampled[position].rates_m_per_yr(cell.dhdt_m_per_yr);
                 add_to(&mut resampled[0], rates().map(|rate| rate * area_m2));
+                if let Some(drawn) = balance.measured.get(position) {
+                    add_to(
+                        &mut measured,
+                        drawn.rates_m_per_yr(cell.dhdt_m_per_yr).map(|rate| rate * area_m2),
+                    );
+                }
                 for ((sums, &assumption), mass) in
                     resampled[1..].iter_mut().zip(&assumptions).zip(balance.mass.iter().cycle())
                 {
@@ -83,7 +92,7 @@ impl<'a> Totals<'a> {
                     add_to(sums, rates().map(|rate| conversion.kg_m2_per_yr(rate) * area_m2));
                 }
             }
-            Part { basin, level, shares, resampled }
+            Part { basin, level, shares, resampled, measured }
         };
         let parts = shares.into_par_iter().map(part).collect();
         Self {
@@ -93,7 +102,13 @@ impl<'a> Totals<'a> {
             rates,
             assumptions,
             dmdt_sigma: Box::new(balance.dmdt_sigma_kg_m2_per_yr()),
+            usual_m_per_yr: Box::new(crate::errors::usual_rates_m_per_yr(&balance.cells)),
         }
+    }
+
+    /// The cells that it sums.
+    pub fn balance(&self) -> &Balance {
+        self.balance
     }
 
     /// Each basin.
@@ -158,11 +173,22 @@ impl<'a> Totals<'a> {
         self.parts.iter().filter(move |part| basins.contains(&part.basin) && zone.holds(part.level))
     }
 
-    /// The cells that have a rate, with the areas that it stands for.
-    pub(crate) fn observed(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (&Cell, f64)> {
+    /// The cells, each with its place among them and the area of its ice.
+    pub(crate) fn shares(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (usize, &Cell, f64)> {
         let shares = self.parts(group, zone).flat_map(|part| &part.shares);
-        let cells = shares.map(|&(position, area_m2)| (&self.balance.cells[position], area_m2));
-        cells.map(|(cell, area_m2)| (cell, area_m2 * cell.observed)).filter(|(_, area_m2)| !area_m2.is_nan())
+        shares.map(|&(position, area_m2)| (position, &self.balance.cells[position], area_m2))
+    }
+
+    /// The places of the cells that have a rate, with the areas that it stands for.
+    pub(crate) fn weights(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (usize, f64)> {
+        let all =
+            self.shares(group, zone).map(|(position, cell, area_m2)| (position, area_m2 * cell.observed));
+        all.filter(|(_, area_m2)| !area_m2.is_nan())
+    }
+
+    /// Those cells themselves.
+    pub(crate) fn observed(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (&Cell, f64)> {
+        self.weights(group, zone).map(|(position, area_m2)| (&self.balance.cells[position], area_m2))
     }
 
     /// The integral over the observed ice, in some `unit`; `None` if there is no value.
@@ -178,11 +204,19 @@ impl<'a> Totals<'a> {
     }
 
     /// Summing within each resample keeps the correlation between parts.
-    fn resampled(&self, group: &Group, zone: Zone, amount: usize, unit: f64) -> Vec<f64> {
+    pub(crate) fn resampled(&self, group: &Group, zone: Zone, amount: usize, unit: f64) -> Vec<f64> {
         let mut sums = Vec::new();
         for amounts in self.parts(group, zone).filter_map(|part| part.resampled.get(amount)) {
             add_to(&mut sums, amounts.iter().map(|amount| amount / unit));
         }
+        sums
+    }
+
+    /// The volume in each resample with the errors of measurement alone, km³/yr.
+    pub(crate) fn measured(&self, group: &Group, zone: Zone) -> Vec<f64> {
+        let mut sums = Vec::new();
+        self.parts(group, zone)
+            .for_each(|part| add_to(&mut sums, part.measured.iter().map(|m3| m3 / M3_PER_KM3)));
         sums
     }
 
@@ -195,8 +229,13 @@ impl<'a> Totals<'a> {
         unit: f64,
         sigma: impl Fn(&Cell) -> f64,
     ) -> Option<f64> {
-        let variance = match self.balance.mass.as_ref().filter(|mass| mass.errors == Errors::Propagation) {
+        let variance = match self.balance.mass.as_ref().filter(|mass| mass.errors != Errors::Bootstrap) {
             None => variance(self.resampled(group, zone, amount, unit).into_iter()),
+            Some(mass) if mass.errors == Errors::Budget => {
+                let errors = self.errors(group, zone);
+                // The budget is that of the run's own assumption.
+                return [errors.volume_sigma(), errors.mass_sigma()].get(amount).copied().flatten();
+            }
             Some(mass) => {
                 let mut blocks: BTreeMap<[i64; 2], f64> = BTreeMap::new();
                 for (cell, area_m2) in self.observed(group, zone) {

@@ -95,6 +95,13 @@ impl Table {
         self
     }
 
+    /// Its last row alone.
+    #[must_use]
+    pub fn last_row(mut self) -> Self {
+        self.rows.drain(..self.rows.len().saturating_sub(1));
+        self
+    }
+
     /// Comma-separated values, with every digit.
     pub fn to_csv(&self) -> String {
         let rows = self.rows.iter().map(|row| row.iter().map(Cell::for_csv).collect::<Vec<_>>().join(","));

@@ -4,8 +4,9 @@ use crate::climate::{Climate, TIMELINE};
 use crate::field::Field;
 use icemass_core::statistics::mean;
 use icemass_core::{Progress, Result};
-use icemass_firn::{Epochs, FirnSettings, Model, Plan, Transient, Weather};
+use icemass_firn::{Epochs, FirnSettings, Model, Plan, Timeline, Transient, Weather};
 use rayon::prelude::*;
+use std::f64::consts::TAU;
 
 pub(crate) struct Air {
     pub(crate) trend_m_per_yr: Field,
@@ -13,19 +14,26 @@ pub(crate) struct Air {
     swings_m: Vec<Field>,
 }
 
-/// The slope between dates of the same season, which is all that a mission can know of a trend.
+/// The slope of what is left once a level and an annual cycle are taken out, which is all that a mission can know
+/// of a trend. Places are passed on different days, so it is the mean over a month's worth of them.
 fn slope(dates_yr: &[f64], at: impl Fn(f64) -> f64) -> f64 {
-    let (mut products, mut squares) = (0.0, 0.0);
-    for &date_yr in dates_yr {
-        let is_same_season = |other: &&f64| ((**other - date_yr + 0.5).rem_euclid(1.0) - 0.5).abs() < 0.12;
-        let same_season = || dates_yr.iter().filter(is_same_season).copied();
-        let offset_yr = date_yr - mean(same_season());
-        (products, squares) = (
-            products + offset_yr * (at(date_yr) - mean(same_season().map(&at))),
-            squares + offset_yr * offset_yr,
-        );
+    let product = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let terms: [fn(f64) -> f64; 4] =
+        [|_| 1.0, |yr| (TAU * yr).cos(), |yr| (TAU * yr).sin(), |yr| yr - 2000.0];
+    let mut done: Vec<Vec<f64>> = Vec::new();
+    for term in terms {
+        let mut values: Vec<f64> = dates_yr.iter().map(|&date_yr| term(date_yr)).collect();
+        for earlier in &done {
+            let part = product(&values, earlier) / product(earlier, earlier);
+            values.iter_mut().zip(earlier).for_each(|(value, other)| *value -= part * other);
+        }
+        done.push(values);
     }
-    products / squares
+    let heights = |days: f64| dates_yr.iter().map(|date_yr| at(date_yr + days / 365.25)).collect::<Vec<_>>();
+    mean(
+        [-13.0, -6.5, 0.0, 6.5, 13.0]
+            .map(|days| product(&done[3], &heights(days)) / product(&done[3], &done[3])),
+    )
 }
 
 /// The month before a time, and how far into it that is.
@@ -43,7 +51,7 @@ impl Air {
         progress: &dyn Progress,
     ) -> Result<Self> {
         let span_yr = [dates_yr[0], dates_yr[dates_yr.len() - 1]];
-        let column = |weather: &[Weather]| -> Result<(f64, Vec<f64>)> {
+        let column = |weather: &[Weather], earlier: &[Weather]| -> Result<(f64, Vec<f64>)> {
             progress.advance(1);
             let Some(settings) = settings else { return Ok((0.0, Vec::new())) };
             if settings.model == Model::Annual {
@@ -53,12 +61,16 @@ impl Air {
                     Vec::new(),
                 ));
             }
-            let air_m: Vec<f64> = Transient::new(settings, TIMELINE)?
-                .run(weather)
-                .states
-                .iter()
-                .map(|state| state.massless_m())
-                .collect();
+            let timeline = Timeline {
+                first_yr: TIMELINE.first_yr - (earlier.len() / 12) as f64,
+                steps: TIMELINE.steps + earlier.len(),
+                ..TIMELINE
+            };
+            let air_m: Vec<f64> =
+                Transient::new(settings, timeline)?.run(&[earlier, weather].concat()).states[earlier.len()..]
+                    .iter()
+                    .map(|state| state.massless_m())
+                    .collect();
             let at = |time_yr: f64| {
                 let (month, part) = month_at(time_yr);
                 air_m[month] + (air_m[month + 1] - air_m[month]) * part
@@ -73,7 +85,8 @@ impl Air {
         let columns: Vec<Option<_>> = climate
             .weather
             .par_iter()
-            .map(|weather| weather.as_deref().map(column).transpose())
+            .zip(&climate.earlier)
+            .map(|(weather, earlier)| weather.as_deref().map(|weather| column(weather, earlier)).transpose())
             .collect::<Result<_>>()?;
         let field = |month: Option<usize>| {
             let value = |(trend, swings_m): &(f64, Vec<f64>)| month.map_or(*trend, |month| swings_m[month]);

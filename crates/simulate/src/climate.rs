@@ -13,14 +13,17 @@ use std::f64::consts::TAU;
 use std::path::Path;
 
 pub(crate) const TIMELINE: Timeline = Timeline { first_yr: 1980.0, step_yr: 1.0 / 12.0, steps: 30 * 12 };
-const MAX_CELL_M: f64 = 50e3;
 const WARMING_FROM_YR: f64 = 1996.0;
+/// As many as the record has before the warming.
+const EARLIER_YEARS: usize = 16;
 
 pub(crate) struct Climate {
     pub(crate) grid: Grid,
     nodes: Nodes,
     /// For each cell on or beside the ice.
     pub(crate) weather: Vec<Option<Vec<Weather>>>,
+    /// The same for the years before the record, which only a world with unknowns has.
+    pub(crate) earlier: Vec<Vec<Weather>>,
 }
 
 /// One year's departures from the usual, in standard deviations.
@@ -44,7 +47,7 @@ impl Climate {
         let Extent { min_m, max_m } = surface_m.grid.extent();
         let grid = Grid::covering(
             surface_m.grid.extent(),
-            MAX_CELL_M.min(((max_m[0] - min_m[0]) / 8e3).ceil() * 1e3),
+            (scenario.climate_cell_km * 1e3).min(((max_m[0] - min_m[0]) / 8e3).ceil() * 1e3),
         )?;
         let mut has_ice = vec![false; grid.cells()];
         ice_m.filter_map(|place_m| grid.cell_at(place_m)).for_each(|cell| has_ice[cell] = true);
@@ -59,19 +62,26 @@ impl Climate {
             warmth: Waves::standard(&mut random, 6, [1000e3, 6000e3]),
             snow: Waves::standard(&mut random, 12, [400e3, 2500e3]),
         };
-        let years: Vec<Year> = (0..TIMELINE.steps / 12).map(year).collect();
-        let weather = |cell: usize| {
-            record(
-                centres_m[cell],
-                nodes.lon_lat_deg[cell][1],
-                surface_m.at(centres_m[cell]),
-                &years,
-                scenario.only,
-            )
+        let mut years: Vec<Year> = (0..TIMELINE.steps / 12
+            + if scenario.has_unknowns { EARLIER_YEARS } else { 0 })
+            .map(year)
+            .collect();
+        let earlier = years.split_off(TIMELINE.steps / 12);
+        let weather = |cell: usize, years: &[Year]| {
+            has_ice[cell].then(|| {
+                record(
+                    centres_m[cell],
+                    nodes.lon_lat_deg[cell][1],
+                    surface_m.at(centres_m[cell]),
+                    years,
+                    scenario.only,
+                )
+            })
         };
         Ok(Self {
             grid,
-            weather: (0..grid.cells()).map(|cell| has_ice[cell].then(|| weather(cell))).collect(),
+            weather: (0..grid.cells()).map(|cell| weather(cell, &years)).collect(),
+            earlier: (0..grid.cells()).map(|cell| weather(cell, &earlier).unwrap_or_default()).collect(),
             nodes,
         })
     }

@@ -113,7 +113,12 @@ fn write_grids(world: &World, scenario: &Scenario, staging: &Staging) -> Result<
     }
     let tags = [("comment", "Simulated by icemass: not a measurement".to_owned())];
     world.climate.write(&staging.path("climate.nc")?, &tags)?;
-    let gia = Layer::new("gia", "glacial isostatic adjustment", "m yr-1", world.gia_m_per_yr.values.clone());
+    let gia = Layer::new(
+        "gia",
+        "glacial isostatic adjustment",
+        "m yr-1",
+        crate::bedrock::modelled_gia_m_per_yr(scenario, &world.gia_m_per_yr),
+    );
     geotiff(&staging.path("gia.tif")?, &world.crs, &world.gia_m_per_yr.grid, &gia, &tags)?;
     layers.par_iter().try_for_each(|layer| {
         geotiff(&staging.path(&format!("{}.tif", layer.name))?, &world.crs, &world.grid, layer, &tags)
@@ -140,7 +145,7 @@ fn config(scenario: &Scenario) -> Result<String> {
     let corrections = match scenario.pipeline.as_str() {
         "basic" => String::new(),
         _ => format!(
-            "  climate: climate.nc\n  gia: gia.tif\nstages:\n  bias: off  # the simulated lasers have none{firn}\n"
+            "  climate: climate.nc\n  gia: gia.tif\nstages:\n  bias: off  # published biases are not those of the simulated lasers{firn}\n"
         ),
     };
     Ok(format!(

@@ -22,6 +22,9 @@ const CROSS_TRACK_SIGMA_M: f64 = 100.0;
 /// The error that neighbouring shots share, from the orbit and the air.
 const SHARED_SIGMA_M: f64 = 0.05;
 
+/// Over 13 campaigns it makes a trend of about 0.4 cm/yr, the error that Sørensen et al. (2011) give for theirs.
+const CAMPAIGN_SIGMA_M: f64 = 0.02;
+
 /// 2A to 3J: October 2003 to March 2008.
 pub(crate) fn campaigns() -> impl Iterator<Item = Campaign> {
     Campaign::all().skip(1).take(13)
@@ -81,6 +84,10 @@ impl ReferenceTrack {
         let shared = Waves::standard(random, 3, [30e3, 3000e3]);
         let weather = Waves::standard(random, 4, [20e3, 600e3]);
         let (phase, attitude_is_poor) = (random.random::<f64>(), random.random_bool(0.01));
+        let mut of_campaign = crate::random_for(scenario.seed, 1 << 60 | campaign.period().end_s as u64);
+        let bias_m = f64::from(scenario.has_unknowns)
+            * CAMPAIGN_SIGMA_M
+            * of_campaign.sample::<f64, _>(StandardNormal);
         let mut echoes = Vec::new();
         for step in self.steps(&ORBIT, SHOTS_PER_SECOND, phase, scenario.thinning) {
             let (shot, time_s) = (step.shot, equator_s + step.elapsed_s);
@@ -93,7 +100,7 @@ impl ReferenceTrack {
                 shot,
                 time_s,
                 place_m,
-                height_m: true_m + scenario.noise * (noise_m + SHARED_SIGMA_M * shared.at(place_m)),
+                height_m: true_m + bias_m + scenario.noise * (noise_m + SHARED_SIGMA_M * shared.at(place_m)),
                 saturation_m: 0.0,
                 saturation_flag: 0,
                 attitude_flag: if attitude_is_poor { 50 } else { 0 },

@@ -65,10 +65,15 @@ pub struct Scenario {
     pub min_rate_m_per_yr: f64,
     /// The model of the true firn, if it has any.
     pub firn: Option<FirnSettings>,
+    /// The side of the climate's cells, unless the ice is under eight of them wide.
+    pub climate_cell_km: f64,
     /// The one cause of all change, in place of any rate.
     pub only: Option<Only>,
     /// A factor on the random errors of the heights.
     pub noise: f64,
+    /// Whether to add the errors that no run can see: a bias in each campaign, a wrong model of the bedrock,
+    /// and firn that was steady in years before the climate's record.
+    pub has_unknowns: bool,
     /// What flies.
     pub mission: Mission,
     /// The pipeline that the config names.
@@ -87,10 +92,12 @@ impl Default for Scenario {
             rate: None,
             min_rate_m_per_yr: -12.0,
             firn: Some(FirnSettings::default()),
+            climate_cell_km: 50.0,
             only: None,
             noise: 1.0,
+            has_unknowns: false,
             mission: Mission::Icesat,
-            pipeline: "sorensen2011".to_owned(),
+            pipeline: "recommended".to_owned(),
         }
     }
 }

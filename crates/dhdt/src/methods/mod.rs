@@ -1,5 +1,6 @@
 //! One file for each method, and the two ways in which their work is shared among threads.
 
+pub(crate) mod combined;
 pub(crate) mod crossover_series;
 pub(crate) mod m1;
 pub(crate) mod m2;

@@ -129,7 +129,14 @@ pub(super) fn split(line: &str) -> Vec<&str> {
     let cells: Vec<&str> = match [';', '|', '\t'].into_iter().find(|&separator| line.contains(separator)) {
         Some('\t') => line.split_whitespace().collect(),
         Some(separator) => line.split(separator).collect(),
-        None if line.contains("\",\"") => line.split("\",\"").collect(),
+        None if line.contains("\",") || line.contains(",\"") => {
+            let mut is_quoted = false;
+            let is_separator = |c: char| {
+                is_quoted ^= c == '"';
+                c == ',' && !is_quoted
+            };
+            line.split(is_separator).collect()
+        }
         None if spaced || !line.contains(',') => line.split_whitespace().collect(),
         None => line.split(',').collect(),
     };

@@ -70,6 +70,7 @@ mod tests {
             "69.25 1500.233 7\n",
             "Flight of 6.5 hours\n69,25;1500,233;7\n",
             "69,25;1.500,233;7\n",
+            "69.25,\"1,500.233\",7\n",
             "# Count, Height(m), Latitude(deg), Note\n7, 1500.233, 69.25, cloud\n",
         ] {
             assert_eq!(rows(text).unwrap(), [[69.25, 1500.233]], "{text}");

@@ -7,9 +7,6 @@ use icemass_report::{Cell, Table};
 use icemass_simulate::Scenario;
 use std::path::PathBuf;
 
-/// Rough error bars, to finish well within a minute.
-const QUICK: [&str; 2] = ["stages.bootstrap.resamples=100", "stages.grid.neighbours=32"];
-
 #[derive(Args)]
 pub(super) struct Demo {
     /// The folder for the simulation, with the results in its `results`
@@ -20,7 +17,7 @@ pub(super) struct Demo {
 impl Demo {
     pub(super) fn execute(self) -> Result<String> {
         let truth = icemass_simulate::simulate(&Scenario::default(), &self.out, &Bars::new())?;
-        let summary = super::run::with_progress(&Config::load(self.out.join("config.yaml"), &QUICK)?, None)?;
+        let summary = super::run::with_progress(&Config::load(self.out.join("config.yaml"), &[])?, None)?;
         let row = |found: &Total| {
             let truth = truth.basins.get(&found.name).unwrap_or(&truth.total);
             let (volume, mass) = (found.volume_km3_per_yr, found.mass_gt_per_yr);

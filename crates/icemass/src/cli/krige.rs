@@ -52,7 +52,7 @@ fn model(text: &str) -> std::result::Result<Model, String> {
     serde_json::from_value(text.to_lowercase().replace('é', "e").into()).map_err(|cause| cause.to_string())
 }
 
-fn positive(text: &str) -> std::result::Result<f64, &'static str> {
+pub(super) fn positive(text: &str) -> std::result::Result<f64, &'static str> {
     not_negative(text).ok().filter(|&number| number > 1e-100).ok_or("write a number above zero")
 }
 

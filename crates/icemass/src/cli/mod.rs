@@ -1,6 +1,7 @@
 //! The commands. Each returns its result as text for standard output.
 
 mod bars;
+mod cores;
 mod demo;
 mod firn;
 mod init;
@@ -8,6 +9,7 @@ mod inspect;
 mod krige;
 mod run;
 mod simulate;
+mod variability;
 
 use crate::{Error, Result};
 use clap::{Parser, Subcommand};
@@ -43,6 +45,10 @@ enum Command {
     Krige(krige::Krige),
     /// Run the transient firn model alone, for one site or a grid
     Firn(firn::Firn),
+    /// Split the error of reading height as ice, from repeated density profiles
+    Cores(cores::Cores),
+    /// Tell the false trend that random snowfall makes
+    Variability(variability::Variability),
 }
 
 /// Carries out the command line of this process.
@@ -66,12 +72,19 @@ pub fn main() -> ExitCode {
 
 impl Cli {
     pub(crate) fn execute(self) -> Result<String> {
-        let threads =
-            rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build();
+        let mut handles = Vec::new();
+        let spawn = |thread: rayon::ThreadBuilder| {
+            handles.push(std::thread::Builder::new().spawn(|| thread.run())?);
+            Ok(())
+        };
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .spawn_handler(spawn)
+            .build();
         let threads = threads.map_err(|cause| {
             Error::other(format!("threads cannot be started ({cause})"), "Ask for fewer with `--threads`")
         })?;
-        threads.install(|| match self.command {
+        let outcome = threads.install(|| match self.command {
             Command::Run(command) => command.execute(),
             Command::Check(command) => command.execute(),
             Command::Demo(command) => command.execute(),
@@ -80,7 +93,13 @@ impl Cli {
             Command::Inspect(command) => command.execute(),
             Command::Krige(command) => command.execute(),
             Command::Firn(command) => command.execute(),
-        })
+            Command::Cores(command) => command.execute(),
+            Command::Variability(command) => command.execute(),
+        });
+        // GDAL frees memory as each thread ends and again as the process does, and the two must not race.
+        drop(threads);
+        handles.into_iter().for_each(|handle| drop(handle.join()));
+        outcome
     }
 }
 

@@ -53,16 +53,22 @@ pub(super) struct Simulate {
     /// The true firn: a law of the transient model, `annual` or `off` [default: the default law]
     #[arg(long, value_name = "LAW")]
     firn: Option<String>,
+    /// The side of the climate's cells, km; larger ones are quicker
+    #[arg(long, value_name = "KM", default_value_t = 50, value_parser = clap::value_parser!(u16).range(10..=500))]
+    climate_km: u16,
     /// Let the height change by this alone, so that the true mass change is zero
     #[arg(long, value_parser = ["compaction", "bedrock"], conflicts_with = "rate")]
     only: Option<String>,
     /// A factor on the random errors of the heights
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::not_negative)]
     noise: f64,
+    /// Add errors that no run can see: campaign biases, a wrong GIA model, and firn spun up on earlier years
+    #[arg(long)]
+    unknowns: bool,
     /// What flies: ICESat, or ERS-1 and ERS-2 with ATM over the margins
     #[arg(long, value_parser = ["icesat", "ers"], default_value = "icesat")]
     mission: String,
-    /// The pipeline for the config to name [default: the mission's own]
+    /// The pipeline for the config to name [default: recommended, or for ERS zwally2011-ers]
     #[arg(long)]
     pipeline: Option<String>,
 }
@@ -89,6 +95,7 @@ impl Simulate {
             (scenario.mission, scenario.pipeline) = (Mission::Ers, "zwally2011-ers".to_owned());
         }
         (scenario.noise, scenario.pipeline) = (self.noise, self.pipeline.unwrap_or(scenario.pipeline));
+        (scenario.has_unknowns, scenario.climate_cell_km) = (self.unknowns, self.climate_km.into());
         scenario.only =
             self.only.map(|cause| if cause == "bedrock" { Only::Bedrock } else { Only::Compaction });
         scenario.firn = match self.firn.as_deref() {

@@ -175,6 +175,27 @@ impl Product {
         self.stages.series.on().is_some_and(|series| series.amplitudes)
     }
 
+    pub(crate) fn has_budget(&self) -> bool {
+        self.stages.mass.on().is_some_and(|mass| mass.errors == icemass_mass::Errors::Budget)
+    }
+
+    /// A warning if stages are off whose errors the budget then lacks.
+    pub(crate) fn gaps_in_budget(&self) -> Option<String> {
+        let stages = &self.stages;
+        let off = [
+            ("firn", stages.firn.on().is_none()),
+            ("gia", stages.gia.on().is_none()),
+            ("elastic", stages.elastic.on().is_none()),
+        ];
+        let off: Vec<&str> = off.into_iter().filter(|(_, is_off)| *is_off).map(|(name, _)| name).collect();
+        match stages.bootstrap.on() {
+            _ if !self.has_budget() => None,
+            None => Some("without the `bootstrap` stage the error budget lacks the gridding's errors, so the totals have no sigma".to_owned()),
+            _ if off.is_empty() => None,
+            _ => Some(format!("neither the mass nor its sigma allows for the stages that are off: {}", off.join(", "))),
+        }
+    }
+
     /// A warning for each input that no stage reads.
     pub(crate) fn unused_inputs(&self) -> impl Iterator<Item = String> {
         let Self { inputs, stages, .. } = self;
@@ -190,7 +211,12 @@ impl Product {
             format!("`inputs.{input}` is not applied, since the `{stage}` stage is off; `stages: {{{stage}: {{}}}}` turns it on")
         });
         let replaced = has_firn && inputs.climate.is_some() && inputs.firn_air.is_some();
+        let is_speed_unused = inputs.ice_speed.is_some()
+            && (inputs.rate_grid.is_some() || !stages.grid.on().is_some_and(GridSettings::takes_drift));
         off.chain(
+            is_speed_unused.then(|| "`inputs.ice_speed` is not applied, since nothing is kriged".to_owned()),
+        )
+        .chain(
             replaced.then(|| {
                 "`inputs.climate` is not applied, since `inputs.firn_air` takes its place".to_owned()
             }),

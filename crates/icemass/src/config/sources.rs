@@ -28,6 +28,9 @@ pub(crate) struct Sources {
     /// The height of the surface; in m unless it says otherwise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) dem: Option<FieldSource>,
+    /// The speed of the ice, as a drift in kriging. The file or the config must state its units.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) ice_speed: Option<FieldSource>,
     /// The weather at the surface, for the `firn` stage.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) climate: Option<ClimateSource>,

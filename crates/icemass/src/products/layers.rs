@@ -1,8 +1,11 @@
 //! The variables of the grids and maps.
 
 use crate::findings::Findings;
+use icemass_core::Modes;
+use icemass_core::units::ICE_DENSITY_KG_M3;
+use icemass_firn::variability::{false_trend, years_to_detect};
 use icemass_geoio::write::Layer;
-use icemass_mass::{Cell, MassSettings};
+use icemass_mass::{Balance, Cell, MassSettings};
 
 const RATE: &str = "m yr-1";
 const MASS_RATE: &str = "kg m-2 yr-1";
@@ -94,6 +97,53 @@ pub(super) fn all(findings: &Findings) -> Option<Vec<Layer>> {
                 .map(|balance| Layer::new(&name, &long_name, RATE, balance.field(|cell| cell.dhdt_m_per_yr))),
         );
     }
+    layers.extend(of_weather(balance));
     layers.extend(super::amplitudes::layers(&findings.amplitudes, balance));
     Some(layers)
+}
+
+/// The firn's spread, and the false trends of Rémy and Parrenin (2004).
+fn of_weather(balance: &Balance) -> Vec<Layer> {
+    let layer = |name, long_name, units, modes: &Modes, value: &dyn Fn(f64) -> f64| {
+        let sigma = |cell: &Cell| modes.sigma([(balance.position(cell.index)?, 1.0)].into_iter());
+        (!modes.columns.is_empty()).then(|| {
+            Layer::new(name, long_name, units, balance.field(|cell| sigma(cell).map_or(f64::NAN, value)))
+        })
+    };
+    let spread = layer(
+        "firn_spread",
+        "spread of firn between laws and reference years",
+        RATE,
+        &balance.firn_errors_m_per_yr,
+        &|sigma| sigma,
+    );
+    let weather = balance.weather.iter().flat_map(|weather| {
+        let years = |sigma: f64| {
+            years_to_detect(weather.detect_m_per_yr * ICE_DENSITY_KG_M3 / sigma).map_or(f64::NAN, f64::from)
+        };
+        [
+            layer(
+                "weather_dhdt",
+                "standard deviation of the false dhdt from random snowfall",
+                RATE,
+                &weather.height_m_per_yr,
+                &|sigma| sigma,
+            ),
+            layer(
+                "weather_dmdt",
+                "standard deviation of the false dmdt from random snowfall",
+                MASS_RATE,
+                &weather.snowfall_kg_m2,
+                &|sigma| sigma * false_trend(weather.years),
+            ),
+            layer(
+                "years_to_detect",
+                "annual values needed to tell the given trend from random snowfall",
+                "1",
+                &weather.snowfall_kg_m2,
+                &years,
+            ),
+        ]
+    });
+    std::iter::once(spread).chain(weather).flatten().collect()
 }

@@ -12,12 +12,9 @@ type Amount = fn(&Epoch) -> Estimate;
 /// Each basin's and then the total's, if the stage ran.
 pub(super) fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series> {
     let rates = findings.main().and_then(|main| main.rates.as_ref());
-    findings
-        .series
-        .as_ref()
-        .zip(totals)
-        .zip(rates)
-        .map_or(Vec::new(), |((settings, totals), rates)| totals.series(rates, &findings.swings, settings))
+    findings.series.as_ref().zip(totals).zip(rates).map_or(Vec::new(), |((settings, totals), rates)| {
+        totals.series(rates, &findings.firn.swings, settings)
+    })
 }
 
 /// Writes all but the table, which it returns.
@@ -72,7 +69,7 @@ pub(super) fn write(
         format!("{left_out} epochs of the basins' series have less than `min_coverage`, and are left out")
     }));
     if total.epochs.iter().any(|epoch| epoch.mass_gt.value.is_some()) {
-        if findings.swings.columns_m.iter().all(Vec::is_empty) {
+        if findings.firn.swings.columns_m.iter().all(Vec::is_empty) {
             warnings.push("without a transient firn model, the mass series takes the seasons and all other departures from the trend for ice".to_owned());
         }
         let mut imbie =

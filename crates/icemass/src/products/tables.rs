@@ -5,7 +5,7 @@ use crate::region::Region;
 use icemass_core::Result;
 use icemass_geoio::Crs;
 use icemass_geoio::write::Staging;
-use icemass_mass::{Totals, Zone};
+use icemass_mass::{Errors, Totals, Zone};
 use icemass_report as report;
 use icemass_report::Table;
 
@@ -70,6 +70,17 @@ pub(super) fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'
                 (has_mass && !totals.zones().is_empty()).then(|| report::basin_zones_table(totals)),
             ),
             ("budget", has_mass.then(|| report::budget_table(totals))),
+            (
+                "errors",
+                totals
+                    .balance()
+                    .mass
+                    .as_ref()
+                    .filter(|mass| mass.errors == Errors::Budget)
+                    .map(|_| report::errors_table(totals)),
+            ),
+            ("weather", report::weather_table(totals)),
+            ("height_errors", report::height_errors_table(totals)),
         ]);
     }
     tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()

@@ -4,12 +4,21 @@ use crate::climate::{Air, Climate, Coverage};
 use crate::config::Product;
 use crate::inputs::{Dem, everywhere};
 use crate::region::Region;
-use icemass_core::{Error, FirnChange, Progress, Result};
+use icemass_core::{Error, FirnChange, Modes, Progress, Result};
 use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Model, Modelled, Plan, greenland_line_m};
 use icemass_geoio::{Quantity, Raster};
-use icemass_mass::{Cell, Swings};
+use icemass_mass::{Cell, Swings, Weather};
 use rayon::prelude::*;
 use std::path::PathBuf;
+
+/// What the stage finds beside each cell's correction.
+#[derive(Default)]
+pub(crate) struct Found {
+    pub(crate) reference_years: Option<[i32; 2]>,
+    pub(crate) swings: Swings,
+    pub(crate) errors_m_per_yr: Modes,
+    pub(crate) weather: Option<Weather>,
+}
 
 pub(crate) enum Firn {
     Modelled(Climate, PathBuf),
@@ -88,15 +97,16 @@ impl Firn {
         }
     }
 
-    /// Gives each cell its firn, and its side of the equilibrium line if it has none yet. Returns the reference years, and the air's swings.
+    /// Gives each cell its firn, and its side of the equilibrium line if it has none yet.
     pub(crate) fn run(
         &self,
         cells: &mut [Cell],
         settings: &FirnSettings,
         epochs: &Epochs,
+        wants_errors: bool,
         progress: &dyn Progress,
         warnings: &mut Vec<String>,
-    ) -> Result<(Option<[i32; 2]>, Swings)> {
+    ) -> Result<Found> {
         let swings = |columns_m, coverage: &Coverage| Swings {
             first_yr: epochs.span_yr[0],
             columns_m,
@@ -115,7 +125,7 @@ impl Firn {
                     .iter_mut()
                     .zip(&air.coverage.of_cells)
                     .for_each(|(cell, &point)| cell.firn = changes[point]);
-                return Ok((None, swings(swings_m, &air.coverage)));
+                return Ok(Found { swings: swings(swings_m, &air.coverage), ..Found::default() });
             }
         };
         let plan =
@@ -143,10 +153,15 @@ impl Firn {
                 "the climate has no seasons, so the firn compacts too slowly and melts in the cold".to_owned()
             }));
         }
-        Ok((
-            plan.reference_years(),
-            swings(columns.into_iter().map(|column| column.swings_m).collect(), &climate.coverage),
-        ))
+        Ok(Found {
+            reference_years: plan.reference_years(),
+            errors_m_per_yr: match wants_errors {
+                true => super::firn_errors::spread(climate, &columns, &plan, settings, epochs, progress)?,
+                false => Modes::default(),
+            },
+            weather: super::firn_errors::weather(climate, &columns, settings, epochs),
+            swings: swings(columns.into_iter().map(|column| column.swings_m).collect(), &climate.coverage),
+        })
     }
 }
 

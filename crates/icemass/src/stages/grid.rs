@@ -1,6 +1,7 @@
 //! The `grid` stage, and a grid given in its place.
 
-use crate::inputs::{Dem, on_ice};
+use super::sites;
+use crate::inputs::{Inputs, on_ice};
 use crate::region::Region;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Error, Progress, Rates, Result};
@@ -41,22 +42,16 @@ impl Gridded {
 pub(crate) fn run(
     rates: &Rates,
     settings: &GridSettings,
-    dem: Option<&Dem>,
-    region: &Region,
+    inputs: &Inputs,
     progress: &dyn Progress,
     warnings: &mut Vec<String>,
 ) -> Result<Gridded> {
+    let (region, dem) = (&inputs.region, inputs.dem.as_ref().filter(|_| !settings.drift.is_empty()));
     progress.start("grid", region.cells.len());
-    let dem = dem.filter(|_| !settings.drift.is_empty());
-    let sites = |places_m: Vec<[f64; 2]>| -> Result<Vec<Site>> {
-        let Some(dem) = dem else { return Ok(places_m.into_iter().map(Site::at).collect()) };
-        let site = |(&place_m, height_m)| {
-            Site::at(place_m).with_drift(settings.drift.iter().map(|drift| drift.at(height_m)))
-        };
-        Ok(places_m.iter().zip(dem.raster.interpolate(&region.crs, &places_m)?).map(site).collect())
-    };
-    let data = Datum::all(rates, sites(rates.points.iter().map(|rate| rate.place_m()).collect())?);
-    let centres = sites(region.centres_m())?;
+    let places_m: Vec<[f64; 2]> = rates.points.iter().map(|rate| rate.place_m()).collect();
+    let data = Datum::all(rates, sites::at(&places_m, 1, settings, inputs, warnings)?);
+    let (places_m, each) = sites::in_cells(region, settings);
+    let centres = sites::at(&places_m, each, settings, inputs, warnings)?;
     let [rates_off, cells_off] =
         [rates.points.len() - data.len(), centres.iter().filter(|site| !site.is_known()).count()];
     if let Some(dem) = dem.filter(|_| cells_off > 0 || data.is_empty()) {
@@ -67,7 +62,7 @@ pub(crate) fn run(
             Error::input(cause, "Fill its gaps, or set `stages.grid.drift: []`").in_file(dem.raster.path())
         );
     }
-    let gridder = Gridder::new(data, settings, warnings)?;
+    let mut gridder = Gridder::new(data, settings, region.grid.cell_m, warnings)?;
     let reach_km = settings.max_distance_km.on().copied().unwrap_or(f64::INFINITY);
     let by_distance = centres.iter().enumerate().zip(gridder.distances_m(&centres));
     let (cells, targets): (Vec<usize>, Vec<Site>) =

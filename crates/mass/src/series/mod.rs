@@ -112,11 +112,7 @@ impl Totals<'_> {
     /// Each basin's series, and last their sum.
     pub fn series(&self, rates: &Rates, swings: &Swings, settings: &SeriesSettings) -> Vec<Series> {
         let places = Places::new(self.balance, rates, settings.step_months);
-        let areas = |group: &Group| {
-            self.observed(group, Zone::All)
-                .filter_map(|(cell, area_m2)| Some((self.balance.position(cell.index)?, area_m2)))
-                .collect::<Vec<_>>()
-        };
+        let areas = |group: &Group| self.weights(group, Zone::All).collect::<Vec<_>>();
         let basins = self.basins();
         let mut all: Vec<BTreeMap<i32, Departure>> =
             basins.par_iter().map(|basin| places.departures(&areas(basin))).collect();

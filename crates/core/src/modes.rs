@@ -1,0 +1,23 @@
+//! Errors whose correlation from place to place is known from an ensemble.
+
+/// Independent patterns of error, each of one standard deviation. Cells that share a column share its errors.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Modes {
+    /// Each column's value in each pattern.
+    pub columns: Vec<Vec<f32>>,
+    /// The column of each ice cell.
+    pub of_cells: Vec<usize>,
+}
+
+impl Modes {
+    /// The standard deviation of a weighted sum over some cells; `None` without any pattern.
+    pub fn sigma(&self, weights: impl Iterator<Item = (usize, f64)>) -> Option<f64> {
+        let mut sums = vec![0.0; self.columns.first()?.len()];
+        for (cell, weight) in weights {
+            sums.iter_mut()
+                .zip(&self.columns[self.of_cells[cell]])
+                .for_each(|(sum, &value)| *sum += weight * f64::from(value));
+        }
+        sums.into_iter().reduce(f64::hypot).map(f64::abs)
+    }
+}

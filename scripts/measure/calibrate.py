@@ -1,0 +1,129 @@
+"""Compares the recipes with simulated truth: their errors at full size, and how often their error bars hold.
+
+With ICEMASS_SHARED set, some simulations take the real basins, surface and rates.
+"""
+
+import argparse
+import csv
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from os import cpu_count
+from pathlib import Path
+
+import numpy as np
+
+import fields
+from common import WORK, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
+
+# The recipe's law is kuipers_munneke2015. The last three are not among those that its budget tries either.
+LAWS = ["herron_langway", "li2011", "arthern2010", "simonsen2013", "gsfc2020", "ligtenberg2011", "li2015", "helsen2008"]
+# All are cut down for time. Fifty resamples leave each of Sørensen's sigmas uncertain by 10%.
+RECIPES = {
+    "recommended": settings("stages.firn.error_columns=60"),
+    "sorensen2011": settings("stages.bootstrap.resamples=50", "stages.grid.neighbours=32", "grid.cell_km=10"),
+    "zwally2011": settings("grid.cell_km=10"),
+}
+QUANTITIES = [("mass_gt_per_yr", "mass_sigma"), ("volume_km3_per_yr", "volume_sigma")]
+
+
+@dataclass
+class Miss:
+    """One row of one run: how far it is from the truth, and its sigma."""
+
+    recipe: str
+    quantity: str
+    field: str
+    is_total: bool
+    error: float
+    sigma: float
+
+
+def true_field(name: str, seed: int) -> list[Word]:
+    data = real_data()
+    if name == "published" and data:
+        return [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"]
+    if name == "streams":
+        path = WORK / f"streams-{seed}.tif"
+        fields.write_streams(WORK / "shape", seed, path)
+        return ["--rate", path]
+    return []
+
+
+def run(folder: Path, recipe: str, *options: Word) -> Path:
+    icemass("run", folder / "config.yaml", "--out", folder / recipe, *settings(f"pipeline={recipe}"), *options)
+    return folder / recipe
+
+
+def accuracy(_: argparse.Namespace) -> None:
+    cases = [("published", 1, 0.0), ("published", 11, 0.8)] if real_data() else []
+    cases += [("outlets", 12, 0.0), ("outlets", 13, 0.5), ("streams", 14, 0.0), ("streams", 15, 0.3), ("streams", 16, 0.7)]
+    rows = []
+    for field, seed, shift in cases:
+        folder = simulate("accuracy", "--full", "--seed", seed, "--orbit-shift", shift, *true_field(field, seed))
+        runs = [run(folder, recipe, "--until", "grid") for recipe in ("sorensen2011", "recommended")]
+        errors, truth = [fields.cell_error(folder, out) for out in runs], read_json(folder / "truth.json")["volume_km3_per_yr"]
+        volumes = [(read_json(out / "summary.json")["volume_km3_per_yr"]["value"] - truth) / abs(truth) for out in runs]
+        figures = [*(f"{error:.3f}" for error in errors), f"{errors[1] / errors[0]:.2f}", *(f"{part:+.1%}" for part in volumes)]
+        rows.append([field, str(seed), f"{shift}°", *figures])
+        print(rows[-1], file=sys.stderr)
+    header = ["True rate", "Seed", "Orbit shift", "Cell error, `sorensen2011`", "`recommended`", "Ratio"]
+    print_table([*header, "Volume error, `sorensen2011`", "`recommended`"], rows)
+
+
+def misses(seed: int, recipes: list[str]) -> list[Miss]:
+    random = np.random.default_rng(seed)
+    field = ["outlets", "streams", "outlets", "streams", "published" if real_data() else "streams"][seed % 5]
+    options = ["--noise", random.uniform(0.5, 2), "--orbit-shift", random.uniform(0, 1), "--firn", LAWS[seed % len(LAWS)]]
+    options += ["--unknowns", "--climate-km", 100]
+    folder = simulate(f"coverage-{seed}", "--seed", seed, "--threads", 1, *options, *true_field(field, seed))
+    truth, found = read_json(folder / "truth.json"), []
+    for recipe in recipes:
+        with open(run(folder, recipe, "--threads", 1, *RECIPES[recipe]) / "tables/basins.csv") as table:
+            for row in csv.DictReader(table):
+                true = truth["basins"].get(row["basin"], truth)
+                for value, sigma in QUANTITIES:
+                    error = float(row[value]) - true[value]
+                    found.append(Miss(recipe, value.split("_")[0], field, row["basin"] == "total", error, float(row[sigma])))
+    shutil.rmtree(folder)
+    print(f"simulation {seed} is done", file=sys.stderr)
+    return found
+
+
+def coverage(arguments: argparse.Namespace) -> None:
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.simulations)
+    with ThreadPoolExecutor(cpu_count()) as pool:
+        found = [miss for part in pool.map(lambda seed: misses(seed, arguments.recipes), seeds) for miss in part]
+
+    def held(rows: list[Miss]) -> str:
+        return f"{np.mean([abs(miss.error) <= 1.96 * miss.sigma for miss in rows]):.1%}"
+
+    names, rows = sorted({miss.field for miss in found}), []
+    for recipe in arguments.recipes:
+        for quantity in ("mass", "volume"):
+            own = [miss for miss in found if (miss.recipe, miss.quantity) == (recipe, quantity)]
+            basins, totals = ([miss for miss in own if miss.is_total == wanted] for wanted in (False, True))
+            sizes = (f"{np.sqrt(np.mean([getattr(miss, size) ** 2 for miss in totals])):.1f}" for size in ("error", "sigma"))
+            by_field = (held([miss for miss in basins if miss.field == name]) for name in names)
+            rows.append([f"`{recipe}`", quantity, held(basins), *by_field, held(totals), *sizes])
+    print_table(["Recipe", "Quantity", "Basins held", *names, "Totals held", "Their RMS error", "Their RMS sigma"], rows)
+
+
+def main() -> None:
+    parts = {"accuracy": accuracy, "coverage": coverage}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: both]")
+    parser.add_argument("--simulations", type=int, default=50)
+    parser.add_argument("--first-seed", type=int, default=101)
+    parser.add_argument("--recipes", nargs="+", choices=list(RECIPES), default=list(RECIPES))
+    arguments = parser.parse_args()
+    if not set(arguments.parts) <= set(parts):
+        parser.error(f"a part is one of {', '.join(parts)}")
+    simulate("shape", "--thin", 1000, "--firn", "off")
+    for name in arguments.parts or parts:
+        parts[name](arguments)
+
+
+if __name__ == "__main__":
+    main()
