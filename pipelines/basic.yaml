@@ -6,3 +6,4 @@ stages:
   dhdt: {method: m3}
   grid: {model: exponential, range_km: 150}
   mass: {density_kg_m3: 917}
+  report: {}

@@ -6,3 +6,4 @@ stages:
   dhdt: {method: crossover_series, max_gap_m: 1000}
   grid: {method: cell_means, block_km: 50}
   series: {amplitudes: true}
+  report: {}

@@ -11,3 +11,4 @@ stages:
   elastic: {}
   mass: {density_kg_m3: 917, errors: budget}
   bootstrap: {resamples: 400}
+  report: {}

@@ -12,3 +12,4 @@ stages:
   elastic: {max_degree: 128, sea_level_degree: 128}
   mass: {density_kg_m3: 900, density_rule: remote_ice_loss}
   bootstrap: {resamples: 1000}
+  report: {}

@@ -1,6 +1,7 @@
 //! A scratch folder to run icemass in, and ways to read what it leaves there.
 
 pub(crate) mod constructed;
+pub(crate) mod server;
 
 use serde_json::Value;
 use std::collections::HashMap;
@@ -28,6 +29,17 @@ pub(crate) fn shared() -> Option<PathBuf> {
             .canonicalize()
             .expect("ICEMASS_SHARED is a folder")
     })
+}
+
+/// Whether a program that `scripts/test` installs is there. Where it has done so, its absence is a failure.
+pub(crate) fn has_tool(program: &str) -> bool {
+    let found = std::env::split_paths(&std::env::var_os("PATH").unwrap())
+        .any(|folder| folder.join(program).is_file());
+    assert!(found || std::env::var_os("ICEMASS_REQUIRE_TOOLS").is_none(), "{program} is not installed");
+    if !found {
+        std::io::stderr().write_all(format!("skipped a check that needs {program}\n").as_bytes()).unwrap();
+    }
+    found
 }
 
 pub(crate) struct Scratch(tempfile::TempDir);
@@ -64,19 +76,16 @@ impl Scratch {
         std::fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
     }
 
-    /// Runs a program; `words` are split at spaces, and `more` are passed as they are.
-    pub(crate) fn execute(&self, program: &str, words: &str, more: &[&str]) -> Outcome {
+    /// A program, ready to run in this folder; `words` are split at spaces.
+    pub(crate) fn command(&self, program: &str, words: &str) -> Command {
         let mut command = Command::new(program);
-        let output = command
-            .args(words.split_whitespace())
-            .args(more)
-            .env("GDAL_PAM_ENABLED", "NO")
-            .current_dir(self.0.path())
-            .output();
-        let output = output.unwrap_or_else(|cause| panic!("{program}: {cause}; scripts/setup installs it"));
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Outcome { code: output.status.code(), stdout, stderr }
+        command.args(words.split_whitespace()).env("GDAL_PAM_ENABLED", "NO").current_dir(self.0.path());
+        command
+    }
+
+    /// Runs a program, with `more` passed as they are.
+    pub(crate) fn execute(&self, program: &str, words: &str, more: &[&str]) -> Outcome {
+        Outcome::of(self.command(program, words).args(more))
     }
 
     /// Runs another program, which must succeed.
@@ -133,6 +142,14 @@ impl Scratch {
 }
 
 impl Outcome {
+    pub(crate) fn of(command: &mut Command) -> Self {
+        let output =
+            command.output().unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs it"));
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Self { code: output.status.code(), stdout, stderr }
+    }
+
     #[track_caller]
     pub(crate) fn succeeded(self) -> Self {
         assert!(self.code == Some(0) && !self.stderr.contains("HDF5-DIAG"), "{}", self.stderr);

@@ -1,7 +1,7 @@
 //! How the ice in each cell is shared among basins.
 
 /// The ice of one basin in one cell.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Share {
     /// The cell of the run's grid.
     pub cell: usize,
@@ -12,7 +12,7 @@ pub struct Share {
 }
 
 /// The basins of a run, on its grid.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Basins {
     /// The names, in table order.
     pub names: Vec<String>,

@@ -35,7 +35,7 @@ static PERIODS: LazyLock<[Period; 18]> = LazyLock::new(|| {
 });
 
 /// One of the spells in which ICESat's lasers ran. Campaigns sort by time.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Campaign(u8);
 
 impl Campaign {

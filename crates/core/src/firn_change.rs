@@ -1,7 +1,7 @@
 //! What the firn adds to a rate of height change.
 
 /// The firn's part in the change of one place. What a model does not give is NaN.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct FirnChange {
     /// The change of height that is no change of mass.

@@ -7,7 +7,7 @@ use crate::{Error, Result};
 const MAX_CELLS: f64 = 50e6;
 
 /// A rectangle in the run's projection.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Extent {
     /// The least x and y.
     pub min_m: [f64; 2],
@@ -41,7 +41,7 @@ impl std::fmt::Display for Extent {
 }
 
 /// Square cells with edges on multiples of their size, numbered row by row from the north-west.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Grid {
     /// The x of the left edge.
     pub west_m: f64,

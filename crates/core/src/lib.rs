@@ -3,6 +3,7 @@
 //! Up and mass gain are positive. A missing value in a grid or column is NaN.
 
 mod basins;
+pub mod by_name;
 mod campaign;
 mod error;
 mod firn_change;

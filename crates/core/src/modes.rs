@@ -1,7 +1,7 @@
 //! Errors whose correlation from place to place is known from an ensemble.
 
 /// Independent patterns of error, each of one standard deviation. Cells that share a column share its errors.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Modes {
     /// Each column's value in each pattern.
     pub columns: Vec<Vec<f32>>,

@@ -1,7 +1,7 @@
 //! Rates of elevation change at points.
 
 /// How far the surface stood above its trend line at one time.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Anomaly {
     /// Years since 2000.
     pub since_2000_yr: f32,
@@ -12,7 +12,7 @@ pub struct Anomaly {
 }
 
 /// The rate of elevation change at one place. What is not known of it is NaN or zero.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Rate {
     /// Easting in the run's projection.
@@ -61,7 +61,7 @@ impl Rate {
 }
 
 /// The rates of a run.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Rates {
     /// The rates.
     pub points: Vec<Rate>,

@@ -11,7 +11,7 @@ const MIN_STRIPS_PER_CELL: usize = 20;
 
 /// A named area in the run's projection. A point is inside if a ray from it crosses an odd
 /// number of edges.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Outline {
     /// The basin that it belongs to; several outlines may share a name.
     pub name: String,
@@ -31,13 +31,37 @@ impl Outline {
         Self::of_ring(name, &[min_m, [max_m[0], min_m[1]], max_m, [min_m[0], max_m[1]]])
     }
 
+    /// Its edges joined end to end. Each ring repeats its first corner.
+    pub fn rings_m(&self) -> Vec<Vec<[f64; 2]>> {
+        // To the millimetre, since a projection may round one corner in two ways.
+        let key = |corner_m: [f64; 2]| corner_m.map(|m| (m * 1e3).round() as i64);
+        let mut at: std::collections::HashMap<[i64; 2], Vec<usize>> = std::collections::HashMap::new();
+        for (edge, ends) in self.edges_m.iter().enumerate() {
+            ends.iter().for_each(|&end| at.entry(key(end)).or_default().push(edge));
+        }
+        let (mut is_used, mut rings) = (vec![false; self.edges_m.len()], Vec::new());
+        for &[start, _] in &self.edges_m {
+            let (mut ring, mut here) = (vec![start], start);
+            while let Some(&edge) = at[&key(here)].iter().find(|&&edge| !is_used[edge]) {
+                is_used[edge] = true;
+                here = self.edges_m[edge][usize::from(key(self.edges_m[edge][0]) == key(here))];
+                ring.push(here);
+            }
+            if let [first, _, _, .., last] = &mut ring[..] {
+                *last = *first;
+                rings.push(ring);
+            }
+        }
+        rings
+    }
+
     /// The rectangle around some outlines, if they have any edge.
     pub fn extent(outlines: &[Self]) -> Option<Extent> {
         Extent::around(outlines.iter().flat_map(|outline| outline.edges_m.as_flattened()).copied())
     }
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 struct Span {
     west_m: f64,
     east_m: f64,
@@ -45,7 +69,7 @@ struct Span {
 }
 
 /// Named areas that do not overlap, cut to a grid's extent.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub struct Regions {
     names: Vec<String>,
     grid: Grid,

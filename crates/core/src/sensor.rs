@@ -1,7 +1,9 @@
 //! The instruments that measure heights.
 
 /// An altimeter in one of its modes. Each may read high or low beside the others.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 #[non_exhaustive]
 pub enum Sensor {
     /// A table that names no mission.

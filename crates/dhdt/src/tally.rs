@@ -15,7 +15,7 @@ pub(crate) enum Refusal {
 }
 
 /// What became of the places and shots that a method tried.
-#[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Tally {
     /// Places that got a rate.
@@ -48,7 +48,6 @@ pub struct Tally {
     pub crossings: usize,
     /// Those from shots that no crossing or segment took.
     pub surfaces: usize,
-    #[serde(skip)]
     pub(crate) offsets: Vec<offsets::Found>,
 }
 

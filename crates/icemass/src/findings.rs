@@ -9,7 +9,7 @@ use icemass_krige::Choices;
 use icemass_mass::{Balance, SeriesSettings};
 
 /// What does not depend on the method, and a solution for each method.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Findings {
     pub(crate) is_simulated: bool,
     pub(crate) has_constructed_climate: bool,
@@ -18,6 +18,7 @@ pub(crate) struct Findings {
     pub(crate) span_yr: Option<[f64; 2]>,
     pub(crate) firn: crate::stages::firn::Found,
     /// Present if the `series` stage ran.
+    #[serde(with = "icemass_core::by_name")]
     pub(crate) series: Option<SeriesSettings>,
     pub(crate) amplitudes: Vec<Amplitudes>,
     /// The main one first.
@@ -25,7 +26,7 @@ pub(crate) struct Findings {
 }
 
 /// One set of rates, and all that follows from them.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Solution {
     /// None for rates that were given.
     pub(crate) method: Option<Method>,

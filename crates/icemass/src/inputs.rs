@@ -23,6 +23,7 @@ pub(crate) struct Inputs {
     /// The uplift and its sigma.
     pub(crate) gia_m_per_yr: Option<Vec<(f64, f64)>>,
     pub(crate) solid: Option<Solid>,
+    pub(crate) published: Vec<icemass_report::figures::Curve>,
     /// For the seasonal amplitudes.
     pub(crate) climate: Option<Climate>,
 }
@@ -60,6 +61,7 @@ impl Inputs {
                         .and_then(|raster| at_centres(&raster, &region).map(|_| raster))
                 })
                 .transpose()?,
+            published: sources.published.iter().map(|source| source.read()).collect::<Result<_>>()?,
             is_above_line: stages::firn::above_line(product, dem.as_ref(), &region)?,
             firn: settings
                 .firn

@@ -10,9 +10,13 @@
 mod cli;
 mod climate;
 mod config;
+mod fetch;
 mod findings;
+mod fingerprint;
+mod finished;
 mod inputs;
 mod products;
+mod published;
 mod region;
 mod runner;
 mod stage;

@@ -11,6 +11,7 @@ const WHOLE: &str = "region";
 /// Less area than this is not worth a warning.
 const NEGLIGIBLE_M2: f64 = 1e6;
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct Region {
     pub(crate) crs: Crs,
     pub(crate) grid: Grid,
@@ -23,6 +24,8 @@ pub(crate) struct Region {
     /// The ice that counts in the totals.
     pub(crate) outlines: Regions,
     pub(crate) basins: Basins,
+    /// The basins as given, for drawing.
+    pub(crate) drawn: Vec<Outline>,
 }
 
 impl Region {
@@ -49,12 +52,6 @@ impl Region {
                 ));
             }
         };
-        let no_ice = || {
-            Error::input(
-                "the region holds no ice of any basin",
-                "Check that `grid.crs`, `grid.extent_km`, `basins` and `mask` describe the same place",
-            )
-        };
         let grid = Grid::covering(
             window.or(Outline::extent(&ice)).ok_or_else(no_ice)?,
             product.grid.cell_km * M_PER_KM,
@@ -65,28 +62,9 @@ impl Region {
         let named = basins.unwrap_or_else(|| {
             ice.iter().map(|outline| Outline { name: WHOLE.to_owned(), ..outline.clone() }).collect()
         });
-        if named.iter().any(|outline| outline.name == "total") {
-            return Err(Error::input(
-                "a basin is called `total`, like the tables' last row",
-                "Rename it, or choose another `field`",
-            ));
-        }
         let frame = Regions::new(&[Outline::of_extent(WHOLE, window.unwrap_or(grid.extent()))], grid);
-        let mut outlines = Regions::new(&named, grid).within(&frame);
-        let ice = if mask.is_some() { Regions::new(&ice, grid).within(&frame) } else { outlines.clone() };
-        outlines = outlines.within(&ice);
-        for (area_m2, what) in [
-            (outlines.overlap_m2(), "lie in more than one basin, and count once, in the first by name"),
-            (ice.area_m2() - outlines.area_m2(), "of the ice mask lie in no basin, and are in no total"),
-        ] {
-            warnings.extend(
-                (area_m2 > NEGLIGIBLE_M2).then(|| format!("about {:.0} km² {what}", area_m2 / M2_PER_KM2)),
-            );
-        }
-        let basins = true_basins(&crs, &grid, &outlines, warnings)?;
-        if basins.shares.is_empty() {
-            return Err(no_ice());
-        }
+        let ice = Regions::new(if mask.is_some() { &ice } else { &named }, grid).within(&frame);
+        let (outlines, basins) = share_out(&named, &ice, &crs, grid, warnings)?;
         let shares = if mask.is_some() {
             true_basins(&crs, &grid, &ice, &mut Vec::new())?.shares
         } else {
@@ -96,7 +74,22 @@ impl Region {
             (shares[0].cell, shares.iter().map(|share| share.area_m2).sum::<f64>())
         };
         let (cells, areas_m2) = shares.chunk_by(|a, b| a.cell == b.cell).map(of_cell).unzip();
-        Ok(Self { crs, grid, ice, cells, areas_m2, outlines, basins })
+        Ok(Self { crs, grid, ice, cells, areas_m2, outlines, basins, drawn: named })
+    }
+
+    /// Shares the same ice among other basins.
+    pub(crate) fn redivide(&mut self, source: &RegionSource, warnings: &mut Vec<String>) -> Result<()> {
+        self.drawn = read_outlines(source, Purpose::Basins, &self.crs, warnings)?;
+        (self.outlines, self.basins) = share_out(&self.drawn, &self.ice, &self.crs, self.grid, warnings)
+            .map_err(|error| error.in_file(&source.path))?;
+        let outside_m2 = Regions::new(&self.drawn, self.grid).area_m2() - self.outlines.area_m2();
+        warnings.extend((outside_m2 > NEGLIGIBLE_M2).then(|| {
+            format!(
+                "at least {:.0} km² of these basins are outside the run's ice, and are in no total",
+                outside_m2 / M2_PER_KM2
+            )
+        }));
+        Ok(())
     }
 
     /// The centres of the ice cells.
@@ -122,6 +115,40 @@ impl Region {
         };
         format!("{} ice cells ({area_km2:.0} km² in {place})", cells.len())
     }
+}
+
+fn no_ice() -> Error {
+    Error::input(
+        "the region holds no ice of any basin",
+        "Check that `grid.crs`, `grid.extent_km`, `basins` and `mask` describe the same place",
+    )
+}
+
+/// Each basin's part of the ice.
+fn share_out(
+    named: &[Outline],
+    ice: &Regions,
+    crs: &Crs,
+    grid: Grid,
+    warnings: &mut Vec<String>,
+) -> Result<(Regions, Basins)> {
+    if named.iter().any(|outline| outline.name == "total") {
+        return Err(Error::input(
+            "a basin is called `total`, like the tables' last row",
+            "Rename it, or choose another `field`",
+        ));
+    }
+    let outlines = Regions::new(named, grid).within(ice);
+    for (area_m2, what) in [
+        (outlines.overlap_m2(), "lie in more than one basin, and count once, in the first by name"),
+        (ice.area_m2() - outlines.area_m2(), "of the ice mask lie in no basin, and are in no total"),
+    ] {
+        warnings.extend(
+            (area_m2 > NEGLIGIBLE_M2).then(|| format!("about {:.0} km² {what}", area_m2 / M2_PER_KM2)),
+        );
+    }
+    let basins = true_basins(crs, &grid, &outlines, warnings)?;
+    if basins.shares.is_empty() { Err(no_ice()) } else { Ok((outlines, basins)) }
 }
 
 /// The basins' shares of each cell, as areas on the ellipsoid.

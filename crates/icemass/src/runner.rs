@@ -2,10 +2,12 @@
 
 use crate::config::Product;
 use crate::findings::{Findings, Solution};
+use crate::finished::Finished;
 use crate::inputs::{Dem, Inputs};
+use crate::products::Origin;
 use crate::region::Region;
 use crate::stages::grid::Gridded;
-use crate::{Config, Stage, Summary, products, stages};
+use crate::{Config, Stage, Summary, fingerprint, products, stages};
 use icemass_core::{Error, Progress, Rates, Result, Switch};
 use icemass_corrections::{BiasSettings, Earth};
 use icemass_firn::Epochs;
@@ -56,11 +58,24 @@ pub fn run(config: &Config, options: &Options<'_>) -> Result<Summary> {
     };
     let mut carry_out = || {
         require_stages(run.product, until)?;
-        let inputs = Inputs::open(run.product, &mut run.warnings)?;
+        let mut inputs = Inputs::open(run.product, &mut run.warnings)?;
         let staging = Staging::new(config.output(), "run")?;
+        let published = std::mem::take(&mut inputs.published);
         let region = run.compute(inputs)?;
         options.progress.start("write", 1);
-        products::publish(config, &region, &run.findings, std::mem::take(&mut run.warnings), staging)
+        let report = run.due(Stage::Report, &config.product.stages.report);
+        let origin = Origin {
+            config,
+            fingerprints: &fingerprint::of_inputs(&config.product.inputs)?,
+            report,
+            published,
+        };
+        products::publish(
+            &origin,
+            &Finished { region, findings: std::mem::take(&mut run.findings) },
+            std::mem::take(&mut run.warnings),
+            staging,
+        )
     };
     carry_out().map_err(|error| error.in_file(&config.path))
 }

@@ -67,7 +67,7 @@ impl Reason {
 }
 
 /// The records of one campaign.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Counts {
     /// How many were read.
     pub read: usize,
@@ -88,7 +88,7 @@ impl Counts {
 }
 
 /// Counts of records by campaign and fate.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Culling(BTreeMap<Option<Campaign>, Counts>);
 
 impl Culling {

@@ -15,7 +15,7 @@ const MAX_POINTS: usize = 10_000;
 const WORTHWHILE: f64 = 0.01;
 
 /// How well one number of neighbours predicts tracks that are left out.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Trial {
     /// The number.

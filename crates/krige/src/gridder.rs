@@ -15,17 +15,18 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 /// What was used.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Choices {
     /// The variogram, as given or fitted. Local kriging takes only its range.
     pub variogram: Variogram,
+    /// Whether the kriging was local.
+    pub is_local: bool,
     /// The number of neighbours, for kriging.
     pub neighbours: Option<usize>,
     /// The numbers tried, if that was `auto`.
     pub trials: Vec<Trial>,
     /// The data's own variogram.
-    #[serde(skip)]
     pub empirical: Empirical,
 }
 
@@ -86,7 +87,12 @@ impl Gridder {
                 Vec::new(),
             )
         });
-        Ok(Self { kriging, means, local, choices: Choices { variogram, neighbours, trials, empirical } })
+        Ok(Self {
+            kriging,
+            means,
+            local,
+            choices: Choices { variogram, is_local: settings.is_local(), neighbours, trials, empirical },
+        })
     }
 
     /// What was used.

@@ -4,7 +4,7 @@ use crate::{MassSettings, Resampled, Weather};
 use icemass_core::{FirnChange, Grid, Modes};
 
 /// One cell of ice. What the run did not find, or did not apply, is NaN.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Cell {
     /// Its number in the grid.
@@ -56,7 +56,7 @@ pub(crate) fn or_zero(value: f64) -> f64 {
 }
 
 /// The cells of one solution.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Balance {
     /// The grid.
@@ -64,6 +64,7 @@ pub struct Balance {
     /// Its cells that have ice, in order.
     pub cells: Vec<Cell>,
     /// How rates become mass, if they do.
+    #[serde(with = "icemass_core::by_name")]
     pub mass: Option<MassSettings>,
     /// Each cell's rate in each resample; empty without a bootstrap.
     pub resampled: Vec<Resampled>,

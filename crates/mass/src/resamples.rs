@@ -1,10 +1,12 @@
 //! A cell's rate in each resample of a bootstrap.
 
 /// Departures from the cell's own rate, in 16 bits each, which loses 1e-5 of a sigma and saves gigabytes.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Resampled {
     step_m_per_yr: f64,
-    steps: Vec<i16>,
+    /// Little-endian.
+    #[serde(with = "serde_bytes")]
+    steps: Vec<u8>,
 }
 
 impl Resampled {
@@ -15,11 +17,18 @@ impl Resampled {
             departures().map(f64::abs).fold(f64::MIN_POSITIVE, f64::max) / f64::from(i16::MAX);
         Self {
             step_m_per_yr,
-            steps: departures().map(|departure| (departure / step_m_per_yr).round() as i16).collect(),
+            steps: departures()
+                .map(|departure| ((departure / step_m_per_yr).round() as i16).to_le_bytes())
+                .collect::<Vec<_>>()
+                .into_flattened(),
         }
     }
 
     pub(crate) fn rates_m_per_yr(&self, dhdt_m_per_yr: f64) -> impl ExactSizeIterator<Item = f64> {
-        self.steps.iter().map(move |&steps| dhdt_m_per_yr + f64::from(steps) * self.step_m_per_yr)
+        self.steps
+            .as_chunks()
+            .0
+            .iter()
+            .map(move |&steps| dhdt_m_per_yr + f64::from(i16::from_le_bytes(steps)) * self.step_m_per_yr)
     }
 }

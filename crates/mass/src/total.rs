@@ -4,7 +4,7 @@ use icemass_core::units::GT_PER_MM_SEA_LEVEL;
 use serde::Serialize;
 
 /// A figure and its standard deviation. What is unknown is `None`, never zero.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The figure.
@@ -28,7 +28,7 @@ pub enum Status {
 }
 
 /// The figures of one basin, or of several together.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Total {
     /// Its name.
@@ -54,7 +54,9 @@ pub struct Total {
 }
 
 impl Estimate {
-    pub(crate) fn times(self, factor: f64) -> Self {
+    /// The same in another unit, or over some time.
+    #[must_use]
+    pub fn times(self, factor: f64) -> Self {
         Self {
             value: self.value.map(|value| value * factor),
             sigma: self.sigma.map(|sigma| sigma * factor.abs()),

@@ -5,7 +5,7 @@ use icemass_core::Modes;
 use icemass_core::units::{KG_PER_GT, M3_PER_KM3};
 
 /// What the climate's variability does to each of its columns.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Weather {
     /// The annual values that the period counts as.
     pub years: u32,

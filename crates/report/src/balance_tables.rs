@@ -12,7 +12,7 @@ fn all_zones(totals: &Totals<'_>) -> Vec<Zone> {
     std::iter::once(Zone::All).chain(totals.zones()).collect()
 }
 
-fn zone_columns(first: &[&str], zones: &[Zone]) -> Vec<String> {
+pub(crate) fn zone_columns(first: &[&str], zones: &[Zone]) -> Vec<String> {
     let pair = |zone: &Zone| [format!("{}_gt_per_yr", zone.name()), format!("{}_sigma", zone.name())];
     first.iter().map(|&name| name.to_owned()).chain(zones.iter().flat_map(pair)).collect()
 }

@@ -1,14 +1,20 @@
-//! Results as tables, for files and for the terminal.
+//! Results as tables, figures and a page.
 
 mod balance_tables;
+mod comparison;
 mod error_tables;
+pub mod figures;
+mod page;
 mod points;
 mod series;
 mod table;
 mod tables;
+mod typeset;
 
 pub use balance_tables::{assumptions_table, basin_zones_table, budget_table};
+pub use comparison::comparison_table;
 pub use error_tables::{errors_table, height_errors_table, weather_table};
+pub use page::Page;
 pub use points::points_csv;
 pub use series::{Imbie, series_table};
 pub use table::{Cell, Table};

@@ -28,7 +28,7 @@ impl Cell {
         Self::Text(text.to_owned())
     }
 
-    fn for_people(&self) -> String {
+    pub(crate) fn for_people(&self) -> String {
         match self {
             Self::Text(text) => text.replace(char::is_control, " "),
             Self::Count(count) => count.to_string(),
@@ -67,8 +67,8 @@ pub(crate) fn csv_text(text: &str) -> Cow<'_, str> {
 /// Named columns of results.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Table {
-    columns: Vec<String>,
-    rows: Vec<Vec<Cell>>,
+    pub(crate) columns: Vec<String>,
+    pub(crate) rows: Vec<Vec<Cell>>,
 }
 
 impl Table {
@@ -108,16 +108,25 @@ impl Table {
         std::iter::once(self.columns.join(",")).chain(rows).map(|line| line + "\n").collect()
     }
 
+    /// The columns that are not empty throughout.
+    pub(crate) fn shown(&self) -> Vec<usize> {
+        (0..self.columns.len())
+            .filter(|&column| self.rows.iter().any(|row| row[column] != Cell::Empty))
+            .collect()
+    }
+
+    pub(crate) fn is_text(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| matches!(row[column], Cell::Text(_)))
+    }
+
     /// Aligned text, rounded, without the columns that are empty throughout.
     pub fn to_text(&self) -> String {
-        let shown: Vec<usize> = (0..self.columns.len())
-            .filter(|&column| self.rows.iter().any(|row| row[column] != Cell::Empty))
-            .collect();
+        let shown = self.shown();
         let mut table = comfy_table::Table::new();
         table.load_style(presets::NOTHING).set_header(shown.iter().map(|&column| &self.columns[column]));
         table.add_rows(self.rows.iter().map(|row| shown.iter().map(|&column| row[column].for_people())));
         for (layout, &column) in table.column_iter_mut().zip(&shown) {
-            if !self.rows.iter().any(|row| matches!(row[column], Cell::Text(_))) {
+            if !self.is_text(column) {
                 layout.set_cell_alignment(CellAlignment::Right);
             }
         }

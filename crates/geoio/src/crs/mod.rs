@@ -11,7 +11,7 @@ use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 use icemass_core::{Error, Result};
 
 /// A coordinate reference system, with easting or longitude first. Threads may share it.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Crs {
     definition: String,
     /// Metres in a unit of its axes; none if they are angles.

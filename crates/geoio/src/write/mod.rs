@@ -1,13 +1,15 @@
-//! Files out: grids as NetCDF and GeoTIFF, and simulated granules as HDF5.
+//! Files out: grids as NetCDF and GeoTIFF, vectors as GeoPackage, and simulated granules as HDF5.
 
 mod staging;
 mod to_dataset;
+mod to_geopackage;
 mod to_geotiff;
 mod to_hdf;
 mod to_netcdf;
 
 pub use staging::{Staging, whole_text};
 pub use to_dataset::Dataset;
+pub use to_geopackage::{Basin, geopackage};
 pub use to_geotiff::geotiff;
 pub use to_hdf::{GranuleWriter, Values};
 pub use to_netcdf::NetcdfWriter;

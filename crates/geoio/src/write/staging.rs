@@ -78,6 +78,16 @@ impl Staging {
             .collect()
     }
 
+    /// Removes the set called `set` from `folder`, if it has one.
+    pub fn withdraw(folder: &Path, set: &str) -> Result<()> {
+        let list = folder.join(format!(".icemass-{set}"));
+        if list.exists() {
+            Self::new(folder, set)?.publish("")?;
+            fs::remove_file(&list).map_err(|cause| Error::unwritable(&list, cause))?;
+        }
+        Ok(())
+    }
+
     /// Replaces the earlier set. `last` goes first and arrives last, so its presence marks a whole set.
     pub fn publish(self, last: &str) -> Result<()> {
         let (names, earlier) = (self.names(), self.earlier_names());

@@ -1,8 +1,7 @@
 //! CF NetCDF of any shape: series by basin, cubes on a climate model's own points, and simulated records.
 
+use super::to_netcdf::{TIME_ATTRIBUTES, days_since_2000};
 use crate::cube::Nodes;
-use icemass_core::time::Calendar;
-use icemass_core::units::DAY_S;
 use icemass_core::{Error, Result};
 use std::path::Path;
 
@@ -81,17 +80,8 @@ impl Dataset {
 
     /// Adds the dimension `time`: spans of years with their fraction, or moments if each ends as it begins.
     pub fn add_time(&mut self, spans_yr: &[[f64; 2]]) {
-        let days: Vec<f64> = spans_yr
-            .as_flattened()
-            .iter()
-            .map(|year| (Calendar::instant_s(12.0 * year) / 60.0).round() * 60.0 / DAY_S)
-            .collect();
-        let mut attributes = vec![
-            ("standard_name", "time"),
-            ("units", "days since 2000-01-01 00:00:00"),
-            ("calendar", "standard"),
-            ("axis", "T"),
-        ];
+        let days: Vec<f64> = spans_yr.as_flattened().iter().map(|&year| days_since_2000(year)).collect();
+        let mut attributes = TIME_ATTRIBUTES.to_vec();
         let middles = days.chunks(2).map(|ends| (ends[0] + ends[1]) / 2.0).collect();
         self.dimensions.push(("time", spans_yr.len()));
         if spans_yr.iter().any(|[start, end]| start < end) {

@@ -3,19 +3,34 @@
 use super::Layer;
 use crate::Crs;
 use crate::crs::grid_mapping::{self, GridMapping};
+use icemass_core::time::{Calendar, format_day};
+use icemass_core::units::DAY_S;
 use icemass_core::{Error, Grid, Result};
 use netcdf::FileMut;
 use std::path::Path;
 
+pub(super) const TIME_ATTRIBUTES: [(&str, &str); 4] = [
+    ("standard_name", "time"),
+    ("units", "days since 2000-01-01 00:00:00"),
+    ("calendar", "standard"),
+    ("axis", "T"),
+];
+
+/// To the minute.
+pub(super) fn days_since_2000(year: f64) -> f64 {
+    (Calendar::instant_s(12.0 * year) / 60.0).round() * 60.0 / DAY_S
+}
+
 /// Writes grids that share a CRS.
 pub struct NetcdfWriter {
     mapping: GridMapping,
+    span_yr: Option<[f64; 2]>,
 }
 
 impl NetcdfWriter {
-    /// A writer for grids in `crs`.
-    pub fn new(crs: &Crs) -> Result<Self> {
-        Ok(Self { mapping: grid_mapping::of_crs(crs)? })
+    /// A writer for grids in `crs`, that stand for these years if they are known.
+    pub fn new(crs: &Crs, span_yr: Option<[f64; 2]>) -> Result<Self> {
+        Ok(Self { mapping: grid_mapping::of_crs(crs)?, span_yr })
     }
 
     /// Writes `layers`, with `tags` as global attributes.
@@ -29,6 +44,7 @@ impl NetcdfWriter {
             )?;
             add_axis(&mut file, "x", (0..grid.columns).map(|column| grid.centre_m(column)[0]).collect())?;
             self.add_mapping(&mut file, grid)?;
+            self.span_yr.map(|span_yr| add_time(&mut file, span_yr)).transpose()?;
             layers.iter().try_for_each(|layer| add_layer(&mut file, layer))?;
             file.close()
         };
@@ -58,7 +74,8 @@ pub(super) fn create(path: &Path, tags: &[(&str, String)]) -> netcdf::Result<Fil
     crate::netcdf_support::silence();
     let mut file = netcdf::create(path)?;
     file.add_attribute("Conventions", "CF-1.8")?;
-    tags.iter().try_for_each(|(key, value)| file.add_attribute(key, value.as_str()).map(drop))?;
+    file.add_attribute("history", concat!("Written by icemass ", env!("CARGO_PKG_VERSION")))?;
+    tags.iter().try_for_each(|(key, value)| file.add_attribute(key, value.replace('\0', " ")).map(drop))?;
     Ok(file)
 }
 
@@ -70,6 +87,24 @@ fn add_axis(file: &mut FileMut, name: &str, centres_m: Vec<f64>) -> netcdf::Resu
     axis.put_attribute("units", "m")?;
     axis.put_attribute("axis", name.to_uppercase())?;
     axis.put_values(&centres_m, ..)
+}
+
+/// The one time has its own dimension, which the layers leave out so that they stay plain maps.
+fn add_time(file: &mut FileMut, span_yr: [f64; 2]) -> netcdf::Result<()> {
+    let days = span_yr.map(days_since_2000);
+    file.add_dimension("time", 1)?;
+    file.add_dimension("nv", 2)?;
+    let mut time = file.add_variable::<f64>("time", &["time"])?;
+    TIME_ATTRIBUTES
+        .iter()
+        .chain(&[("bounds", "time_bnds")])
+        .try_for_each(|&(key, value)| time.put_attribute(key, value).map(drop))?;
+    time.put_values(&[(days[0] + days[1]) / 2.0], ..)?;
+    file.add_variable::<f64>("time_bnds", &["time", "nv"])?.put_values(&days, ..)?;
+    for (key, days) in ["time_coverage_start", "time_coverage_end"].into_iter().zip(days) {
+        file.add_attribute(key, format_day(days * DAY_S))?;
+    }
+    Ok(())
 }
 
 fn add_layer(file: &mut FileMut, layer: &Layer) -> netcdf::Result<()> {

@@ -6,6 +6,9 @@ use std::path::PathBuf;
 
 const TEMPLATE: &str = include_str!("../../../../configs/template.yaml");
 
+/// Editors that read YAML schemas complete and check the config by this file.
+const SCHEMA: &str = "icemass.schema.json";
+
 #[derive(Args)]
 pub(super) struct Init {
     /// The file to write, or - for standard output
@@ -22,7 +25,11 @@ impl Init {
             return Err(Error::input("exists already", "Name another file, as in `icemass init other.yaml`")
                 .in_file(&self.file));
         }
-        icemass_geoio::write::whole_text(&self.file, TEMPLATE)?;
+        icemass_geoio::write::whole_text(&self.file.with_file_name(SCHEMA), &crate::config::for_editors())?;
+        icemass_geoio::write::whole_text(
+            &self.file,
+            &format!("# yaml-language-server: $schema={SCHEMA}\n{TEMPLATE}"),
+        )?;
         Ok(format!("Wrote {}. Fill in its inputs, then try it with `icemass check`.\n", self.file.display()))
     }
 }

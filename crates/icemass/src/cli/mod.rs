@@ -1,14 +1,17 @@
 //! The commands. Each returns its result as text for standard output.
 
 mod bars;
+mod compare;
 mod cores;
 mod demo;
 mod firn;
 mod init;
 mod inspect;
 mod krige;
+mod profile;
 mod run;
 mod simulate;
+mod tables;
 mod variability;
 
 use crate::{Error, Result};
@@ -41,6 +44,14 @@ enum Command {
     Init(init::Init),
     /// Tell the format, span and extent of an altimetry file
     Inspect(inspect::Inspect),
+    /// Download the granules that a config needs, from NASA
+    Fetch(run::Fetch),
+    /// Make a finished run's tables again, for any basins, as CSV, Markdown and LaTeX
+    Tables(tables::Tables),
+    /// Set two runs side by side, with their difference
+    Compare(compare::Compare),
+    /// Draw a run's height and rate along a line
+    Profile(profile::Profile),
     /// Krige rates from one table to the places in another
     Krige(krige::Krige),
     /// Run the transient firn model alone, for one site or a grid
@@ -49,6 +60,13 @@ enum Command {
     Cores(cores::Cores),
     /// Tell the false trend that random snowfall makes
     Variability(variability::Variability),
+    /// Print the JSON Schema of a config, for editors
+    Schema,
+    /// Print the completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Carries out the command line of this process.
@@ -94,6 +112,12 @@ impl Cli {
             Command::Krige(command) => command.execute(),
             Command::Firn(command) => command.execute(),
             Command::Cores(command) => command.execute(),
+            Command::Fetch(command) => command.execute(),
+            Command::Tables(command) => command.execute(),
+            Command::Compare(command) => command.execute(),
+            Command::Profile(command) => command.execute(),
+            Command::Schema => Ok(crate::config::for_editors()),
+            Command::Completions { shell } => Ok(completions(shell)),
             Command::Variability(command) => command.execute(),
         });
         // GDAL frees memory as each thread ends and again as the process does, and the two must not race.
@@ -101,6 +125,12 @@ impl Cli {
         handles.into_iter().for_each(|handle| drop(handle.join()));
         outcome
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut <Cli as clap::CommandFactory>::command(), "icemass", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }
 
 /// Writes a line to standard error, without the control codes that a user's text might hold.

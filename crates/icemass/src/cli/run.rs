@@ -1,4 +1,4 @@
-//! `icemass run` and `icemass check`.
+//! `icemass run`, `check` and `fetch`.
 
 use super::bars::Bars;
 use super::{tell, warn};
@@ -27,9 +27,32 @@ pub(super) struct Run {
     until: Option<Stage>,
 }
 
+#[derive(Args)]
+pub(super) struct Fetch {
+    #[command(flatten)]
+    product: Check,
+    /// Only list what would be downloaded, and its size
+    #[arg(long)]
+    dry_run: bool,
+}
+
+impl Fetch {
+    pub(super) fn execute(self) -> Result<String> {
+        let config = Config::unresolved(&self.product.config, &self.product.overrides())?;
+        let mut warnings = Vec::new();
+        let outcome = crate::fetch::fetch(&config, self.dry_run, &Bars::new(), &mut warnings);
+        warn(&warnings);
+        outcome
+    }
+}
+
 impl Check {
+    fn overrides(&self) -> Vec<&str> {
+        self.set.iter().map(String::as_str).collect()
+    }
+
     fn load(&self) -> Result<Config> {
-        Config::load(&self.config, &self.set.iter().map(String::as_str).collect::<Vec<_>>())
+        Config::load(&self.config, &self.overrides())
     }
 
     pub(super) fn execute(self) -> Result<String> {

@@ -56,10 +56,7 @@ impl Variability {
             ("false_mass_cm_per_yr", Some(Cell::Number(self.sigma_cm * false_trend(self.years), 3))),
             (
                 "false_height_cm_per_yr",
-                Some(Cell::Number(
-                    self.sigma_cm * self.ice_density * snow.false_height_trend(self.years),
-                    3,
-                )),
+                Some(Cell::Number(self.sigma_cm * self.ice_density * snow.false_height_trend(self.years), 3)),
             ),
             ("years_to_detect", years),
             ("cycle_gain", cycle.map(|(gain, _)| Cell::Number(gain, 3))),

@@ -141,12 +141,6 @@ fn number(text: &str, forms: &Forms<'_>) -> Option<Value> {
 }
 
 fn wrong_value(key: &str, text: &str, forms: &Forms<'_>, schema: &Value) -> Error {
-    if forms.expectation() == "`off`" {
-        return Error::input(
-            format!("`{key}` is not in this version of icemass"),
-            "Set it to `off`, or leave it out",
-        );
-    }
     let text: String = text.chars().take(80).collect();
     let meaning = schema["description"]
         .as_str()

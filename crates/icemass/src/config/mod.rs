@@ -11,7 +11,8 @@ mod schema;
 mod sources;
 
 pub(crate) use paths::expand_all;
-pub(crate) use product::Product;
+pub(crate) use product::{Product, ReportSettings};
+pub(crate) use schema::for_editors;
 pub(crate) use sources::{GiaSource, Sources, TableSource};
 
 use icemass_core::{Error, Result};
@@ -31,7 +32,14 @@ pub struct Config {
 impl Config {
     /// Reads a config, and applies `overrides` such as `stages.dhdt.method=m3`.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
-        let path = path.as_ref();
+        let mut config = Self::unresolved(path.as_ref(), overrides)?;
+        paths::resolve_inputs(&mut config.product.inputs, &paths::folder_of(&config.path)?)
+            .map_err(|error| error.in_file(&config.path))?;
+        Ok(config)
+    }
+
+    /// With its inputs as written, which need not exist yet.
+    pub(crate) fn unresolved(path: &Path, overrides: &[&str]) -> Result<Self> {
         let load = || {
             let mut document = overridden::<Product>(document::read(path)?, overrides)?;
             let folder = paths::folder_of(path)?;
@@ -43,10 +51,14 @@ impl Config {
                 .unwrap_or_else(|| Path::new("results").join(path.file_stem().unwrap_or_default()));
             product.output = Some(paths::resolve(&folder, &output));
             product.validate()?;
-            paths::resolve_inputs(&mut product.inputs, &folder)?;
             Ok(Self { path: path.to_owned(), product })
         };
         load().map_err(|error: Error| error.in_file(path))
+    }
+
+    /// Where a path in it leads.
+    pub(crate) fn resolve(&self, path: &Path) -> Result<PathBuf> {
+        Ok(paths::resolve(&paths::folder_of(&self.path)?, path))
     }
 
     /// The folder that the results go to.

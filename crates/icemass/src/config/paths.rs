@@ -29,6 +29,7 @@ impl Sources {
         files.extend(self.mask.iter_mut().map(|source| ("mask", &mut source.path)));
         files.extend(self.dem.iter_mut().map(|source| ("dem", &mut source.path)));
         files.extend(self.ice_speed.iter_mut().map(|source| ("ice_speed", &mut source.path)));
+        files.extend(self.published.iter_mut().map(|source| ("published", &mut source.path)));
         files.extend(self.gia.iter_mut().map(|source| ("gia", &mut source.field.path)));
         files.extend(
             self.climate.iter_mut().flat_map(|source| &mut source.path).map(|path| ("climate", path)),

@@ -31,6 +31,9 @@ pub(crate) struct Product {
     /// Settings, merged over the pipeline's. A stage is `off` unless one of the two names it.
     #[serde(default)]
     pub(crate) stages: Stages,
+    /// What `icemass fetch` downloads.
+    #[serde(default)]
+    pub(crate) fetch: crate::fetch::FetchSettings,
     /// The folder for the results; without it, `results/` and the config's name.
     pub(crate) output: Option<PathBuf>,
 }
@@ -71,12 +74,21 @@ impl Map {
     }
 }
 
-/// The only setting of a stage that this version does not have.
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Unavailable {
-    #[default]
-    Off,
+/// Writes `report.html`, its figures, and the GeoPackage.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct ReportSettings {
+    /// The page's title, if not the config's name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) title: Option<String>,
+    /// Whether to write the GeoPackage.
+    pub(crate) geopackage: bool,
+}
+
+impl Default for ReportSettings {
+    fn default() -> Self {
+        Self { title: None, geopackage: true }
+    }
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -92,7 +104,7 @@ pub(crate) struct Stages {
     pub(crate) mass: Switch<MassSettings>,
     pub(crate) bootstrap: Switch<BootstrapSettings>,
     pub(crate) series: Switch<SeriesSettings>,
-    report: Unavailable,
+    pub(crate) report: Switch<ReportSettings>,
 }
 
 impl Product {
@@ -206,6 +218,7 @@ impl Product {
             ("firn_air", "firn", inputs.firn_air.is_some() && !has_firn),
             ("love_numbers", "elastic", inputs.love_numbers.is_some() && !has_elastic),
             ("ocean", "elastic", inputs.ocean.is_some() && !has_elastic),
+            ("published", "report", !inputs.published.is_empty() && stages.report.on().is_none()),
         ];
         let off = unused.into_iter().filter(|(.., is_unused)| *is_unused).map(|(input, stage, _)| {
             format!("`inputs.{input}` is not applied, since the `{stage}` stage is off; `stages: {{{stage}: {{}}}}` turns it on")

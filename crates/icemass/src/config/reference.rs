@@ -26,8 +26,6 @@ fn section(page: &mut String, key: &str, schema: &Value) {
     let title = if key.is_empty() { "Top level".to_owned() } else { format!("`{key}`") };
     let (nested, plain): (Vec<_>, Vec<_>) =
         keys.iter().partition(|(_, schema)| Forms::of(schema).keys().is_some());
-    let plain: Vec<_> =
-        plain.into_iter().filter(|(_, schema)| Forms::of(schema).expectation() != "`off`").collect();
     *page += &format!("\n## {title}\n");
     if !description(schema).is_empty() {
         *page += &format!("\n{}\n", description(schema));

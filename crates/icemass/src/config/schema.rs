@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 /// A schema with no references, so that it can be walked beside a document.
 pub(super) fn of<T: JsonSchema>() -> Value {
@@ -84,5 +84,41 @@ impl<'a> Forms<'a> {
             .chain(types)
             .collect::<Vec<_>>()
             .join(" or ")
+    }
+}
+
+/// The schema of a config, with the shorthands that icemass allows and no unknown keys.
+pub(crate) fn for_editors() -> String {
+    let mut schema = of::<super::Product>();
+    loosen(&mut schema);
+    schema["title"] = "An icemass config".into();
+    format!("{schema:#}\n")
+}
+
+fn loosen(schema: &mut Value) {
+    for (keyword, inner) in schema.as_object_mut().into_iter().flatten() {
+        match (keyword.as_str(), inner) {
+            ("properties", Value::Object(keys)) => keys.values_mut().for_each(loosen),
+            ("anyOf" | "oneOf" | "allOf", Value::Array(forms)) => forms.iter_mut().for_each(loosen),
+            ("items", item) => loosen(item),
+            _ => {}
+        }
+    }
+    let is_root = schema.get("$schema").is_some();
+    let mut others = Vec::new();
+    if let Some(path) = schema.get("properties").map(|keys| keys.get("path").cloned()) {
+        schema["additionalProperties"] = false.into();
+        others.push(path.unwrap_or(json!({"enum": [null, "on", true]})));
+    }
+    others.extend(schema.get("items").filter(|_| schema.get("minItems").is_none()).cloned());
+    // YAML 1.1, which some editors speak, reads `off` as false.
+    others.extend((schema["const"] == "off").then(|| json!({"const": false})));
+    if !others.is_empty() && !is_root {
+        let description = schema["description"].clone();
+        others.insert(0, schema.take());
+        *schema = json!({"anyOf": others});
+        if !description.is_null() {
+            schema["description"] = description;
+        }
     }
 }

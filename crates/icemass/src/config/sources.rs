@@ -46,6 +46,9 @@ pub(crate) struct Sources {
     /// The globe with 1 for sea and 0 for land, for the sea-level equation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) ocean: Option<FieldSource>,
+    /// Published series of the whole ice sheet's mass, for the report to draw beside the run's.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) published: Vec<crate::published::PublishedSource>,
     /// Models of the bedrock's uplift rate, whose units the file or the config must state.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) gia: Vec<GiaSource>,

@@ -1,18 +1,20 @@
 //! The NetCDF grids and the maps.
 
-use crate::Config;
-use crate::findings::Findings;
-use crate::region::Region;
+use super::Origin;
+use crate::finished::Finished;
 use icemass_core::{Grid, Result, Share};
 use icemass_geoio::Crs;
 use icemass_geoio::write::{Layer, NetcdfWriter, Staging, geotiff};
 use rayon::prelude::*;
 use std::collections::HashSet;
 
-pub(super) fn write(config: &Config, region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
-    let Some(mut layers) = super::layers::all(findings) else { return Ok(()) };
-    let tags = |title: &str| super::tags(config, findings, title);
-    let writer = NetcdfWriter::new(&region.crs)?;
+pub(super) fn write(origin: &Origin<'_>, run: &Finished, layers: &[Layer], staging: &Staging) -> Result<()> {
+    let (Finished { region, findings }, mut layers) = (run, layers.to_vec());
+    if layers.is_empty() {
+        return Ok(());
+    }
+    let tags = |title: &str| origin.tags(findings, title);
+    let writer = NetcdfWriter::new(&region.crs, findings.span_yr)?;
     let mut by_basin: Vec<Vec<Share>> = vec![Vec::new(); region.basins.names.len()];
     region.basins.shares.iter().for_each(|share| by_basin[share.basin].push(*share));
     for ((name, stem), shares) in
@@ -40,11 +42,21 @@ pub(super) fn write(config: &Config, region: &Region, findings: &Findings, stagi
             "m yr-1",
             sea.rise_m_per_yr.clone(),
         );
-        geotiff(&staging.path("maps/sea_level.tif")?, &Crs::lon_lat(), &sea.grid, &layer, &tags)?;
+        write_map(&layer, &Crs::lon_lat(), &sea.grid, &tags, staging)?;
     }
-    layers.par_iter().try_for_each(|layer| {
-        geotiff(&staging.path(&format!("maps/{}.tif", layer.name))?, &region.crs, &region.grid, layer, &tags)
-    })
+    layers.par_iter().try_for_each(|layer| write_map(layer, &region.crs, &region.grid, &tags, staging))
+}
+
+/// A GeoTIFF, and beside it the style that QGIS opens it with.
+pub(crate) fn write_map(
+    layer: &Layer,
+    crs: &Crs,
+    grid: &Grid,
+    tags: &[(&str, String)],
+    staging: &Staging,
+) -> Result<()> {
+    geotiff(&staging.path(&format!("maps/{}.tif", layer.name))?, crs, grid, layer, tags)?;
+    staging.text(&format!("maps/{}.qml", layer.name), &super::layers::scale(layer).to_qgis(layer.units))
 }
 
 fn ice_area(cells: usize, shares: impl Iterator<Item = (usize, f64)>) -> Layer {

@@ -6,6 +6,7 @@ use icemass_core::units::ICE_DENSITY_KG_M3;
 use icemass_firn::variability::{false_trend, years_to_detect};
 use icemass_geoio::write::Layer;
 use icemass_mass::{Balance, Cell, MassSettings};
+use icemass_report::figures::Scale;
 
 const RATE: &str = "m yr-1";
 const MASS_RATE: &str = "kg m-2 yr-1";
@@ -14,7 +15,7 @@ const DENSITY: &str = "kg m-3";
 type Value<'a> = &'a dyn Fn(&Cell) -> f64;
 
 /// All that the run has reached.
-pub(super) fn all(findings: &Findings) -> Option<Vec<Layer>> {
+pub(crate) fn all(findings: &Findings) -> Option<Vec<Layer>> {
     let balance = findings.main()?.balance.as_ref()?;
     let of_mass = |value: fn(&MassSettings, &Cell) -> f64| {
         move |cell: &Cell| balance.mass.as_ref().map_or(f64::NAN, |mass| value(mass, cell))
@@ -146,4 +147,10 @@ fn of_weather(balance: &Balance) -> Vec<Layer> {
         ]
     });
     std::iter::once(spread).chain(weather).flatten().collect()
+}
+
+/// The colours of a layer. They are centred on zero for a rate that may have either sign.
+pub(crate) fn scale(layer: &Layer) -> Scale {
+    let is_spread = ["_sigma", "_spread", "weather_"].iter().any(|part| layer.name.contains(part));
+    Scale::of(layer.values.iter().copied(), [RATE, MASS_RATE].contains(&layer.units) && !is_spread)
 }

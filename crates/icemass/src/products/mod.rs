@@ -2,56 +2,84 @@
 
 mod amplitudes;
 pub(crate) mod firn;
-mod grids;
-mod layers;
-mod series;
+pub(crate) mod grids;
+pub(crate) mod layers;
+pub(crate) mod report;
+pub(crate) mod series;
 mod summary;
-mod tables;
+pub(crate) mod tables;
+mod vectors;
 
 pub use summary::{Counts, Summary};
 
+use crate::Config;
+use crate::config::ReportSettings;
 use crate::findings::Findings;
-use crate::region::Region;
-use crate::{Config, stages};
+use crate::fingerprint::Fingerprint;
+use crate::finished::Finished;
 use icemass_core::{Error, Result};
 use icemass_geoio::write::Staging;
+use icemass_report::figures::Curve;
 use std::collections::HashSet;
 use std::path::PathBuf;
 
 const SUMMARY: &str = "summary.json";
 
+/// What a run was made from.
+pub(crate) struct Origin<'a> {
+    pub(crate) config: &'a Config,
+    pub(crate) fingerprints: &'a [Fingerprint],
+    /// Present if the `report` stage is due.
+    pub(crate) report: Option<&'a ReportSettings>,
+    pub(crate) published: Vec<Curve>,
+}
+
 /// Writes every product, and only then replaces those of an earlier run.
 pub(crate) fn publish(
-    config: &Config,
-    region: &Region,
-    findings: &Findings,
+    origin: &Origin<'_>,
+    run: &Finished,
     mut warnings: Vec<String>,
     staging: Staging,
 ) -> Result<Summary> {
-    let totals: Vec<_> = findings
-        .solutions
-        .iter()
-        .map(|solution| Some(stages::totals::of(solution.balance.as_ref()?, solution.rates.as_ref(), region)))
-        .collect();
-    let (grids, mut tables) =
-        rayon::join(|| grids::write(config, region, findings, &staging), || tables::all(findings, &totals));
-    grids?;
-    amplitudes::write_points(&findings.amplitudes, &staging)?;
-    let series = series::of(findings, totals.first().and_then(Option::as_ref));
-    tables.extend(
-        series::write(config, findings, &series, &staging, &mut warnings)?.map(|table| ("series", table)),
-    );
-    tables::write_points(region, findings, &staging)?;
-    tables
-        .iter()
-        .try_for_each(|(name, table)| staging.text(&format!("tables/{name}.csv"), &table.to_csv()))?;
-    let summary =
-        Summary::new(config, region, findings, totals.first().and_then(Option::as_ref), &tables, warnings);
+    let (config, Finished { region, findings }, totals) = (origin.config, run, run.totals());
+    let main = totals.first().and_then(Option::as_ref);
+    let write_vectors = || match origin.report.filter(|report| report.geopackage) {
+        Some(_) => vectors::write(run, main, &staging),
+        None => Ok(()),
+    };
+    let write_rest = || {
+        let layers = layers::all(findings).unwrap_or_default();
+        let (grids, mut tables) =
+            rayon::join(|| grids::write(origin, run, &layers, &staging), || tables::all(findings, &totals));
+        grids?;
+        amplitudes::write_points(&findings.amplitudes, &staging)?;
+        let series = series::of(findings, main);
+        tables.extend(
+            series::write(origin, findings, &series, &staging, &mut warnings)?.map(|table| ("series", table)),
+        );
+        tables::write_points(region, findings, &staging)?;
+        tables
+            .iter()
+            .try_for_each(|(name, table)| staging.text(&format!("tables/{name}.csv"), &table.to_csv()))?;
+        let mut summary = Summary::new(config, region, findings, main, &tables, warnings);
+        let report = report::Report {
+            origin,
+            run,
+            totals: &totals,
+            layers: &layers,
+            tables: &tables,
+            series: series.last(),
+        };
+        origin.report.map(|settings| report.write(settings, &mut summary.warnings, &staging)).transpose()?;
+        run.write(&staging).map(|()| summary)
+    };
+    let (vectors, summary) = rayon::join(write_vectors, write_rest);
+    let summary = vectors.and(summary)?;
     staging.text("config.resolved.yaml", &config.resolved_yaml()?)?;
+    staging.text("inputs.csv", &origin.inputs_table().to_csv())?;
     staging.json(SUMMARY, &summary)?;
-    let inputs: Vec<PathBuf> =
-        config.product.inputs.clone().files().into_iter().map(|(_, path)| path.clone()).collect();
-    protect(&inputs, &staging)?;
+    protect(&origin.fingerprints.iter().map(|file| file.path.clone()).collect::<Vec<_>>(), &staging)?;
+    Staging::withdraw(&config.output().join("tables"), "tables")?;
     staging.publish(SUMMARY)?;
     Ok(summary)
 }
@@ -72,12 +100,52 @@ pub(crate) fn protect(inputs: &[PathBuf], staging: &Staging) -> Result<()> {
     }
 }
 
-/// The attributes of a NetCDF file or a map.
-fn tags(config: &Config, findings: &Findings, title: &str) -> Vec<(&'static str, String)> {
-    let mut tags = vec![
-        ("title", format!("Ice-sheet elevation and mass change: {title}")),
-        ("source", format!("icemass {}, pipeline {}", env!("CARGO_PKG_VERSION"), config.product.pipeline)),
-    ];
-    tags.extend(findings.caveat().map(|caveat| ("comment", caveat.to_owned())));
-    tags
+impl Origin<'_> {
+    fn inputs_table(&self) -> icemass_report::Table {
+        use icemass_report::Cell;
+        let row = |file: &Fingerprint| {
+            vec![
+                Cell::text(file.key),
+                Cell::text(&file.path.to_string_lossy()),
+                Cell::Count(file.bytes as usize),
+                Cell::text(&file.sha256),
+            ]
+        };
+        icemass_report::Table::new(&["input", "path", "bytes", "sha256"], self.fingerprints.iter().map(row))
+    }
+
+    fn settings_yaml(&self) -> String {
+        serde_yaml::to_string(&self.config.product.stages).unwrap_or_default()
+    }
+
+    /// The attributes of a NetCDF file or a map.
+    fn tags(&self, findings: &Findings, title: &str) -> Vec<(&'static str, String)> {
+        let of_key = |files: &[Fingerprint]| match files {
+            [first, _, _, _, _, _, ..] => {
+                format!("{}: {} files, listed in inputs.csv\n", first.key, files.len())
+            }
+            few => few
+                .iter()
+                .map(|file| {
+                    format!(
+                        "{}: {} sha256 {}\n",
+                        file.key,
+                        file.path.file_name().unwrap_or_default().display(),
+                        file.sha256
+                    )
+                })
+                .collect(),
+        };
+        let mut tags = vec![
+            ("title", format!("Ice-sheet elevation and mass change: {title}")),
+            (
+                "source",
+                format!("icemass {}, pipeline {}", env!("CARGO_PKG_VERSION"), self.config.product.pipeline),
+            ),
+            ("icemass_inputs", self.fingerprints.chunk_by(|a, b| a.key == b.key).map(of_key).collect()),
+            ("icemass_settings", self.settings_yaml()),
+        ];
+        tags.extend(findings.caveat().map(|caveat| ("comment", caveat.to_owned())));
+        tags
+    }
 }

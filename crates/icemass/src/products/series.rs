@@ -1,6 +1,6 @@
 //! The files of the `series` stage.
 
-use crate::Config;
+use super::Origin;
 use crate::findings::Findings;
 use icemass_core::Result;
 use icemass_geoio::write::{Dataset, Staging};
@@ -10,7 +10,7 @@ use icemass_report::{Imbie, Table, series_table};
 type Amount = fn(&Epoch) -> Estimate;
 
 /// Each basin's and then the total's, if the stage ran.
-pub(super) fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series> {
+pub(crate) fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series> {
     let rates = findings.main().and_then(|main| main.rates.as_ref());
     findings.series.as_ref().zip(totals).zip(rates).map_or(Vec::new(), |((settings, totals), rates)| {
         totals.series(rates, &findings.firn.swings, settings)
@@ -19,7 +19,7 @@ pub(super) fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series
 
 /// Writes all but the table, which it returns.
 pub(super) fn write(
-    config: &Config,
+    origin: &Origin<'_>,
     findings: &Findings,
     all: &[Series],
     staging: &Staging,
@@ -60,8 +60,7 @@ pub(super) fn write(
         );
     }
     if !times_yr.is_empty() {
-        dataset
-            .write(&staging.path("grids/series.nc")?, &super::tags(config, findings, "series by basin"))?;
+        dataset.write(&staging.path("grids/series.nc")?, &origin.tags(findings, "series by basin"))?;
     }
 
     let left_out: usize = all.iter().map(|series| series.left_out).sum();

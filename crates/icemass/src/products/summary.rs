@@ -4,11 +4,10 @@ use crate::Config;
 use crate::findings::Findings;
 use crate::region::Region;
 use icemass_core::units::M2_PER_KM2;
-use icemass_dhdt::Tally;
-use icemass_krige::Choices;
 use icemass_mass::{Estimate, Total, Totals};
 use icemass_report::Table;
 use serde::Serialize;
+use serde_json::Value;
 
 /// The version of the layout of a run folder.
 const FORMAT_VERSION: u32 = 1;
@@ -37,8 +36,8 @@ pub struct Summary {
     firn_reference_years: Option<[i32; 2]>,
     /// How much data there was.
     pub counts: Counts,
-    fits: Option<Tally>,
-    gridding: Option<Choices>,
+    fits: Value,
+    gridding: Value,
     /// What to know before using the results.
     pub warnings: Vec<String>,
     /// The rows of `tables/basins.csv`, the total last.
@@ -58,6 +57,13 @@ pub struct Counts {
     pub shots_kept: usize,
     /// Rates at points.
     pub rates: usize,
+}
+
+/// As JSON, less a key that has a table of its own.
+fn without(value: impl Serialize, key: &str) -> Value {
+    let mut value = serde_json::to_value(value).unwrap_or_default();
+    value.as_object_mut().map(|entries| entries.shift_remove(key));
+    value
 }
 
 impl Summary {
@@ -102,8 +108,8 @@ impl Summary {
                 shots_kept: shots.kept(),
                 rates: main.and_then(|main| main.rates.as_ref()).map_or(0, |rates| rates.points.len()),
             },
-            fits: main.and_then(|main| main.tally.clone()),
-            gridding: main.and_then(|main| main.gridding.clone()),
+            fits: without(main.and_then(|main| main.tally.as_ref()), "offsets"),
+            gridding: without(main.and_then(|main| main.gridding.as_ref()), "empirical"),
             sea_level_mm_per_yr: total.map(Total::sea_level_mm_per_yr).unwrap_or_default(),
             span_yr: findings.span_yr,
             firn_reference_years: findings.firn.reference_years,

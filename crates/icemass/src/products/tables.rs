@@ -24,19 +24,9 @@ pub(super) fn write_points(region: &Region, findings: &Findings, staging: &Stagi
 }
 
 /// Every table that the run has reached, by name, given the totals of each solution.
-pub(super) fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static str, Table)> {
-    let by_method = || {
-        findings
-            .solutions
-            .iter()
-            .zip(totals)
-            .filter_map(|(solution, totals)| Some((solution.name(), totals.as_ref()?)))
-    };
-    let resampled: Vec<_> = by_method()
-        .map(|(name, totals)| (name, totals.resampled_totals()))
-        .filter(|(_, all)| !all.is_empty())
-        .collect();
-    let assumptions = by_method()
+pub(crate) fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static str, Table)> {
+    let resampled = resampled(findings, totals);
+    let assumptions = by_method(findings, totals)
         .filter(|(_, totals)| totals.assumptions().len() > 1)
         .map(|(name, totals)| report::assumptions_table(name, totals));
     let offsets =
@@ -84,6 +74,40 @@ pub(super) fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'
         ]);
     }
     tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
+}
+
+fn by_method<'a, 'b>(
+    findings: &'a Findings,
+    totals: &'a [Option<Totals<'b>>],
+) -> impl Iterator<Item = (&'static str, &'a Totals<'b>)> {
+    findings
+        .solutions
+        .iter()
+        .zip(totals)
+        .filter_map(|(solution, totals)| Some((solution.name(), totals.as_ref()?)))
+}
+
+/// Each method's total volume and mass in each resample.
+pub(super) fn resampled(
+    findings: &Findings,
+    totals: &[Option<Totals<'_>>],
+) -> Vec<(&'static str, Vec<[f64; 2]>)> {
+    by_method(findings, totals)
+        .map(|(name, totals)| (name, totals.resampled_totals()))
+        .filter(|(_, all)| !all.is_empty())
+        .collect()
+}
+
+/// Writes a table as CSV, Markdown and LaTeX.
+pub(crate) fn write_each_form(
+    name: &str,
+    table: &Table,
+    caveat: Option<&str>,
+    staging: &Staging,
+) -> Result<()> {
+    [("csv", table.to_csv()), ("md", table.to_markdown(caveat)), ("tex", table.to_latex(caveat))]
+        .iter()
+        .try_for_each(|(ending, text)| staging.text(&format!("{name}.{ending}"), text))
 }
 
 /// A row for each method, if the run fitted any.

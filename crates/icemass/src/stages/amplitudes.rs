@@ -17,6 +17,7 @@ pub(crate) const KINDS: [(&str, &str); 4] = [
     ("three_sines", "mean amplitude of three sines fitted to the heights"),
 ];
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct Amplitudes {
     pub(crate) place_m: [f64; 2],
     pub(crate) lon_lat_deg: [f64; 2],

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use std::path::PathBuf;
 
 /// What the stage finds beside each cell's correction.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Found {
     pub(crate) reference_years: Option<[i32; 2]>,
     pub(crate) swings: Swings,

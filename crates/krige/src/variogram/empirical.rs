@@ -19,7 +19,7 @@ const MIN_NEAR_PAIRS: f64 = 200.0;
 const FLAT: f64 = 0.8;
 
 /// The pairs in one bin of distance.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Lag {
     /// How many there are.
@@ -33,7 +33,7 @@ pub struct Lag {
 }
 
 /// The variogram of some data, after any drift is taken out by least squares.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Empirical {
     /// The bins that have pairs, nearest first.
     pub lags: Vec<Lag>,

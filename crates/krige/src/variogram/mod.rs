@@ -36,7 +36,7 @@ impl Model {
 }
 
 /// A model with its parameters.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, serde::Deserialize)]
 pub struct Variogram {
     /// The shape.
     pub model: Model,

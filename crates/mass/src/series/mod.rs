@@ -49,7 +49,7 @@ impl Default for SeriesSettings {
 }
 
 /// The departures of the firn's air from its trend.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Swings {
     /// The time of each column's first value. The rest follow monthly.
     pub first_yr: f64,

@@ -1,0 +1,62 @@
+//! A line on the map, such as a glacier's flowline.
+
+use crate::source::choose_crs;
+use crate::text::Numeric;
+use crate::{Crs, Kind, gdal_support};
+use gdal::GdalOpenFlags;
+use gdal::vector::{Geometry, LayerAccess};
+use icemass_core::{Error, Result};
+use std::path::Path;
+
+fn lines(geometry: &Geometry) -> Vec<Vec<[f64; 2]>> {
+    let mut points = Vec::new();
+    match geometry.geometry_name().as_str() {
+        "LINESTRING" => {
+            geometry.get_points(&mut points);
+            vec![points.into_iter().map(|(x, y, _)| [x, y]).collect()]
+        }
+        _ => (0..geometry.geometry_count()).flat_map(|part| lines(&geometry.get_geometry(part))).collect(),
+    }
+}
+
+/// The corners of the one line in a vector file or in text, in the projection `crs`. `given` overrides the file's own CRS.
+pub fn read_line(path: &Path, given: Option<&str>, crs: &Crs) -> Result<Vec<[f64; 2]>> {
+    let read = || {
+        let (mut found, own) = if Kind::of(path)? == Kind::Text {
+            let rows = Numeric::<2>::read(path, "the x and y of a point on the line", None)?.rows;
+            // Small numbers may be degrees or kilometres; large ones can only be metres.
+            let own = rows.as_flattened().iter().any(|value| value.abs() > 10_000.0).then(|| crs.clone());
+            (rows.split(|row| row[0].is_nan()).map(<[_]>::to_vec).collect(), own)
+        } else {
+            let dataset = gdal_support::open(path, GdalOpenFlags::GDAL_OF_VECTOR);
+            let (mut found, mut own) = (Vec::new(), None);
+            for mut layer in dataset.iter().flat_map(|dataset| dataset.layers()) {
+                own = own.or_else(|| Crs::of(&layer.spatial_ref()?));
+                found.extend(
+                    layer.features().flat_map(|feature| feature.geometry().map_or(Vec::new(), lines)),
+                );
+            }
+            (found, own)
+        };
+        found.retain(|line| line.len() > 1);
+        let [line] = &found[..] else {
+            return Err(Error::input(
+                format!("has {} lines", found.len()),
+                "Give a file with one, of two points or more",
+            ));
+        };
+        let own = choose_crs(given, || own).map_err(|error| match given {
+            None => Error::input(
+                "has no CRS",
+                "Give one with `--crs`, as in EPSG:4326 for longitude and latitude",
+            ),
+            Some(_) => error,
+        })?;
+        Some(own.to(crs)?.apply(line))
+            .filter(|line_m| line_m.as_flattened().iter().all(|m| m.is_finite()))
+            .ok_or_else(|| {
+                Error::input("has points that its CRS cannot place on the run's map", "Check `--crs`")
+            })
+    };
+    read().map_err(|error: Error| error.in_file(path))
+}

@@ -1,0 +1,85 @@
+//! `icemass tables`.
+
+use crate::finished::Finished;
+use crate::products::{self, series, tables};
+use crate::{Error, Result, stages};
+use clap::Args;
+use icemass_geoio::RegionSource;
+use icemass_geoio::write::Staging;
+use std::path::{Path, PathBuf};
+
+#[derive(Args)]
+pub(super) struct Tables {
+    /// The folder of a finished run
+    run: PathBuf,
+    /// Other basins to share the run's ice among: polygons or a raster
+    #[arg(long, value_name = "FILE")]
+    basins: Option<PathBuf>,
+    /// The attribute that names their polygons
+    #[arg(long, value_name = "NAME", requires = "basins")]
+    field: Option<String>,
+    /// Their NetCDF variable, band or layer
+    #[arg(long, value_name = "NAME", requires = "basins")]
+    variable: Option<String>,
+    /// Their CRS, if the file has none or a wrong one
+    #[arg(long, requires = "basins")]
+    crs: Option<String>,
+    /// The folder for the tables [default: the run's `tables`; for other basins, `tables-` and their name]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+/// Publishes what a command made from a run, unless that would replace one of its `inputs` or any run's own files.
+pub(super) fn publish(staging: Staging, folder: &Path, inputs: &[PathBuf], last: &str) -> Result<()> {
+    if [folder.to_owned(), folder.join("..")]
+        .iter()
+        .any(|run| run.join(".icemass-run").exists() && (run == folder || folder.ends_with("tables")))
+    {
+        return Err(Error::input(
+            "holds a run's own products, which must not be mixed with others",
+            "Choose another `--out`",
+        )
+        .in_file(folder));
+    }
+    products::protect(inputs, &staging)?;
+    staging.publish(last)?;
+    super::tell(&format!("results are in {}", folder.display()));
+    Ok(())
+}
+
+impl Tables {
+    pub(super) fn execute(self) -> Result<String> {
+        let (mut run, mut warnings, own) = (Finished::open(&self.run)?, Vec::new(), self.run.join("tables"));
+        if let Some(path) = &self.basins {
+            let mut source = RegionSource::at(path);
+            (source.field, source.variable, source.crs) = (self.field, self.variable, self.crs);
+            run.region.redivide(&source, &mut warnings)?;
+        }
+        let beside =
+            |basins: &PathBuf| format!("tables-{}", basins.file_stem().unwrap_or_default().display()).into();
+        let folder = self.out.or(self.basins.as_ref().map(beside)).unwrap_or(own.clone());
+        let (findings, totals) = (&run.findings, run.totals());
+        let main = totals.first().and_then(Option::as_ref);
+        stages::totals::warn(&main.map_or(Vec::new(), |main| main.rows(&main.basins())), &mut warnings);
+        let mut all = tables::all(findings, &totals);
+        all.extend(
+            Some(series::of(findings, main))
+                .filter(|all| !all.is_empty())
+                .map(|all| ("series", icemass_report::series_table(&all))),
+        );
+
+        let staging = Staging::new(&folder, "tables")?;
+        all.iter().try_for_each(|(name, table)| {
+            tables::write_each_form(name, table, findings.caveat(), &staging)
+        })?;
+        super::warn(&warnings);
+        match self.basins.is_none() && folder.canonicalize().ok() == own.canonicalize().ok() {
+            true => staging.publish("basins.csv")?,
+            false => publish(staging, &folder, self.basins.as_slice(), "basins.csv")?,
+        }
+        let basins =
+            all.into_iter().find(|(name, _)| *name == "basins").map(|(_, table)| table.narrowed(9).to_text());
+        Ok(findings.caveat().map_or(String::new(), |caveat| format!("{caveat}\n"))
+            + &basins.unwrap_or_default())
+    }
+}

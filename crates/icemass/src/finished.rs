@@ -1,0 +1,56 @@
+//! All that a run found, kept in its folder for `tables`, `compare` and `profile`.
+//!
+//! Fields go by position, in every type that this holds. So that old runs stay readable, add a field only at the
+//! end and with `#[serde(default)]`; anything else needs a new [`FORMAT`] and a migration. A stored run in the tests checks this.
+
+use crate::findings::{Findings, Solution};
+use crate::region::Region;
+use crate::stages;
+use icemass_core::{Error, Result};
+use icemass_geoio::record;
+use icemass_geoio::write::Staging;
+use icemass_mass::{Balance, Totals};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+const NAME: &str = "findings.bin";
+const FORMAT: &str = "icemass findings 1";
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Finished {
+    pub(crate) region: Region,
+    pub(crate) findings: Findings,
+}
+
+impl Finished {
+    pub(crate) fn write(&self, staging: &Staging) -> Result<()> {
+        record::write(&staging.path(NAME)?, FORMAT, self)
+    }
+
+    /// Opens a run that got as far as its grid.
+    pub(crate) fn open(folder: &Path) -> Result<Self> {
+        if !["summary.json", NAME].iter().all(|name| folder.join(name).is_file()) {
+            return Err(Error::input("holds no finished run", "Give the `output` folder of `icemass run`")
+                .in_file(folder));
+        }
+        let run: Self = record::read(&folder.join(NAME), FORMAT)?;
+        run.balance().map_err(|error| error.in_file(folder))?;
+        Ok(run)
+    }
+
+    /// That of the main method.
+    pub(crate) fn balance(&self) -> Result<&Balance> {
+        let balance = self.findings.main().and_then(|main| main.balance.as_ref());
+        balance.ok_or_else(|| {
+            Error::input("the run stopped before its `grid` stage", "Run it again without `--until`")
+        })
+    }
+
+    /// Those of each method that has a grid.
+    pub(crate) fn totals<'a>(&'a self) -> Vec<Option<Totals<'a>>> {
+        let of = |solution: &'a Solution| {
+            Some(stages::totals::of(solution.balance.as_ref()?, solution.rates.as_ref(), &self.region))
+        };
+        self.findings.solutions.iter().map(of).collect()
+    }
+}

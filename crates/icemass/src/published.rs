@@ -1,0 +1,91 @@
+//! Published series of mass, to draw beside a run's own.
+
+use icemass_core::statistics::regression;
+use icemass_core::units::KG_PER_GT;
+use icemass_core::{Error, Result};
+use icemass_geoio::text::{self, Table};
+use icemass_report::figures::Curve;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+const COLUMNS: &str = "Give IMBIE's table in Gt, TU Dresden's GRACE basin file, or a table with the columns year, mass_gt and sigma_gt";
+const NAMES: [&[&str]; 2] = [&["year", "time", "date"], &["mass_gt", "Cumulative mass balance (Gt)"]];
+/// A series is drawn this far beyond the run's period.
+const BEYOND_YR: f64 = 1.0;
+
+/// IMBIE's reconciled series, TU Dresden's GRACE basin file, or a table with `year`, `mass_gt` and `sigma_gt`.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct PublishedSource {
+    /// The file.
+    pub(crate) path: PathBuf,
+    /// Its name in the legend, if not the file's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    label: Option<String>,
+}
+
+/// After two columns of time, each region has a mass and a sigma in kg. The last is the whole ice sheet.
+fn dresden(path: &Path) -> Result<Vec<[f64; 3]>> {
+    let row = |(line, number): (&str, usize)| {
+        let numbers: Option<Vec<f64>> = line.split_whitespace().map(|cell| cell.parse().ok()).collect();
+        match numbers.as_deref() {
+            Some(&[year, _, .., kg, sigma_kg]) => {
+                Ok((numbers.map_or(0, |all| all.len()), [year, kg / KG_PER_GT, sigma_kg / KG_PER_GT]))
+            }
+            _ => Err(Error::input(
+                format!("line {number} is not a time with masses and sigmas"),
+                "Download it again",
+            )),
+        }
+    };
+    let rows = text::read(path)?
+        .lines()
+        .zip(1..)
+        .filter(|(line, _)| !line.trim().is_empty() && !line.starts_with('#'))
+        .map(row)
+        .collect::<Result<Vec<_>>>()?;
+    match rows.iter().all(|(width, _)| *width == rows[0].0) {
+        true => Ok(rows.into_iter().map(|(_, point)| point).collect()),
+        false => Err(Error::input("has lines of different lengths", "Download it again")),
+    }
+}
+
+fn table(path: &Path) -> Result<Vec<[f64; 3]>> {
+    let table = Table::read(path, &NAMES, COLUMNS)?;
+    let times_s = table.instants_s(table.require(NAMES[0], COLUMNS)?, None)?;
+    let masses_gt = table.numbers(table.require(NAMES[1], COLUMNS)?)?;
+    // IMBIE's sigma adds up from 1992, and says nothing of a change within a few years.
+    let sigmas_gt = table
+        .find(&["sigma_gt"])?
+        .map_or(Ok(vec![f64::NAN; table.rows()]), |column| table.numbers(column))?;
+    let known = (0..table.rows()).filter(|&row| !times_s[row].is_nan());
+    Ok(known.map(|row| [icemass_core::time::year_of(times_s[row]), masses_gt[row], sigmas_gt[row]]).collect())
+}
+
+impl PublishedSource {
+    pub(crate) fn read(&self) -> Result<Curve> {
+        let is_dresden = text::head(&self.path)?.contains("dm region1 [kg]");
+        let mut points = if is_dresden { dresden(&self.path) } else { table(&self.path) }
+            .map_err(|error| error.in_file(&self.path))?;
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let name = || self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Curve { label: self.label.clone().unwrap_or_else(name), points })
+    }
+}
+
+/// A series around a period, with its trend there in its label and zero in the middle. `None` if it hardly reaches into it.
+pub(crate) fn around(curve: &Curve, [start_yr, end_yr]: [f64; 2]) -> Option<Curve> {
+    let within = |spare_yr: f64| {
+        curve.points.iter().filter(move |point| (start_yr - spare_yr..=end_yr + spare_yr).contains(&point[0]))
+    };
+    let inside: Vec<[f64; 2]> =
+        within(0.0).filter(|point| !point[1].is_nan()).map(|point| [point[0], point[1]]).collect();
+    let trend = Some(regression(&inside).0).filter(|trend| inside.len() >= 3 && trend.is_finite())?;
+    let zero_gt = icemass_core::statistics::mean(
+        inside.iter().map(|[year, gt]| gt - trend * (year - (start_yr + end_yr) / 2.0)),
+    );
+    Some(Curve {
+        label: format!("{}: {} Gt/yr", curve.label, format!("{trend:+.0}").replace('-', "−")),
+        points: within(BEYOND_YR).map(|&[year, gt, sigma_gt]| [year, gt - zero_gt, sigma_gt]).collect(),
+    })
+}

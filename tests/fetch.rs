@@ -1,0 +1,158 @@
+//! `icemass fetch`, against mocks on the loopback. Every address that it is given is one of theirs.
+
+use crate::support::server::{Server, answer};
+use crate::support::{Outcome, Scratch};
+use serde_json::{Value, json};
+
+const TOKEN: [(&str, &str); 1] = [("EARTHDATA_TOKEN", "t0ps3cret")];
+
+fn entry(url: &str) -> Value {
+    let link = |href: String| json!({"rel": "http://esipfed.org/ns/fedsearch/1.1/data#", "href": href});
+    json!({"granule_size": "1.5", "links": [link(format!("{url}.xml")), link(url.to_owned())]})
+}
+
+fn page(headers: &str, urls: &[String]) -> String {
+    answer(
+        200,
+        headers,
+        &json!({"feed": {"entry": urls.iter().map(|url| entry(url)).collect::<Vec<_>>()}}).to_string(),
+    )
+}
+
+fn listing(data: &Server) -> Server {
+    let url = format!("{}/d/a.H5", data.url);
+    Server::new(move |_, _| page("", std::slice::from_ref(&url)))
+}
+
+fn fetch(
+    scratch: &Scratch,
+    [search, data, login]: [&Server; 3],
+    secrets: &[(&str, &str)],
+    options: &str,
+) -> Outcome {
+    scratch.write("c.yaml", "period: {start: 2003-10-01, end: 2008-03-31}\ngrid: {extent_km: [-20, -2210, 20, -2170]}\ninputs: {altimetry: in/*.H5}");
+    let servers = [
+        ("ICEMASS_SEARCH_URL", &search.url),
+        ("ICEMASS_DATA_URLS", &data.url),
+        ("ICEMASS_LOGIN_URL", &login.url),
+    ];
+    let mut command = scratch.command(env!("CARGO_BIN_EXE_icemass"), &format!("fetch c.yaml {options}"));
+    for name in ["EARTHDATA_TOKEN", "EARTHDATA_USERNAME", "EARTHDATA_PASSWORD"] {
+        command.env_remove(name);
+    }
+    let outcome =
+        Outcome::of(command.env("NETRC", scratch.path("netrc")).envs(servers).envs(secrets.iter().copied()));
+    assert!(
+        ["t0ps3cret", "dTpw", "signature"]
+            .iter()
+            .all(|secret| !(outcome.stdout.clone() + &outcome.stderr).contains(secret))
+    );
+    outcome
+}
+
+fn files(scratch: &Scratch) -> Vec<String> {
+    let mut names: Vec<String> = std::fs::read_dir(scratch.path("in"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn pages_are_followed_and_the_token_stays_with_its_host() {
+    let (scratch, cloud) = (Scratch::new(), Server::new(|_, _| answer(200, "", "granule")));
+    let signed = format!("Location: {}/x?signature=1\n", cloud.url);
+    let data = Server::new(move |_, _| answer(302, &signed, ""));
+    let urls = ["a.H5", "..%2Fout.H5", ".hidden.H5", "../../b.H5", "a.H5"]
+        .map(|name| format!("{}/d/{name}", data.url));
+    let search = Server::new(move |request, count| match request.contains("cmr-search-after: [\"n\",3]") {
+        _ if count == 0 => answer(429, "Retry-After: 0\n", ""),
+        false => page("CMR-Hits: 5\nCMR-Search-After: [\"n\",3]\n", &urls[..3]),
+        true => page("CMR-Hits: 5\nCMR-Search-After: [\"n\",5]\n", &urls[3..]),
+    });
+    let servers = [&search, &data, &data];
+    let dry = fetch(&scratch, servers, &[], "--dry-run").succeeded();
+    assert!(
+        dry.stdout.contains("2 of 2 granules of GLAH12 (about 3 MB)")
+            && dry.stderr.contains("2 granules have no"),
+        "{}",
+        dry.stdout
+    );
+    assert!(data.requests().is_empty() && !scratch.path("in").exists());
+    let asked = search.requests().remove(0).replace("%2C", ",").replace("%3A", ":");
+    let parts = [
+        "short_name=GLAH12",
+        "version=034",
+        "bounding_box=-46,69.",
+        "=2003-10-01T00:00:00Z,2008-03-31T23:59:59Z",
+    ];
+    assert!(parts.iter().all(|part| asked.contains(part)), "{asked}");
+
+    fetch(&scratch, servers, &[], "").refused(&["EARTHDATA_TOKEN"]);
+    fetch(&scratch, servers, &TOKEN, "").succeeded();
+    assert_eq!(
+        (files(&scratch), scratch.read("in/b.H5")),
+        (vec!["a.H5".to_owned(), "b.H5".to_owned()], "granule".to_owned())
+    );
+    assert!(data.requests().iter().all(|request| request.contains("Bearer t0ps3cret")));
+    assert!(
+        [&cloud, &search]
+            .iter()
+            .flat_map(|server| server.requests())
+            .all(|request| !request.contains("t0ps3cret"))
+    );
+    assert!(
+        fetch(&scratch, servers, &TOKEN, "").succeeded().stdout.contains("0 of 2")
+            && data.requests().len() == 2
+    );
+}
+
+#[test]
+fn the_password_goes_only_to_the_login_which_sets_a_cookie() {
+    let scratch = Scratch::new();
+    let login = Server::new(|request, _| match request.contains("Basic dTpw") {
+        true => {
+            answer(302, &format!("Location: http://{}/back\n", request.split([' ', '?']).nth(2).unwrap()), "")
+        }
+        false => answer(401, "", ""),
+    });
+    let to_login = login.url.clone();
+    let data = Server::new(move |request, _| {
+        match request.split_once("host: ").unwrap().1.lines().next().unwrap() {
+            _ if request.contains("cookie: in=1") => answer(200, "", "granule"),
+            _ if request.starts_with("GET /back") => {
+                answer(302, "Set-Cookie: in=1; Path=/\nLocation: /d/a.H5\n", "")
+            }
+            host => answer(302, &format!("Location: {to_login}/?{host}\n"), ""),
+        }
+    });
+    let servers = [&listing(&data), &data, &login];
+    fetch(&scratch, servers, &[("EARTHDATA_USERNAME", "u"), ("EARTHDATA_PASSWORD", "t0ps3cret")], "")
+        .refused(&["refuses the login"]);
+    scratch.write("netrc", "machine 127.0.0.1 login u password p");
+    fetch(&scratch, servers, &[], "").succeeded();
+    assert_eq!(scratch.read("in/a.H5"), "granule");
+    assert!(data.requests().iter().all(|request| !request.contains("authorization")));
+}
+
+#[test]
+fn a_broken_transfer_resumes_and_never_has_the_final_name() {
+    let scratch = Scratch::new();
+    let data = Server::new(|request, count| match count {
+        0 => answer(200, "Content-Length: 10\n", "0123"),
+        1..4 => answer(503, "Retry-After: 0\n", ""),
+        4 => answer(200, "Content-Type: text/html\n", "<p>Log in"),
+        5 => answer(403, "", "Accept the EULA"),
+        _ if request.contains("range: bytes=4-") => answer(206, "Content-Range: bytes 4-9/10\n", "456789"),
+        _ => answer(500, "", ""),
+    });
+    let servers = [&listing(&data), &data, &data];
+    let failed = fetch(&scratch, servers, &TOKEN, "");
+    assert!(failed.code == Some(1) && failed.stderr.contains("4 attempts"), "{}", failed.stderr);
+    fetch(&scratch, servers, &TOKEN, "").refused(&["web page"]);
+    fetch(&scratch, servers, &TOKEN, "").refused(&["licence"]);
+    assert_eq!(files(&scratch), [".a.H5.partial"]);
+    fetch(&scratch, servers, &TOKEN, "").succeeded();
+    assert_eq!((files(&scratch).len(), scratch.read("in/a.H5").as_str()), (1, "0123456789"));
+}
