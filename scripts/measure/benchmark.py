@@ -30,7 +30,7 @@ DATASETS = [f"Data_40HZ/{name}" for name in SHOT_DATASETS] + ["Data_1HZ/Geolocat
 
 
 def run(mission: Path, out: str, *options: Word) -> Timing:
-    return icemass("run", mission / "config.yaml", "--out", WORK / out, "--threads", 2, *options)
+    return icemass("run", mission / "config.yaml", "--out", WORK / out, "--threads", 2, "--force", *options)
 
 
 def h5py_seconds(mission: Path) -> float:
@@ -49,9 +49,35 @@ def whole_run(mission: Path) -> Rows:
     times = [f"{own.seconds:.2f} s", f"h5py only reading: {peer:.2f} s", f"{own.seconds / peer:.2f} times as long"]
     yield ["the whole `basic` run, two threads", *times]
     yield ["its memory", f"{own.peak_bytes / 1e6:.0f} MB", "", f"{own.peak_bytes / shots:.0f} bytes a shot kept"]
-    both = [run(mission, "m4", "--until", "dhdt", *settings("stages.dhdt.compare=m4")).tasks for _ in range(REPEATS)]
-    m3, m4 = (min(tasks[method] for tasks in both) for method in ("m3", "m4"))
+    again = icemass("run", mission / "config.yaml", "--out", WORK / "basic", "--threads", 2).seconds
+    yield ["the same again, unchanged", f"{again:.2f} s", "the first run", f"{again / own.seconds:.3f} times as long"]
+    m3, m4 = (
+        min(run(mission, name, "--until", "dhdt", *settings(f"stages.dhdt.method={name}")).tasks["dhdt"] for _ in range(REPEATS))
+        for name in ("m3", "m4")
+    )
     yield ["M4, two threads", f"{m4:.2f} s", f"M3: {m3:.2f} s", f"{m4 / m3:.2f} times as long"]
+
+
+def tenfold(mission: Path) -> Rows:
+    """Nine more missions beside the first, each on its own tracks, so that the rates grow tenfold too."""
+    folder = WORK / "tenfold"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for copy in range(10):
+        for path in mission.glob("granules/*.H5"):
+            with h5py.File(shutil.copy(path, folder / f"{copy}-{path.name}"), "r+") as granule:
+                lon, track = granule["Data_40HZ/Geolocation/d_lon"], granule["Data_1HZ/Geolocation/i_track"]
+                lon[:], track[:] = lon[:] + 0.03 * copy, track[:] + 2000 * copy
+    os.sync()
+    once = min(run(mission, "basic").seconds for _ in range(REPEATS))
+    own = run(mission, "tenfold/results", *settings(f"inputs.altimetry={folder}/*.H5", "execution.memory_gb=2"))
+    counts = read_json(folder / "results/summary.json")["counts"]
+    work = f"`basic` on {counts['shots_kept'] / 1e6:.0f} million heights and {counts['rates'] / 1e6:.1f} million rates, two threads"
+    parts = ", ".join(f"{task} {seconds:.1f}" for task, seconds in own.tasks.items())
+    yield [work, f"{own.seconds:.0f} s ({parts})", f"a tenth of them: {once:.2f} s", f"{own.seconds / once:.1f} times as long"]
+    stored = sum(path.stat().st_size for path in folder.glob("results/.icemass-store/*/*"))
+    yield ["its memory, and its store", f"{own.peak_bytes / 1e6:.0f} MB, {stored / 1e9:.1f} GB", "", ""]
+    shutil.rmtree(folder)
 
 
 def write_cells(grid: Path, table: Path) -> int:
@@ -145,12 +171,14 @@ def recipes(mission: Path) -> Rows:
         f"inputs.ocean={data}/solid-earth/ocean_mask_0.5deg.tif",
     ]
     inputs = real if data else ["inputs.climate=climate.nc", "inputs.gia=gia.tif"]
-    for name in ("sorensen2011", "zwally2011"):
+    for name in ("recommended", "sorensen2011", "zwally2011"):
         own = run(mission, name, *settings(f"pipeline={name}", *inputs))
         yield [f"the whole `{name}` run, two threads", f"{own.seconds:.0f} s, {own.peak_bytes / 1e6:.0f} MB", "", ""]
 
 
-PARTS: dict[str, Callable[[Path], Rows]] = {"run": whole_run, "kriging": kriging, "firn": firn, "recipes": recipes}
+PARTS: dict[str, Callable[[Path], Rows]] = {
+    "run": whole_run, "tenfold": tenfold, "kriging": kriging, "firn": firn, "recipes": recipes
+}
 
 
 def main() -> None:

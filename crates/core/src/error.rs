@@ -7,18 +7,19 @@ use std::path::{Path, PathBuf};
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A failure, worded for the person who wrote the config.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub struct Error {
     file: Option<PathBuf>,
     cause: String,
     fix: String,
     is_input: bool,
+    listed: Vec<String>,
 }
 
 impl Error {
     /// A wrong config or input. `cause` is a clause and `fix` a sentence, neither with a full stop.
     pub fn input(cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { file: None, cause: cause.into(), fix: fix.into(), is_input: true }
+        Self { file: None, cause: cause.into(), fix: fix.into(), is_input: true, listed: Vec::new() }
     }
 
     /// An input that cannot be opened or read.
@@ -45,6 +46,21 @@ impl Error {
         self
     }
 
+    /// Adds the things at fault, a line each.
+    #[must_use]
+    pub fn listing(mut self, lines: impl IntoIterator<Item = impl fmt::Display>) -> Self {
+        self.listed.extend(lines.into_iter().map(|line| line.to_string()));
+        self
+    }
+
+    /// The message, and then each thing listed.
+    pub fn lines(&self) -> Vec<String> {
+        let file = self.file.as_ref().map_or(String::new(), |file| format!("{}: ", file.display()));
+        let stop = if self.fix.ends_with('?') { "" } else { "." };
+        let message = format!("{file}{}. {}{stop}", self.cause, self.fix);
+        std::iter::once(message).chain(self.listed.iter().map(|line| format!("  {line}"))).collect()
+    }
+
     /// Whether the config or an input is at fault.
     pub fn is_input(&self) -> bool {
         self.is_input
@@ -53,11 +69,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(file) = &self.file {
-            write!(f, "{}: ", file.display())?;
-        }
-        let stop = if self.fix.ends_with('?') { "" } else { "." };
-        write!(f, "{}. {}{stop}", self.cause, self.fix)
+        f.write_str(&self.lines().join("\n"))
     }
 }
 

@@ -5,6 +5,8 @@ use crate::{Error, Result};
 
 /// All of Greenland at 500 m takes 16 million.
 const MAX_CELLS: f64 = 50e6;
+/// Outlines are cut into strips of 100 m, and at least 20 to a row. This is four times round the Earth, or 80,000 rows.
+const MAX_STRIPS: f64 = 1.6e6;
 
 /// A rectangle in the run's projection.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -62,11 +64,10 @@ impl Grid {
         let [west, south] = extent.min_m.map(|m| (m / cell_m + 1e-9).floor());
         let [east, north] = extent.max_m.map(|m| (m / cell_m - 1e-9).ceil());
         let (columns, rows) = ((east - west).max(1.0), (north - south).max(1.0));
-        if columns * rows > MAX_CELLS {
+        if columns * rows > MAX_CELLS || columns.max(rows) * (cell_m / 100.0).max(20.0) > MAX_STRIPS {
             return Err(Error::input(
                 format!(
-                    "the grid ({extent}) would have {:.3e} cells, and the limit is {MAX_CELLS:.0e}",
-                    columns * rows
+                    "the grid ({extent}) would have {columns:.0} × {rows:.0} cells, and the limit is {MAX_CELLS:.0e}, with at most 80,000 and 160,000 km each way"
                 ),
                 "Raise `grid.cell_km`, narrow `grid.extent_km`, or choose a `grid.crs` made for the region (EPSG:3031 for Antarctica)",
             ));

@@ -3,8 +3,10 @@
 //! Up and mass gain are positive. A missing value in a grid or column is NaN.
 
 mod basins;
+mod block;
 pub mod by_name;
 mod campaign;
+mod census;
 mod error;
 mod firn_change;
 mod grid;
@@ -22,7 +24,9 @@ pub mod time;
 pub mod units;
 
 pub use basins::{Basins, Share};
+pub use block::Block;
 pub use campaign::Campaign;
+pub use census::{Census, Spell};
 pub use error::{Error, Result};
 pub use firn_change::FirnChange;
 pub use grid::{Extent, Grid};

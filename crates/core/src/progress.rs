@@ -10,6 +10,9 @@ pub trait Progress: Sync {
 
     /// Some more of its parts are done. Any thread may say so.
     fn advance(&self, _items: usize) {}
+
+    /// Something to know at once, such as what was reused, or what is being waited for.
+    fn note(&self, _line: &str) {}
 }
 
 impl Progress for () {}

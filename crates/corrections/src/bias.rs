@@ -5,7 +5,7 @@
 use icemass_core::least_squares::Normal;
 use icemass_core::time::midnight_s;
 use icemass_core::units::YEAR_S;
-use icemass_core::{Campaign, Error, Result, Shots};
+use icemass_core::{Campaign, Census, Error, Result, Shots};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -82,32 +82,37 @@ impl BiasSettings {
 }
 
 impl Bias {
-    /// Subtracts the bias from shots of the GLAS `releases`. Returns the trend of what it subtracted, and warnings.
-    pub fn remove_from(&self, shots: &mut Shots, releases: &BTreeSet<u32>) -> (f64, Vec<String>) {
-        let mut removed = Normal::default();
+    /// What is read too high; `None` outside the campaigns that have a value.
+    fn at_m(&self, campaign: Option<Campaign>) -> Option<impl Fn(f64) -> f64> {
+        let offset_m = if self.campaigns_m.is_empty() { 0.0 } else { *self.campaigns_m.get(&campaign?)? };
         // Mid-mission, so that the trend moves no height by more than a few centimetres.
         let reference_s = midnight_s(2006, 1, 1).unwrap_or(0.0);
-        let mut uncorrected: BTreeMap<Option<Campaign>, usize> = BTreeMap::new();
+        Some(move |time_s: f64| offset_m + self.trend_m_per_yr * (time_s - reference_s) / YEAR_S)
+    }
+
+    /// Subtracts the bias from the shots that may be ICESat's.
+    pub fn remove_from(&self, shots: &mut Shots) {
         for pass in shots
             .tracks
             .iter_mut()
             .flat_map(|track| &mut track.passes)
             .filter(|pass| pass.shots[0].sensor.may_be_icesat())
         {
-            let (time_yr, weight) =
-                ((pass.shots[0].time_s - reference_s) / YEAR_S, (pass.shots.len() as f64).sqrt());
-            let offset_m = match pass.campaign.and_then(|campaign| self.campaigns_m.get(&campaign)) {
-                Some(&offset_m) => offset_m,
-                None if self.campaigns_m.is_empty() => 0.0,
-                None => {
-                    *uncorrected.entry(pass.campaign).or_default() += pass.shots.len();
-                    removed.add(&[weight, weight * time_yr], 0.0);
-                    continue;
-                }
-            };
-            removed.add(&[weight, weight * time_yr], weight * (offset_m + self.trend_m_per_yr * time_yr));
-            for shot in &mut pass.shots {
-                shot.height_m -= offset_m + self.trend_m_per_yr * (shot.time_s - reference_s) / YEAR_S;
+            if let Some(bias_m) = self.at_m(pass.campaign) {
+                pass.shots.iter_mut().for_each(|shot| shot.height_m -= bias_m(shot.time_s));
+            }
+        }
+    }
+
+    /// The trend of what that subtracts from a run's shots of the GLAS `releases`, and warnings.
+    pub fn trend_m_per_yr(&self, census: &Census, releases: &BTreeSet<u32>) -> (f64, Vec<String>) {
+        let (mut removed, mut uncorrected) = (Normal::default(), BTreeMap::<Option<Campaign>, usize>::new());
+        for (&(.., campaign), spell) in census.0.iter().filter(|((_, may_be_icesat, _), _)| *may_be_icesat) {
+            let (time_s, weight) = (spell.sum_s / spell.shots as f64, (spell.shots as f64).sqrt());
+            let bias_m = self.at_m(campaign).map(|bias_m| bias_m(time_s));
+            removed.add(&[weight, weight * (time_s / YEAR_S - 6.0)], weight * bias_m.unwrap_or(0.0));
+            if bias_m.is_none() {
+                *uncorrected.entry(campaign).or_default() += spell.shots;
             }
         }
         let missed = uncorrected.into_iter().map(|(campaign, count)| match campaign {
@@ -163,7 +168,10 @@ mod tests {
                 passes: Campaign::all().skip(1).take(count).map(pass).collect(),
             }],
         };
-        let (removed, warnings) = settings.bias().unwrap().remove_from(&mut shots, &BTreeSet::from([34]));
+        let bias = settings.bias().unwrap();
+        bias.remove_from(&mut shots);
+        let (removed, warnings) =
+            bias.trend_m_per_yr(&Census::of(shots.passes(), |_| true), &BTreeSet::from([34]));
         let mut normal = Normal::default();
         shots
             .passes()

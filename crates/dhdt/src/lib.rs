@@ -1,6 +1,7 @@
 //! From [`Shots`] to [`Rates`] of elevation change.
 
 mod amplitudes;
+mod blocks;
 mod crossovers;
 mod methods;
 mod offsets;
@@ -13,24 +14,28 @@ mod testing;
 mod trend;
 
 pub use amplitudes::Square;
+pub use blocks::join;
 pub use offsets::Offset;
 pub use settings::{DhdtSettings, Method};
 pub use tally::Tally;
 
-use icemass_core::{Error, Progress, Rates, Result, Shots};
+use icemass_core::{Block, Error, Progress, Rates, Result, Shots};
 
 /// The height of a DEM at some places; NaN where it has none.
 pub type Dem<'a> = &'a (dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync);
 
-/// Fits rates by one method, on all threads.
+/// Fits rates by one method, on all threads. Given a `block`, it fits only that block's, from shots that reach
+/// [`DhdtSettings::margin_m`] beyond it or further.
 pub fn rates(
     shots: &Shots,
+    block: Option<Block>,
     method: Method,
     settings: &DhdtSettings,
     dem: Option<Dem<'_>>,
     progress: &dyn Progress,
 ) -> Result<(Rates, Tally)> {
-    let task = methods::Task { shots, method, settings, progress };
+    let own = block.map(|block| blocks::own_shots(shots, block, method, settings));
+    let task = methods::Task { shots: own.as_deref().unwrap_or(shots), block, method, settings, progress };
     match method {
         Method::M1 => {
             methods::m1::rates(&task, dem.ok_or_else(|| Error::input("m1 needs a DEM", "Add `inputs.dem`"))?)

@@ -70,7 +70,8 @@ impl Tally {
         Some(rate)
     }
 
-    pub(crate) fn add(&mut self, other: &Self) {
+    /// Adds the counts of another.
+    pub fn add(&mut self, other: &Self) {
         self.fitted += other.fitted;
         self.without_season += other.without_season;
         self.too_few_passes += other.too_few_passes;

@@ -86,7 +86,7 @@ impl Flight {
 }
 
 pub(crate) fn fit(shots: &Shots, method: Method, settings: &DhdtSettings) -> (Vec<Rate>, Tally) {
-    let (rates, tally) = crate::rates(shots, method, settings, None, &()).unwrap();
+    let (rates, tally) = crate::rates(shots, None, method, settings, None, &()).unwrap();
     (rates.points, tally)
 }
 

@@ -14,7 +14,7 @@ pub(crate) struct Deposit {
 }
 
 /// The change of height less the change of mass as ice, in parts. They are anticorrelated, so their variances do not add.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct HeightError {
     /// From more or less snow than usual.

@@ -17,7 +17,7 @@ pub struct Plan<'a> {
 }
 
 /// What a model finds for one column.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Modelled {
     /// Its part in the change of height.

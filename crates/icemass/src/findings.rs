@@ -23,6 +23,7 @@ pub(crate) struct Findings {
     pub(crate) amplitudes: Vec<Amplitudes>,
     /// The main one first.
     pub(crate) solutions: Vec<Solution>,
+    pub(crate) files_skipped: usize,
 }
 
 /// One set of rates, and all that follows from them.

@@ -34,6 +34,14 @@ pub(crate) struct Dem {
     pub(crate) cells_m: Vec<f64>,
 }
 
+impl Dem {
+    pub(crate) fn open(product: &Product, region: &Region) -> Result<Option<Self>> {
+        let raster =
+            product.inputs.dem.as_ref().map(|source| Raster::read(source, Quantity::Height)).transpose()?;
+        raster.map(|raster| at_centres(&raster, region).map(|cells_m| Self { raster, cells_m })).transpose()
+    }
+}
+
 impl Inputs {
     pub(crate) fn open(product: &Product, warnings: &mut Vec<String>) -> Result<Self> {
         let (sources, settings) = (&product.inputs, &product.stages);
@@ -43,10 +51,7 @@ impl Inputs {
             .map(|source| Raster::read(source, Quantity::HeightRate))
             .transpose()?;
         let region = Region::open(product, rate_grid.as_ref(), warnings)?;
-        let dem = sources.dem.as_ref().map(|source| Raster::read(source, Quantity::Height)).transpose()?;
-        let dem = dem
-            .map(|raster| at_centres(&raster, &region).map(|cells_m| Dem { raster, cells_m }))
-            .transpose()?;
+        let dem = Dem::open(product, &region)?;
         warnings.extend(product.unused_inputs());
         Ok(Self {
             rates: sources

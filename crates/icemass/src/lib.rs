@@ -10,15 +10,16 @@
 mod cli;
 mod climate;
 mod config;
+mod execution;
 mod fetch;
 mod findings;
-mod fingerprint;
 mod finished;
 mod inputs;
 mod products;
 mod published;
 mod region;
 mod runner;
+mod sequence;
 mod stage;
 mod stages;
 

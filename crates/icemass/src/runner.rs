@@ -1,19 +1,16 @@
-//! The order of the stages, and what each hands to the next.
+//! A run from start to end: open, reuse or compute, publish.
 
 use crate::config::Product;
-use crate::findings::{Findings, Solution};
-use crate::finished::Finished;
-use crate::inputs::{Dem, Inputs};
-use crate::products::Origin;
-use crate::region::Region;
-use crate::stages::grid::Gridded;
-use crate::{Config, Stage, Summary, fingerprint, products, stages};
-use icemass_core::{Error, Progress, Rates, Result, Switch};
-use icemass_corrections::{BiasSettings, Earth};
-use icemass_firn::Epochs;
+use crate::execution::{Fingerprints, Keys, Memory, Store};
+use crate::inputs::Inputs;
+use crate::products::{Origin, Published};
+use crate::stages::{self, Context};
+use crate::{Config, Stage, Summary, products};
+use icemass_core::{Error, Progress, Result};
 use icemass_geoio::write::Staging;
-use icemass_mass::{Balance, Cell};
-use std::collections::BTreeSet;
+use rayon::prelude::*;
+
+const STORED: [&str; 7] = ["ingest", "dhdt", "grid", "firn", "elastic", "bootstrap", "amplitudes"];
 
 /// How to carry out a run. It uses the current `rayon` thread pool.
 #[derive(Clone, Copy)]
@@ -21,13 +18,21 @@ use std::collections::BTreeSet;
 pub struct Options<'a> {
     /// The last stage to run.
     pub until: Option<Stage>,
+    /// Compute everything, even what an earlier run left in the output folder.
+    pub force: bool,
     /// Who hears of the progress.
     pub progress: &'a dyn Progress,
 }
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { until: None, progress: &() }
+        Self { until: None, force: false, progress: &() }
+    }
+}
+
+impl Options<'_> {
+    pub(crate) fn last_stage(&self) -> Stage {
+        self.until.unwrap_or(Stage::Report)
     }
 }
 
@@ -37,51 +42,87 @@ pub fn check(config: &Config) -> Result<Vec<String>> {
     let mut check = || {
         require_stages(product, Stage::Report)?;
         Inputs::open(product, &mut warnings)?;
-        let settings = product.stages.ingest.on().cloned().unwrap_or_default();
-        product.inputs.altimetry.iter().try_for_each(|source| icemass_ingest::check(source, &settings))
+        let (settings, sources) =
+            (product.stages.ingest.on().cloned().unwrap_or_default(), &product.inputs.altimetry);
+        let failures: Vec<Error> =
+            sources.par_iter().filter_map(|source| icemass_ingest::check(source, &settings).err()).collect();
+        if settings.skip_unreadable && failures.len() < sources.len() {
+            warnings.extend(failures.iter().map(|error| format!("a run would skip {error}")));
+            return Ok(());
+        }
+        stages::ingest::refuse_unreadable(&failures.iter().collect::<Vec<_>>(), sources.len())
     };
     check().map_err(|error| error.in_file(&config.path))?;
     Ok(warnings)
 }
 
-/// Makes a product, and writes it to the config's output folder.
+/// Makes a product, and writes it to the config's output folder. It reuses what earlier runs there left.
 pub fn run(config: &Config, options: &Options<'_>) -> Result<Summary> {
-    let until = options.until.unwrap_or(Stage::Report);
-    let mut run = Run {
-        product: &config.product,
+    carry_out(config, options).map_err(|error| error.in_file(&config.path))
+}
+
+fn carry_out(config: &Config, options: &Options<'_>) -> Result<Summary> {
+    let (product, until, progress, mut warnings) =
+        (&config.product, options.last_stage(), options.progress, Vec::new());
+    require_stages(product, until)?;
+    // A wrong input should leave no folder behind, and a rerun with nothing to do should open none.
+    let opened = (!Store::folder_in(config.output()).exists())
+        .then(|| Inputs::open(product, &mut warnings))
+        .transpose()?;
+    let store = Store::exclusive(config.output(), progress)?;
+    if options.force {
+        store.clear()?;
+    }
+    let mut files = Fingerprints::list(&product.inputs);
+    files.sum(&store, |_| true);
+    let keys = Keys::new(config, &files, until)?;
+    if let Some(summary) = reuse_products(config, &keys, &store) {
+        progress.note("reused every stage, and the products");
+        return Ok(summary);
+    }
+    let mut inputs = opened.map_or_else(|| Inputs::open(product, &mut warnings), Ok)?;
+    let run = Context {
+        product,
         until,
-        progress: options.progress,
-        bias_m_per_yr: f64::NAN,
-        epochs: None,
-        findings: Findings::default(),
-        warnings: Vec::new(),
+        store: &store,
+        files: &files,
+        keys: &keys,
+        memory: Memory::of(&product.execution),
+        progress,
     };
-    let mut carry_out = || {
-        require_stages(run.product, until)?;
-        let mut inputs = Inputs::open(run.product, &mut run.warnings)?;
-        let staging = Staging::new(config.output(), "run")?;
-        let published = std::mem::take(&mut inputs.published);
-        let region = run.compute(inputs)?;
-        options.progress.start("write", 1);
-        let report = run.due(Stage::Report, &config.product.stages.report);
-        let origin = Origin {
-            config,
-            fingerprints: &fingerprint::of_inputs(&config.product.inputs)?,
-            report,
-            published,
-        };
-        products::publish(
-            &origin,
-            &Finished { region, findings: std::mem::take(&mut run.findings) },
-            std::mem::take(&mut run.warnings),
-            staging,
-        )
+    let (published, staging) = (std::mem::take(&mut inputs.published), Staging::new(config.output(), "run")?);
+    let finished = crate::sequence::compute(&run, inputs, &mut warnings)?;
+
+    progress.start("write", 1);
+    let origin = Origin {
+        config,
+        fingerprints: &files.files,
+        report: run.due(Stage::Report, &product.stages.report),
+        published,
     };
-    carry_out().map_err(|error| error.in_file(&config.path))
+    let published = products::publish(&origin, &finished, warnings, staging)?;
+    if let Some(reused) = Some(store.reused(&STORED)).filter(|reused| !reused.is_empty()) {
+        progress.note(&format!("reused {}", reused.join(", ")));
+    }
+    // The products are in place, so a store that cannot be tidied costs only room and time.
+    if let Err(error) =
+        store.keep_only(keys.all().chain(files.keys())).and_then(|()| store.put(&keys.products, &published))
+    {
+        progress.note(&error.to_string());
+    }
+    Ok(published.into_summary())
+}
+
+/// The summary, if the folder holds the very products that this run would write.
+pub(crate) fn reuse_products(config: &Config, keys: &Keys, store: &Store) -> Option<Summary> {
+    store
+        .get(&keys.products)
+        .filter(|found: &Published| found.is_intact(config.output()))
+        .map(Published::into_summary)
 }
 
 /// Refuses a run in which a stage that is off would have fed one that is on.
-fn require_stages(product: &Product, until: Stage) -> Result<()> {
+pub(crate) fn require_stages(product: &Product, until: Stage) -> Result<()> {
     let (inputs, stages) = (&product.inputs, &product.stages);
     let chain = [
         (Stage::Ingest, stages.ingest.on().is_some() || inputs.altimetry.is_empty()),
@@ -94,188 +135,5 @@ fn require_stages(product: &Product, until: Stage) -> Result<()> {
             format!("Set `stages.{}: {{}}`, or stop early with `--until`", stage.key()),
         )),
         None => Ok(()),
-    }
-}
-
-struct Run<'a> {
-    product: &'a Product,
-    until: Stage,
-    progress: &'a dyn Progress,
-    /// The trend that the `bias` stage took out; NaN without it.
-    bias_m_per_yr: f64,
-    epochs: Option<Epochs>,
-    findings: Findings,
-    warnings: Vec<String>,
-}
-
-impl<'a> Run<'a> {
-    /// A stage's settings, if it is on and the run goes that far.
-    fn due<T>(&self, stage: Stage, settings: &'a Switch<T>) -> Option<&'a T> {
-        settings.on().filter(|_| stage <= self.until)
-    }
-
-    fn compute(&mut self, mut inputs: Inputs) -> Result<Region> {
-        let mut given = inputs.rate_grid.take().filter(|_| Stage::Grid <= self.until);
-        let mut solutions = match self.product.inputs.altimetry.is_empty() {
-            true => vec![self.adopt_rates(inputs.rates.take(), given.as_mut())?],
-            false => self.fit_rates(inputs.dem.as_ref(), &inputs.region)?,
-        };
-        let cells = self.cells(&inputs)?;
-        let elastic = self.due(Stage::Elastic, &self.product.stages.elastic).zip(inputs.solid.as_ref());
-        let earth = elastic.map(|(settings, solid)| solid.under(&inputs.region, settings)).transpose()?;
-        for (index, solution) in solutions.iter_mut().enumerate() {
-            let mut warnings = Vec::new();
-            let gridded = match self.due(Stage::Grid, &self.product.stages.grid).zip(solution.rates.as_ref())
-            {
-                Some((settings, rates)) => {
-                    Some(stages::grid::run(rates, settings, &inputs, self.progress, &mut warnings)?)
-                }
-                None => given.take(),
-            };
-            if let Some(gridded) = gridded {
-                self.solve(solution, &gridded, cells.clone(), earth.as_ref(), &inputs.region, &mut warnings)?;
-            }
-            let prefix = if index == 0 { String::new() } else { format!("{}: ", solution.name()) };
-            self.warnings.extend(warnings.into_iter().map(|warning| format!("{prefix}{warning}")));
-        }
-        self.findings.series = self.due(Stage::Series, &self.product.stages.series).cloned();
-        if let Some((rates, climate)) = solutions
-            .first()
-            .and_then(|main| main.rates.as_ref())
-            .zip(inputs.climate.as_ref())
-            .filter(|_| self.findings.series.is_some())
-        {
-            self.findings.amplitudes =
-                stages::amplitudes::run(rates, climate, &inputs.region, self.progress, &mut self.warnings)?;
-            self.findings.has_constructed_climate |= climate.is_constructed;
-        }
-        self.findings.solutions = solutions;
-        drop(earth);
-        Ok(inputs.region)
-    }
-
-    /// The ice cells, with all that does not depend on their rates.
-    fn cells(&mut self, inputs: &Inputs) -> Result<Vec<Cell>> {
-        let gia_m_per_yr = inputs.gia_m_per_yr.as_ref().filter(|_| Stage::Gia <= self.until);
-        let cell = |(position, &index): (usize, &usize)| {
-            let mut cell = Cell::new(index);
-            cell.bias_m_per_yr = self.bias_m_per_yr;
-            cell.elevation_m = inputs.dem.as_ref().map_or(f64::NAN, |dem| dem.cells_m[position]);
-            cell.is_above_line = inputs.is_above_line.as_ref().map(|is_above| is_above[position]);
-            (cell.gia_m_per_yr, cell.gia_sigma_m_per_yr) =
-                gia_m_per_yr.map_or((f64::NAN, f64::NAN), |uplift| uplift[position]);
-            cell
-        };
-        let mut cells: Vec<Cell> = inputs.region.cells.iter().enumerate().map(cell).collect();
-        self.findings.span_yr = self.epochs.as_ref().map(|epochs| epochs.span_yr);
-        if let Some(((settings, firn), epochs)) = self
-            .due(Stage::Firn, &self.product.stages.firn)
-            .zip(inputs.firn.as_ref())
-            .zip(self.epochs.as_ref())
-        {
-            let wants_errors = self.product.has_budget() && Stage::Mass <= self.until;
-            self.findings.firn =
-                firn.run(&mut cells, settings, epochs, wants_errors, self.progress, &mut self.warnings)?;
-            self.findings.has_constructed_climate = firn.is_constructed();
-        }
-        if let Some(mass) = self.due(Stage::Mass, &self.product.stages.mass) {
-            stages::totals::warn_of_densities(mass, &cells, &mut self.warnings);
-            self.warnings.extend(self.product.gaps_in_budget());
-        }
-        Ok(cells)
-    }
-
-    /// The stages that follow from one grid of rates.
-    fn solve(
-        &self,
-        solution: &mut Solution,
-        gridded: &Gridded,
-        mut cells: Vec<Cell>,
-        earth: Option<&Earth<'_>>,
-        region: &Region,
-        warnings: &mut Vec<String>,
-    ) -> Result<()> {
-        let settings = &self.product.stages;
-        for (position, cell) in cells.iter_mut().enumerate() {
-            (cell.dhdt_m_per_yr, cell.sigma_m_per_yr) =
-                (gridded.dhdt_m_per_yr[position], gridded.sigma_m_per_yr[position]);
-            cell.observed = gridded.observed(position);
-        }
-        if let Some(earth) = earth {
-            self.progress.start("elastic", 1);
-            solution.sea_level = stages::elastic::run(
-                &mut cells,
-                earth,
-                &settings.mass.on().cloned().unwrap_or_default(),
-                region,
-            );
-        }
-        let mut balance = Balance::new(region.grid, cells);
-        (balance.firn_errors_m_per_yr, balance.weather) =
-            (self.findings.firn.errors_m_per_yr.clone(), self.findings.firn.weather.clone());
-        balance.mass = self.due(Stage::Mass, &settings.mass).cloned();
-        if let Some(settings) = self.due(Stage::Bootstrap, &settings.bootstrap) {
-            (balance.resampled, balance.measured) =
-                stages::bootstrap::run(gridded, settings, self.progress, warnings)?;
-        }
-        solution.gridding = gridded.source.as_ref().map(|source| source.gridder.choices().clone());
-        solution.balance = Some(balance);
-        Ok(())
-    }
-
-    /// The stages that work on shots, which are freed when they end.
-    fn fit_rates(&mut self, dem: Option<&Dem>, region: &Region) -> Result<Vec<Solution>> {
-        let settings = &self.product.stages;
-        let Some(culling) = settings.ingest.on() else { return Ok(Vec::new()) };
-        let mut ingested =
-            stages::ingest::run(self.product, culling, region, self.progress, &mut self.warnings)?;
-        if let Some(settings) = self.due(Stage::Bias, &settings.bias) {
-            let (trend_m_per_yr, warnings) =
-                settings.bias()?.remove_from(&mut ingested.shots, &ingested.releases);
-            self.bias_m_per_yr = trend_m_per_yr;
-            self.warnings.extend(warnings);
-        }
-        self.epochs = Some(stages::ingest::epochs(&ingested.shots));
-        (self.findings.culling, self.findings.is_simulated) = (Some(ingested.culling), ingested.is_simulated);
-        let Some(settings) = self.due(Stage::Dhdt, &settings.dhdt) else { return Ok(Vec::new()) };
-        let methods = settings.methods();
-        let mut settings = settings.clone();
-        let fit = |method| {
-            settings.keeps_anomalies = method == methods[0] && self.product.stages.series.on().is_some();
-            stages::dhdt::run(
-                &ingested.shots,
-                method,
-                &settings,
-                dem,
-                region,
-                self.progress,
-                &mut self.warnings,
-            )
-        };
-        methods.iter().copied().map(fit).collect()
-    }
-
-    /// Starts from rates that were fitted elsewhere.
-    fn adopt_rates(&mut self, mut rates: Option<Rates>, gridded: Option<&mut Gridded>) -> Result<Solution> {
-        self.epochs = self.product.span_yr()?.map(Epochs::even);
-        if let Some(bias) =
-            self.due(Stage::Bias, &self.product.stages.bias).map(BiasSettings::bias).transpose()?
-        {
-            self.bias_m_per_yr = bias.of_rates_m_per_yr()?;
-            let at_points =
-                rates.iter_mut().flat_map(|rates| &mut rates.points).map(|rate| &mut rate.dhdt_m_per_yr);
-            at_points
-                .chain(gridded.into_iter().flat_map(|gridded| &mut gridded.dhdt_m_per_yr))
-                .for_each(|rate| *rate -= self.bias_m_per_yr);
-            self.warnings.extend(bias.release_warning(&BTreeSet::new()));
-        }
-        let unnamed = rates
-            .iter()
-            .flat_map(|rates| rates.points.iter().filter(|rate| rates.tracks[rate.track as usize].is_empty()))
-            .count();
-        if unnamed > 0 && self.due(Stage::Bootstrap, &self.product.stages.bootstrap).is_some() {
-            self.warnings.push(format!("{unnamed} rates have no track and are resampled singly; if they share errors, the sigmas are too small"));
-        }
-        Ok(Solution { rates, ..Solution::default() })
     }
 }

@@ -1,13 +1,13 @@
-//! Reading many files, and keeping the sound shots on the ice in the period.
+//! Keeping one file's sound shots on the ice in the period.
 
-use crate::assemble::{Piece, assemble};
+use crate::assemble::Piece;
 use crate::direction::mark_directions;
 use crate::records::{NO_TRACK, Positions, Records, mean_minus_tide_free_m};
-use crate::{AltimetrySource, Culling, IngestSettings, Reason, missions};
-use icemass_core::time::{Period, format_day};
-use icemass_core::{Campaign, Error, Regions, Result, Sensor, Shot, Shots, Tick};
+use crate::{Culling, Reason};
+use icemass_core::time::Period;
+use icemass_core::{Campaign, Regions, Result, Sensor, Shot};
 use icemass_geoio::Crs;
-use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Where and when a run wants shots.
@@ -20,81 +20,20 @@ pub struct Selection<'a> {
     pub period: Period,
 }
 
-/// The result of [`ingest`].
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Ingested {
-    /// The shots kept; never none.
-    pub shots: Shots,
-    /// What became of every record.
-    pub culling: Culling,
-    /// The GLAS releases of the granules.
-    pub releases: BTreeSet<u32>,
-    /// Whether any file was simulated.
-    pub is_simulated: bool,
-    /// What the user should know, and how often it came up.
-    pub warnings: BTreeMap<String, usize>,
-}
-
-/// What is left of one file.
-struct Culled {
-    pieces: Vec<Piece>,
-    culling: Culling,
-    /// The records with their columns emptied, but for the first and last located ones.
-    outline: Records,
-}
-
-/// Reads and culls `sources` on all threads, with a tick for each.
-pub fn ingest(
-    sources: &[AltimetrySource],
-    selection: &Selection<'_>,
-    settings: &IngestSettings,
-    tick: Tick<'_>,
-) -> Result<Ingested> {
-    let campaigns = settings.chosen_campaigns()?;
-    let read = |source: &AltimetrySource| {
-        let culled = cull(missions::read(source, settings)?, selection, &campaigns);
-        tick(1);
-        culled.map_err(|error| error.in_file(&source.path))
-    };
-    // Collected first so that the error reported does not depend on the threads' timing.
-    let files: Vec<Result<Culled>> = sources.par_iter().map(read).collect();
-    let mut files: Vec<Culled> = files.into_iter().collect::<Result<_>>()?;
-    refuse_copies(&files)?;
-    let mut ingested = Ingested::default();
-    let mut pieces = Vec::new();
-    for file in &mut files {
-        pieces.append(&mut file.pieces);
-        ingested.culling.add(&file.culling);
-        ingested.releases.extend(file.outline.release);
-        ingested.is_simulated |= file.outline.is_simulated;
-        file.outline.notes.iter().for_each(|note| *ingested.warnings.entry(note.clone()).or_default() += 1);
-    }
-    if pieces.is_empty() {
-        return Err(nothing_kept(sources, &files, &ingested.culling, selection));
-    }
-    ingested.shots = assemble(pieces, &mut ingested.culling);
-    mark_directions(&mut ingested.shots, selection.crs)?;
-    Ok(ingested)
-}
-
-/// ATL11 is made from ATL06, so both together would count each shot twice.
-fn refuse_copies(files: &[Culled]) -> Result<()> {
-    let [first, second] = [missions::ATL06, missions::ATL11].map(|format| {
-        files
-            .iter()
-            .filter(|file| file.outline.format == format)
-            .flat_map(|file| &file.pieces)
-            .map(|piece| &piece.track)
-            .collect::<BTreeSet<_>>()
-    });
-    match first.intersection(&second).next() {
-        Some(track) => Err(Error::input(
-            format!("the track {track} comes both as ATL06 and as ATL11, which is made from it"),
-            "Give one of the two products",
-        )),
-        None => Ok(()),
-    }
+/// All that is kept of a file but its shots.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Account {
+    pub(crate) format: String,
+    pub(crate) release: Option<u32>,
+    pub(crate) is_simulated: bool,
+    pub(crate) notes: Vec<String>,
+    pub(crate) culling: Culling,
+    /// The tracks that have shots left.
+    pub(crate) tracks: BTreeSet<String>,
+    /// The times and places of its first and last records.
+    pub(crate) ends: Vec<(f64, [f64; 2])>,
+    /// Whether one of those would be on the ice with its coordinates swapped.
+    pub(crate) seems_swapped: bool,
 }
 
 fn project(records: &Records, crs: &Crs) -> Result<Vec<[f64; 2]>> {
@@ -128,7 +67,11 @@ fn to_mean_tide_m(records: &Records, places_m: &[[f64; 2]], crs: &Crs) -> Result
     })
 }
 
-fn cull(records: Records, selection: &Selection<'_>, campaigns: &[Campaign]) -> Result<Culled> {
+pub(crate) fn cull(
+    records: Records,
+    selection: &Selection<'_>,
+    campaigns: &[Campaign],
+) -> Result<(Vec<Piece>, Account)> {
     let places_m = project(&records, selection.crs)?;
     let fate = |index: usize| match records.campaign(index) {
         _ if !records.is_located(index) => Some(Reason::NoPosition),
@@ -171,83 +114,38 @@ fn cull(records: Records, selection: &Selection<'_>, campaigns: &[Campaign]) -> 
         }
         start += run.len();
     }
-    let piece = |((track, campaign, strand), mut shots): ((u32, _, _), Vec<Shot>)| {
-        shots.shrink_to_fit();
-        Piece { track: records.track_names[track as usize].clone(), campaign, strand, shots }
+    let piece = |((track, campaign, strand), shots): ((u32, _, _), Vec<Shot>)| Piece {
+        track: records.track_names[track as usize].clone(),
+        campaign,
+        strand,
+        shots,
     };
-    let pieces = kept.into_iter().filter(|(_, shots)| !shots.is_empty()).map(piece).collect();
-    Ok(Culled { pieces, culling, outline: outline(records) })
+    let mut pieces: Vec<Piece> = kept.into_iter().filter(|(_, shots)| !shots.is_empty()).map(piece).collect();
+    mark_directions(&mut pieces, selection.crs)?;
+    let account = account(records, culling, &pieces, selection);
+    Ok((pieces, account))
 }
 
-fn outline(records: Records) -> Records {
+fn account(records: Records, culling: Culling, pieces: &[Piece], selection: &Selection<'_>) -> Account {
     let located = || (0..records.time_s.len()).filter(|&index| records.is_located(index));
     let by_time = |a: &usize, b: &usize| records.time_s[*a].total_cmp(&records.time_s[*b]);
-    let ends: Vec<usize> =
-        [located().min_by(by_time), located().max_by(by_time)].into_iter().flatten().collect();
-    Records {
-        time_s: ends.iter().map(|&index| records.time_s[index]).collect(),
-        place: ends.iter().map(|&index| records.place[index]).collect(),
-        format: records.format,
+    let ends = [located().min_by(by_time), located().max_by(by_time)].into_iter().flatten();
+    let ends: Vec<_> = ends.map(|index| (records.time_s[index], records.place[index])).collect();
+    let swapped = Records {
+        place: ends.iter().map(|&(_, [a, b])| [b, a]).collect(),
         positions: records.positions,
+        ..Records::default()
+    };
+    let is_on_ice =
+        |places_m: Vec<[f64; 2]>| places_m.into_iter().any(|place_m| selection.ice.at(place_m).is_some());
+    Account {
+        format: records.format,
         release: records.release,
         is_simulated: records.is_simulated,
         notes: records.notes,
-        ..Records::default()
+        culling,
+        tracks: pieces.iter().map(|piece| piece.track.clone()).collect(),
+        ends,
+        seems_swapped: pieces.is_empty() && project(&swapped, selection.crs).is_ok_and(is_on_ice),
     }
-}
-
-/// Names the last test that any record reached, which is the one that left nothing.
-fn nothing_kept(
-    sources: &[AltimetrySource],
-    files: &[Culled],
-    culling: &Culling,
-    selection: &Selection<'_>,
-) -> Error {
-    let total = culling.total();
-    let drops = || Reason::ALL.into_iter().zip(total.dropped).filter(|(_, count)| *count > 0);
-    let times_s = || files.iter().flat_map(|file| file.outline.time_s.iter().copied());
-    let (what, fix) = match drops().next_back().map(|((reason, _), _)| reason) {
-        Some(Reason::Period) => {
-            let [first, last] = [f64::min, f64::max].map(|pick| format_day(times_s().fold(f64::NAN, pick)));
-            (
-                format!("is in the period: they run from {first} to {last}"),
-                "Change `period`, or correct `time_units` if those dates show a wrong epoch",
-            )
-        }
-        Some(Reason::Campaign) => {
-            ("is in the campaigns asked for".to_owned(), "Change `stages.ingest.campaigns`")
-        }
-        Some(Reason::OffIce) if files.iter().any(|file| is_swapped(&file.outline, selection)) => (
-            "is on the ice of the region, but would be with latitude and longitude swapped".to_owned(),
-            "Swap them under `columns`",
-        ),
-        Some(Reason::OffIce) => {
-            let example =
-                files.iter().find_map(|file| file.outline.place.first()).copied().unwrap_or_default();
-            (
-                format!("is on the ice of the region; one is at {:.3}, {:.3}", example[0], example[1]),
-                "Check `grid.crs`, `grid.extent_km`, `basins` and `mask`",
-            )
-        }
-        _ => {
-            let counts: Vec<String> = drops().map(|((_, name), count)| format!("{name} {count}")).collect();
-            (
-                format!("passes the culling ({})", counts.join(", ")),
-                "Check the data, or loosen the thresholds under `stages.ingest`",
-            )
-        }
-    };
-    let others = if sources.len() > 1 {
-        format!(" in this and {} more files", sources.len() - 1)
-    } else {
-        String::new()
-    };
-    let error = Error::input(format!("no shots are left: none of the {}{others} {what}", total.read), fix);
-    sources.first().map_or(error.clone(), |source| error.in_file(&source.path))
-}
-
-fn is_swapped(outline: &Records, selection: &Selection<'_>) -> bool {
-    let swapped = Records { place: outline.place.iter().map(|&[a, b]| [b, a]).collect(), ..outline.clone() };
-    project(&swapped, selection.crs)
-        .is_ok_and(|places_m| places_m.into_iter().any(|place_m| selection.ice.at(place_m).is_some()))
 }

@@ -96,7 +96,8 @@ impl Culling {
         self.0.entry(campaign).or_default()
     }
 
-    pub(crate) fn add(&mut self, other: &Self) {
+    /// Adds the counts of another.
+    pub fn add(&mut self, other: &Self) {
         other.0.iter().for_each(|(&campaign, counts)| self.of(campaign).add(counts));
     }
 

@@ -1,26 +1,32 @@
 //! Whether each shot was flown northward or southward. Few products say.
 
-use icemass_core::{Result, Shot, Shots};
+use crate::assemble::{Piece, in_flight_order, same_pass};
+use icemass_core::{Result, Shot};
 use icemass_geoio::Crs;
-use rayon::prelude::*;
 
 /// A radar's echo jumps by kilometres from shot to shot, so the direction is taken over this many on each side.
 const REACH: usize = 40;
 
-pub(crate) fn mark_directions(shots: &mut Shots, crs: &Crs) -> Result<()> {
-    let Some(first) = shots.passes().next().map(|pass| [pass.shots[0].x_m, pass.shots[0].y_m]) else {
+pub(crate) fn mark_directions(pieces: &mut [Piece], crs: &Crs) -> Result<()> {
+    if pieces.is_empty() {
         return Ok(());
+    }
+    // The pole that is nearer on the map is that of the ice's hemisphere.
+    let poles_m = crs.project(&[[0.0, 89.999], [0.0, -89.999]])?;
+    let distance_m2 = |shot: &Shot, [x_m, y_m]: [f64; 2]| {
+        ((shot.x_m - x_m).powi(2) + (shot.y_m - y_m).powi(2)).min(f64::MAX)
     };
-    let is_north = crs.to(&Crs::lon_lat())?.apply(&[first])[0][1] >= 0.0;
-    let [x_m, y_m] = Crs::lon_lat().to(crs)?.apply(&[[0.0, if is_north { 89.999 } else { -89.999 }]])[0];
-    let to_pole_m2 = |shot: &Shot| (shot.x_m - x_m).powi(2) + (shot.y_m - y_m).powi(2);
-    shots.tracks.par_iter_mut().flat_map(|track| &mut track.passes).for_each(|pass| {
-        let last = pass.shots.len() - 1;
-        for index in 0..=last {
-            let (before, after) =
-                (&pass.shots[index.saturating_sub(REACH)], &pass.shots[last.min(index + REACH)]);
-            pass.shots[index].is_ascending = (to_pole_m2(after) < to_pole_m2(before)) == is_north;
+    for piece in pieces {
+        in_flight_order(&mut piece.shots);
+        let is_north = distance_m2(&piece.shots[0], poles_m[0]) < distance_m2(&piece.shots[0], poles_m[1]);
+        let to_pole_m2 = |shot: &Shot| distance_m2(shot, poles_m[usize::from(!is_north)]);
+        for pass in piece.shots.chunk_by_mut(same_pass) {
+            let last = pass.len() - 1;
+            for index in 0..=last {
+                let (before, after) = (&pass[index.saturating_sub(REACH)], &pass[last.min(index + REACH)]);
+                pass[index].is_ascending = (to_pole_m2(after) < to_pole_m2(before)) == is_north;
+            }
         }
-    });
+    }
     Ok(())
 }

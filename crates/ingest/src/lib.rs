@@ -1,9 +1,11 @@
 //! From mission files to [`Shots`](icemass_core::Shots): culled, on WGS84 and in the run's projection.
 
 mod assemble;
+mod batch;
 mod cull;
 mod culling;
 mod direction;
+mod ingested;
 mod inspect;
 mod missions;
 mod rates;
@@ -11,8 +13,10 @@ mod records;
 mod settings;
 mod source;
 
-pub use cull::{Ingested, Selection, ingest};
+pub use batch::Batch;
+pub use cull::Selection;
 pub use culling::{Counts, Culling, Reason};
+pub use ingested::Ingested;
 pub use inspect::{Inspection, inspect};
 pub use missions::check;
 pub use rates::{RatesSource, rates_in, read_rates};

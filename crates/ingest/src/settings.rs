@@ -38,6 +38,8 @@ pub struct IngestSettings {
     pub min_height_m: f64,
     /// Heights above this are taken for fill values, m.
     pub max_height_m: f64,
+    /// Skip and count the files that cannot be read. Otherwise they stop the run, and are all listed.
+    pub skip_unreadable: bool,
 }
 
 impl Default for IngestSettings {
@@ -55,6 +57,7 @@ impl Default for IngestSettings {
             min_cloud_flag: Switch::Off,
             min_height_m: -500.0,
             max_height_m: 9000.0,
+            skip_unreadable: false,
         }
     }
 }

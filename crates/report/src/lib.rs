@@ -15,7 +15,7 @@ pub use balance_tables::{assumptions_table, basin_zones_table, budget_table};
 pub use comparison::comparison_table;
 pub use error_tables::{errors_table, height_errors_table, weather_table};
 pub use page::Page;
-pub use points::points_csv;
+pub use points::write_points;
 pub use series::{Imbie, series_table};
 pub use table::{Cell, Table};
 pub use tables::{

@@ -7,7 +7,11 @@ use std::fmt::Write;
 
 /// `points/dhdt.csv`, given each rate's longitude and latitude. Places and rates keep every
 /// digit, so that a run from this file repeats the run that wrote it.
-pub fn points_csv(rates: &Rates, lon_lat_deg: &[[f64; 2]]) -> String {
+pub fn write_points(
+    rates: &Rates,
+    lon_lat_deg: &[[f64; 2]],
+    to: &mut impl std::io::Write,
+) -> std::io::Result<()> {
     let tracks: Vec<_> = rates.tracks.iter().map(|name| csv_text(name)).collect();
     let lines = |(points, lon_lat_deg): (&[Rate], &[[f64; 2]])| {
         let (mut text, mut digits) = (String::new(), ryu::Buffer::new());
@@ -36,7 +40,11 @@ pub fn points_csv(rates: &Rates, lon_lat_deg: &[[f64; 2]]) -> String {
         }
         text
     };
-    let blocks: Vec<String> =
-        rates.points.par_chunks(4096).zip(lon_lat_deg.par_chunks(4096)).map(lines).collect();
-    "x,y,lon,lat,dhdt,dhdt_sigma,track,height,span_yr,shots,passes\n".to_owned() + &blocks.concat()
+    to.write_all(b"x,y,lon,lat,dhdt,dhdt_sigma,track,height,span_yr,shots,passes\n")?;
+    for (points, lon_lat_deg) in rates.points.chunks(1 << 16).zip(lon_lat_deg.chunks(1 << 16)) {
+        let blocks: Vec<String> =
+            points.par_chunks(4096).zip(lon_lat_deg.par_chunks(4096)).map(lines).collect();
+        blocks.iter().try_for_each(|block| to.write_all(block.as_bytes()))?;
+    }
+    Ok(())
 }

@@ -5,6 +5,7 @@
 //! 3. What is left, and all radar, is fitted by `surface`.
 
 use super::{Task, surface};
+use crate::blocks::part_of;
 use crate::reference_track::lines;
 use crate::tally::Refusal;
 use crate::trend::{self, Observation, Row, Trend, time_terms};
@@ -30,12 +31,6 @@ fn is_laser(shot: &Shot) -> bool {
 
 fn is_repeated(track: &Track, settings: &DhdtSettings) -> bool {
     track.passes.len() >= settings.min_passes && track.passes.iter().all(|pass| is_laser(&pass.shots[0]))
-}
-
-/// The shots of a track that pass a test, as passes.
-fn part_of(track: &Track, keep: impl Fn(&Shot) -> bool) -> Vec<Pass> {
-    let kept = |pass: &Pass| Pass::new(pass.campaign, pass.shots.iter().copied().filter(&keep).collect());
-    track.passes.iter().map(kept).filter(|pass| !pass.shots.is_empty()).collect()
 }
 
 pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {

@@ -73,6 +73,7 @@ mod tests {
         let dem = |places_m: &[[f64; 2]]| Ok(places_m.iter().copied().map(dem_m).collect());
         let (rates, tally) = crate::rates(
             &Flight::shots(&[Flight::default()]),
+            None,
             Method::M1,
             &DhdtSettings::default(),
             Some(&dem),

@@ -21,7 +21,8 @@ pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
         .iter()
         .flat_map(|track| directions(track).into_iter().map(move |passes| (track.name.as_str(), passes)));
     let (names, lines): (Vec<&str>, Vec<Vec<&Pass>>) = named.unzip();
-    let found = crossovers::find(&lines, task.settings.max_gap_m);
+    let mut found = crossovers::find(&lines, task.settings.max_gap_m);
+    found.retain(|crossover| task.owns(&crossover.shots[0]));
     let crossings: Vec<Vec<Crossover>> =
         found.chunk_by(|a, b| a.lines == b.lines).flat_map(by_crossing).collect();
     Task::by_place(&crossings, |crossing| {

@@ -12,18 +12,24 @@ pub(crate) mod surface;
 use crate::tally::Refusal;
 use crate::trend::Trend;
 use crate::{DhdtSettings, Method, Tally};
-use icemass_core::{Progress, Rate, Rates, Result, Shots, Track};
+use icemass_core::{Block, Progress, Rate, Rates, Result, Shot, Shots, Track};
 use rayon::prelude::*;
 
 /// What a method is given.
 pub(crate) struct Task<'a> {
     pub(crate) shots: &'a Shots,
+    /// The only one whose places are fitted, if any.
+    pub(crate) block: Option<Block>,
     pub(crate) method: Method,
     pub(crate) settings: &'a DhdtSettings,
     pub(crate) progress: &'a dyn Progress,
 }
 
 impl Task<'_> {
+    fn owns(&self, shot: &Shot) -> bool {
+        self.block.is_none_or(|block| Block::at([shot.x_m, shot.y_m]) == block)
+    }
+
     /// For methods whose rates lie along tracks, and share those tracks' errors.
     fn by_track(
         &self,

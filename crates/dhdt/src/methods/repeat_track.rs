@@ -23,8 +23,12 @@ pub(crate) fn rates(task: &Task<'_>) -> Result<(Rates, Tally)> {
     task.by_track(|track, tally| {
         let mut rates = Vec::new();
         for line in lines(track) {
-            let points = reference_points(&line, settings, tally);
-            for (index, point) in points.iter().enumerate().filter(|(_, point)| !point.is_empty()) {
+            let points = reference_points(&line, task, tally);
+            for (index, point) in points
+                .iter()
+                .enumerate()
+                .filter(|(_, point)| point.first().is_some_and(|first| task.owns(&first.shot)))
+            {
                 let direction = line.direction(&point[0].shot);
                 let strip =
                     index.checked_sub(SIDE_POINTS).and_then(|first| points.get(first..first + POINTS));
@@ -42,14 +46,14 @@ pub(crate) fn rates(task: &Task<'_>) -> Result<(Rates, Tally)> {
 }
 
 /// For each reference point, the passes' heights where they come abreast of it.
-fn reference_points(line: &Line<'_>, settings: &DhdtSettings, tally: &mut Tally) -> Vec<Vec<Observation>> {
-    let mut points: Vec<Vec<Observation>> = Vec::new();
+fn reference_points(line: &Line<'_>, task: &Task<'_>, tally: &mut Tally) -> Vec<Vec<Observation>> {
+    let (settings, mut points) = (task.settings, Vec::<Vec<Observation>>::new());
     for (pass, shots) in line.passes.iter().map(|pass| &pass.shots).enumerate() {
         let mut placed: Vec<([f64; 2], Shot)> =
             shots.iter().map(|&shot| (line.place_m(&shot), shot)).collect();
-        placed.retain(|([_, across_m], _)| across_m.abs() <= settings.max_offset_m);
+        let off = placed.extract_if(.., |([_, across_m], _)| across_m.abs() > settings.max_offset_m);
+        tally.shots_off_track += off.filter(|(_, shot)| task.owns(shot)).count();
         placed.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
-        tally.shots_off_track += shots.len() - placed.len();
         for pair in placed.windows(2).filter(|pair| pair[1].0[0] - pair[0].0[0] <= settings.max_gap_m) {
             let [from, to] = [0, 1].map(|end| pair[end].0[0] / settings.point_spacing_m);
             let end = to.ceil() as usize;

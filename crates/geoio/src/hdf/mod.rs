@@ -7,7 +7,7 @@ use icemass_core::{Error, Result};
 use std::path::{Path, PathBuf};
 
 /// Many times the largest dataset of any altimetry product.
-pub(crate) const MAX_VALUES: usize = 100_000_000;
+pub(crate) const MAX_VALUES: usize = 30_000_000;
 
 /// An HDF5 file, open for reading.
 pub struct Granule {

@@ -2,6 +2,8 @@
 
 mod number;
 mod numeric;
+#[cfg(test)]
+mod properties;
 mod standard;
 mod table;
 mod times;
@@ -15,9 +17,40 @@ use icemass_core::{Error, Result};
 use std::io::Read;
 use std::path::Path;
 
+/// Forty million rows of heights. A table is read whole, and takes four times its size in memory.
+const MAX_BYTES: u64 = 2 << 30;
+const MAX_LINE_BYTES: usize = 1 << 20;
+
+/// Stops at the first line that is too long.
+fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+    let unreadable = |cause| Error::unreadable(path, cause);
+    let (mut file, mut bytes, mut line) = (std::fs::File::open(path).map_err(unreadable)?, Vec::new(), 0);
+    let size = file.metadata().map_err(unreadable)?.len();
+    while size.max(bytes.len() as u64) <= MAX_BYTES {
+        let count = file.by_ref().take(1 << 16).read_to_end(&mut bytes).map_err(unreadable)?;
+        line = bytes[bytes.len() - count..]
+            .iter()
+            .rev()
+            .position(|byte| b"\n\r".contains(byte))
+            .unwrap_or(line + count);
+        match count {
+            0 => return Ok(bytes),
+            _ if line > MAX_LINE_BYTES => {
+                return Err(Error::input(
+                    "has a line longer than the limit of 1 MB",
+                    "Check that it is text, with a row on each line",
+                )
+                .in_file(path));
+            }
+            _ => {}
+        }
+    }
+    Err(Error::input("is over the limit of 2 GB for text", "Split it into several files").in_file(path))
+}
+
 /// A file's text, with `\n` for every kind of line end.
 pub fn read(path: &Path) -> Result<String> {
-    let text = decode(&std::fs::read(path).map_err(|cause| Error::unreadable(path, cause))?);
+    let text = decode(&bytes_of(path)?);
     // Text files from DOS tools end in Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))

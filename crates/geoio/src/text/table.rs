@@ -209,25 +209,38 @@ fn no_column(wanted: &[&str], present: &[String], fix: &str) -> Error {
     Error::input(format!("has no column `{}`; its columns are: {present}", wanted.join("` or `")), fix)
 }
 
+/// One line's cells, without the empty ones at its end.
+fn cells_of(line: &str, separator: u8) -> Result<Vec<String>> {
+    let mut found = Vec::new();
+    for_each_row(line, separator, |_, cells| {
+        found = cells.iter().map(|&cell| cell.to_owned()).collect();
+        Ok(())
+    })?;
+    while found.last().is_some_and(String::is_empty) {
+        found.pop();
+    }
+    Ok(found)
+}
+
 /// Where the header starts, its separator and its names.
 fn find_header(text: &str, matches: &dyn Fn(&[String]) -> usize) -> Result<(usize, u8, Vec<String>)> {
     let mut best = (0, 0, b',', Vec::new());
     let mut start = 0;
     for line in text.split_inclusive('\n').take(MAX_TITLE_LINES) {
         let is_comment = super::is_comment(line.trim_start());
+        let below = text[start + line.len()..]
+            .lines()
+            .map(str::trim_start)
+            .take(MAX_TITLE_LINES)
+            .find(|line| !line.is_empty() && !super::is_comment(line));
         for separator in SEPARATORS {
-            let mut names = Vec::new();
-            for_each_row(line.trim_start_matches(['#', '%', ' ']), separator, |_, cells| {
-                names = cells.iter().map(|&cell| cell.to_owned()).collect();
-                Ok(())
-            })?;
-            while names.last().is_some_and(String::is_empty) {
-                names.pop();
-            }
+            let names = cells_of(line.trim_start_matches(['#', '%', ' ']), separator)?;
+            let splits_below = cells_of(below.unwrap_or_default(), separator)?.len() > 1;
             // A title or comment may use the same words, so prefer the line that looks most like a header.
             let matches = matches(&names);
-            let score = 8 * matches
-                + 4 * usize::from(names.len() > 1)
+            let score = 16 * matches
+                + 8 * usize::from(names.len() > 1)
+                + 4 * usize::from(splits_below)
                 + 2 * usize::from(separator != b' ')
                 + usize::from(!is_comment);
             let is_later_of_equals = score == best.0 && separator == b' ' && matches > 1;

@@ -36,6 +36,14 @@ impl Table {
                 fix,
             ));
         }
+        // Counts from an epoch would fill the gap between the two, if they were one kind.
+        let is_year = |number: &f64| (1990.0..2100.0).contains(number);
+        let is_split = stray.is_some()
+            && numbers.iter().all(|number| is_year(number) || number.is_nan() || number.abs() > 5000.0);
+        if let Some(row) = numbers.iter().position(is_year).filter(|_| is_split) {
+            let why = "which looks like a decimal year among counts from an epoch, so the epochs are mixed";
+            return Err(self.bad_cell(row, column, why, "Write all times in one way, or split the file"));
+        }
         let units = units.unwrap_or(TimeUnits::DecimalYears);
         Ok(numbers.into_iter().map(|number| units.instant_s(number)).collect())
     }
@@ -60,9 +68,12 @@ impl Table {
                 None => Ok(one),
             },
             (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
-            (Err(one), Err(other)) => {
-                Err(self.bad_cell(one.max(other), column, "which is not a date like the others", fix))
-            }
+            (Err(one), Err(other)) => Err(self.bad_cell(
+                one.max(other),
+                column,
+                "which is not a date like the others, so the times are mixed or spoilt",
+                fix,
+            )),
         }
     }
 }

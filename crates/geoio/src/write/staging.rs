@@ -54,7 +54,8 @@ impl Staging {
         self.text(name, &(text + "\n"))
     }
 
-    fn names(&self) -> BTreeSet<String> {
+    /// The files written so far.
+    pub fn names(&self) -> BTreeSet<String> {
         self.names.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).clone()
     }
 
@@ -78,6 +79,16 @@ impl Staging {
             .collect()
     }
 
+    /// Removes what killed writers left in `folder`. No other may be at work there.
+    pub fn sweep(folder: &Path) {
+        let left = fs::read_dir(folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| entry.file_name().to_string_lossy().starts_with(".partial-"));
+        left.for_each(|entry| drop(fs::remove_dir_all(entry.path())));
+    }
+
     /// Removes the set called `set` from `folder`, if it has one.
     pub fn withdraw(folder: &Path, set: &str) -> Result<()> {
         let list = folder.join(format!(".icemass-{set}"));
@@ -92,23 +103,25 @@ impl Staging {
     pub fn publish(self, last: &str) -> Result<()> {
         let (names, earlier) = (self.names(), self.earlier_names());
         let write_list = |names: Vec<&String>| {
-            fs::write(&self.list, names.iter().map(|name| format!("{name}\n")).collect::<String>())
+            let partial = self.scratch.path().join(".list");
+            fs::write(&partial, names.iter().map(|name| format!("{name}\n")).collect::<String>())?;
+            fs::rename(partial, &self.list)
         };
         let publish = || {
             write_list(names.union(&earlier).collect())?;
-            for path in std::iter::once(last)
+            // Whatever needs room or time comes first. Moving files aside needs neither, and removing large ones would.
+            names.iter().try_for_each(|name| create_parent(&self.folder.join(name)))?;
+            let old = std::iter::once(last)
                 .chain(earlier.iter().map(String::as_str))
-                .map(|name| self.folder.join(name))
-            {
-                if path.is_file() {
-                    fs::remove_file(&path)?;
-                }
+                .map(|name| self.folder.join(name));
+            for (number, path) in old.filter(|path| path.is_file()).enumerate() {
+                fs::rename(path, self.scratch.path().join(format!(".old-{number}")))?;
             }
             for name in names.iter().filter(|name| *name != last).chain(names.get(last)) {
-                create_parent(&self.folder.join(name))?;
                 fs::rename(self.scratch.path().join(name), self.folder.join(name))?;
             }
-            write_list(names.iter().collect())
+            // The longer list is as safe, should the disk be full.
+            write_list(names.iter().collect()).or(Ok::<_, std::io::Error>(()))
         };
         publish().map_err(|cause| Error::unwritable(&self.folder, cause))
     }

@@ -31,6 +31,10 @@ impl Progress for Bars {
     fn advance(&self, items: usize) {
         self.0.inc(items as u64);
     }
+
+    fn note(&self, line: &str) {
+        self.0.suspend(|| super::tell(line));
+    }
 }
 
 impl Drop for Bars {

@@ -17,7 +17,11 @@ pub(super) struct Demo {
 impl Demo {
     pub(super) fn execute(self) -> Result<String> {
         let truth = icemass_simulate::simulate(&Scenario::default(), &self.out, &Bars::new())?;
-        let summary = super::run::with_progress(&Config::load(self.out.join("config.yaml"), &[])?, None)?;
+        let summary = super::run::with_progress(
+            &Config::load(self.out.join("config.yaml"), &[])?,
+            crate::Options::default(),
+            crate::run,
+        )?;
         let row = |found: &Total| {
             let truth = truth.basins.get(&found.name).unwrap_or(&truth.total);
             let (volume, mass) = (found.volume_km3_per_yr, found.mass_gt_per_yr);

@@ -60,6 +60,9 @@ enum Command {
     Cores(cores::Cores),
     /// Tell the false trend that random snowfall makes
     Variability(variability::Variability),
+    /// Do one task of a Slurm array
+    #[command(hide = true)]
+    Task(run::Task),
     /// Print the JSON Schema of a config, for editors
     Schema,
     /// Print the completions for a shell
@@ -82,7 +85,11 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            tell(&format!("error: {error}"));
+            error
+                .lines()
+                .iter()
+                .zip(std::iter::once("error: ").chain(std::iter::repeat("")))
+                .for_each(|(line, start)| tell(&format!("{start}{line}")));
             ExitCode::from(if error.is_input() { 2 } else { 1 })
         }
     }
@@ -113,6 +120,7 @@ impl Cli {
             Command::Firn(command) => command.execute(),
             Command::Cores(command) => command.execute(),
             Command::Fetch(command) => command.execute(),
+            Command::Task(command) => command.execute(),
             Command::Tables(command) => command.execute(),
             Command::Compare(command) => command.execute(),
             Command::Profile(command) => command.execute(),

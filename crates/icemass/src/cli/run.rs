@@ -2,7 +2,8 @@
 
 use super::bars::Bars;
 use super::{tell, warn};
-use crate::{Config, Options, Result, Stage, Summary};
+use crate::execution::slurm;
+use crate::{Config, Error, Options, Result, Stage, Summary};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -25,6 +26,31 @@ pub(super) struct Run {
     /// Stop after this stage, and write what there is
     #[arg(long, value_name = "STAGE", ignore_case = true)]
     until: Option<Stage>,
+    /// Compute everything, even what an earlier run left in the folder
+    #[arg(long)]
+    force: bool,
+    /// Where the work is done
+    #[arg(long, default_value = "local", value_parser = ["local", "slurm"])]
+    executor: String,
+    /// For Slurm: only show the scripts
+    #[arg(long)]
+    dry_run: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Task {
+    config: PathBuf,
+    #[arg(long)]
+    until: Stage,
+    array: slurm::Array,
+    number: usize,
+}
+
+impl Task {
+    pub(super) fn execute(self) -> Result<String> {
+        slurm::run_task(&Config::load(&self.config, &[])?, self.until, self.array, self.number, &Bars::new())
+            .map(|()| String::new())
+    }
 }
 
 #[derive(Args)]
@@ -67,16 +93,32 @@ impl Run {
         if let Some(folder) = self.out {
             config.set_output(folder);
         }
-        Ok(with_progress(&config, self.until)?.to_string())
+        let options = Options { until: self.until, force: self.force, ..Options::default() };
+        let summary = match (self.executor.as_str(), self.dry_run) {
+            ("slurm", true) => {
+                return slurm::Jobs::new(&config, &options)
+                    .and_then(|jobs| jobs.dry_run())
+                    .map_err(|error| error.in_file(&config.path));
+            }
+            ("slurm", false) => {
+                with_progress(&config, options, |config, options| slurm::Jobs::new(config, options)?.run())
+            }
+            (_, true) => Err(Error::input(
+                "`--dry-run` shows the scripts for Slurm",
+                "Add `--executor slurm`, or use `icemass check`",
+            )),
+            (_, false) => with_progress(&config, options, crate::run),
+        };
+        summary.map(|summary| summary.to_string()).map_err(|error| error.in_file(&config.path))
     }
 }
 
-pub(super) fn with_progress(config: &Config, until: Option<Stage>) -> Result<Summary> {
-    let summary = {
-        let (bars, mut options) = (Bars::new(), Options::default());
-        (options.until, options.progress) = (until, &bars);
-        crate::run(config, &options)?
-    };
+pub(super) fn with_progress(
+    config: &Config,
+    options: Options<'_>,
+    run: fn(&Config, &Options<'_>) -> Result<Summary>,
+) -> Result<Summary> {
+    let summary = run(config, &Options { progress: &Bars::new(), ..options })?;
     warn(&summary.warnings);
     tell(&format!("results are in {}", config.output().display()));
     Ok(summary)

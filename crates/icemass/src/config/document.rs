@@ -5,6 +5,13 @@ use serde_json::{Map, Value, json};
 use std::path::Path;
 
 pub(super) fn read(path: &Path) -> Result<Value> {
+    if path.metadata().is_ok_and(|found| found.len() > super::limits::MAX_BYTES as u64) {
+        return Err(Error::input(
+            "is over the limit of 16 MB for a config",
+            "Check that it is the config, and name granules by globs",
+        )
+        .in_file(path));
+    }
     let text = icemass_geoio::text::read(path)?;
     let fix = match text.lines().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
         true => "Indent with spaces: YAML allows no tabs there",
@@ -22,6 +29,7 @@ pub(super) fn read(path: &Path) -> Result<Value> {
 }
 
 pub(super) fn parse(text: &str) -> std::result::Result<Value, serde_yaml::Error> {
+    super::limits::check(text)?;
     let mut yaml: serde_yaml::Value = serde_yaml::from_str(text)?;
     yaml.apply_merge()?;
     Ok(to_json(yaml))
@@ -59,6 +67,9 @@ pub(super) fn set(document: &mut Value, assignment: &str) -> Result<()> {
         )
     };
     let (key, text) = assignment.split_once('=').ok_or_else(|| refuse("has no `=`"))?;
+    if key.matches('.').count() > 32 {
+        return Err(refuse("nests deeper than the limit of 32"));
+    }
     let mut place = document;
     for part in key.trim().split('.') {
         if place.as_array().is_some_and(|items| items.len() == 1) && part.parse::<usize>().is_err() {

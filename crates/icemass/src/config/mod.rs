@@ -2,6 +2,7 @@
 
 mod conform;
 mod document;
+mod limits;
 mod paths;
 mod pipelines;
 mod product;
@@ -50,6 +51,11 @@ impl Config {
                 .take()
                 .unwrap_or_else(|| Path::new("results").join(path.file_stem().unwrap_or_default()));
             product.output = Some(paths::resolve(&folder, &output));
+            if let icemass_core::Switch::On(report) = &mut product.stages.report {
+                report.title.get_or_insert_with(|| {
+                    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+                });
+            }
             product.validate()?;
             Ok(Self { path: path.to_owned(), product })
         };

@@ -34,6 +34,9 @@ pub(crate) struct Product {
     /// What `icemass fetch` downloads.
     #[serde(default)]
     pub(crate) fetch: crate::fetch::FetchSettings,
+    /// How the work is shared out. No result depends on it.
+    #[serde(default)]
+    pub(crate) execution: crate::execution::Execution,
     /// The folder for the results; without it, `results/` and the config's name.
     pub(crate) output: Option<PathBuf>,
 }
@@ -180,6 +183,7 @@ impl Product {
         {
             bias.of_rates_m_per_yr()?;
         }
+        self.execution.slurm.validate()?;
         self.period().map(drop)
     }
 

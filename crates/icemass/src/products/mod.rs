@@ -14,8 +14,8 @@ pub use summary::{Counts, Summary};
 
 use crate::Config;
 use crate::config::ReportSettings;
+use crate::execution::{Fingerprint, stamp};
 use crate::findings::Findings;
-use crate::fingerprint::Fingerprint;
 use crate::finished::Finished;
 use icemass_core::{Error, Result};
 use icemass_geoio::write::Staging;
@@ -40,7 +40,7 @@ pub(crate) fn publish(
     run: &Finished,
     mut warnings: Vec<String>,
     staging: Staging,
-) -> Result<Summary> {
+) -> Result<Published> {
     let (config, Finished { region, findings }, totals) = (origin.config, run, run.totals());
     let main = totals.first().and_then(Option::as_ref);
     let write_vectors = || match origin.report.filter(|report| report.geopackage) {
@@ -80,8 +80,37 @@ pub(crate) fn publish(
     staging.json(SUMMARY, &summary)?;
     protect(&origin.fingerprints.iter().map(|file| file.path.clone()).collect::<Vec<_>>(), &staging)?;
     Staging::withdraw(&config.output().join("tables"), "tables")?;
+    let names = staging.names();
     staging.publish(SUMMARY)?;
-    Ok(summary)
+    let stamps = names.into_iter().map(|name| (stamp(&config.output().join(&name)), name)).collect();
+    Ok(Published {
+        basins: summary.basins.clone(),
+        closing_table: summary.closing_table.clone(),
+        summary,
+        stamps,
+    })
+}
+
+/// What a rerun needs to tell that there is nothing to do, and to say the same again.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(crate) struct Published {
+    #[serde(with = "icemass_core::by_name")]
+    summary: Summary,
+    basins: Vec<crate::Total>,
+    closing_table: String,
+    stamps: Vec<(Option<crate::execution::Stamp>, String)>,
+}
+
+impl Published {
+    /// Whether every file in the folder is as it was left.
+    pub(crate) fn is_intact(&self, folder: &std::path::Path) -> bool {
+        self.stamps.iter().all(|(was, name)| was.is_some() && stamp(&folder.join(name)) == *was)
+    }
+
+    pub(crate) fn into_summary(mut self) -> Summary {
+        (self.summary.basins, self.summary.closing_table) = (self.basins, self.closing_table);
+        self.summary
+    }
 }
 
 /// Refuses to replace an input.

@@ -164,9 +164,7 @@ impl Report<'_> {
             Some((*heading, &self.tables.iter().find(|(other, _)| other == name)?.1))
         };
         let page = Page {
-            title: &settings.title.clone().unwrap_or_else(|| {
-                config.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-            }),
+            title: settings.title.as_deref().unwrap_or_default(),
             subtitle: &format!(
                 "{}by the recipe {} of icemass {}",
                 days.unwrap_or_default(),

@@ -13,11 +13,11 @@ use serde_json::Value;
 const FORMAT_VERSION: u32 = 1;
 
 /// The outcome of a run. What its stages did not reach is `None`.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
     format_version: u32,
-    icemass_version: &'static str,
+    icemass_version: String,
     pipeline: String,
     /// Whether any altimetry was simulated.
     pub simulated: bool,
@@ -44,11 +44,11 @@ pub struct Summary {
     #[serde(skip)]
     pub basins: Vec<Total>,
     #[serde(skip)]
-    closing_table: String,
+    pub(super) closing_table: String,
 }
 
 /// How much data a run had. A count is zero where the run has no such data.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Counts {
     /// Records in the altimetry files.
@@ -57,6 +57,8 @@ pub struct Counts {
     pub shots_kept: usize,
     /// Rates at points.
     pub rates: usize,
+    /// Altimetry files that could not be read, and were skipped.
+    pub files_skipped: usize,
 }
 
 /// As JSON, less a key that has a table of its own.
@@ -93,7 +95,7 @@ impl Summary {
         let total = basins.last();
         Self {
             format_version: FORMAT_VERSION,
-            icemass_version: env!("CARGO_PKG_VERSION"),
+            icemass_version: env!("CARGO_PKG_VERSION").to_owned(),
             pipeline: config.product.pipeline.clone(),
             simulated: findings.is_simulated,
             area_km2: total.map_or_else(
@@ -104,6 +106,7 @@ impl Summary {
             volume_km3_per_yr: total.map(|total| total.volume_km3_per_yr).unwrap_or_default(),
             mass_gt_per_yr: total.map(|total| total.mass_gt_per_yr).unwrap_or_default(),
             counts: Counts {
+                files_skipped: findings.files_skipped,
                 shots_read: shots.read,
                 shots_kept: shots.kept(),
                 rates: main.and_then(|main| main.rates.as_ref()).map_or(0, |rates| rates.points.len()),

@@ -18,7 +18,10 @@ pub(super) fn write_points(region: &Region, findings: &Findings, staging: &Stagi
         } else {
             format!("points/dhdt_{}.csv", solution.name())
         };
-        staging.text(&name, &report::points_csv(rates, &region.crs.to(&Crs::lon_lat())?.apply(&places_m)))?;
+        let (path, lon_lat_deg) = (staging.path(&name)?, region.crs.to(&Crs::lon_lat())?.apply(&places_m));
+        let written = std::fs::File::create(&path)
+            .and_then(|mut file| report::write_points(rates, &lon_lat_deg, &mut file));
+        written.map_err(|cause| icemass_core::Error::unwritable(&path, cause))?;
     }
     Ok(())
 }

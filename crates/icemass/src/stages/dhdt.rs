@@ -1,42 +1,37 @@
 //! The `dhdt` stage, and rates given in its place.
 
+use super::tiles::Fitted;
 use crate::findings::Solution;
-use crate::inputs::Dem;
 use crate::region::Region;
-use icemass_core::{Error, Progress, Rates, Result, Shots};
-use icemass_dhdt::{DhdtSettings, Method};
+use icemass_core::{Error, Rates, Result};
+use icemass_dhdt::{Method, Tally};
 use icemass_ingest::RatesSource;
 
-/// Fits rates by one method. Finding none is an error for the main method, and a warning for one compared.
-pub(crate) fn run(
-    shots: &Shots,
-    method: Method,
-    settings: &DhdtSettings,
-    dem: Option<&Dem>,
+/// Takes one method's rates. Having none is an error for the main method, and a warning for one compared.
+pub(crate) fn solution(
+    (method, mut rates, tally): (Method, Rates, Tally),
+    is_main: bool,
+    shots: &Fitted,
     region: &Region,
-    progress: &dyn Progress,
     warnings: &mut Vec<String>,
 ) -> Result<Solution> {
     let name = method.name();
-    let dem_m = dem.map(|dem| |places_m: &[[f64; 2]]| dem.raster.interpolate(&region.crs, places_m));
-    let (mut rates, tally) =
-        icemass_dhdt::rates(shots, method, settings, dem_m.as_ref().map(|dem_m| dem_m as _), progress)?;
     let places = tally.fitted + tally.refused();
     let off_ice = keep_on_ice(&mut rates, region);
     if rates.points.is_empty() {
         let cause = format!("{name} found no rate on the ice: of {places} places, {}", tally.refusals());
-        if method != settings.methods()[0] {
+        if !is_main {
             warnings.push(cause);
             return Ok(Solution { method: Some(method), ..Solution::default() });
         }
         let fix = match method {
-            Method::M1 if tally.shots_without_dem == shots.count() => "Give a DEM that covers the shots",
+            Method::M1 if tally.shots_without_dem == shots.census.shots() => {
+                "Give a DEM that covers the shots"
+            }
             Method::M4 | Method::CrossoverSeries if places == 0 => {
                 "No two tracks cross: give more tracks, or choose another method"
             }
-            _ if !matches!(method, Method::Surface | Method::CrossoverSeries)
-                && shots.tracks.iter().all(|track| track.passes.len() == 1) =>
-            {
+            _ if !matches!(method, Method::Surface | Method::CrossoverSeries) && !shots.has_repeats => {
                 "No track was flown twice: give more passes, name a table's `track` under `columns`, or choose the method `surface` or `crossover_series`"
             }
             _ => "Give more passes or a longer period, or loosen the limits under `stages.dhdt`",

@@ -58,13 +58,13 @@ impl Solid {
     }
 }
 
-/// Gives each cell its uplift. Ice that has no rate is no load.
+/// The uplift of each cell. Ice that has no rate is no load.
 pub(crate) fn run(
-    cells: &mut [Cell],
+    cells: &[Cell],
     earth: &Earth<'_>,
     mass: &MassSettings,
     region: &Region,
-) -> Option<SeaLevel> {
+) -> (Vec<f64>, Option<SeaLevel>) {
     let load_kg_per_yr = |position: usize, uplift_m_per_yr: f64| {
         let mut cell = cells[position];
         cell.elastic_m_per_yr = uplift_m_per_yr;
@@ -72,9 +72,7 @@ pub(crate) fn run(
             .filter(|kg| !kg.is_nan())
             .unwrap_or(0.0)
     };
-    let (uplift_m_per_yr, sea_level) = earth.settle(load_kg_per_yr);
-    cells.iter_mut().zip(uplift_m_per_yr).for_each(|(cell, uplift)| cell.elastic_m_per_yr = uplift);
-    sea_level
+    earth.settle(load_kg_per_yr)
 }
 
 fn love_numbers(source: &TableSource) -> Result<Love> {

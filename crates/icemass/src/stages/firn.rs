@@ -1,15 +1,20 @@
 //! The `firn` stage, and the equilibrium line.
 
+use super::Context;
+use crate::Stage;
 use crate::climate::{Air, Climate, Coverage};
 use crate::config::Product;
 use crate::inputs::{Dem, everywhere};
 use crate::region::Region;
-use icemass_core::{Error, FirnChange, Modes, Progress, Result};
+use icemass_core::{Error, FirnChange, Modes, Result};
 use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Model, Modelled, Plan, greenland_line_m};
 use icemass_geoio::{Quantity, Raster};
 use icemass_mass::{Cell, Swings, Weather};
 use rayon::prelude::*;
 use std::path::PathBuf;
+
+/// Some seconds of work.
+const PART_COLUMNS: usize = 256;
 
 /// What the stage finds beside each cell's correction.
 #[derive(Default, serde::Serialize, serde::Deserialize)]
@@ -97,14 +102,54 @@ impl Firn {
         }
     }
 
+    /// The number of parts that the columns are modelled and stored in.
+    pub(crate) fn parts(&self) -> usize {
+        match self {
+            Self::Modelled(climate, _) => climate.columns().len().div_ceil(PART_COLUMNS),
+            Self::Given(_) => 0,
+        }
+    }
+
+    /// The columns of some of those parts.
+    pub(crate) fn columns(
+        &self,
+        run: &Context<'_>,
+        settings: &FirnSettings,
+        epochs: &Epochs,
+        parts: &[usize],
+    ) -> Result<Vec<Modelled>> {
+        let Self::Modelled(climate, path) = self else { return Ok(Vec::new()) };
+        let plan =
+            Plan::new(settings, climate.timeline, epochs.clone()).map_err(|error| error.in_file(path))?;
+        let columns =
+            |part: usize| part * PART_COLUMNS..climate.columns().len().min((part + 1) * PART_COLUMNS);
+        let missing: usize = parts
+            .iter()
+            .filter(|&&part| !run.store.path(&run.keys.firn.part(part)).exists())
+            .map(|&part| columns(part).len())
+            .sum();
+        if missing > 0 {
+            run.progress.start("firn", missing);
+        }
+        let model = |column: usize| {
+            run.progress.advance(1);
+            plan.run(&climate.weather(column))
+        };
+        let of_part = |&part: &usize| {
+            run.store.reuse(&run.keys.firn.part(part), || {
+                Ok(columns(part).into_par_iter().with_max_len(4).map(model).collect::<Vec<_>>())
+            })
+        };
+        Ok(parts.par_iter().with_max_len(1).map(of_part).collect::<Result<Vec<_>>>()?.concat())
+    }
+
     /// Gives each cell its firn, and its side of the equilibrium line if it has none yet.
     pub(crate) fn run(
         &self,
+        run: &Context<'_>,
         cells: &mut [Cell],
         settings: &FirnSettings,
         epochs: &Epochs,
-        wants_errors: bool,
-        progress: &dyn Progress,
         warnings: &mut Vec<String>,
     ) -> Result<Found> {
         let swings = |columns_m, coverage: &Coverage| Swings {
@@ -115,7 +160,7 @@ impl Firn {
         let (climate, path) = match self {
             Self::Modelled(climate, path) => (climate, path),
             Self::Given(air) => {
-                progress.start("firn", 1);
+                run.progress.start("firn", 1);
                 let (changes, swings_m): (Vec<FirnChange>, _) = air.changes(&if settings.at_shot_times {
                     epochs.clone()
                 } else {
@@ -130,14 +175,7 @@ impl Firn {
         };
         let plan =
             Plan::new(settings, climate.timeline, epochs.clone()).map_err(|error| error.in_file(path))?;
-        progress.start("firn", climate.columns().len());
-        let model = |column: usize| {
-            let found = plan.run(&climate.weather(column));
-            progress.advance(1);
-            found
-        };
-        let columns: Vec<Modelled> =
-            (0..climate.columns().len()).into_par_iter().with_max_len(4).map(model).collect();
+        let columns = self.columns(run, settings, epochs, &(0..self.parts()).collect::<Vec<_>>())?;
         for (cell, &column) in cells.iter_mut().zip(&climate.coverage.of_cells) {
             let Modelled { change, balance_kg_m2_per_yr, .. } = columns[column];
             let is_above = *cell.is_above_line.get_or_insert(balance_kg_m2_per_yr > 0.0);
@@ -155,8 +193,10 @@ impl Firn {
         }
         Ok(Found {
             reference_years: plan.reference_years(),
-            errors_m_per_yr: match wants_errors {
-                true => super::firn_errors::spread(climate, &columns, &plan, settings, epochs, progress)?,
+            errors_m_per_yr: match run.product.has_budget() && Stage::Mass <= run.until {
+                true => run.store.reuse(&run.keys.firn.part("spread"), || {
+                    super::firn_errors::spread(climate, &columns, &plan, settings, epochs, run.progress)
+                })?,
                 false => Modes::default(),
             },
             weather: super::firn_errors::weather(climate, &columns, settings, epochs),

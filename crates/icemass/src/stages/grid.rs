@@ -6,18 +6,22 @@ use crate::region::Region;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Error, Progress, Rates, Result};
 use icemass_geoio::Raster;
-use icemass_krige::{Datum, GridSettings, Gridder, Site};
+use icemass_krige::{Choices, Datum, GridSettings, Gridder, Site};
 
 /// No ice surface moves this fast; such values are fills or other units.
 const MAX_RATE_M_PER_YR: f64 = 500.0;
 
 /// A rate for every ice cell; NaN where there is none.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct Gridded {
     pub(crate) dhdt_m_per_yr: Vec<f64>,
     pub(crate) sigma_m_per_yr: Vec<f64>,
     /// The part of each cell's ice that its rate stands for, if that is not always all of it.
     pub(crate) observed_fraction: Option<Vec<f64>>,
     /// None for a grid that was given.
+    pub(crate) choices: Option<Choices>,
+    /// Likewise, and for one that was stored.
+    #[serde(skip)]
     pub(crate) source: Option<Source>,
 }
 
@@ -85,6 +89,7 @@ pub(crate) fn run(
         dhdt_m_per_yr,
         sigma_m_per_yr,
         observed_fraction: None,
+        choices: Some(gridder.choices().clone()),
         source: Some(Source { gridder, cells, targets }),
     })
 }
@@ -105,6 +110,7 @@ pub(crate) fn given(raster: &Raster, region: &Region, warnings: &mut Vec<String>
         dhdt_m_per_yr: on_ice(raster, region, rates)?,
         sigma_m_per_yr: vec![f64::NAN; region.cells.len()],
         observed_fraction: (partial > 0).then_some(fractions),
+        choices: None,
         source: None,
     })
 }

@@ -37,7 +37,7 @@ impl Picture {
 
     /// Rates as dots, which are larger the fewer they are.
     pub fn of_rates(grid: &Grid, rates: &Rates) -> Self {
-        let side = (4.0 * (rates.points.len() as f64).sqrt()).clamp(150.0, SIDE);
+        let side = (1.5 * (rates.points.len() as f64).sqrt()).clamp(100.0, SIDE / 2.0);
         let [columns, rows] = Self::pixels(grid, side / grid.columns.max(grid.rows) as f64);
         let (mut values, Extent { min_m, max_m }) = (vec![f64::NAN; columns * rows], grid.extent());
         for rate in &rates.points {
@@ -116,7 +116,7 @@ impl Map {
             let (xs, ys) = chart.plotting_area().get_pixel_range();
             let (corner, extent) = ((xs.start, ys.start), (xs.end - xs.start, ys.end - ys.start));
             let ground =
-                Picture { columns: 1, values: vec![0.0] }.to_svg(|_| [222, 222, 216, 255], corner, extent);
+                Picture { columns: 1, values: vec![0.0] }.to_svg(|_| [196, 196, 190, 255], corner, extent);
             let image = picture.to_svg(|value| scale.colour(scale.position(value)), corner, extent);
             Ok(ground
                 + &image

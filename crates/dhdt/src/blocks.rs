@@ -1,0 +1,110 @@
+//! Fitting a block at a time, so that every shot counts once.
+//!
+//! A segment ends at its block's edge. A cell of `surface`, a crossover and a reference point each belong to the
+//! block of their centre, and take their shots from a margin around it.
+
+use crate::{DhdtSettings, Method};
+use icemass_core::units::M_PER_KM;
+use icemass_core::{Block, Pass, Rates, Shot, Shots, Track, natural_order};
+use rayon::prelude::*;
+use std::borrow::Cow;
+
+impl DhdtSettings {
+    /// How far beyond a block a method needs shots; `None` if it needs them all at once.
+    pub fn margin_m(&self, method: Method) -> Option<f64> {
+        match method {
+            Method::M1 | Method::M2 | Method::M3 => Some(0.0),
+            Method::Surface | Method::Combined => Some(0.5 * self.cell_km * M_PER_KM + 1.0),
+            Method::M4 => Some(self.max_gap_m),
+            Method::RepeatTrack => Some(3.0 * self.point_spacing_m + self.max_gap_m + self.max_offset_m),
+            Method::CrossoverSeries => None,
+        }
+    }
+}
+
+pub(crate) fn own_shots<'a>(
+    shots: &'a Shots,
+    block: Block,
+    method: Method,
+    settings: &DhdtSettings,
+) -> Cow<'a, Shots> {
+    let (cell_m, reach) =
+        (settings.cell_km * M_PER_KM, block.extent(settings.margin_m(method).unwrap_or(0.0)));
+    let is_own = |&Shot { x_m, y_m, .. }: &Shot| match method {
+        Method::Surface | Method::Combined => {
+            Block::at([x_m, y_m].map(|m| ((m / cell_m).floor() + 0.5) * cell_m)) == block
+        }
+        Method::M4 | Method::RepeatTrack => reach.contains([x_m, y_m]),
+        _ => Block::at([x_m, y_m]) == block,
+    };
+    if shots.passes().flat_map(|pass| &pass.shots).all(is_own) {
+        return Cow::Borrowed(shots);
+    }
+    let cut = |track: &Track| Track { name: track.name.clone(), passes: part_of(track, is_own) };
+    Cow::Owned(Shots {
+        tracks: shots.tracks.iter().map(cut).filter(|track| !track.passes.is_empty()).collect(),
+    })
+}
+
+/// The shots of a track that pass a test, as passes.
+pub(crate) fn part_of(track: &Track, keep: impl Fn(&Shot) -> bool) -> Vec<Pass> {
+    let kept = |pass: &Pass| Pass::new(pass.campaign, pass.shots.iter().copied().filter(&keep).collect());
+    track.passes.iter().map(kept).filter(|pass| !pass.shots.is_empty()).collect()
+}
+
+/// The rates of all blocks, given in order, with each track's together again.
+pub fn join(method: Method, parts: Vec<Rates>) -> Rates {
+    let (mut names, mut points) =
+        (Vec::new(), Vec::with_capacity(parts.iter().map(|part| part.points.len()).sum()));
+    for mut part in parts {
+        part.points.iter_mut().for_each(|rate| rate.track += names.len() as u32);
+        points.append(&mut part.points);
+        names.append(&mut part.tracks);
+    }
+    let mut order: Vec<usize> = (0..names.len()).collect();
+    order.par_sort_by(|&a, &b| natural_order(&names[a], &names[b]));
+    let (mut tracks, mut numbers) = (Vec::<String>::new(), vec![0; names.len()]);
+    for index in order {
+        // Two tracks may cross twice, and each crossing stands alone.
+        if method == Method::M4 || tracks.last() != Some(&names[index]) {
+            tracks.push(std::mem::take(&mut names[index]));
+        }
+        numbers[index] = tracks.len() as u32 - 1;
+    }
+    points.iter_mut().for_each(|rate| rate.track = numbers[rate.track as usize]);
+    points.sort_by_cached_key(|rate| rate.track);
+    Rates { points, tracks }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Flight, assert_trend, fit};
+
+    /// The flights cross on the edge between two blocks.
+    #[test]
+    fn blocks_together_use_each_shot_and_each_crossover_once() {
+        let flights =
+            [70.0, 110.0].map(|heading_deg| Flight { heading_deg, season_m: 0.0, ..Flight::default() });
+        let (shots, settings) = (Flight::shots(&flights), DhdtSettings::default());
+        let blocks: std::collections::BTreeSet<Block> =
+            shots.passes().flat_map(|pass| &pass.shots).map(|shot| Block::at([shot.x_m, shot.y_m])).collect();
+        assert_eq!(blocks.len(), 2);
+        for (method, spare) in [
+            (Method::Surface, 0.0),
+            (Method::M4, 0.0),
+            (Method::M3, 0.01),
+            (Method::Combined, 0.01),
+            (Method::RepeatTrack, 0.02),
+        ] {
+            let part =
+                |&block: &Block| crate::rates(&shots, Some(block), method, &settings, None, &()).unwrap().0;
+            let joined = join(method, blocks.iter().map(part).collect());
+            let [by_block, at_once] = [&joined.points, &fit(&shots, method, &settings).0]
+                .map(|rates| rates.iter().map(|rate| f64::from(rate.shots)).sum::<f64>());
+            assert!((by_block / at_once - 1.0).abs() <= spare, "{method:?}: {by_block} against {at_once}");
+            assert!(method != Method::M3 || joined.tracks == ["0", "1"]);
+            assert_trend(&joined.points, 1);
+        }
+    }
+}

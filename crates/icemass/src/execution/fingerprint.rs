@@ -1,0 +1,158 @@
+//! The checksums of a run's inputs. They are kept for as long as a file's size, times and inode stay the same.
+
+use super::{Key, Store};
+use crate::config::Sources;
+use icemass_geoio::record::sha256;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+/// The files beside an input that GDAL also reads.
+const COMPANIONS: [&str; 7] = ["shx", "dbf", "prj", "cpg", "tfw", "hdr", "aux.xml"];
+/// Altimetry is read in batches of about this size, or of this many files.
+const BATCH_BYTES: u64 = 16 << 20;
+const BATCH_FILES: usize = 100;
+/// A file that changed this recently could change again without its times showing it.
+pub(super) const SETTLED_S: f64 = 1.1;
+
+/// One file.
+#[derive(Debug, Clone, serde::Serialize)]
+pub(crate) struct Fingerprint {
+    /// Its key under `inputs`.
+    pub(crate) key: &'static str,
+    pub(crate) path: PathBuf,
+    pub(crate) bytes: u64,
+    /// Empty if it cannot be read, or has not been yet.
+    pub(crate) sha256: String,
+}
+
+/// Every input, the altimetry first, in groups that are summed together.
+pub(crate) struct Fingerprints {
+    pub(crate) files: Vec<Fingerprint>,
+    /// The batches of altimetry, and last all the rest.
+    groups: Vec<Group>,
+}
+
+struct Group {
+    files: Range<usize>,
+    key: Key,
+    is_settled: bool,
+}
+
+/// The files that an input consists of.
+fn parts(key: &str, path: &Path) -> Vec<PathBuf> {
+    if let Ok(entries) = path.read_dir() {
+        let mut inside: Vec<PathBuf> =
+            entries.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+        inside.sort();
+        return inside;
+    }
+    let names = |ending: &&str| {
+        [
+            path.with_extension(ending),
+            path.with_extension(ending.to_uppercase()),
+            format!("{}.{ending}", path.display()).into(),
+        ]
+    };
+    let companions = COMPANIONS
+        .iter()
+        .filter(|_| key != "altimetry")
+        .filter_map(|ending| names(ending).into_iter().find(|name| name.is_file()));
+    std::iter::once(path.to_owned()).chain(companions).collect()
+}
+
+/// What any write to a file changes: its size, inode and times. Its `ctime` cannot be set back.
+pub(crate) type Stamp = (u64, u64, [i64; 4]);
+
+pub(crate) fn stamp(path: &Path) -> Option<Stamp> {
+    let found = path.metadata().ok()?;
+    Some((found.len(), found.ino(), [found.mtime(), found.mtime_nsec(), found.ctime(), found.ctime_nsec()]))
+}
+
+impl Fingerprints {
+    /// Lists the files, and reads none.
+    pub(crate) fn list(sources: &Sources) -> Self {
+        let mut sources = sources.clone();
+        let paths = sources
+            .files()
+            .into_iter()
+            .flat_map(|(key, path)| parts(key, path).into_iter().map(move |part| (key, part)));
+        let files: Vec<Fingerprint> = paths
+            .map(|(key, path)| Fingerprint {
+                key,
+                bytes: path.metadata().map_or(0, |found| found.len()),
+                path,
+                sha256: String::new(),
+            })
+            .collect();
+        let (mut ranges, mut start, mut bytes) = (Vec::new(), 0, 0);
+        for (file, end) in files.iter().zip(1..=sources.altimetry.len()) {
+            bytes += file.bytes;
+            if bytes >= BATCH_BYTES || end - start == BATCH_FILES || end == sources.altimetry.len() {
+                ranges.push(start..end);
+                (start, bytes) = (end, 0);
+            }
+        }
+        let now_s = std::time::UNIX_EPOCH.elapsed().map_or(0.0, |since| since.as_secs_f64());
+        let group = |range: Range<usize>| {
+            let stamps: Vec<_> = files[range.clone()]
+                .iter()
+                .map(|file| (file.path.to_string_lossy(), stamp(&file.path)))
+                .collect();
+            let is_settled = stamps.iter().all(|(_, stamp)| {
+                stamp.is_some_and(|(.., [.., s, ns])| (now_s - s as f64 - 1e-9 * ns as f64).abs() > SETTLED_S)
+            });
+            Group { files: range, key: Key::new("sums", &stamps), is_settled }
+        };
+        Self {
+            groups: ranges.into_iter().chain(std::iter::once(start..files.len())).map(group).collect(),
+            files,
+        }
+    }
+
+    pub(super) fn is_settled(&self) -> bool {
+        self.groups.iter().all(|group| group.is_settled)
+    }
+
+    /// The number of batches of altimetry.
+    pub(crate) fn batches(&self) -> usize {
+        self.groups.len() - 1
+    }
+
+    /// A batch's places among the altimetry.
+    pub(crate) fn batch(&self, batch: usize) -> Range<usize> {
+        self.groups[batch].files.clone()
+    }
+
+    /// Finds the checksums of the batches that are `wanted` and of all other inputs. Of the rest it takes those that are stored.
+    pub(crate) fn sum(&mut self, store: &Store, wanted: impl Fn(usize) -> bool + Sync) {
+        let of_group = |(index, Group { files, key, is_settled }): (usize, &Group)| {
+            let compute = || {
+                let read =
+                    |file: &Fingerprint| std::fs::File::open(&file.path).and_then(sha256).unwrap_or_default();
+                let sums: Vec<String> = self.files[files.clone()].par_iter().map(read).collect();
+                if *is_settled && !sums.contains(&String::new()) {
+                    // Without it they are only read again.
+                    drop(store.put(key, &sums));
+                }
+                sums
+            };
+            store
+                .get(key)
+                .or_else(|| (index == self.batches() || wanted(index)).then(compute))
+                .unwrap_or(vec![String::new(); files.len()])
+        };
+        let sums: Vec<String> = self.groups.par_iter().enumerate().flat_map_iter(of_group).collect();
+        self.files.iter_mut().zip(sums).for_each(|(file, sum)| file.sha256 = sum);
+    }
+
+    /// The checksums under some keys of `inputs`.
+    pub(crate) fn of(&self, keys: &[&str]) -> Vec<&str> {
+        self.files.iter().filter(|file| keys.contains(&file.key)).map(|file| file.sha256.as_str()).collect()
+    }
+
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &Key> {
+        self.groups.iter().map(|group| &group.key)
+    }
+}

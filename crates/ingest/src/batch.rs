@@ -1,0 +1,149 @@
+//! Reading a few files into one file of shots, sorted by block so that any block can be read alone.
+
+use crate::assemble::Piece;
+use crate::cull::{Account, cull};
+use crate::{AltimetrySource, IngestSettings, Selection, missions};
+use icemass_core::{Block, Campaign, Error, Result, Sensor, Shot};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::Path;
+
+/// The shots this near a block's edge are kept apart, so that its neighbours need not read the rest for their margins.
+pub(crate) const RIM_M: f64 = 2000.0;
+/// Four doubles, the backscatter, and a byte for the sensor and the direction.
+pub(crate) const SHOT_BYTES: usize = 37;
+
+/// The shots of one input file in the rim or the middle of one block.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Chunk {
+    pub(crate) block: Block,
+    pub(crate) is_rim: bool,
+    pub(crate) offset: u64,
+    checksum: u32,
+    /// Each piece's place among the file's, and its number of shots.
+    pieces: Vec<(u32, u32)>,
+}
+
+/// One input file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Filed {
+    pub(crate) account: Account,
+    /// The track, campaign and strand of each of its pieces.
+    labels: Vec<(String, Option<Campaign>, u8)>,
+    pub(crate) chunks: Vec<Chunk>,
+}
+
+/// What became of each of some files.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Batch(pub(crate) Vec<Result<Filed>>);
+
+fn pack(shot: &Shot, bytes: &mut Vec<u8>) {
+    let mut packed = [0; SHOT_BYTES];
+    packed[..32].copy_from_slice(
+        [shot.x_m, shot.y_m, shot.time_s, shot.height_m].map(f64::to_le_bytes).as_flattened(),
+    );
+    packed[32..36].copy_from_slice(&shot.backscatter_db.to_le_bytes());
+    packed[36] = 2 * shot.sensor as u8 + u8::from(shot.is_ascending);
+    bytes.extend_from_slice(&packed);
+}
+
+fn unpack(bytes: &[u8; SHOT_BYTES]) -> Shot {
+    let [x_m, y_m, time_s, height_m] =
+        std::array::from_fn(|field| f64::from_le_bytes(bytes.as_chunks().0[field]));
+    let (backscatter_db, sensor) =
+        (f32::from_le_bytes(bytes.as_chunks().0[8]), Sensor::ALL[usize::from(bytes[36] / 2)].0);
+    Shot { x_m, y_m, time_s, height_m, backscatter_db, sensor, is_ascending: bytes[36] % 2 == 1 }
+}
+
+impl Chunk {
+    pub(crate) fn shots(&self) -> usize {
+        self.pieces.iter().map(|&(_, shots)| shots as usize).sum()
+    }
+
+    /// Its pieces, with the shots that pass a test; `None` if its bytes are damaged.
+    pub(crate) fn unpack(
+        &self,
+        file: &Filed,
+        bytes: &[u8],
+        keep: impl Fn(&Shot) -> bool,
+    ) -> Option<Vec<Piece>> {
+        let mut all = bytes.as_chunks().0.iter().map(unpack);
+        let piece = |&(label, count): &(u32, u32)| {
+            let ((track, campaign, strand), mut shots) =
+                (file.labels[label as usize].clone(), Vec::with_capacity(count as usize));
+            shots.extend(all.by_ref().take(count as usize).filter(&keep));
+            (!shots.is_empty()).then_some(Piece { track, campaign, strand, shots })
+        };
+        (crc32fast::hash(bytes) == self.checksum).then(|| self.pieces.iter().filter_map(piece).collect())
+    }
+}
+
+/// One file's chunks, with their bytes.
+fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
+    let home = |shot: &Shot| {
+        let block = Block::at([shot.x_m, shot.y_m]);
+        (block, !block.extent(-RIM_M).contains([shot.x_m, shot.y_m]))
+    };
+    let mut chunks: BTreeMap<(Block, bool), (Chunk, Vec<u8>)> = BTreeMap::new();
+    for (piece, label) in pieces.iter().zip(0..) {
+        let mut rest = &piece.shots[..];
+        while let Some((block, is_rim)) = rest.first().map(home) {
+            let run;
+            (run, rest) = rest.split_at(rest.iter().take_while(|shot| home(shot) == (block, is_rim)).count());
+            let empty = || (Chunk { block, is_rim, offset: 0, checksum: 0, pieces: Vec::new() }, Vec::new());
+            let (chunk, bytes) = chunks.entry((block, is_rim)).or_insert_with(empty);
+            match chunk.pieces.last_mut().filter(|last| last.0 == label) {
+                Some(last) => last.1 += run.len() as u32,
+                None => chunk.pieces.push((label, run.len() as u32)),
+            }
+            bytes.reserve(run.len() * SHOT_BYTES);
+            run.iter().for_each(|shot| pack(shot, bytes));
+        }
+    }
+    chunks
+        .into_values()
+        .map(|(chunk, bytes)| (Chunk { checksum: crc32fast::hash(&bytes), ..chunk }, bytes))
+        .collect()
+}
+
+impl Batch {
+    /// Reads and culls `sources` on all threads, and writes their shots to `path`. A file that cannot be read is noted, and is no error.
+    pub fn read(
+        sources: &[AltimetrySource],
+        selection: &Selection<'_>,
+        settings: &IngestSettings,
+        path: &Path,
+    ) -> Result<Self> {
+        let (campaigns, unwritable) = (settings.chosen_campaigns()?, |cause| Error::unwritable(path, cause));
+        let output = std::sync::Mutex::new((
+            std::io::BufWriter::new(std::fs::File::create(path).map_err(unwritable)?),
+            0,
+        ));
+        let read = |source: &AltimetrySource| {
+            let (pieces, account) = match missions::read(source, settings)
+                .and_then(|records| cull(records, selection, &campaigns))
+            {
+                Ok(culled) => culled,
+                Err(error) => return Ok(Err(error.in_file(&source.path))),
+            };
+            let (sorted, mut chunks) = (sort_into_blocks(&pieces), Vec::new());
+            let (file, offset) = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+            for (chunk, bytes) in sorted {
+                file.write_all(&bytes)?;
+                chunks
+                    .push(Chunk { offset: std::mem::replace(offset, *offset + bytes.len() as u64), ..chunk });
+            }
+            let labels =
+                pieces.into_iter().map(|piece| (piece.track, piece.campaign, piece.strand)).collect();
+            file.flush().map(|()| Ok(Filed { account, labels, chunks }))
+        };
+        sources.par_iter().map(read).collect::<std::io::Result<_>>().map(Self).map_err(unwritable)
+    }
+
+    /// Why each file that could not be read could not.
+    pub fn failures(&self) -> impl Iterator<Item = &Error> {
+        self.0.iter().filter_map(|file| file.as_ref().err())
+    }
+}

@@ -1,0 +1,96 @@
+//! Inputs that are too large, mixed or spoilt: a clear refusal, and never a panic.
+
+use crate::support::Scratch;
+use crate::support::constructed::{SHOTS, SQUARE, shots};
+use rand::{RngExt, SeedableRng};
+
+#[test]
+fn what_is_past_a_limit_is_refused() {
+    let scratch = Scratch::new();
+    scratch.write_shots(&shots(0.3));
+    let laughs: String = (1..12)
+        .map(|level| format!("a{level}: &a{level} [{}]\n", format!("*a{},", level - 1).repeat(9)))
+        .collect();
+    let plain = format!("{SQUARE}inputs: {{{SHOTS}}}\n");
+    for (config, words) in [
+        (format!("a0: &a0 {}\n{laughs}", "x".repeat(100_000)), &["limit"][..]),
+        (format!("a0: &a0 x\n{laughs}"), &["limit"]),
+        (format!("a: {}", "[\n".repeat(200_000)), &["nests", "limit"]),
+        (format!("a:\n{}x", "- ".repeat(100)), &["nests", "limit"]),
+        ("# padding\n".repeat(2_000_000), &["16 MB"]),
+        (format!("{plain}stages: {{grid: {{neighbours: 1000000}}}}"), &["neighbours", "at most 2000"]),
+        (format!("{plain}stages: {{bootstrap: {{resamples: 1e12}}}}"), &["resamples", "at most 100000"]),
+        (
+            format!("grid: {{cell_km: 0.01, extent_km: [0, 0, 900, 900]}}\ninputs: {{{SHOTS}}}"),
+            &["cells", "limit"],
+        ),
+        (
+            format!("grid: {{cell_km: 0.01, extent_km: [0, -9000, 0.01, 9000]}}\ninputs: {{{SHOTS}}}"),
+            &["cells", "limit"],
+        ),
+    ] {
+        scratch.attempt(&config).refused(words);
+    }
+    scratch.write("long.csv", format!("time,lon,lat,height\n{}", "9".repeat(3 << 20)));
+    scratch.icemass("inspect long.csv").refused(&["long.csv", "line", "1 MB"]);
+    let file = hdf5::File::create(scratch.path("huge.h5")).unwrap();
+    file.new_dataset::<f64>()
+        .chunk(1024)
+        .shape(1_usize << 40)
+        .create("Data_40HZ/Elevation_Surfaces/d_elev")
+        .unwrap();
+    file.close().unwrap();
+    scratch.icemass("inspect huge.h5").refused(&["huge.h5", "declares", "limit"]);
+}
+
+#[test]
+fn mixed_epochs_are_named() {
+    let scratch = Scratch::new();
+    for (times, options) in
+        [(["160000000", "2005.5"], "s since 2000-01-01"), (["2005-03-04", "160000000"], "")]
+    {
+        scratch.write(
+            "t.csv",
+            format!("time,lon,lat,height\n{},-45,70,2000\n{},-45,70,2000\n", times[0], times[1]),
+        );
+        let units = if options.is_empty() { vec![] } else { vec!["--time-units", options] };
+        scratch.execute(env!("CARGO_BIN_EXE_icemass"), "inspect t.csv", &units).refused(&["line 3", "mixed"]);
+    }
+}
+
+/// In this process, since a thousand runs of the binary would take minutes.
+#[test]
+fn granules_with_bytes_cut_or_changed_are_read_or_refused() {
+    let scratch = Scratch::new();
+    scratch.write_rectangles("cap.json", &[("a", [-10.0, -1110.0, 10.0, -1090.0])]);
+    let mut granules = Vec::new();
+    for mission in ["icesat", "ers"] {
+        scratch
+            .icemass(&format!("simulate --out {mission} --mission {mission} --basins cap.json --firn off"))
+            .succeeded();
+        let paths = std::fs::read_dir(scratch.path(&format!("{mission}/granules")))
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        granules.push(std::fs::read(paths.min().unwrap()).unwrap());
+    }
+    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+    let cases = std::env::var("ICEMASS_CASES").map_or(200, |cases| cases.parse().unwrap());
+    for (whole, case) in granules.iter().flat_map(|whole| (0..cases).map(move |case| (whole, case))) {
+        // Most of a small granule is padding.
+        let (mut bytes, used) =
+            (whole.clone(), (0..whole.len()).filter(|&place| whole[place] != 0).collect::<Vec<_>>());
+        match case % 4 {
+            0 => bytes.truncate(random.random_range(0..whole.len())),
+            changes => {
+                (0..changes).for_each(|_| bytes[used[random.random_range(0..used.len())]] = random.random())
+            }
+        }
+        scratch.write("spoilt.h5", bytes);
+        match icemass_ingest::inspect(&icemass_ingest::AltimetrySource::at(scratch.path("spoilt.h5"))) {
+            Ok(found) => assert!(case % 4 != 0 && found.valid <= found.records, "case {case}"),
+            Err(error) => {
+                assert!(error.is_input() && error.to_string().contains("spoilt.h5"), "case {case}: {error}")
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Reruns, kills, full disks, damage, and every way of sharing out the work.
+
+use crate::support::{Outcome, Scratch};
+use rand::{RngExt, SeedableRng};
+use std::collections::BTreeMap;
+use std::process::Stdio;
+use std::time::Instant;
+
+pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_icemass");
+
+/// A simulated ice cap of several blocks, and in `c.yaml` a run of it with every stage.
+pub(crate) fn every_stage() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write_rectangles(
+        "cap.json",
+        &[("1.1", [-70.0, -1560.0, 3.0, -1440.0]), ("1.2", [3.0, -1560.0, 61.5, -1440.0])],
+    );
+    scratch.icemass("simulate --out sim --basins cap.json --thin 3").succeeded();
+    let stages = "bias: {trend_m_per_yr: 0.01}, dhdt: {compare: [m3, m4]}, firn: {error_columns: 2}, bootstrap: {resamples: 32}, series: {}";
+    let inputs = "altimetry: sim/granules/*.H5, basins: cap.json, dem: sim/dem.tif, climate: sim/climate.nc, gia: sim/gia.tif";
+    scratch.write("c.yaml", format!("pipeline: recommended\nstages: {{{stages}}}\ninputs: {{{inputs}}}\n"));
+    scratch
+}
+
+/// The text of every table and list of points.
+pub(crate) fn tables(scratch: &Scratch, run: &str) -> BTreeMap<String, String> {
+    let files = ["tables", "points"]
+        .into_iter()
+        .flat_map(|folder| std::fs::read_dir(scratch.path(&format!("{run}/{folder}"))).unwrap());
+    files
+        .map(|entry| entry.unwrap())
+        .map(|entry| {
+            (entry.file_name().into_string().unwrap(), std::fs::read_to_string(entry.path()).unwrap())
+        })
+        .collect()
+}
+
+fn reused(outcome: Outcome) -> String {
+    outcome
+        .succeeded()
+        .stderr
+        .lines()
+        .find_map(|line| line.strip_prefix("reused "))
+        .unwrap_or("nothing")
+        .to_owned()
+}
+
+fn entries(scratch: &Scratch, stage: &str) -> Vec<std::path::PathBuf> {
+    let all =
+        std::fs::read_dir(scratch.path("out/.icemass-store/1")).unwrap().map(|entry| entry.unwrap().path());
+    all.filter(|path| path.file_name().unwrap().to_str().unwrap().starts_with(stage)).collect()
+}
+
+#[test]
+fn a_rerun_does_only_what_changed() {
+    let scratch = every_stage();
+    let run = |options: &str| reused(scratch.icemass(&format!("run c.yaml --out out {options}")));
+    let first = scratch.icemass("run c.yaml --out out").succeeded();
+    let (expected, again) = (tables(&scratch, "out"), scratch.icemass("run c.yaml --out out"));
+    assert_eq!(
+        (&again.stdout, reused(first)),
+        (&scratch.icemass("run c.yaml --out out").stdout, "nothing".to_owned())
+    );
+    assert_eq!(reused(again), "every stage, and the products");
+
+    assert_eq!(run("--set stages.mass.density_kg_m3=900"), "ingest, dhdt, grid, firn, bootstrap");
+    scratch.icemass("run c.yaml --out fresh --set stages.mass.density_kg_m3=900").succeeded();
+    assert!(tables(&scratch, "out") == tables(&scratch, "fresh") && tables(&scratch, "out") != expected);
+    assert_eq!(run(""), "ingest, dhdt, grid, firn, elastic, bootstrap");
+    assert_eq!(run("--set stages.bootstrap.seed=2"), "ingest, dhdt, grid, firn, elastic");
+    assert_eq!(run("--set stages.dhdt.segment_m=600"), "ingest, firn");
+    assert_eq!(run("--force"), "nothing");
+    std::fs::remove_file(scratch.path("out/maps/dhdt.tif")).unwrap();
+    assert!(
+        run("").starts_with("ingest")
+            && scratch.path("out/maps/dhdt.tif").exists()
+            && tables(&scratch, "out") == expected
+    );
+
+    // Other heights under the same name, and with the same time of change.
+    let name = crate::simulated::granules(&scratch)
+        .into_iter()
+        .max_by_key(|name| scratch.path(name).metadata().unwrap().len())
+        .unwrap();
+    let (path, heights) = (scratch.path(&name), "Data_40HZ/Elevation_Surfaces/d_elev");
+    let changed = path.metadata().unwrap().modified().unwrap();
+    let dataset = hdf5::File::open_rw(&path).unwrap().dataset(heights).unwrap();
+    dataset
+        .write_raw(&dataset.read_raw::<f64>().unwrap().iter().map(|m| m + 0.05).collect::<Vec<_>>())
+        .unwrap();
+    drop(dataset);
+    std::fs::File::options().write(true).open(&path).unwrap().set_modified(changed).unwrap();
+    assert!(!run("").contains("dhdt") && tables(&scratch, "out")["basins.csv"] != expected["basins.csv"]);
+}
+
+#[test]
+fn kills_a_full_disk_damage_and_rivals_all_end_in_the_same_tables() {
+    let scratch = every_stage();
+    let start = Instant::now();
+    scratch.icemass("run c.yaml --out calm").succeeded();
+    let (whole, expected) = (start.elapsed(), tables(&scratch, "calm"));
+    let resume = |after: &str| {
+        scratch.icemass("run c.yaml --out out").succeeded();
+        assert!(tables(&scratch, "out") == expected, "after {after}");
+    };
+    let spawn = |options: &str| {
+        scratch
+            .command(BINARY, &format!("run c.yaml --out out {options}"))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap()
+    };
+
+    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+    for kill in 0..20 {
+        // Each round starts afresh and is killed four times on its way.
+        let mut child = spawn(if kill % 4 == 0 { "--force" } else { "" });
+        std::thread::sleep(whole.mul_f64(random.random_range(0.02..0.4)));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        if kill % 4 == 3 {
+            resume("kills");
+        }
+    }
+
+    // A limit on the size of files stands in for a full disk.
+    for (blocks, options) in [(100, "--force"), (60, "--set stages.mass.density_kg_m3=900")] {
+        let full = scratch.execute(
+            "sh",
+            "-c",
+            &[
+                &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run c.yaml --out out {options}"),
+                BINARY,
+            ],
+        );
+        assert!(
+            full.code == Some(1) && full.stderr.contains("disk has room"),
+            "{:?} {}",
+            full.code,
+            full.stderr
+        );
+        assert!(tables(&scratch, "out") == expected && scratch.path("out/summary.json").exists());
+        resume("a full disk");
+    }
+
+    for stage in ["ingest", "dhdt", "grid", "firn", "bootstrap", "products"] {
+        for path in entries(&scratch, stage)
+            .into_iter()
+            .filter(|path| stage != "ingest" || path.extension().is_some())
+        {
+            let mut bytes = std::fs::read(&path).unwrap();
+            let middle = bytes.len() / 2;
+            bytes[middle] ^= 4;
+            std::fs::write(path, bytes).unwrap();
+        }
+    }
+    resume("damage");
+
+    for mut child in [spawn("--force"), spawn("--force --set stages.mass.density_kg_m3=900")] {
+        assert!(child.wait().unwrap().success());
+    }
+    let is_lighter = scratch.read("out/config.resolved.yaml").contains("density_kg_m3: 900");
+    assert_eq!(tables(&scratch, "out") != expected, is_lighter);
+    resume("a rival");
+    assert!(entries(&scratch, ".partial").is_empty() && entries(&scratch, "products").len() <= 2);
+}
+
+#[test]
+fn threads_tiles_and_memory_change_no_result() {
+    let scratch = every_stage();
+    let run = |out: &str, options: &str| {
+        scratch
+            .icemass(&format!(
+                "run c.yaml --out {out} --set stages.dhdt.compare=[m1,m4,surface,repeat_track] {options}"
+            ))
+            .succeeded();
+        tables(&scratch, out)
+    };
+    let expected = run("one", "--threads 1");
+    assert!(run("small", "--threads 2 --set execution.tile_km=1 --set execution.memory_gb=0.5") == expected);
+    assert!(run("large", "--threads 3 --set execution.tile_km=5000") == expected);
+    scratch
+        .icemass("run c.yaml --out one --set execution.memory_gb=0.3 --set stages.bootstrap.resamples=100000")
+        .refused(&["needs about", "memory_gb"]);
+}
+
+#[test]
+fn unreadable_granules_are_all_listed_or_else_skipped_and_counted() {
+    let scratch = crate::simulated::ice_cap();
+    let whole = scratch.run("inputs: {altimetry: sim/granules/*.H5, basins: cap.json}");
+    let bytes = std::fs::read(scratch.path(&crate::simulated::granules(&scratch)[0])).unwrap();
+    scratch.write("sim/granules/cut.H5", &bytes[..bytes.len() / 2]);
+    scratch.write("sim/granules/empty.H5", "");
+    scratch.write("sim/granules/login.H5", "<html>Log in</html>");
+    for command in ["run c.yaml --out out", "check c.yaml"] {
+        scratch.icemass(command).refused(&["3 of", "cut.H5", "empty.H5", "login.H5", "skip_unreadable"]);
+    }
+    let skipping = scratch.run(
+        "stages: {ingest: {skip_unreadable: true}}\ninputs: {altimetry: sim/granules/*.H5, basins: cap.json}",
+    );
+    assert_eq!(
+        (&skipping["counts"]["files_skipped"], &skipping["mass_gt_per_yr"]),
+        (&3.into(), &whole["mass_gt_per_yr"])
+    );
+    crate::support::assert_warns(&skipping, "login.H5");
+}
