@@ -115,7 +115,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: both]")
     parser.add_argument("--simulations", type=int, default=50)
-    parser.add_argument("--first-seed", type=int, default=101)
+    # Seeds up to 150 were used in choosing the method.
+    parser.add_argument("--first-seed", type=int, default=201)
     parser.add_argument("--recipes", nargs="+", choices=list(RECIPES), default=list(RECIPES))
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(parts):

@@ -49,6 +49,20 @@ pub fn median(values: &mut [f64]) -> f64 {
     }
 }
 
+/// What a spread found from so few independent values must be multiplied by, for 1.96 of it to hold 95% of further ones:
+/// Student's t over the normal quantile, by Abramowitz and Stegun (1964), eq. 26.7.5. It is a tenth too small for one value.
+pub fn student_widening(values: usize) -> f64 {
+    let (z2, per) = (1.96_f64.powi(2), (values.max(1) as f64).recip());
+    let terms = [
+        1.0,
+        (z2 + 1.0) / 4.0,
+        ((5.0 * z2 + 16.0) * z2 + 3.0) / 96.0,
+        (((3.0 * z2 + 19.0) * z2 + 17.0) * z2 - 15.0) / 384.0,
+        ((((79.0 * z2 + 776.0) * z2 + 1482.0) * z2 - 1920.0) * z2 - 945.0) / 92_160.0,
+    ];
+    terms.iter().rfold(0.0, |sum, term| sum * per + term)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -79,5 +93,12 @@ mod tests {
         let terms: Vec<_> = (0..400).map(|km| ([1e3 * f64::from(km), 0.0], 1.0 / 400.0)).collect();
         let exact = (2.0 * (3.0 + (-4.0_f64).exp()) / 16.0).sqrt();
         assert!((area_sigma(&terms, 100e3) - exact).abs() < 1e-4);
+    }
+
+    #[test]
+    fn the_widening_is_that_of_the_tables_of_students_t() {
+        for (values, t) in [(3, 3.182), (6, 2.447), (30, 2.042)] {
+            assert!((1.96 * student_widening(values) - t).abs() < 0.005);
+        }
     }
 }

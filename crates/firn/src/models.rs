@@ -1,6 +1,7 @@
 //! The choice among the models, and what each needs of the record.
 
 use crate::{Epochs, FirnSettings, HeightError, Model, State, Timeline, Transient, Weather, annual};
+use icemass_core::statistics::student_widening;
 use icemass_core::{Error, FirnChange, Result};
 use std::ops::Range;
 
@@ -95,7 +96,8 @@ impl<'a> Plan<'a> {
     }
 
     /// The other settings whose results show this transient model's error, each with its weight: the root of one over the
-    /// size of its group. Each half of the reference years departs from the whole by the standard error of the whole.
+    /// size of its group, widened since they are so few. Each half of the reference years departs from the whole by the
+    /// standard error of the whole.
     pub fn alternatives(&self) -> Vec<(FirnSettings, f64)> {
         let Some([first, last]) = self.reference_years().filter(|_| self.settings.model == Model::Transient)
         else {
@@ -112,11 +114,14 @@ impl<'a> Plan<'a> {
             .into_iter()
             .filter(|half| first < last && f64::from(half[0]) <= self.epochs.span_yr[0])
             .map(|half| FirnSettings { reference_years: Some(half), ..own.clone() });
+        let (laws, halves): (Vec<_>, Vec<_>) = (laws.collect(), halves.collect());
+        // The halves mirror each other, and so count as one.
+        let widening = student_widening(laws.len() + halves.len().min(1));
         let weighted = |group: Vec<FirnSettings>| {
-            let weight = (group.len() as f64).sqrt().recip();
+            let weight = widening / (group.len() as f64).sqrt();
             group.into_iter().map(move |settings| (settings, weight))
         };
-        weighted(laws.collect()).chain(weighted(halves.collect())).collect()
+        weighted(laws).chain(weighted(halves)).collect()
     }
 
     /// Models one column.
