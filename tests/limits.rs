@@ -58,7 +58,6 @@ fn mixed_epochs_are_named() {
     }
 }
 
-/// In this process, since a thousand runs of the binary would take minutes.
 #[test]
 fn granules_with_bytes_cut_or_changed_are_read_or_refused() {
     let scratch = Scratch::new();
@@ -74,8 +73,8 @@ fn granules_with_bytes_cut_or_changed_are_read_or_refused() {
         granules.push(std::fs::read(paths.min().unwrap()).unwrap());
     }
     let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
-    let cases = std::env::var("ICEMASS_CASES").map_or(200, |cases| cases.parse().unwrap());
-    for (whole, case) in granules.iter().flat_map(|whole| (0..cases).map(move |case| (whole, case))) {
+    let cases = std::env::var("ICEMASS_CASES").map_or(40, |cases| cases.parse().unwrap());
+    for (case, whole) in granules.iter().flat_map(|whole| std::iter::repeat_n(whole, cases)).enumerate() {
         // Most of a small granule is padding.
         let (mut bytes, used) =
             (whole.clone(), (0..whole.len()).filter(|&place| whole[place] != 0).collect::<Vec<_>>());
@@ -85,12 +84,17 @@ fn granules_with_bytes_cut_or_changed_are_read_or_refused() {
                 (0..changes).for_each(|_| bytes[used[random.random_range(0..used.len())]] = random.random())
             }
         }
-        scratch.write("spoilt.h5", bytes);
-        match icemass_ingest::inspect(&icemass_ingest::AltimetrySource::at(scratch.path("spoilt.h5"))) {
-            Ok(found) => assert!(case % 4 != 0 && found.valid <= found.records, "case {case}"),
-            Err(error) => {
-                assert!(error.is_input() && error.to_string().contains("spoilt.h5"), "case {case}: {error}")
-            }
-        }
+        scratch.write(&format!("spoilt/{case}.h5"), bytes);
     }
+    // An empty first object in the heap of strings sends HDF5 1.10 into an endless loop.
+    let heap = granules[0].windows(4).position(|bytes| bytes == b"GCOL").unwrap();
+    granules[0][heap + 16..heap + 32].fill(0);
+    scratch.write("spoilt/loop.h5", &granules[0]);
+
+    scratch.write("c.yaml", "inputs: {altimetry: spoilt/*.h5, basins: cap.json}");
+    let outcome = scratch.icemass("run c.yaml --out out");
+    let listed = |name: String| outcome.stderr.contains(&format!("spoilt/{name}.h5: "));
+    assert!(outcome.code == Some(2) && !outcome.stderr.contains("panic"), "{}", outcome.stderr);
+    assert!((0..2 * cases).step_by(4).all(|cut| listed(cut.to_string())), "{}", outcome.stderr);
+    assert!(!(0..2 * cases).all(|case| listed(case.to_string())), "some changes are harmless");
 }

@@ -126,20 +126,21 @@ impl Batch {
                 .and_then(|records| cull(records, selection, &campaigns))
             {
                 Ok(culled) => culled,
-                Err(error) => return Ok(Err(error.in_file(&source.path))),
+                Err(error) if error.is_input() => return Ok(Err(error.in_file(&source.path))),
+                Err(error) => return Err(error),
             };
             let (sorted, mut chunks) = (sort_into_blocks(&pieces), Vec::new());
             let (file, offset) = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
             for (chunk, bytes) in sorted {
-                file.write_all(&bytes)?;
+                file.write_all(&bytes).map_err(unwritable)?;
                 chunks
                     .push(Chunk { offset: std::mem::replace(offset, *offset + bytes.len() as u64), ..chunk });
             }
             let labels =
                 pieces.into_iter().map(|piece| (piece.track, piece.campaign, piece.strand)).collect();
-            file.flush().map(|()| Ok(Filed { account, labels, chunks }))
+            file.flush().map_err(unwritable).map(|()| Ok(Filed { account, labels, chunks }))
         };
-        sources.par_iter().map(read).collect::<std::io::Result<_>>().map(Self).map_err(unwritable)
+        sources.par_iter().map(read).collect::<Result<_>>().map(Self)
     }
 
     /// Why each file that could not be read could not.

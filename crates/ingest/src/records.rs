@@ -17,7 +17,7 @@ pub(crate) enum Positions {
     Projected(Option<Crs>),
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Records {
     /// The product, for people.
     pub(crate) format: String,
@@ -27,6 +27,8 @@ pub(crate) struct Records {
     /// What the user should know of how this file was read.
     pub(crate) notes: Vec<String>,
     pub(crate) time_s: Vec<f64>,
+    /// Only tables have other than the default, and they never pass between processes.
+    #[serde(skip)]
     pub(crate) positions: Positions,
     pub(crate) place: Vec<[f64; 2]>,
     /// Above WGS84, with all corrections, in the product's own tide system.

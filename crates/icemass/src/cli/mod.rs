@@ -19,6 +19,9 @@ use clap::{Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
 
+/// The argument with which icemass starts itself, to open granules.
+const READER: &str = "--serve-granules";
+
 /// Ice-sheet mass balance from satellite altimetry.
 #[derive(Parser)]
 #[command(name = "icemass", version)]
@@ -74,6 +77,12 @@ enum Command {
 
 /// Carries out the command line of this process.
 pub fn main() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|word| word == READER) {
+        return icemass_ingest::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    }
+    if let Ok(program) = std::env::current_exe() {
+        icemass_ingest::read_apart(program, READER);
+    }
     let outcome =
         Cli::parse().execute().and_then(|text| match std::io::stdout().write_all(text.as_bytes()) {
             // A reader such as `head` may stop early.

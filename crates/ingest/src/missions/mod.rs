@@ -10,6 +10,7 @@ pub(crate) mod table;
 
 pub(crate) use icesat2::{ATL06, ATL11};
 
+use crate::isolation::{self, Wish};
 use crate::records::Records;
 use crate::{AltimetrySource, IngestSettings};
 use icemass_core::{Error, Result};
@@ -106,14 +107,27 @@ fn cf_readers<'a>() -> [Reader<Cf<'a>>; 4] {
     ]
 }
 
+/// Opens a file in this process.
+pub(crate) fn read_here(source: &AltimetrySource, settings: &IngestSettings, wish: Wish) -> Result<Records> {
+    let read = recognise(source, settings)?;
+    match wish {
+        Wish::Records => read().map_err(|error| error.in_file(&source.path)),
+        Wish::Recognition => Ok(Records::default()),
+    }
+}
+
+fn open(source: &AltimetrySource, settings: &IngestSettings, wish: Wish) -> Result<Records> {
+    match Kind::of(&source.path)? {
+        Kind::Text => read_here(source, settings, Wish::Records),
+        _ => isolation::read(source, settings, wish),
+    }
+}
+
 pub(crate) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
-    recognise(source, settings)?().map_err(|error| error.in_file(&source.path))
+    open(source, settings, Wish::Records)
 }
 
 /// Checks that a granule opens and is of a known kind, or that a text file reads.
 pub fn check(source: &AltimetrySource, settings: &IngestSettings) -> Result<()> {
-    match Kind::of(&source.path)? {
-        Kind::Text => read(source, settings).map(drop),
-        _ => recognise(source, settings).map(drop),
-    }
+    open(source, settings, Wish::Recognition).map(drop)
 }
