@@ -33,6 +33,10 @@ def run(mission: Path, out: str, *options: Word) -> Timing:
     return icemass("run", mission / "config.yaml", "--out", WORK / out, "--threads", 2, "--force", *options)
 
 
+def cost(timing: Timing) -> str:
+    return f"{timing.seconds:.0f} s, {timing.peak_bytes / 1e6:.0f} MB"
+
+
 def h5py_seconds(mission: Path) -> float:
     start = time.perf_counter()
     for path in mission.glob("granules/*.H5"):
@@ -72,7 +76,8 @@ def tenfold(mission: Path) -> Rows:
     once = min(run(mission, "basic").seconds for _ in range(REPEATS))
     own = run(mission, "tenfold/results", *settings(f"inputs.altimetry={folder}/*.H5", "execution.memory_gb=2"))
     counts = read_json(folder / "results/summary.json")["counts"]
-    work = f"`basic` on {counts['shots_kept'] / 1e6:.0f} million heights and {counts['rates'] / 1e6:.1f} million rates, two threads"
+    shots, rates = counts["shots_kept"] / 1e6, counts["rates"] / 1e6
+    work = f"`basic` on {shots:.0f} million heights and {rates:.1f} million rates, two threads"
     parts = ", ".join(f"{task} {seconds:.1f}" for task, seconds in own.tasks.items())
     yield [work, f"{own.seconds:.0f} s ({parts})", f"a tenth of them: {once:.2f} s", f"{own.seconds / once:.1f} times as long"]
     stored = sum(path.stat().st_size for path in folder.glob("results/.icemass-store/*/*"))
@@ -159,7 +164,7 @@ def firn(_: Path) -> Rows:
     climate = data / "climate/constructed_monthly_1980_2019.nc"
     own = icemass("firn", climate, "--out", WORK / "greenland", "--threads", 2)
     columns = read_json(WORK / "greenland/summary.json")["columns"]
-    yield [f"{columns} columns of constructed climate, two threads", f"{own.seconds:.0f} s, {own.peak_bytes / 1e6:.0f} MB", "", ""]
+    yield [f"{columns} columns of constructed climate, two threads", cost(own), "", ""]
     yield from merging(climate)
 
 
@@ -173,7 +178,7 @@ def recipes(mission: Path) -> Rows:
     inputs = real if data else ["inputs.climate=climate.nc", "inputs.gia=gia.tif"]
     for name in ("recommended", "sorensen2011", "zwally2011"):
         own = run(mission, name, *settings(f"pipeline={name}", *inputs))
-        yield [f"the whole `{name}` run, two threads", f"{own.seconds:.0f} s, {own.peak_bytes / 1e6:.0f} MB", "", ""]
+        yield [f"the whole `{name}` run, two threads", cost(own), "", ""]
 
 
 PARTS: dict[str, Callable[[Path], Rows]] = {

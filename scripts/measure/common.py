@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterable, Optional, Union
 
+import psutil
+
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 WORK = TARGET / "measure"
@@ -26,16 +28,31 @@ class Timing:
     tasks: dict[str, float]
 
 
+def resident_bytes(parent: int) -> int:
+    """The memory of all that descends from a process."""
+    try:
+        return sum(child.memory_info().rss for child in psutil.Process(parent).children(recursive=True))
+    except psutil.NoSuchProcess:
+        return 0
+
+
 def icemass(*words: Word) -> Timing:
     command = ["/usr/bin/time", "-f", "took %e %M", BINARY, *words]
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
-    if done.returncode != 0:
-        raise SystemExit(done.stderr)
+    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    # `time` tells only of the largest process, so the sum with the granules' readers is sampled.
+    together = 0
+    while process.returncode is None:
+        try:
+            _, said = process.communicate(timeout=0.2)
+        except subprocess.TimeoutExpired:
+            together = max(together, resident_bytes(process.pid))
+    if process.returncode != 0:
+        raise SystemExit(said)
     tasks: dict[str, float] = {}
-    for task, seconds in re.findall(r"^ *(\S+) ([\d.]+) s$", done.stderr, re.MULTILINE):
+    for task, seconds in re.findall(r"^ *(\S+) ([\d.]+) s$", said, re.MULTILINE):
         tasks[task] = tasks.get(task, 0.0) + float(seconds)
-    _, seconds, peak_kib = done.stderr.splitlines()[-1].split()
-    return Timing(float(seconds), 1024 * float(peak_kib), tasks)
+    _, seconds, peak_kib = said.splitlines()[-1].split()
+    return Timing(float(seconds), max(together, 1024 * float(peak_kib)), tasks)
 
 
 def settings(*assignments: str) -> list[str]:
