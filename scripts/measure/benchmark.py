@@ -15,6 +15,7 @@ from typing import Any, Callable, Iterator
 import h5py
 import numpy as np
 
+import icesat2
 from common import WORK, Timing, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
 
 Rows = Iterator[list[str]]
@@ -35,6 +36,20 @@ def run(mission: Path, out: str, *options: Word) -> Timing:
 
 def cost(timing: Timing) -> str:
     return f"{timing.seconds:.0f} s, {timing.peak_bytes / 1e6:.0f} MB"
+
+
+def by_task(timing: Timing) -> str:
+    return f"{timing.seconds:.0f} s ({', '.join(f'{task} {seconds:.1f}' for task, seconds in timing.tasks.items())})"
+
+
+def size(out: Path) -> str:
+    counts = read_json(out / "summary.json")["counts"]
+    return f"{counts['shots_kept'] / 1e6:.0f} million heights and {counts['rates']:,} rates"
+
+
+def room(timing: Timing, out: Path) -> list[str]:
+    stored = sum(path.stat().st_size for path in out.glob(".icemass-store/*/*"))
+    return ["its memory, and its store", f"{timing.peak_bytes / 1e6:.0f} MB, {stored / 1e9:.2f} GB", "", ""]
 
 
 def h5py_seconds(mission: Path) -> float:
@@ -75,13 +90,26 @@ def tenfold(mission: Path) -> Rows:
     os.sync()
     once = min(run(mission, "basic").seconds for _ in range(REPEATS))
     own = run(mission, "tenfold/results", *settings(f"inputs.altimetry={folder}/*.H5", "execution.memory_gb=2"))
-    counts = read_json(folder / "results/summary.json")["counts"]
-    shots, rates = counts["shots_kept"] / 1e6, counts["rates"] / 1e6
-    work = f"`basic` on {shots:.0f} million heights and {rates:.1f} million rates, two threads"
-    parts = ", ".join(f"{task} {seconds:.1f}" for task, seconds in own.tasks.items())
-    yield [work, f"{own.seconds:.0f} s ({parts})", f"a tenth of them: {once:.2f} s", f"{own.seconds / once:.1f} times as long"]
-    stored = sum(path.stat().st_size for path in folder.glob("results/.icemass-store/*/*"))
-    yield ["its memory, and its store", f"{own.peak_bytes / 1e6:.0f} MB, {stored / 1e9:.1f} GB", "", ""]
+    work = f"`basic` on {size(folder / 'results')}, two threads"
+    yield [work, by_task(own), f"a tenth of them: {once:.2f} s", f"{own.seconds / once:.1f} times as long"]
+    yield room(own, folder / "results")
+    shutil.rmtree(folder)
+
+
+def dense(_: Path) -> Rows:
+    folder = WORK / "dense"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    icesat2.write_granules(folder)
+    config = f"grid: {{extent_km: {icesat2.EXTENT_KM}}}\ninputs: {{altimetry: '*.h5'}}\nstages: {{series: {{}}}}\n"
+    (folder / "config.yaml").write_text(config)
+    for method in ("m3", "combined"):
+        own = run(folder, "dense/results", *settings(f"stages.dhdt.method={method}"))
+        summary = read_json(folder / "results/summary.json")
+        if abs(1e3 * summary["volume_km3_per_yr"]["value"] / summary["area_km2"] - icesat2.TREND_M_PER_YR) > 0.01:
+            raise SystemExit(f"`{method}` does not find the constructed trend")
+        yield [f"`{method}` and a series on ATL06: {size(folder / 'results')}, two threads", by_task(own), "", ""]
+        yield room(own, folder / "results")
     shutil.rmtree(folder)
 
 
@@ -182,7 +210,7 @@ def recipes(mission: Path) -> Rows:
 
 
 PARTS: dict[str, Callable[[Path], Rows]] = {
-    "run": whole_run, "tenfold": tenfold, "kriging": kriging, "firn": firn, "recipes": recipes
+    "run": whole_run, "tenfold": tenfold, "icesat2": dense, "kriging": kriging, "firn": firn, "recipes": recipes
 }
 
 
