@@ -61,7 +61,7 @@ fn awkward_names_stay_text_everywhere() {
         "b.json",
         &AWKWARD.into_iter().zip([-20.0, -10.0, 0.0, 10.0]).map(strip).collect::<Vec<_>>(),
     );
-    scratch.write("grace.csv", "year,mass_gt\n2004,3\n2005,2\n2006,1\n2007,0\n");
+    scratch.write("grace.csv", "year,mass_gt\n2004,3\n2005,2\n2006,1\n2007,0\n2007.5,\n,9\n");
     let published = "published: {path: grace.csv, label: '</text><script>'}";
     scratch.run(&format!("stages: {{bootstrap: {{resamples: 9}}, report: {{title: </title><script>}}}}\ninputs: {{{SHOTS}, basins: b.json, {published}}}"));
     let before = scratch.read("out/tables/basins.csv");
@@ -78,6 +78,7 @@ fn awkward_names_stay_text_everywhere() {
     let grids: Vec<_> = std::fs::read_dir(scratch.path("out/grids")).unwrap().collect();
     assert!(grids.len() == 5 && scratch.path("out/grids/basin____x.nc").exists());
     assert!(scratch.read("out/figures/series.svg").contains("&lt;script&gt;: −1 Gt/yr"));
+    assert!(scratch.read("out/summary.json").contains("2 rows without a time or a mass"));
     let layer = scratch
         .execute(
             "ogrinfo",
@@ -148,6 +149,9 @@ fn compare_gives_the_change_and_profile_the_crossings() {
     scratch.write("far.txt", "10 60\n11 61\n");
     scratch.icemass("profile a far.txt").refused(&["--crs"]);
     scratch.icemass("profile a far.txt --crs EPSG:4326").refused(&["does not cross"]);
+    scratch.icemass("run c.yaml --out wide --set inputs.dem=null --set grid.extent_km.2=400").succeeded();
+    scratch.write("bare.txt", "350000 -2190000\n390000 -2190000\n");
+    scratch.icemass("profile wide bare.txt").refused(&["only ice that has no rate"]);
 }
 
 #[test]

@@ -66,7 +66,7 @@ impl Inputs {
                         .and_then(|raster| at_centres(&raster, &region).map(|_| raster))
                 })
                 .transpose()?,
-            published: sources.published.iter().map(|source| source.read()).collect::<Result<_>>()?,
+            published: sources.published.iter().map(|source| source.read(warnings)).collect::<Result<_>>()?,
             is_above_line: stages::firn::above_line(product, dem.as_ref(), &region)?,
             firn: settings
                 .firn

@@ -58,15 +58,22 @@ fn table(path: &Path) -> Result<Vec<[f64; 3]>> {
     let sigmas_gt = table
         .find(&["sigma_gt"])?
         .map_or(Ok(vec![f64::NAN; table.rows()]), |column| table.numbers(column))?;
-    let known = (0..table.rows()).filter(|&row| !times_s[row].is_nan());
-    Ok(known.map(|row| [icemass_core::time::year_of(times_s[row]), masses_gt[row], sigmas_gt[row]]).collect())
+    let year = |time_s: f64| if time_s.is_nan() { time_s } else { icemass_core::time::year_of(time_s) };
+    Ok((0..table.rows()).map(|row| [year(times_s[row]), masses_gt[row], sigmas_gt[row]]).collect())
 }
 
 impl PublishedSource {
-    pub(crate) fn read(&self) -> Result<Curve> {
+    pub(crate) fn read(&self, warnings: &mut Vec<String>) -> Result<Curve> {
         let is_dresden = text::head(&self.path)?.contains("dm region1 [kg]");
         let mut points = if is_dresden { dresden(&self.path) } else { table(&self.path) }
             .map_err(|error| error.in_file(&self.path))?;
+        let gaps = points.iter().filter(|[year, gt, _]| year.is_nan() || gt.is_nan()).count();
+        warnings.extend(
+            (gaps > 0).then(|| {
+                format!("{}: {gaps} rows without a time or a mass are not drawn", self.path.display())
+            }),
+        );
+        points.retain(|[year, ..]| !year.is_nan());
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let name = || self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Curve { label: self.label.clone().unwrap_or_else(name), points })

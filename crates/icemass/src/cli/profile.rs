@@ -112,6 +112,11 @@ impl Profile {
         match samples.iter().filter(|sample| sample[4].is_nan()).count() {
             0 if !samples.is_empty() => {}
             all if all == samples.len() => {
+                let is_on_ice = |sample: &[f64; 6]| run.region.ice.at([sample[1], sample[2]]).is_some();
+                if samples.iter().any(is_on_ice) {
+                    let fix = "Draw it nearer to the tracks, or run again with a larger `stages.grid.max_distance_km`";
+                    return Err(Error::input("crosses only ice that has no rate", fix).in_file(&self.line));
+                }
                 let cause = format!("does not cross the run's ice ({})", balance.grid.extent());
                 return Err(Error::input(
                     cause,
