@@ -9,6 +9,8 @@ use std::collections::HashMap;
 
 /// A rate is judged by the median of this many, itself among them,
 const JURY: usize = 9;
+/// or as few as this where clouds leave no more,
+const LEAST_JURY: usize = 4;
 /// and is a blunder this many of their standard deviations from it.
 const BLUNDER_SIGMAS: f64 = 5.0;
 
@@ -36,7 +38,7 @@ pub(super) fn without_blunders(data: &[Datum], reach_m: f64) -> Vec<Datum> {
         let usual = middle(&|other| other.value);
         let sigma = (SIGMA_PER_MAD * middle(&|other| (other.value - usual).abs()))
             .max(middle(&|other| other.variance).sqrt());
-        (found.len() < JURY || sigma == 0.0 || (datum.value - usual).abs() <= BLUNDER_SIGMAS * sigma)
+        (found.len() < LEAST_JURY || sigma == 0.0 || (datum.value - usual).abs() <= BLUNDER_SIGMAS * sigma)
             .then_some(*datum)
     };
     data.par_iter().map_init(Vec::new, sound).flatten().collect()
@@ -70,4 +72,25 @@ pub(super) fn means(data: &[Datum], side_m: f64, shared: f64) -> Vec<Mean> {
         }
     };
     keyed.chunk_by(|a, b| a.0 == b.0).map(of_square).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::datum;
+
+    #[test]
+    fn a_blunder_is_found_on_a_short_stretch_of_track_and_a_steep_slope_is_not_one() {
+        let stretch = |rates: &[f64]| -> Vec<f64> {
+            let data: Vec<Datum> = rates
+                .iter()
+                .zip(0..)
+                .map(|(&rate, step)| datum([500.0 * f64::from(step), 0.0], rate, 1e-4, 0))
+                .collect();
+            without_blunders(&data, 5e3).iter().map(|datum| datum.value).collect()
+        };
+        assert_eq!(stretch(&[0.1, 3.8, 0.12, 0.11]), [0.1, 0.12, 0.11]);
+        assert_eq!(stretch(&[-1.0, -2.0, -4.0, -8.0]), [-1.0, -2.0, -4.0, -8.0]);
+        assert_eq!(stretch(&[0.1, 3.8]), [0.1, 3.8]);
+    }
 }
