@@ -34,6 +34,10 @@ def run(mission: Path, out: str, *options: Word) -> Timing:
     return icemass("run", mission / "config.yaml", "--out", WORK / out, "--threads", 2, "--force", *options)
 
 
+def fastest(mission: Path, out: str, *options: Word) -> Timing:
+    return min((run(mission, out, *options) for _ in range(REPEATS)), key=lambda timing: timing.seconds)
+
+
 def cost(timing: Timing) -> str:
     return f"{timing.seconds:.0f} s, {timing.peak_bytes / 1e6:.0f} MB"
 
@@ -63,7 +67,7 @@ def h5py_seconds(mission: Path) -> float:
 
 def whole_run(mission: Path) -> Rows:
     peer = min(h5py_seconds(mission) for _ in range(REPEATS))
-    own = min((run(mission, "basic") for _ in range(REPEATS)), key=lambda timing: timing.seconds)
+    own = fastest(mission, "basic")
     shots = read_json(WORK / "basic/summary.json")["counts"]["shots_kept"]
     times = [f"{own.seconds:.2f} s", f"h5py only reading: {peer:.2f} s", f"{own.seconds / peer:.2f} times as long"]
     yield ["the whole `basic` run, two threads", *times]
@@ -88,8 +92,8 @@ def tenfold(mission: Path) -> Rows:
                 lon, track = granule["Data_40HZ/Geolocation/d_lon"], granule["Data_1HZ/Geolocation/i_track"]
                 lon[:], track[:] = lon[:] + 0.03 * copy, track[:] + 2000 * copy
     os.sync()
-    once = min(run(mission, "basic").seconds for _ in range(REPEATS))
-    own = run(mission, "tenfold/results", *settings(f"inputs.altimetry={folder}/*.H5", "execution.memory_gb=2"))
+    once = fastest(mission, "basic").seconds
+    own = fastest(mission, "tenfold/results", *settings(f"inputs.altimetry={folder}/*.H5", "execution.memory_gb=2"))
     work = f"`basic` on {size(folder / 'results')}, two threads"
     yield [work, by_task(own), f"a tenth of them: {once:.2f} s", f"{own.seconds / once:.1f} times as long"]
     yield room(own, folder / "results")
