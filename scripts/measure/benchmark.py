@@ -22,6 +22,8 @@ Rows = Iterator[list[str]]
 
 # The best of this many runs counts, for the peers too. gstat is slow and steady, so it runs once.
 REPEATS = 3
+# Kriging takes so little time that any other process upsets it.
+KRIGING_REPEATS = 12
 # Sites with their layers and repeats, and the millions of layer-steps a second that CFM took on such a processor.
 CFM_RUNS = [("summit", 6528, 40, 2.1), ("dye2", 1536, 20, 0.2)]
 SHOT_DATASETS = """DS_UTCTime_40 Time/i_rec_ndx Geolocation/d_lat Geolocation/d_lon Elevation_Surfaces/d_elev
@@ -141,7 +143,7 @@ def kriging(mission: Path) -> Rows:
         peer = gstat_seconds(points, cells, neighbours, theirs)
         model = ["--sill", 0.25, "--range-km", 150, "--neighbours", neighbours, "--out", ours]
         one, two = (
-            min(icemass("krige", points, "--at", cells, *model, "--threads", n).tasks["krige"] for _ in range(REPEATS))
+            min(icemass("krige", points, "--at", cells, *model, "--threads", n).tasks["krige"] for _ in range(KRIGING_REPEATS))
             for n in (1, 2)
         )
         own, other = (np.genfromtxt(path, delimiter=",", skip_header=1) for path in (ours, theirs))
