@@ -1,6 +1,7 @@
 //! Published series of mass, to draw beside a run's own.
 
 use icemass_core::statistics::regression;
+use icemass_core::time::year_of;
 use icemass_core::units::KG_PER_GT;
 use icemass_core::{Error, Result};
 use icemass_geoio::text::{self, Table};
@@ -55,11 +56,8 @@ fn table(path: &Path) -> Result<Vec<[f64; 3]>> {
     let times_s = table.instants_s(table.require(NAMES[0], COLUMNS)?, None)?;
     let masses_gt = table.numbers(table.require(NAMES[1], COLUMNS)?)?;
     // IMBIE's sigma adds up from 1992, and says nothing of a change within a few years.
-    let sigmas_gt = table
-        .find(&["sigma_gt"])?
-        .map_or(Ok(vec![f64::NAN; table.rows()]), |column| table.numbers(column))?;
-    let year = |time_s: f64| if time_s.is_nan() { time_s } else { icemass_core::time::year_of(time_s) };
-    Ok((0..table.rows()).map(|row| [year(times_s[row]), masses_gt[row], sigmas_gt[row]]).collect())
+    let sigmas_gt = table.numbers_or_nan(table.find(&["sigma_gt"])?)?;
+    Ok((0..table.rows()).map(|row| [year_of(times_s[row]), masses_gt[row], sigmas_gt[row]]).collect())
 }
 
 impl PublishedSource {

@@ -1,7 +1,7 @@
 //! A run from start to end: open, reuse or compute, publish.
 
 use crate::config::Product;
-use crate::execution::{Fingerprints, Keys, Memory, Store};
+use crate::execution::{Fingerprints, Keys, Store};
 use crate::inputs::Inputs;
 use crate::products::{Origin, Published};
 use crate::stages::{self, Context};
@@ -81,15 +81,7 @@ fn carry_out(config: &Config, options: &Options<'_>) -> Result<Summary> {
         return Ok(summary);
     }
     let mut inputs = opened.map_or_else(|| Inputs::open(product, &mut warnings), Ok)?;
-    let run = Context {
-        product,
-        until,
-        store: &store,
-        files: &files,
-        keys: &keys,
-        memory: Memory::of(&product.execution),
-        progress,
-    };
+    let run = Context { product, until, store: &store, files: &files, keys: &keys, progress };
     let (published, staging) = (std::mem::take(&mut inputs.published), Staging::new(config.output(), "run")?);
     let finished = crate::sequence::compute(&run, inputs, &mut warnings)?;
 

@@ -77,7 +77,7 @@ fn admit_gridding(run: &Context<'_>, solutions: &[Solution], inputs: &Inputs) ->
     } else {
         0.0
     };
-    run.memory.admit(
+    run.memory().admit(
         RATE_BYTES * rates as f64 + of_grid,
         &format!("gridding {rates} rates"),
         "take larger cells, longer segments or fewer resamples",

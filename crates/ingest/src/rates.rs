@@ -57,7 +57,7 @@ pub fn rates_in(table: &Table, places_m: &[[f64; 2]], to_m_per_yr: f64) -> Resul
         return Err(table.bad_cell(row, dhdt, &why, "Leave missing rates empty, and check the units"));
     }
     let sigma = table.find(&["dhdt_sigma"])?;
-    let sigmas = sigma.map_or(Ok(vec![f64::NAN; table.rows()]), |column| table.numbers(column))?;
+    let sigmas = table.numbers_or_nan(sigma)?;
     if let Some((row, column)) = sigmas.iter().position(|sigma| *sigma < 0.0).zip(sigma) {
         return Err(table.bad_cell(row, column, "which is negative", "Leave unknown sigmas empty"));
     }

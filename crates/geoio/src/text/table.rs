@@ -189,6 +189,11 @@ impl Table {
         (0..self.rows()).map(read).collect()
     }
 
+    /// The numbers of a column that may be absent, and are then all NaN.
+    pub fn numbers_or_nan(&self, column: Option<Column>) -> Result<Vec<f64>> {
+        column.map_or(Ok(vec![f64::NAN; self.rows()]), |column| self.numbers(column))
+    }
+
     /// An error that points at one cell; `why` continues "line 3 has `x` in column `y`, ".
     pub fn bad_cell(&self, row: usize, column: Column, why: &str, fix: &str) -> Error {
         let cell: String = self.cell(row, column).chars().take(60).collect();

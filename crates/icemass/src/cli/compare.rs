@@ -105,6 +105,6 @@ impl Compare {
             write_figure(&map_of(&map, &region.grid, &layer).marked(caveat), &staging)?;
         }
         super::tables::publish(staging, &self.out, &[], "compare.csv")?;
-        Ok(caveat.map_or(String::new(), |caveat| format!("{caveat}\n")) + &table.narrowed(7).to_text())
+        Ok(super::below(caveat, table.narrowed(7).to_text()))
     }
 }

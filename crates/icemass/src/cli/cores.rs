@@ -5,7 +5,7 @@ use crate::{Error, Result};
 use clap::Args;
 use icemass_core::statistics::{area_sigma, mean, variance};
 use icemass_core::time::year_of;
-use icemass_core::units::{M_PER_KM, YEAR_S};
+use icemass_core::units::{DAY_S, M_PER_KM, YEAR_S};
 use icemass_firn::{Core, Revisit};
 use icemass_geoio::text::Table;
 use icemass_report::Cell;
@@ -54,9 +54,7 @@ impl Cores {
         let (site, depth, density) = (site?, depth?, density?);
         let (times_s, depths_m, densities) =
             (table.instants_s(date?, None)?, table.numbers(depth)?, table.numbers(density)?);
-        let optional = |name: &str| {
-            table.find(&[name])?.map_or(Ok(vec![f64::NAN; table.rows()]), |column| table.numbers(column))
-        };
+        let optional = |name: &str| table.numbers_or_nan(table.find(&[name])?);
         let others =
             [table.numbers(accumulation?)?, optional("added_kg_m2")?, optional("x")?, optional("y")?];
         let (mut rows, mut skipped): (BTreeMap<(String, i64), Vec<usize>>, _) = (BTreeMap::new(), 0);
@@ -81,7 +79,7 @@ impl Cores {
                     ));
                 }
                 Some(name) => {
-                    rows.entry((name, (times_s[row] / 86_400.0).floor() as i64)).or_default().push(row)
+                    rows.entry((name, (times_s[row] / DAY_S).floor() as i64)).or_default().push(row)
                 }
             }
         }

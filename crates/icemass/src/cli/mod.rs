@@ -150,6 +150,11 @@ fn completions(shell: clap_complete::Shell) -> String {
     String::from_utf8_lossy(&script).into_owned()
 }
 
+/// A command's result, below the run's caveat if it has one.
+fn below(caveat: Option<&str>, result: String) -> String {
+    caveat.map_or(String::new(), |caveat| format!("{caveat}\n")) + &result
+}
+
 /// Writes a line to standard error, without the control codes that a user's text might hold.
 pub(crate) fn tell(line: &str) {
     // With standard error closed there is no one left to tell.

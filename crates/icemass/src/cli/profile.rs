@@ -157,7 +157,7 @@ impl Profile {
         staging.text("crossings.csv", &crossed.to_csv())?;
         staging.text("profile.csv", &along.to_csv())?;
         super::tables::publish(staging, &self.out, &[self.line], "profile.csv")?;
-        let caveat = run.findings.caveat().map_or(String::new(), |caveat| format!("{caveat}\n"));
-        Ok(format!("{caveat}{} tracks cross the line's {:.1} km\n", tracks.len(), length_m / M_PER_KM))
+        let result = format!("{} tracks cross the line's {:.1} km\n", tracks.len(), length_m / M_PER_KM);
+        Ok(super::below(run.findings.caveat(), result))
     }
 }

@@ -79,7 +79,6 @@ impl Tables {
         }
         let basins =
             all.into_iter().find(|(name, _)| *name == "basins").map(|(_, table)| table.narrowed(9).to_text());
-        Ok(findings.caveat().map_or(String::new(), |caveat| format!("{caveat}\n"))
-            + &basins.unwrap_or_default())
+        Ok(super::below(findings.caveat(), basins.unwrap_or_default()))
     }
 }

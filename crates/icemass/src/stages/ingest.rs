@@ -64,7 +64,7 @@ pub(crate) fn batches(run: &Context<'_>, region: &Region, numbers: &[usize]) -> 
             * sizes().sum::<u64>().min(sizes().max().unwrap_or(0) * rayon::current_num_threads() as u64)
                 as f64
     };
-    let read = run.memory.in_waves(
+    let read = run.memory().in_waves(
         &missing,
         bytes,
         ["reading the largest altimetry file", "split that file"],

@@ -26,11 +26,14 @@ pub(crate) struct Context<'a> {
     pub(crate) store: &'a Store,
     pub(crate) files: &'a Fingerprints,
     pub(crate) keys: &'a Keys,
-    pub(crate) memory: Memory,
     pub(crate) progress: &'a dyn Progress,
 }
 
 impl<'a> Context<'a> {
+    pub(crate) fn memory(&self) -> Memory {
+        Memory::of(&self.product.execution)
+    }
+
     /// A stage's settings, if it is on and the run goes that far.
     pub(crate) fn due<T>(&self, stage: Stage, settings: &'a Switch<T>) -> Option<&'a T> {
         settings.on().filter(|_| stage <= self.until)

@@ -188,7 +188,8 @@ impl Tiling {
             };
             if missing == 0 { 0.0 } else { tile.0.iter().map(of_block).fold(0.0, f64::max) }
         };
-        let found = run.memory.in_waves(tiles, bytes, ["fitting the fullest block", "shorten `period`"], fit);
+        let found =
+            run.memory().in_waves(tiles, bytes, ["fitting the fullest block", "shorten `period`"], fit);
         let damaged = damaged.into_inner().unwrap_or_default();
         match found {
             Err(_) if !damaged.is_empty() => {

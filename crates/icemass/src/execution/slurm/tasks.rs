@@ -1,6 +1,6 @@
 //! How the parts of a stage are dealt out to the tasks of an array, and what one task does.
 
-use crate::execution::{Fingerprints, Keys, Memory, Store, fingerprint};
+use crate::execution::{Fingerprints, Keys, Store, fingerprint};
 use crate::inputs::{Dem, Inputs};
 use crate::region::Region;
 use crate::stages::tiles::{Tile, Tiling};
@@ -91,15 +91,7 @@ pub(crate) fn run_task(
     let own: Vec<usize> = share(files.batches(), task, config).collect();
     files.sum(&store, |batch| array != Array::Ingest || own.contains(&batch));
     let keys = Keys::new(config, &files, until)?;
-    let run = Context {
-        product,
-        until,
-        store: &store,
-        files: &files,
-        keys: &keys,
-        memory: Memory::of(&product.execution),
-        progress,
-    };
+    let run = Context { product, until, store: &store, files: &files, keys: &keys, progress };
     match array {
         Array::Ingest => {
             ingest::batches(&run, &Region::open(product, None, &mut Vec::new())?, &own).map(drop)
