@@ -1,17 +1,17 @@
 # The Greenland ice sheet from CryoSat-2, 2011 to 2020.
-# None of the inputs comes with icemass: fetch each as its comment says, into ../data.
+# None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
 pipeline: basic
 period: {start: 2011-01-01, end: 2020-12-31}
 
 inputs:
   # The Cryo-TEMPO land-ice product, from ESA: https://science-pds.cryosat.esa.int.
-  altimetry: ../data/Cryo-TEMPO/**/CS_*_SIR_TDP_LI_GREENL_*.nc
+  altimetry: data/Cryo-TEMPO/**/CS_*_SIR_TDP_LI_GREENL_*.nc
   # The seven regions of Mouginot and Rignot (2019), doi:10.7280/D1WT11, which are also the ice mask.
-  basins: {path: ../data/Greenland_Basins_PS_v1.4.2.shp, field: SUBREGION1}
+  basins: {path: data/Greenland_Basins_PS_v1.4.2.shp, field: SUBREGION1}
   # For the sources of these three, see greenland_icesat.yaml.
-  dem: {path: ../data/BedMachineGreenland-v5.nc, variable: surface}
-  climate: {path: ../data/MAR/*.nc, temperature: ST, snowfall: SF, rainfall: RF, melt: ME, runoff: RU}
-  gia: {path: ../data/GIA_n100_uplift_0km.txt, units: mm/yr}
+  dem: {path: data/BedMachineGreenland-v5.nc, variable: surface}
+  climate: data/MAR/*.nc
+  gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
 
 stages:
   # The orbit repeats only after 369 days, so surfaces are fitted, with terms for backscatter, direction and mode.
@@ -23,4 +23,4 @@ stages:
   bootstrap: {resamples: 200}
   series: {}
 
-output: ../results/greenland_cryosat2
+output: results/greenland_cryosat2

@@ -1,5 +1,5 @@
 # The Greenland ice sheet from ICESat, October 2003 to March 2008.
-# None of the inputs comes with icemass: fetch each as its comment says, into ../data.
+# None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
 pipeline: recommended    # or a paper's: sorensen2011, zwally2011
 
 # Laser campaigns 2A to 3J, on the 91-day orbit.
@@ -11,29 +11,28 @@ inputs:
   # GLAH12 release 34, "GLAS/ICESat L2 Global Antarctic and Greenland Ice Sheet Altimetry Data",
   # from NSIDC: https://nsidc.org/data/glah12. Downloading needs a free Earthdata login.
   altimetry:
-    - ../data/GLAH12/**/*.H5
+    - data/GLAH12/**/*.H5
 
   # The seven regions of Mouginot and Rignot (2019), doi:10.7280/D1WT11. They are also the ice mask,
   # so the peripheral glaciers are left out. For the 19 drainage systems of Zwally et al. (2012),
   # give a raster or polygons of their numbers instead.
-  basins: {path: ../data/Greenland_Basins_PS_v1.4.2.shp, field: SUBREGION1}
+  basins: {path: data/Greenland_Basins_PS_v1.4.2.shp, field: SUBREGION1}
 
   # BedMachine Greenland (Morlighem et al. 2017), from NSIDC: https://nsidc.org/data/idbmg4.
-  dem: {path: ../data/BedMachineGreenland-v5.nc, variable: surface}
+  dem: {path: data/BedMachineGreenland-v5.nc, variable: surface}
 
   # Monthly output of the regional climate model MAR (Fettweis et al. 2017), a file a year from 1980,
-  # from https://mar.cnrs.fr. RACMO and HIRHAM serve as well.
-  climate: {path: ../data/MAR/*.nc, temperature: ST, snowfall: SF, rainfall: RF, melt: ME, runoff: RU}
+  # from https://mar.cnrs.fr. Its downscaled edition serves as well, and so do RACMO and HIRHAM.
+  climate: data/MAR/*.nc
 
   # Bedrock uplift of ICE-5G/VM2 (A, Wahr and Zhong 2013), from JPL's GRACE Tellus site,
   # https://grace.jpl.nasa.gov: lines of longitude, latitude and rate.
   # List more models, each with a `weight`, to average them.
   gia:
-    - {path: ../data/GIA_n100_uplift_0km.txt, units: mm/yr}
+    - {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
 
 stages:
-  # The published campaign biases belong to GLAS releases 28 and 31, so none is applied here.
-  # If you have values for release 34, give them, as in {campaigns_m: {2A: 0.0, 2B: 0.0}}.
-  bias: off
+  # The lasers' biases in release 34 (Borsa, Fricker and Brunt 2019). They are worth about 10 Gt/yr.
+  bias: {published: borsa2019}
 
-output: ../results/greenland_icesat
+output: results/greenland_icesat

@@ -21,7 +21,7 @@ inputs:
     #   time_units: seconds since 2000-01-01 12:00:00
   basins: basins.shp      # polygons or a raster; also the ice mask, unless `mask` is given
   dem: {path: bedmachine.nc, variable: surface}
-  climate: {path: mar/*.nc, temperature: ST, snowfall: SF, melt: ME, runoff: RU}
+  climate: mar/*.nc       # the usual variables of MAR, RACMO, HIRHAM and ERA5 need not be named
   gia: [{path: uplift.txt, units: mm/yr}]
   # ice_speed: {path: speed.tif, units: m/yr}
 

@@ -46,6 +46,15 @@ impl Error {
         self
     }
 
+    /// Names another file in place of `copy`, which stood in for it.
+    #[must_use]
+    pub fn in_place_of(mut self, copy: &Path, original: &Path) -> Self {
+        if self.file.as_deref().is_none_or(|file| file == copy) {
+            self.file = Some(original.to_owned());
+        }
+        self
+    }
+
     /// Adds the things at fault, a line each.
     #[must_use]
     pub fn listing(mut self, lines: impl IntoIterator<Item = impl fmt::Display>) -> Self {

@@ -8,6 +8,8 @@ use crate::{Extent, Grid, Share, natural_order};
 
 const MAX_STRIP_M: f64 = 100.0;
 const MIN_STRIPS_PER_CELL: usize = 20;
+/// Greenland in strips of 14 m.
+const MAX_FINE_STRIPS: usize = 200_000;
 
 /// A named area in the run's projection. A point is inside if a ray from it crosses an odd
 /// number of edges.
@@ -82,10 +84,25 @@ pub struct Regions {
 impl Regions {
     /// Joins outlines of the same name. Where names overlap, the first in table order wins.
     pub fn new(outlines: &[Outline], grid: Grid) -> Self {
+        Self::in_strips(outlines, grid, MAX_STRIP_M)
+    }
+
+    /// The same in strips at most `strip_m` wide, as far as the grid's size allows.
+    pub fn in_strips(outlines: &[Outline], grid: Grid, strip_m: f64) -> Self {
+        let [usual, wanted] = [MAX_STRIP_M, strip_m].map(|m| (grid.cell_m / m).ceil() as usize);
+        Self::cut(outlines, grid, wanted.min(MAX_FINE_STRIPS / grid.rows).max(usual).max(MIN_STRIPS_PER_CELL))
+    }
+
+    /// Other outlines on the same grid and in the same strips, as [`Self::within`] needs them.
+    #[must_use]
+    pub fn alike(&self, outlines: &[Outline]) -> Self {
+        Self::cut(outlines, self.grid, self.strips_per_cell)
+    }
+
+    fn cut(outlines: &[Outline], grid: Grid, strips_per_cell: usize) -> Self {
         let mut names: Vec<String> = outlines.iter().map(|outline| outline.name.clone()).collect();
         names.sort_by(|a, b| natural_order(a, b));
         names.dedup();
-        let strips_per_cell = MIN_STRIPS_PER_CELL.max((grid.cell_m / MAX_STRIP_M).ceil() as usize);
         let strips = vec![Vec::new(); grid.rows * strips_per_cell];
         let mut regions = Self { names, grid, strips_per_cell, strips, overlap_m2: 0.0 };
         for outline in outlines {
@@ -96,7 +113,8 @@ impl Regions {
         regions
     }
 
-    fn strip_m(&self) -> f64 {
+    /// The width of its strips.
+    pub fn strip_m(&self) -> f64 {
         self.grid.cell_m / self.strips_per_cell as f64
     }
 
@@ -145,7 +163,7 @@ impl Regions {
         (span.west_m <= x_m).then_some(span.region)
     }
 
-    /// The parts of these regions that lie inside `mask`, which is on the same grid.
+    /// The parts of these regions that lie inside `mask`, which is on the same grid and in the same strips.
     #[must_use]
     pub fn within(mut self, mask: &Self) -> Self {
         for (spans, windows) in self.strips.iter_mut().zip(&mask.strips) {
@@ -165,24 +183,36 @@ impl Regions {
         self
     }
 
-    /// Each region's **map** area in each cell, in order of cell.
-    pub fn shares(&self) -> Vec<Share> {
-        let Grid { west_m, cell_m, columns, .. } = self.grid;
-        let mut shares = Vec::new();
-        let mut widths: Vec<Vec<(usize, f64)>> = vec![Vec::new(); columns];
-        for (row, strips) in self.strips.chunks(self.strips_per_cell).enumerate() {
-            for span in strips.iter().flatten() {
+    /// Visits the thin rectangles that the regions consist of in one row of cells, each with its column and its region.
+    pub fn for_each_piece(&self, row: usize, mut visit: impl FnMut(usize, usize, Extent)) {
+        let Grid { west_m, north_m, cell_m, columns, .. } = self.grid;
+        for strip in row * self.strips_per_cell..(row + 1) * self.strips_per_cell {
+            let [top_m, bottom_m] = [strip, strip + 1].map(|strip| north_m - strip as f64 * self.strip_m());
+            for span in &self.strips[strip] {
                 let [from, to] = [span.west_m, span.east_m].map(|x_m| (x_m - west_m) / cell_m);
-                for (column, cell) in
-                    widths.iter_mut().enumerate().take(to.ceil() as usize).skip(from as usize)
-                {
-                    let width = to.min(column as f64 + 1.0) - from.max(column as f64);
-                    match cell.iter_mut().find(|(region, _)| *region == span.region) {
-                        Some((_, sum)) => *sum += width,
-                        None => cell.push((span.region, width)),
-                    }
+                for column in from as usize..columns.min(to.ceil() as usize) {
+                    let left_m = west_m + column as f64 * cell_m;
+                    let min_m = [span.west_m.max(left_m), bottom_m];
+                    let max_m = [span.east_m.min(left_m + cell_m), top_m];
+                    visit(column, span.region, Extent { min_m, max_m });
                 }
             }
+        }
+    }
+
+    /// Each region's **map** area in each cell, in order of cell.
+    pub fn shares(&self) -> Vec<Share> {
+        let Grid { cell_m, columns, rows, .. } = self.grid;
+        let mut shares = Vec::new();
+        let mut widths: Vec<Vec<(usize, f64)>> = vec![Vec::new(); columns];
+        for row in 0..rows {
+            self.for_each_piece(row, |column, region, piece| {
+                let width = (piece.max_m[0] - piece.min_m[0]) / cell_m;
+                match widths[column].iter_mut().find(|(other, _)| *other == region) {
+                    Some((_, sum)) => *sum += width,
+                    None => widths[column].push((region, width)),
+                }
+            });
             for (column, cell) in widths.iter_mut().enumerate() {
                 // Slivers thinner than this are rounding in the projection.
                 shares.extend(cell.drain(..).filter(|&(_, width)| width > 1e-9).map(|(basin, width)| {

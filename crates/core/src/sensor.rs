@@ -1,5 +1,8 @@
 //! The instruments that measure heights.
 
+use crate::time::{now_s, year_of};
+use crate::units::DAY_S;
+
 /// An altimeter in one of its modes. Each may read high or low beside the others.
 #[derive(
     Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
@@ -56,6 +59,21 @@ impl Sensor {
     /// Its name in the tables.
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
+    }
+
+    /// The years in which its mission measured, with some weeks to spare.
+    pub fn years(self) -> std::ops::Range<f64> {
+        let today = year_of(now_s() + DAY_S);
+        match self {
+            Self::Unnamed => 1991.0..today,
+            Self::Icesat => 2003.0..2010.0,
+            Self::Icesat2 => 2018.7..today,
+            Self::Atm => 1993.0..today,
+            Self::Ers1Ice | Self::Ers1Ocean => 1991.5..2000.3,
+            Self::Ers2Ice | Self::Ers2Ocean => 1995.2..2011.7,
+            Self::Envisat | Self::EnvisatCoarse => 2002.1..2012.4,
+            Self::CryosatLrm | Self::CryosatSar | Self::CryosatSarin => 2010.2..today,
+        }
     }
 
     /// Whether its pulse enters the snow.

@@ -57,12 +57,36 @@ pub struct Pass {
     pub campaign: Option<Campaign>,
     /// Its shots, in the order flown; never empty.
     pub shots: Vec<Shot>,
+    /// The error that the product states for each; empty if it states none, as most do.
+    sigmas_m: Vec<f32>,
 }
 
 impl Pass {
     /// A pass of these shots.
     pub fn new(campaign: Option<Campaign>, shots: Vec<Shot>) -> Self {
-        Self { campaign, shots }
+        Self { campaign, shots, sigmas_m: Vec::new() }
+    }
+
+    /// The same, with the stated error of each shot.
+    #[must_use]
+    pub fn with_sigmas_m(self, sigmas_m: Vec<f32>) -> Self {
+        Self { sigmas_m, ..self }
+    }
+
+    /// The stated error of one of its shots; NaN if there is none.
+    pub fn sigma_m(&self, index: usize) -> f32 {
+        self.sigmas_m.get(index).copied().unwrap_or(f32::NAN)
+    }
+
+    /// Its shots that pass a test, which may be none.
+    #[must_use]
+    pub fn filtered(&self, keep: impl Fn(&Shot) -> bool) -> Self {
+        let stated = self.shots.iter().zip(&self.sigmas_m);
+        Self {
+            campaign: self.campaign,
+            shots: self.shots.iter().copied().filter(&keep).collect(),
+            sigmas_m: stated.filter(|(shot, _)| keep(shot)).map(|(_, &sigma_m)| sigma_m).collect(),
+        }
     }
 }
 

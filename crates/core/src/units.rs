@@ -33,6 +33,7 @@ pub fn length_in_m(unit: &str) -> Option<f64> {
         "km" | "kilometre" => Some(1e3),
         "cm" | "centimetre" => Some(1e-2),
         "mm" | "millimetre" => Some(1e-3),
+        "ft" | "foot" | "feet" => Some(0.3048),
         _ => None,
     }
 }

@@ -17,6 +17,10 @@ const ZWALLY_CAMPAIGNS_M: [f64; 12] =
     [-0.049, 0.045, 0.132, -0.061, -0.104, 0.021, 0.011, 0.014, 0.012, 0.074, 0.004, 0.043];
 /// The part of their trend that is the sea's own rise.
 const ZWALLY_SEA_LEVEL_M_PER_YR: f64 = 0.003;
+/// What lasers 1, 2 and 3 read too high, from the salar de Uyuni: Borsa, Fricker and Brunt (2019). Laser 1 gets no correction.
+const BORSA_LASERS_M: [f64; 3] = [0.0, 0.017, -0.011];
+/// The only GLAS release that NSIDC still gives out.
+const NEWEST_RELEASE: u32 = 34;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -26,6 +30,8 @@ enum Published {
     Sorensen2011,
     /// Twelve campaign values less 0.003 m/yr of sea-level rise, found for GLAS release 28.
     Zwally2011,
+    /// 0.017 m for laser 2 and −0.011 m for laser 3, found for GLAS release 34.
+    Borsa2019,
 }
 
 /// Subtracts ICESat's campaign bias from the heights.
@@ -77,6 +83,16 @@ impl BiasSettings {
                 campaigns_m: Campaign::all().skip(1).zip(ZWALLY_CAMPAIGNS_M).collect(),
                 release: Some(28),
             },
+            Published::Borsa2019 => {
+                // A campaign's name starts with its laser's number.
+                let of_laser =
+                    |campaign: Campaign| BORSA_LASERS_M[usize::from(campaign.name().as_bytes()[0] - b'1')];
+                Bias {
+                    trend_m_per_yr: 0.0,
+                    campaigns_m: Campaign::all().map(|campaign| (campaign, of_laser(campaign))).collect(),
+                    release: Some(NEWEST_RELEASE),
+                }
+            }
         })
     }
 }
@@ -140,7 +156,7 @@ impl Bias {
         let own = self.release?;
         let data = match releases.iter().find(|&&release| release != own) {
             Some(release) => format!("the granules are release {release}"),
-            None if releases.is_empty() => {
+            None if releases.is_empty() && own != NEWEST_RELEASE => {
                 "the data do not state theirs (NSIDC now gives release 34)".to_owned()
             }
             None => return None,
@@ -195,6 +211,23 @@ mod tests {
         assert!((trend_after(&settings, 12).0 + 0.0061).abs() < 1e-4);
         assert!(trend_after(&settings, 13).1[0].contains("campaign 3J"));
         assert!(settings.bias().unwrap().of_rates_m_per_yr().is_err());
+    }
+
+    /// Of campaigns 2A to 3J, the first three are laser 2's and the rest laser 3's. So the bias is a step of −2.8 cm,
+    /// and its slope is that times the first three's summed departure from the mean time, over the times' sum of squares.
+    #[test]
+    fn borsas_bias_is_a_step_between_the_lasers() {
+        let middles_yr: Vec<f64> = Campaign::all()
+            .skip(1)
+            .take(13)
+            .map(|campaign| (campaign.period().start_s + campaign.period().end_s) / 2.0 / YEAR_S)
+            .collect();
+        let mean_yr = middles_yr.iter().sum::<f64>() / 13.0;
+        let early_yr: f64 = middles_yr[..3].iter().map(|year| mean_yr - year).sum();
+        let expected = 0.028 * early_yr / middles_yr.iter().map(|year| (year - mean_yr).powi(2)).sum::<f64>();
+        let (trend, warnings) =
+            trend_after(&BiasSettings { published: Published::Borsa2019, ..BiasSettings::default() }, 13);
+        assert!((trend - expected).abs() < 1e-9 && warnings.is_empty(), "{trend} {warnings:?}");
     }
 
     #[test]

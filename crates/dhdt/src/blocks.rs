@@ -48,8 +48,7 @@ pub(crate) fn own_shots<'a>(
 
 /// The shots of a track that pass a test, as passes.
 pub(crate) fn part_of(track: &Track, keep: impl Fn(&Shot) -> bool) -> Vec<Pass> {
-    let kept = |pass: &Pass| Pass::new(pass.campaign, pass.shots.iter().copied().filter(&keep).collect());
-    track.passes.iter().map(kept).filter(|pass| !pass.shots.is_empty()).collect()
+    track.passes.iter().map(|pass| pass.filtered(&keep)).filter(|pass| !pass.shots.is_empty()).collect()
 }
 
 /// The rates of all blocks, given in order, with each track's together again.

@@ -41,11 +41,12 @@ pub(crate) fn for_each(
 fn by_segment(line: &Line<'_>, settings: &DhdtSettings, tally: &mut Tally) -> (Vec<Observation>, Vec<usize>) {
     let mut placed: Vec<(usize, Observation)> =
         Vec::with_capacity(line.passes.iter().map(|pass| pass.shots.len()).sum());
-    for (pass, shots) in line.passes.iter().map(|pass| &pass.shots).enumerate() {
-        for &shot in shots {
+    for (pass, flown) in line.passes.iter().enumerate() {
+        for (index, &shot) in flown.shots.iter().enumerate() {
             let [along_m, across_m] = line.place_m(&shot);
             if across_m.abs() <= settings.max_offset_m {
-                placed.push(((along_m / settings.segment_m) as usize, Observation { shot, pass, across_m }));
+                let observation = Observation { shot, pass, across_m, sigma_m: flown.sigma_m(index) };
+                placed.push(((along_m / settings.segment_m) as usize, observation));
             } else {
                 tally.shots_off_track += 1;
             }

@@ -16,6 +16,10 @@ const SAME_TIME_S: f64 = 600.0;
 const MAX_RESCALING: f64 = 2.0;
 /// The set of outliers nearly always settles in two.
 const MAX_ROUNDS: usize = 6;
+/// Heights have errors of about this size beyond those that their products state.
+const UNSTATED_M: f32 = 0.05;
+/// A pass whose error is over four times the least says too little to be in a series.
+const LEAST_SCALE_IN_SERIES: f64 = 0.25;
 
 /// A height, and which pass it came from.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +28,8 @@ pub(crate) struct Observation {
     pub(crate) pass: usize,
     /// Its distance to the left of the reference track, for methods that have one.
     pub(crate) across_m: f64,
+    /// The error that its product states; NaN if none.
+    pub(crate) sigma_m: f32,
 }
 
 /// One equation. Its first term is 1, and its last three are [`time_terms`].
@@ -34,11 +40,13 @@ pub(crate) struct Row<const N: usize> {
     /// Where, when and how high it was observed. Rows of one pass are adjacent.
     pub(crate) source: Observation,
     pub(crate) is_outlier: bool,
+    /// The root of its weight: the least stated error among the rows, over its own.
+    scale: f64,
 }
 
 impl<const N: usize> Row<N> {
     pub(crate) fn new(terms: [f64; N], value_m: f64, source: Observation) -> Self {
-        Self { terms, value_m, source, is_outlier: false }
+        Self { terms, value_m, source, is_outlier: false, scale: 1.0 }
     }
 }
 
@@ -74,6 +82,7 @@ pub(crate) fn fit_with_offsets<const N: usize>(
     offsets: usize,
     settings: &DhdtSettings,
 ) -> Result<(Trend, [f64; N]), Refusal> {
+    weigh(rows);
     let mut fit = Fit::of(rows, offsets, settings)?;
     if let Some(&sigmas) = settings.outlier_sigmas.on() {
         for _ in 0..MAX_ROUNDS {
@@ -84,6 +93,18 @@ pub(crate) fn fit_with_offsets<const N: usize>(
         }
     }
     Ok((fit.trend(rows, within_pass, settings)?, fit.solution.coefficients))
+}
+
+/// Weights the rows by their inverse variances, where those are stated. The others count as the usual one does.
+fn weigh<const N: usize>(rows: &mut [Row<N>]) {
+    let error_m = |row: &Row<N>| f64::from(row.source.sigma_m.hypot(UNSTATED_M));
+    let mut stated_m: Vec<f64> =
+        rows.iter().filter(|row| !row.source.sigma_m.is_nan()).map(error_m).collect();
+    let Some(least_m) = stated_m.iter().copied().reduce(f64::min) else { return };
+    let usual_m = median(&mut stated_m);
+    for row in rows {
+        row.scale = least_m / if row.source.sigma_m.is_nan() { usual_m } else { error_m(row) };
+    }
 }
 
 fn kept<const N: usize>(rows: &[Row<N>]) -> impl Iterator<Item = &Row<N>> {
@@ -104,8 +125,8 @@ impl<const N: usize> Fit<N> {
         let mut normal = Normal::default();
         let (mut count, mut passes, mut last_pass) = (0, 0, usize::MAX);
         let (mut first_s, mut last_s, mut times, mut latest_s) = (f64::MAX, f64::MIN, 0, f64::MIN);
-        for Row { terms, value_m, source, .. } in kept(rows) {
-            normal.add(terms, *value_m);
+        for Row { terms, value_m, source, scale, .. } in kept(rows) {
+            normal.add(&terms.map(|term| term * scale), value_m * scale);
             count += 1;
             passes += usize::from(source.pass != std::mem::replace(&mut last_pass, source.pass));
             times += usize::from(
@@ -129,7 +150,8 @@ impl<const N: usize> Fit<N> {
             }
         };
         // The spread of times that are even over a span is its square over 12.
-        if offsets > 0 && 12.0 * time_spread / (count as f64) < (0.5 * settings.min_span_yr).powi(2).max(1e-6)
+        if offsets > 0
+            && 12.0 * time_spread / normal.product(0, 0) < (0.5 * settings.min_span_yr).powi(2).max(1e-6)
         {
             return Err(Refusal::Confounded);
         }
@@ -157,7 +179,7 @@ impl<const N: usize> Fit<N> {
     /// Judges every row afresh, since a large outlier drags sound neighbours out with it at
     /// first. Returns whether any verdict changed.
     fn mark_outliers(&self, rows: &mut [Row<N>], sigmas: f64, min_noise_m: f64) -> bool {
-        let sizes_m: Vec<f64> = rows.iter().map(|row| self.residual_m(row).abs()).collect();
+        let sizes_m: Vec<f64> = rows.iter().map(|row| row.scale * self.residual_m(row).abs()).collect();
         // A fit absorbs part of the scatter, the more so the fewer rows it has to spare.
         let absorbed = (self.count as f64 / (self.count - self.solution.rank()) as f64).sqrt();
         let limit_m = sigmas * min_noise_m.max(SIGMA_PER_MAD * absorbed * median(&mut sizes_m.clone()));
@@ -192,7 +214,11 @@ impl<const N: usize> Fit<N> {
                 group: (time_s / 3000.0) as i32 as u32,
             })
         };
-        rows.chunk_by(|a, b| a.source.pass == b.source.pass).filter_map(anomaly).collect()
+        let passes = rows.chunk_by(|a, b| a.source.pass == b.source.pass);
+        passes
+            .filter(|pass| pass.iter().any(|row| row.scale >= LEAST_SCALE_IN_SERIES))
+            .filter_map(anomaly)
+            .collect()
     }
 
     fn trend(&self, rows: &[Row<N>], within_pass: usize, settings: &DhdtSettings) -> Result<Trend, Refusal> {
@@ -200,7 +226,7 @@ impl<const N: usize> Fit<N> {
         for pass in rows.chunk_by(|a, b| a.source.pass == b.source.pass) {
             let (mut sum_m, mut count) = (0.0, 0.0_f64);
             for row in kept(pass) {
-                let (residual_m, shot) = (self.residual_m(row), row.source.shot);
+                let (residual_m, shot) = (row.scale * self.residual_m(row), row.source.shot);
                 (sum_m, count, squares_m2) =
                     (sum_m + residual_m, count + 1.0, squares_m2 + residual_m * residual_m);
                 centre_m = [centre_m[0] + shot.x_m, centre_m[1] + shot.y_m, centre_m[2] + shot.height_m];

@@ -39,6 +39,7 @@ impl Kind {
             return Ok(Self::ClassicNetcdf);
         }
         let text = crate::text::decode(&head).trim_start().to_lowercase();
+        crate::stand_in::refuse(&text).map_err(|error| error.in_file(path))?;
         let binary = text.chars().any(|c| c < '\t');
         let for_gdal = ["{", "<", "ncols", "dsaa"].iter().any(|start| text.starts_with(start));
         Ok(if binary || for_gdal { Self::Other } else { Self::Text })

@@ -1,17 +1,25 @@
 //! Every file format that icemass reads or writes, through GDAL, PROJ, NetCDF and HDF5.
 
 pub mod cf;
+mod coding;
 mod crs;
 pub mod cube;
 mod gdal_support;
 pub mod hdf;
 mod kind;
+mod lattice;
 mod line;
-mod netcdf_support;
+mod mesh;
 mod outlines;
+mod packed;
+pub mod parquet;
+pub mod pattern;
 mod raster;
 pub mod record;
+pub mod sentinel;
+mod shapes;
 mod source;
+mod stand_in;
 pub mod text;
 pub mod write;
 
@@ -19,5 +27,6 @@ pub use crs::{Crs, Transform, true_cell_areas_m2};
 pub use kind::Kind;
 pub use line::read_line;
 pub use outlines::{Purpose, read_outlines};
-pub use raster::{Quantity, Raster};
+pub use packed::Unpacked;
+pub use raster::{Quantity, Raster, RegionMean};
 pub use source::{FieldSource, RegionSource};

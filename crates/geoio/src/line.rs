@@ -2,26 +2,15 @@
 
 use crate::source::choose_crs;
 use crate::text::Numeric;
-use crate::{Crs, Kind, gdal_support};
+use crate::{Crs, Kind, Unpacked, gdal_support, shapes};
 use gdal::GdalOpenFlags;
-use gdal::vector::{Geometry, LayerAccess};
+use gdal::vector::LayerAccess;
 use icemass_core::{Error, Result};
 use std::path::Path;
 
-fn lines(geometry: &Geometry) -> Vec<Vec<[f64; 2]>> {
-    let mut points = Vec::new();
-    match geometry.geometry_name().as_str() {
-        "LINESTRING" => {
-            geometry.get_points(&mut points);
-            vec![points.into_iter().map(|(x, y, _)| [x, y]).collect()]
-        }
-        _ => (0..geometry.geometry_count()).flat_map(|part| lines(&geometry.get_geometry(part))).collect(),
-    }
-}
-
 /// The corners of the one line in a vector file or in text, in the projection `crs`. `given` overrides the file's own CRS.
 pub fn read_line(path: &Path, given: Option<&str>, crs: &Crs) -> Result<Vec<[f64; 2]>> {
-    let read = || {
+    let read = |path: &Path| {
         let (mut found, own) = if Kind::of(path)? == Kind::Text {
             let rows = Numeric::<2>::read(path, "the x and y of a point on the line", None)?.rows;
             // Small numbers may be degrees or kilometres; large ones can only be metres.
@@ -33,7 +22,7 @@ pub fn read_line(path: &Path, given: Option<&str>, crs: &Crs) -> Result<Vec<[f64
             for mut layer in dataset.iter().flat_map(|dataset| dataset.layers()) {
                 own = own.or_else(|| Crs::of(&layer.spatial_ref()?));
                 found.extend(
-                    layer.features().flat_map(|feature| feature.geometry().map_or(Vec::new(), lines)),
+                    layer.features().flat_map(|feature| feature.geometry().map_or(Vec::new(), shapes::lines)),
                 );
             }
             (found, own)
@@ -58,5 +47,5 @@ pub fn read_line(path: &Path, given: Option<&str>, crs: &Crs) -> Result<Vec<[f64
                 Error::input("has points that its CRS cannot place on the run's map", "Check `--crs`")
             })
     };
-    read().map_err(|error: Error| error.in_file(path))
+    Unpacked::one(path, None)?.read(read)
 }

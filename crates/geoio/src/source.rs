@@ -4,15 +4,16 @@ use crate::Crs;
 use icemass_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// A raster, or text with columns of longitude, latitude and value on a grid.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct FieldSource {
-    /// The file.
+    /// The file, or a glob of tiles.
     pub path: PathBuf,
-    /// The NetCDF variable, text column, or band name or number, where the file has several.
+    /// The NetCDF variable, as `name` or `group/name`, the text column, or the band, where the file has several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variable: Option<String>,
     /// The CRS, as an EPSG code, PROJ string or WKT. It overrides the file's own.
@@ -29,7 +30,7 @@ pub struct FieldSource {
 pub struct RegionSource {
     /// The file.
     pub path: PathBuf,
-    /// The NetCDF variable, band or vector layer, where the file has several.
+    /// The NetCDF variable, the band, the vector layer or the member of an archive, where the file has several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variable: Option<String>,
     /// The attribute that names each polygon, where there are several.
@@ -44,6 +45,34 @@ pub struct RegionSource {
     /// Only raster values of at least this are inside: 50 for a mask in percent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at_least: Option<f64>,
+    /// Only the polygons that pass all these tests are inside: `{FIELD: [a, b]}` or `{FIELD: {not: [a]}}`.
+    #[serde(default, rename = "where", skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) conditions: BTreeMap<String, Condition>,
+}
+
+/// The values that a field must have, or must not.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Condition {
+    AnyOf(Vec<String>),
+    NoneOf { not: Vec<String> },
+}
+
+impl Condition {
+    pub(crate) fn listed(&self) -> &[String] {
+        let (Self::AnyOf(listed) | Self::NoneOf { not: listed }) = self;
+        listed
+    }
+
+    pub(crate) fn holds(&self, value: Option<&str>) -> bool {
+        let is_listed = value.is_some_and(|value| self.listed().iter().any(|other| same_value(other, value)));
+        is_listed == matches!(self, Self::AnyOf(_))
+    }
+}
+
+/// `5` and `5.0` are the same value.
+pub(crate) fn same_value(a: &str, b: &str) -> bool {
+    a == b || a.parse::<f64>().is_ok_and(|number| Ok(number) == b.parse())
 }
 
 impl FieldSource {
@@ -59,11 +88,9 @@ impl RegionSource {
         Self { path: path.into(), ..Self::default() }
     }
 
-    /// Whether `values` lets this name in. `5` and `5.0` are the same name.
+    /// Whether `values` lets this name in.
     pub(crate) fn selects(&self, name: &str) -> bool {
-        let same =
-            |value: &String| value == name || value.parse::<f64>().is_ok_and(|v| Ok(v) == name.parse());
-        self.values.as_ref().is_none_or(|values| values.iter().any(same))
+        self.values.as_ref().is_none_or(|values| values.iter().any(|value| same_value(value, name)))
     }
 }
 
@@ -71,11 +98,20 @@ impl RegionSource {
 pub(crate) fn choose_crs(given: Option<&str>, own: impl FnOnce() -> Option<Crs>) -> Result<Crs> {
     match given {
         Some(definition) => Crs::parse(definition),
-        None => own().ok_or_else(|| {
-            Error::input(
-                "has no CRS",
-                "Give one beside its path in the config, as in `{path: ..., crs: \"EPSG:3413\"}`",
-            )
-        }),
+        None => own().ok_or_else(Crs::missing),
     }
+}
+
+/// The error for a variable that is absent, or that the config's `key` must name and does not.
+pub(crate) fn which_variable(asked: Option<&str>, kind: &str, key: &str, present: &[String]) -> Error {
+    const SHOWN: usize = 60;
+    let is_in_group = |name: &str| present.iter().any(|full| full.ends_with(&format!("/{name}")));
+    let cause = match asked {
+        Some(name) if is_in_group(name) => format!("has `{name}` in several groups"),
+        Some(name) => format!("has no {kind} `{name}`"),
+        None => format!("has {} {kind}s", present.len()),
+    };
+    let more = if present.len() > SHOWN { ", and more" } else { "" };
+    let choices = present[..present.len().min(SHOWN)].join(", ");
+    Error::input(cause, format!("Set `{key}` beside its path in the config to one of: {choices}{more}"))
 }

@@ -24,6 +24,9 @@ pub(crate) struct Findings {
     /// The main one first.
     pub(crate) solutions: Vec<Solution>,
     pub(crate) files_skipped: usize,
+    /// Whether the rates came as a map, which may be finer than the cells.
+    #[serde(default)]
+    pub(crate) is_from_map: bool,
 }
 
 /// One set of rates, and all that follows from them.

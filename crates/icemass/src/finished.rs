@@ -5,11 +5,11 @@
 
 use crate::findings::{Findings, Solution};
 use crate::region::Region;
-use crate::stages;
+use crate::{Config, stages};
 use icemass_core::{Error, Result};
-use icemass_geoio::record;
 use icemass_geoio::write::Staging;
-use icemass_mass::{Balance, Totals};
+use icemass_geoio::{Quantity, Raster, RegionSource, record};
+use icemass_mass::{Balance, Cell, Totals};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -44,6 +44,42 @@ impl Finished {
         balance.ok_or_else(|| {
             Error::input("the run stopped before its `grid` stage", "Run it again without `--until`")
         })
+    }
+
+    /// Shares its ice among other basins. A map of rates is summed over those anew, if it is still as it was.
+    pub(crate) fn redivide(
+        &mut self,
+        folder: &Path,
+        basins: &RegionSource,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        self.region.redivide(basins, warnings)?;
+        let balance = self.findings.solutions.first_mut().and_then(|main| main.balance.as_mut());
+        let Some(balance) = balance.filter(|_| self.findings.is_from_map) else { return Ok(()) };
+        let grid_again = || {
+            let Config { product, .. } =
+                Config::unresolved(&folder.join("config.resolved.yaml"), &[]).ok()?;
+            let raster = Raster::read_over(
+                product.inputs.rate_grid.as_ref()?,
+                Quantity::HeightRate,
+                product.period().ok()?,
+            )
+            .ok()?;
+            stages::grid::given(&raster, &self.region, &mut Vec::new()).ok()
+        };
+        let is_same = |(cell, &rate): (&Cell, &f64)| {
+            let unbiased = if cell.bias_m_per_yr.is_nan() { rate } else { rate - cell.bias_m_per_yr };
+            (unbiased - cell.dhdt_m_per_yr).abs() < 1e-9 || (rate.is_nan() && cell.dhdt_m_per_yr.is_nan())
+        };
+        let again = grid_again().filter(|again| balance.cells.iter().zip(&again.dhdt_m_per_yr).all(is_same));
+        if again.is_none() {
+            warnings.push(
+                "the run's `rate_grid` has moved or changed, so basins that share a cell share its mean rate"
+                    .to_owned(),
+            );
+        }
+        balance.details = again.map_or(Vec::new(), |again| again.details);
+        Ok(())
     }
 
     /// Those of each method that has a grid.

@@ -1,11 +1,12 @@
 //! Opening everything but the altimetry, so that a wrong input stops a run before its long work.
 
-use crate::climate::Climate;
 use crate::config::Product;
+use crate::plausible;
 use crate::region::Region;
 use crate::stages::{self, elastic::Solid, firn::Firn, grid::Gridded};
+use icemass_climate::Climate;
 use icemass_core::{Error, Rates, Result};
-use icemass_geoio::{Quantity, Raster};
+use icemass_geoio::{FieldSource, Quantity, Raster};
 
 /// Fields have a value for each of the region's ice cells.
 pub(crate) struct Inputs {
@@ -34,11 +35,22 @@ pub(crate) struct Dem {
     pub(crate) cells_m: Vec<f64>,
 }
 
+/// Reads a raster, and passes on what there is to know of that.
+pub(crate) fn raster(source: &FieldSource, quantity: Quantity, warnings: &mut Vec<String>) -> Result<Raster> {
+    Raster::read(source, quantity).inspect(|raster| warnings.extend(raster.warnings()))
+}
+
 impl Dem {
-    pub(crate) fn open(product: &Product, region: &Region) -> Result<Option<Self>> {
-        let raster =
-            product.inputs.dem.as_ref().map(|source| Raster::read(source, Quantity::Height)).transpose()?;
-        raster.map(|raster| at_centres(&raster, region).map(|cells_m| Self { raster, cells_m })).transpose()
+    pub(crate) fn open(
+        product: &Product,
+        region: &Region,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Self>> {
+        let Some(source) = &product.inputs.dem else { return Ok(None) };
+        let raster = raster(source, Quantity::Height, warnings)?;
+        let dem = Self { cells_m: at_centres(&raster, region)?, raster };
+        warnings.extend(plausible::dem_alone(&dem));
+        Ok(Some(dem))
     }
 }
 
@@ -48,10 +60,11 @@ impl Inputs {
         let rate_grid = sources
             .rate_grid
             .as_ref()
-            .map(|source| Raster::read(source, Quantity::HeightRate))
+            .map(|source| Raster::read_over(source, Quantity::HeightRate, product.period()?))
             .transpose()?;
+        warnings.extend(rate_grid.iter().flat_map(Raster::warnings));
         let region = Region::open(product, rate_grid.as_ref(), warnings)?;
-        let dem = Dem::open(product, &region)?;
+        let dem = Dem::open(product, &region, warnings)?;
         warnings.extend(product.unused_inputs());
         Ok(Self {
             rates: sources
@@ -62,12 +75,12 @@ impl Inputs {
             rate_grid: rate_grid.map(|raster| stages::grid::given(&raster, &region, warnings)).transpose()?,
             ice_speed: (sources.ice_speed.as_ref())
                 .map(|source| {
-                    Raster::read(source, Quantity::Speed)
+                    raster(source, Quantity::Speed, warnings)
                         .and_then(|raster| at_centres(&raster, &region).map(|_| raster))
                 })
                 .transpose()?,
             published: sources.published.iter().map(|source| source.read(warnings)).collect::<Result<_>>()?,
-            is_above_line: stages::firn::above_line(product, dem.as_ref(), &region)?,
+            is_above_line: stages::firn::above_line(product, dem.as_ref(), &region, warnings)?,
             firn: settings
                 .firn
                 .on()
@@ -85,7 +98,7 @@ impl Inputs {
                 .transpose()?,
             climate: (sources.climate.as_ref().filter(|_| product.wants_amplitudes()))
                 .map(|source| {
-                    Climate::read(
+                    stages::firn::climate(
                         source,
                         &settings.firn.on().cloned().unwrap_or_default(),
                         Some(&region),

@@ -8,13 +8,13 @@
 //! ```
 
 mod cli;
-mod climate;
 mod config;
 mod execution;
 mod fetch;
 mod findings;
 mod finished;
 mod inputs;
+mod plausible;
 mod products;
 mod published;
 mod region;

@@ -51,8 +51,9 @@ fn dresden(path: &Path) -> Result<Vec<[f64; 3]>> {
     }
 }
 
-fn table(path: &Path) -> Result<Vec<[f64; 3]>> {
+fn table(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<[f64; 3]>> {
     let table = Table::read(path, &NAMES, COLUMNS)?;
+    warnings.extend(table.warnings());
     let times_s = table.instants_s(table.require(NAMES[0], COLUMNS)?, None)?;
     let masses_gt = table.numbers(table.require(NAMES[1], COLUMNS)?)?;
     // IMBIE's sigma adds up from 1992, and says nothing of a change within a few years.
@@ -63,7 +64,7 @@ fn table(path: &Path) -> Result<Vec<[f64; 3]>> {
 impl PublishedSource {
     pub(crate) fn read(&self, warnings: &mut Vec<String>) -> Result<Curve> {
         let is_dresden = text::head(&self.path)?.contains("dm region1 [kg]");
-        let mut points = if is_dresden { dresden(&self.path) } else { table(&self.path) }
+        let mut points = if is_dresden { dresden(&self.path) } else { table(&self.path, warnings) }
             .map_err(|error| error.in_file(&self.path))?;
         let gaps = points.iter().filter(|[year, gt, _]| year.is_nan() || gt.is_nan()).count();
         warnings.extend(

@@ -1,8 +1,9 @@
 //! Where a run takes place: its projection, grid, ice and basins.
 
 use crate::config::Product;
+use icemass_climate::Ice;
 use icemass_core::units::{M_PER_KM, M2_PER_KM2};
-use icemass_core::{Basins, Error, Extent, Grid, Outline, Regions, Result};
+use icemass_core::{Basins, Error, Extent, Grid, Outline, Regions, Result, a_few};
 use icemass_geoio::{Crs, Purpose, Raster, RegionSource, read_outlines, true_cell_areas_m2};
 use std::collections::BTreeSet;
 
@@ -10,6 +11,8 @@ use std::collections::BTreeSet;
 const WHOLE: &str = "region";
 /// Less area than this is not worth a warning.
 const NEGLIGIBLE_M2: f64 = 1e6;
+/// Outlines are followed this finely across the pixels of a map of rates.
+const STRIPS_PER_PIXEL: f64 = 4.0;
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct Region {
@@ -62,8 +65,11 @@ impl Region {
         let named = basins.unwrap_or_else(|| {
             ice.iter().map(|outline| Outline { name: WHOLE.to_owned(), ..outline.clone() }).collect()
         });
-        let frame = Regions::new(&[Outline::of_extent(WHOLE, window.unwrap_or(grid.extent()))], grid);
-        let ice = Regions::new(if mask.is_some() { &ice } else { &named }, grid).within(&frame);
+        let strip_m = rate_grid.map_or(f64::INFINITY, |raster| raster.pixel_m() / STRIPS_PER_PIXEL);
+        let frame =
+            Regions::in_strips(&[Outline::of_extent(WHOLE, window.unwrap_or(grid.extent()))], grid, strip_m);
+        let ice =
+            Regions::in_strips(if mask.is_some() { &ice } else { &named }, grid, strip_m).within(&frame);
         let (outlines, basins) = share_out(&named, &ice, &crs, grid, warnings)?;
         let shares = if mask.is_some() {
             true_basins(&crs, &grid, &ice, &mut Vec::new())?.shares
@@ -82,7 +88,7 @@ impl Region {
         self.drawn = read_outlines(source, Purpose::Basins, &self.crs, warnings)?;
         (self.outlines, self.basins) = share_out(&self.drawn, &self.ice, &self.crs, self.grid, warnings)
             .map_err(|error| error.in_file(&source.path))?;
-        let outside_m2 = Regions::new(&self.drawn, self.grid).area_m2() - self.outlines.area_m2();
+        let outside_m2 = self.ice.alike(&self.drawn).area_m2() - self.outlines.area_m2();
         warnings.extend((outside_m2 > NEGLIGIBLE_M2).then(|| {
             format!(
                 "at least {:.0} km² of these basins are outside the run's ice, and are in no total",
@@ -100,6 +106,18 @@ impl Region {
     /// The longitudes and latitudes of those centres.
     pub(crate) fn lon_lat_deg(&self) -> Result<Vec<[f64; 2]>> {
         Ok(self.crs.to(&Crs::lon_lat())?.apply(&self.centres_m()))
+    }
+
+    pub(crate) fn is_southern(&self) -> Result<bool> {
+        Ok(self.crs.to(&Crs::lon_lat())?.apply(&[self.grid.centre_m(self.cells[0])])[0][1] < 0.0)
+    }
+
+    /// Has `read` read a climate for its cells.
+    pub(crate) fn as_ice<T>(&self, reach_km: Option<f64>, read: impl FnOnce(&Ice<'_>) -> T) -> T {
+        let describe = |positions: &[usize]| {
+            self.describe(&positions.iter().map(|&position| self.cells[position]).collect::<Vec<_>>())
+        };
+        read(&Ice { crs: &self.crs, centres_m: &self.centres_m(), reach_km, describe: &describe })
     }
 
     /// Some cells in words, given in order: their number, their ice and their basins.
@@ -138,7 +156,7 @@ fn share_out(
             "Rename it, or choose another `field`",
         ));
     }
-    let outlines = Regions::new(named, grid).within(ice);
+    let outlines = ice.alike(named).within(ice);
     for (area_m2, what) in [
         (outlines.overlap_m2(), "lie in more than one basin, and count once, in the first by name"),
         (ice.area_m2() - outlines.area_m2(), "of the ice mask lie in no basin, and are in no total"),
@@ -179,9 +197,6 @@ fn warn_of_cut_basins(window: Extent, outlines: &[Outline], warnings: &mut Vec<S
     };
     let cut: BTreeSet<&str> = outlines.iter().filter(is_cut).map(|outline| outline.name.as_str()).collect();
     if !cut.is_empty() {
-        warnings.push(format!(
-            "only the ice inside `grid.extent_km` is counted of basins {}",
-            Vec::from_iter(cut).join(", ")
-        ));
+        warnings.push(format!("only the ice inside `grid.extent_km` is counted of basins {}", a_few(cut)));
     }
 }

@@ -8,7 +8,7 @@ use crate::stages::{self, Context};
 use crate::{Config, Stage, Summary, products};
 use icemass_core::{Error, Progress, Result};
 use icemass_geoio::write::Staging;
-use rayon::prelude::*;
+use icemass_ingest::{Rehearsal, Selection};
 
 const STORED: [&str; 7] = ["ingest", "dhdt", "grid", "firn", "elastic", "bootstrap", "amplitudes"];
 
@@ -36,16 +36,21 @@ impl Options<'_> {
     }
 }
 
-/// Opens every input and computes nothing. Returns the warnings so far.
+/// Opens every input, tests them against physics and each other, and computes nothing. Returns the warnings so far.
 pub fn check(config: &Config) -> Result<Vec<String>> {
     let (product, mut warnings) = (&config.product, Vec::new());
     let mut check = || {
         require_stages(product, Stage::Report)?;
-        Inputs::open(product, &mut warnings)?;
+        let Inputs { region, dem, .. } = Inputs::open(product, &mut warnings)?;
         let (settings, sources) =
             (product.stages.ingest.on().cloned().unwrap_or_default(), &product.inputs.altimetry);
-        let failures: Vec<Error> =
-            sources.par_iter().filter_map(|source| icemass_ingest::check(source, &settings).err()).collect();
+        let selection = Selection { crs: &region.crs, ice: &region.ice, period: product.period()? };
+        let Rehearsal { failures, warnings: notes, samples_m, .. } =
+            icemass_ingest::rehearse(sources, &selection, &settings)?;
+        warnings.extend(stages::ingest::counted(&notes));
+        if let Some(dem) = &dem {
+            warnings.extend(crate::plausible::dem_against_shots(dem, &region, &samples_m)?);
+        }
         if settings.skip_unreadable && failures.len() < sources.len() {
             warnings.extend(failures.iter().map(|error| format!("a run would skip {error}")));
             return Ok(());

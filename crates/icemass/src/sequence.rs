@@ -112,6 +112,7 @@ impl Sequence<'_> {
     fn adopt_rates(&mut self, inputs: &mut Inputs, gridded: Option<&mut Gridded>) -> Result<Solution> {
         let (run, mut rates) = (self.run, inputs.rates.take());
         self.epochs = epochs(run, inputs)?;
+        self.findings.is_from_map = gridded.is_some();
         if let Some(bias) =
             run.due(Stage::Bias, &run.product.stages.bias).map(BiasSettings::bias).transpose()?
         {
@@ -206,6 +207,7 @@ impl Sequence<'_> {
         let mut balance = Balance::new(inputs.region.grid, cells);
         (balance.firn_errors_m_per_yr, balance.weather) =
             (self.findings.firn.errors_m_per_yr.clone(), self.findings.firn.weather.clone());
+        balance.details.clone_from(&gridded.details);
         balance.mass = run.due(Stage::Mass, &settings.mass).cloned();
         if let Some((bootstrap, gridding)) = run.due(Stage::Bootstrap, &settings.bootstrap).zip(gridding) {
             let (drawn, own): ((Vec<Resampled>, Vec<Resampled>), Vec<String>) =

@@ -2,7 +2,7 @@
 
 use crate::{Culling, Reason};
 use icemass_core::time::format_instant;
-use icemass_core::{Campaign, Pass, Shot, Shots, Track, natural_order};
+use icemass_core::{Campaign, Pass, Sensor, Shot, Shots, Track, natural_order};
 use std::collections::BTreeMap;
 
 /// Shots this far apart in time are on different passes. An orbit takes about 100 minutes.
@@ -10,6 +10,15 @@ const PASS_GAP_S: f64 = 600.0;
 /// Shots this close in both time and place are copies, perhaps rounded differently.
 const SAME_TIME_S: f64 = 1e-3;
 const SAME_PLACE_M: f64 = 1.0;
+/// Releases of ICESat-2 place one segment a few metres apart, and the next is 20 m away.
+const SAME_SEGMENT_M: f64 = 5.0;
+
+/// A shot, and the error that its product states; NaN if none.
+#[derive(Clone, Copy)]
+pub(crate) struct Measured {
+    pub(crate) shot: Shot,
+    pub(crate) sigma_m: f32,
+}
 
 /// The shots that one file has of one track in one campaign.
 pub(crate) struct Piece {
@@ -17,12 +26,12 @@ pub(crate) struct Piece {
     pub(crate) campaign: Option<Campaign>,
     /// Shots of different strands are never in one pass.
     pub(crate) strand: u8,
-    pub(crate) shots: Vec<Shot>,
+    pub(crate) shots: Vec<Measured>,
 }
 
 /// Joins pieces. Of the duplicates that it removes, it counts those at places that pass `counts`.
 pub(crate) fn assemble(pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool) -> (Shots, Culling) {
-    let mut joined: BTreeMap<(String, Option<Campaign>, u8), Vec<Shot>> = BTreeMap::new();
+    let mut joined: BTreeMap<(String, Option<Campaign>, u8), Vec<Measured>> = BTreeMap::new();
     for Piece { track, campaign, strand, mut shots } in pieces {
         let all = joined.entry((track, campaign, strand)).or_default();
         if all.is_empty() { *all = shots } else { all.append(&mut shots) }
@@ -30,21 +39,20 @@ pub(crate) fn assemble(pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool) ->
     let (mut by_track, mut culling) = (BTreeMap::<String, Vec<Pass>>::new(), Culling::default());
     for ((track, campaign, _), mut shots) in joined {
         in_flight_order(&mut shots);
-        shots.dedup_by(|a, b| {
+        shots.dedup_by(|Measured { shot: a, .. }, Measured { shot: b, .. }| {
+            let same_m = if a.sensor == Sensor::Icesat2 { SAME_SEGMENT_M } else { SAME_PLACE_M };
             let is_copy = a.time_s - b.time_s < SAME_TIME_S
-                && (a.x_m - b.x_m).abs() < SAME_PLACE_M
-                && (a.y_m - b.y_m).abs() < SAME_PLACE_M;
+                && (a.x_m - b.x_m).abs() < same_m
+                && (a.y_m - b.y_m).abs() < same_m;
             if is_copy && counts([a.x_m, a.y_m]) {
                 culling.of(campaign).dropped[Reason::Duplicate as usize] += 1;
             }
             is_copy
         });
-        let passes = if shots.is_sorted_by(same_pass) {
-            vec![shots]
-        } else {
-            shots.chunk_by(same_pass).map(<[Shot]>::to_vec).collect()
-        };
-        by_track.entry(track).or_default().extend(passes.into_iter().map(|shots| Pass::new(campaign, shots)));
+        by_track
+            .entry(track)
+            .or_default()
+            .extend(shots.chunk_by(same_pass).map(|shots| pass(campaign, shots)));
     }
     let mut tracks = Vec::new();
     for (name, mut passes) in by_track {
@@ -64,11 +72,21 @@ pub(crate) fn assemble(pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool) ->
     (Shots { tracks }, culling)
 }
 
-pub(crate) fn in_flight_order(shots: &mut [Shot]) {
-    let rest = |shot: &Shot| ([shot.x_m, shot.y_m, shot.height_m].map(f64::to_bits), shot.is_ascending);
-    shots.sort_by(|a, b| a.time_s.total_cmp(&b.time_s).then_with(|| rest(a).cmp(&rest(b))));
+fn pass(campaign: Option<Campaign>, measured: &[Measured]) -> Pass {
+    let pass = Pass::new(campaign, measured.iter().map(|each| each.shot).collect());
+    if measured.iter().all(|each| each.sigma_m.is_nan()) {
+        return pass;
+    }
+    pass.with_sigmas_m(measured.iter().map(|each| each.sigma_m).collect())
 }
 
-pub(crate) fn same_pass(a: &Shot, b: &Shot) -> bool {
-    b.time_s - a.time_s < PASS_GAP_S
+pub(crate) fn in_flight_order(shots: &mut [Measured]) {
+    let rest = |Measured { shot, sigma_m }: &Measured| {
+        ([shot.x_m, shot.y_m, shot.height_m].map(f64::to_bits), shot.is_ascending, sigma_m.to_bits())
+    };
+    shots.sort_by(|a, b| a.shot.time_s.total_cmp(&b.shot.time_s).then_with(|| rest(a).cmp(&rest(b))));
+}
+
+pub(crate) fn same_pass(a: &Measured, b: &Measured) -> bool {
+    b.shot.time_s - a.shot.time_s < PASS_GAP_S
 }

@@ -1,8 +1,8 @@
 //! Reading a few files into one file of shots, sorted by block so that any block can be read alone.
 
-use crate::assemble::Piece;
+use crate::assemble::{Measured, Piece};
 use crate::cull::{Account, cull};
-use crate::{AltimetrySource, IngestSettings, Selection, missions};
+use crate::{AltimetrySource, IngestSettings, Selection, open};
 use icemass_core::{Block, Campaign, Error, Result, Sensor, Shot};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -12,8 +12,10 @@ use std::path::Path;
 
 /// The shots this near a block's edge are kept apart, so that its neighbours need not read the rest for their margins.
 pub(crate) const RIM_M: f64 = 2000.0;
-/// Four doubles, the backscatter, and a byte for the sensor and the direction.
-pub(crate) const SHOT_BYTES: usize = 37;
+/// Four doubles, the backscatter, a byte for the sensor and the direction, and one for the sigma.
+pub(crate) const SHOT_BYTES: usize = 38;
+/// Sigmas are kept to 3%, in this many steps to each doubling from a millimetre. Zero stands for none.
+const SIGMA_STEPS: f32 = 12.0;
 
 /// The shots of one input file in the rim or the middle of one block.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -39,22 +41,29 @@ pub(crate) struct Filed {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Batch(pub(crate) Vec<Result<Filed>>);
 
-fn pack(shot: &Shot, bytes: &mut Vec<u8>) {
+fn pack(Measured { shot, sigma_m }: &Measured, bytes: &mut Vec<u8>) {
     let mut packed = [0; SHOT_BYTES];
     packed[..32].copy_from_slice(
         [shot.x_m, shot.y_m, shot.time_s, shot.height_m].map(f64::to_le_bytes).as_flattened(),
     );
     packed[32..36].copy_from_slice(&shot.backscatter_db.to_le_bytes());
     packed[36] = 2 * shot.sensor as u8 + u8::from(shot.is_ascending);
+    if *sigma_m > 0.0 {
+        packed[37] = (SIGMA_STEPS * (1e3 * sigma_m).log2()).round().max(1.0) as u8;
+    }
     bytes.extend_from_slice(&packed);
 }
 
-fn unpack(bytes: &[u8; SHOT_BYTES]) -> Shot {
+fn unpack(bytes: &[u8; SHOT_BYTES]) -> Measured {
     let [x_m, y_m, time_s, height_m] =
         std::array::from_fn(|field| f64::from_le_bytes(bytes.as_chunks().0[field]));
     let (backscatter_db, sensor) =
         (f32::from_le_bytes(bytes.as_chunks().0[8]), Sensor::ALL[usize::from(bytes[36] / 2)].0);
-    Shot { x_m, y_m, time_s, height_m, backscatter_db, sensor, is_ascending: bytes[36] % 2 == 1 }
+    let shot = Shot { x_m, y_m, time_s, height_m, backscatter_db, sensor, is_ascending: bytes[36] % 2 == 1 };
+    Measured {
+        shot,
+        sigma_m: if bytes[37] == 0 { f32::NAN } else { 1e-3 * (f32::from(bytes[37]) / SIGMA_STEPS).exp2() },
+    }
 }
 
 impl Chunk {
@@ -73,7 +82,7 @@ impl Chunk {
         let piece = |&(label, count): &(u32, u32)| {
             let ((track, campaign, strand), mut shots) =
                 (file.labels[label as usize].clone(), Vec::with_capacity(count as usize));
-            shots.extend(all.by_ref().take(count as usize).filter(&keep));
+            shots.extend(all.by_ref().take(count as usize).filter(|each| keep(&each.shot)));
             (!shots.is_empty()).then_some(Piece { track, campaign, strand, shots })
         };
         (crc32fast::hash(bytes) == self.checksum).then(|| self.pieces.iter().filter_map(piece).collect())
@@ -82,7 +91,7 @@ impl Chunk {
 
 /// One file's chunks, with their bytes.
 fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
-    let home = |shot: &Shot| {
+    let home = |Measured { shot, .. }: &Measured| {
         let block = Block::at([shot.x_m, shot.y_m]);
         (block, !block.extent(-RIM_M).contains([shot.x_m, shot.y_m]))
     };
@@ -122,13 +131,12 @@ impl Batch {
             0,
         ));
         let read = |source: &AltimetrySource| {
-            let (pieces, account) = match missions::read(source, settings)
-                .and_then(|records| cull(records, selection, &campaigns))
-            {
-                Ok(culled) => culled,
-                Err(error) if error.is_input() => return Ok(Err(error.in_file(&source.path))),
-                Err(error) => return Err(error),
-            };
+            let (pieces, account) =
+                match open::read(source, settings).and_then(|records| cull(records, selection, &campaigns)) {
+                    Ok(culled) => culled,
+                    Err(error) if error.is_input() => return Ok(Err(error.in_file(&source.path))),
+                    Err(error) => return Err(error),
+                };
             let (sorted, mut chunks) = (sort_into_blocks(&pieces), Vec::new());
             let (file, offset) = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
             for (chunk, bytes) in sorted {

@@ -1,7 +1,9 @@
 //! Keeping one file's sound shots on the ice in the period.
 
-use crate::assemble::Piece;
+use crate::assemble::{Measured, Piece};
 use crate::direction::mark_directions;
+use crate::edition::Edition;
+use crate::places::refuse_kilometres;
 use crate::records::{NO_TRACK, Positions, Records, mean_minus_tide_free_m};
 use crate::{Culling, Reason};
 use icemass_core::time::Period;
@@ -9,6 +11,10 @@ use icemass_core::{Campaign, Regions, Result, Sensor, Shot};
 use icemass_geoio::Crs;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// A file gives this many samples, and one more for each `SHOTS_PER_SAMPLE`.
+const MIN_SAMPLES: usize = 16;
+const SHOTS_PER_SAMPLE: usize = 2000;
 
 /// Where and when a run wants shots.
 pub struct Selection<'a> {
@@ -25,6 +31,7 @@ pub struct Selection<'a> {
 pub(crate) struct Account {
     pub(crate) format: String,
     pub(crate) release: Option<u32>,
+    pub(crate) edition: Option<Edition>,
     pub(crate) is_simulated: bool,
     pub(crate) notes: Vec<String>,
     pub(crate) culling: Culling,
@@ -34,13 +41,15 @@ pub(crate) struct Account {
     pub(crate) ends: Vec<(f64, [f64; 2])>,
     /// Whether one of those would be on the ice with its coordinates swapped.
     pub(crate) seems_swapped: bool,
+    /// The x, y and height of some of its shots, spread evenly through them.
+    pub(crate) samples_m: Vec<[f64; 3]>,
 }
 
-fn project(records: &Records, crs: &Crs) -> Result<Vec<[f64; 2]>> {
-    Ok(match &records.positions {
-        Positions::LonLat => crs.project(&records.place)?,
-        Positions::Projected(Some(own)) => own.to(crs)?.apply(&records.place),
-        Positions::Projected(None) => records.place.clone(),
+fn project(places: &[[f64; 2]], positions: &Positions, crs: &Crs) -> Result<Vec<[f64; 2]>> {
+    Ok(match positions {
+        Positions::LonLat => crs.project(places)?,
+        Positions::Projected(Some(own)) => own.to(crs)?.apply(places),
+        Positions::Projected(None) => places.to_vec(),
     })
 }
 
@@ -72,7 +81,13 @@ pub(crate) fn cull(
     selection: &Selection<'_>,
     campaigns: &[Campaign],
 ) -> Result<(Vec<Piece>, Account)> {
-    let places_m = project(&records, selection.crs)?;
+    let to_map = |places: &[[f64; 2]]| project(places, &records.positions, selection.crs);
+    if records.may_be_km
+        && !matches!(&records.positions, Positions::Projected(Some(own)) if own.is_geographic())
+    {
+        refuse_kilometres(&records.place, to_map, selection.ice)?;
+    }
+    let places_m = to_map(&records.place)?;
     let fate = |index: usize| match records.campaign(index) {
         _ if !records.is_located(index) => Some(Reason::NoPosition),
         _ if !selection.period.contains(records.time_s[index]) => Some(Reason::Period),
@@ -87,7 +102,7 @@ pub(crate) fn cull(
         _ => records.flaw[index].or((records.track[index] == NO_TRACK).then_some(Reason::NoTrack)),
     };
     let mut culling = Culling::default();
-    let mut kept: BTreeMap<(u32, Option<Campaign>, u8), Vec<Shot>> = BTreeMap::new();
+    let mut kept: BTreeMap<(u32, Option<Campaign>, u8), Vec<Measured>> = BTreeMap::new();
     let strand = |index: usize| strand(records.sensor[index], records.beam.get(index).copied());
     let keys: Vec<_> = (0..places_m.len())
         .map(|index| (records.track[index], records.campaign(index), strand(index)))
@@ -101,20 +116,21 @@ pub(crate) fn cull(
         for (index, &place_m) in places_m.iter().enumerate().skip(start).take(run.len()) {
             match fate(index) {
                 Some(reason) => counts.dropped[reason as usize] += 1,
-                None => shots.push(Shot {
-                    backscatter_db: records.backscatter_db.get(index).map_or(f32::NAN, |&db| db as f32),
-                    sensor: records.sensor[index],
-                    ..Shot::new(
-                        place_m,
-                        records.time_s[index],
-                        records.height_m[index] + tide_m.get(index).unwrap_or(&0.0),
-                    )
-                }),
+                None => {
+                    let height_m = records.height_m[index] + tide_m.get(index).unwrap_or(&0.0);
+                    let stated = |values: &[f64]| values.get(index).map_or(f32::NAN, |&value| value as f32);
+                    let shot = Shot {
+                        backscatter_db: stated(&records.backscatter_db),
+                        sensor: records.sensor[index],
+                        ..Shot::new(place_m, records.time_s[index], height_m)
+                    };
+                    shots.push(Measured { shot, sigma_m: stated(&records.sigma_m) });
+                }
             }
         }
         start += run.len();
     }
-    let piece = |((track, campaign, strand), shots): ((u32, _, _), Vec<Shot>)| Piece {
+    let piece = |((track, campaign, strand), shots): ((u32, _, _), Vec<Measured>)| Piece {
         track: records.track_names[track as usize].clone(),
         campaign,
         strand,
@@ -131,21 +147,23 @@ fn account(records: Records, culling: Culling, pieces: &[Piece], selection: &Sel
     let by_time = |a: &usize, b: &usize| records.time_s[*a].total_cmp(&records.time_s[*b]);
     let ends = [located().min_by(by_time), located().max_by(by_time)].into_iter().flatten();
     let ends: Vec<_> = ends.map(|index| (records.time_s[index], records.place[index])).collect();
-    let swapped = Records {
-        place: ends.iter().map(|&(_, [a, b])| [b, a]).collect(),
-        positions: records.positions,
-        ..Records::default()
-    };
+    let swapped: Vec<[f64; 2]> = ends.iter().map(|&(_, [a, b])| [b, a]).collect();
+    let kept = culling.total().kept();
+    let every = (kept / (MIN_SAMPLES + kept / SHOTS_PER_SAMPLE)).max(1);
+    let samples = pieces.iter().flat_map(|piece| &piece.shots).step_by(every);
     let is_on_ice =
         |places_m: Vec<[f64; 2]>| places_m.into_iter().any(|place_m| selection.ice.at(place_m).is_some());
     Account {
         format: records.format,
         release: records.release,
+        edition: records.edition,
+        samples_m: samples.map(|Measured { shot, .. }| [shot.x_m, shot.y_m, shot.height_m]).collect(),
         is_simulated: records.is_simulated,
         notes: records.notes,
         culling,
         tracks: pieces.iter().map(|piece| piece.track.clone()).collect(),
         ends,
-        seems_swapped: pieces.is_empty() && project(&swapped, selection.crs).is_ok_and(is_on_ice),
+        seems_swapped: pieces.is_empty()
+            && project(&swapped, &records.positions, selection.crs).is_ok_and(is_on_ice),
     }
 }

@@ -101,6 +101,15 @@ impl Culling {
         other.0.iter().for_each(|(&campaign, counts)| self.of(campaign).add(counts));
     }
 
+    /// The same, with all that were kept counted as duplicates.
+    pub(crate) fn as_duplicates(&self) -> Self {
+        let mut all = self.clone();
+        for counts in all.0.values_mut() {
+            counts.dropped[Reason::Duplicate as usize] += counts.kept();
+        }
+        all
+    }
+
     /// The counts of each campaign, earliest first, after those of records in none.
     pub fn by_campaign(&self) -> impl Iterator<Item = (Option<Campaign>, Counts)> {
         self.0.iter().map(|(&campaign, &counts)| (campaign, counts))

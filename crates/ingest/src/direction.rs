@@ -1,6 +1,7 @@
 //! Whether each shot was flown northward or southward. Few products say.
 
-use crate::assemble::{Piece, in_flight_order, same_pass};
+use crate::assemble::{Measured, Piece, in_flight_order, same_pass};
+use icemass_core::statistics::regression;
 use icemass_core::{Result, Shot};
 use icemass_geoio::Crs;
 
@@ -18,13 +19,23 @@ pub(crate) fn mark_directions(pieces: &mut [Piece], crs: &Crs) -> Result<()> {
     };
     for piece in pieces {
         in_flight_order(&mut piece.shots);
-        let is_north = distance_m2(&piece.shots[0], poles_m[0]) < distance_m2(&piece.shots[0], poles_m[1]);
-        let to_pole_m2 = |shot: &Shot| distance_m2(shot, poles_m[usize::from(!is_north)]);
+        let is_north =
+            distance_m2(&piece.shots[0].shot, poles_m[0]) < distance_m2(&piece.shots[0].shot, poles_m[1]);
+        let to_pole_m2 = |each: &Measured| distance_m2(&each.shot, poles_m[usize::from(!is_north)]);
         for pass in piece.shots.chunk_by_mut(same_pass) {
             let last = pass.len() - 1;
+            // A swath has thousands of heights in each whole second, in no order.
+            let seconds = pass.chunk_by(|a, b| a.shot.time_s == b.shot.time_s).count();
+            if (2..=pass.len() / 10).contains(&seconds) {
+                let course: Vec<[f64; 2]> =
+                    pass.iter().map(|each| [each.shot.time_s, to_pole_m2(each)]).collect();
+                let nears_pole = regression(&course).0 < 0.0;
+                pass.iter_mut().for_each(|each| each.shot.is_ascending = nears_pole == is_north);
+                continue;
+            }
             for index in 0..=last {
                 let (before, after) = (&pass[index.saturating_sub(REACH)], &pass[last.min(index + REACH)]);
-                pass[index].is_ascending = (to_pole_m2(after) < to_pole_m2(before)) == is_north;
+                pass[index].shot.is_ascending = (to_pole_m2(after) < to_pole_m2(before)) == is_north;
             }
         }
     }

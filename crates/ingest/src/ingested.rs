@@ -3,9 +3,9 @@
 use crate::assemble::assemble;
 use crate::batch::{Chunk, Filed, RIM_M, SHOT_BYTES};
 use crate::cull::Account;
-use crate::{Batch, Culling, Reason, missions};
-use icemass_core::time::format_day;
-use icemass_core::{Block, Error, Result, Shot, Shots};
+use crate::survey::{Survey, nothing_kept};
+use crate::{Batch, Culling};
+use icemass_core::{Block, Result, Shot, Shots};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -21,6 +21,8 @@ pub struct Ingested {
     pub is_simulated: bool,
     /// What the user should know, and how often it came up.
     pub warnings: BTreeMap<String, usize>,
+    /// The x, y and height of some of the shots.
+    pub samples_m: Vec<[f64; 3]>,
     /// Each file, with the place in `paths` of its batch's shots.
     files: Vec<(Filed, usize)>,
     paths: Vec<PathBuf>,
@@ -38,25 +40,21 @@ impl Ingested {
             .flat_map(|(batch, place)| batch.0.into_iter().flatten().map(move |file| (file, place)))
             .collect();
         let accounts: Vec<&Account> = files.iter().map(|(file, _)| &file.account).collect();
-        refuse_copies(&accounts)?;
-        let (mut culling, mut warnings, mut blocks) =
-            (Culling::default(), BTreeMap::new(), BTreeMap::<Block, Vec<_>>::new());
-        for ((Filed { account, chunks, .. }, _), file) in files.iter().zip(0..) {
-            culling.add(&account.culling);
-            account.notes.iter().for_each(|note| *warnings.entry(note.clone()).or_default() += 1);
-            chunks
-                .iter()
-                .zip(0..)
-                .for_each(|(chunk, number)| blocks.entry(chunk.block).or_default().push((file, number)));
+        let Survey { culling, warnings, is_superseded, samples_m } = Survey::of(&accounts)?;
+        let (mut blocks, mut releases) = (BTreeMap::<Block, Vec<_>>::new(), BTreeSet::new());
+        for (file, (Filed { account, chunks, .. }, _)) in
+            files.iter().enumerate().filter(|(file, _)| !is_superseded[*file])
+        {
+            releases.extend(account.release);
+            for (chunk, number) in chunks.iter().zip(0..) {
+                blocks.entry(chunk.block).or_default().push((file as u32, number));
+            }
         }
         if blocks.is_empty() {
             return Err(nothing_kept(&accounts, &culling).in_file(first_source));
         }
-        let (releases, is_simulated) = (
-            accounts.iter().filter_map(|file| file.release).collect(),
-            accounts.iter().any(|file| file.is_simulated),
-        );
-        Ok(Self { culling, releases, is_simulated, warnings, files, paths, blocks })
+        let is_simulated = accounts.iter().any(|file| file.is_simulated);
+        Ok(Self { culling, releases, is_simulated, warnings, samples_m, files, paths, blocks })
     }
 
     /// The chunks that reach within a margin of a block, or without one all.
@@ -96,63 +94,4 @@ impl Ingested {
         }
         Ok(assemble(pieces, |place_m| block.is_none_or(|block| Block::at(place_m) == block)))
     }
-}
-
-/// ATL11 is made from ATL06, so both together would count each shot twice.
-fn refuse_copies(files: &[&Account]) -> Result<()> {
-    let [first, second] = [missions::ATL06, missions::ATL11].map(|format| {
-        files
-            .iter()
-            .filter(|file| file.format == format)
-            .flat_map(|file| &file.tracks)
-            .collect::<BTreeSet<_>>()
-    });
-    match first.intersection(&second).next() {
-        Some(track) => Err(Error::input(
-            format!("the track {track} comes both as ATL06 and as ATL11, which is made from it"),
-            "Give one of the two products",
-        )),
-        None => Ok(()),
-    }
-}
-
-/// Names the last test that any record reached, which is the one that left nothing.
-fn nothing_kept(files: &[&Account], culling: &Culling) -> Error {
-    let total = culling.total();
-    let drops = || Reason::ALL.into_iter().zip(total.dropped).filter(|(_, count)| *count > 0);
-    let ends = || files.iter().flat_map(|file| file.ends.iter().copied());
-    let (what, fix) = match drops().next_back().map(|((reason, _), _)| reason) {
-        Some(Reason::Period) => {
-            let [first, last] =
-                [f64::min, f64::max].map(|pick| format_day(ends().map(|end| end.0).fold(f64::NAN, pick)));
-            (
-                format!("is in the period: they run from {first} to {last}"),
-                "Change `period`, or correct `time_units` if those dates show a wrong epoch",
-            )
-        }
-        Some(Reason::Campaign) => {
-            ("is in the campaigns asked for".to_owned(), "Change `stages.ingest.campaigns`")
-        }
-        Some(Reason::OffIce) if files.iter().any(|file| file.seems_swapped) => (
-            "is on the ice of the region, but would be with latitude and longitude swapped".to_owned(),
-            "Swap them under `columns`",
-        ),
-        Some(Reason::OffIce) => {
-            let [east, north] = ends().next().unwrap_or_default().1;
-            (
-                format!("is on the ice of the region; one is at {east:.3}, {north:.3}"),
-                "Check `grid.crs`, `grid.extent_km`, `basins` and `mask`",
-            )
-        }
-        _ => {
-            let counts: Vec<String> = drops().map(|((_, name), count)| format!("{name} {count}")).collect();
-            (
-                format!("passes the culling ({})", counts.join(", ")),
-                "Check the data, or loosen the thresholds under `stages.ingest`",
-            )
-        }
-    };
-    let others =
-        if files.len() > 1 { format!(" in this and {} more files", files.len() - 1) } else { String::new() };
-    Error::input(format!("no shots are left: none of the {}{others} {what}", total.read), fix)
 }

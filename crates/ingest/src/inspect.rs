@@ -1,10 +1,11 @@
 //! What one altimetry file holds.
 
-use crate::records::NO_TRACK;
-use crate::{AltimetrySource, IngestSettings, missions};
+use crate::records::{NO_TRACK, Positions};
+use crate::{AltimetrySource, IngestSettings, open};
 use icemass_core::time::format_instant;
 use icemass_core::units::wrap_longitude;
 use icemass_core::{Campaign, Error, Extent, Result, Switch, natural_order};
+use icemass_geoio::Crs;
 use serde::Serialize;
 use std::collections::BTreeSet;
 
@@ -58,7 +59,7 @@ pub fn inspect(source: &AltimetrySource) -> Result<Inspection> {
     // A run never guesses an epoch, but a look at a file may, if it says so.
     let guessing = |error: Error| {
         let guess = AltimetrySource { time_units: Some(USUAL_TIME_UNITS.to_owned()), ..source.clone() };
-        let mut records = missions::read(&guess, &settings)
+        let mut records = open::read(&guess, &settings)
             .ok()
             .filter(|found| source.time_units.is_none() && found.format == "table")
             .ok_or(error)?;
@@ -67,7 +68,10 @@ pub fn inspect(source: &AltimetrySource) -> Result<Inspection> {
         ));
         Ok(records)
     };
-    let records = missions::read(source, &settings).or_else(guessing)?;
+    let mut records = open::read(source, &settings).or_else(guessing)?;
+    if let Positions::Projected(Some(crs)) = &records.positions {
+        records.place = crs.to(&Crs::lon_lat())?.apply(&records.place);
+    }
     let valid: Vec<usize> =
         (0..records.time_s.len()).filter(|&i| records.is_located(i) && records.flaw[i].is_none()).collect();
     let place = |&index: &usize| [wrap_longitude(records.place[index][0]), records.place[index][1]];

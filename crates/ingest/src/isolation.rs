@@ -1,7 +1,8 @@
 //! Granules are opened in other processes, since a damaged one can crash the HDF5 library or send it into an endless loop.
 
+use crate::missions::{self, Wish};
 use crate::records::Records;
-use crate::{AltimetrySource, IngestSettings, missions};
+use crate::{AltimetrySource, IngestSettings};
 use icemass_core::{Error, Result};
 use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
 use rustix::time::{ClockId, clock_gettime};
@@ -24,14 +25,6 @@ pub fn read_apart(program: PathBuf, argument: &'static str) {
     PROGRAM.get_or_init(|| (program, argument));
 }
 
-/// What is asked of a reader.
-#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
-pub(crate) enum Wish {
-    Records,
-    /// No records: only that the format is known.
-    Recognition,
-}
-
 /// Answers each line of standard input, until it ends.
 pub fn serve() -> io::Result<()> {
     setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
@@ -44,7 +37,7 @@ pub fn serve() -> io::Result<()> {
         let maximum = getrlimit(Resource::Cpu).maximum;
         setrlimit(Resource::Cpu, Rlimit { current: Some(until_s.min(maximum.unwrap_or(until_s))), maximum })?;
         let answer =
-            postcard::to_stdvec(&missions::read_here(&source, &settings, wish)).map_err(io::Error::other)?;
+            postcard::to_stdvec(&missions::read(&source, &settings, wish)).map_err(io::Error::other)?;
         out.write_all(&answer.len().to_le_bytes())?;
         out.write_all(&answer)?;
     }
@@ -82,7 +75,7 @@ impl Reader {
                 "was being read by a process that was killed",
                 "Run this again, with more memory if that ran out",
             ),
-            _ => damaged("the HDF5 or NetCDF library crashes on it"),
+            _ => damaged("the HDF5, NetCDF or Parquet library crashes on it"),
         }
     }
 }
@@ -91,14 +84,14 @@ impl Reader {
 pub(crate) fn read(source: &AltimetrySource, settings: &IngestSettings, wish: Wish) -> Result<Records> {
     let idle = || IDLE.lock().unwrap_or_else(PoisonError::into_inner);
     let Ok(question) = serde_json::to_string(&(source, settings, wish)) else {
-        return missions::read_here(source, settings, wish);
+        return missions::read(source, settings, wish);
     };
     // A damaged file may spoil its reader's memory. So no reader outlives an error, and only a new one's crash counts.
     let mut used = idle().pop();
     loop {
         let is_new = used.is_none();
         let Some(mut reader) = used.take().or_else(Reader::start) else {
-            return missions::read_here(source, settings, wish);
+            return missions::read(source, settings, wish);
         };
         match reader.ask(&question) {
             Some(Ok(records)) => {

@@ -1,11 +1,12 @@
 //! Rates that were worked out elsewhere, in a table with the columns of `points/dhdt.csv`.
 
-use crate::missions::table::{LAT, LON, TRACK, lon_lat, pairs, tracks};
+use crate::places::{LAT, LON, lon_lat, projected, refuse_kilometres};
 use crate::records::NO_TRACK;
+use crate::tracks::{TRACK, tracks};
 use icemass_core::units::speed_in_m_per_yr;
-use icemass_core::{Error, Rate, Rates, Result, natural_order};
-use icemass_geoio::Crs;
+use icemass_core::{Error, Rate, Rates, Regions, Result, natural_order};
 use icemass_geoio::text::Table;
+use icemass_geoio::{Crs, sentinel};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -28,18 +29,39 @@ pub struct RatesSource {
     /// The units of the rates, if they are not m/yr.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub units: Option<String>,
+    /// The unit of `x` and `y`, `m` or `km`, if the table does not state one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    xy_units: Option<String>,
 }
 
 /// Reads rates into the projection `crs`. Incomplete and repeated rows are dropped, with a warning.
 pub fn read_rates(source: &RatesSource, crs: &Crs, warnings: &mut Vec<String>) -> Result<Rates> {
+    read_rates_near(source, crs, None, warnings)
+}
+
+/// The same. Some `ice` that they are meant for shows whether their x and y may be kilometres.
+pub fn read_rates_near(
+    source: &RatesSource,
+    crs: &Crs,
+    ice: Option<&Regions>,
+    warnings: &mut Vec<String>,
+) -> Result<Rates> {
     let mut notes = Vec::new();
     let mut read = || {
-        let units = source.units.as_deref().unwrap_or("m/yr");
-        let factor = speed_in_m_per_yr(units).ok_or_else(|| {
-            Error::input(format!("`units: {units}` is not a rate"), "Write m/yr, cm/yr or mm/yr")
-        })?;
         let table = Table::read(&source.path, &[&["dhdt"], &[&["x"], LON].concat()], COLUMNS)?;
-        let mut rates = rates_in(&table, &places_m(&table, source, crs, &mut notes)?, factor)?;
+        notes.extend(table.notes());
+        let dhdt = table.require(&["dhdt"], COLUMNS)?;
+        let units = source.units.as_deref().or(table.units(dhdt)).unwrap_or("m/yr");
+        let factor = speed_in_m_per_yr(units).ok_or_else(|| {
+            Error::input(
+                format!("its units `{units}` are not a rate"),
+                "Give `units` beside its path in the config: m/yr, cm/yr or mm/yr",
+            )
+        })?;
+        let places_m = places_m(&table, source, crs, ice, &mut notes)?;
+        let mut values = table.numbers(dhdt)?;
+        notes.extend(sentinel::remove(&mut values));
+        let mut rates = rates_of(&table, &places_m, &values, factor)?;
         tidy(&mut rates, &mut notes);
         Ok(rates)
     };
@@ -50,8 +72,11 @@ pub fn read_rates(source: &RatesSource, crs: &Crs, warnings: &mut Vec<String>) -
 
 /// One rate for each row of a table, at `places_m`, with its values times `to_m_per_yr`.
 pub fn rates_in(table: &Table, places_m: &[[f64; 2]], to_m_per_yr: f64) -> Result<Rates> {
+    rates_of(table, places_m, &table.numbers(table.require(&["dhdt"], COLUMNS)?)?, to_m_per_yr)
+}
+
+fn rates_of(table: &Table, places_m: &[[f64; 2]], values: &[f64], to_m_per_yr: f64) -> Result<Rates> {
     let dhdt = table.require(&["dhdt"], COLUMNS)?;
-    let values = table.numbers(dhdt)?;
     if let Some(row) = values.iter().position(|value| (value * to_m_per_yr).abs() > MAX_RATE_M_PER_YR) {
         let why = format!("which is over {MAX_RATE_M_PER_YR} m/yr");
         return Err(table.bad_cell(row, dhdt, &why, "Leave missing rates empty, and check the units"));
@@ -61,6 +86,10 @@ pub fn rates_in(table: &Table, places_m: &[[f64; 2]], to_m_per_yr: f64) -> Resul
     if let Some((row, column)) = sigmas.iter().position(|sigma| *sigma < 0.0).zip(sigma) {
         return Err(table.bad_cell(row, column, "which is negative", "Leave unknown sigmas empty"));
     }
+    // Sigmas are in the units of the rates, unless they state other ones.
+    let own_units =
+        sigma.and_then(|sigma| table.units(sigma)).filter(|&units| Some(units) != table.units(dhdt));
+    let sigma_to_m_per_yr = own_units.and_then(speed_in_m_per_yr).unwrap_or(to_m_per_yr);
     let (track, mut names) = tracks(table, table.find(TRACK)?);
     let unnamed = names.iter().position(String::is_empty).unwrap_or(names.len()) as u32;
     if track.contains(&NO_TRACK) {
@@ -70,7 +99,7 @@ pub fn rates_in(table: &Table, places_m: &[[f64; 2]], to_m_per_yr: f64) -> Resul
         Rate::new(
             places_m[row],
             values[row] * to_m_per_yr,
-            sigmas[row] * to_m_per_yr,
+            sigmas[row] * sigma_to_m_per_yr,
             track[row].min(unnamed),
         )
     };
@@ -81,26 +110,32 @@ fn places_m(
     table: &Table,
     source: &RatesSource,
     crs: &Crs,
+    ice: Option<&Regions>,
     notes: &mut Vec<String>,
 ) -> Result<Vec<[f64; 2]>> {
     let from_angles = match table.find(LON)?.zip(table.find(LAT)?) {
-        Some((lon, lat)) => Some(Crs::lon_lat().to(crs)?.apply(&lon_lat(table, lon, lat)?)),
+        Some((lon, lat)) => Some(Crs::lon_lat().to(crs)?.apply(&lon_lat(table, lon, lat, notes)?)),
         None => None,
     };
     if let (Some(places_m), None) = (&from_angles, table.find(&["x"])?) {
         return Ok(places_m.clone());
     }
-    let places = pairs(table, table.require(&["x"], COLUMNS)?, table.require(&["y"], COLUMNS)?)?;
-    if let Some(own) = &source.crs {
-        return Ok(Crs::parse(own)?.to(crs)?.apply(&places));
-    }
+    let columns = [table.require(&["x"], COLUMNS)?, table.require(&["y"], COLUMNS)?];
+    let (places, has_units) = projected(table, columns, source.xy_units.as_deref())?;
     let differs = |other: &Vec<[f64; 2]>| {
         other.iter().zip(&places).any(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]) > SAME_PLACE_M)
     };
-    Ok(from_angles.filter(differs).map_or(places, |places_m| {
+    if let Some(places_m) = from_angles.clone().filter(|places_m| source.crs.is_none() && differs(places_m)) {
         notes.push("x and y are not in the run's CRS, so lon and lat are used".to_owned());
-        places_m
-    }))
+        return Ok(places_m);
+    }
+    let own = source.crs.as_deref().map_or(Ok(crs.clone()), Crs::parse)?;
+    let to_map = own.to(crs)?;
+    let is_confirmed = has_units || own.is_geographic() || (from_angles.is_some() && source.crs.is_none());
+    if let Some(ice) = ice.filter(|_| !is_confirmed) {
+        refuse_kilometres(&places, |places| Ok(to_map.apply(places)), ice)?;
+    }
+    Ok(to_map.apply(&places))
 }
 
 /// Drops what is unusable, and sorts so that the order of the rows cannot matter.

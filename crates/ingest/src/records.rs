@@ -1,7 +1,9 @@
 //! What a reader returns: one file's records, as columns, with their flaws marked.
 
+use crate::edition::Edition;
 use crate::{IngestSettings, Reason};
 use icemass_core::time::{format_day, year_of};
+use icemass_core::units::wrap_longitude;
 use icemass_core::{Campaign, Error, Result, Sensor};
 use icemass_geoio::Crs;
 
@@ -9,7 +11,7 @@ use icemass_geoio::Crs;
 pub(crate) const NO_TRACK: u32 = u32::MAX;
 
 /// What the positions of records are.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Positions {
     #[default]
     LonLat,
@@ -23,19 +25,21 @@ pub(crate) struct Records {
     pub(crate) format: String,
     /// The GLAS release.
     pub(crate) release: Option<u32>,
+    pub(crate) edition: Option<Edition>,
     pub(crate) is_simulated: bool,
     /// What the user should know of how this file was read.
     pub(crate) notes: Vec<String>,
     pub(crate) time_s: Vec<f64>,
-    /// Only tables have other than the default, and they never pass between processes.
-    #[serde(skip)]
     pub(crate) positions: Positions,
+    /// Whether projected positions state no unit.
+    pub(crate) may_be_km: bool,
     pub(crate) place: Vec<[f64; 2]>,
     /// Above WGS84, with all corrections, in the product's own tide system.
     pub(crate) height_m: Vec<f64>,
     pub(crate) is_tide_free: bool,
     pub(crate) sensor: Vec<Sensor>,
-    /// These three are empty if the product has none.
+    /// These four are empty if the product has none.
+    pub(crate) sigma_m: Vec<f64>,
     pub(crate) backscatter_db: Vec<f64>,
     pub(crate) beam: Vec<u8>,
     pub(crate) campaign: Vec<Option<Campaign>>,
@@ -112,23 +116,27 @@ impl Records {
     }
 
     /// Times outside a mission's years are faults of single records, and become none; if all are, the epoch is wrong.
-    pub(crate) fn keep_years(&mut self, years: std::ops::Range<f64>) -> Result<()> {
-        let first_s = self.time_s.iter().copied().find(|time_s| !time_s.is_nan());
-        self.time_s
-            .iter_mut()
-            .filter(|time_s| !years.contains(&year_of(**time_s)))
-            .for_each(|time_s| *time_s = f64::NAN);
-        match first_s.filter(|_| self.time_s.iter().all(|time_s| time_s.is_nan())) {
-            Some(time_s) => Err(Error::input(
-                format!(
-                    "has times such as {}, when {} was not measuring, so its epoch is wrong",
-                    format_day(time_s),
-                    self.format
-                ),
-                "Use the file as its agency gives it",
-            )),
-            None => Ok(()),
+    pub(crate) fn keep_years(&mut self, sensor: Sensor) -> Result<()> {
+        let (years, mut example_s) = (sensor.years(), None);
+        for time_s in
+            self.time_s.iter_mut().filter(|time_s| !time_s.is_nan() && !years.contains(&year_of(**time_s)))
+        {
+            example_s.get_or_insert(*time_s);
+            *time_s = f64::NAN;
         }
+        let Some(example_s) = example_s else { return Ok(()) };
+        let when = format!("such as {}, when {} was not measuring", format_day(example_s), self.format);
+        if self.time_s.iter().all(|time_s| time_s.is_nan()) {
+            return Err(Error::input(
+                format!("has times {when}, so its epoch is wrong"),
+                "Use the file as its agency gives it",
+            ));
+        }
+        self.notes.push(format!(
+            "a file has times at which {} was not measuring; those records are left out, and counted under `no_position`",
+            self.format
+        ));
+        Ok(())
     }
 
     /// Adds the records of another beam, which has one track name.
@@ -140,6 +148,7 @@ impl Records {
         self.time_s.append(&mut other.time_s);
         self.place.append(&mut other.place);
         self.height_m.append(&mut other.height_m);
+        self.sigma_m.append(&mut other.sigma_m);
         self.sensor.append(&mut other.sensor);
         self.flaw.append(&mut other.flaw);
     }
@@ -165,6 +174,15 @@ impl Records {
             if flaw.is_none() && !(least..=most).contains(value) {
                 *flaw = Some(reason);
             }
+        }
+    }
+
+    /// The way east and north from one record to another near it, in the units of their places.
+    pub(crate) fn step(&self, from: usize, to: usize) -> [f64; 2] {
+        let [east, north] = [0, 1].map(|axis| self.place[to][axis] - self.place[from][axis]);
+        match self.positions {
+            Positions::LonLat => [wrap_longitude(east) * self.place[from][1].to_radians().cos(), north],
+            Positions::Projected(_) => [east, north],
         }
     }
 

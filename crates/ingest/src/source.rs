@@ -12,7 +12,7 @@ use std::path::PathBuf;
 pub struct AltimetrySource {
     /// A file or a glob.
     pub path: PathBuf,
-    /// For a table: the name of each column, where it is not the usual one.
+    /// For a table: the name of each column, where it is not the usual one, or its number from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) columns: Option<Columns>,
     /// For a table: what its times count, such as `seconds since 2000-01-01 12:00:00`. Dates and
@@ -22,13 +22,16 @@ pub struct AltimetrySource {
     /// For a table with `x` and `y` columns: their CRS, if it is not the run's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) crs: Option<String>,
+    /// For a table with `x` and `y` columns: their unit, `m` or `km`, if it does not state one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) xy_units: Option<String>,
     /// For a table: the ellipsoid of its heights, if it is not WGS84.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) ellipsoid: Option<Ellipsoid>,
     /// For a table: the tide system of its heights, if it is not that of its mission, or mean-tide.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) tide_system: Option<TideSystem>,
-    /// For a table, or an ERS file that does not say: what measured it. Each mission gets its own offset.
+    /// For a table, or an ERS or FDR4ALT file that does not say: what measured it. Each mission gets its own offset.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) mission: Option<Mission>,
     /// For a granule: the variables to read in place of the usual ones, as in `{ice1_sig0_20hz: agc_20hz}`.
@@ -40,6 +43,15 @@ impl AltimetrySource {
     /// A file that says all there is to say of itself.
     pub fn at(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    pub(crate) fn file_name(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Whether `variables` has an entry for a variable.
+    pub(crate) fn renames(&self, usual: &str) -> bool {
+        self.variables.contains_key(usual.rsplit('/').next().unwrap_or(usual))
     }
 
     /// The name in the file of a variable, or of the last part of its path.
@@ -115,6 +127,15 @@ pub(crate) struct Columns {
     /// The reference track. Usually `track` or `rgt`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) track: Option<String>,
+    /// The beam: `gt1l` to `gt3r`, 10 to 60, a spot from 1 to 6, or any label. Usually `gt`, `beam` or `spot`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) beam: Option<String>,
+    /// A flag whose 0 is good. Usually `atl06_quality_summary`, `quality_summary`, `q_flg` or `elev_use_flg`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) quality: Option<String>,
+    /// The error of each height, m, which weights it among its neighbours. Usually `h_corr_sigma` or `h_sigma`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sigma: Option<String>,
     /// The ICESat campaign, which the times are checked against.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) campaign: Option<String>,
@@ -133,4 +154,47 @@ pub(crate) struct Columns {
     /// The reflectivity, for `min_reflectivity`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) reflectivity: Option<String>,
+}
+
+impl Columns {
+    /// Every name that is given.
+    pub(crate) fn all(&self) -> impl Iterator<Item = &str> {
+        let Self {
+            time,
+            lon,
+            lat,
+            x,
+            y,
+            height,
+            track,
+            beam,
+            quality,
+            sigma,
+            campaign,
+            backscatter,
+            peaks,
+            misfit,
+            gain,
+            reflectivity,
+        } = self;
+        let all = [
+            time,
+            lon,
+            lat,
+            x,
+            y,
+            height,
+            track,
+            beam,
+            quality,
+            sigma,
+            campaign,
+            backscatter,
+            peaks,
+            misfit,
+            gain,
+            reflectivity,
+        ];
+        all.into_iter().filter_map(Option::as_deref)
+    }
 }

@@ -55,10 +55,15 @@ impl Gridder {
         if empirical.is_flat() {
             warnings.push("the rates have no spatial structure: near ones differ as much as far ones, so the map shows little but noise".to_owned());
         }
-        if !empirical.can_be_fitted()
-            && !settings.is_local()
-            && (settings.sill.fixed().is_none() || settings.range_km.fixed().is_none())
-        {
+        let is_fitted =
+            !settings.is_local() && (settings.sill.fixed().is_none() || settings.range_km.fixed().is_none());
+        if is_fitted && empirical.can_be_fitted() && !empirical.is_flat() && empirical.inflates(&variogram) {
+            warnings.push(format!(
+                "the fitted variogram's sill of {:.2e} is far above the rates' own variance: they are too few, or mostly noise, and the cells' sigmas are too large; try `nugget: auto`",
+                variogram.sill
+            ));
+        }
+        if is_fitted && !empirical.can_be_fitted() {
             let Variogram { sill, range_m, .. } = variogram;
             warnings.push(format!("the rates are too few to fit a variogram, so a sill of {sill:.2e} and a range of {} km are assumed, and the cells' sigmas mean little", range_m / M_PER_KM));
         }
@@ -134,6 +139,7 @@ impl Gridder {
             }
         };
         warnings.extend((count > 0).then(|| format!("{count} {what}")));
+        crate::overshoot::vet(&self.kriging.data, &predictions, warnings)?;
         Ok(predictions)
     }
 

@@ -8,6 +8,7 @@ mod draws;
 mod gridder;
 mod kriging;
 mod local;
+mod overshoot;
 mod settings;
 mod solver;
 #[cfg(test)]

@@ -50,6 +50,19 @@ impl Cell {
     }
 }
 
+/// A basin's own part of a cell, where a given map of rates is fine enough to tell it from the rest.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Detail {
+    /// The cell's number in the grid.
+    pub cell: usize,
+    /// The basin's number.
+    pub basin: usize,
+    /// Its rate less the whole cell's; NaN if it has none.
+    pub departure_m_per_yr: f64,
+    /// The part of its ice that has a rate.
+    pub observed: f64,
+}
+
 /// What was not applied changes nothing.
 pub(crate) fn or_zero(value: f64) -> f64 {
     if value.is_nan() { 0.0 } else { value }
@@ -74,6 +87,9 @@ pub struct Balance {
     pub firn_errors_m_per_yr: Modes,
     /// Present with a climate.
     pub weather: Option<Weather>,
+    /// In order of cell and basin. They hold only for the basins that they were found for.
+    #[serde(default)]
+    pub details: Vec<Detail>,
 }
 
 impl Balance {
@@ -87,12 +103,23 @@ impl Balance {
             measured: Vec::new(),
             firn_errors_m_per_yr: Modes::default(),
             weather: None,
+            details: Vec::new(),
         }
     }
 
     /// The place among the cells of one of the grid's.
     pub fn position(&self, index: usize) -> Option<usize> {
         self.cells.binary_search_by_key(&index, |cell| cell.index).ok()
+    }
+
+    /// A cell, given by its place among them, as one basin has it; `None` if that is the same as the whole.
+    pub fn in_basin(&self, position: usize, basin: usize) -> Option<Cell> {
+        let cell = self.cells[position];
+        let found =
+            self.details.binary_search_by_key(&(cell.index, basin), |detail| (detail.cell, detail.basin));
+        let Detail { departure_m_per_yr, observed, .. } = self.details[found.ok()?];
+        let observed = if departure_m_per_yr.is_nan() { f64::NAN } else { observed };
+        Some(Cell { dhdt_m_per_yr: cell.dhdt_m_per_yr + departure_m_per_yr, observed, ..cell })
     }
 
     /// A value for every cell of the grid; NaN off the ice.

@@ -12,7 +12,7 @@ mod totals;
 mod weather;
 mod zones;
 
-pub use balance::{Balance, Cell};
+pub use balance::{Balance, Cell, Detail};
 pub use budget::Step;
 pub use density::{Assumption, DensityRule, Errors, MassSettings};
 pub use errors::ErrorBudget;

@@ -23,6 +23,8 @@ struct Part {
     level: Level,
     /// Places among the cells, with areas.
     shares: Vec<(usize, f64)>,
+    /// The cells that it has otherwise than the balance does, by their places.
+    own: BTreeMap<usize, Cell>,
     /// In each resample: the volume, and then the mass under each assumption.
     resampled: Vec<Vec<f64>>,
     /// The volume with the errors of measurement alone.
@@ -92,7 +94,11 @@ impl<'a> Totals<'a> {
                     add_to(sums, rates().map(|rate| conversion.kg_m2_per_yr(rate) * area_m2));
                 }
             }
-            Part { basin, level, shares, resampled, measured }
+            let own = shares
+                .iter()
+                .filter_map(|&(position, _)| Some((position, balance.in_basin(position, basin)?)))
+                .collect();
+            Part { basin, level, shares, own, resampled, measured }
         };
         let parts = shares.into_par_iter().map(part).collect();
         Self {
@@ -169,26 +175,35 @@ impl<'a> Totals<'a> {
     }
 
     fn parts(&self, group: &Group, zone: Zone) -> impl Iterator<Item = &Part> {
-        let basins = group.basins.clone();
-        self.parts.iter().filter(move |part| basins.contains(&part.basin) && zone.holds(part.level))
+        let [first, end] = [group.basins.start, group.basins.end]
+            .map(|basin| self.parts.partition_point(|part| part.basin < basin));
+        self.parts[first..end].iter().filter(move |part| zone.holds(part.level))
     }
 
     /// The cells, each with its place among them and the area of its ice.
     pub(crate) fn shares(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (usize, &Cell, f64)> {
-        let shares = self.parts(group, zone).flat_map(|part| &part.shares);
-        shares.map(|&(position, area_m2)| (position, &self.balance.cells[position], area_m2))
+        self.parts(group, zone).flat_map(|part| {
+            let cell = |position: usize| part.own.get(&position).unwrap_or(&self.balance.cells[position]);
+            part.shares.iter().map(move |&(position, area_m2)| (position, cell(position), area_m2))
+        })
     }
 
-    /// The places of the cells that have a rate, with the areas that it stands for.
+    /// The cells that have a rate, each with its place and the area that the rate stands for.
+    fn with_rates(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (usize, &Cell, f64)> {
+        let all = self
+            .shares(group, zone)
+            .map(|(position, cell, area_m2)| (position, cell, area_m2 * cell.observed));
+        all.filter(|(.., area_m2)| !area_m2.is_nan())
+    }
+
+    /// The places of those cells, with those areas.
     pub(crate) fn weights(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (usize, f64)> {
-        let all =
-            self.shares(group, zone).map(|(position, cell, area_m2)| (position, area_m2 * cell.observed));
-        all.filter(|(_, area_m2)| !area_m2.is_nan())
+        self.with_rates(group, zone).map(|(position, _, area_m2)| (position, area_m2))
     }
 
     /// Those cells themselves.
     pub(crate) fn observed(&self, group: &Group, zone: Zone) -> impl Iterator<Item = (&Cell, f64)> {
-        self.weights(group, zone).map(|(position, area_m2)| (&self.balance.cells[position], area_m2))
+        self.with_rates(group, zone).map(|(_, cell, area_m2)| (cell, area_m2))
     }
 
     /// The integral over the observed ice, in some `unit`; `None` if there is no value.

@@ -2,10 +2,20 @@
 
 use crate::table::csv_text;
 use crate::{Cell, Table};
+use icemass_core::a_few;
 use icemass_core::time::{Calendar, format_day};
 use icemass_mass::Series;
 
-const RIGNOT_GREENLAND: [&str; 6] = ["NO", "NE", "SE", "SW", "CW", "NW"];
+#[rustfmt::skip]
+const ZWALLY_GREENLAND: [&str; 19] = [
+    "1.1", "1.2", "1.3", "1.4", "2.1", "2.2", "3.1", "3.2", "3.3", "4.1", "4.2", "4.3", "5.0", "6.1", "6.2", "7.1", "7.2", "8.1", "8.2",
+];
+const ZWALLY_ANTARCTICA: std::ops::RangeInclusive<u8> = 1..=27;
+#[rustfmt::skip]
+const RIGNOT: [&str; 24] = [
+    "NO", "NE", "SE", "SW", "CW", "NW", "A-Ap", "Ap-B", "B-C", "C-Cp", "Cp-D", "D-Dp", "Dp-E", "E-Ep", "Ep-F", "F-G", "G-H", "H-Hp",
+    "Hp-I", "I-Ipp", "Ipp-J", "J-Jpp", "Jpp-K", "K-A",
+];
 /// A region this large is a whole ice sheet.
 const SHEETS_KM2: [(&str, std::ops::Range<f64>); 2] = [("GrIS", 1.6e6..1.9e6), ("AIS", 11.5e6..12.6e6)];
 
@@ -41,6 +51,15 @@ pub fn series_table(all: &[Series]) -> Table {
     )
 }
 
+/// IMBIE's set of basins that has a name. Plain numbers are Zwally's only in Antarctica.
+fn basin_set(name: &str, is_antarctic: bool) -> Option<&'static str> {
+    let is_numbered = name.parse::<u8>().is_ok_and(|number| ZWALLY_ANTARCTICA.contains(&number));
+    if ZWALLY_GREENLAND.contains(&name) || (is_antarctic && is_numbered) {
+        return Some("Zwally");
+    }
+    RIGNOT.contains(&name).then_some("Rignot")
+}
+
 /// A submission. IMBIE's parser takes an empty field for none, so rows that lack a figure are left out.
 #[non_exhaustive]
 pub struct Imbie {
@@ -55,11 +74,21 @@ pub struct Imbie {
 impl Imbie {
     /// From each basin's series, and last their sum. A `caveat` goes in the header.
     pub fn new(all: &[Series], surname: &str, window_months: u16, caveat: Option<&str>) -> Self {
+        Self::in_hemisphere(all, surname, window_months, caveat, true)
+    }
+
+    /// The same, where it is known whether the ice may be Antarctica's.
+    pub fn in_hemisphere(
+        all: &[Series],
+        surname: &str,
+        window_months: u16,
+        caveat: Option<&str>,
+        is_antarctic: bool,
+    ) -> Self {
         let basins = &all[..all.len().saturating_sub(1)];
-        let is_zwally = basins.iter().all(|series| series.name.parse::<f64>().is_ok());
-        let is_known = |name: &str| {
-            is_zwally || RIGNOT_GREENLAND.contains(&name) || (name.len() <= 6 && name.contains('-'))
-        };
+        let set_of = |series: &Series| basin_set(&series.name, is_antarctic);
+        // A whole ice sheet goes with any set.
+        let usual_set = basins.iter().find_map(set_of).unwrap_or("Rignot");
         // The parser splits at commas, whatever the quotes.
         let field = |text: &str| {
             csv_text(
@@ -93,7 +122,7 @@ impl Imbie {
             let start = format!(
                 "{},Altimetry,{},{},{area_km2:.0},{observed_km2:.0}",
                 field(surname),
-                if is_zwally { "Zwally" } else { "Rignot" },
+                if index < basins.len() { set_of(series).unwrap_or("other") } else { usual_set },
                 field(name)
             );
             for epoch in &series.epochs {
@@ -109,13 +138,33 @@ impl Imbie {
                     &format!("{start},{month_yr:.6},{:.6},{rate},{sigma}\n", month_yr + 1.0 / 12.0);
             }
         }
-        let foreign = basins.iter().filter(|series| !is_known(&series.name)).count();
-        imbie.warnings.extend((foreign > 0).then(|| {
-            format!("{foreign} basins are not IMBIE's, so its validator will refuse their rows in imbie/")
-        }));
+        let foreign: Vec<&String> =
+            basins.iter().filter(|series| set_of(series).is_none()).map(|series| &series.name).collect();
+        if !foreign.is_empty() {
+            let (count, names) = (foreign.len(), a_few(foreign));
+            imbie.warnings.push(format!(
+                "{count} basins are not IMBIE's, so its validator will refuse their rows in imbie/: {names}"
+            ));
+        }
         imbie.warnings.extend(
             (incomplete > 0).then(|| format!("{incomplete} epochs have no sigma, and are not in imbie/")),
         );
         imbie
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::basin_set;
+
+    #[test]
+    fn only_imbies_own_names_belong_to_its_sets() {
+        let names = ["5.0", "9.9", "27", "28", "Ap-B", "N-E", "NW"];
+        let [zwally, rignot] = [Some("Zwally"), Some("Rignot")];
+        assert_eq!(
+            names.map(|name| basin_set(name, true)),
+            [zwally, None, zwally, None, rignot, None, rignot]
+        );
+        assert_eq!(basin_set("7", false), None);
     }
 }

@@ -55,7 +55,10 @@ impl Cell {
 
 /// Text as a CSV field that a spreadsheet shows and never runs as a formula.
 pub(crate) fn csv_text(text: &str) -> Cow<'_, str> {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    // A spreadsheet shows a plain negative number as it is written.
+    let is_negative = text.starts_with('-')
+        && text.parse::<f64>().is_ok_and(|number| number.is_finite() && number.to_string() == text);
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && !is_negative;
     let text: Cow<'_, str> = if is_formula { format!("'{text}").into() } else { text.into() };
     if text.contains([',', ';', '"', '\t', '\n', '\r']) {
         format!("\"{}\"", text.replace('"', "\"\"")).into()
@@ -141,8 +144,9 @@ mod tests {
     #[test]
     fn names_stay_text_and_unknowns_stay_empty() {
         let row = |name| vec![Cell::text(name), Cell::number(Some(f64::NAN), 1)];
-        let table = Table::new(&["basin", "sigma"], ["=1+1", "a,\"b\"", "-1", "Isbræ"].map(row));
-        assert_eq!(table.to_csv(), "basin,sigma\n'=1+1,\n\"a,\"\"b\"\"\",\n-1,\nIsbræ,\n");
+        let table =
+            Table::new(&["basin", "sigma"], ["=1+1", "a,\"b\"", "-1", "+1", "-1e3", "Isbræ"].map(row));
+        assert_eq!(table.to_csv(), "basin,sigma\n'=1+1,\n\"a,\"\"b\"\"\",\n-1,\n'+1,\n'-1e3,\nIsbræ,\n");
     }
 
     #[test]

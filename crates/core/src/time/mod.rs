@@ -9,6 +9,7 @@ pub use date::{DayOrder, parse_date};
 use crate::units::{YEAR_S, duration_in_s};
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
+use std::sync::LazyLock;
 
 const EPOCH: DateTime = DateTime::constant(2000, 1, 1, 0, 0, 0, 0);
 
@@ -25,11 +26,14 @@ pub fn year_of(time_s: f64) -> f64 {
 
 /// The instant of a count of TAI seconds since 2000-01-01 00:00 TAI.
 pub fn from_tai_s(tai_s: f64) -> f64 {
-    // The months that began with a leap second, since TAI led UTC by 32 s (IERS Bulletin C).
-    const LEAPS: [f64; 5] = [2006.0 * 12.0, 2009.0 * 12.0, 2012.5 * 12.0, 2015.5 * 12.0, 2017.0 * 12.0];
-    LEAPS.iter().fold(tai_s - 32.0, |time_s, &month| {
-        if time_s >= Calendar::instant_s(month) + 1.0 { time_s - 1.0 } else { time_s }
-    })
+    // The years and half years that began with a leap second, since TAI led UTC by 26 s in 1991 (IERS Bulletin C).
+    const LEAPS: [f64; 11] =
+        [1992.5, 1993.5, 1994.5, 1996.0, 1997.5, 1999.0, 2006.0, 2009.0, 2012.5, 2015.5, 2017.0];
+    static LEAPS_S: LazyLock<[f64; 11]> =
+        LazyLock::new(|| LEAPS.map(|year| Calendar::instant_s(12.0 * year)));
+    LEAPS_S
+        .iter()
+        .fold(tai_s - 26.0, |time_s, leap_s| if time_s >= leap_s + 1.0 { time_s - 1.0 } else { time_s })
 }
 
 /// The present instant.
@@ -125,6 +129,8 @@ mod tests {
     #[test]
     fn tai_leads_by_the_leap_seconds_so_far() {
         for (year, month, lead_s) in [
+            (1993, 6, 27.0),
+            (1998, 6, 31.0),
             (2003, 1, 32.0),
             (2010, 7, 34.0),
             (2012, 6, 34.0),

@@ -36,15 +36,16 @@ impl Love {
         let is_load = |&(n, h, nk): &(f64, f64, f64)| {
             n == 1.0 || ((-50.0..0.0).contains(&h) && (-25.0..0.0).contains(&nk))
         };
-        let fault =
-            match rows.iter().find(|row| !is_load(row) || row.0 > MAX_DEGREE || (row.1 + row.2).is_nan()) {
-                _ if rows.len() < 2 || rows[0].0 != 1.0 => "has no degree 1, or no other".to_owned(),
-                _ if !rows.is_sorted_by(|a, b| a.0 < b.0) => "gives a degree twice".to_owned(),
-                Some((n, h, nk)) => {
-                    format!("has h = {h} and k = {} at degree {n}, which are no load Love numbers", nk / n)
-                }
-                None => return Ok(Self::centred(rows)),
-            };
+        let fault = match rows.iter().find(|row| {
+            !is_load(row) || row.0 > MAX_DEGREE || row.0.fract() != 0.0 || (row.1 + row.2).is_nan()
+        }) {
+            _ if rows.len() < 2 || rows[0].0 != 1.0 => "has no degree 1, or no other".to_owned(),
+            _ if !rows.is_sorted_by(|a, b| a.0 < b.0) => "gives a degree twice".to_owned(),
+            Some((n, h, nk)) => {
+                format!("has h = {h} and k = {} at degree {n}, which are no load Love numbers", nk / n)
+            }
+            None => return Ok(Self::centred(rows)),
+        };
         Err(Error::input(
             fault,
             format!(

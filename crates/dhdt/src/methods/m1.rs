@@ -58,7 +58,11 @@ pub(super) fn fit_pass_means(
         Row::new(
             [1.0, cos, sin, time_yr],
             shot.height_m - reference_m(&shot),
-            Observation { shot, ..pass[0] },
+            Observation {
+                shot,
+                sigma_m: mean(pass.iter().map(|source| source.sigma_m.into())) as f32,
+                ..pass[0]
+            },
         )
     };
     trend::fit(&mut segment.chunk_by(|a, b| a.pass == b.pass).map(row).collect::<Vec<_>>(), 0, settings)

@@ -33,7 +33,7 @@ pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
             Row::new(
                 [1.0, cos, sin, time_yr],
                 b.height_m - a.height_m,
-                Observation { shot: a, pass: passes[0], across_m: 0.0 },
+                Observation { shot: a, pass: passes[0], across_m: 0.0, sigma_m: f32::NAN },
             )
         };
         let name = crossing[0].lines.map(|line| names[line]).join("x");

@@ -48,11 +48,11 @@ pub(crate) fn rates(task: &Task<'_>) -> Result<(Rates, Tally)> {
 /// For each reference point, the passes' heights where they come abreast of it.
 fn reference_points(line: &Line<'_>, task: &Task<'_>, tally: &mut Tally) -> Vec<Vec<Observation>> {
     let (settings, mut points) = (task.settings, Vec::<Vec<Observation>>::new());
-    for (pass, shots) in line.passes.iter().map(|pass| &pass.shots).enumerate() {
-        let mut placed: Vec<([f64; 2], Shot)> =
-            shots.iter().map(|&shot| (line.place_m(&shot), shot)).collect();
-        let off = placed.extract_if(.., |([_, across_m], _)| across_m.abs() > settings.max_offset_m);
-        tally.shots_off_track += off.filter(|(_, shot)| task.owns(shot)).count();
+    for (pass, flown) in line.passes.iter().enumerate() {
+        let place = |(index, &shot): (usize, &Shot)| (line.place_m(&shot), shot, flown.sigma_m(index));
+        let mut placed: Vec<([f64; 2], Shot, f32)> = flown.shots.iter().enumerate().map(place).collect();
+        let off = placed.extract_if(.., |([_, across_m], ..)| across_m.abs() > settings.max_offset_m);
+        tally.shots_off_track += off.filter(|(_, shot, _)| task.owns(shot)).count();
         placed.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
         for pair in placed.windows(2).filter(|pair| pair[1].0[0] - pair[0].0[0] <= settings.max_gap_m) {
             let [from, to] = [0, 1].map(|end| pair[end].0[0] / settings.point_spacing_m);
@@ -60,7 +60,12 @@ fn reference_points(line: &Line<'_>, task: &Task<'_>, tally: &mut Tally) -> Vec<
             points.resize(points.len().max(end), Vec::new());
             for (index, point) in points.iter_mut().enumerate().take(end).skip(from.ceil() as usize) {
                 let shot = pair[0].1.towards(&pair[1].1, (index as f64 - from) / (to - from));
-                point.push(Observation { shot, pass, across_m: pair[0].0[1] });
+                point.push(Observation {
+                    shot,
+                    pass,
+                    across_m: pair[0].0[1],
+                    sigma_m: pair[0].2.max(pair[1].2),
+                });
             }
         }
     }

@@ -42,6 +42,7 @@ pub(super) fn of_passes(passes: &[&Pass], settings: &DhdtSettings) -> (Rates, Ta
             shot: passes[pass as usize].shots[place as usize],
             pass: pass as usize,
             across_m: 0.0,
+            sigma_m: passes[pass as usize].sigma_m(place as usize),
         };
         let [row, column] = cell[0].0;
         let mut sources: Vec<Observation> = cell.iter().map(source).collect();

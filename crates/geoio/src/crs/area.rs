@@ -35,7 +35,7 @@ pub fn true_cell_areas_m2(crs: &Crs, grid: &Grid, cells: &[usize]) -> Result<Vec
     Ok(cells.iter().map(area_m2).collect())
 }
 
-fn earth_centred_m([lon_deg, lat_deg]: [f64; 2]) -> [f64; 3] {
+pub(crate) fn earth_centred_m([lon_deg, lat_deg]: [f64; 2]) -> [f64; 3] {
     let e2 = WGS84_FLATTENING * (2.0 - WGS84_FLATTENING);
     let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
         (lon_deg.to_radians().sin_cos(), lat_deg.to_radians().sin_cos());

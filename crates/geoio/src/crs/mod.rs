@@ -4,6 +4,7 @@ mod area;
 pub(crate) mod grid_mapping;
 mod tiles;
 
+pub(crate) use area::earth_centred_m;
 pub use area::true_cell_areas_m2;
 
 use crate::gdal_support;
@@ -40,11 +41,24 @@ impl Crs {
             definition.contains("+proj=") || definition.contains('[') || !definition.contains(['/', '.']);
         let found = inline.then(|| SpatialRef::from_definition(&definition).ok()).flatten();
         found.and_then(|found| Self::described(definition, &found)).ok_or_else(|| {
-            Error::input(
+            let unknown = Error::input(
                 format!("`{text}` is not a CRS that PROJ knows"),
                 "Write an EPSG code such as EPSG:3413, a PROJ string or WKT",
-            )
+            );
+            // Without its database PROJ knows none at all.
+            Self::lon_lat().spatial_ref().err().unwrap_or(unknown)
         })
+    }
+
+    /// The error for a file that has none.
+    pub(crate) fn missing() -> Error {
+        let fix = "Give one beside its path in the config, as in `{path: ..., crs: \"EPSG:3413\"}`";
+        Self::lon_lat().spatial_ref().err().unwrap_or(Error::input("has no CRS", fix))
+    }
+
+    /// Whether its coordinates are angles.
+    pub fn is_geographic(&self) -> bool {
+        self.unit_m.is_none()
     }
 
     /// Reads the CRS of a run, which must be a projection in metres.
@@ -74,8 +88,8 @@ impl Crs {
         gdal_support::listen();
         let mut found = SpatialRef::from_definition(&self.definition).map_err(|cause| {
             Error::other(
-                format!("PROJ failed ({cause})"),
-                "Check that PROJ's database, proj.db, is installed",
+                format!("PROJ cannot use its database, proj.db ({cause})"),
+                "Install PROJ's data, and unset PROJ_DATA and PROJ_LIB or point them at the folder of proj.db",
             )
         })?;
         found.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);

@@ -1,12 +1,101 @@
 //! Polygons in a shapefile, GeoJSON, GeoPackage or any other format that GDAL opens.
 
-use super::Purpose;
-use crate::raster::which_variable;
-use crate::source::choose_crs;
-use crate::{Crs, RegionSource, gdal_support};
+use super::purpose::{MAX_BASINS, Purpose};
+use super::rings;
+use crate::source::{Condition, choose_crs, same_value, which_variable};
+use crate::{Crs, RegionSource, gdal_support, shapes};
 use gdal::Dataset;
-use gdal::vector::{Feature, FieldValue, Geometry, Layer, LayerAccess};
-use icemass_core::{Error, Outline, Result};
+use gdal::vector::{Feature, FieldValue, Layer, LayerAccess};
+use icemass_core::{Error, Outline, Result, a_few};
+use std::collections::{BTreeSet, HashSet};
+
+/// A feature's number from 1, the value of each field, and the rings of each of its polygons.
+struct Shape {
+    number: usize,
+    values: Vec<Option<String>>,
+    polygons: Vec<Vec<Vec<[f64; 2]>>>,
+}
+
+/// The tests under `where`, each with its field and the values listed that no feature has had so far.
+struct Filter<'a>(Vec<(usize, &'a Condition, Vec<&'a String>)>);
+
+impl<'a> Filter<'a> {
+    fn new(source: &'a RegionSource, fields: &[String]) -> Result<Self> {
+        let test = |(name, condition): (&String, &'a Condition)| {
+            let field =
+                fields.iter().position(|field| field.eq_ignore_ascii_case(name)).ok_or_else(|| {
+                    Error::input(
+                        format!("has no field `{name}` for `where` to test"),
+                        format!("Choose from: {}", fields.join(", ")),
+                    )
+                })?;
+            Ok((field, condition, condition.listed().iter().collect()))
+        };
+        source.conditions.iter().map(test).collect::<Result<_>>().map(Self)
+    }
+
+    fn passes(&mut self, values: &[Option<String>]) -> bool {
+        for (field, _, unmet) in &mut self.0 {
+            unmet.retain(|listed| !values[*field].as_ref().is_some_and(|value| same_value(listed, value)));
+        }
+        self.0.iter().all(|(field, condition, _)| condition.holds(values[*field].as_deref()))
+    }
+
+    /// A value that no feature has is probably misspelt.
+    fn notes(&self, fields: &[String]) -> impl Iterator<Item = String> {
+        let unmet = self.0.iter().filter(|(.., unmet)| !unmet.is_empty());
+        unmet.map(|(field, _, unmet)| {
+            format!("`where` lists {} for `{}`, which no feature has", a_few(unmet), fields[*field])
+        })
+    }
+}
+
+/// The features that pass `where`. It stops early if no field could name few enough basins.
+fn shapes(
+    layer: &mut Layer<'_>,
+    fields: &[String],
+    source: &RegionSource,
+    purpose: Purpose,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Shape>> {
+    let (mut filter, mut shapes) = (Filter::new(source, fields)?, Vec::new());
+    let may_name =
+        |field: &usize| source.field.as_ref().is_none_or(|name| fields[*field].eq_ignore_ascii_case(name));
+    let mut names: Vec<(usize, HashSet<String>)> =
+        (0..fields.len()).filter(may_name).map(|field| (field, HashSet::new())).collect();
+    gdal_support::take_failure();
+    for (feature, number) in layer.features().zip(1..) {
+        let values = attributes(&feature, fields.len());
+        if !filter.passes(&values) {
+            continue;
+        }
+        for (field, seen) in names.iter_mut().filter(|(_, seen)| seen.len() <= MAX_BASINS) {
+            seen.extend(values[*field].clone().filter(|name| source.selects(name)));
+        }
+        purpose.admit(names.iter().map(|(_, seen)| seen.len()).min().unwrap_or(0))?;
+        shapes.push(Shape {
+            number,
+            values,
+            polygons: feature.geometry().map_or(Vec::new(), shapes::polygons),
+        });
+    }
+    if let Some(failure) = gdal_support::take_failure() {
+        return Err(Error::input(
+            format!("is truncated or damaged ({failure})"),
+            "Download it again, with all its parts",
+        ));
+    }
+    let doubts: Vec<String> = filter.notes(fields).collect();
+    if shapes.is_empty() && !filter.0.is_empty() {
+        return Err(Error::input(
+            "has no feature that passes `where`",
+            "Check its values, whose case matters",
+        )
+        .listing(doubts));
+    }
+    notes.extend(doubts);
+    Ok(shapes)
+}
 
 pub(super) fn read(
     dataset: &Dataset,
@@ -17,39 +106,36 @@ pub(super) fn read(
     let mut layer = choose_layer(dataset, source.variable.as_deref())?;
     let crs = choose_crs(source.crs.as_deref(), || Crs::of(&layer.spatial_ref()?))?;
     let fields: Vec<String> = layer.defn().fields().map(|field| field.name()).collect();
-    gdal_support::take_failure();
-    let features: Vec<(Vec<Option<String>>, Vec<Outline>)> = layer
-        .features()
-        .map(|feature| (attributes(&feature, fields.len()), feature.geometry().map_or(Vec::new(), polygons)))
-        .collect();
-    if let Some(failure) = gdal_support::take_failure() {
-        return Err(Error::input(
-            format!("is truncated or damaged ({failure})"),
-            "Download it again, with all its parts",
-        ));
-    }
-    let is_filled = |&field: &usize| features.iter().any(|(values, _)| values[field].is_some());
+    let shapes = shapes(&mut layer, &fields, source, purpose, notes)?;
+    let is_filled = |&field: &usize| shapes.iter().any(|shape| shape.values[field].is_some());
     let filled: Vec<usize> = (0..fields.len()).filter(is_filled).collect();
     let needs_names = purpose == Purpose::Basins || source.values.is_some();
     let field = if needs_names { choose_field(&fields, &filled, source.field.as_deref())? } else { None };
-    let without_area = features.iter().filter(|(_, polygons)| polygons.is_empty()).count();
+    let without_area = shapes.iter().filter(|shape| shape.polygons.is_empty()).count();
     if without_area > 0 {
         notes.push(format!(
             "{without_area} of its {} features are not polygons, and are left out",
-            features.len()
+            shapes.len()
         ));
     }
-    let mut outlines = Vec::new();
-    for (index, (values, polygons)) in features.into_iter().enumerate() {
-        let name = field.map_or(Some((index + 1).to_string()), |field| values[field].clone());
-        let name = name.unwrap_or_else(|| {
-            notes.push(format!("feature {} has no name, and is counted in the basin `unnamed`", index + 1));
-            "unnamed".to_owned()
-        });
+    let (mut outlines, mut unnamed) = (Vec::new(), Vec::new());
+    for Shape { number, values, polygons } in shapes {
+        let name =
+            field.map_or(Some(number.to_string()), |field| values[field].clone()).unwrap_or_else(|| {
+                unnamed.push(number.to_string());
+                "unnamed".to_owned()
+            });
         if source.selects(&name) {
-            outlines.extend(polygons.into_iter().map(|polygon| Outline { name: name.clone(), ..polygon }));
+            outlines.extend(polygons.iter().map(|polygon| rings::outline(&name, polygon, &crs, notes)));
         }
     }
+    if !unnamed.is_empty() && source.selects("unnamed") {
+        notes.push(format!(
+            "the features without a name are counted in the basin `unnamed`: number {}",
+            a_few(unnamed)
+        ));
+    }
+    purpose.admit(BTreeSet::from_iter(outlines.iter().map(|outline| &outline.name)).len())?;
     Ok((outlines, crs))
 }
 
@@ -90,20 +176,4 @@ fn attributes(feature: &Feature<'_>, count: usize) -> Vec<Option<String>> {
         _ => Some(feature.field_as_string(field).ok()??.trim().to_owned()).filter(|text| !text.is_empty()),
     };
     (0..count).map(text).collect()
-}
-
-/// One outline for each polygon, with its holes.
-fn polygons(geometry: &Geometry) -> Vec<Outline> {
-    let parts = (0..geometry.geometry_count()).map(|index| geometry.get_geometry(index));
-    if geometry.geometry_name() != "POLYGON" {
-        return parts.flat_map(|part| polygons(&part)).collect();
-    }
-    let mut outline = Outline::of_ring("", &[]);
-    for ring in parts {
-        let mut points = Vec::new();
-        ring.get_points(&mut points);
-        let corners: Vec<[f64; 2]> = points.into_iter().map(|(x, y, _)| [x, y]).collect();
-        outline.edges_m.extend(Outline::of_ring("", &corners).edges_m);
-    }
-    vec![outline]
 }

@@ -1,14 +1,17 @@
 //! GeoTIFF, and every other raster that GDAL opens.
 
-use super::{Lattice, Raster, check_size, which_variable};
-use crate::netcdf_support::is_undeclared_fill;
-use crate::source::choose_crs;
+use super::band::{Band, check_size};
+use super::quantity::Quantity;
+use crate::coding::{Coding, Stated, Storage};
+use crate::lattice::{Lattice, Warp};
+use crate::source::{choose_crs, which_variable};
 use crate::{Crs, FieldSource, gdal_support};
 use gdal::raster::{GdalDataType, RasterBand};
 use gdal::{Dataset, GdalOpenFlags, Metadata};
 use icemass_core::{Error, Result};
+use ndarray::Array2;
 
-pub(super) fn read(source: &FieldSource) -> Result<Raster> {
+pub(super) fn read(source: &FieldSource, quantity: Quantity, notes: &mut Vec<String>) -> Result<Band> {
     let dataset = gdal_support::open(&source.path, GdalOpenFlags::GDAL_OF_RASTER).ok_or_else(damaged)?;
     let (columns, rows) = dataset.raster_size();
     check_size(columns, rows)?;
@@ -21,16 +24,9 @@ pub(super) fn read(source: &FieldSource) -> Result<Raster> {
     })?;
     let band = choose_band(&dataset, source.variable.as_deref())?;
     let mut values = band.read_band_as::<f64>().map_err(|_| damaged())?.into_shape_and_vec().1;
-    // GDAL keeps the nodata value of a float band as a double, which may not be the same number.
-    let is_f32 = band.band_type() == GdalDataType::Float32;
-    let nodata = band.no_data_value().map(|nodata| if is_f32 { f64::from(nodata as f32) } else { nodata });
-    let (scale, offset) = (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0));
-    for value in &mut values {
-        *value = if Some(*value) == nodata || is_undeclared_fill(*value) {
-            f64::NAN
-        } else {
-            *value * scale + offset
-        };
+    // Before version 3.7, GDAL reads signed bytes as unsigned.
+    if band.metadata_item("PIXELTYPE", "IMAGE_STRUCTURE").as_deref() == Some("SIGNEDBYTE") {
+        values.iter_mut().filter(|value| **value > 127.0).for_each(|value| *value -= 256.0);
     }
     if band.mask_flags().is_ok_and(|flags| flags.is_per_dataset()) {
         let mask = band.open_mask_band().and_then(|mask| mask.read_band_as::<u8>()).map_err(|_| damaged())?;
@@ -40,10 +36,32 @@ pub(super) fn read(source: &FieldSource) -> Result<Raster> {
             .filter(|(_, valid)| **valid == 0)
             .for_each(|(value, _)| *value = f64::NAN);
     }
-    let tagged = || band.metadata_item("units", "").or_else(|| dataset.metadata_item("units", ""));
-    let units = Some(band.unit()).filter(|units| !units.is_empty()).or_else(tagged);
+    quantity.decode(&coding(&band), &mut values, notes);
+
+    let tag = |name: &str| band.metadata_item(name, "").or_else(|| dataset.metadata_item(name, ""));
+    let own_units = Some(band.unit()).filter(|units| !units.is_empty()).or_else(|| tag("units"));
+    let units = source.units.clone().or(own_units);
+    let description = [band.description().ok(), tag("long_name")].map(Option::unwrap_or_default).join(" ");
     let axes = [columns, rows].map(|count| (0..count).map(|index| index as f64 + 0.5).collect());
-    Raster::new(&source.path, Lattice { crs, axes, affine }, values, units)
+    let values = Array2::from_shape_vec((rows, columns), values).map_err(|_| damaged())?;
+    Ok(Band { description, ..Band::new(Lattice { crs, axes, warp: Warp::Affine(affine) }, values, units)? })
+}
+
+/// A band that came from NetCDF keeps that format's attributes as tags.
+fn coding(band: &RasterBand<'_>) -> Coding {
+    let storage = if band.band_type() == GdalDataType::Float32 { Storage::Single } else { Storage::Double };
+    let tagged = |name: &str| {
+        let text = band.metadata_item(name, "").unwrap_or_default();
+        text.split(['{', ',', '}']).filter_map(|number| number.trim().parse().ok()).collect()
+    };
+    let attribute = |name: &str| match name {
+        "_FillValue" => Vec::from_iter(band.no_data_value()),
+        "scale_factor" => Vec::from_iter(band.scale()),
+        "add_offset" => Vec::from_iter(band.offset()),
+        "missing_value" => tagged(name),
+        _ => Vec::new(),
+    };
+    Coding::of(storage, false, |name| Stated { numbers: attribute(name), is_float: true })
 }
 
 fn damaged() -> Error {

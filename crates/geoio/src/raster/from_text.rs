@@ -1,68 +1,74 @@
 //! Lines of longitude, latitude and value, in any order, that together make a grid.
 
-use super::{Lattice, Raster, check_size};
+use super::band::{Band, check_size};
+use super::quantity::Quantity;
+use crate::lattice::{Lattice, close_longitude_gap};
 use crate::source::choose_crs;
 use crate::text::Numeric;
 use crate::{Crs, FieldSource};
 use icemass_core::{Error, Result};
+use ndarray::Array2;
 
 const LAYOUT: &str = "longitude, latitude and a value, in that order";
 /// With more nodes than this for each line, the points are scattered and not on a grid.
 const MAX_NODES_PER_LINE: usize = 10;
 
-pub(super) fn read(source: &FieldSource) -> Result<Raster> {
+pub(super) fn read(source: &FieldSource, quantity: Quantity, notes: &mut Vec<String>) -> Result<Band> {
     let mut text = Numeric::<3>::read(&source.path, LAYOUT, source.variable.as_deref())?;
+    notes.append(&mut text.notes);
     let crs = choose_crs(source.crs.as_deref(), || Some(Crs::lon_lat()))?;
     text.rows.retain(|row| !(row[0].is_nan() || row[1].is_nan()));
-    if let Some(row) =
-        text.rows.iter().find(|row| crs.unit_m().is_none() && (row[0].abs() > 360.0 || row[1].abs() > 90.0))
-    {
-        return Err(Error::input(
-            format!(
-                "has a point at longitude {}, latitude {}: the columns may be swapped, or projected",
-                row[0], row[1]
-            ),
-            format!("Write {LAYOUT}, or give a `crs` beside its path in the config"),
-        ));
-    }
+    let [mut easts, norths, mut numbers] =
+        [0, 1, 2].map(|column| text.rows.iter().map(|row| row[column]).collect::<Vec<f64>>());
     if crs.unit_m().is_none() {
-        close_longitude_gap(&mut text.rows);
+        if let Some([lon, lat, _]) = text.rows.iter().find(|row| row[0].abs() > 360.0 || row[1].abs() > 90.0)
+        {
+            return Err(Error::input(
+                format!(
+                    "has a point at longitude {lon}, latitude {lat}: the columns may be swapped, colatitudes, or projected"
+                ),
+                format!(
+                    "Write {LAYOUT}; or name the columns in a header line; or give a `crs` beside its path in the config"
+                ),
+            ));
+        }
+        close_longitude_gap(&mut easts);
     }
-    let axes = [0, 1].map(|axis| distinct(&text.rows, axis));
-    check_size(axes[0].len(), axes[1].len())?;
-    if axes.iter().any(|axis| axis.len() < 2)
-        || axes[0].len() * axes[1].len() > MAX_NODES_PER_LINE * text.rows.len()
-    {
+    let axes = [distinct(&easts), distinct(&norths)];
+    let [columns, rows] = [axes[0].len(), axes[1].len()];
+    check_size(columns, rows)?;
+    if columns < 2 || rows < 2 || columns * rows > MAX_NODES_PER_LINE * numbers.len() {
         return Err(Error::input(
             "its points do not form a grid",
             "Grid them first, for example with `gdal_grid` or `gmt surface`",
         ));
     }
     let fill = text.header_value("_FillValue").and_then(|fill| fill.parse::<f64>().ok());
-    let mut values = vec![f64::NAN; axes[0].len() * axes[1].len()];
-    for row in text.rows.iter().filter(|row| Some(row[2]) != fill && !row[2].is_nan()) {
-        let [column, line] = [0, 1].map(|axis| axes[axis].partition_point(|&centre| centre < row[axis]));
-        let node = &mut values[line * axes[0].len() + column];
-        if !node.is_nan() && *node != row[2] {
-            let cause = format!("has two values, {node} and {}, at {}, {}", row[2], row[0], row[1]);
-            return Err(Error::input(cause, "Keep one map in the file"));
+    numbers.iter_mut().filter(|number| Some(**number) == fill).for_each(|number| *number = f64::NAN);
+    quantity.remove_sentinels(&mut numbers, notes);
+
+    let mut values = Array2::from_elem((rows, columns), f64::NAN);
+    for ((east, north), number) in
+        easts.into_iter().zip(norths).zip(numbers).filter(|(_, number)| !number.is_nan())
+    {
+        let column = axes[0].partition_point(|&centre| centre < east);
+        let row = axes[1].partition_point(|&centre| centre < north);
+        let node = &mut values[[row, column]];
+        if !node.is_nan() && *node != number {
+            return Err(Error::input(
+                format!("has two values, {node} and {number}, at {east}, {north}"),
+                "Keep one map in the file",
+            ));
         }
-        *node = row[2];
+        *node = number;
     }
-    Raster::new(&source.path, Lattice::aligned(crs, axes), values, text.header_value("units"))
+    let units = source.units.clone().or_else(|| text.units());
+    Ok(Band { description: text.description(), ..Band::new(Lattice::aligned(crs, axes), values, units)? })
 }
 
-fn distinct(rows: &[[f64; 3]], axis: usize) -> Vec<f64> {
-    let mut centres: Vec<f64> = rows.iter().map(|row| row[axis]).collect();
+fn distinct(coordinates: &[f64]) -> Vec<f64> {
+    let mut centres = coordinates.to_vec();
     centres.sort_by(f64::total_cmp);
     centres.dedup();
     centres
-}
-
-/// Joins the halves of a regional grid that straddles the meridian where its longitudes wrap.
-fn close_longitude_gap(rows: &mut [[f64; 3]]) {
-    let longitudes = distinct(rows, 0);
-    if let Some(gap) = longitudes.windows(2).find(|pair| pair[1] - pair[0] > 180.0) {
-        rows.iter_mut().filter(|row| row[0] >= gap[1]).for_each(|row| row[0] -= 360.0);
-    }
 }

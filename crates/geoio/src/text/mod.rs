@@ -1,5 +1,8 @@
 //! Text files, as people, Windows and spreadsheets save them.
 
+mod cells;
+mod file;
+mod header;
 mod number;
 mod numeric;
 #[cfg(test)]
@@ -8,77 +11,9 @@ mod standard;
 mod table;
 mod times;
 
+pub(crate) use file::decode;
+pub use file::{head, read};
 pub(crate) use numeric::Numeric;
-pub use standard::standard_rows;
+pub use standard::{fixed_rows, standard_rows};
+pub(crate) use table::Cells;
 pub use table::{Column, Table};
-
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use icemass_core::{Error, Result};
-use std::io::Read;
-use std::path::Path;
-
-/// Forty million rows of heights. A table is read whole, and takes four times its size in memory.
-const MAX_BYTES: u64 = 2 << 30;
-const MAX_LINE_BYTES: usize = 1 << 20;
-
-/// Stops at the first line that is too long.
-fn bytes_of(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |cause| Error::unreadable(path, cause);
-    let (mut file, mut bytes, mut line) = (std::fs::File::open(path).map_err(unreadable)?, Vec::new(), 0);
-    let size = file.metadata().map_err(unreadable)?.len();
-    while size.max(bytes.len() as u64) <= MAX_BYTES {
-        let count = file.by_ref().take(1 << 16).read_to_end(&mut bytes).map_err(unreadable)?;
-        line = bytes[bytes.len() - count..]
-            .iter()
-            .rev()
-            .position(|byte| b"\n\r".contains(byte))
-            .unwrap_or(line + count);
-        match count {
-            0 => return Ok(bytes),
-            _ if line > MAX_LINE_BYTES => {
-                return Err(Error::input(
-                    "has a line longer than the limit of 1 MB",
-                    "Check that it is text, with a row on each line",
-                )
-                .in_file(path));
-            }
-            _ => {}
-        }
-    }
-    Err(Error::input("is over the limit of 2 GB for text", "Split it into several files").in_file(path))
-}
-
-/// A file's text, with `\n` for every kind of line end.
-pub fn read(path: &Path) -> Result<String> {
-    let text = decode(&bytes_of(path)?);
-    // Text files from DOS tools end in Ctrl-Z.
-    let text = text.trim_end_matches('\u{1a}');
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// The text of a file's first few thousand bytes.
-pub fn head(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(4096).read_to_end(&mut bytes))
-        .map_err(|cause| Error::unreadable(path, cause))?;
-    Ok(decode(&bytes))
-}
-
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
-pub(crate) fn decode(bytes: &[u8]) -> String {
-    let unmarked = match bytes {
-        [a, 0, b, 0, ..] if *a != 0 && *b != 0 => UTF_16LE,
-        [0, a, 0, b, ..] if *a != 0 && *b != 0 => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    };
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked, 0));
-    encoding.decode_without_bom_handling(&bytes[mark..]).0.replace('\u{feff}', "")
-}
-
-/// Whether a line starts with `#` or `%`, other than in a spreadsheet's error such as `#DIV/0!`.
-fn is_comment(line: &str) -> bool {
-    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
-    line.starts_with(['#', '%']) && !errors.iter().any(|error| line.starts_with(error))
-}

@@ -1,17 +1,18 @@
 //! Rows of a product whose columns have a standard order, and may have lost their header.
 
+use super::cells::{is_summary, split};
+use super::file::{self, is_comment};
 use super::number;
-use super::numeric::split;
 use icemass_core::{Error, Result};
 use std::path::Path;
 
 /// The columns whose names start with `names`, in lower case. Without a header that has them all,
 /// they are the first of exactly `width` columns. Missing numbers are NaN.
 pub fn standard_rows<const N: usize>(path: &Path, names: [&str; N], width: usize) -> Result<Vec<[f64; N]>> {
-    let text = super::read(path)?;
+    let text = file::read(path)?;
     let lines = || text.lines().map(str::trim).zip(1..);
     let mark = lines()
-        .filter(|(line, _)| !super::is_comment(line))
+        .filter(|(line, _)| !is_comment(line))
         .skip_while(|(line, _)| line.contains(char::is_alphabetic))
         .find_map(|(line, _)| split(line).into_iter().find_map(number::proven_mark))
         .unwrap_or('.');
@@ -23,7 +24,11 @@ pub fn standard_rows<const N: usize>(path: &Path, names: [&str; N], width: usize
         }
         let numbers: Vec<Option<f64>> = split(line).iter().map(|cell| number::parse(cell, mark)).collect();
         let known = numbers.iter().flatten().filter(|number| !number.is_nan()).count();
-        if super::is_comment(line) || known == 0 || (rows.is_empty() && 2 * known < width) {
+        if is_comment(line)
+            || is_summary(&split(line))
+            || known == 0
+            || (rows.is_empty() && 2 * known < width)
+        {
             continue;
         }
         // A short line is a cut file, whose last number may have lost digits.
@@ -40,6 +45,36 @@ pub fn standard_rows<const N: usize>(path: &Path, names: [&str; N], width: usize
         return Err(
             Error::input(format!("has no line of {width} numbers"), "Download it again").in_file(path)
         );
+    }
+    Ok(rows)
+}
+
+/// The first `N` of some columns of fixed `widths`, after which the last takes the rest of the line. Values may fill
+/// their widths, so that no space parts them; a line whose values are all parted may have any widths.
+pub fn fixed_rows<const N: usize>(path: &Path, widths: &[usize]) -> Result<Vec<[f64; N]>> {
+    let (text, count, mut rows) = (file::read(path)?, widths.len() + 1, Vec::new());
+    for (line, line_number) in
+        text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty() && !is_comment(line))
+    {
+        let by_width = || {
+            let (mut rest, mut cells) = (line, Vec::new());
+            for &width in widths {
+                let (cell, later) = rest.split_at_checked(width)?;
+                cells.push(cell.trim());
+                rest = later;
+            }
+            cells.push(rest.trim());
+            cells.iter().all(|cell| !cell.is_empty()).then_some(cells)
+        };
+        let parted = Some(line.split_whitespace().collect::<Vec<_>>()).filter(|cells| cells.len() == count);
+        let numbers: Option<Vec<f64>> = parted
+            .or_else(by_width)
+            .and_then(|cells| cells.iter().map(|cell| number::parse(cell, '.')).collect());
+        let row = numbers.and_then(|numbers| numbers.first_chunk().copied()).ok_or_else(|| {
+            let cause = format!("line {line_number} is `{line:.60}`, not {count} numbers");
+            Error::input(cause, "Mend or remove it, or download the file again").in_file(path)
+        })?;
+        rows.push(row);
     }
     Ok(rows)
 }

@@ -1,104 +1,187 @@
 //! Tables with named columns.
 
+use super::cells::{for_each_row, is_summary};
+use super::file::{self, is_comment};
+use super::header::{Header, are_data, is_datum, same_name, without_units};
 use super::number;
+use icemass_core::units::length_in_m;
 use icemass_core::{Error, Result};
 use std::path::{Path, PathBuf};
-
-/// How many lines of titles and comments may stand above the header.
-const MAX_TITLE_LINES: usize = 200;
-/// A space stands for any run of spaces and tabs.
-const SEPARATORS: [u8; 5] = *b",;\t| ";
 
 /// A column of a [`Table`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Column(usize);
 
-/// The cells of a text table, as text.
+/// Texts, end to end.
+pub(crate) struct Cells {
+    text: String,
+    /// Where each starts in `text`, and where the last one ends.
+    bounds: Vec<usize>,
+}
+
+impl Cells {
+    pub(crate) fn new() -> Self {
+        Self { text: String::new(), bounds: vec![0] }
+    }
+
+    pub(crate) fn push(&mut self, cell: impl std::fmt::Display) {
+        // Writing to a string cannot fail.
+        let _ = std::fmt::Write::write_fmt(&mut self.text, format_args!("{cell}"));
+        self.bounds.push(self.text.len());
+    }
+
+    fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    fn get(&self, row: usize) -> &str {
+        &self.text[self.bounds[row]..self.bounds[row + 1]]
+    }
+}
+
+/// The cells of a table, as text.
 pub struct Table {
     path: PathBuf,
     names: Vec<String>,
-    /// Every cell, row by row, end to end.
-    text: String,
-    /// Where each cell starts in `text`, and where the last one ends.
-    bounds: Vec<usize>,
+    /// A row of units below the header; empty without one.
+    units: Vec<String>,
+    cells: Vec<Cells>,
     /// The line of the file that each row is on.
     lines: Vec<usize>,
     decimal_mark: Option<char>,
+    /// How many rows of totals were left out.
+    summaries: usize,
+    has_row_of_units: bool,
+}
+
+/// The place of a column that is given by its number from 1.
+fn numbered(name: &str) -> Option<usize> {
+    name.parse::<usize>().ok()?.checked_sub(1)
 }
 
 impl Table {
-    /// Reads the table whose header has a column for each of `needed`, a list of its possible
-    /// names. Names match whatever their case and spacing. `fix` says how to supply a column.
+    /// Reads the table whose header has a column for each of `needed`, a list of its possible names.
+    /// Names match whatever their case, spacing and units, and may be numbers from 1. `fix` says how to supply a column.
     pub fn read(path: &Path, needed: &[&[&str]], fix: &str) -> Result<Self> {
+        let is_named = |names: &[String], wanted: &str| {
+            names.iter().any(|name| same_name(name, wanted) || same_name(without_units(name).0, wanted))
+        };
         let has = |names: &[String], wanted: &[&str]| {
-            wanted.iter().any(|w| names.iter().any(|name| same_name(name, w)))
+            wanted.iter().any(|wanted| {
+                is_named(names, wanted) || numbered(wanted).is_some_and(|place| place < names.len())
+            })
         };
-        let check = |names: &[String]| {
-            needed
-                .iter()
-                .find(|wanted| !has(names, wanted))
-                .map_or(Ok(()), |wanted| Err(no_column(wanted, names, fix)))
-        };
-        Self::read_checked(path, &|names| needed.iter().filter(|wanted| has(names, wanted)).count(), &check)
+        let places: Option<Vec<usize>> =
+            needed.iter().map(|names| names.first().and_then(|name| numbered(name))).collect();
+        Self::read_with(path, |text| {
+            if let Some(last) = places.and_then(|places| places.into_iter().max()) {
+                return Header::above_first_row(text, last + 1);
+            }
+            let header =
+                Header::find(text, &|names| needed.iter().filter(|wanted| has(names, wanted)).count())?;
+            match needed.iter().find(|wanted| !has(&header.names, wanted)) {
+                None => Ok(header),
+                Some(_) if are_data(&header.names) => {
+                    Err(Error::input("has no header that names its columns", fix))
+                }
+                Some(wanted) => Err(no_column(wanted, &header.names, fix)),
+            }
+        })
     }
 
     /// Reads the table whose header is the line with the most `matches` among its names.
     pub fn read_if(path: &Path, matches: &dyn Fn(&[String]) -> usize) -> Result<Self> {
-        Self::read_checked(path, matches, &|_| Ok(()))
+        Self::read_with(path, |text| Header::find(text, matches))
     }
 
-    fn read_checked(
-        path: &Path,
-        matches: &dyn Fn(&[String]) -> usize,
-        check: &dyn Fn(&[String]) -> Result<()>,
-    ) -> Result<Self> {
-        let text = super::read(path)?;
+    fn read_with(path: &Path, find_header: impl FnOnce(&str) -> Result<Header>) -> Result<Self> {
+        let text = file::read(path)?;
         if text.trim().is_empty() {
             return Err(Error::input("is empty", "Export it again").in_file(path));
         }
-        let (start, separator, names) = find_header(&text, matches)?;
-        check(&names).map_err(|error| error.in_file(path))?;
-        let header_line = text[..start].matches('\n').count() + 1;
-        let body = text[start..].split_once('\n').map_or("", |(_, body)| body);
-        let mut table = Self {
-            path: path.to_owned(),
-            names,
-            text: String::new(),
-            bounds: vec![0],
-            lines: Vec::new(),
-            decimal_mark: None,
-        };
-        for_each_row(body, separator, |line, cells| table.push_row(header_line + line, cells))?;
+        let Header { body, separator, names } = find_header(&text).map_err(|error| error.in_file(path))?;
+        let lines_above = text[..body].matches('\n').count();
+        let mut table =
+            Self::of_columns(path, names.into_iter().map(|name| (name, None, Cells::new())).collect());
+        for_each_row(&text[body..], separator, |line, cells| table.push_row(lines_above + line, cells))?;
         if table.lines.is_empty() {
             return Err(Error::input("has a header and no rows", "Export it again").in_file(path));
         }
         // The first rows nearly always settle it, and a later cell that disagrees is refused.
-        let cells = (0..table.bounds.len() - 1).map(|index| table.cell_at(index));
+        let cells = (0..table.rows()).flat_map(|row| table.cells.iter().map(move |column| column.get(row)));
         table.decimal_mark = cells.filter(|cell| cell.contains(['.', ','])).find_map(number::proven_mark);
         Ok(table)
     }
 
+    /// From columns of one length, each with its name and any units. Its rows count as lines.
+    pub(crate) fn of_columns(path: &Path, columns: Vec<(String, Option<String>, Cells)>) -> Self {
+        let rows = columns.iter().map(|(.., cells)| cells.len()).min().unwrap_or(0);
+        let mut table = Self {
+            path: path.to_owned(),
+            names: Vec::new(),
+            units: Vec::new(),
+            cells: Vec::new(),
+            lines: (1..=rows).collect(),
+            decimal_mark: None,
+            summaries: 0,
+            has_row_of_units: false,
+        };
+        for (name, units, cells) in columns {
+            table.names.push(name);
+            table.units.push(units.unwrap_or_default());
+            table.cells.push(cells);
+        }
+        table
+    }
+
     fn push_row(&mut self, line: usize, cells: &[&str]) -> Result<()> {
         let width = self.names.len();
-        let repeats_header = || {
-            cells.len() >= width && cells.iter().zip(&self.names).all(|(cell, name)| same_name(cell, name))
+        let repeats = |own: &[String]| {
+            cells.len() >= width && cells.iter().zip(own).all(|(cell, own)| same_name(cell, own))
         };
-        let is_comment = cells.first().is_some_and(|cell| super::is_comment(cell));
-        if cells.iter().all(|cell| cell.is_empty()) || is_comment || repeats_header() {
+        let is_comment = cells.first().is_some_and(|cell| is_comment(cell));
+        if cells.iter().all(|cell| cell.is_empty())
+            || is_comment
+            || repeats(&self.names)
+            || (self.has_row_of_units && repeats(&self.units))
+        {
+            return Ok(());
+        }
+        if !self.lines.is_empty() && is_summary(cells) {
+            self.summaries += 1;
             return Ok(());
         }
         if cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
-            let cause = format!("line {line} has {} cells, but the header has {width}", cells.len());
+            let cause = format!("line {line} has {} cells, but the table has {width} columns", cells.len());
             let fix =
                 "Mend or remove that line. A cut download does this, and so do decimal commas between commas";
             return Err(Error::input(cause, fix).in_file(&self.path));
         }
-        for cell in &cells[..width] {
-            self.text.push_str(cell);
-            self.bounds.push(self.text.len());
+        if self.lines.is_empty() && !self.has_row_of_units && are_units(cells) {
+            self.units = cells[..width].iter().map(|&cell| cell.to_owned()).collect();
+            self.has_row_of_units = true;
+            return Ok(());
         }
+        self.cells.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell));
         self.lines.push(line);
         Ok(())
+    }
+
+    /// What was left out of it.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.has_row_of_units {
+            notes.push("1 row below the header is read as the columns' units".to_owned());
+        }
+        if self.summaries > 0 {
+            notes.push(format!("{} rows of totals are left out", self.summaries));
+        }
+        notes
+    }
+
+    /// The same, each with the file's name.
+    pub fn warnings(&self) -> Vec<String> {
+        self.notes().iter().map(|note| format!("{}: {note}", self.path.display())).collect()
     }
 
     /// The number of rows.
@@ -106,17 +189,23 @@ impl Table {
         self.lines.len()
     }
 
-    /// The column with the earliest of these names that the table has.
+    /// The column with the earliest of these names, or numbers from 1, that the table has.
     pub fn find(&self, names: &[&str]) -> Result<Option<Column>> {
+        let spellings: [fn(&str) -> &str; 2] = [|name| name, |name| without_units(name).0];
         for name in names {
-            let mut found = (0..self.names.len()).filter(|&index| same_name(&self.names[index], name));
-            match (found.next(), found.next()) {
-                (Some(index), None) => return Ok(Some(Column(index))),
-                (Some(_), Some(_)) => {
-                    return Err(Error::input(format!("has two columns called `{name}`"), "Rename one")
-                        .in_file(&self.path));
+            for spelling in spellings {
+                let mut found = self.columns().filter(|&column| same_name(spelling(self.name(column)), name));
+                match (found.next(), found.next()) {
+                    (Some(column), None) => return Ok(Some(column)),
+                    (Some(_), Some(_)) => {
+                        return Err(Error::input(format!("has two columns called `{name}`"), "Rename one")
+                            .in_file(&self.path));
+                    }
+                    _ => {}
                 }
-                _ => {}
+            }
+            if let Some(place) = numbered(name).filter(|&place| place < self.names.len()) {
+                return Ok(Some(Column(place)));
             }
         }
         Ok(None)
@@ -137,13 +226,27 @@ impl Table {
         &self.names[column.0]
     }
 
-    /// One cell, without surrounding spaces.
-    pub fn cell(&self, row: usize, column: Column) -> &str {
-        self.cell_at(row * self.names.len() + column.0)
+    /// A column's units, if it states them in brackets after its name, or in a row of units.
+    pub fn units(&self, column: Column) -> Option<&str> {
+        let in_row = self.units[column.0].trim_matches(['(', ')', '[', ']', ' ']);
+        Some(in_row).filter(|units| !number::is_missing(units)).or(without_units(self.name(column)).1)
     }
 
-    fn cell_at(&self, index: usize) -> &str {
-        &self.text[self.bounds[index]..self.bounds[index + 1]]
+    /// Metres in a column's unit of length, if it states one. That may also end its name, as in `x_km`.
+    pub fn unit_m(&self, column: Column) -> Option<f64> {
+        let stated = self.units(column).and_then(|units| units.split_whitespace().next());
+        length_in_m(stated.or_else(|| Some(self.name(column).rsplit_once('_')?.1))?)
+    }
+
+    /// A column of lengths, which are metres unless it states another unit.
+    pub fn lengths_m(&self, column: Column) -> Result<Vec<f64>> {
+        let unit_m = self.unit_m(column).unwrap_or(1.0);
+        Ok(self.numbers(column)?.into_iter().map(|length| length * unit_m).collect())
+    }
+
+    /// One cell, without surrounding spaces.
+    pub fn cell(&self, row: usize, column: Column) -> &str {
+        self.cells[column.0].get(row)
     }
 
     /// One cell as a name, if it is not missing. `096`, `96.0` and `96` are one name.
@@ -165,26 +268,33 @@ impl Table {
         number::parse(cell, self.decimal_mark.unwrap_or('.')).filter(|_| !doubtful)
     }
 
+    fn number_at(&self, row: usize, column: Column, fix: &str) -> Result<f64> {
+        let cell = self.cell(row, column);
+        self.number(cell).ok_or_else(|| {
+            if ['.', ','].iter().any(|&mark| number::parse(cell, mark).is_some()) {
+                let fix = "Save the file with decimal points throughout and no thousands separators";
+                return self.bad_cell(row, column, "whose decimal mark is ambiguous", fix);
+            }
+            let why = if cell.starts_with('#') {
+                "which is a spreadsheet's error, and not a number"
+            } else {
+                "which is not a number"
+            };
+            self.bad_cell(row, column, why, fix)
+        })
+    }
+
     /// A column of numbers, with NaN for the missing ones.
     pub fn numbers(&self, column: Column) -> Result<Vec<f64>> {
-        let read = |row| {
-            let cell = self.cell(row, column);
-            self.number(cell).ok_or_else(|| {
-                match ['.', ','].iter().any(|&mark| number::parse(cell, mark).is_some()) {
-                    true => self.bad_cell(
-                        row,
-                        column,
-                        "whose decimal mark is ambiguous",
-                        "Save the file with decimal points throughout and no thousands separators",
-                    ),
-                    false => self.bad_cell(
-                        row,
-                        column,
-                        "which is not a number",
-                        "Mend it, or leave the cell empty",
-                    ),
-                }
-            })
+        (0..self.rows()).map(|row| self.number_at(row, column, "Mend it, or leave the cell empty")).collect()
+    }
+
+    /// A column of numbers of which none may be missing. `need` says why, as in "the firn needs every step".
+    pub fn complete_numbers(&self, column: Column, need: &str) -> Result<Vec<f64>> {
+        let fix = format!("Put the right number there, since {need}");
+        let read = |row| match self.number_at(row, column, &fix)? {
+            number if number.is_nan() => Err(self.bad_cell(row, column, "which gives no number", &fix)),
+            number => Ok(number),
         };
         (0..self.rows()).map(read).collect()
     }
@@ -197,89 +307,25 @@ impl Table {
     /// An error that points at one cell; `why` continues "line 3 has `x` in column `y`, ".
     pub fn bad_cell(&self, row: usize, column: Column, why: &str, fix: &str) -> Error {
         let cell: String = self.cell(row, column).chars().take(60).collect();
-        let cause = format!("line {} has `{cell}` in column `{}`, {why}", self.lines[row], self.name(column));
+        let name = if self.name(column).is_empty() {
+            (column.0 + 1).to_string()
+        } else {
+            format!("`{}`", self.name(column))
+        };
+        let cause = format!("line {} has `{cell}` in column {name}, {why}", self.lines[row]);
         Error::input(cause, fix).in_file(&self.path)
     }
 }
 
-fn same_name(a: &str, b: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|c| !c.is_whitespace() && !"_-".contains(*c)).flat_map(char::to_lowercase)
-    }
-    letters(a).eq(letters(b))
+/// Whether a row has words, and no number or date.
+fn are_units(cells: &[&str]) -> bool {
+    let is_word = |cell: &&str| !number::is_missing(cell) && !cell.starts_with('#') && *cell != "1";
+    cells.iter().any(is_word) && !cells.iter().filter(|cell| is_word(cell)).any(|cell| is_datum(cell))
 }
 
 fn no_column(wanted: &[&str], present: &[String], fix: &str) -> Error {
     let present: String = present.join(", ").chars().take(400).collect();
     Error::input(format!("has no column `{}`; its columns are: {present}", wanted.join("` or `")), fix)
-}
-
-/// One line's cells, without the empty ones at its end.
-fn cells_of(line: &str, separator: u8) -> Result<Vec<String>> {
-    let mut found = Vec::new();
-    for_each_row(line, separator, |_, cells| {
-        found = cells.iter().map(|&cell| cell.to_owned()).collect();
-        Ok(())
-    })?;
-    while found.last().is_some_and(String::is_empty) {
-        found.pop();
-    }
-    Ok(found)
-}
-
-/// Where the header starts, its separator and its names.
-fn find_header(text: &str, matches: &dyn Fn(&[String]) -> usize) -> Result<(usize, u8, Vec<String>)> {
-    let mut best = (0, 0, b',', Vec::new());
-    let mut start = 0;
-    for line in text.split_inclusive('\n').take(MAX_TITLE_LINES) {
-        let is_comment = super::is_comment(line.trim_start());
-        let below = text[start + line.len()..]
-            .lines()
-            .map(str::trim_start)
-            .take(MAX_TITLE_LINES)
-            .find(|line| !line.is_empty() && !super::is_comment(line));
-        for separator in SEPARATORS {
-            let names = cells_of(line.trim_start_matches(['#', '%', ' ']), separator)?;
-            let splits_below = cells_of(below.unwrap_or_default(), separator)?.len() > 1;
-            // A title or comment may use the same words, so prefer the line that looks most like a header.
-            let matches = matches(&names);
-            let score = 16 * matches
-                + 8 * usize::from(names.len() > 1)
-                + 4 * usize::from(splits_below)
-                + 2 * usize::from(separator != b' ')
-                + usize::from(!is_comment);
-            let is_later_of_equals = score == best.0 && separator == b' ' && matches > 1;
-            if score > best.0 || is_later_of_equals {
-                best = (score, start, separator, names);
-            }
-        }
-        start += line.len();
-    }
-    let (_, start, separator, names) = best;
-    Ok((start, separator, names))
-}
-
-/// Calls `row` with the line number, counted from 1, and the trimmed cells of each row.
-fn for_each_row(text: &str, separator: u8, mut row: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
-    if separator == b' ' {
-        let mut lines = text.lines().enumerate();
-        return lines.try_for_each(|(index, line)| {
-            row(index + 1, &line.split_whitespace().map(|cell| cell.trim_matches('"')).collect::<Vec<_>>())
-        });
-    }
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    let mut record = csv::StringRecord::new();
-    // Text in memory, with rows of any length, cannot fail to parse.
-    while let Ok(true) = reader.read_record(&mut record) {
-        let end = reader.position();
-        let line = end.line() as usize - usize::from(text.as_bytes()[..end.byte() as usize].ends_with(b"\n"));
-        row(line, &record.iter().map(|cell| cell.trim().trim_matches('"')).collect::<Vec<_>>())?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]
@@ -307,8 +353,26 @@ mod tests {
             b"\"lat\",\"height_m\"\r70,\"1,200.5\"\rlat,height_m\r71,-3\r",
             b"# lat and height_m of a survey\n#  lat  height_m\n 70   1200.5\n# a note\n 71   -3\n",
             &utf16,
+            b"lat,height_m\ndeg,m\n70,1200.5\n71,-3\nTotal,1197.5\n",
+            b"lat (deg)  height_m [m a.s.l.]\n70 1200.5\n71 -3\n",
+            ("A title, with a comma\n".repeat(500) + "lat,height_m\n70,1200.5\n71,-3").as_bytes(),
         ] {
             assert_eq!(heights(bytes).unwrap(), [1200.5, -3.0], "{}", String::from_utf8_lossy(bytes));
+        }
+    }
+
+    #[test]
+    fn columns_go_by_number_whatever_stands_above_them() {
+        for text in [
+            "70 1.5 7\n71 2.5 7\n",
+            "Survey of 2005\n70;1,5;7\n71;2,5;7\n",
+            "a,b,c\n70,1.5,7\n71,2.5,7\n",
+            "70,5 1,5 7\n71,5 2,5 7\n",
+        ] {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, text).unwrap();
+            let table = Table::read(file.path(), &[&["1"], &["2"]], "").unwrap();
+            assert_eq!(table.numbers(table.require(&["2"], "").unwrap()).unwrap(), [1.5, 2.5], "{text}");
         }
     }
 
@@ -323,6 +387,7 @@ mod tests {
             ("lat,elev\n70,1\n", "no column `height_m`; its columns are: lat, elev"),
             ("lat,height_m,Height_M\n70,1,2\n", "two columns"),
             ("lat,height_m\n", "no rows"),
+            ("70,1\n71,2\n", "has no header"),
             ("height_m,lat\n#REF!,70\n1,71\n", "line 2 has `#REF!`"),
         ] {
             let message = heights(text.as_bytes()).unwrap_err().to_string();

@@ -1,14 +1,21 @@
 //! Columns of dates and times.
 
 use super::number::is_missing;
-use super::{Column, Table};
+use super::table::{Column, Table};
 use icemass_core::Result;
 use icemass_core::time::{DayOrder, TimeUnits, parse_date};
 
 /// Numbers in this range can only be decimal years.
 const YEARS: std::ops::Range<f64> = 1800.0..2200.0;
+/// From 1950 to 2100, as spreadsheets count days.
+const DATE_SERIALS: std::ops::Range<f64> = 18_264.0..73_051.0;
 
 impl Table {
+    /// What a column's times count, if it states that.
+    pub fn time_units(&self, column: Column) -> Option<TimeUnits> {
+        TimeUnits::parse(self.units(column)?)
+    }
+
     /// Whether a column holds times whose meaning is plain without units: dates or decimal years.
     pub fn times_need_no_units(&self, column: Column) -> bool {
         self.first_number(column).is_none_or(|number| YEARS.contains(&number))
@@ -19,13 +26,24 @@ impl Table {
         self.number((0..self.rows()).map(|row| self.cell(row, column)).find(|cell| !is_missing(cell))?)
     }
 
-    /// A column of instants, with NaN for the missing ones. Numbers are read in `units`, or
-    /// without them as decimal years.
+    /// A column of instants, with NaN for the missing ones. Numbers are read in `units`, in those that the
+    /// column states, or else as decimal years.
     pub fn instants_s(&self, column: Column, units: Option<TimeUnits>) -> Result<Vec<f64>> {
         if self.first_number(column).is_none() {
             return self.dates_s(column);
         }
         let numbers = self.numbers(column)?;
+        let units = units.or(self.time_units(column));
+        if units.is_none() && numbers.iter().all(|number| number.is_nan() || DATE_SERIALS.contains(number)) {
+            let row = numbers.iter().position(|number| !number.is_nan()).unwrap_or(0);
+            let fix = "Save the column as dates; or give `time_units: days since 1899-12-30` for Excel's serials, or `days since 1858-11-17` for modified Julian days";
+            return Err(self.bad_cell(
+                row,
+                column,
+                "which looks like a spreadsheet's serial number of a date",
+                fix,
+            ));
+        }
         let stray = numbers.iter().position(|number| !number.is_nan() && !YEARS.contains(number));
         if let (None, Some(row)) = (units, stray) {
             let fix = "Give `time_units` beside its path in the config; ICESat's are `seconds since 2000-01-01 12:00:00`";

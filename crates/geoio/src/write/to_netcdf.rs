@@ -71,7 +71,7 @@ impl NetcdfWriter {
 }
 
 pub(super) fn create(path: &Path, tags: &[(&str, String)]) -> netcdf::Result<FileMut> {
-    crate::netcdf_support::silence();
+    crate::cf::silence();
     let mut file = netcdf::create(path)?;
     file.add_attribute("Conventions", "CF-1.8")?;
     file.add_attribute("history", concat!("Written by icemass ", env!("CARGO_PKG_VERSION")))?;

@@ -84,7 +84,7 @@ impl Compare {
                 .then(|| {
                     format!(
                         "the runs observe different areas of {}, which is part of their change",
-                        unlike.join(", ")
+                        icemass_core::a_few(&unlike)
                     )
                 })
                 .as_slice(),

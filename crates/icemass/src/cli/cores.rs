@@ -50,10 +50,11 @@ struct Visit {
 impl Cores {
     fn read(&self) -> Result<BTreeMap<String, Vec<Visit>>> {
         let table = Table::read(&self.profiles, &NAMES, COLUMNS)?;
+        super::warn(&table.warnings());
         let [site, date, depth, density, accumulation] = NAMES.map(|names| table.require(names, COLUMNS));
         let (site, depth, density) = (site?, depth?, density?);
         let (times_s, depths_m, densities) =
-            (table.instants_s(date?, None)?, table.numbers(depth)?, table.numbers(density)?);
+            (table.instants_s(date?, None)?, table.lengths_m(depth)?, table.numbers(density)?);
         let optional = |name: &str| table.numbers_or_nan(table.find(&[name])?);
         let others =
             [table.numbers(accumulation?)?, optional("added_kg_m2")?, optional("x")?, optional("y")?];

@@ -1,10 +1,10 @@
 //! `icemass firn`.
 
 use super::bars::Bars;
-use crate::climate::{Climate, ClimateSource};
 use crate::products::firn::{Kept, write_grid, write_site};
 use crate::{Error, Progress, Result, config, stages};
 use clap::Args;
+use icemass_climate::ClimateSource;
 use icemass_core::statistics::mean;
 use icemass_firn::{FirnSettings, Model, Transient};
 use icemass_geoio::write::Staging;
@@ -69,7 +69,7 @@ impl Firn {
 
     pub(super) fn execute(self) -> Result<String> {
         let (Settings { climate: source, firn: settings }, mut warnings) = (self.settings()?, Vec::new());
-        let climate = Climate::read(&source, &settings, None, &mut warnings)?;
+        let climate = stages::firn::climate(&source, &settings, None, &mut warnings)?;
         let model =
             Transient::new(&settings, climate.timeline).map_err(|error| error.in_file(&source.path[0]))?;
         let (staging, bars) = (Staging::new(&self.out, "firn")?, Bars::new());

@@ -4,7 +4,7 @@ use super::bars::Bars;
 use super::not_negative;
 use crate::{Error, Progress, Result};
 use clap::Args;
-use icemass_core::units::M_PER_KM;
+use icemass_core::units::{M_PER_KM, speed_in_m_per_yr};
 use icemass_geoio::text::Table;
 use icemass_krige::{Datum, Kriging, MAX_DRIFTS, Model, Site, Variogram};
 use icemass_report::Cell;
@@ -127,8 +127,13 @@ impl Krige {
 
     fn read_points(&self) -> Result<Vec<Datum>> {
         let (table, sites) = self.read_sites(&self.points, &[&["dhdt"]])?;
-        let mut rates =
-            icemass_ingest::rates_in(&table, &sites.iter().map(Site::place_m).collect::<Vec<_>>(), 1.0)?;
+        let units = table.units(table.require(&["dhdt"], COLUMNS)?);
+        let to_m_per_yr = units.and_then(speed_in_m_per_yr).unwrap_or(1.0);
+        let mut rates = icemass_ingest::rates_in(
+            &table,
+            &sites.iter().map(Site::place_m).collect::<Vec<_>>(),
+            to_m_per_yr,
+        )?;
         if self.leave_track_out {
             table.require(&["track", "rgt"], "Add it, so that whole tracks can be left out")?;
         }
@@ -167,9 +172,10 @@ impl Krige {
 
     fn read_sites(&self, path: &Path, also: &[&[&str]]) -> Result<(Table, Vec<Site>)> {
         let table = Table::read(path, &[&[&["x"][..], &["y"]], also].concat(), COLUMNS)?;
-        let names = ["x", "y"].into_iter().chain(self.drift.iter().map(String::as_str));
-        let columns: Vec<Vec<f64>> =
-            names.map(|name| table.numbers(table.require(&[name], COLUMNS)?)).collect::<Result<_>>()?;
+        super::warn(&table.warnings());
+        let places = ["x", "y"].map(|name| table.lengths_m(table.require(&[name], COLUMNS)?));
+        let drifts = self.drift.iter().map(|name| table.numbers(table.require(&[name], COLUMNS)?));
+        let columns: Vec<Vec<f64>> = places.into_iter().chain(drifts).collect::<Result<_>>()?;
         let site = |row: usize| {
             Site::at([columns[0][row], columns[1][row]])
                 .with_drift(columns[2..].iter().map(|drift| drift[row]))

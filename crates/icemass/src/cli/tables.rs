@@ -53,7 +53,7 @@ impl Tables {
         if let Some(path) = &self.basins {
             let mut source = RegionSource::at(path);
             (source.field, source.variable, source.crs) = (self.field, self.variable, self.crs);
-            run.region.redivide(&source, &mut warnings)?;
+            run.redivide(&self.run, &source, &mut warnings)?;
         }
         let beside =
             |basins: &PathBuf| format!("tables-{}", basins.file_stem().unwrap_or_default().display()).into();

@@ -45,8 +45,8 @@ impl Checker<'_> {
         let is_file = forms.keys().is_some_and(|keys| keys.contains_key("path"));
         let conformed = match (value, forms.typed("array"), forms.typed("object")) {
             (Value::Array(items), Some(form), _) => return self.list(items, form, key),
-            (item, Some(form), _) => return self.list(vec![item], form, key),
             (Value::Object(entries), _, Some(form)) => return self.map(entries, form, key),
+            (item, Some(form), _) => return self.list(vec![item], form, key),
             (path @ (Value::String(_) | Value::Array(_)), _, Some(form)) if is_file => {
                 return self.map(Map::from_iter([("path".to_owned(), path)]), form, key);
             }

@@ -13,15 +13,28 @@ pub(super) fn read(path: &Path) -> Result<Value> {
         .in_file(path));
     }
     let text = icemass_geoio::text::read(path)?;
-    let fix = match text.lines().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
-        true => "Indent with spaces: YAML allows no tabs there",
-        false => "Check the indentation and brackets there, and quote text that starts with * or holds `: `",
-    };
     // Text pasted from a page or a word processor brings these with it.
     let text = text.replace('\u{a0}', " ").replace(['“', '”'], "\"");
-    match parse(&text)
-        .map_err(|cause| Error::input(format!("is not valid YAML: {cause}"), fix).in_file(path))?
-    {
+    let refuse = |cause: serde_yaml::Error| {
+        let cause = cause.to_string();
+        let fix = if cause.contains("repetition limit") || cause.contains("aliases") {
+            "Its aliases (`*name`) stand for too much, or for themselves: write the settings out, without nesting them"
+        } else if cause.contains("unknown anchor") {
+            "Define the alias first with `&name`, or quote text that starts with *"
+        } else if cause.contains("recursion limit") || cause.contains("nests deeper") {
+            "Nest less deeply, and check for an alias that holds itself"
+        } else if cause.contains("duplicate entry") {
+            "Keep one of the two"
+        } else if cause.contains("more than one document") {
+            "Keep one config in the file, without `---` between its parts"
+        } else if text.lines().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
+            "Indent with spaces: YAML allows no tabs there"
+        } else {
+            "Check the indentation and brackets there, and quote text that starts with * or holds `: `"
+        };
+        Error::input(format!("is not valid YAML: {cause}"), fix).in_file(path)
+    };
+    match parse(&text).map_err(refuse)? {
         document @ Value::Object(_) => Ok(document),
         _ => Err(Error::input("holds no settings", "Write `key: value` lines; `icemass init` gives a start")
             .in_file(path)),

@@ -6,6 +6,9 @@ use icemass_ingest::AltimetrySource;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+/// The inputs that are rasters, and may be globs of tiles.
+const TILED: [&str; 6] = ["rate_grid", "dem", "ice_speed", "gia", "equilibrium_line", "ocean"];
+
 pub(super) fn folder_of(config: &Path) -> Result<PathBuf> {
     let absolute = std::path::absolute(config).map_err(|cause| Error::unreadable(config, cause))?;
     Ok(absolute.parent().unwrap_or(&absolute).to_owned())
@@ -65,6 +68,14 @@ pub(super) fn resolve_inputs(inputs: &mut Sources, folder: &Path) -> Result<()> 
         *patterns = expand_all(folder, patterns, key)?;
     }
     for (key, path) in inputs.files() {
+        let is_tiled = TILED.contains(&key)
+            && !resolve(folder, path).exists()
+            && path.to_string_lossy().contains(['*', '?', '[']);
+        if is_tiled {
+            expand(folder, path, key)?;
+            *path = as_glob(folder, path);
+            continue;
+        }
         *path = resolve(folder, path);
         if !path.exists() {
             let cause = format!("`inputs.{key}` is {}, which does not exist", path.display());
@@ -87,6 +98,11 @@ pub(crate) fn expand_all(folder: &Path, patterns: &[PathBuf], key: &str) -> Resu
     }
 }
 
+/// A glob that starts from a folder, whatever letters the folder's own name has.
+fn as_glob(folder: &Path, pattern: &Path) -> PathBuf {
+    resolve(Path::new(&glob::Pattern::escape(&folder.to_string_lossy())), pattern)
+}
+
 /// The files that a glob matches. A file whose own name has `*` or `[` is taken as it is.
 fn expand(folder: &Path, pattern: &Path, key: &str) -> Result<Vec<PathBuf>> {
     let literal = resolve(folder, pattern);
@@ -99,16 +115,7 @@ fn expand(folder: &Path, pattern: &Path, key: &str) -> Result<Vec<PathBuf>> {
     if literal.is_dir() {
         return Err(refuse("is a folder".to_owned(), "Add a pattern for its files, such as /*.H5"));
     }
-    let escaped = resolve(Path::new(&glob::Pattern::escape(&folder.to_string_lossy())), pattern);
-    // macOS leaves hidden ._ files beside real ones, and they are not data.
-    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let matches = glob::glob_with(&escaped.to_string_lossy(), options).map_err(|cause| {
-        refuse(format!("is not a valid glob ({cause})"), "Use * for any name and ** for any folders")
-    })?;
-    let mut files: Vec<PathBuf> = matches
-        .map(|found| found.map_err(|cause| Error::unreadable(cause.path(), cause.error())))
-        .collect::<Result<_>>()?;
-    files.retain(|path| !path.is_dir());
+    let files = icemass_geoio::pattern::matching(&as_glob(folder, pattern))?;
     if files.is_empty() {
         return Err(refuse(
             format!("matches no file (as {})", literal.display()),

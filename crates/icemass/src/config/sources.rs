@@ -1,6 +1,6 @@
 //! The files of a config.
 
-use crate::climate::{AirSource, ClimateSource};
+use icemass_climate::{AirSource, ClimateSource};
 use icemass_geoio::{FieldSource, RegionSource};
 use icemass_ingest::{AltimetrySource, RatesSource};
 use schemars::JsonSchema;

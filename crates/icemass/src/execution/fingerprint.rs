@@ -48,6 +48,12 @@ fn parts(key: &str, path: &Path) -> Vec<PathBuf> {
         inside.sort();
         return inside;
     }
+    if !path.exists() {
+        let tiles = icemass_geoio::pattern::matching(path).unwrap_or_default();
+        if !tiles.is_empty() {
+            return tiles.iter().flat_map(|tile| parts(key, tile)).collect();
+        }
+    }
     let names = |ending: &&str| {
         [
             path.with_extension(ending),

@@ -1,13 +1,88 @@
-//! One file, whole or under a hidden name from which the next attempt resumes.
+//! Files, a few at a time. Each is whole, or under a hidden name from which the next attempt resumes.
 
 use super::client::{Client, Failure, LOG_IN, header, patiently};
-use icemass_core::{Error, Result};
+use super::search::Granule;
+use icemass_core::{Error, Progress, Result};
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 use url::Url;
 
-pub(super) fn download(client: &Client, url: &Url, folder: &Path, name: &str) -> Result<()> {
+/// Enough to fill a line, and few enough to be polite.
+const AT_ONCE: usize = 4;
+/// So many failures in a row are the server's or the login's, and no granule's.
+const MAX_IN_A_ROW: usize = 20;
+/// A refused login is not tried this often, which could lock the account.
+const MAX_REFUSALS_IN_A_ROW: usize = 3;
+const LISTED: usize = 20;
+
+/// What has been done so far.
+#[derive(Default)]
+struct Tally {
+    started: usize,
+    done: usize,
+    failures: BTreeMap<usize, Error>,
+    /// Since the last success: all failures, and the refusals among them.
+    in_a_row: [usize; 2],
+}
+
+/// Downloads every granule that can be, and then fails if any could not.
+pub(super) fn all(
+    client: &Client,
+    granules: &BTreeMap<String, Granule>,
+    folder: &Path,
+    progress: &dyn Progress,
+) -> Result<()> {
+    let (granules, tally) = (Vec::from_iter(granules), Mutex::new(Tally::default()));
+    let locked = || tally.lock().unwrap_or_else(PoisonError::into_inner);
+    // Returns whether there was one to try.
+    let try_next = || {
+        let mut tally = locked();
+        let (number, [failures, refusals]) = (tally.started, tally.in_a_row);
+        if number == granules.len() || failures >= MAX_IN_A_ROW || refusals >= MAX_REFUSALS_IN_A_ROW {
+            return false;
+        }
+        tally.started += 1;
+        drop(tally);
+        let (name, granule) = granules[number];
+        let outcome = download(client, &granule.url, folder, name);
+        let mut tally = locked();
+        match outcome {
+            Ok(()) => (tally.done, tally.in_a_row) = (tally.done + 1, [0; 2]),
+            Err(error) => {
+                tally.in_a_row = [tally.in_a_row[0] + 1, tally.in_a_row[1] + usize::from(error.is_input())];
+                tally.failures.insert(number, error);
+            }
+        }
+        progress.advance(1);
+        true
+    };
+    // One at a time until the login has worked, and has left its cookie for the rest.
+    let has_worked = || locked().done > 0;
+    while !has_worked() && try_next() {}
+    std::thread::scope(|scope| (0..AT_ONCE).for_each(|_| drop(scope.spawn(|| while try_next() {}))));
+
+    let Tally { started, done, failures, .. } = std::mem::take(&mut *locked());
+    let Some(first) = failures.values().next() else { return Ok(()) };
+    if granules.len() == 1 {
+        return Err(first.clone());
+    }
+    let untried = match granules.len() - started {
+        0 => String::new(),
+        count => format!(", and {count} were not tried after so many failures in a row"),
+    };
+    let cause =
+        format!("{} of {} granules failed; {done} were downloaded{untried}", failures.len(), granules.len());
+    let error = if failures.values().all(Error::is_input) { Error::input } else { Error::other };
+    let more = (failures.len() > LISTED).then(|| format!("and {} more", failures.len() - LISTED));
+    Err(error(cause, "Run it again, which fetches only what is missing")
+        .listing(failures.values().take(LISTED))
+        .listing(more))
+}
+
+fn download(client: &Client, url: &Url, folder: &Path, name: &str) -> Result<()> {
     let (path, partial) = (folder.join(name), folder.join(format!(".{name}.partial")));
     let unwritable = |cause| Error::unwritable(&partial, cause);
     let mut file = fs::create_dir_all(folder)

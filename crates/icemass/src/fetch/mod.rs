@@ -17,22 +17,23 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Each product's version, and a name like those of its files.
-const PRODUCTS: [(&str, u16, &str); 6] = [
+const PRODUCTS: [(&str, u16, &str); 7] = [
     ("GLAH12", 34, "GLAH12_634_2103_002_0407_0_01_0001.H5"),
     ("GLAH06", 34, "GLAH06_634_2103_002_0407_1_01_0001.H5"),
     ("GLAH14", 34, "GLAH14_634_2103_002_0407_0_01_0001.H5"),
     ("ATL06", 7, "ATL06_20191106230158_06270503_007_01.h5"),
     ("ATL11", 7, "ATL11_062703_0329_007_01.h5"),
     ("ILATM2", 2, "ILATM2_20190506_151600_smooth_nadir3seg_50pt.csv"),
+    ("BLATM2", 1, "BLATM2_930623_141522_smooth_nadir3seg_50pt"),
 ];
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct FetchSettings {
-    /// GLAH12, GLAH06, GLAH14, ATL06, ATL11 or ILATM2. Without it, the one that `inputs.altimetry` names, or else GLAH12.
+    /// GLAH12, GLAH06, GLAH14, ATL06, ATL11, ILATM2 or BLATM2. Without it, the one that `inputs.altimetry` names, or else GLAH12.
     #[serde(skip_serializing_if = "Option::is_none")]
     product: Option<String>,
-    /// Its version. Without it: 34 for GLAS, 7 for ICESat-2 and 2 for ATM.
+    /// Its version. Without it: 34 for GLAS, 7 for ICESat-2, 2 for ILATM2 and 1 for BLATM2.
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u16>,
     /// The archive that holds it.
@@ -70,7 +71,7 @@ fn wanted(config: &Config) -> Result<(&'static str, u16, &Path)> {
     let names = |glob: &Path, product: &str| glob.to_string_lossy().to_uppercase().contains(product);
     let &(product, version, example) = match &settings.product {
         Some(given) => PRODUCTS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(given)).ok_or_else(|| {
-            let fix = "Choose from GLAH12, GLAH06, GLAH14, ATL06, ATL11 and ILATM2; ESA's missions come from ESA";
+            let fix = "Choose from GLAH12, GLAH06, GLAH14, ATL06, ATL11, ILATM2 and BLATM2; ESA's missions come from ESA";
             Error::input(format!("`fetch.product: {given}` is not one that icemass fetches"), fix)
         })?,
         None => PRODUCTS.iter().find(|(name, ..)| globs().any(|glob| names(glob, name))).unwrap_or(&PRODUCTS[0]),
@@ -175,10 +176,7 @@ pub(crate) fn fetch(
         return Err(Error::input("downloading needs an Earthdata Login, which is free", LOG_IN));
     }
     progress.start("download", granules.len());
-    for (name, granule) in &granules {
-        download::download(&client, &granule.url, &folder, name)?;
-        progress.advance(1);
-    }
+    download::all(&client, &granules, &folder, progress)?;
     Ok(format!("Downloaded {amount}\n"))
 }
 

@@ -1,6 +1,6 @@
 //! The files of `icemass firn`: tables for one site, and NetCDF on the climate's own points for a grid.
 
-use crate::climate::Climate;
+use icemass_climate::Climate;
 use icemass_core::Result;
 use icemass_firn::{History, Profile, State, Timeline};
 use icemass_geoio::write::{Dataset, Staging};

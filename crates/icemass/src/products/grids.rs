@@ -5,14 +5,13 @@ use crate::finished::Finished;
 use icemass_core::{Grid, Result, Share};
 use icemass_geoio::Crs;
 use icemass_geoio::write::{Layer, NetcdfWriter, Staging, geotiff};
+use icemass_mass::Balance;
 use rayon::prelude::*;
 use std::collections::HashSet;
 
 pub(super) fn write(origin: &Origin<'_>, run: &Finished, layers: &[Layer], staging: &Staging) -> Result<()> {
     let (Finished { region, findings }, mut layers) = (run, layers.to_vec());
-    if layers.is_empty() {
-        return Ok(());
-    }
+    let Ok(balance) = run.balance() else { return Ok(()) };
     let tags = |title: &str| origin.tags(findings, title);
     let writer = NetcdfWriter::new(&region.crs, findings.span_yr)?;
     let mut by_basin: Vec<Vec<Share>> = vec![Vec::new(); region.basins.names.len()];
@@ -20,7 +19,7 @@ pub(super) fn write(origin: &Origin<'_>, run: &Finished, layers: &[Layer], stagi
     for ((name, stem), shares) in
         region.basins.names.iter().zip(file_stems(&region.basins.names)).zip(&by_basin)
     {
-        if let Some((window, layers)) = cut_out(&region.grid, &layers, shares) {
+        if let Some((window, layers)) = cut_out(&region.grid, &layers, shares, balance) {
             writer.write(
                 &staging.path(&format!("grids/basin_{stem}.nc"))?,
                 &window,
@@ -66,7 +65,7 @@ fn ice_area(cells: usize, shares: impl Iterator<Item = (usize, f64)>) -> Layer {
 }
 
 /// One basin's part of the layers, on the rectangle around it with a border of one cell.
-fn cut_out(grid: &Grid, layers: &[Layer], shares: &[Share]) -> Option<(Grid, Vec<Layer>)> {
+fn cut_out(grid: &Grid, layers: &[Layer], shares: &[Share], balance: &Balance) -> Option<(Grid, Vec<Layer>)> {
     let (rows, columns) = (
         shares.iter().map(|share| share.cell / grid.columns),
         shares.iter().map(|share| share.cell % grid.columns),
@@ -81,13 +80,22 @@ fn cut_out(grid: &Grid, layers: &[Layer], shares: &[Share]) -> Option<(Grid, Vec
     };
     let cells: Vec<usize> =
         rows.zip(columns).map(|(row, column)| (row - top + 1) * window.columns + column - left + 1).collect();
+    let positions = || shares.iter().filter_map(|share| Some((balance.position(share.cell)?, share.basin)));
+    let own_cells = || {
+        positions()
+            .map(|(position, basin)| balance.in_basin(position, basin).unwrap_or(balance.cells[position]))
+    };
+    let mut own = Vec::new();
+    if positions().any(|(position, basin)| balance.in_basin(position, basin).is_some()) {
+        own = super::layers::of_cells(balance, |value| {
+            window.spread(&cells, own_cells().map(|cell| value(&cell)))
+        });
+    }
     let cut = |layer: &Layer| {
-        Layer::new(
-            &layer.name,
-            &layer.long_name,
-            layer.units,
-            window.spread(&cells, shares.iter().map(|share| layer.values[share.cell])),
-        )
+        own.iter().find(|own| own.name == layer.name).cloned().unwrap_or_else(|| {
+            let values = window.spread(&cells, shares.iter().map(|share| layer.values[share.cell]));
+            Layer::new(&layer.name, &layer.long_name, layer.units, values)
+        })
     };
     let area = ice_area(window.cells(), cells.iter().zip(shares).map(|(&cell, share)| (cell, share.area_m2)));
     Some((window, layers.iter().map(cut).chain([area]).collect()))

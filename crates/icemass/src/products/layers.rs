@@ -17,6 +17,22 @@ type Value<'a> = &'a dyn Fn(&Cell) -> f64;
 /// All that the run has reached.
 pub(crate) fn all(findings: &Findings) -> Option<Vec<Layer>> {
     let balance = findings.main()?.balance.as_ref()?;
+    let mut layers = of_cells(balance, |value| balance.field(value));
+    for solution in findings.solutions.iter().filter(|_| findings.solutions.len() > 1) {
+        let Some(balance) = &solution.balance else { continue };
+        let (name, long_name) = (
+            format!("dhdt_{}", solution.name()),
+            format!("rate of surface height change by {}", solution.name()),
+        );
+        layers.push(Layer::new(&name, &long_name, RATE, balance.field(|cell| cell.dhdt_m_per_yr)));
+    }
+    layers.extend(of_weather(balance));
+    layers.extend(super::amplitudes::layers(&findings.amplitudes, balance));
+    Some(layers)
+}
+
+/// The layers that follow from each cell alone. `values` makes one from its function of a cell.
+pub(super) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>) -> Vec<Layer> {
     let of_mass = |value: fn(&MassSettings, &Cell) -> f64| {
         move |cell: &Cell| balance.mass.as_ref().map_or(f64::NAN, |mass| value(mass, cell))
     };
@@ -26,13 +42,12 @@ pub(crate) fn all(findings: &Findings) -> Option<Vec<Layer>> {
     let is_corrected = balance.cells.iter().any(|cell| (corrected(cell) - cell.dhdt_m_per_yr).abs() > 0.0);
     let when = |is_wanted: bool, value: f64| if is_wanted { value } else { f64::NAN };
 
-    // Rates are times the observed part, so that a rate times `ice_area` adds up to the tables.
     let always: [(&str, &str, &str, Value<'_>); 2] = [
-        ("dhdt", "rate of surface height change", RATE, &|cell| cell.dhdt_m_per_yr * cell.observed),
+        ("dhdt", "rate of surface height change", RATE, &|cell| cell.dhdt_m_per_yr),
         ("dhdt_sigma", "standard deviation of dhdt", RATE, &|cell| cell.sigma_m_per_yr),
     ];
     let with_mass: [(&str, &str, &str, Value<'_>); 3] = [
-        ("dmdt", "rate of mass change per area of ice", MASS_RATE, &|cell| dmdt(cell) * cell.observed),
+        ("dmdt", "rate of mass change per area of ice", MASS_RATE, &dmdt),
         ("dmdt_sigma", "standard deviation of dmdt", MASS_RATE, &balance.dmdt_sigma_kg_m2_per_yr()),
         (
             "density",
@@ -82,25 +97,7 @@ pub(crate) fn all(findings: &Findings) -> Option<Vec<Layer>> {
         if_known.into_iter().filter(|(.., value)| balance.cells.iter().any(|cell| !value(cell).is_nan()));
     let chosen =
         always.into_iter().chain(with_mass.into_iter().filter(|_| balance.mass.is_some())).chain(known);
-    let mut layers: Vec<Layer> = chosen
-        .map(|(name, long_name, units, value)| Layer::new(name, long_name, units, balance.field(value)))
-        .collect();
-
-    for solution in findings.solutions.iter().filter(|_| findings.solutions.len() > 1) {
-        let (name, long_name) = (
-            format!("dhdt_{}", solution.name()),
-            format!("rate of surface height change by {}", solution.name()),
-        );
-        layers.extend(
-            solution
-                .balance
-                .as_ref()
-                .map(|balance| Layer::new(&name, &long_name, RATE, balance.field(|cell| cell.dhdt_m_per_yr))),
-        );
-    }
-    layers.extend(of_weather(balance));
-    layers.extend(super::amplitudes::layers(&findings.amplitudes, balance));
-    Some(layers)
+    chosen.map(|(name, long_name, units, value)| Layer::new(name, long_name, units, values(value))).collect()
 }
 
 /// The firn's spread, and the false trends of Rémy and Parrenin (2004).

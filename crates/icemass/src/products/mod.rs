@@ -55,7 +55,7 @@ pub(crate) fn publish(
         amplitudes::write_points(&findings.amplitudes, &staging)?;
         let series = series::of(findings, main);
         tables.extend(
-            series::write(origin, findings, &series, &staging, &mut warnings)?.map(|table| ("series", table)),
+            series::write(origin, run, &series, &staging, &mut warnings)?.map(|table| ("series", table)),
         );
         tables::write_points(region, findings, &staging)?;
         tables

@@ -2,6 +2,7 @@
 
 use super::Origin;
 use crate::findings::Findings;
+use crate::finished::Finished;
 use icemass_core::Result;
 use icemass_geoio::write::{Dataset, Staging};
 use icemass_mass::{Epoch, Estimate, Series, Totals};
@@ -20,7 +21,7 @@ pub(crate) fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series
 /// Writes all but the table, which it returns.
 pub(super) fn write(
     origin: &Origin<'_>,
-    findings: &Findings,
+    Finished { region, findings }: &Finished,
     all: &[Series],
     staging: &Staging,
     warnings: &mut Vec<String>,
@@ -71,8 +72,8 @@ pub(super) fn write(
         if findings.firn.swings.columns_m.iter().all(Vec::is_empty) {
             warnings.push("without a transient firn model, the mass series takes the seasons and all other departures from the trend for ice".to_owned());
         }
-        let mut imbie =
-            Imbie::new(all, &settings.imbie_surname, settings.rate_window_months, findings.caveat());
+        let (surname, months) = (&settings.imbie_surname, settings.rate_window_months);
+        let mut imbie = Imbie::in_hemisphere(all, surname, months, findings.caveat(), region.is_southern()?);
         staging.text("imbie/dm.csv", &imbie.dm_csv)?;
         staging.text("imbie/dmdt.csv", &imbie.dmdt_csv)?;
         warnings.append(&mut imbie.warnings);

@@ -1,7 +1,7 @@
 //! Observed and modelled seasonal amplitudes, side by side.
 
-use crate::climate::Climate;
 use crate::region::Region;
+use icemass_climate::Climate;
 use icemass_core::{Error, Progress, Rates, Result};
 use icemass_dhdt::Square;
 use icemass_firn::Seasons;

@@ -67,7 +67,7 @@ pub(crate) fn solution(
 }
 
 pub(crate) fn given(source: &RatesSource, region: &Region, warnings: &mut Vec<String>) -> Result<Rates> {
-    let mut rates = icemass_ingest::read_rates(source, &region.crs, warnings)?;
+    let mut rates = icemass_ingest::read_rates_near(source, &region.crs, Some(&region.ice), warnings)?;
     let off_ice = keep_on_ice(&mut rates, region);
     if rates.points.is_empty() {
         let cause =

@@ -6,7 +6,7 @@ use icemass_core::statistics::mean;
 use icemass_core::{Error, Result};
 use icemass_corrections::{Earth, ElasticSettings, Love, Ocean, Patch, SeaLevel};
 use icemass_geoio::text::Table;
-use icemass_geoio::{Crs, FieldSource, Quantity, Raster};
+use icemass_geoio::{Crs, FieldSource, Quantity};
 use icemass_mass::{Cell, MassSettings};
 
 const COLUMNS: &str = "Give it a header line that names the columns `n`, `h` and `k`";
@@ -27,7 +27,10 @@ impl Solid {
         settings: &ElasticSettings,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let love = sources.love_numbers.as_ref().map_or(Ok(Love::default()), love_numbers)?;
+        let love = sources
+            .love_numbers
+            .as_ref()
+            .map_or(Ok(Love::default()), |source| love_numbers(source, warnings))?;
         let last = love.last_degree();
         warnings.extend((last < FULL_DEGREE).then(|| {
             format!("the Love numbers end at degree {last}, so uplift beside narrow loads is too small")
@@ -43,7 +46,7 @@ impl Solid {
             ocean: sources
                 .ocean
                 .as_ref()
-                .map(|source| ocean(source, settings.sea_level_degree))
+                .map(|source| ocean(source, settings.sea_level_degree, warnings))
                 .transpose()?,
         })
     }
@@ -75,24 +78,28 @@ pub(crate) fn run(
     earth.settle(load_kg_per_yr)
 }
 
-fn love_numbers(source: &TableSource) -> Result<Love> {
+fn love_numbers(source: &TableSource, warnings: &mut Vec<String>) -> Result<Love> {
+    // Beside another name for the degree, `l` is Shida's number.
     let names: [&[&str]; 3] =
-        [&["n", "degree", "deg"], &["h", "h'", "hn", "hl"], &["k", "k'", "kn", "kl", "nk", "nk'"]];
+        [&["n", "degree", "deg", "l"], &["h", "h'", "hn", "hl"], &["k", "k'", "kn", "kl", "nk", "nk'"]];
     let table = Table::read(&source.path, &names, COLUMNS)?;
-    let [n, h, k] = names.map(|names| table.numbers(table.require(names, COLUMNS)?));
+    warnings.extend(table.warnings());
+    let [n, h, k] = names.map(|names| {
+        table.complete_numbers(table.require(names, COLUMNS)?, "every degree listed needs both numbers")
+    });
     let is_scaled = table.name(table.require(names[2], COLUMNS)?).starts_with(['n', 'N']);
     let row = |((n, h), k): ((f64, f64), f64)| [n, h, if is_scaled { k / n } else { k }];
     Love::from_rows(n?.into_iter().zip(h?).zip(k?).map(row)).map_err(|error| error.in_file(&source.path))
 }
 
-fn ocean(source: &FieldSource, degree: usize) -> Result<Ocean> {
+fn ocean(source: &FieldSource, degree: usize, warnings: &mut Vec<String>) -> Result<Ocean> {
     let grid = Ocean::grid(degree);
     let quarters = |cell: usize| {
         let [lon, lat] = grid.centre_m(cell);
         [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]]
             .map(|[east, north]| [lon + east * grid.cell_m / 4.0, lat + north * grid.cell_m / 4.0])
     };
-    let samples = Raster::read(source, Quantity::Number)?
+    let samples = crate::inputs::raster(source, Quantity::Number, warnings)?
         .interpolate(&Crs::lon_lat(), &(0..grid.cells()).flat_map(quarters).collect::<Vec<_>>())?;
     let parts: Vec<f64> = samples
         .chunks(4)

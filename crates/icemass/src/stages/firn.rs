@@ -2,13 +2,13 @@
 
 use super::Context;
 use crate::Stage;
-use crate::climate::{Air, Climate, Coverage};
 use crate::config::Product;
-use crate::inputs::{Dem, everywhere};
+use crate::inputs::{Dem, everywhere, raster};
 use crate::region::Region;
+use icemass_climate::{Air, Climate, ClimateSource, Coverage, Needs};
 use icemass_core::{Error, FirnChange, Modes, Result};
 use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Model, Modelled, Plan, greenland_line_m};
-use icemass_geoio::{Quantity, Raster};
+use icemass_geoio::Quantity;
 use icemass_mass::{Cell, Swings, Weather};
 use rayon::prelude::*;
 use std::path::PathBuf;
@@ -31,11 +31,16 @@ pub(crate) enum Firn {
 }
 
 /// Which ice cells are above a line that is given or follows from latitude.
-pub(crate) fn above_line(product: &Product, dem: Option<&Dem>, region: &Region) -> Result<Option<Vec<bool>>> {
+pub(crate) fn above_line(
+    product: &Product,
+    dem: Option<&Dem>,
+    region: &Region,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Vec<bool>>> {
     let by_latitude =
         product.stages.firn.on().is_some_and(|firn| firn.equilibrium_line == EquilibriumLine::Latitude);
     let line_m = match &product.inputs.equilibrium_line {
-        Some(source) => everywhere(&Raster::read(source, Quantity::Height)?, region)?,
+        Some(source) => everywhere(&raster(source, Quantity::Height, warnings)?, region)?,
         None if by_latitude => region.lon_lat_deg()?.into_iter().map(greenland_line_m).collect(),
         None => return Ok(None),
     };
@@ -61,6 +66,38 @@ pub(crate) fn above_line(product: &Product, dem: Option<&Dem>, region: &Region) 
     ))
 }
 
+/// Reads the columns that a region needs, or without one all that have values.
+pub(crate) fn climate(
+    source: &ClimateSource,
+    settings: &FirnSettings,
+    region: Option<&Region>,
+    warnings: &mut Vec<String>,
+) -> Result<Climate> {
+    use icemass_climate::Quantity::{Melt, Runoff};
+    let needs = Needs {
+        is_monthly: settings.monthly,
+        water: if settings.model == Model::Annual { Runoff } else { Melt },
+    };
+    match region {
+        Some(region) => {
+            region.as_ice(settings.max_distance_km, |ice| Climate::read(source, needs, Some(ice), warnings))
+        }
+        None => Climate::read(source, needs, None, warnings),
+    }
+}
+
+/// The air's trend at each of its points, and the swings about it.
+fn changes(air: &Air, epochs: &Epochs) -> Result<(Vec<FirnChange>, Vec<Vec<f32>>)> {
+    let (times_yr, all_m) = air.series_m(epochs.span_yr)?;
+    let mut found = (Vec::new(), Vec::new());
+    for air_m in all_m.columns() {
+        let series: Vec<(f64, f64)> = times_yr.iter().copied().zip(air_m.iter().copied()).collect();
+        let (rate, sigma) = epochs.trend(&series);
+        found.extend([(FirnChange::of_air(rate, sigma), epochs.swings(&series))]);
+    }
+    Ok(found)
+}
+
 impl Firn {
     pub(crate) fn open(
         product: &Product,
@@ -69,11 +106,12 @@ impl Firn {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let firn = match (&product.inputs.firn_air, &product.inputs.climate) {
-            (Some(source), _) => Self::Given(Air::open(source, region, settings.max_distance_km, warnings)?),
-            (None, Some(source)) => Self::Modelled(
-                Climate::read(source, settings, Some(region), warnings)?,
-                source.path[0].clone(),
-            ),
+            (Some(source), _) => {
+                Self::Given(region.as_ice(settings.max_distance_km, |ice| Air::open(source, ice, warnings))?)
+            }
+            (None, Some(source)) => {
+                Self::Modelled(climate(source, settings, Some(region), warnings)?, source.path[0].clone())
+            }
             (None, None) => {
                 let fix = "Add `inputs.climate` or `inputs.firn_air`, or set `stages.firn: off`";
                 return Err(Error::input("the `firn` stage has no climate", fix));
@@ -83,7 +121,7 @@ impl Firn {
             (Some(epochs), Self::Modelled(climate, path)) => Plan::new(settings, climate.timeline, epochs)
                 .map(drop)
                 .map_err(|error| error.in_file(path))?,
-            (Some(epochs), Self::Given(air)) => air.steps(&epochs).map(drop)?,
+            (Some(epochs), Self::Given(air)) => air.steps(epochs.span_yr).map(drop)?,
             (None, _) if product.inputs.altimetry.is_empty() => {
                 return Err(Error::input(
                     "the `firn` stage needs the years that the rates stand for",
@@ -161,11 +199,10 @@ impl Firn {
             Self::Modelled(climate, path) => (climate, path),
             Self::Given(air) => {
                 run.progress.start("firn", 1);
-                let (changes, swings_m): (Vec<FirnChange>, _) = air.changes(&if settings.at_shot_times {
-                    epochs.clone()
-                } else {
-                    Epochs::even(epochs.span_yr)
-                })?;
+                let (changes, swings_m): (Vec<FirnChange>, _) = changes(
+                    air,
+                    &if settings.at_shot_times { epochs.clone() } else { Epochs::even(epochs.span_yr) },
+                )?;
                 cells
                     .iter_mut()
                     .zip(&air.coverage.of_cells)

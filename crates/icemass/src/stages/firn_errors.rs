@@ -1,6 +1,6 @@
 //! What the `firn` stage finds beside its correction: how far it may be out, and what the weather alone could do.
 
-use crate::climate::Climate;
+use icemass_climate::Climate;
 use icemass_core::statistics::{mean, variance};
 use icemass_core::{Modes, Progress, Result};
 use icemass_firn::variability::Variability;

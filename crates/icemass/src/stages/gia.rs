@@ -1,10 +1,10 @@
 //! The `gia` stage.
 
 use crate::config::GiaSource;
-use crate::inputs::everywhere;
+use crate::inputs::{everywhere, raster};
 use crate::region::Region;
 use icemass_core::{Error, Result};
-use icemass_geoio::{Quantity, Raster};
+use icemass_geoio::Quantity;
 
 /// The fastest uplift measured anywhere is about 40 mm/yr, and every ice sheet has some of 0.1.
 const USUAL_PEAK_M_PER_YR: std::ops::Range<f64> = 2e-5..0.05;
@@ -18,7 +18,9 @@ pub(crate) fn uplift_m_per_yr(
 ) -> Result<Vec<(f64, f64)>> {
     let mut read = |source: &GiaSource| {
         let path = &source.field.path;
-        let uplift = everywhere(&Raster::read(&source.field, Quantity::Speed)?, region)?;
+        let raster = raster(&source.field, Quantity::Speed, warnings)?;
+        crate::plausible::uplift(&raster)?;
+        let uplift = everywhere(&raster, region)?;
         let peak = uplift.iter().map(|rate| rate.abs()).fold(0.0, f64::max);
         let doubt =
             format!("its uplift on the ice peaks at {:.3} mm/yr, which looks like another unit", peak * 1e3);

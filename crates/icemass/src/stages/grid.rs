@@ -5,11 +5,9 @@ use crate::inputs::{Inputs, on_ice};
 use crate::region::Region;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Error, Progress, Rates, Result};
-use icemass_geoio::Raster;
+use icemass_geoio::{Raster, RegionMean};
 use icemass_krige::{Choices, Datum, GridSettings, Gridder, Site};
-
-/// No ice surface moves this fast; such values are fills or other units.
-const MAX_RATE_M_PER_YR: f64 = 500.0;
+use icemass_mass::Detail;
 
 /// A rate for every ice cell; NaN where there is none.
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -18,6 +16,8 @@ pub(crate) struct Gridded {
     pub(crate) sigma_m_per_yr: Vec<f64>,
     /// The part of each cell's ice that its rate stands for, if that is not always all of it.
     pub(crate) observed_fraction: Option<Vec<f64>>,
+    /// For a grid that was given, the parts of cells that have their own rates.
+    pub(crate) details: Vec<Detail>,
     /// None for a grid that was given.
     pub(crate) choices: Option<Choices>,
     /// Likewise, and for one that was stored.
@@ -89,6 +89,7 @@ pub(crate) fn run(
         dhdt_m_per_yr,
         sigma_m_per_yr,
         observed_fraction: None,
+        details: Vec::new(),
         choices: Some(gridder.choices().clone()),
         source: Some(Source { gridder, cells, targets }),
     })
@@ -96,20 +97,29 @@ pub(crate) fn run(
 
 /// A raster of rates on the run's grid. Its gaps stay gaps.
 pub(crate) fn given(raster: &Raster, region: &Region, warnings: &mut Vec<String>) -> Result<Gridded> {
-    let (rates, fractions): (Vec<f64>, Vec<f64>) =
-        raster.cell_means(&region.crs, &region.grid, &region.cells, &region.ice)?.into_iter().unzip();
-    if let Some(rate) = rates.iter().find(|rate| rate.abs() > MAX_RATE_M_PER_YR) {
-        let fix = "Give its `units`, or declare its fill value, for example with `gdal_edit.py -a_nodata`";
-        return Err(
-            Error::input(format!("has a rate of {rate:.0} m/yr on the ice"), fix).in_file(raster.path())
-        );
+    let of_cells = raster.cell_means(&region.crs, &region.grid, &region.cells, &region.ice)?;
+    let mut details = Vec::new();
+    for RegionMean { cell, region: basin, mean, known, .. } in
+        raster.region_means(&region.crs, &region.grid, &region.outlines)?
+    {
+        let Ok(position) = region.cells.binary_search(&cell) else { continue };
+        let (whole_m_per_yr, whole_known) = of_cells[position];
+        if known != whole_known || (mean - whole_m_per_yr).abs() > 0.0 {
+            details.push(Detail { cell, basin, departure_m_per_yr: mean - whole_m_per_yr, observed: known });
+        }
     }
+    let (rates, fractions): (Vec<f64>, Vec<f64>) = of_cells.into_iter().unzip();
+    warnings.extend(crate::plausible::rate_grid(raster, &rates));
     let partial = fractions.iter().filter(|&&fraction| 0.0 < fraction && fraction < 1.0).count();
-    warnings.extend((partial > 0).then(|| format!("{}: covers only part of the ice in {partial} cells; their dhdt and dmdt count the gap as no change, and `observed_fraction` tells its size", raster.path().display())));
+    if partial > 0 {
+        let path = raster.path().display();
+        warnings.push(format!("{path}: covers only part of the ice in {partial} cells; their rates are of that part, which `observed_fraction` gives"));
+    }
     Ok(Gridded {
         dhdt_m_per_yr: on_ice(raster, region, rates)?,
         sigma_m_per_yr: vec![f64::NAN; region.cells.len()],
         observed_fraction: (partial > 0).then_some(fractions),
+        details,
         choices: None,
         source: None,
     })

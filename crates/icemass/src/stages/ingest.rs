@@ -80,6 +80,13 @@ pub(crate) fn batches(run: &Context<'_>, region: &Region, numbers: &[usize]) -> 
     Ok(all)
 }
 
+/// Each note, with how often it came up.
+pub(crate) fn counted(notes: &BTreeMap<String, usize>) -> impl Iterator<Item = String> {
+    notes
+        .iter()
+        .map(|(note, &count)| if count > 1 { format!("{note} ({count} times)") } else { note.clone() })
+}
+
 /// All the shots, and the number of files skipped.
 pub(crate) fn run(
     run: &Context<'_>,
@@ -97,12 +104,7 @@ pub(crate) fn run(
             .is_simulated
             .then(|| "the altimetry is simulated: these results describe no real ice".to_owned()),
     );
-    warnings.extend(
-        ingested
-            .warnings
-            .iter()
-            .map(|(note, &count)| if count > 1 { format!("{note} ({count} times)") } else { note.clone() }),
-    );
+    warnings.extend(counted(&ingested.warnings));
     let count = skipped.len();
     warnings.extend((count > 0).then(|| {
         format!(

@@ -217,6 +217,9 @@ impl Tiling {
             let (shots, files_skipped) = ingest::run(run, region, &mut own)?;
             if let Some(parts) = self.parts(run, tiles, &shots, region, dem)? {
                 warnings.append(&mut own);
+                if let Some(dem) = dem {
+                    warnings.extend(crate::plausible::dem_against_shots(dem, region, &shots.samples_m)?);
+                }
                 return Ok(self.join(shots, files_skipped, parts));
             }
         }

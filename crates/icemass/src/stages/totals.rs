@@ -27,8 +27,9 @@ pub(crate) fn warn(rows: &[Total], warnings: &mut Vec<String>) {
         let names: Vec<&str> =
             rows.iter().filter(|row| row.status() == status).map(|row| row.name.as_str()).collect();
         warnings.extend(
-            (!names.is_empty())
-                .then(|| format!("these basins have no observations, {what}: {}", names.join(", "))),
+            (!names.is_empty()).then(|| {
+                format!("these basins have no observations, {what}: {}", icemass_core::a_few(&names))
+            }),
         );
     }
 

@@ -1,6 +1,6 @@
 //! CryoSat-2: the Cryo-TEMPO land-ice product, and ESA's level 2. Both are fully corrected.
 
-use super::Cf;
+use super::product::Cf;
 use crate::Reason;
 use crate::records::Records;
 use icemass_core::time::from_tai_s;
@@ -8,48 +8,77 @@ use icemass_core::{Result, Sensor};
 
 const GROUNDED_ICE: f64 = 1.0;
 const DEGRADED_BIT: u32 = 27;
+/// The first retracker's error is this bit of the status, and each other's the next lower.
+const HEIGHT_BIT: u32 = 24;
+const HEIGHTS: [&str; 3] = ["height_1_20_ku", "height_2_20_ku", "height_3_20_ku"];
+const BACKSCATTERS: [&str; 3] = ["sig0_1_20_ku", "sig0_2_20_ku", "sig0_3_20_ku"];
+const MODES: [Sensor; 3] = [Sensor::CryosatLrm, Sensor::CryosatSar, Sensor::CryosatSarin];
 
 pub(super) fn read_tempo(product: &Cf<'_>) -> Result<Records> {
-    let columns = product.four(["time", "longitude", "latitude", "elevation"])?;
-    let mut records = Records::new("CryoSat-2 Cryo-TEMPO", columns, Sensor::CryosatSarin, product.settings)?;
+    let columns = product.four(["time", "longitude", "latitude", "elevation"], 0.0)?;
+    let mut records = product.records("CryoSat-2 Cryo-TEMPO", columns, Sensor::CryosatSarin)?;
     let surfaces = records.matching(product.numbers("surface_type")?, "surface_type")?;
     records.flag(Reason::Surface, &surfaces, [GROUNDED_ICE; 2]);
-    finish(product, records, ["instrument_mode", "backscatter"])
+    let modes = read_modes(product, "instrument_mode", &mut records)?;
+    records.flag(Reason::Mode, &modes, [1.0, 3.0]);
+    records.backscatter_db = product.backscatter_db("backscatter", &mut records)?;
+    Ok(records)
 }
 
 pub(super) fn read_level_2(product: &Cf<'_>) -> Result<Records> {
-    let mut columns = product.four(["time_20_ku", "lon_poca_20_ku", "lat_poca_20_ku", "height_1_20_ku"])?;
+    let mut columns = product.four(["time_20_ku", "lon_poca_20_ku", "lat_poca_20_ku", HEIGHTS[0]], 0.0)?;
     columns[0].iter_mut().for_each(|time_s| *time_s = from_tai_s(*time_s));
-    let mut records = Records::new("CryoSat-2 L2", columns, Sensor::CryosatSarin, product.settings)?;
-    if let Some(flags) = product
-        .optional("flag_prod_status_20_ku", &mut records, "are not culled by it")?
-        .filter(|_| product.settings.use_flag)
-    {
-        // Each retracker's height has its own bit.
-        let height_bit = match product.source.variable("height_1_20_ku").as_str() {
-            "height_2_20_ku" => 23,
-            "height_3_20_ku" => 22,
-            _ => 24,
+    let said = product.file.text("sir_op_mode").unwrap_or_default() + &product.source.file_name();
+    let sensor = if said.contains("LRM") { Sensor::CryosatLrm } else { Sensor::CryosatSarin };
+    let mut records = product.records("CryoSat-2 L2", columns, sensor)?;
+    let modes = read_modes(product, "flag_instr_mode_op_20_ku", &mut records)?;
+    records.backscatter_db = product.backscatter_db(BACKSCATTERS[0], &mut records)?;
+
+    let chosen = HEIGHTS.iter().position(|name| *name == product.source.variable(HEIGHTS[0])).unwrap_or(0);
+    let of_lrm = retrack_for_ice(product, &mut records)?.unwrap_or(chosen);
+    let status = product.optional("flag_prod_status_20_ku", &mut records, "are not culled by it")?;
+    if let Some(status) = status.filter(|_| product.settings.use_flag) {
+        let fault = |(&bits, &sensor): (&f64, &Sensor)| {
+            let retracker = if sensor == Sensor::CryosatLrm { of_lrm } else { chosen };
+            let mask = 1 << (HEIGHT_BIT - retracker as u32) | 1 << DEGRADED_BIT;
+            if bits.is_nan() { bits } else { (bits as i64 & mask) as f64 }
         };
-        let faults: Vec<f64> = flags
-            .iter()
-            .map(|&bits| f64::from(bits as i32 & (1 << height_bit | 1 << DEGRADED_BIT)) + 0.0 * bits)
-            .collect();
+        let faults: Vec<f64> = status.iter().zip(&records.sensor).map(fault).collect();
         records.flag(Reason::UseFlag, &faults, [0.0, 0.0]);
     }
-    finish(product, records, ["flag_instr_mode_op_20_ku", "sig0_1_20_ku"])
+    records.flag(Reason::Mode, &modes, [1.0, 3.0]);
+    Ok(records)
 }
 
-fn finish(product: &Cf<'_>, mut records: Records, [mode, backscatter]: [&str; 2]) -> Result<Records> {
-    records.keep_years(2010.2..2100.0)?;
-    if let Some(modes) = product.optional(mode, &mut records, "are taken to be in one mode throughout")? {
-        records.flag(Reason::Mode, &modes, [1.0, 3.0]);
-        let sensor = |&mode: &f64| {
-            [Sensor::CryosatLrm, Sensor::CryosatSar, Sensor::CryosatSarin][(mode as usize).clamp(1, 3) - 1]
-        };
-        records.sensor = modes.iter().map(sensor).collect();
+/// Gives each record its mode's sensor. The modes are empty if the file has none.
+fn read_modes(product: &Cf<'_>, name: &str, records: &mut Records) -> Result<Vec<f64>> {
+    let modes =
+        product.optional(name, records, "are taken to be in one mode throughout")?.unwrap_or_default();
+    for (sensor, &mode) in records.sensor.iter_mut().zip(&modes) {
+        *sensor = MODES[(mode as usize).clamp(1, 3) - 1];
     }
-    records.backscatter_db =
-        product.optional(backscatter, &mut records, "get no correction for backscatter")?.unwrap_or_default();
-    Ok(records)
+    Ok(modes)
+}
+
+/// In LRM the first retracker is the ocean's. Unless the config chooses, those records take the third, OCOG, or else
+/// the second. Returns which.
+fn retrack_for_ice(product: &Cf<'_>, records: &mut Records) -> Result<Option<usize>> {
+    if product.source.renames(HEIGHTS[0]) || !records.sensor.contains(&Sensor::CryosatLrm) {
+        return Ok(None);
+    }
+    let Some(retracker) = [2, 1].into_iter().find(|&retracker| product.has(HEIGHTS[retracker])) else {
+        records.notes.push("CryoSat-2 LRM files with only `height_1_20_ku` give the ocean retracker's heights, which drift over ice".to_owned());
+        return Ok(None);
+    };
+    let heights_m = records.matching(product.lengths_m(HEIGHTS[retracker])?, HEIGHTS[retracker])?;
+    let has_backscatter = product.has(BACKSCATTERS[retracker]) && !product.source.renames(BACKSCATTERS[0]);
+    let backscatter_db = if has_backscatter { product.numbers(BACKSCATTERS[retracker])? } else { Vec::new() };
+    for index in (0..heights_m.len()).filter(|&index| records.sensor[index] == Sensor::CryosatLrm) {
+        records.height_m[index] = heights_m[index];
+        if let Some((own_db, &db)) = records.backscatter_db.get_mut(index).zip(backscatter_db.get(index)) {
+            *own_db = db;
+        }
+    }
+    records.flag_heights(product.settings);
+    Ok(Some(retracker))
 }

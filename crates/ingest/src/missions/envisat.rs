@@ -1,7 +1,6 @@
 //! Envisat's geophysical data records, version 3: the ice-1 retracker's heights at the slope-corrected echo.
 
-use super::Cf;
-use crate::Reason;
+use super::product::Cf;
 use crate::records::Records;
 use icemass_core::{Result, Sensor};
 
@@ -16,23 +15,17 @@ const CORRECTIONS: [&str; 6] = [
 ];
 
 pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
-    let mut columns = product.four(["time_20", "lon_cor_20", "lat_cor_20", "elevation_ice1_20_ku"])?;
+    let mut columns = product.four(["time_20", "lon_cor_20", "lat_cor_20", "elevation_ice1_20_ku"], 0.0)?;
     let seconds = product.numbers("ind_meas_1hz_20")?;
     for name in CORRECTIONS {
-        let corrections_m = product.numbers(name)?;
+        let corrections_m = product.lengths_m(name)?;
         for (index, height_m) in columns[3].iter_mut().enumerate() {
             let second = seconds.get(index).filter(|&&second| second >= 0.0);
             *height_m -= second.and_then(|&second| corrections_m.get(second as usize)).unwrap_or(&f64::NAN);
         }
     }
-    let mut records = Records::new("Envisat GDR", columns, Sensor::Envisat, product.settings)?;
-    records.keep_years(2002.1..2012.4)?;
-    if let Some(flags) = product
-        .optional("retracking_ice1_qual_20_ku", &mut records, "are not culled by it")?
-        .filter(|_| product.settings.use_flag)
-    {
-        records.flag(Reason::UseFlag, &flags, [0.0, 0.0]);
-    }
+    let mut records = product.records("Envisat GDR", columns, Sensor::Envisat)?;
+    product.cull_by("retracking_ice1_qual_20_ku", &mut records)?;
     if let Some(bands) =
         product.optional("chirp_band_20_ku", &mut records, "are taken to be at full bandwidth throughout")?
     {
@@ -41,8 +34,6 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
             .map(|&band| if band == 0.0 { Sensor::Envisat } else { Sensor::EnvisatCoarse })
             .collect();
     }
-    records.backscatter_db = product
-        .optional("sig0_ice1_20_ku", &mut records, "get no correction for backscatter")?
-        .unwrap_or_default();
+    records.backscatter_db = product.backscatter_db("sig0_ice1_20_ku", &mut records)?;
     Ok(records)
 }

@@ -1,6 +1,6 @@
 //! ERS-1 and ERS-2, as reprocessed by REAPER: the ice-1 retracker's heights, moved to the slope-corrected echo.
 
-use super::Cf;
+use super::product::Cf;
 use crate::Reason;
 use crate::records::Records;
 use crate::source::Mission;
@@ -17,33 +17,23 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
         Mission::Ers1 => ("ERS-1 REAPER", Sensor::Ers1Ice, Sensor::Ers1Ocean),
         _ => ("ERS-2 REAPER", Sensor::Ers2Ice, Sensor::Ers2Ocean),
     };
-    let mut columns =
-        product.four(["time_20hz", "offset_lon_20hz", "offset_lat_20hz", "offset_elevation_20hz"])?;
-    columns[0].iter_mut().for_each(|time_s| *time_s += EPOCH_S);
-    let mut records = Records::new(format, columns, ice, product.settings)?;
-    records.keep_years(1991.5..2011.7)?;
+    let names = ["time_20hz", "offset_lon_20hz", "offset_lat_20hz", "offset_elevation_20hz"];
+    let mut records = product.records(format, product.four(names, EPOCH_S)?, ice)?;
     records.is_simulated = product.file.text("source").is_some_and(|source| source.starts_with("Simulated"));
-    if let Some(flags) = product
-        .optional("ice1_qual_flag_20hz", &mut records, "are not culled by it")?
-        .filter(|_| product.settings.use_flag)
-    {
-        records.flag(Reason::UseFlag, &flags, [0.0, 0.0]);
-    }
+    product.cull_by("ice1_qual_flag_20hz", &mut records)?;
     if let Some(modes) =
         product.optional("alt_state_flag_20hz", &mut records, "are taken to be in ice mode throughout")?
     {
         records.flag(Reason::Mode, &modes, [OCEAN_MODE, ICE_MODE]);
         records.sensor = modes.iter().map(|&mode| if mode == OCEAN_MODE { ocean } else { ice }).collect();
     }
-    records.backscatter_db = product
-        .optional("ice1_sig0_20hz", &mut records, "get no correction for backscatter")?
-        .unwrap_or_default();
+    records.backscatter_db = product.backscatter_db("ice1_sig0_20hz", &mut records)?;
     Ok(records)
 }
 
 /// From the config, the attributes or the name, in that order.
 fn satellite(product: &Cf<'_>) -> Result<Mission> {
-    let name = product.source.path.file_name().map(|name| name.to_string_lossy().into_owned());
+    let name = Some(product.source.file_name());
     let of_text =
         |text: String| match text.to_uppercase().replace(['-', ' '], "").replace("ERS", "E").get(..2)? {
             "E1" => Some(Mission::Ers1),

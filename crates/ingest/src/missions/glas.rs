@@ -1,6 +1,7 @@
 //! ICESat's GLAH12, GLAH06 and GLAH14 products.
 
-use super::Hdf;
+use super::product::Hdf;
+use crate::edition::Edition;
 use crate::records::{Measure, NO_TRACK, Records, topex_minus_wgs84_m};
 use crate::{IngestSettings, Reason};
 use icemass_core::time::{Period, format_day, midnight_s};
@@ -64,6 +65,7 @@ pub(super) fn read(granule: &Hdf<'_>) -> Result<Records> {
     let mut records = Records {
         format: format!("ICESat {}", granule.file.text("/", "ShortName").unwrap_or("GLAS".to_owned())),
         release: granule.file.text("/", "VersionID").and_then(|version| version.parse().ok()),
+        edition: granule.file.text("/", "LocalGranuleID").and_then(|name| Edition::of_name(&name)),
         is_simulated: granule.file.text("/", "source").is_some_and(|source| source.starts_with("Simulated")),
         campaign: time_s.iter().map(|&time_s| stated.or_else(|| Campaign::at(time_s))).collect(),
         place: data.read("Geolocation/d_lon")?.into_iter().zip(lat_deg).map(Into::into).collect(),

@@ -2,8 +2,9 @@
 //!
 //! The two beams of a pair are passes of one track, so that they show its slope across.
 
-use super::Hdf;
+use super::product::Hdf;
 use crate::Reason;
+use crate::edition::Edition;
 use crate::records::Records;
 use icemass_core::units::DAY_S;
 use icemass_core::{Result, Sensor};
@@ -37,8 +38,11 @@ pub(super) fn reader(granule: &Hdf<'_>) -> Option<Read> {
 
 /// The file's own name as first made, and as it is now.
 fn names(granule: &Hdf<'_>) -> impl Iterator<Item = String> {
-    let now = granule.source.path.file_name().map(|name| name.to_string_lossy().into_owned());
-    granule.file.text("/METADATA/DatasetIdentification", "fileName").into_iter().chain(now)
+    granule
+        .file
+        .text("/METADATA/DatasetIdentification", "fileName")
+        .into_iter()
+        .chain([granule.source.file_name()])
 }
 
 /// The name of a pair's track; empty if the reference ground track is unknown.
@@ -60,8 +64,9 @@ fn track_namer(granule: &Hdf<'_>, dataset: &str, records: &mut Records) -> impl 
     move |pair| number.map_or(String::new(), |number| format!("is2-{number}-{pair}"))
 }
 
-fn empty(format: &str) -> Records {
-    Records { format: format.to_owned(), is_tide_free: true, ..Records::default() }
+fn empty(granule: &Hdf<'_>, format: &str) -> Records {
+    let edition = names(granule).find_map(|name| Edition::of_name(&name));
+    Records { format: format.to_owned(), edition, is_tide_free: true, ..Records::default() }
 }
 
 /// One group's records, given its time, longitude, latitude, height and quality.
@@ -73,7 +78,6 @@ fn group(
     let time_s = time_s?.into_iter().map(|time_s| time_s + epoch_s).collect();
     let mut records =
         Records::new("ICESat-2", [time_s, lon?, lat?, height_m?], Sensor::Icesat2, granule.settings)?;
-    records.keep_years(2018.7..2100.0)?;
     if granule.settings.use_flag {
         records.flag(Reason::UseFlag, &records.matching(quality?, "quality")?, [0.0, 0.0]);
     }
@@ -81,7 +85,7 @@ fn group(
 }
 
 fn read_atl06(granule: &Hdf<'_>) -> Result<Records> {
-    let mut records = empty(ATL06);
+    let mut records = empty(granule, ATL06);
     let track = track_namer(granule, "orbit_info/rgt", &mut records);
     for (index, beam) in BEAMS.into_iter().enumerate() {
         let segments = format!("{beam}/land_ice_segments");
@@ -93,11 +97,12 @@ fn read_atl06(granule: &Hdf<'_>) -> Result<Records> {
             records.notes.push("a beam is missing from an ATL06 granule, and is skipped".to_owned());
         }
     }
+    records.keep_years(Sensor::Icesat2)?;
     Ok(records)
 }
 
 fn read_flat(granule: &Hdf<'_>) -> Result<Records> {
-    let mut records = empty(ATL06);
+    let mut records = empty(granule, ATL06);
     let track = track_namer(granule, "rgt", &mut records);
     let beam = names(granule).find_map(|name| BEAMS.iter().position(|beam| name.contains(beam)));
     records.notes.extend(beam.is_none().then(|| "flat ATL06 files whose name has no beam, such as gt1l, are on no track, and only `surface` can use them".to_owned()));
@@ -107,11 +112,12 @@ fn read_flat(granule: &Hdf<'_>) -> Result<Records> {
         beam.map_or(String::new(), |beam| track(beam / 2 + 1)),
         beam.unwrap_or(0) as u8,
     );
+    records.keep_years(Sensor::Icesat2)?;
     Ok(records)
 }
 
 fn read_atl11(granule: &Hdf<'_>) -> Result<Records> {
-    let mut records = empty(ATL11);
+    let mut records = empty(granule, ATL11);
     let track = track_namer(granule, "ancillary_data/start_rgt", &mut records);
     for (index, pair) in PAIRS.into_iter().enumerate() {
         if !(granule.has(pair) && granule.has(&format!("{pair}/h_corr"))) {
@@ -136,7 +142,21 @@ fn read_atl11(granule: &Hdf<'_>) -> Result<Records> {
             Ok(height_m.clone()),
             read("quality_summary"),
         ];
-        records.append(group(granule, columns, EPOCH_S)?, track(index + 1), 2 * index as u8);
+        let mut own = group(granule, columns, EPOCH_S)?;
+        own.sigma_m = vec![f64::NAN; height_m.len()];
+        for name in ["h_corr_sigma", "h_corr_sigma_systematic"]
+            .into_iter()
+            .filter(|name| granule.has(&format!("{pair}/{name}")))
+        {
+            let parts_m = own.matching(read(name)?, name)?;
+            for (sigma_m, part_m) in
+                own.sigma_m.iter_mut().zip(parts_m).filter(|(_, part_m)| !part_m.is_nan())
+            {
+                *sigma_m = sigma_m.max(0.0).hypot(part_m);
+            }
+        }
+        records.append(own, track(index + 1), 2 * index as u8);
     }
+    records.keep_years(Sensor::Icesat2)?;
     Ok(records)
 }

@@ -3,79 +3,61 @@
 mod atm;
 mod cryosat;
 mod envisat;
+mod eolis;
 mod ers;
+mod fdr4alt;
 mod glas;
 mod icesat2;
-pub(crate) mod table;
+mod product;
+mod table;
 
 pub(crate) use icesat2::{ATL06, ATL11};
 
-use crate::isolation::{self, Wish};
+use crate::edition::Edition;
 use crate::records::Records;
 use crate::{AltimetrySource, IngestSettings};
 use icemass_core::{Error, Result};
-use icemass_geoio::Kind;
 use icemass_geoio::cf::CfFile;
 use icemass_geoio::hdf::Granule;
+use icemass_geoio::{Kind, parquet};
+use product::{Cf, Product};
 
-/// An open file, whose variables go by the names that the config gives them.
-pub(super) struct Product<'a, F> {
-    file: F,
-    source: &'a AltimetrySource,
-    settings: &'a IngestSettings,
+/// What is asked of a reader.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Wish {
+    Records,
+    /// No records: only that the format is known.
+    Recognition,
 }
 
-type Hdf<'a> = Product<'a, Granule>;
-type Cf<'a> = Product<'a, CfFile>;
 /// A variable that only this format has, and its reader.
-type Reader<P> = (&'static str, fn(&P) -> Result<Records>);
-
-impl Hdf<'_> {
-    fn has(&self, name: &str) -> bool {
-        self.file.has(&self.source.variable(name))
-    }
-
-    fn numbers(&self, name: &str) -> Result<Vec<f64>> {
-        self.file.numbers(&self.source.variable(name))
-    }
-}
-
-impl Cf<'_> {
-    fn has(&self, name: &str) -> bool {
-        self.file.has(&self.source.variable(name))
-    }
-
-    fn numbers(&self, name: &str) -> Result<Vec<f64>> {
-        self.file.numbers(&self.source.variable(name))
-    }
-
-    /// Time, longitude, latitude and height.
-    fn four(&self, names: [&str; 4]) -> Result<[Vec<f64>; 4]> {
-        let [time, lon, lat, height] = names.map(|name| self.numbers(name));
-        Ok([time?, lon?, lat?, height?])
-    }
-
-    /// A variable with a value for each record, that some editions lack. Its absence is noted, with its consequence.
-    fn optional(&self, name: &str, records: &mut Records, consequence: &str) -> Result<Option<Vec<f64>>> {
-        if self.has(name) || self.source.variables.contains_key(name) {
-            return records.matching(self.numbers(name)?, name).map(Some);
-        }
-        records.notes.push(format!("{} files without `{name}` {consequence}", records.format));
-        Ok(None)
-    }
-}
-
+type Reader<'a> = (&'static str, fn(&Cf<'a>) -> Result<Records>);
 /// A file whose format is known, and that has only to be read.
 type Recognised<'a> = Box<dyn FnOnce() -> Result<Records> + 'a>;
 
+fn netcdf_readers<'a>() -> [Reader<'a>; 7] {
+    [
+        ("time_20hz", ers::read),
+        ("time_20", envisat::read),
+        ("time_20_ku", cryosat::read_level_2),
+        (fdr4alt::HEIGHT, fdr4alt::read),
+        ("is_swath", eolis::read),
+        ("input_file_id", eolis::read),
+        ("surface_type", cryosat::read_tempo),
+    ]
+}
+
 fn recognise<'a>(source: &'a AltimetrySource, settings: &'a IngestSettings) -> Result<Recognised<'a>> {
+    if atm::is_empty_flight(source) {
+        return Ok(Box::new(|| Ok(atm::empty())));
+    }
+    if parquet::is_parquet(&source.path) {
+        return Ok(Box::new(|| table::read_parquet(source, settings)));
+    }
     let kind = Kind::of(&source.path)?;
     if kind == Kind::Text {
-        return Ok(if atm::recognises(source)? {
-            Box::new(|| atm::read(source, settings))
-        } else {
-            Box::new(|| table::read(source, settings))
-        });
+        let read = if atm::recognises(source)? { atm::read } else { table::read };
+        return Ok(Box::new(move || read(source, settings)));
     }
     let mut is_netcdf = kind == Kind::ClassicNetcdf;
     if kind == Kind::Hdf5 {
@@ -86,48 +68,39 @@ fn recognise<'a>(source: &'a AltimetrySource, settings: &'a IngestSettings) -> R
         if let Some(read) = icesat2::reader(&granule) {
             return Ok(Box::new(move || read(&granule)));
         }
-        is_netcdf = cf_readers().iter().any(|(name, _)| granule.has(name));
+        is_netcdf = granule.has("expert") || netcdf_readers().iter().any(|(name, _)| granule.has(name));
+        if ["delta_h", "dhdt_lag1"].iter().any(|group| granule.has(group)) {
+            return Err(Error::input(
+                "is ATL15, which holds maps and no tracks",
+                "Give it as `inputs.rate_grid`, with `variable: delta_h/delta_h`",
+            ));
+        }
     }
-    if let Some(file) = is_netcdf.then(|| CfFile::open(&source.path)).transpose()? {
-        let product = Product { file, source, settings };
-        if let Some((_, read)) = cf_readers().into_iter().find(|(name, _)| product.has(name)) {
+    if is_netcdf {
+        let product = Product { file: CfFile::open(&source.path)?, source, settings };
+        if let Some((_, read)) = netcdf_readers().into_iter().find(|(name, _)| product.has(name)) {
             return Ok(Box::new(move || read(&product)));
         }
     }
-    let fix = "Give granules of ICESat, ICESat-2, ERS, Envisat, CryoSat-2 or ATM, or a text table of heights; unpack any archive first";
-    Err(Error::input("is not an altimetry file that icemass reads", fix).in_file(&source.path))
+    let fix = "Give granules of ICESat, ICESat-2, ERS, Envisat, CryoSat-2 or ATM, or a table of heights as text or Parquet";
+    Err(Error::input("is not an altimetry file that icemass reads", fix))
 }
 
-fn cf_readers<'a>() -> [Reader<Cf<'a>>; 4] {
-    [
-        ("time_20hz", ers::read),
-        ("time_20", envisat::read),
-        ("time_20_ku", cryosat::read_level_2),
-        ("surface_type", cryosat::read_tempo),
-    ]
+/// Whether a file can be read without a library that damage could crash.
+pub(crate) fn is_plain(source: &AltimetrySource) -> Result<bool> {
+    Ok(atm::is_empty_flight(source)
+        || (!parquet::is_parquet(&source.path) && Kind::of(&source.path)? == Kind::Text))
 }
 
 /// Opens a file in this process.
-pub(crate) fn read_here(source: &AltimetrySource, settings: &IngestSettings, wish: Wish) -> Result<Records> {
-    let read = recognise(source, settings)?;
-    match wish {
-        Wish::Records => read().map_err(|error| error.in_file(&source.path)),
-        Wish::Recognition => Ok(Records::default()),
+pub(crate) fn read(source: &AltimetrySource, settings: &IngestSettings, wish: Wish) -> Result<Records> {
+    let mut records = match (recognise(source, settings), wish) {
+        (Ok(read), Wish::Records) => read(),
+        (found, _) => found.map(|_| Records::default()),
     }
-}
-
-fn open(source: &AltimetrySource, settings: &IngestSettings, wish: Wish) -> Result<Records> {
-    match Kind::of(&source.path)? {
-        Kind::Text => read_here(source, settings, Wish::Records),
-        _ => isolation::read(source, settings, wish),
+    .map_err(|error| error.in_file(&source.path))?;
+    if records.edition.is_none() && records.format != table::FORMAT {
+        records.edition = Edition::of_name(&source.file_name());
     }
-}
-
-pub(crate) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
-    open(source, settings, Wish::Records)
-}
-
-/// Checks that a granule opens and is of a known kind, or that a text file reads.
-pub fn check(source: &AltimetrySource, settings: &IngestSettings) -> Result<()> {
-    open(source, settings, Wish::Recognition).map(drop)
+    Ok(records)
 }

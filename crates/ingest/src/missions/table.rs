@@ -1,22 +1,30 @@
-//! Heights in a text table with named columns.
+//! Heights in a table: text with named or numbered columns, or Parquet as SlideRule writes it.
 
-use crate::records::{Measure, NO_TRACK, Positions, Records, topex_minus_wgs84_m};
+use crate::places::{self, LAT, LON};
+use crate::records::{Measure, Positions, Records, topex_minus_wgs84_m};
 use crate::source::{Columns, Ellipsoid, Mission, TideSystem};
-use crate::{AltimetrySource, IngestSettings};
-use icemass_core::time::{TimeUnits, format_day, midnight_s, now_s};
+use crate::tracks::{BEAM, Beams, TRACK, tracks};
+use crate::{AltimetrySource, IngestSettings, Reason};
+use icemass_core::time::{TimeUnits, format_day, year_of};
 use icemass_core::units::DAY_S;
 use icemass_core::{Campaign, Error, Result, Sensor};
-use icemass_geoio::Crs;
+use icemass_geoio::parquet::{POINT_COLUMNS, Parquet};
 use icemass_geoio::text::{Column, Table};
-use std::collections::HashMap;
+use icemass_geoio::{Crs, sentinel};
 
-pub(crate) const LON: &[&str] = &["lon", "longitude", "long"];
-pub(crate) const LAT: &[&str] = &["lat", "latitude"];
-pub(crate) const TRACK: &[&str] = &["track", "rgt"];
-const TIME: &[&str] = &["time", "datetime", "date"];
-const HEIGHT: &[&str] = &["height", "elev", "elevation", "h", "h_li", "h_r1"];
+pub(super) const FORMAT: &str = "table";
+const TIME: &[&str] = &["time", "datetime", "date", "time_ns", "delta_time", "__index_level_0__"];
+const HEIGHT: &[&str] =
+    &["height", "elev", "elevation", "h", "h_li", "h_r1", "h_mean", "h_corr", POINT_COLUMNS[2]];
+/// Flags whose 0 is known to be good.
+const QUALITY: &[&str] = &["atl06_quality_summary", "quality_summary", "q_flg", "elev_use_flg"];
+/// Flags that may count either way.
+const OTHER_FLAGS: &[&str] = &["quality", "flag", "quality_flag", "qc"];
+const SIGMA: &[&str] = &["h_corr_sigma", "h_sigma"];
+const BACKSCATTER: &[&str] = &["backscatter", "sigma0"];
 const GLAS_TIME_UNITS: &str = "seconds since 2000-01-01 12:00:00";
-const NAME_COLUMNS: &str = "Name its columns beside its path in the config, as in `columns: {time: t, lon: lon, lat: lat, height: elev, track: track}`";
+const ATLAS_TIME_UNITS: &str = "seconds since 2018-01-01";
+const NAME_COLUMNS: &str = "Name its columns beside its path in the config, or number them from 1, as in `columns: {time: t, lon: lon, lat: lat, height: elev, track: 5}`";
 
 /// The name that the config gives a column, or else its usual names.
 fn names<'a>(given: &'a Option<String>, usual: &[&'a str]) -> Vec<&'a str> {
@@ -31,104 +39,176 @@ fn optional(table: &Table, given: &Option<String>, usual: &[&str]) -> Result<Opt
     }
 }
 
+/// The columns that hold the places, and what they are.
+struct Placing<'a> {
+    names: [Vec<&'a str>; 2],
+    positions: Positions,
+}
+
+impl<'a> Placing<'a> {
+    fn of(source: &AltimetrySource, given: &'a Columns) -> Result<Self> {
+        if given.x.is_some() || given.y.is_some() || (source.crs.is_some() && given.lon.is_none()) {
+            let positions = Positions::Projected(source.crs.as_deref().map(Crs::parse).transpose()?);
+            return Ok(Self { names: [names(&given.x, &["x"]), names(&given.y, &["y"])], positions });
+        }
+        Ok(Self { names: [names(&given.lon, LON), names(&given.lat, LAT)], positions: Positions::LonLat })
+    }
+}
+
 pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
     let given = source.columns.clone().unwrap_or_default();
-    let is_projected =
-        given.x.is_some() || given.y.is_some() || (source.crs.is_some() && given.lon.is_none());
-    let [east, north] = match is_projected {
-        true => [names(&given.x, &["x"]), names(&given.y, &["y"])],
-        false => [names(&given.lon, LON), names(&given.lat, LAT)],
-    };
-    let needed = [&names(&given.time, TIME)[..], &east, &north, &names(&given.height, HEIGHT)];
-    let table = Table::read(&source.path, &needed, NAME_COLUMNS)?;
-    let [time, east, north, height] = needed.map(|names| table.require(names, NAME_COLUMNS));
-    let mut records =
-        Records { format: "table".to_owned(), height_m: table.numbers(height?)?, ..Records::default() };
-    if is_projected {
-        records.positions = Positions::Projected(source.crs.as_deref().map(Crs::parse).transpose()?);
-        records.place = pairs(&table, east?, north?)?;
+    let placing = Placing::of(source, &given)?;
+    let [time, height] =
+        [(&given.time, &TIME[..TIME.len() - 1]), (&given.height, &HEIGHT[..HEIGHT.len() - 1])]
+            .map(|(given, usual)| names(given, usual));
+    let table =
+        Table::read(&source.path, &[&time, &placing.names[0], &placing.names[1], &height], NAME_COLUMNS)?;
+    records(&table, placing, source, &given, settings)
+}
+
+pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
+    let (file, given) = (Parquet::open(&source.path)?, source.columns.clone().unwrap_or_default());
+    let placing = if file.has_geometry() && given.lon.is_none() && given.x.is_none() {
+        let crs = source.crs.as_deref().map_or_else(|| file.crs(), Crs::parse)?;
+        let positions = if crs.is_geographic() { Positions::LonLat } else { Positions::Projected(Some(crs)) };
+        Placing { names: [vec![POINT_COLUMNS[0]], vec![POINT_COLUMNS[1]]], positions }
     } else {
-        records.place = lon_lat(&table, east?, north?)?;
+        Placing::of(source, &given)?
+    };
+    let usual = [
+        TIME,
+        HEIGHT,
+        QUALITY,
+        OTHER_FLAGS,
+        SIGMA,
+        BACKSCATTER,
+        TRACK,
+        BEAM,
+        &["campaign"],
+        &placing.names[0],
+        &placing.names[1],
+    ]
+    .concat();
+    let table = file.table(|name| {
+        usual.iter().copied().chain(given.all()).any(|wanted| wanted.eq_ignore_ascii_case(name))
+    })?;
+    // A refusal should list every column, and not only those that were read.
+    let needed =
+        [&names(&given.time, TIME), &names(&given.height, HEIGHT), &placing.names[0], &placing.names[1]];
+    for names in needed.into_iter().cloned().chain(given.all().map(|name| vec![name])) {
+        if table.find(&names)?.is_none() {
+            let cause = format!("has no column `{}`; its columns are: {}", names[0], file.names().join(", "));
+            return Err(Error::input(
+                cause,
+                "Name its columns beside its path in the config, as in `columns: {time: t, height: elev}`",
+            ));
+        }
+    }
+    records(&table, placing, source, &given, settings)
+}
+
+fn records(
+    table: &Table,
+    placing: Placing<'_>,
+    source: &AltimetrySource,
+    given: &Columns,
+    settings: &IngestSettings,
+) -> Result<Records> {
+    let require = |names: &[&str]| table.require(names, NAME_COLUMNS);
+    let mut records = Records {
+        format: FORMAT.to_owned(),
+        notes: table.notes(),
+        height_m: table.lengths_m(require(&names(&given.height, HEIGHT))?)?,
+        positions: placing.positions,
+        ..Records::default()
+    };
+    let [east, north] = [require(&placing.names[0])?, require(&placing.names[1])?];
+    if let Positions::LonLat = records.positions {
+        records.place = places::lon_lat(table, east, north, &mut records.notes)?;
+    } else {
+        let (places, has_units) = places::projected(table, [east, north], source.xy_units.as_deref())?;
+        (records.place, records.may_be_km) = (places, !has_units);
     }
     if source.ellipsoid == Some(Ellipsoid::Topex) {
-        if is_projected {
+        if let Positions::Projected(_) = records.positions {
             return Err(Error::input(
                 "`ellipsoid: topex` needs latitudes",
                 "Name `lon` and `lat` under `columns`, not `x` and `y`",
             ));
         }
-        records
-            .height_m
-            .iter_mut()
-            .zip(&records.place)
-            .for_each(|(height_m, place)| *height_m -= topex_minus_wgs84_m(place[1]));
+        for (height_m, place) in records.height_m.iter_mut().zip(&records.place) {
+            *height_m -= topex_minus_wgs84_m(place[1]);
+        }
     }
-    let sensor = source.mission.map_or(Sensor::Unnamed, Mission::sensor);
+
+    let beams = optional(table, &given.beam, BEAM)?
+        .map(|column| Beams::read(table, column, source.mission == Some(Mission::Icesat2)));
+    let by_beams = beams.as_ref().is_some_and(Beams::are_icesat2).then_some(Mission::Icesat2);
+    let sensor = source.mission.or(by_beams).map_or(Sensor::Unnamed, Mission::sensor);
     records.sensor = vec![sensor; table.rows()];
-    records.is_tide_free = source
-        .tide_system
-        .map_or(matches!(sensor, Sensor::Icesat2 | Sensor::Atm), |system| system == TideSystem::TideFree);
-    if let Some(column) = optional(&table, &given.backscatter, &["backscatter", "sigma0"])? {
-        records.backscatter_db = table.numbers(column)?;
-    }
-    read_times(&mut records, &table, time?, source, &given)?;
-    (records.track, records.track_names) = tracks(&table, optional(&table, &given.track, TRACK)?);
+    let is_tide_free = matches!(sensor, Sensor::Icesat2 | Sensor::Atm);
+    records.is_tide_free = source.tide_system.map_or(is_tide_free, |system| system == TideSystem::TideFree);
+    read_times(&mut records, table, require(&names(&given.time, TIME))?, source, given, sensor)?;
+    (records.track, records.track_names) = tracks(table, optional(table, &given.track, TRACK)?);
     if !sensor.may_be_icesat() {
-        // Missions number their tracks apart.
+        // Missions number their tracks apart. Pairs of beams get the names that granules give them.
+        let mission = if by_beams.is_some() && sensor == Sensor::Icesat2 { "is2" } else { sensor.name() };
         records
             .track_names
             .iter_mut()
             .filter(|name| !name.is_empty())
-            .for_each(|name| *name = format!("{}-{name}", sensor.name()));
+            .for_each(|name| *name = format!("{mission}-{name}"));
         records.campaign.clear();
     }
-    records.flag_heights(settings);
-    for (measure, name) in
-        Measure::ALL.into_iter().zip([&given.peaks, &given.misfit, &given.gain, &given.reflectivity])
-    {
-        if let Some((column, (reason, range))) = optional(&table, name, &[])?.zip(measure.test(settings)) {
-            records.flag(reason, &table.numbers(column)?, range);
-        }
+    if let Some(beams) = beams {
+        beams.divide(&mut records);
     }
+    read_measures(&mut records, table, given, settings)?;
     Ok(records)
 }
 
-pub(crate) fn pairs(table: &Table, east: Column, north: Column) -> Result<Vec<[f64; 2]>> {
-    Ok(table.numbers(east)?.into_iter().zip(table.numbers(north)?).map(Into::into).collect())
-}
-
-pub(crate) fn lon_lat(table: &Table, lon: Column, lat: Column) -> Result<Vec<[f64; 2]>> {
-    let places = pairs(table, lon, lat)?;
-    for (axis, column, limit_deg) in [(1, lat, 90.0), (0, lon, 360.0)] {
-        if let Some(row) = places.iter().position(|place| place[axis].abs() > limit_deg) {
-            let fix =
-                "Check that latitude and longitude are not swapped, and that missing ones are empty or NaN";
-            return Err(table.bad_cell(row, column, &format!("which is beyond ±{limit_deg}°"), fix));
+/// Reads what tells how good each height is.
+fn read_measures(
+    records: &mut Records,
+    table: &Table,
+    given: &Columns,
+    settings: &IngestSettings,
+) -> Result<()> {
+    if let Some(column) = optional(table, &given.backscatter, BACKSCATTER)? {
+        records.backscatter_db = table.numbers(column)?;
+        let notes = sentinel::remove(&mut records.backscatter_db);
+        records.notes.extend(notes.into_iter().map(|note| format!("in `{}`, {note}", table.name(column))));
+    }
+    if let Some(column) = optional(table, &given.sigma, SIGMA)? {
+        records.sigma_m = table.lengths_m(column)?;
+    }
+    records.flag_heights(settings);
+    match optional(table, &given.quality, QUALITY)? {
+        Some(column) if settings.use_flag => records.flag(Reason::UseFlag, &flags(table, column)?, [0.0, 0.0]),
+        Some(_) => {}
+        None => records.notes.extend(table.find(OTHER_FLAGS)?.map(|column| {
+            let name = table.name(column);
+            format!("a table's column `{name}` is not used; if its 0 is good, `columns: {{quality: {name}}}` drops the other rows")
+        })),
+    }
+    for (measure, name) in
+        Measure::ALL.into_iter().zip([&given.peaks, &given.misfit, &given.gain, &given.reflectivity])
+    {
+        if let Some((column, (reason, range))) = optional(table, name, &[])?.zip(measure.test(settings)) {
+            records.flag(reason, &table.numbers(column)?, range);
         }
     }
-    Ok(places)
+    Ok(())
 }
 
-/// Each row's index among the names of the tracks. Without a column, all share the empty name.
-pub(crate) fn tracks(table: &Table, column: Option<Column>) -> (Vec<u32>, Vec<String>) {
-    let Some(column) = column else {
-        return (vec![0; table.rows()], vec![String::new()]);
-    };
-    let mut names: Vec<String> = Vec::new();
-    let mut by_name: HashMap<String, u32> = HashMap::new();
-    let mut by_spelling: HashMap<&str, u32> = HashMap::new();
-    let mut index_of = |name: String| {
-        *by_name.entry(name).or_insert_with_key(|name| {
-            names.push(name.clone());
-            names.len() as u32 - 1
-        })
-    };
-    let index = |row| {
-        *by_spelling
-            .entry(table.cell(row, column))
-            .or_insert_with(|| table.label(row, column).map_or(NO_TRACK, &mut index_of))
-    };
-    ((0..table.rows()).map(index).collect(), names)
+/// Numbers, or `false` for 0 and `true` for 1.
+fn flags(table: &Table, column: Column) -> Result<Vec<f64>> {
+    let truth =
+        |row| ["false", "true"].iter().position(|word| table.cell(row, column).eq_ignore_ascii_case(word));
+    if (0..table.rows()).any(|row| truth(row).is_some()) {
+        return Ok((0..table.rows()).map(|row| truth(row).map_or(f64::NAN, |flag| flag as f64)).collect());
+    }
+    table.numbers(column)
 }
 
 /// Reads times and campaigns, and refuses times that show their epoch to be wrong.
@@ -138,17 +218,25 @@ fn read_times(
     time: Column,
     source: &AltimetrySource,
     given: &Columns,
+    sensor: Sensor,
 ) -> Result<()> {
     let campaign = optional(table, &given.campaign, &["campaign"])?;
     let stated: Vec<Option<Campaign>> =
         (0..table.rows()).map(|row| Campaign::named(table.cell(row, campaign?))).collect();
     let mut units = source.time_units.as_deref();
-    // Named campaigns give dates to check the usual epoch against, so this is no guess.
-    if units.is_none() && stated.iter().all(Option::is_some) && !table.times_need_no_units(time) {
-        units = Some(GLAS_TIME_UNITS);
-        records.notes.push(format!(
-            "times without `time_units` were read as {GLAS_TIME_UNITS}, which fits their campaigns"
-        ));
+    if units.is_none() && table.time_units(time).is_none() && !table.times_need_no_units(time) {
+        // Named campaigns give dates to check the usual epoch against, so this is no guess.
+        if stated.iter().all(Option::is_some) {
+            units = Some(GLAS_TIME_UNITS);
+            records.notes.push(format!(
+                "times without `time_units` were read as {GLAS_TIME_UNITS}, which fits their campaigns"
+            ));
+        } else if table.name(time).eq_ignore_ascii_case("delta_time") {
+            units = Some(ATLAS_TIME_UNITS);
+            records
+                .notes
+                .push(format!("`delta_time` without `time_units` was read as ICESat-2's {ATLAS_TIME_UNITS}"));
+        }
     }
     let parse = |text: &str| {
         TimeUnits::parse(text).ok_or_else(|| {
@@ -159,26 +247,30 @@ fn read_times(
         })
     };
     records.time_s = table.instants_s(time, units.map(parse).transpose()?)?;
-    let altimeters_s = midnight_s(1991, 1, 1).unwrap_or(f64::NAN)..now_s() + DAY_S;
+    let (any_years, own_years) = (Sensor::Unnamed.years(), sensor.years());
     for (row, (&time_s, campaign)) in
         records.time_s.iter().zip(&stated).enumerate().filter(|(_, (time_s, _))| !time_s.is_nan())
     {
         let fault = match campaign.map(|campaign| (campaign.name(), campaign.period())) {
             Some((name, run)) if !(run.start_s - 2.0 * DAY_S..run.end_s + 2.0 * DAY_S).contains(&time_s) => {
-                format!("not in its campaign, {name}")
+                format!("not in its campaign, {name}, so the epoch is wrong")
             }
-            _ if !altimeters_s.contains(&time_s) => {
-                "not between 1991, when ERS-1 was launched, and today".to_owned()
+            _ if !any_years.contains(&year_of(time_s)) => {
+                "not between 1991, when ERS-1 was launched, and today, so the epoch is wrong".to_owned()
+            }
+            _ if !own_years.contains(&year_of(time_s)) => {
+                format!(
+                    "a time when {} was not measuring, so the epoch or the `mission` is wrong",
+                    sensor.name()
+                )
             }
             _ => continue,
         };
-        let why = format!("which reads as {}: {fault}, so the epoch is wrong", format_day(time_s));
-        return Err(table.bad_cell(
-            row,
-            time,
-            &why,
-            &format!("Correct `time_units` beside its path in the config; ICESat's are `{GLAS_TIME_UNITS}`"),
-        ));
+        let why = format!("which reads as {}: {fault}", format_day(time_s));
+        let fix = format!(
+            "Correct `time_units` beside its path in the config; ICESat's are `{GLAS_TIME_UNITS}`, and ICESat-2's `{ATLAS_TIME_UNITS}`"
+        );
+        return Err(table.bad_cell(row, time, &why, &fix));
     }
     records.campaign = records
         .time_s

@@ -85,6 +85,17 @@ impl Empirical {
         }
     }
 
+    /// Whether a model has taken the noise between near rates for the start of a steep rise.
+    pub(crate) fn inflates(&self, model: &super::Variogram) -> bool {
+        let near = &self.lags[..self.lags.len().div_ceil(2)];
+        let pairs: usize = near.iter().map(|lag| lag.pairs).sum();
+        let semivariance =
+            near.iter().map(|lag| lag.pairs as f64 * lag.semivariance).sum::<f64>() / pairs as f64;
+        self.variance > super::fit::MIN_SILL
+            && model.sill + model.nugget > 2.0 * self.variance
+            && semivariance > 0.5 * self.variance
+    }
+
     /// Whether near rates differ as much as far ones, so that kriging can only average them.
     pub fn is_flat(&self) -> bool {
         let (near, far) = self.lags.split_at(self.lags.len() / 2);

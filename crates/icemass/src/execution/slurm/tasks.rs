@@ -99,7 +99,7 @@ pub(crate) fn run_task(
         Array::Dhdt => {
             let (region, tiling) =
                 (Region::open(product, None, &mut Vec::new())?, Tiling::new(product, until));
-            let (dem, all) = (Dem::open(product, &region)?, tiling.tiles(&region));
+            let (dem, all) = (Dem::open(product, &region, &mut Vec::new())?, tiling.tiles(&region));
             let own: Vec<Tile> = share(all.len(), task, config).map(|part| all[part].clone()).collect();
             tiling.fit(&run, &own, &region, dem.as_ref(), &mut Vec::new()).map(drop)
         }

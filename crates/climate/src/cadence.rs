@@ -1,18 +1,21 @@
 //! From the dates of a record to the even steps of a model.
 
-use super::units::{Span, Unit};
+use crate::units::{Span, Unit};
 use icemass_core::statistics::median;
 use icemass_core::time::{Calendar, format_day};
 use icemass_core::units::DAY_S;
-use icemass_core::{Error, Result};
-use icemass_firn::Timeline;
+use icemass_core::{Error, Result, Timeline};
 
 /// Keeps a date at the very start of a month or day from being rounded into the one before.
 const NUDGE: f64 = 1e-3;
 
 /// Where each of a record's values goes.
-pub(super) struct Cadence {
-    pub(super) timeline: Timeline,
+pub(crate) struct Cadence {
+    pub(crate) timeline: Timeline,
+    /// How far apart the values usually are.
+    pub(crate) step_days: f64,
+    /// Whether every value is stamped with the very start of a month, and the first with February's and the last with January's.
+    seems_stamped_at_end: bool,
     calendar: Calendar,
     /// For each value its length in days, and its step unless that is an incomplete month.
     values: Vec<(f64, Option<usize>)>,
@@ -20,13 +23,13 @@ pub(super) struct Cadence {
     steps: Vec<(f64, f64)>,
 }
 
-pub(super) fn date(month: f64) -> String {
+pub(crate) fn date(month: f64) -> String {
     format_day(Calendar::instant_s(month))
 }
 
 impl Cadence {
     /// `months` are dates within the steps, in order. A finer record is summed to months if `is_monthly`.
-    pub(super) fn of(months: &[f64], calendar: Calendar, is_monthly: bool) -> Result<Self> {
+    pub(crate) fn of(months: &[f64], calendar: Calendar, is_monthly: bool) -> Result<Self> {
         let days: Vec<f64> = months.iter().map(|&month| calendar.day_of(month)).collect();
         let step_days = median(&mut days.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
         if days.len() < 2 {
@@ -49,6 +52,12 @@ impl Cadence {
         let month_days = |first: f64, count: f64| calendar.day_of(first + count) - calendar.day_of(first);
         let mut cadence = Self {
             timeline: Timeline { first_yr: 0.0, step_yr: 0.0, steps: 0 },
+            step_days,
+            seems_stamped_at_end: months.len().is_multiple_of(12)
+                && months
+                    .iter()
+                    .zip(1..)
+                    .all(|(month, step)| (month.rem_euclid(12.0) - f64::from(step % 12)).abs() < 1e-6),
             calendar,
             values: Vec::new(),
             steps: Vec::new(),
@@ -56,7 +65,12 @@ impl Cadence {
         let (first_month, step_months) = match step_days {
             27.5..31.5 | 359.0..367.0 => {
                 let count = if step_days < 32.0 { 1.0 } else { 12.0 };
-                let first = ((months[0] + NUDGE) / count).floor() * count;
+                // Dates on both sides of their steps' starts, as rounding leaves them, mean those starts.
+                let by_each = months
+                    .iter()
+                    .zip(0..)
+                    .map(|(month, step)| ((month + 1e-7) / count).floor() - f64::from(step));
+                let first = count * by_each.take(24).fold(f64::MIN, f64::max);
                 (0..months.len())
                     .for_each(|step| cadence.push_whole(month_days(first + count * step as f64, count)));
                 (first, count)
@@ -102,13 +116,19 @@ impl Cadence {
         self.steps.push((days, 1.0));
     }
 
+    /// What cannot be told from the dates, if they give cause to wonder.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        let note = "its months run from 1 February to 1 January without bounds, and each is read as the month that starts then; if they are stamped with their ends, give `time_units` an earlier epoch";
+        self.seems_stamped_at_end.then(|| note.to_owned())
+    }
+
     /// How many values are in incomplete months.
-    pub(super) fn dropped(&self) -> usize {
+    pub(crate) fn dropped(&self) -> usize {
         self.values.iter().filter(|(_, step)| step.is_none()).count()
     }
 
     /// A value's step, and the gain and offset that make it its part of that step's sum or mean.
-    pub(super) fn share(&self, value: usize, unit: Unit) -> Option<(usize, f64, f64)> {
+    pub(crate) fn share(&self, value: usize, unit: Unit) -> Option<(usize, f64, f64)> {
         let (own_days, step) = (self.values[value].0, self.values[value].1?);
         let (days, count) = self.steps[step];
         let step_months = 12.0 * self.timeline.step_yr;

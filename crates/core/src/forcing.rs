@@ -1,7 +1,7 @@
 //! The climate of one column.
 
-use icemass_core::statistics::mean;
-use icemass_core::units::MELTING_K;
+use crate::statistics::mean;
+use crate::units::MELTING_K;
 use std::ops::Range;
 
 /// The weather of one step. Masses are its sums, and never negative but for sublimation.
@@ -28,11 +28,12 @@ impl Weather {
     }
 
     /// Firn is never warmer than melting, though the air or the rock of a model's cell may be.
-    pub(crate) fn surface_k(&self) -> f64 {
+    pub fn surface_k(&self) -> f64 {
         self.temperature_k.min(MELTING_K)
     }
 
-    pub(crate) fn net_snow_kg_m2(&self) -> f64 {
+    /// The snow that stays.
+    pub fn net_snow_kg_m2(&self) -> f64 {
         self.snowfall_kg_m2 - self.sublimation_kg_m2
     }
 }
@@ -60,19 +61,19 @@ impl Timeline {
     }
 
     /// The calendar years that it covers in full, give or take a leap day.
-    pub(crate) fn whole_years(&self) -> Range<i32> {
+    pub fn whole_years(&self) -> Range<i32> {
         (self.first_yr - 0.005).ceil() as i32..(self.end_yr() + 0.005).floor() as i32
     }
 
     /// The steps of some calendar years.
-    pub(crate) fn steps_in(&self, years: Range<i32>) -> Range<usize> {
+    pub fn steps_in(&self, years: Range<i32>) -> Range<usize> {
         let step =
             |year: i32| (((f64::from(year) - self.first_yr) / self.step_yr).round() as usize).min(self.steps);
         step(years.start)..step(years.end)
     }
 
     /// The mean of something over the steps of `weather`, per year.
-    pub(crate) fn per_year(&self, weather: &[Weather], amount: impl Fn(&Weather) -> f64) -> f64 {
+    pub fn per_year(&self, weather: &[Weather], amount: impl Fn(&Weather) -> f64) -> f64 {
         mean(weather.iter().map(amount)) / self.step_yr
     }
 }

@@ -1,6 +1,6 @@
 //! How a config describes a climate, and a series of firn air.
 
-use icemass_firn::Weather;
+use crate::quantity::Quantity;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -31,90 +31,44 @@ pub(crate) struct ByQuantity {
 /// NetCDF grids through time, or a table for one site. A quantity's key names its variable or column,
 /// where that is not a usual one.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct ClimateSource {
+pub struct ClimateSource {
     /// Files or globs. Years and variables may be spread over any number of files.
-    pub(crate) path: Vec<PathBuf>,
+    pub path: Vec<PathBuf>,
     #[serde(flatten)]
-    pub(super) names: ByQuantity,
+    pub(crate) names: ByQuantity,
     /// Units such as `K`, `degC`, `kg m-2 s-1` or `mm w.e.`, which override the files' own.
     #[serde(default)]
-    pub(super) units: ByQuantity,
+    pub(crate) units: ByQuantity,
     /// The CRS of the axes. It overrides the files' own, and their longitudes and latitudes.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) crs: Option<String>,
+    pub(crate) crs: Option<String>,
     /// What the times count, such as `days since 1980-01-01`. It overrides the files' own.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) time_units: Option<String>,
+    pub(crate) time_units: Option<String>,
 }
 
 /// NetCDF grids of firn air content through time, from a published firn model.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct AirSource {
+pub struct AirSource {
     /// Files or globs.
-    pub(crate) path: Vec<PathBuf>,
+    pub path: Vec<PathBuf>,
     /// The variable, if it is not `FAC`, `fac`, `FirnAir` or `firn_air`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) variable: Option<String>,
+    pub(crate) variable: Option<String>,
     /// The unit of length. It overrides the files' own.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) units: Option<String>,
+    pub(crate) units: Option<String>,
     /// The CRS of the axes. It overrides the files' own, and their longitudes and latitudes.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) crs: Option<String>,
+    pub(crate) crs: Option<String>,
     /// What the times count, such as `decimal years`. It overrides the files' own.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) time_units: Option<String>,
+    pub(crate) time_units: Option<String>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Quantity {
-    Temperature,
-    Snowfall,
-    Rainfall,
-    Melt,
-    Runoff,
-    Sublimation,
-}
-
-impl Quantity {
-    pub(super) const ALL: [Self; 6] =
-        [Self::Temperature, Self::Snowfall, Self::Rainfall, Self::Melt, Self::Runoff, Self::Sublimation];
-
-    pub(crate) fn key(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-
-    pub(super) fn is_required(self) -> bool {
-        matches!(self, Self::Temperature | Self::Snowfall)
-    }
-
-    /// Its names in RACMO, MAR, HIRHAM, CMIP and the Community Firn Model.
-    pub(super) fn usual_names(self) -> &'static [&'static str] {
-        match self {
-            Self::Temperature => &["tskin", "ST", "ts", "TSKIN", "t_skin", "temperature"],
-            Self::Snowfall => &["snowfall", "SF", "sf", "prsn", "snfall", "BDOT", "snow"],
-            Self::Rainfall => &["rainfall", "RF", "rf", "RAIN", "rain"],
-            Self::Melt => &["melt", "ME", "snowmelt", "snmel", "SMELT"],
-            Self::Runoff => &["runoff", "RU", "rogl"],
-            Self::Sublimation => &[],
-        }
-    }
-
-    pub(super) fn of(self, texts: &ByQuantity) -> Option<&str> {
-        let ByQuantity { temperature, snowfall, rainfall, melt, runoff, sublimation } = texts;
-        [temperature, snowfall, rainfall, melt, runoff, sublimation][self as usize].as_deref()
-    }
-
-    pub(super) fn set(self, weather: &mut Weather, value: f64) {
-        let Weather {
-            temperature_k,
-            snowfall_kg_m2,
-            rainfall_kg_m2,
-            melt_kg_m2,
-            runoff_kg_m2,
-            sublimation_kg_m2,
-        } = weather;
-        *[temperature_k, snowfall_kg_m2, rainfall_kg_m2, melt_kg_m2, runoff_kg_m2, sublimation_kg_m2]
-            [self as usize] = value;
+impl ByQuantity {
+    pub(crate) fn of(&self, quantity: Quantity) -> Option<&str> {
+        let Self { temperature, snowfall, rainfall, melt, runoff, sublimation } = self;
+        [temperature, snowfall, rainfall, melt, runoff, sublimation][quantity as usize].as_deref()
     }
 }

@@ -1,8 +1,11 @@
 //! The climate of one site, in a table.
 
-use super::{ClimateSource, Quantity, Values, Variable};
+use crate::quantity::Quantity;
+use crate::source::ClimateSource;
+use crate::variable::{Values, Variable, is_value};
 use icemass_core::time::{Calendar, TimeUnits, midnight_s};
 use icemass_core::{Error, Result};
+use icemass_geoio::cube::Origin;
 use icemass_geoio::text::{Column, Table};
 use std::path::Path;
 
@@ -15,34 +18,41 @@ fn units_after<'t>(header: &'t str, name: &str) -> Option<&'t str> {
     (!rest.starts_with(char::is_alphanumeric)).then(|| rest.trim_matches([' ', '_', '(', ')', '[', ']']))
 }
 
-pub(super) fn read(path: &Path, source: &ClimateSource) -> Result<Vec<Variable>> {
+pub(crate) fn read(path: &Path, source: &ClimateSource, notes: &mut Vec<String>) -> Result<Vec<Variable>> {
     let table = Table::read_if(path, &|names| {
         [Quantity::Temperature, Quantity::Snowfall]
             .iter()
-            .filter(|quantity| {
+            .filter(|&&quantity| {
                 let wanted =
-                    quantity.of(&source.names).into_iter().chain(quantity.usual_names().iter().copied());
+                    source.names.of(quantity).into_iter().chain(quantity.usual_names().iter().copied());
                 wanted.clone().any(|name| names.iter().any(|header| units_after(header, name).is_some()))
             })
             .count()
     })?;
+    notes.extend(table.notes());
     let mut rows: Vec<(f64, usize)> = months(&table, source)?.into_iter().zip(0..).collect();
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut variables = Vec::new();
     for quantity in Quantity::ALL {
         let Some((column, units)) = find(&table, quantity, source)? else { continue };
-        let numbers = table.numbers(column)?;
-        if let Some(row) = numbers.iter().position(|number| number.is_nan()) {
-            return Err(table.bad_cell(row, column, "and the firn needs every step", "Fill it in"));
+        let numbers = table.complete_numbers(column, "the firn needs every step")?;
+        if let Some(row) = numbers.iter().position(|&number| !is_value(number)) {
+            return Err(table.bad_cell(
+                row,
+                column,
+                "which is a fill value, and the firn needs every step",
+                "Fill it in",
+            ));
         }
+        let mut origin = Origin::default();
+        (origin.path, origin.name) = (path.to_owned(), table.name(column).to_owned());
+        origin.units =
+            Some(units).filter(|units| !units.is_empty()).or(table.units(column)).map(str::to_owned);
         variables.push(Variable {
             quantity,
-            name: table.name(column).to_owned(),
-            path: path.to_owned(),
-            units: Some(units.to_owned()).filter(|units| !units.is_empty()),
             calendar: Calendar::Standard,
             months: rows.iter().map(|(month, _)| *month).collect(),
-            values: Values::Site(rows.iter().map(|&(_, row)| numbers[row]).collect()),
+            values: Values::Site { origin, values: rows.iter().map(|&(_, row)| numbers[row]).collect() },
         });
     }
     Ok(variables)
@@ -53,7 +63,7 @@ fn find<'t>(
     quantity: Quantity,
     source: &ClimateSource,
 ) -> Result<Option<(Column, &'t str)>> {
-    let given = quantity.of(&source.names);
+    let given = source.names.of(quantity);
     let usual = |name: &str| {
         let with_units = |column| Some((column, units_after(table.name(column), name)?));
         table.columns().filter_map(with_units).collect::<Vec<_>>()
@@ -85,49 +95,45 @@ fn find<'t>(
     }
 }
 
-/// From a column of times, which pandas leaves unnamed, or from columns of year, month and day.
+/// From columns of year, month and perhaps day.
+fn months_in_parts(table: &Table, month: Column) -> Result<Vec<f64>> {
+    let numbers = |column| table.complete_numbers(column, "every row needs its date");
+    let (years, months) = (numbers(table.require(&["year"], COLUMNS)?)?, numbers(month)?);
+    let days = table.find(&["day"])?.map_or(Ok(vec![15.0; table.rows()]), numbers)?;
+    let date = |row: usize| midnight_s(years[row] as i16, months[row] as i8, days[row] as i8);
+    Ok((0..table.rows()).map(|row| date(row).map_or(f64::NAN, Calendar::month_at)).collect())
+}
+
+/// From one column of dates, decimal years, or counts from an epoch.
+fn months_in(table: &Table, column: Column, source: &ClimateSource) -> Result<Vec<f64>> {
+    let units =
+        source.time_units.as_deref().or(table.units(column).filter(|units| units.contains(" since ")));
+    if let Some(units) = units.filter(|units| TimeUnits::parse(units) != Some(TimeUnits::DecimalYears)) {
+        let numbers = table.complete_numbers(column, "every row needs its date")?;
+        return Calendar::Standard.months(units, &numbers).ok_or_else(|| {
+            Error::input(
+                format!("`time_units: {units}` is not understood"),
+                "Write it as in `days since 1980-01-01`",
+            )
+        });
+    }
+    match table.numbers(column) {
+        Ok(years) if table.times_need_no_units(column) => {
+            Ok(years.into_iter().map(|year| 12.0 * year).collect())
+        }
+        _ => Ok(table.instants_s(column, None)?.into_iter().map(Calendar::month_at).collect()),
+    }
+}
+
+/// The date of each row. Pandas leaves the column of times unnamed.
 fn months(table: &Table, source: &ClimateSource) -> Result<Vec<f64>> {
-    let (column, months): (Column, Vec<f64>) =
-        match (table.find(&["time", "date", "datetime"])?, table.find(&["month"])?) {
-            (None, Some(month)) => {
-                let days = table
-                    .find(&["day"])?
-                    .map_or(Ok(vec![15.0; table.rows()]), |column| table.numbers(column))?;
-                let parts = table
-                    .numbers(table.require(&["year"], COLUMNS)?)?
-                    .into_iter()
-                    .zip(table.numbers(month)?)
-                    .zip(days);
-                let date = |((year, month), day): ((f64, f64), f64)| {
-                    midnight_s(year as i16, month as i8, day as i8).filter(|_| !year.is_nan())
-                };
-                (month, parts.map(|parts| date(parts).map_or(f64::NAN, Calendar::month_at)).collect())
-            }
-            (named, _) => {
-                let column = named.map_or_else(|| table.require(&["year", ""], COLUMNS), Ok)?;
-                let counted = source
-                    .time_units
-                    .as_deref()
-                    .filter(|units| TimeUnits::parse(units) != Some(TimeUnits::DecimalYears));
-                let months = match counted {
-                    Some(units) => {
-                        Calendar::Standard.months(units, &table.numbers(column)?).ok_or_else(|| {
-                            Error::input(
-                                format!("`time_units: {units}` is not understood"),
-                                "Write it as in `days since 1980-01-01`",
-                            )
-                        })?
-                    }
-                    None => match table.numbers(column) {
-                        Ok(years) if table.times_need_no_units(column) => {
-                            years.into_iter().map(|year| 12.0 * year).collect()
-                        }
-                        _ => table.instants_s(column, None)?.into_iter().map(Calendar::month_at).collect(),
-                    },
-                };
-                (column, months)
-            }
-        };
+    let (column, months) = match (table.find(&["time", "date", "datetime"])?, table.find(&["month"])?) {
+        (None, Some(month)) => (month, months_in_parts(table, month)?),
+        (named, _) => {
+            let column = named.map_or_else(|| table.require(&["year", ""], COLUMNS), Ok)?;
+            (column, months_in(table, column, source)?)
+        }
+    };
     match months.iter().position(|month| !(0.0..120_000.0).contains(month)) {
         Some(row) => {
             Err(table.bad_cell(row, column, "which gives no date", "Fill in every part of the date"))

@@ -1,11 +1,11 @@
 //! The units of a climate's quantities, as models and people spell them.
 
-use super::Quantity;
+use crate::quantity::Quantity;
 use icemass_core::units::{MELTING_K, WATER_DENSITY_KG_M3, duration_in_s};
 
 /// What a quantity's numbers mean.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Unit {
+pub(crate) enum Unit {
     /// A temperature, and what makes it kelvin.
     Level { offset_k: f64 },
     /// So many kg m⁻² in each span.
@@ -13,7 +13,7 @@ pub(super) enum Unit {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Span {
+pub(crate) enum Span {
     Step,
     Seconds(f64),
     Month,
@@ -21,7 +21,7 @@ pub(super) enum Span {
 }
 
 impl Unit {
-    pub(super) fn parse(text: &str, quantity: Quantity) -> Option<Self> {
+    pub(crate) fn parse(text: &str, quantity: Quantity) -> Option<Self> {
         let text = text.to_lowercase().replace('⁻', "-").replace('¹', "1").replace('²', "2");
         let text =
             text.replace(" per ", "/").replace("_per_", "/").replace("metre", "m").replace("meter", "m");
@@ -54,7 +54,11 @@ impl Unit {
                 "" => Span::Step,
                 "month" | "mon" | "mo" => Span::Month,
                 "a" | "y" | "yr" | "year" => Span::Year,
-                other => Span::Seconds(duration_in_s(other)?),
+                other => {
+                    // As in `mm/3h`.
+                    let (count, unit) = other.split_at(other.find(|c: char| !c.is_ascii_digit())?);
+                    Span::Seconds(count.parse().unwrap_or(1.0) * duration_in_s(unit)?)
+                }
             };
             Some(Self::Mass { kg_m2, per })
         })
@@ -73,6 +77,7 @@ mod tests {
             ("mm w.e. per month", Some((1.0, Span::Month))),
             ("mm a**-1", Some((1.0, Span::Year))),
             ("kg/m^2", Some((1.0, Span::Step))),
+            ("mm/3h", Some((1.0, Span::Seconds(10_800.0)))),
             ("kg_m2", Some((1.0, Span::Step))),
             ("m of water equivalent", Some((1000.0, Span::Step))),
             ("m.w.e. yr⁻¹", Some((1000.0, Span::Year))),

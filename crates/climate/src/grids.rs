@@ -1,0 +1,60 @@
+//! A climate in NetCDF files, with every variable placed on the temperature's nodes.
+
+use crate::quantity::{Quantity, editions};
+use crate::source::ClimateSource;
+use crate::variable::{Values, Variable, written_steps};
+use icemass_core::{Error, Result};
+use icemass_geoio::cube::{Archive, Cube, Nodes};
+
+fn cube(archive: &Archive, quantity: Quantity, source: &ClimateSource) -> Result<Option<Cube>> {
+    let given = source.names.of(quantity);
+    for name in given.as_ref().map_or(quantity.usual_names(), std::slice::from_ref) {
+        let names = editions(name, given.is_some());
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        if archive.find(&names).is_some() {
+            return archive.cube_of_any(&names, source.time_units.as_deref()).map(Some);
+        }
+    }
+    if given.is_some() || quantity.is_required() {
+        return Err(archive.lacks(given.or(Some(&quantity.key())), &quantity.key()));
+    }
+    Ok(None)
+}
+
+pub(crate) fn read(
+    archive: &Archive,
+    source: &ClimateSource,
+    notes: &mut Vec<String>,
+) -> Result<(Vec<Variable>, Nodes)> {
+    let (mut variables, mut shared) = (Vec::new(), None::<Nodes>);
+    for quantity in Quantity::ALL {
+        let Some(cube) = cube(archive, quantity, source)? else { continue };
+        let own = cube.nodes(source.crs.as_deref())?;
+        let nodes = own.find(shared.get_or_insert_with(|| own.clone()));
+        // Two unrelated grids share a point here and there.
+        if 2 * nodes.iter().flatten().count() < nodes.len().min(own.lon_lat_deg.len()) {
+            let cause = format!("`{}` is on another grid than the temperature", cube.name);
+            return Err(Error::input(cause, "Bring them to one grid").in_file(cube.path()));
+        }
+        let steps = written_steps(&cube)?;
+        let empty = cube.months.len() - steps.len();
+        if empty > 0 {
+            notes.push(format!(
+                "{empty} steps of `{}` at the ends of the record have no value, and are left out",
+                cube.name
+            ));
+        }
+        for note in cube.notes() {
+            if !notes.contains(&note) {
+                notes.push(note);
+            }
+        }
+        variables.push(Variable {
+            quantity,
+            calendar: cube.calendar,
+            months: cube.months[steps.clone()].to_vec(),
+            values: Values::Grid { cube, first: steps.start, nodes },
+        });
+    }
+    Ok((variables, shared.unwrap_or_else(Nodes::nowhere)))
+}

@@ -1,0 +1,106 @@
+//! One file's part of a cube.
+
+use crate::cf::{CfFile, Clock, Layout, Places};
+use crate::packed::Unpacked;
+use icemass_core::{Error, Result};
+use ndarray::{Array2, ArrayView1};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Five times Greenland at 1 km.
+const MAX_NODES: usize = 20_000_000;
+/// About this many values are read at once.
+const SLAB_VALUES: usize = 4_000_000;
+
+/// What one file says of a variable.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The file.
+    pub path: PathBuf,
+    /// The variable's name there.
+    pub name: String,
+    /// Its units.
+    pub units: Option<String>,
+    /// Its `cell_methods`, which tell a sum from a mean.
+    pub cell_methods: Option<String>,
+    /// Its `GRIB_stepType`, which does the same for ECMWF's products.
+    pub step_type: Option<String>,
+    /// Whether the file says that it is from ECMWF.
+    pub is_ecmwf: bool,
+}
+
+pub(super) struct Part {
+    pub(super) origin: Origin,
+    file: Arc<Unpacked>,
+    pub(super) clock: Clock,
+    pub(super) shape: [usize; 2],
+}
+
+/// A part that is open, with the maps last read.
+pub(super) struct Reader {
+    file: CfFile,
+    first: usize,
+    maps: Array2<f64>,
+}
+
+fn layout<'f>(file: &'f CfFile, name: &str) -> Result<Layout<'f>> {
+    let lacks = || Error::input(format!("has no variable `{name}`"), "Check that it has not changed");
+    Layout::of(file.field(name).ok_or_else(lacks)?, true)
+}
+
+impl Part {
+    pub(super) fn open(file: &Arc<Unpacked>, name: &str, time_units: Option<&str>) -> Result<Self> {
+        file.read(|path| {
+            let netcdf = CfFile::open(path)?;
+            let layout = layout(&netcdf, name)?;
+            let shape = layout.shape();
+            if !(1..=MAX_NODES).contains(&shape[0].saturating_mul(shape[1])) {
+                let cause = format!("`{name}` is empty, or over the limit of {MAX_NODES} points");
+                return Err(Error::input(cause, "Cut it to the region, for example with `cdo sellonlatbox`"));
+            }
+            let says = |key: &str, word: &str| {
+                netcdf.text(key).is_some_and(|text| text.to_lowercase().contains(word))
+            };
+            let origin = Origin {
+                path: file.original().to_owned(),
+                name: name.to_owned(),
+                units: layout.field.text("units"),
+                cell_methods: layout.field.text("cell_methods"),
+                step_type: layout.field.text("GRIB_stepType"),
+                is_ecmwf: says("GRIB_centre", "ecmf")
+                    || says("history", "grib_to_netcdf")
+                    || says("institution", "medium-range"),
+            };
+            Ok(Self { origin, file: file.clone(), clock: Clock::of(&layout, time_units)?, shape })
+        })
+    }
+
+    pub(super) fn places(&self, crs: Option<&str>, notes: &mut Vec<String>) -> Result<Option<Places>> {
+        self.file.read(|path| Places::of(&layout(&CfFile::open(path)?, &self.origin.name)?, crs, notes))
+    }
+
+    pub(super) fn reader(&self) -> Result<Reader> {
+        Ok(Reader { file: self.file.read(CfFile::open)?, first: 0, maps: Array2::zeros((0, 0)) })
+    }
+
+    /// One of its maps. Up to `ahead` others beside it are read too, for the calls to come.
+    pub(super) fn map<'r>(
+        &self,
+        reader: &'r mut Reader,
+        map: usize,
+        ahead: usize,
+    ) -> Result<ArrayView1<'r, f64>> {
+        if !(reader.first..reader.first + reader.maps.nrows()).contains(&map) {
+            self.file.read(|_| {
+                let layout = layout(&reader.file, &self.origin.name)?;
+                let wanted = (SLAB_VALUES / (self.shape[0] * self.shape[1])).min(ahead);
+                let slab = (wanted + 1).next_multiple_of(layout.maps_together());
+                reader.first = map / slab * slab;
+                reader.maps = layout.values(reader.first..layout.maps().min(reader.first + slab))?;
+                Ok(())
+            })?;
+        }
+        Ok(reader.maps.row(map - reader.first))
+    }
+}

@@ -1,0 +1,160 @@
+//! A raster summed over each region in each cell, at its own resolution.
+
+use super::band::Band;
+use super::read::Raster;
+use crate::{Crs, Transform};
+use icemass_core::{Extent, Grid, Regions, Result};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// Where pixels lie askew, they are sampled this many times along a side, and at least once in `MAX_STEP_M`.
+const SAMPLES_PER_PIXEL: f64 = 2.0;
+const MAX_STEP_M: f64 = 500.0;
+/// Less of an area than this is rounding.
+const SLIVER: f64 = 1e-6;
+
+/// A raster within one region's part of one cell.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct RegionMean {
+    /// The cell.
+    pub cell: usize,
+    /// The region.
+    pub region: usize,
+    /// The mean where it has values; NaN if it has none.
+    pub mean: f64,
+    /// The part of the area that has values.
+    pub known: f64,
+}
+
+#[derive(Default, Clone, Copy)]
+struct Sum {
+    area: f64,
+    known_area: f64,
+    integral: f64,
+}
+
+impl Sum {
+    fn add(&mut self, value: f64, area: f64) {
+        if !value.is_nan() {
+            self.known_area += area;
+            self.integral += value * area;
+        }
+    }
+
+    /// The mean, and the part that it stands for.
+    fn mean(&self) -> (f64, f64) {
+        match self.known_area / self.area {
+            known if known > 1.0 - SLIVER => (self.integral / self.known_area, 1.0),
+            known if known > SLIVER => (self.integral / self.known_area, known),
+            _ => (f64::NAN, 0.0),
+        }
+    }
+}
+
+/// The pixels between some `edges`, which run either way, that a stretch overlaps, and by how much.
+fn overlaps(edges: &[f64], from: f64, to: f64) -> impl Iterator<Item = (usize, f64)> {
+    let sign = (edges[1] - edges[0]).signum();
+    let [from, to] = if sign > 0.0 { [from, to] } else { [-to, -from] };
+    let first = edges.partition_point(|edge| sign * edge <= from).saturating_sub(1);
+    let pixels = (first..edges.len() - 1).take_while(move |&pixel| sign * edges[pixel] < to);
+    pixels
+        .map(move |pixel| (pixel, (to.min(sign * edges[pixel + 1]) - from.max(sign * edges[pixel])).max(0.0)))
+}
+
+fn add_exactly(band: &Band, [columns, rows]: &[Vec<f64>; 2], piece: Extent, sum: &mut Sum) {
+    for (row, height) in overlaps(rows, piece.min_m[1], piece.max_m[1]) {
+        for (column, width) in overlaps(columns, piece.min_m[0], piece.max_m[0]) {
+            sum.add(band.values[[row, column]], width * height);
+        }
+    }
+}
+
+fn add_samples(band: &Band, to_own: &Transform, step_m: f64, piece: Extent, sum: &mut Sum) {
+    let sides_m = [0, 1].map(|axis| piece.max_m[axis] - piece.min_m[axis]);
+    let [columns, rows] = sides_m.map(|side_m| (side_m / step_m).ceil().max(1.0) as usize);
+    let area_m2 = sides_m[0] * sides_m[1] / (columns * rows) as f64;
+    let along_m = |axis: usize, index: usize, count: usize| {
+        piece.min_m[axis] + (index as f64 + 0.5) / count as f64 * sides_m[axis]
+    };
+    for row in 0..rows {
+        let line_m: Vec<[f64; 2]> =
+            (0..columns).map(|column| [along_m(0, column, columns), along_m(1, row, rows)]).collect();
+        for point in along_line(to_own, &line_m) {
+            sum.add(band.nearest(point), area_m2);
+        }
+    }
+}
+
+/// The images of evenly spaced points on a line. Where that stays straight to a hundredth of their spacing, three are enough.
+fn along_line(transform: &Transform, line: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let last = line.len() - 1;
+    if last < 4 {
+        return transform.apply(line);
+    }
+    let images = transform.apply(&[line[0], line[last / 2], line[last]]);
+    let between = |index: usize| {
+        [0, 1].map(|axis| images[0][axis] + (images[2][axis] - images[0][axis]) * index as f64 / last as f64)
+    };
+    let distance = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
+    if distance(between(last / 2), images[1]) < 0.01 * distance(between(0), between(1)) {
+        return (0..=last).map(between).collect();
+    }
+    [along_line(transform, &line[..last / 2]), along_line(transform, &line[last / 2..])].concat()
+}
+
+impl Raster {
+    /// The sums by cell and region, in that order.
+    fn sums(&self, crs: &Crs, grid: &Grid, regions: &Regions) -> Result<Vec<((usize, usize), Sum)>> {
+        let band = &self.band;
+        let to_own = || crs.to(self.crs()).map_err(|error| error.in_file(self.path()));
+        let edges = if to_own()?.is_identity() { band.lattice.straight_edges() } else { None };
+        let step_m = MAX_STEP_M.min(self.pixel_m() / SAMPLES_PER_PIXEL).max(regions.strip_m() / 4.0);
+        let of_rows = |rows: &[usize]| {
+            let (to_own, mut sums) = (to_own()?, BTreeMap::<(usize, usize), Sum>::new());
+            for &row in rows {
+                regions.for_each_piece(row, |column, region, piece| {
+                    let sum = sums.entry((row * grid.columns + column, region)).or_default();
+                    sum.area += (piece.max_m[0] - piece.min_m[0]) * (piece.max_m[1] - piece.min_m[1]);
+                    match &edges {
+                        Some(edges) => add_exactly(band, edges, piece, sum),
+                        None => add_samples(band, &to_own, step_m, piece, sum),
+                    }
+                });
+            }
+            Ok(Vec::from_iter(sums))
+        };
+        let rows: Vec<usize> = (0..grid.rows).collect();
+        Ok(rows.par_chunks(32).map(of_rows).collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// Its mean over each region's part of each cell, in order of cell and region.
+    pub fn region_means(&self, crs: &Crs, grid: &Grid, regions: &Regions) -> Result<Vec<RegionMean>> {
+        let mean = |((cell, region), sum): (_, Sum)| {
+            let (mean, known) = sum.mean();
+            RegionMean { cell, region, mean, known }
+        };
+        Ok(self.sums(crs, grid, regions)?.into_iter().map(mean).collect())
+    }
+
+    /// For each of `cells`, the mean over the part of its `ice` that has values, and how large a
+    /// part that is. Their product keeps the raster's integral.
+    pub fn cell_means(
+        &self,
+        crs: &Crs,
+        grid: &Grid,
+        cells: &[usize],
+        ice: &Regions,
+    ) -> Result<Vec<(f64, f64)>> {
+        let mut of_cells: BTreeMap<usize, Sum> = BTreeMap::new();
+        for ((cell, _), Sum { area, known_area, integral }) in self.sums(crs, grid, ice)? {
+            let sum = of_cells.entry(cell).or_default();
+            *sum = Sum {
+                area: sum.area + area,
+                known_area: sum.known_area + known_area,
+                integral: sum.integral + integral,
+            };
+        }
+        Ok(cells.iter().map(|cell| of_cells.get(cell).copied().unwrap_or_default().mean()).collect())
+    }
+}

@@ -1,0 +1,85 @@
+//! An open granule, whose variables go by the names that the config gives them.
+
+use crate::records::Records;
+use crate::{AltimetrySource, IngestSettings, Reason};
+use icemass_core::{Result, Sensor};
+use icemass_geoio::cf::CfFile;
+use icemass_geoio::hdf::Granule;
+
+pub(super) struct Product<'a, F> {
+    pub(super) file: F,
+    pub(super) source: &'a AltimetrySource,
+    pub(super) settings: &'a IngestSettings,
+}
+
+pub(super) type Hdf<'a> = Product<'a, Granule>;
+pub(super) type Cf<'a> = Product<'a, CfFile>;
+
+impl Hdf<'_> {
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.file.has(&self.source.variable(name))
+    }
+
+    pub(super) fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        self.file.numbers(&self.source.variable(name))
+    }
+}
+
+impl Cf<'_> {
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.file.has(&self.source.variable(name))
+    }
+
+    pub(super) fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        self.file.numbers(&self.source.variable(name))
+    }
+
+    pub(super) fn lengths_m(&self, name: &str) -> Result<Vec<f64>> {
+        self.file.lengths_m(&self.source.variable(name))
+    }
+
+    /// Times that state no units of their own count seconds from `epoch_s`.
+    pub(super) fn instants_s(&self, name: &str, epoch_s: f64) -> Result<Vec<f64>> {
+        self.file.instants_s(&self.source.variable(name), epoch_s)
+    }
+
+    /// Time, longitude, latitude and height.
+    pub(super) fn four(&self, [time, lon, lat, height]: [&str; 4], epoch_s: f64) -> Result<[Vec<f64>; 4]> {
+        Ok([self.instants_s(time, epoch_s)?, self.numbers(lon)?, self.numbers(lat)?, self.lengths_m(height)?])
+    }
+
+    /// A variable with a value for each record, that some editions lack. Its absence is noted, with its consequence.
+    pub(super) fn optional(
+        &self,
+        name: &str,
+        records: &mut Records,
+        consequence: &str,
+    ) -> Result<Option<Vec<f64>>> {
+        if self.has(name) || self.source.renames(name) {
+            return records.matching(self.numbers(name)?, name).map(Some);
+        }
+        records.notes.push(format!("{} files without `{name}` {consequence}", records.format));
+        Ok(None)
+    }
+
+    /// Marks the records whose flag is not 0, if the settings use flags.
+    pub(super) fn cull_by(&self, flag: &str, records: &mut Records) -> Result<()> {
+        if let Some(flags) =
+            self.optional(flag, records, "are not culled by it")?.filter(|_| self.settings.use_flag)
+        {
+            records.flag(Reason::UseFlag, &flags, [0.0, 0.0]);
+        }
+        Ok(())
+    }
+
+    pub(super) fn backscatter_db(&self, name: &str, records: &mut Records) -> Result<Vec<f64>> {
+        Ok(self.optional(name, records, "get no correction for backscatter")?.unwrap_or_default())
+    }
+
+    /// Records on no track.
+    pub(super) fn records(&self, format: &str, columns: [Vec<f64>; 4], sensor: Sensor) -> Result<Records> {
+        let mut records = Records::new(format, columns, sensor, self.settings)?;
+        records.keep_years(sensor)?;
+        Ok(records)
+    }
+}

@@ -1,0 +1,33 @@
+//! A map that leaves the range of its rates, which an ill-conditioned kriging system does.
+
+use crate::{Datum, Prediction};
+use icemass_core::{Error, Result};
+
+/// A drift carries a map a little beyond its rates. These parts of their range are worth a warning, and a refusal.
+const DOUBTFUL: f64 = 0.4;
+const IMPOSSIBLE: f64 = 5.0;
+/// Rates that hardly differ are taken to range over this much.
+const LEAST_RANGE_M_PER_YR: f64 = 0.05;
+
+/// Warns of predictions that lie well outside the range of the data, and refuses those far outside it.
+pub(crate) fn vet(data: &[Datum], predictions: &[Prediction], warnings: &mut Vec<String>) -> Result<()> {
+    let [least, most] =
+        [f64::min, f64::max].map(|pick| data.iter().map(|datum| datum.value).fold(f64::NAN, pick));
+    let beyond = |value: &f64| (least - value).max(value - most) / (most - least).max(LEAST_RANGE_M_PER_YR);
+    let doubtful: Vec<f64> =
+        predictions.iter().map(|found| found.value).filter(|value| beyond(value) > DOUBTFUL).collect();
+    let Some(worst) = doubtful.iter().max_by(|a, b| beyond(a).total_cmp(&beyond(b))) else { return Ok(()) };
+    let cause = format!(
+        "the map overshoots: {} cells lie well outside the range of the rates, {least:.2} to {most:.2} m/yr, and one has {worst:.2}",
+        doubtful.len()
+    );
+    let fix = "a larger `stages.grid.nugget`, the model `exponential`, or less `drift`";
+    if beyond(worst) > IMPOSSIBLE {
+        return Err(Error::input(
+            cause,
+            format!("Rates that lie close together and disagree do this: give {fix}"),
+        ));
+    }
+    warnings.push(format!("{cause}; try {fix}"));
+    Ok(())
+}
