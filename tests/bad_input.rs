@@ -61,9 +61,7 @@ fn missing_and_foreign_files_are_named() {
         "does not exist",
     ]);
     scratch.write("login.H5", "<html>Please log in</html>");
-    scratch
-        .attempt(&format!("{SQUARE}inputs: {{altimetry: login.H5}}"))
-        .refused(&["login.H5", "not an altimetry file"]);
+    scratch.attempt(&format!("{SQUARE}inputs: {{altimetry: login.H5}}")).refused(&["login.H5", "web page"]);
     scratch.write_raster("bare.tif", "", |_, _| 1.0);
     scratch.attempt(&format!("inputs: {{{SHOTS}, basins: bare.tif}}")).refused(&[
         "bare.tif",

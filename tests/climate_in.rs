@@ -189,7 +189,7 @@ fn a_climate_that_cannot_serve_is_named_with_its_cause() {
     refused("climate: short.nc", "", &["short.nc", "too short", "2005.67"]);
     refused("climate: late.nc", "reference_years: [1980, 1995]", &["late.nc", "1980 to 1995"]);
     refused("climate: [early.nc, late.nc]", "", &["from 1992-12", "to 1994-01", "gap"]);
-    refused("climate: [whole.nc, late.nc]", "", &["twice"]);
+    assert_warns(&scratch.run(&config("climate: [whole.nc, late.nc]", "")), "twice");
     refused("climate: {path: whole.nc, melt: ME}", "", &["whole.nc", "`ME`", "SF, ST"]);
     refused("climate: {path: whole.nc, units: {temperature: K}}", "", &["`ST`", "another unit"]);
     refused("climate: {path: whole.nc, units: {snowfall: kg m-2 s-1}}", "", &["`SF`", "another unit"]);

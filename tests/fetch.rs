@@ -156,3 +156,15 @@ fn a_broken_transfer_resumes_and_never_has_the_final_name() {
     fetch(&scratch, servers, &TOKEN, "").succeeded();
     assert_eq!((files(&scratch).len(), scratch.read("in/a.H5").as_str()), (1, "0123456789"));
 }
+
+#[test]
+fn a_granule_that_fails_is_reported_after_the_others_have_come() {
+    let scratch = Scratch::new();
+    let data =
+        Server::new(|request, _| answer(if request.contains("/d/b.H5") { 404 } else { 200 }, "", "granule"));
+    let urls = ["a", "b", "c", "d", "e", "f"].map(|name| format!("{}/d/{name}.H5", data.url));
+    let search = Server::new(move |_, _| page("", &urls));
+    let outcome = fetch(&scratch, [&search, &data, &data], &TOKEN, "");
+    assert!(outcome.code != Some(0) && outcome.stderr.contains("b.H5"), "{}", outcome.stderr);
+    assert_eq!(files(&scratch), ["a.H5", "c.H5", "d.H5", "e.H5", "f.H5"]);
+}

@@ -162,5 +162,5 @@ fn gaps_in_a_rate_grid_stay_out_of_the_totals() {
     assert_warns(&summary, "55.0% of the area is observed");
     let [dhdt, fraction] =
         ["dhdt", "observed_fraction"].map(|name| scratch.variable("out/grids/all.nc", name));
-    assert!(dhdt[3..5] == [2.0, 0.8] && dhdt[5].is_nan() && fraction[3..6] == [1.0, 0.4, 0.0]);
+    assert!(dhdt[3..5] == [2.0, 2.0] && dhdt[5].is_nan() && fraction[3..6] == [1.0, 0.4, 0.0]);
 }

@@ -68,7 +68,7 @@ fn heights_of_every_mission_reach_one_tide_system() {
     let scratch = Scratch::new();
     scratch.write_shots(&shots(0.0));
     let height_m = |more: &str| {
-        scratch.run(&format!("{SQUARE}inputs: {{altimetry: {{path: shots.csv, columns: {{x: x, y: y}}, time_units: days since 2000-01-01{more}}}}}"));
+        scratch.run(&format!("{SQUARE}inputs: {{altimetry: {{path: shots.csv, columns: {{x: x, y: y}}, time_units: days since 2016-01-01{more}}}}}"));
         scratch.column("out/points/dhdt.csv", "height")[0]
     };
     // 0.06029 − 0.180873 sin²70°, in a column that is rounded to centimetres.

@@ -154,12 +154,12 @@ fn awkward_real_rasters_land_in_the_right_place() {
     for (dem, expected, tolerance) in [
         ("path: shared/data/dem/BedMachineGreenland_v5_4.8km.nc, variable: Hs", 3210.0, 15.0),
         (&format!("{mar}, crs: 'EPSG:3413'"), 3210.0, 50.0),
+        (mar, 3210.0, 50.0),
         ("path: shared/data/climate/racmo_rpol.tif, units: m", 244.0, 1.5),
     ] {
         scratch.run(&config(dem));
         assert_near(scratch.value_at("out/maps/elevation.tif", -38.46, 72.58), expected, tolerance);
     }
-    scratch.attempt(&config(mar)).refused(&["MARv3.11", "no CRS"]);
 }
 
 #[test]

@@ -77,5 +77,5 @@ fn rates_may_come_in_angles_or_another_projection() {
     assert_near(volume(&run("x,y,dhdt\n500000,7765873,-2\n", "crs: 32623")), expected, 1e-9);
     assert_warns(&run("x,y,lon,lat,dhdt\n500000,7765873,-45,70,-2\n", ""), "lon and lat are used");
     scratch.write("r.csv", "x,y,dhdt\n0,-2187928,-9999\n");
-    scratch.icemass("run c.yaml").refused(&["r.csv", "line 2", "-9999"]);
+    scratch.icemass("run c.yaml").refused(&["r.csv", "no row", "-9999"]);
 }

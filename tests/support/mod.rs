@@ -1,6 +1,8 @@
 //! A scratch folder to run icemass in, and ways to read what it leaves there.
 
 pub(crate) mod constructed;
+pub(crate) mod flights;
+pub(crate) mod netcdf_file;
 pub(crate) mod server;
 
 use serde_json::Value;
@@ -56,6 +58,11 @@ impl Scratch {
         Self(tempfile::Builder::new().prefix("ice [mass] 'æ' ").tempdir().unwrap())
     }
 
+    /// For the programs that cannot take such a name.
+    pub(crate) fn plainly_named() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
     /// A scratch folder in which `shared` links to the real data, unless there is none.
     pub(crate) fn with_shared() -> Option<Self> {
         let (shared, scratch) = (shared()?, Self::new());
@@ -65,6 +72,11 @@ impl Scratch {
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
+    }
+
+    /// A pattern of files in this folder.
+    pub(crate) fn escaped(&self, pattern: &str) -> PathBuf {
+        Path::new(&glob::Pattern::escape(self.0.path().to_str().unwrap())).join(pattern)
     }
 
     pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -80,6 +92,8 @@ impl Scratch {
     pub(crate) fn command(&self, program: &str, words: &str) -> Command {
         let mut command = Command::new(program);
         command.args(words.split_whitespace()).env("GDAL_PAM_ENABLED", "NO").current_dir(self.0.path());
+        // A program that another test starts inherits the lock on a file that this one is writing.
+        command.env("HDF5_USE_FILE_LOCKING", "FALSE");
         command
     }
 

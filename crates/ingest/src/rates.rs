@@ -63,6 +63,10 @@ pub fn read_rates_near(
         notes.extend(sentinel::remove(&mut values));
         let mut rates = rates_of(&table, &places_m, &values, factor)?;
         tidy(&mut rates, &mut notes);
+        if rates.points.is_empty() {
+            let cause = format!("has no row with both a place and a rate: {}", notes.join("; "));
+            return Err(Error::input(cause.trim_end_matches([':', ' ']), COLUMNS));
+        }
         Ok(rates)
     };
     let rates = read().map_err(|error: Error| error.in_file(&source.path))?;

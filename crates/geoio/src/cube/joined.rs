@@ -107,7 +107,20 @@ impl Cube {
                 self.name
             ));
         }
+        let repeated = self.placed.get().map_or(0, |placed| self.repeated_steps(placed));
+        if repeated > 0 {
+            notes.push(format!("{repeated} steps of `{}` come twice, and count once", self.name));
+        }
         notes
+    }
+
+    /// The steps for which two files have a map on one grid.
+    fn repeated_steps(&self, placed: &Placed) -> usize {
+        let has_repeat = |maps: &&Vec<(usize, usize)>| {
+            let mut others = maps.iter().skip(1).filter(|(part, _)| *part != maps[0].0);
+            others.any(|&(part, _)| Arc::ptr_eq(&placed.of_parts[part], &placed.of_parts[maps[0].0]))
+        };
+        self.steps.iter().filter(has_repeat).count()
     }
 
     /// Where its values are, in any of its files: by the axes in `crs` if that is given, else as each file says.

@@ -62,11 +62,20 @@ fn overlaps(edges: &[f64], from: f64, to: f64) -> impl Iterator<Item = (usize, f
         .map(move |pixel| (pixel, (to.min(sign * edges[pixel + 1]) - from.max(sign * edges[pixel])).max(0.0)))
 }
 
+/// As with outlines, a strip's centre line tells where it has values. So ice that was cut from the same pixels has no gaps.
 fn add_exactly(band: &Band, [columns, rows]: &[Vec<f64>; 2], piece: Extent, sum: &mut Sum) {
-    for (row, height) in overlaps(rows, piece.min_m[1], piece.max_m[1]) {
-        for (column, width) in overlaps(columns, piece.min_m[0], piece.max_m[0]) {
-            sum.add(band.values[[row, column]], width * height);
+    let [south, north] = [piece.min_m[1], piece.max_m[1]];
+    let centre = (south + north) / 2.0;
+    let Some((centre_row, _)) = overlaps(rows, centre, centre.next_up()).next() else { return };
+    for (column, width) in overlaps(columns, piece.min_m[0], piece.max_m[0]) {
+        if band.values[[centre_row, column]].is_nan() {
+            continue;
         }
+        let mut across = Sum::default();
+        for (row, height) in overlaps(rows, south, north) {
+            across.add(band.values[[row, column]], height);
+        }
+        sum.add(across.integral / across.known_area, width * (north - south));
     }
 }
 

@@ -93,7 +93,12 @@ fn download(client: &Client, url: &Url, folder: &Path, name: &str) -> Result<()>
             Error::other("is being downloaded by another icemass", "Wait for that one to end").in_file(&path)
         );
     }
-    patiently(|| attempt(client, url, &mut file, &partial)).map_err(|error| error.in_file(&path))?;
+    if let Err(error) = patiently(|| attempt(client, url, &mut file, &partial)) {
+        if file.metadata().is_ok_and(|has| has.len() == 0) {
+            fs::remove_file(&partial).map_err(unwritable)?;
+        }
+        return Err(error.in_file(&path));
+    }
     file.sync_all().and_then(|()| fs::rename(&partial, &path)).map_err(unwritable)
 }
 

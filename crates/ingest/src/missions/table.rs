@@ -246,7 +246,9 @@ fn read_times(
             )
         })
     };
-    records.time_s = table.instants_s(time, units.map(parse).transpose()?)?;
+    let units = units.map(parse).transpose()?;
+    records.time_s = table.instants_s(time, units)?;
+    let has_epoch = matches!(units.or(table.time_units(time)), Some(TimeUnits::Since { .. }));
     let (any_years, own_years) = (Sensor::Unnamed.years(), sensor.years());
     for (row, (&time_s, campaign)) in
         records.time_s.iter().zip(&stated).enumerate().filter(|(_, (time_s, _))| !time_s.is_nan())
@@ -258,7 +260,7 @@ fn read_times(
             _ if !any_years.contains(&year_of(time_s)) => {
                 "not between 1991, when ERS-1 was launched, and today, so the epoch is wrong".to_owned()
             }
-            _ if !own_years.contains(&year_of(time_s)) => {
+            _ if has_epoch && !own_years.contains(&year_of(time_s)) => {
                 format!(
                     "a time when {} was not measuring, so the epoch or the `mission` is wrong",
                     sensor.name()
@@ -271,6 +273,18 @@ fn read_times(
             "Correct `time_units` beside its path in the config; ICESat's are `{GLAS_TIME_UNITS}`, and ICESat-2's `{ATLAS_TIME_UNITS}`"
         );
         return Err(table.bad_cell(row, time, &why, &fix));
+    }
+    // Dates cannot have a wrong epoch, and a `mission` may stand for one like it.
+    let strays = records
+        .time_s
+        .iter()
+        .filter(|time_s| !time_s.is_nan() && !own_years.contains(&year_of(**time_s)))
+        .count();
+    if strays > 0 {
+        records.notes.push(format!(
+            "{strays} rows are dated when {} was not measuring, and are kept; check `mission`",
+            sensor.name()
+        ));
     }
     records.campaign = records
         .time_s

@@ -1,0 +1,168 @@
+//! Each shipped config, copied to a folder of its own, on simulated and constructed files in the layouts that it names.
+
+use crate::support::flights::{Height, cycles, laser, radar};
+use crate::support::netcdf_file::{column, variable, write};
+use crate::support::{Scratch, assert_near, mass, number, volume};
+use icemass_geoio::Crs;
+use ndarray::{Array, Array2};
+use serde_json::Value;
+
+/// A simulated ice cap in `sim`, and the small inputs that all configs share in `product/data`.
+fn ice_cap(extent_km: [f64; 4], options: &str, is_downscaled: bool) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write_rectangles("cap.json", &[("NO", extent_km)]);
+    scratch.icemass(&format!("simulate --out sim --basins cap.json --firn off {options}")).succeeded();
+    scratch.write(
+        "product/data/GIA_n100_uplift_0km.txt",
+        "HDR Variable=Uplift Rate\n0 50 1\n0 89 1\n180 50 1\n180 89 1\n",
+    );
+    scratch.write(
+        "named.json",
+        scratch.read("cap.json").replace("{\"name\":\"NO\"}", "{\"SUBREGION1\":\"NO\"}"),
+    );
+    scratch.tool("ogr2ogr", "product/data/Greenland_Basins_PS_v1.4.2.shp named.json");
+    scratch.tool(
+        "gdal_translate",
+        "-q -of netCDF -mo NETCDF_VARNAME=surface -colorinterp gray sim/dem.tif dem.nc",
+    );
+    scratch.tool(
+        "gdalmdimtranslate",
+        "-q -array name=Band1,dstname=surface dem.nc product/data/BedMachineGreenland-v5.nc",
+    );
+
+    // MAR has a file a year, with two sectors for melt and runoff. Its downscaled edition has neither, and other names.
+    let [west_m, south_m, east_m, north_m] = extent_km.map(|km| 1e3 * km);
+    let corners_m = [[west_m, south_m], [east_m, south_m], [west_m, north_m], [east_m, north_m]];
+    let angles = Crs::parse("EPSG:3413").unwrap().to(&Crs::lon_lat()).unwrap().apply(&corners_m);
+    let angle = |name: &str, axis: usize| {
+        variable(
+            name,
+            "Y X",
+            Array2::from_shape_fn((2, 2), |(row, column)| angles[2 * row + column][axis]),
+            &[],
+        )
+    };
+    let field = |name: &str, units: &str, value: f64| {
+        variable(name, "TIME Y X", Array::from_elem((12, 2, 2), value), &[("units", units)])
+    };
+    let water = |name: &str| match is_downscaled {
+        true => field(&format!("{name}corr"), "mmWE/month", 0.0),
+        false => variable(
+            name,
+            "TIME SECTOR Y X",
+            Array::from_shape_fn((12, 2, 2, 2), |(_, sector, ..)| 500.0 * sector as f64),
+            &[("units", "mmWE/month")],
+        ),
+    };
+    for year in 1980..2025 {
+        let time =
+            column("TIME", "TIME", (0..12).map(f64::from), &format!("MONTHS since {year}-01-15 00:00:00"));
+        let variables = [
+            time,
+            angle("LON", 0),
+            angle("LAT", 1),
+            field("ST", "C", -28.0),
+            field("SF", "mmWE/month", 25.0),
+            water("ME"),
+            water("RU"),
+        ];
+        write(&scratch.path(&format!("product/data/MAR/MARv3.14-monthly-ERA5-{year}.nc")), &variables, &[]);
+    }
+    scratch
+}
+
+/// Runs a shipped config from its own folder, which is all that it may write to.
+fn run(scratch: &Scratch, name: &str) -> Value {
+    let config =
+        std::fs::read_to_string(format!("{}/../../configs/{name}.yaml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    scratch.write(&format!("product/{name}.yaml"), config);
+    let outside = || std::fs::read_dir(scratch.path("")).unwrap().count();
+    let before = outside();
+    scratch.icemass(&format!("run product/{name}.yaml")).succeeded();
+    assert_eq!(outside(), before);
+    let summary = scratch.json(&format!("product/results/{name}/summary.json"));
+    assert!(
+        !summary["warnings"].to_string().contains("taken to be dry") && mass(&summary).is_finite(),
+        "{summary}"
+    );
+    summary
+}
+
+fn deliver(scratch: &Scratch, folder: &str) {
+    std::fs::create_dir_all(scratch.path(folder).parent().unwrap()).unwrap();
+    std::fs::rename(scratch.path("sim/granules"), scratch.path(folder)).unwrap();
+}
+
+#[test]
+fn icesat_runs_with_the_bias_of_release_34() {
+    let scratch = ice_cap([-40.0, -1140.0, 40.0, -1060.0], "--full", true);
+    deliver(&scratch, "product/data/GLAH12/2003.10.01");
+    let summary = run(&scratch, "greenland_icesat");
+    assert!(!summary["warnings"].to_string().contains("release"));
+    // The simulated lasers have no bias, so removing one adds its trend: 0.0061 m/yr over the middles of campaigns 2A to 3J.
+    let bias_m_per_yr = scratch.variable("product/results/greenland_icesat/grids/all.nc", "bias")[0];
+    assert_near(bias_m_per_yr, -0.0061, 0.001);
+    let truth = scratch.json("sim/truth.json");
+    let expected = truth["volume_km3_per_yr"].as_f64().unwrap()
+        - 1e-3 * bias_m_per_yr * truth["area_km2"].as_f64().unwrap();
+    assert_near(volume(&summary) / expected, 1.0, 0.1);
+}
+
+#[test]
+fn ers_runs_with_atms_older_text() {
+    let scratch = ice_cap([-125.0, -1375.0, 125.0, -1125.0], "--mission ers --thin 3", false);
+    deliver(&scratch, "product/data/REAPER/all");
+    let mut flights = 0;
+    for path in
+        icemass_geoio::pattern::matching(&scratch.escaped("product/data/REAPER/all/ILATM2_*")).unwrap()
+    {
+        let name = path
+            .file_stem()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .replace("ILATM2_19", "BLATM2_")
+            .replace("ILATM2_20", "BLATM2_");
+        let text = std::fs::read_to_string(&path).unwrap();
+        let rows: String = text
+            .lines()
+            .filter(|line| !line.starts_with('#'))
+            .map(|line| line.replace(',', " ") + "\n")
+            .collect();
+        scratch.write(&format!("product/data/BLATM2/1993/{name}"), rows);
+        scratch.write(&format!("product/data/BLATM2/1993/{name}.xml"), "<GranuleMetaDataFile/>");
+        flights += 1;
+    }
+    assert!(flights > 1);
+    run(&scratch, "greenland_ers");
+    let inputs = scratch.table("product/results/greenland_ers/inputs.csv");
+    assert_eq!(inputs.iter().filter(|row| row["path"].contains("BLATM2_")).count(), flights);
+    let total = scratch.table("product/results/greenland_ers/tables/basins.csv").pop().unwrap();
+    let truth = scratch.json("sim/truth.json")["volume_km3_per_yr"].as_f64().unwrap();
+    assert_near(number(&total, "volume_km3_per_yr") / truth, 1.0, 0.3);
+}
+
+#[test]
+fn icesat2_and_cryosat2_run_on_their_products() {
+    let scratch = ice_cap([-20.0, -2210.0, 20.0, -2170.0], "--thin 1", true);
+    let one_beam: Vec<Height> = laser().into_iter().filter(|each| each.beam == 2).collect();
+    scratch.write_atl11("product/data/ATL11/2019/ATL11_062703_0314_007_01.h5", &one_beam, |_| 0.03);
+    assert_near(volume(&run(&scratch, "greenland_icesat2")), -1.28, 1e-3);
+
+    for flown in cycles(&radar(2012.0)) {
+        let of = |name: &str, value: fn(&Height) -> f64| column(name, "time", flown.iter().map(value), "");
+        let variables = [
+            of("time", |each| each.time_s),
+            of("longitude", |each| each.lon_lat[0]),
+            of("latitude", |each| each.lon_lat[1]),
+            of("elevation", |each| each.height_m),
+            of("surface_type", |_| 1.0),
+        ];
+        let name = format!(
+            "product/data/Cryo-TEMPO/2012/CS_OFFL_SIR_TDP_LI_GREENL_{:02}_00423_C001.nc",
+            flown[0].cycle
+        );
+        write(&scratch.path(&name), &variables, &[]);
+    }
+    assert_near(volume(&run(&scratch, "greenland_cryosat2")), -1.28, 1e-3);
+}
