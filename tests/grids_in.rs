@@ -163,4 +163,10 @@ fn gaps_in_a_rate_grid_stay_out_of_the_totals() {
     let [dhdt, fraction] =
         ["dhdt", "observed_fraction"].map(|name| scratch.variable("out/grids/all.nc", name));
     assert!(dhdt[3..5] == [2.0, 2.0] && dhdt[5].is_nan() && fraction[3..6] == [1.0, 0.4, 0.0]);
+    for file in ["all", "basin_region"] {
+        let [rates, areas_m2] =
+            ["dhdt", "ice_area"].map(|name| scratch.variable(&format!("out/grids/{file}.nc"), name));
+        let volumes_m3 = rates.iter().zip(areas_m2).map(|(rate, area_m2)| rate * area_m2);
+        assert_near(volumes_m3.filter(|m3| !m3.is_nan()).sum::<f64>() / 1e9, volume(&summary), 1e-6);
+    }
 }

@@ -185,6 +185,8 @@ fn a_forcings_faults_are_named_and_its_units_and_totals_are_ordinary() {
     let dressed =
         firn(format!("year,month,temperature,snowfall\n-,-,K,kg m-2\n{rows}Total,,,900\n")).succeeded();
     assert!(dressed.stdout == plain.stdout && dressed.stderr.contains("1 rows of totals"));
+    let pasted = firn(format!("```csv\nyear,month,temperature（K）,snowfall (kg m-2)\n,,-,-\n{rows}```\n"));
+    assert_eq!(pasted.succeeded().stdout, plain.stdout);
     let spoilt = firn(format!("year,month,temperature (K),snowfall (kg m-2)\n{rows}2004,1,245,#DIV/0!\n"));
     assert!(!spoilt.stderr.contains("empty"));
     spoilt.refused(&["line 38", "spreadsheet's error", "needs every step"]);

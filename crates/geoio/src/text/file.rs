@@ -68,8 +68,9 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     encoding.decode_without_bom_handling(&bytes[mark..]).0.replace('\u{feff}', "")
 }
 
-/// Whether a line starts with `#` or `%`, other than in a spreadsheet's error such as `#DIV/0!`.
+/// Whether a line is Markdown's fence, or starts with `#` or `%` other than in a spreadsheet's error such as `#DIV/0!`.
 pub(super) fn is_comment(line: &str) -> bool {
     let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
-    line.starts_with(['#', '%']) && !errors.iter().any(|error| line.starts_with(error))
+    line.starts_with("```")
+        || (line.starts_with(['#', '%']) && !errors.iter().any(|error| line.starts_with(error)))
 }

@@ -33,7 +33,7 @@ pub(super) fn are_data(cells: &[String]) -> bool {
 
 /// A name without the units in brackets after it, and those.
 pub(super) fn without_units(name: &str) -> (&str, Option<&str>) {
-    match name.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '['])) {
+    match name.strip_suffix([')', ']', '）']).and_then(|rest| rest.split_once(['(', '[', '（'])) {
         Some((stem, units)) => (stem.trim(), Some(units.trim())),
         None => (name, None),
     }

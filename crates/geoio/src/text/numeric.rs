@@ -107,7 +107,8 @@ impl<const N: usize> Numeric<N> {
             }
         }
         if found.rows.is_empty() {
-            return Err(fault(format!("has no line of {N} numbers")));
+            let last = found.header.last().map(|line| format!(", and its last is `{line:.60}`"));
+            return Err(fault(format!("has no line of {N} plain numbers{}", last.unwrap_or_default())));
         }
         if let Some((name, Named { headings, third: None, .. })) =
             third.filter(|name| name.parse::<usize>().is_err()).zip(found.named.as_ref())
@@ -213,7 +214,7 @@ impl<const N: usize> Numeric<N> {
 
 /// The names in a line. Units in brackets belong to the name before them.
 fn headings(line: &str) -> Vec<Heading> {
-    let line = line.trim_start_matches(['#', '%', ' ']).to_lowercase();
+    let line = line.trim_start_matches(['#', '%', ' ']).to_lowercase().replace('（', "(").replace('）', ")");
     let (mut headings, mut is_open) = (Vec::<Heading>::new(), false);
     for cell in split(&line) {
         let (name, units) =

@@ -317,10 +317,12 @@ impl Table {
     }
 }
 
-/// Whether a row has words, and no number or date.
+/// Whether a row has words and no number or date, or else only dashes.
 fn are_units(cells: &[&str]) -> bool {
     let is_word = |cell: &&str| !number::is_missing(cell) && !cell.starts_with('#') && *cell != "1";
-    cells.iter().any(is_word) && !cells.iter().filter(|cell| is_word(cell)).any(|cell| is_datum(cell))
+    let is_dashes = cells.iter().all(|cell| cell.trim_matches('-').is_empty());
+    (is_dashes || cells.iter().any(is_word))
+        && !cells.iter().filter(|cell| is_word(cell)).any(|cell| is_datum(cell))
 }
 
 fn no_column(wanted: &[&str], present: &[String], fix: &str) -> Error {

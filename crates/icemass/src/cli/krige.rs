@@ -159,15 +159,10 @@ impl Krige {
 
     fn read_targets(&self, path: &Path) -> Result<Vec<Site>> {
         let (table, sites) = self.read_sites(path, &[])?;
-        match sites.iter().position(|site| !site.is_known()) {
-            Some(row) => Err(table.bad_cell(
-                row,
-                table.require(&["x"], COLUMNS)?,
-                "and a target needs x, y and any drift",
-                "Fill it in, or remove the line",
-            )),
-            None => Ok(sites),
+        for name in ["x", "y"].into_iter().chain(self.drift.iter().map(String::as_str)) {
+            table.complete_numbers(table.require(&[name], COLUMNS)?, "a target needs x, y and any drift")?;
         }
+        Ok(sites)
     }
 
     fn read_sites(&self, path: &Path, also: &[&[&str]]) -> Result<(Table, Vec<Site>)> {

@@ -14,7 +14,8 @@ pub(super) fn read(path: &Path) -> Result<Value> {
     }
     let text = icemass_geoio::text::read(path)?;
     // Text pasted from a page or a word processor brings these with it.
-    let text = text.replace('\u{a0}', " ").replace(['“', '”'], "\"");
+    let text = text.replace('\u{a0}', " ").replace(['“', '”'], "\"").replace("\n```", "\n#");
+    let text = text.strip_prefix("```").map_or(text.clone(), |rest| format!("#{rest}"));
     let refuse = |cause: serde_yaml::Error| {
         let cause = cause.to_string();
         let fix = if cause.contains("repetition limit") || cause.contains("aliases") {

@@ -28,10 +28,8 @@ pub(super) fn write(origin: &Origin<'_>, run: &Finished, layers: &[Layer], stagi
             )?;
         }
     }
-    layers.push(ice_area(
-        region.grid.cells(),
-        region.basins.shares.iter().map(|share| (share.cell, share.area_m2)),
-    ));
+    let areas_m2 = region.basins.shares.iter().map(|share| (share.cell, covered_m2(share, balance)));
+    layers.push(ice_area(region.grid.cells(), areas_m2));
     let tags = tags("all basins");
     writer.write(&staging.path("grids/all.nc")?, &region.grid, &layers, &tags)?;
     if let Some(sea) = findings.main().and_then(|main| main.sea_level.as_ref()) {
@@ -56,6 +54,13 @@ pub(crate) fn write_map(
 ) -> Result<()> {
     geotiff(&staging.path(&format!("maps/{}.tif", layer.name))?, crs, grid, layer, tags)?;
     staging.text(&format!("maps/{}.qml", layer.name), &super::layers::scale(layer).to_qgis(layer.units))
+}
+
+/// Where a rate holds for part of a cell, only that part counts, so that rates times areas add up to the totals.
+fn covered_m2(share: &Share, balance: &Balance) -> f64 {
+    let own = |position| balance.in_basin(position, share.basin).unwrap_or(balance.cells[position]);
+    let observed = balance.position(share.cell).map_or(f64::NAN, |position| own(position).observed);
+    if observed > 0.0 { share.area_m2 * observed } else { share.area_m2 }
 }
 
 fn ice_area(cells: usize, shares: impl Iterator<Item = (usize, f64)>) -> Layer {
@@ -97,7 +102,10 @@ fn cut_out(grid: &Grid, layers: &[Layer], shares: &[Share], balance: &Balance) -
             Layer::new(&layer.name, &layer.long_name, layer.units, values)
         })
     };
-    let area = ice_area(window.cells(), cells.iter().zip(shares).map(|(&cell, share)| (cell, share.area_m2)));
+    let area = ice_area(
+        window.cells(),
+        cells.iter().zip(shares).map(|(&cell, share)| (cell, covered_m2(share, balance))),
+    );
     Some((window, layers.iter().map(cut).chain([area]).collect()))
 }
 

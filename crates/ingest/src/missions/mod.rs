@@ -82,6 +82,13 @@ fn recognise<'a>(source: &'a AltimetrySource, settings: &'a IngestSettings) -> R
             return Ok(Box::new(move || read(&product)));
         }
     }
+    let head = icemass_geoio::text::head(&source.path).unwrap_or_default();
+    if let Some((before, _)) =
+        head.split_once('\0').filter(|_| 100 * head.matches(|c| c < '\t').count() < head.len())
+    {
+        let cause = format!("is text with a NUL byte on line {}", before.matches('\n').count() + 1);
+        return Err(Error::input(cause, "Remove it, or export the file again"));
+    }
     let fix = "Give granules of ICESat, ICESat-2, ERS, Envisat, CryoSat-2 or ATM, or a table of heights as text or Parquet";
     Err(Error::input("is not an altimetry file that icemass reads", fix))
 }

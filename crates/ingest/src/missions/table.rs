@@ -142,6 +142,7 @@ fn records(
     }
 
     let beams = optional(table, &given.beam, BEAM)?
+        .filter(|&column| (0..table.rows()).any(|row| table.label(row, column).is_some()))
         .map(|column| Beams::read(table, column, source.mission == Some(Mission::Icesat2)));
     let by_beams = beams.as_ref().is_some_and(Beams::are_icesat2).then_some(Mission::Icesat2);
     let sensor = source.mission.or(by_beams).map_or(Sensor::Unnamed, Mission::sensor);
