@@ -35,7 +35,7 @@ pub(crate) fn tables(scratch: &Scratch, run: &str) -> BTreeMap<String, String> {
         .collect()
 }
 
-fn reused(outcome: Outcome) -> String {
+pub(crate) fn reused(outcome: Outcome) -> String {
     outcome
         .succeeded()
         .stderr

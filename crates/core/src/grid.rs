@@ -107,6 +107,16 @@ impl Grid {
         inside.then(|| row as usize * self.columns + column as usize)
     }
 
+    /// The number of the cell in a row and a column.
+    pub fn cell(&self, row: usize, column: usize) -> usize {
+        row * self.columns + column
+    }
+
+    /// The row and the column of a cell.
+    pub fn row_and_column(&self, cell: usize) -> [usize; 2] {
+        [cell / self.columns, cell % self.columns]
+    }
+
     /// A value for every cell: `values` in `cells`, and NaN in the rest.
     pub fn spread(&self, cells: &[usize], values: impl IntoIterator<Item = f64>) -> Vec<f64> {
         let mut field = vec![f64::NAN; self.cells()];

@@ -2,6 +2,7 @@
 //!
 //! Up and mass gain are positive. A missing value in a grid or column is NaN.
 
+pub mod arrays;
 mod basins;
 mod block;
 pub mod by_name;
@@ -14,9 +15,9 @@ mod grid;
 pub mod least_squares;
 mod modes;
 mod names;
+mod outlines;
 mod progress;
 mod rates;
-mod regions;
 mod sensor;
 mod setting;
 mod shots;
@@ -34,9 +35,9 @@ pub use forcing::{Timeline, Weather};
 pub use grid::{Extent, Grid};
 pub use modes::Modes;
 pub use names::{a_few, natural_order};
+pub use outlines::{Outline, Regions};
 pub use progress::{Progress, Tick};
 pub use rates::{Anomaly, Rate, Rates};
-pub use regions::{Outline, Regions};
 pub use sensor::Sensor;
 pub use setting::{Auto, Switch};
 pub use shots::{Pass, Shot, Shots, Track};

@@ -6,6 +6,7 @@ mod crossovers;
 mod methods;
 mod offsets;
 mod reference_track;
+mod refusal;
 mod segments;
 mod settings;
 mod tally;
@@ -15,14 +16,12 @@ mod trend;
 
 pub use amplitudes::Square;
 pub use blocks::join;
+pub use methods::m1::Dem;
 pub use offsets::Offset;
 pub use settings::{DhdtSettings, Method};
 pub use tally::Tally;
 
 use icemass_core::{Block, Error, Progress, Rates, Result, Shots};
-
-/// The height of a DEM at some places; NaN where it has none.
-pub type Dem<'a> = &'a (dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync);
 
 /// Fits rates by one method, on all threads. Given a `block`, it fits only that block's, from shots that reach
 /// [`DhdtSettings::margin_m`] beyond it or further.

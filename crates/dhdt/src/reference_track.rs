@@ -5,6 +5,7 @@
 
 use icemass_core::statistics::{mean, median};
 use icemass_core::{Pass, Shot, Track};
+use ndarray::Array2;
 
 /// A track bends by under 10 m in this distance.
 const STATION_M: f64 = 5000.0;
@@ -100,17 +101,17 @@ impl<'a> Line<'a> {
         let (start_m, end_m) =
             distances_m.fold((f64::MAX, f64::MIN), |(least, most), u| (least.min(u), most.max(u)));
         let mut line = Self { passes, axis, start_m, stations: Vec::new() };
-        let count = line.passes.len();
-        let mut sums = vec![Sums::default(); count * (1 + ((end_m - start_m) / STATION_M) as usize)];
+        let stations = 1 + ((end_m - start_m) / STATION_M) as usize;
+        let mut sums = Array2::<Sums>::default((stations, line.passes.len()));
         for (index, pass) in line.passes.iter().enumerate() {
             for (station, [u, v]) in pass.shots.iter().map(|shot| line.at_station_m(shot)) {
-                let s = &mut sums[station * count + index];
+                let s = &mut sums[[station, index]];
                 *s =
                     Sums { count: s.count + 1.0, u: s.u + u, v: s.v + v, uu: s.uu + u * u, uv: s.uv + u * v };
             }
         }
         let mut slope = 0.0;
-        for sums in sums.chunks(count) {
+        for sums in sums.rows() {
             let present = || sums.iter().filter(|s| s.count > 0.0);
             // Each pass is centred on itself, so that its offset does not tilt the line.
             let spread: f64 = present().map(|s| s.uu - s.u * s.u / s.count).sum();

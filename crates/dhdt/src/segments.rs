@@ -2,7 +2,8 @@
 
 use crate::DhdtSettings;
 use crate::reference_track::{Line, lines};
-use crate::tally::{Refusal, Tally};
+use crate::refusal::Refusal;
+use crate::tally::Tally;
 use crate::trend::{Observation, Trend};
 use icemass_core::{Rate, Track};
 

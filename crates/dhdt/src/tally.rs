@@ -1,18 +1,9 @@
 //! The count of what each method fitted, and of what it gave up on.
 
 use crate::offsets::{self, Offset};
+use crate::refusal::Refusal;
 use crate::trend::Trend;
 use icemass_core::Rate;
-
-/// Why a place got no rate.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Refusal {
-    TooFewPasses,
-    TooShort,
-    IllConditioned,
-    PoorFit,
-    Confounded,
-}
 
 /// What became of the places and shots that a method tried.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]

@@ -2,8 +2,8 @@
 //! own terms (Sørensen et al. 2011, eqs 1 and 2), with outliers and weak geometry guarded against.
 
 use crate::DhdtSettings;
+use crate::refusal::Refusal;
 use crate::settings::Errors;
-use crate::tally::Refusal;
 use icemass_core::least_squares::{Normal, Solution, dot};
 use icemass_core::statistics::{SIGMA_PER_MAD, mean, median};
 use icemass_core::units::YEAR_S;

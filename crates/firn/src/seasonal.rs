@@ -5,6 +5,7 @@ use crate::laws::Site;
 use crate::{FirnSettings, Law, Timeline, Weather};
 use icemass_core::statistics::mean;
 use icemass_core::units::MELTING_K;
+use ndarray::Array2;
 use std::f64::consts::TAU;
 
 const DAYS: usize = 365;
@@ -14,7 +15,7 @@ const MAX_MEAN_C: f64 = -23.0;
 
 /// The surface's height on each day of each year, about that year's own trend.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Seasons(Vec<Vec<f64>>);
+pub struct Seasons(Array2<f64>);
 
 impl Seasons {
     /// For the mean of a place's weather; None where that is too warm, or has no snow.
@@ -36,27 +37,26 @@ impl Seasons {
         column.export_kg_m2_per_yr = site.accumulation_kg_m2_per_yr;
         // Eq. 5.
         let warmest_k = MELTING_K + (21.648 - 0.1969 * lat_deg.abs() - 0.003_03 * height_m).min(-0.5);
-        let year = |_| {
+        let mut heights_m = Array2::zeros((YEARS, DAYS));
+        for mut year_m in heights_m.rows_mut() {
             let start_m = column.sums.height_m();
-            let day = |day: usize| {
+            for day in 0..DAYS {
                 let temperature_k = site.temperature_k
                     - (warmest_k - site.temperature_k).max(0.0) * (TAU * (day as f64 + 0.5) * step_yr).cos();
                 column.step(&Weather::dry(temperature_k, site.accumulation_kg_m2_per_yr * step_yr));
-                column.sums.height_m() - start_m
-            };
-            let heights_m: Vec<f64> = (0..DAYS).map(day).collect();
-            heights_m
-                .iter()
-                .zip(1..)
-                .map(|(height_m, day)| height_m - heights_m[DAYS - 1] * f64::from(day) * step_yr)
-                .collect()
-        };
-        Self((0..YEARS).map(year).collect())
+                year_m[day] = column.sums.height_m() - start_m;
+            }
+            let rise_m = year_m[DAYS - 1];
+            for day in 0..DAYS {
+                year_m[day] -= rise_m * (day + 1) as f64 * step_yr;
+            }
+        }
+        Self(heights_m)
     }
 
     fn amplitude_in_m(&self, year: usize) -> f64 {
         let [least, most] =
-            [f64::min, f64::max].map(|pick| self.0[year].iter().copied().fold(f64::NAN, pick));
+            [f64::min, f64::max].map(|pick| self.0.row(year).iter().copied().fold(f64::NAN, pick));
         (most - least) / 2.0
     }
 
@@ -68,7 +68,8 @@ impl Seasons {
     /// The last year's mean height over some days, which begin this long after a new year.
     pub fn mean_m(&self, start_yr: f64, days: usize) -> f64 {
         mean(
-            self.0[YEARS - 1]
+            self.0
+                .row(YEARS - 1)
                 .iter()
                 .cycle()
                 .skip((start_yr.rem_euclid(1.0) * DAYS as f64) as usize)

@@ -1,6 +1,5 @@
 //! The choice of firn model, and its physics.
 
-use crate::column::{Conductivity, Retention};
 use crate::{EquilibriumLine, Law};
 use icemass_core::Switch;
 use schemars::JsonSchema;
@@ -26,6 +25,31 @@ pub(crate) enum MeanTemperature {
     Reference,
     /// That of the last ten years, with Hamming weights. Warming then tends to slow compaction.
     Running,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Conductivity {
+    /// Calonne et al. (2019), for snow, firn and ice.
+    Calonne2019,
+    /// Calonne et al. (2011), for snow.
+    Calonne2011,
+    /// Anderson (1976).
+    Anderson1976,
+    /// Yen (1981).
+    Yen1981,
+    /// Sturm et al. (1997), fitted below 600 kg/m³ and extended beyond.
+    Sturm1997,
+}
+
+/// How much water firn holds against gravity.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Retention {
+    /// More in light firn than in dense (Coléou and Lesaffre 1998).
+    Coleou1998,
+    /// 2% of the pore space.
+    TwoPercent,
 }
 
 /// The numerics of the Community Firn Model, for comparing with it: Euler steps, a fixed number of

@@ -1,18 +1,39 @@
 //! A run from start to end: open, reuse or compute, publish.
 
-use crate::config::Product;
-use crate::execution::{Fingerprints, Keys, Store};
-use crate::inputs::Inputs;
-use crate::products::{Origin, Published};
-use crate::stages::{self, Context};
-use crate::{Config, Stage, Summary, products};
-use icemass_core::{Error, Progress, Result};
+use crate::config::Config;
+use icemass_config::Stage;
+use icemass_core::{Progress, Result};
 use icemass_geoio::write::Staging;
-use icemass_ingest::{Rehearsal, Selection};
+use icemass_products::{Origin, Receipt, Summary, published};
+use icemass_report::figures::Curve;
+use icemass_stages::{Context, Inputs};
+use icemass_store::{Fingerprints, Key, Log, Store};
 
 const STORED: [&str; 7] = ["ingest", "dhdt", "grid", "firn", "elastic", "bootstrap", "amplitudes"];
 
 /// How to carry out a run. It uses the current `rayon` thread pool.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # std::fs::write("rates.csv", "x,y,dhdt,dhdt_sigma\n0,-2190000,-1,0.1\n")?;
+/// # std::fs::write("square.yaml", "grid: {extent_km: [-5, -2195, 5, -2185]}\ninputs: {rates: rates.csv}")?;
+/// use icemass::{Config, Options, Progress, Stage};
+///
+/// struct Printer;
+/// impl Progress for Printer {
+///     fn start(&self, task: &str, items: usize) {
+///         println!("{task}: {items} to do");
+///     }
+/// }
+///
+/// let mut options = Options::default();
+/// options.until = Some(Stage::Grid);
+/// options.progress = &Printer;
+/// let summary = icemass::run(&Config::load("square.yaml", &[])?, &options)?;
+/// assert!(summary.volume_km3_per_yr.value.is_some() && summary.mass_gt_per_yr.value.is_none());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Options<'a> {
@@ -34,103 +55,120 @@ impl Options<'_> {
     pub(crate) fn last_stage(&self) -> Stage {
         self.until.unwrap_or(Stage::Report)
     }
+
+    pub(crate) fn context<'a>(&'a self, config: &'a Config, files: &'a Fingerprints) -> Context<'a> {
+        Context { config: &config.0, until: self.last_stage(), files, progress: self.progress }
+    }
 }
 
 /// Opens every input, tests them against physics and each other, and computes nothing. Returns the warnings so far.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # std::fs::write("rates.csv", "x,y,dhdt,dhdt_sigma\n0,-2190000,-1,0.1\n")?;
+/// # std::fs::write("square.yaml", "grid: {extent_km: [-5, -2195, 5, -2185]}\ninputs: {rates: rates.csv}")?;
+/// let config = icemass::Config::load("square.yaml", &["inputs.love_numbers=rates.csv"])?;
+/// let warnings = icemass::check(&config)?;
+/// assert!(warnings.iter().any(|warning| warning.contains("`inputs.love_numbers` is not applied")));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn check(config: &Config) -> Result<Vec<String>> {
-    let (product, mut warnings) = (&config.product, Vec::new());
+    let mut log = Log::new(&());
     let mut check = || {
-        require_stages(product, Stage::Report)?;
-        let Inputs { region, dem, .. } = Inputs::open(product, &mut warnings)?;
-        let (settings, sources) =
-            (product.stages.ingest.on().cloned().unwrap_or_default(), &product.inputs.altimetry);
-        let selection = Selection { crs: &region.crs, ice: &region.ice, period: product.period()? };
-        let Rehearsal { failures, warnings: notes, samples_m, .. } =
-            icemass_ingest::rehearse(sources, &selection, &settings)?;
-        warnings.extend(stages::ingest::counted(&notes));
-        if let Some(dem) = &dem {
-            warnings.extend(crate::plausible::dem_against_shots(dem, &region, &samples_m)?);
-        }
-        if settings.skip_unreadable && failures.len() < sources.len() {
-            warnings.extend(failures.iter().map(|error| format!("a run would skip {error}")));
-            return Ok(());
-        }
-        stages::ingest::refuse_unreadable(&failures.iter().collect::<Vec<_>>(), sources.len())
+        config.0.require_stages(Stage::Report)?;
+        let files = Fingerprints::list(&config.0.inputs.paths());
+        let (inputs, _) = open(&Options::default().context(config, &files), &mut log)?;
+        icemass_stages::rehearse(&config.0, &inputs, &mut log.warnings)
     };
-    check().map_err(|error| error.in_file(&config.path))?;
-    Ok(warnings)
+    check().map_err(|error| error.in_file(&config.0.path))?;
+    Ok(log.warnings)
 }
 
 /// Makes a product, and writes it to the config's output folder. It reuses what earlier runs there left.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # std::fs::write("rates.csv", "x,y,dhdt,dhdt_sigma\n0,-2190000,-1,0.1\n")?;
+/// # std::fs::write("square.yaml", "grid: {extent_km: [-5, -2195, 5, -2185]}\ninputs: {rates: rates.csv}")?;
+/// let config = icemass::Config::load("square.yaml", &[])?;
+/// let summary = icemass::run(&config, &icemass::Options::default())?;
+/// let total: &icemass::Total = &summary.basins[summary.basins.len() - 1];
+/// let icemass::Estimate { value, .. } = total.volume_km3_per_yr;
+/// assert!(value.is_some_and(|km3| (km3 + 0.1).abs() < 1e-4));
+/// assert_eq!(summary.counts.rates, 1);
+/// assert!(config.output().join("tables/basins.csv").exists());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn run(config: &Config, options: &Options<'_>) -> Result<Summary> {
-    carry_out(config, options).map_err(|error| error.in_file(&config.path))
+    carry_out(config, options).map_err(|error| error.in_file(&config.0.path))
+}
+
+/// The inputs of the stages, and the series that the report draws.
+pub(crate) fn open(context: &Context<'_>, log: &mut Log<'_>) -> Result<(Inputs, Vec<Curve>)> {
+    let inputs = Inputs::open(context, log)?;
+    let curves =
+        context.config.inputs.published.iter().map(|source| published::read(source, &mut log.warnings));
+    Ok((inputs, curves.collect::<Result<_>>()?))
 }
 
 fn carry_out(config: &Config, options: &Options<'_>) -> Result<Summary> {
-    let (product, until, progress, mut warnings) =
-        (&config.product, options.last_stage(), options.progress, Vec::new());
-    require_stages(product, until)?;
+    let (progress, mut log) = (options.progress, Log::new(options.progress));
+    config.0.require_stages(options.last_stage())?;
     // A wrong input should leave no folder behind, and a rerun with nothing to do should open none.
-    let opened = (!Store::folder_in(config.output()).exists())
-        .then(|| Inputs::open(product, &mut warnings))
-        .transpose()?;
+    let mut first = None;
+    if !Store::folder_in(config.output()).exists() {
+        let mut files = Fingerprints::list(&config.0.inputs.paths());
+        files.sum(None, |_| false);
+        first = Some((open(&options.context(config, &files), &mut log)?, files));
+    }
     let store = Store::exclusive(config.output(), progress)?;
     if options.force {
         store.clear()?;
     }
-    let mut files = Fingerprints::list(&product.inputs);
-    files.sum(&store, |_| true);
-    let keys = Keys::new(config, &files, until)?;
-    if let Some(summary) = reuse_products(config, &keys, &store) {
+    let (opened, files) = first.unzip();
+    let mut files = files.unwrap_or_else(|| Fingerprints::list(&config.0.inputs.paths()));
+    files.sum(Some(&store), |_| true);
+    let context = options.context(config, &files);
+    if let Some(summary) = reuse_products(config, &context, &store)? {
         progress.note("reused every stage, and the products");
         return Ok(summary);
     }
-    let mut inputs = opened.map_or_else(|| Inputs::open(product, &mut warnings), Ok)?;
-    let run = Context { product, until, store: &store, files: &files, keys: &keys, progress };
-    let (published, staging) = (std::mem::take(&mut inputs.published), Staging::new(config.output(), "run")?);
-    let finished = crate::sequence::compute(&run, inputs, &mut warnings)?;
+    let (inputs, published) = match opened {
+        Some(opened) => opened,
+        None => open(&context, &mut log)?,
+    };
+    let staging = Staging::new(config.output(), "run")?;
+    let run = icemass_stages::run_chain(&context, &store, inputs, &mut log)?;
 
     progress.start("write", 1);
-    let origin = Origin {
-        config,
-        fingerprints: &files.files,
-        report: run.due(Stage::Report, &product.stages.report),
-        published,
-    };
-    let published = products::publish(&origin, &finished, warnings, staging)?;
-    if let Some(reused) = Some(store.reused(&STORED)).filter(|reused| !reused.is_empty()) {
+    let report = context.due(Stage::Report, &config.0.stages.report);
+    let origin = Origin { config: &config.0, fingerprints: &files.files, report, published };
+    let receipt = icemass_products::write_folder(&origin, &run, log.warnings, staging)?;
+    let reused = store.reused(&STORED);
+    if !reused.is_empty() {
         progress.note(&format!("reused {}", reused.join(", ")));
     }
     // The products are in place, so a store that cannot be tidied costs only room and time.
-    if let Err(error) =
-        store.keep_only(keys.all().chain(files.keys())).and_then(|()| store.put(&keys.products, &published))
-    {
+    let key = products_key(config, &context)?;
+    if let Err(error) = store.tidy().and_then(|()| store.put(&key, &receipt)) {
         progress.note(&error.to_string());
     }
-    Ok(published.into_summary())
+    Ok(receipt.into_summary())
+}
+
+/// The products depend on every setting and every file.
+fn products_key(config: &Config, context: &Context<'_>) -> Result<Key> {
+    Ok(Key::new("products", &(config.0.resolved_yaml()?, &context.files.files, context.until.key())))
 }
 
 /// The summary, if the folder holds the very products that this run would write.
-pub(crate) fn reuse_products(config: &Config, keys: &Keys, store: &Store) -> Option<Summary> {
-    store
-        .get(&keys.products)
-        .filter(|found: &Published| found.is_intact(config.output()))
-        .map(Published::into_summary)
-}
-
-/// Refuses a run in which a stage that is off would have fed one that is on.
-pub(crate) fn require_stages(product: &Product, until: Stage) -> Result<()> {
-    let (inputs, stages) = (&product.inputs, &product.stages);
-    let chain = [
-        (Stage::Ingest, stages.ingest.on().is_some() || inputs.altimetry.is_empty()),
-        (Stage::Dhdt, stages.dhdt.on().is_some() || inputs.altimetry.is_empty()),
-        (Stage::Grid, stages.grid.on().is_some() || inputs.rate_grid.is_some()),
-    ];
-    match chain.into_iter().find(|&(stage, is_met)| !is_met && stage <= until) {
-        Some((stage, _)) => Err(Error::input(
-            format!("the `{}` stage is off, but the stages after it need its result", stage.key()),
-            format!("Set `stages.{}: {{}}`, or stop early with `--until`", stage.key()),
-        )),
-        None => Ok(()),
-    }
+pub(crate) fn reuse_products(
+    config: &Config,
+    context: &Context<'_>,
+    store: &Store,
+) -> Result<Option<Summary>> {
+    let receipt: Option<Receipt> = store.get(&products_key(config, context)?);
+    Ok(receipt.filter(|receipt| receipt.is_intact(config.output())).map(Receipt::into_summary))
 }

@@ -3,8 +3,8 @@
 mod assemble;
 mod batch;
 mod cull;
-mod culling;
 mod direction;
+mod drop_counts;
 mod edition;
 mod ingested;
 mod inspect;
@@ -21,7 +21,7 @@ mod tracks;
 
 pub use batch::Batch;
 pub use cull::Selection;
-pub use culling::{Counts, Culling, Reason};
+pub use drop_counts::{Counts, Culling, Reason};
 pub use ingested::Ingested;
 pub use inspect::{Inspection, inspect};
 pub use isolation::{read_apart, serve};

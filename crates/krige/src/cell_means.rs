@@ -3,6 +3,7 @@
 
 use crate::{Datum, Draws, Kriging, Prediction, Site, Variogram};
 use icemass_core::Result;
+use ndarray::Array2;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -12,13 +13,14 @@ const NEIGHBOURS: usize = 16;
 type Block = [i64; 2];
 
 /// The rates of one track in one block.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 struct Sums {
     count: f64,
     values: f64,
     variances: f64,
 }
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct CellMeans {
     block_m: f64,
     variogram: Variogram,
@@ -105,17 +107,13 @@ impl CellMeans {
     }
 
     /// Each block's value in each resample, and the block of each target.
-    pub(crate) fn resample(&self, targets: &[Site], draws: &Draws) -> Result<(Vec<Vec<f64>>, Vec<usize>)> {
+    pub(crate) fn resample(&self, targets: &[Site], draws: &Draws) -> Result<(Array2<f64>, Vec<usize>)> {
         let (blocks, indices) = self.blocks_of(targets);
         let of_resample = |resample: usize| self.of_blocks(&blocks, |track| draws.of(track)[resample].into());
         let found: Vec<Vec<Prediction>> =
             (0..draws.resamples()).into_par_iter().map(of_resample).collect::<Result<_>>()?;
-        Ok((
-            (0..blocks.len())
-                .map(|block| found.iter().map(|resample| resample[block].value).collect())
-                .collect(),
-            indices,
-        ))
+        let value = |(block, resample): (usize, usize)| found[resample][block].value;
+        Ok((Array2::from_shape_fn((blocks.len(), found.len()), value), indices))
     }
 }
 
@@ -146,7 +144,8 @@ mod tests {
         let draws = Draws::new(&data, &BootstrapSettings { resamples: 30, seed: 1 }).unwrap();
         let (values, _) = means.resample(&[Site::at([0.0; 2])], &draws).unwrap();
         assert!(
-            values[0]
+            values
+                .row(0)
                 .iter()
                 .zip(draws.of(0))
                 .all(|(value, &count)| *value == [6.0, 3.0, 1.5][usize::from(count)])

@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 pub const MAX_DRIFTS: usize = 3;
 
 /// A place, and what is known there that the rate may follow linearly.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Site {
     pub(crate) place_m: [f64; 2],
     pub(crate) drift: [f64; MAX_DRIFTS],
@@ -39,7 +39,7 @@ impl Site {
 }
 
 /// An observation.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Datum {
     pub(crate) site: Site,
     pub(crate) value: f64,

@@ -31,6 +31,7 @@ pub struct Choices {
 }
 
 /// Rates, ready to be gridded and resampled.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Gridder {
     kriging: Kriging,
     /// If present, these grid the rates in place of kriging.
@@ -172,7 +173,7 @@ impl Gridder {
         let of_blocks = self.means.as_ref().map(|means| means.resample(targets, draws)).transpose()?;
         let of_batch = |resampler: &mut Resampler<'_>, (batch, targets): (usize, &[Site])| {
             let of_target = |(index, &target): (usize, &Site)| match &of_blocks {
-                Some((values, blocks)) => keep(index, &values[blocks[index]]),
+                Some((values, blocks)) => keep(index, icemass_core::arrays::row(values, blocks[index])),
                 None => keep(index, resampler.resample(target)),
             };
             let kept: Vec<S> = (batch * BATCH..).zip(targets).map(of_target).collect();

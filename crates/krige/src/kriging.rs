@@ -1,6 +1,7 @@
 //! Ordinary kriging in a moving neighbourhood, with external drift where the sites carry any.
 
 use crate::data::MAX_DRIFTS;
+use crate::prediction::Prediction;
 use crate::solver::{Member, Solver};
 use crate::tree::{Neighbour, Tree};
 use crate::{Datum, Site, Variogram};
@@ -13,24 +14,8 @@ pub const MAX_NEIGHBOURS: usize = 2000;
 pub(crate) const BATCH: usize = 256;
 const STRIP_M: f64 = 8192.0;
 
-/// The estimate at a target.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Prediction {
-    /// The value.
-    pub value: f64,
-    /// The variance of its error.
-    pub variance: f64,
-    /// Whether a drift was left out because it does not vary among the neighbours.
-    pub lost_drift: bool,
-}
-
-impl Prediction {
-    /// Where there is no neighbour.
-    pub(crate) const NONE: Self = Self { value: f64::NAN, variance: f64::NAN, lost_drift: false };
-}
-
 /// Observations, ready to be kriged from.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Kriging {
     pub(crate) data: Vec<Datum>,
     pub(crate) tree: Tree,

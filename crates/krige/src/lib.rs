@@ -2,6 +2,7 @@
 
 mod bootstrap;
 mod cell_means;
+mod correlation;
 mod cross_validation;
 mod data;
 mod draws;
@@ -9,6 +10,7 @@ mod gridder;
 mod kriging;
 mod local;
 mod overshoot;
+mod prediction;
 mod settings;
 mod solver;
 #[cfg(test)]
@@ -16,11 +18,13 @@ mod testing;
 mod tree;
 mod variogram;
 
+pub use correlation::Model;
 pub use cross_validation::Trial;
 pub use data::{Datum, MAX_DRIFTS, Site};
 pub use draws::{BootstrapSettings, Draws};
 pub use gridder::{Choices, Gridder};
-pub use kriging::{Kriging, MAX_NEIGHBOURS, Prediction};
+pub use kriging::{Kriging, MAX_NEIGHBOURS};
 pub use local::Errors;
+pub use prediction::Prediction;
 pub use settings::{Drift, GridSettings};
-pub use variogram::{Empirical, Lag, Model, Variogram};
+pub use variogram::{Empirical, Lag, Variogram};

@@ -20,7 +20,7 @@ impl Neighbour {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 struct Point {
     place_m: [f64; 2],
     index: u32,
@@ -29,6 +29,7 @@ struct Point {
 /// The least and greatest corner of the points under a node.
 type Bounds = [[f64; 2]; 2];
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct Tree {
     /// Each node owns a run of these, and its children the two halves of that run.
     points: Vec<Point>,

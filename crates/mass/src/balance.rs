@@ -1,54 +1,7 @@
 //! All that a run knows of each cell. Totals for any basins follow from it.
 
-use crate::{MassSettings, Resampled, Weather};
-use icemass_core::{FirnChange, Grid, Modes};
-
-/// One cell of ice. What the run did not find, or did not apply, is NaN.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct Cell {
-    /// Its number in the grid.
-    pub index: usize,
-    /// The part of its ice that the rate stands for.
-    pub observed: f64,
-    /// The gridded rate.
-    pub dhdt_m_per_yr: f64,
-    /// Its standard deviation.
-    pub sigma_m_per_yr: f64,
-    /// The height of the surface.
-    pub elevation_m: f64,
-    /// Whether it is above the equilibrium line.
-    pub is_above_line: Option<bool>,
-    /// The campaign bias, which is already out of the rate.
-    pub bias_m_per_yr: f64,
-    /// The firn's part in the rate.
-    pub firn: FirnChange,
-    /// Uplift from glacial isostatic adjustment.
-    pub gia_m_per_yr: f64,
-    /// Its standard deviation.
-    pub gia_sigma_m_per_yr: f64,
-    /// Elastic uplift.
-    pub elastic_m_per_yr: f64,
-}
-
-impl Cell {
-    /// A cell of which nothing is known yet.
-    pub fn new(index: usize) -> Self {
-        Self {
-            index,
-            observed: f64::NAN,
-            dhdt_m_per_yr: f64::NAN,
-            sigma_m_per_yr: f64::NAN,
-            elevation_m: f64::NAN,
-            is_above_line: None,
-            bias_m_per_yr: f64::NAN,
-            firn: FirnChange::default(),
-            gia_m_per_yr: f64::NAN,
-            gia_sigma_m_per_yr: f64::NAN,
-            elastic_m_per_yr: f64::NAN,
-        }
-    }
-}
+use crate::{Cell, MassSettings, Resampled, Weather};
+use icemass_core::{Grid, Modes};
 
 /// A basin's own part of a cell, where a given map of rates is fine enough to tell it from the rest.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -61,11 +14,6 @@ pub struct Detail {
     pub departure_m_per_yr: f64,
     /// The part of its ice that has a rate.
     pub observed: f64,
-}
-
-/// What was not applied changes nothing.
-pub(crate) fn or_zero(value: f64) -> f64 {
-    if value.is_nan() { 0.0 } else { value }
 }
 
 /// The cells of one solution.

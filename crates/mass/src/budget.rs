@@ -1,6 +1,6 @@
 //! From the observed volume to the mass, one correction at a time.
 
-use crate::balance::or_zero;
+use crate::cell::or_zero;
 use crate::{Cell, Totals, Zone};
 use icemass_core::units::{KG_PER_GT, M3_PER_KM3};
 

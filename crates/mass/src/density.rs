@@ -1,7 +1,7 @@
 //! The density at which a change of height is a change of mass.
 
 use crate::Cell;
-use crate::balance::or_zero;
+use crate::cell::or_zero;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -62,7 +62,7 @@ pub struct MassSettings {
     /// For `propagation`: the side of the blocks within which errors are shared, km.
     #[schemars(range(min = 0.01, max = 10_000))]
     pub(crate) error_block_km: f64,
-    pub(crate) assumed: crate::errors::Assumed,
+    pub(crate) assumed: crate::assumed::Assumed,
 }
 
 impl Default for MassSettings {

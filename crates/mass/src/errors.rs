@@ -1,53 +1,14 @@
 //! The error budget. Each source is summed over the ice with its own correlation; the sources are independent of each other.
 
-use crate::balance::or_zero;
-use crate::zones::Level;
+use crate::assumed::Assumed;
+use crate::cell::or_zero;
 use crate::{Cell, Group, Totals, Zone};
 use icemass_core::statistics::{area_sigma, variance};
 use icemass_core::units::{KG_PER_GT, M_PER_KM, M3_PER_KM3};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// Cells are pooled in blocks of this part of a correlation length.
 const BLOCK_LENGTHS: f64 = 0.1;
-
-/// For `errors: budget`: the errors that the data cannot show, and that are therefore assumed.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
-pub(crate) struct Assumed {
-    /// The drift of the altimeter that is left after any `bias` stage, shared by all the ice, m/yr. Sørensen et al. (2011) give this for ICESat.
-    #[schemars(range(min = 0, max = 1))]
-    bias_m_per_yr: f64,
-    /// The part of the firn's correction that is in doubt, where it does not come from the transient model.
-    #[schemars(range(min = 0, max = 10))]
-    firn_part: f64,
-    /// The error of the density, shared by all the ice, kg/m³. Glacier ice has from 900 to 917.
-    #[schemars(range(min = 0, max = 500))]
-    density_kg_m3: f64,
-    /// The error of the glacial isostatic adjustment, where half the range of its models is less, m/yr,
-    #[schemars(range(min = 0, max = 1))]
-    gia_m_per_yr: f64,
-    /// and the distance at which its correlation falls to 1/e, km.
-    #[schemars(range(min = 100, max = 100_000))]
-    gia_correlation_km: f64,
-    /// The part of the elastic uplift that is in doubt, since the crust is not the mean Earth's.
-    #[schemars(range(min = 0, max = 10))]
-    elastic_part: f64,
-}
-
-impl Default for Assumed {
-    fn default() -> Self {
-        Self {
-            bias_m_per_yr: 0.004,
-            firn_part: 0.5,
-            density_kg_m3: 8.0,
-            gia_m_per_yr: 0.001,
-            gia_correlation_km: 1000.0,
-            elastic_part: 0.1,
-        }
-    }
-}
 
 /// One standard deviation from each source; `None` for one that the run does not have.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -78,18 +39,6 @@ impl ErrorBudget {
     pub fn volume_sigma(&self) -> Option<f64> {
         total(&self.volume_km3_per_yr)
     }
-}
-
-/// The RMS rate in each band of height, for the ice that has none.
-pub(crate) fn usual_rates_m_per_yr(cells: &[Cell]) -> impl Fn(&Cell) -> f64 + Sync + use<> {
-    let mut sums: BTreeMap<Option<i32>, [f64; 2]> = BTreeMap::new();
-    for cell in cells.iter().filter(|cell| !cell.dhdt_m_per_yr.is_nan()) {
-        let [squares, count] = sums.entry(Level::of(cell).band_m).or_default();
-        (*squares, *count) = (*squares + cell.dhdt_m_per_yr.powi(2), *count + 1.0);
-    }
-    let rms = |[squares, count]: &[f64; 2]| (squares / count).sqrt();
-    let largest = sums.values().map(rms).fold(0.0, f64::max);
-    move |cell| sums.get(&Level::of(cell).band_m).map_or(largest, rms)
 }
 
 impl Totals<'_> {

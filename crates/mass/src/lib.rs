@@ -1,24 +1,29 @@
 //! From height change to mass change, and from cells to totals.
 
+mod assumed;
 mod balance;
 mod budget;
+mod cell;
 mod density;
 mod errors;
 mod propagation;
 mod resamples;
+mod row;
 mod series;
-mod total;
 mod totals;
 mod weather;
+mod weather_totals;
 mod zones;
 
-pub use balance::{Balance, Cell, Detail};
+pub use balance::{Balance, Detail};
 pub use budget::Step;
+pub use cell::Cell;
 pub use density::{Assumption, DensityRule, Errors, MassSettings};
 pub use errors::ErrorBudget;
 pub use resamples::Resampled;
+pub use row::{Estimate, Status, Total};
 pub use series::{Epoch, Series, SeriesSettings, Swings};
-pub use total::{Estimate, Status, Total};
 pub use totals::{Group, Totals};
-pub use weather::{Weather, WeatherTotal};
+pub use weather::Weather;
+pub use weather_totals::WeatherTotal;
 pub use zones::Zone;

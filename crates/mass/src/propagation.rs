@@ -1,6 +1,6 @@
 //! The error of each cell's mass rate.
 
-use crate::balance::or_zero;
+use crate::cell::or_zero;
 use crate::{Balance, Cell, Errors};
 use icemass_core::statistics::{mean, variance};
 

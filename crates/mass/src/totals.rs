@@ -3,8 +3,10 @@
 use crate::zones::Level;
 use crate::{Assumption, Balance, Cell, DensityRule, Errors, Estimate, Total, Zone};
 use icemass_core::Basins;
+use icemass_core::arrays::row_mut;
 use icemass_core::statistics::variance;
 use icemass_core::units::{KG_PER_GT, M_PER_KM, M2_PER_KM2, M3_PER_KM3};
+use ndarray::Array2;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -25,8 +27,8 @@ struct Part {
     shares: Vec<(usize, f64)>,
     /// The cells that it has otherwise than the balance does, by their places.
     own: BTreeMap<usize, Cell>,
-    /// In each resample: the volume, and then the mass under each assumption.
-    resampled: Vec<Vec<f64>>,
+    /// The volume, and then the mass under each assumption, by resample.
+    resampled: Array2<f64>,
     /// The volume with the errors of measurement alone.
     measured: Vec<f64>,
 }
@@ -46,10 +48,12 @@ pub struct Totals<'a> {
 fn assumptions(balance: &Balance) -> Vec<Assumption> {
     let Some(own) = balance.mass.as_ref().map(|mass| mass.assumption()) else { return Vec::new() };
     let has = |value: fn(&Cell) -> f64| balance.cells.iter().any(|cell| !value(cell).is_nan());
-    let rules = match has(|cell| cell.firn.surface_density_kg_m3) {
-        true => vec![DensityRule::RemoteIceLoss, DensityRule::Surface],
-        false if has(|cell| cell.firn.air_m_per_yr) => vec![own.rule],
-        false => Vec::new(),
+    let rules = if has(|cell| cell.firn.surface_density_kg_m3) {
+        vec![DensityRule::RemoteIceLoss, DensityRule::Surface]
+    } else if has(|cell| cell.firn.air_m_per_yr) {
+        vec![own.rule]
+    } else {
+        Vec::new()
     };
     let others = [true, false]
         .into_iter()
@@ -59,6 +63,10 @@ fn assumptions(balance: &Balance) -> Vec<Assumption> {
 
 fn add_to(sums: &mut Vec<f64>, amounts: impl ExactSizeIterator<Item = f64>) {
     sums.resize(sums.len().max(amounts.len()), 0.0);
+    add_each(sums, amounts);
+}
+
+fn add_each(sums: &mut [f64], amounts: impl Iterator<Item = f64>) {
     sums.iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += amount);
 }
 
@@ -76,22 +84,25 @@ impl<'a> Totals<'a> {
         }
         let assumptions = assumptions(balance);
         let part = |((basin, level), shares): (_, Vec<(usize, f64)>)| {
-            let (mut resampled, mut measured) = (vec![Vec::new(); 1 + assumptions.len()], Vec::new());
+            let drawn = shares.iter().filter_map(|&(position, _)| balance.resampled.get(position));
+            let resamples = drawn.map(|drawn| drawn.rates_m_per_yr(0.0).len()).max().unwrap_or(0);
+            let (mut resampled, mut measured) =
+                (Array2::zeros((1 + assumptions.len(), resamples)), Vec::new());
             for &(position, area_m2) in shares.iter().filter(|_| !balance.resampled.is_empty()) {
                 let cell = &balance.cells[position];
                 let rates = || balance.resampled[position].rates_m_per_yr(cell.dhdt_m_per_yr);
-                add_to(&mut resampled[0], rates().map(|rate| rate * area_m2));
+                add_each(row_mut(&mut resampled, 0), rates().map(|rate| rate * area_m2));
                 if let Some(drawn) = balance.measured.get(position) {
                     add_to(
                         &mut measured,
                         drawn.rates_m_per_yr(cell.dhdt_m_per_yr).map(|rate| rate * area_m2),
                     );
                 }
-                for ((sums, &assumption), mass) in
-                    resampled[1..].iter_mut().zip(&assumptions).zip(balance.mass.iter().cycle())
-                {
+                let Some(mass) = &balance.mass else { continue };
+                for (index, &assumption) in assumptions.iter().enumerate() {
                     let conversion = mass.conversion(cell, assumption);
-                    add_to(sums, rates().map(|rate| conversion.kg_m2_per_yr(rate) * area_m2));
+                    let masses = rates().map(|rate| conversion.kg_m2_per_yr(rate) * area_m2);
+                    add_each(row_mut(&mut resampled, 1 + index), masses);
                 }
             }
             let own = shares
@@ -108,7 +119,7 @@ impl<'a> Totals<'a> {
             rates,
             assumptions,
             dmdt_sigma: Box::new(balance.dmdt_sigma_kg_m2_per_yr()),
-            usual_m_per_yr: Box::new(crate::errors::usual_rates_m_per_yr(&balance.cells)),
+            usual_m_per_yr: Box::new(crate::zones::usual_rates_m_per_yr(&balance.cells)),
         }
     }
 
@@ -221,8 +232,8 @@ impl<'a> Totals<'a> {
     /// Summing within each resample keeps the correlation between parts.
     pub(crate) fn resampled(&self, group: &Group, zone: Zone, amount: usize, unit: f64) -> Vec<f64> {
         let mut sums = Vec::new();
-        for amounts in self.parts(group, zone).filter_map(|part| part.resampled.get(amount)) {
-            add_to(&mut sums, amounts.iter().map(|amount| amount / unit));
+        for part in self.parts(group, zone).filter(|part| amount < part.resampled.nrows()) {
+            add_to(&mut sums, part.resampled.row(amount).iter().map(|amount| amount / unit));
         }
         sums
     }

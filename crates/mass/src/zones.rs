@@ -1,6 +1,7 @@
 //! Parts of the ice, by height.
 
 use crate::Cell;
+use std::collections::BTreeMap;
 
 const BAND_M: i32 = 500;
 
@@ -65,4 +66,16 @@ impl Zone {
             Self::NoElevation => "no_elevation".to_owned(),
         }
     }
+}
+
+/// The RMS rate in each band of height, for the ice that has none.
+pub(crate) fn usual_rates_m_per_yr(cells: &[Cell]) -> impl Fn(&Cell) -> f64 + Sync + use<> {
+    let mut sums: BTreeMap<Option<i32>, [f64; 2]> = BTreeMap::new();
+    for cell in cells.iter().filter(|cell| !cell.dhdt_m_per_yr.is_nan()) {
+        let [squares, count] = sums.entry(Level::of(cell).band_m).or_default();
+        (*squares, *count) = (*squares + cell.dhdt_m_per_yr.powi(2), *count + 1.0);
+    }
+    let rms = |[squares, count]: &[f64; 2]| (squares / count).sqrt();
+    let largest = sums.values().map(rms).fold(0.0, f64::max);
+    move |cell| sums.get(&Level::of(cell).band_m).map_or(largest, rms)
 }

@@ -7,8 +7,8 @@ pub mod figures;
 mod page;
 mod points;
 mod series;
+mod stage_tables;
 mod table;
-mod tables;
 mod typeset;
 
 pub use balance_tables::{assumptions_table, basin_zones_table, budget_table};
@@ -17,7 +17,7 @@ pub use error_tables::{errors_table, height_errors_table, weather_table};
 pub use page::Page;
 pub use points::write_points;
 pub use series::{Imbie, series_table};
-pub use table::{Cell, Table};
-pub use tables::{
+pub use stage_tables::{
     bootstrap_table, culling_table, methods_table, offsets_table, totals_table, variogram_table,
 };
+pub use table::{Cell, Table};

@@ -5,6 +5,7 @@ use crate::field::Field;
 use icemass_core::statistics::mean;
 use icemass_core::{Progress, Result};
 use icemass_firn::{Epochs, FirnSettings, Model, Plan, Timeline, Transient, Weather};
+use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
@@ -17,23 +18,21 @@ pub(crate) struct Air {
 /// The slope of what is left once a level and an annual cycle are taken out, which is all that a mission can know
 /// of a trend. Places are passed on different days, so it is the mean over a month's worth of them.
 fn slope(dates_yr: &[f64], at: impl Fn(f64) -> f64) -> f64 {
-    let product = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let terms: [fn(f64) -> f64; 4] =
         [|_| 1.0, |yr| (TAU * yr).cos(), |yr| (TAU * yr).sin(), |yr| yr - 2000.0];
-    let mut done: Vec<Vec<f64>> = Vec::new();
-    for term in terms {
-        let mut values: Vec<f64> = dates_yr.iter().map(|&date_yr| term(date_yr)).collect();
-        for earlier in &done {
-            let part = product(&values, earlier) / product(earlier, earlier);
-            values.iter_mut().zip(earlier).for_each(|(value, other)| *value -= part * other);
+    let mut basis =
+        Array2::from_shape_fn((terms.len(), dates_yr.len()), |(term, date)| terms[term](dates_yr[date]));
+    for term in 0..terms.len() {
+        for earlier in 0..term {
+            let earlier = basis.row(earlier).to_owned();
+            let part = basis.row(term).dot(&earlier) / earlier.dot(&earlier);
+            basis.row_mut(term).scaled_add(-part, &earlier);
         }
-        done.push(values);
     }
-    let heights = |days: f64| dates_yr.iter().map(|date_yr| at(date_yr + days / 365.25)).collect::<Vec<_>>();
-    mean(
-        [-13.0, -6.5, 0.0, 6.5, 13.0]
-            .map(|days| product(&done[3], &heights(days)) / product(&done[3], &done[3])),
-    )
+    let time = basis.row(3);
+    let heights =
+        |days: f64| dates_yr.iter().map(|date_yr| at(date_yr + days / 365.25)).collect::<Array1<_>>();
+    mean([-13.0, -6.5, 0.0, 6.5, 13.0].map(|days| time.dot(&heights(days)) / time.dot(&time)))
 }
 
 /// The month before a time, and how far into it that is.
@@ -90,10 +89,8 @@ impl Air {
             .collect::<Result<_>>()?;
         let field = |month: Option<usize>| {
             let value = |(trend, swings_m): &(f64, Vec<f64>)| month.map_or(*trend, |month| swings_m[month]);
-            let mut field = Field {
-                grid: climate.grid,
-                values: columns.iter().map(|column| column.as_ref().map_or(f64::NAN, value)).collect(),
-            };
+            let mut field =
+                Field::from_fn(climate.grid, |cell| columns[cell].as_ref().map_or(f64::NAN, value));
             field.fill_gaps();
             field
         };

@@ -63,7 +63,7 @@ pub(crate) fn elastic_m_per_yr(
         ICE_DENSITY_KG_M3 * areas_m2[patch] * (rate - ice * uplift)
     };
     let (uplift, _) = Earth::new(patches, &Love::default(), None, &ElasticSettings::default()).settle(load);
-    let mut field = Field { grid, values: grid.spread(&cells, uplift) };
+    let mut field = Field::new(grid, &grid.spread(&cells, uplift));
     field.fill_gaps();
     Ok(field)
 }

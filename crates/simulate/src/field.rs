@@ -1,6 +1,7 @@
 //! A quantity known everywhere, through its values on a fine grid.
 
 use icemass_core::Grid;
+use ndarray::Array2;
 use rayon::prelude::*;
 
 /// Sweeps of smoothing at each scale when filling gaps.
@@ -8,12 +9,22 @@ const SWEEPS: usize = 8;
 
 pub(crate) struct Field {
     pub(crate) grid: Grid,
-    pub(crate) values: Vec<f64>,
+    pub(crate) values: Array2<f64>,
 }
 
 impl Field {
+    /// Given a value for each cell.
+    pub(crate) fn new(grid: Grid, values: &[f64]) -> Self {
+        let value = |(row, column)| values[grid.cell(row, column)];
+        Self { grid, values: Array2::from_shape_fn((grid.rows, grid.columns), value) }
+    }
+
     pub(crate) fn from_fn(grid: Grid, value: impl Fn(usize) -> f64 + Sync + Send) -> Self {
-        Self { grid, values: (0..grid.cells()).into_par_iter().map(value).collect() }
+        Self::new(grid, &(0..grid.cells()).into_par_iter().map(value).collect::<Vec<_>>())
+    }
+
+    pub(crate) fn of_cell(&self, cell: usize) -> f64 {
+        self.values[self.grid.row_and_column(cell)]
     }
 
     /// Bilinear between cell centres, and level beyond the outermost.
@@ -26,36 +37,30 @@ impl Field {
         };
         let ((left, right, across), (top, bottom, down)) =
             (split(x_m - west_m, columns), split(north_m - y_m, rows));
-        let along = |row: usize| {
-            self.values[row * columns + left] * (1.0 - across) + self.values[row * columns + right] * across
-        };
+        let along =
+            |row: usize| self.values[[row, left]] * (1.0 - across) + self.values[[row, right]] * across;
         along(top) * (1.0 - down) + along(bottom) * down
     }
 
     /// Fills NaN cells smoothly: from a filled copy at half the resolution, then by diffusion.
     pub(crate) fn fill_gaps(&mut self) {
-        let gaps: Vec<usize> = (0..self.values.len()).filter(|&cell| self.values[cell].is_nan()).collect();
+        let gaps: Vec<usize> = (0..self.values.len()).filter(|&cell| self.of_cell(cell).is_nan()).collect();
         if gaps.is_empty() || gaps.len() == self.values.len() {
             return;
         }
         let mut coarse = self.halved();
         coarse.fill_gaps();
         for &cell in &gaps {
-            self.values[cell] = coarse.at(self.grid.centre_m(cell));
+            self.values[self.grid.row_and_column(cell)] = coarse.at(self.grid.centre_m(cell));
         }
         let Grid { columns, rows, .. } = self.grid;
-        let inner: Vec<usize> = gaps
-            .into_iter()
-            .filter(|cell| {
-                (1..rows - 1).contains(&(cell / columns)) && (1..columns - 1).contains(&(cell % columns))
-            })
-            .collect();
-        for &cell in std::iter::repeat_n(&inner, SWEEPS).flatten() {
-            self.values[cell] = [cell - 1, cell + 1, cell - columns, cell + columns]
-                .map(|beside| self.values[beside])
-                .iter()
-                .sum::<f64>()
-                / 4.0;
+        let mut inner: Vec<[usize; 2]> = gaps.iter().map(|&cell| self.grid.row_and_column(cell)).collect();
+        inner.retain(|[row, column]| (1..rows - 1).contains(row) && (1..columns - 1).contains(column));
+        for _ in 0..SWEEPS {
+            for &[row, column] in &inner {
+                let beside = [[row, column - 1], [row, column + 1], [row - 1, column], [row + 1, column]];
+                self.values[[row, column]] = beside.iter().map(|&cell| self.values[cell]).sum::<f64>() / 4.0;
+            }
         }
     }
 
@@ -64,9 +69,9 @@ impl Field {
         let grid =
             Grid { columns: columns.div_ceil(2), rows: rows.div_ceil(2), cell_m: 2.0 * cell_m, ..self.grid };
         Self::from_fn(grid, |cell| {
-            let (row, column) = (2 * (cell / grid.columns), 2 * (cell % grid.columns));
+            let [row, column] = grid.row_and_column(cell).map(|index| 2 * index);
             let block = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(down, across)| {
-                self.values[(row + down).min(rows - 1) * columns + (column + across).min(columns - 1)]
+                self.values[[(row + down).min(rows - 1), (column + across).min(columns - 1)]]
             });
             icemass_core::statistics::mean(block.into_iter().filter(|value| !value.is_nan()))
         })

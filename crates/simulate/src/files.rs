@@ -87,7 +87,7 @@ fn write_grids(world: &World, scenario: &Scenario, staging: &Staging) -> Result<
         "true_dhdt",
         "true rate of height change",
         "m yr-1",
-        on_ice(&|cell, _| world.rate_m_per_yr.values[cell]),
+        on_ice(&|cell, _| world.rate_m_per_yr.of_cell(cell)),
     )];
     layers.push(Layer::new(
         "true_dmdt",
@@ -100,7 +100,7 @@ fn write_grids(world: &World, scenario: &Scenario, staging: &Staging) -> Result<
             "dem",
             "surface height, without the relief",
             "m",
-            world.surface_m.values.clone(),
+            world.surface_m.values.iter().copied().collect(),
         ));
     }
     if scenario.basins.is_none() {

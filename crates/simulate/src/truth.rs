@@ -62,10 +62,9 @@ impl Truth {
         for (cell, basin) in
             world.basin.iter().enumerate().filter_map(|(cell, basin)| Some((cell, (*basin)?)))
         {
-            let area_m2 = cell_m
-                * cell_m
-                * ratios[cell / columns / BLOCK_CELLS * blocks.columns + cell % columns / BLOCK_CELLS];
-            let volume_m3_per_yr = area_m2 * world.rate_m_per_yr.values[cell];
+            let [row, column] = world.grid.row_and_column(cell);
+            let area_m2 = cell_m * cell_m * ratios[blocks.cell(row / BLOCK_CELLS, column / BLOCK_CELLS)];
+            let volume_m3_per_yr = area_m2 * world.rate_m_per_yr.of_cell(cell);
             let [air, gia, elastic] = world.massless_m_per_yr(cell).map(|rate| rate * area_m2 / M3_PER_KM3);
             let mass_kg_per_yr = area_m2 * world.dmdt_kg_m2_per_yr(cell);
             for amounts in [&mut total, &mut basins[basin]] {

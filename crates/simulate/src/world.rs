@@ -91,7 +91,7 @@ impl World {
             Some(source) => given(source, Quantity::HeightRate, scenario.min_rate_m_per_yr)?,
             None => Field::from_fn(grid, |cell| change.rate_m_per_yr(grid.centre_m(cell), inland_m[cell])),
         };
-        let loads = ice().map(|(cell, place_m)| (place_m, rate_m_per_yr.values[cell] - massless(place_m)));
+        let loads = ice().map(|(cell, place_m)| (place_m, rate_m_per_yr.of_cell(cell) - massless(place_m)));
         let elastic_m_per_yr = bedrock::elastic_m_per_yr(&crs, grid, loads)?;
         let relief_m = Waves::new(&mut random, 6, [1.5e3, 20e3], |length_m| RELIEF_SLOPE * length_m / TAU);
         let reference_s = midnight_s(2006, 1, 1).unwrap_or(0.0);
@@ -126,7 +126,7 @@ impl World {
 
     pub(crate) fn dmdt_kg_m2_per_yr(&self, cell: usize) -> f64 {
         ICE_DENSITY_KG_M3
-            * (self.rate_m_per_yr.values[cell] - self.massless_m_per_yr(cell).iter().sum::<f64>())
+            * (self.rate_m_per_yr.of_cell(cell) - self.massless_m_per_yr(cell).iter().sum::<f64>())
     }
 
     pub(crate) fn is_ice(&self, place_m: [f64; 2]) -> bool {
@@ -235,7 +235,7 @@ fn given_field(
         }));
     }
     values.iter_mut().filter(|value| **value < least).for_each(|value| *value = least);
-    let mut field = Field { grid, values };
+    let mut field = Field::new(grid, &values);
     field.fill_gaps();
     Ok(field)
 }

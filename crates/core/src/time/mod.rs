@@ -2,63 +2,14 @@
 
 mod calendar;
 mod date;
+mod instant;
 
 pub use calendar::Calendar;
 pub use date::{DayOrder, parse_date};
+pub use instant::{format_day, format_instant, midnight_s, now_s, year_of};
 
-use crate::units::{YEAR_S, duration_in_s};
-use jiff::SignedDuration;
-use jiff::civil::{Date, DateTime};
+use crate::units::duration_in_s;
 use std::sync::LazyLock;
-
-const EPOCH: DateTime = DateTime::constant(2000, 1, 1, 0, 0, 0, 0);
-
-/// The instant at which a day begins, if the calendar has that day.
-pub fn midnight_s(year: i16, month: i8, day: i8) -> Option<f64> {
-    let date = Date::new(year, month, day).ok()?;
-    Some(date.at(0, 0, 0, 0).duration_since(EPOCH).as_secs_f64())
-}
-
-/// An instant as a year and its fraction, to within a day and a half.
-pub fn year_of(time_s: f64) -> f64 {
-    2000.0 + time_s / YEAR_S
-}
-
-/// The instant of a count of TAI seconds since 2000-01-01 00:00 TAI.
-pub fn from_tai_s(tai_s: f64) -> f64 {
-    // The years and half years that began with a leap second, since TAI led UTC by 26 s in 1991 (IERS Bulletin C).
-    const LEAPS: [f64; 11] =
-        [1992.5, 1993.5, 1994.5, 1996.0, 1997.5, 1999.0, 2006.0, 2009.0, 2012.5, 2015.5, 2017.0];
-    static LEAPS_S: LazyLock<[f64; 11]> =
-        LazyLock::new(|| LEAPS.map(|year| Calendar::instant_s(12.0 * year)));
-    LEAPS_S
-        .iter()
-        .fold(tai_s - 26.0, |time_s, leap_s| if time_s >= leap_s + 1.0 { time_s - 1.0 } else { time_s })
-}
-
-/// The present instant.
-pub fn now_s() -> f64 {
-    jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).duration_since(EPOCH).as_secs_f64()
-}
-
-/// An instant in ISO 8601, to the millisecond.
-pub fn format_instant(time_s: f64) -> String {
-    calendar(time_s).map_or_else(|| beyond_calendar(time_s), |time| format!("{time:.3}"))
-}
-
-/// The day of an instant, as `2003-10-28`.
-pub fn format_day(time_s: f64) -> String {
-    calendar(time_s).map_or_else(|| beyond_calendar(time_s), |time| time.date().to_string())
-}
-
-fn calendar(time_s: f64) -> Option<DateTime> {
-    let millis = time_s.is_finite().then(|| (time_s * 1e3).round() as i64)?;
-    EPOCH.checked_add(SignedDuration::from_millis(millis)).ok()
-}
-
-fn beyond_calendar(time_s: f64) -> String {
-    format!("about the year {:.1e}", year_of(time_s))
-}
 
 /// What the numbers in a column of times mean.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -104,7 +55,7 @@ impl TimeUnits {
 }
 
 /// A span of time that includes its start and not its end. Either may be infinite.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Period {
     /// The first instant inside.
     pub start_s: f64,
@@ -120,6 +71,18 @@ impl Period {
     pub fn contains(&self, time_s: f64) -> bool {
         (self.start_s..self.end_s).contains(&time_s)
     }
+}
+
+/// The instant of a count of TAI seconds since 2000-01-01 00:00 TAI.
+pub fn from_tai_s(tai_s: f64) -> f64 {
+    // The years and half years that began with a leap second, since TAI led UTC by 26 s in 1991 (IERS Bulletin C).
+    const LEAPS: [f64; 11] =
+        [1992.5, 1993.5, 1994.5, 1996.0, 1997.5, 1999.0, 2006.0, 2009.0, 2012.5, 2015.5, 2017.0];
+    static LEAPS_S: LazyLock<[f64; 11]> =
+        LazyLock::new(|| LEAPS.map(|year| Calendar::instant_s(12.0 * year)));
+    LEAPS_S
+        .iter()
+        .fold(tai_s - 26.0, |time_s, leap_s| if time_s >= leap_s + 1.0 { time_s - 1.0 } else { time_s })
 }
 
 #[cfg(test)]

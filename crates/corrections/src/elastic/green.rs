@@ -4,7 +4,8 @@
 //!
 //! Distant loads are gathered in a tree, so that the work grows as n log n.
 
-use super::{EARTH_MASS_KG, EARTH_RADIUS_M, Love, Patch};
+use super::Love;
+use super::globe::{EARTH_MASS_KG, EARTH_RADIUS_M, Patch};
 use rayon::prelude::*;
 use std::f64::consts::{PI, SQRT_2};
 

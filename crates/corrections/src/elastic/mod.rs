@@ -1,21 +1,22 @@
 //! The bedrock's instant answer to today's change of mass (Sørensen et al. 2011, section 6.1).
 
+mod globe;
 mod green;
 mod harmonics;
 mod love;
 mod sea_level;
 
+pub use globe::Patch;
 pub use love::Love;
 pub use sea_level::{Ocean, SeaLevel};
 
+use globe::{EARTH_MASS_KG, EARTH_RADIUS_M};
 use green::Green;
 use harmonics::Harmonics;
 use icemass_core::Switch;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-const EARTH_RADIUS_M: f64 = 6_371_000.0;
-const EARTH_MASS_KG: f64 = 5.9722e24;
 /// The uplift has settled once a round changes it by less than this part of its peak.
 const SETTLED: f64 = 1e-3;
 /// Each round cuts the error about fiftyfold.
@@ -37,22 +38,6 @@ pub struct ElasticSettings {
 impl Default for ElasticSettings {
     fn default() -> Self {
         Self { max_degree: Switch::Off, sea_level_degree: 128 }
-    }
-}
-
-/// A roughly square piece of the Earth's surface.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Patch {
-    /// Its centre.
-    pub lon_lat_deg: [f64; 2],
-    /// Its area.
-    pub area_m2: f64,
-}
-
-impl Patch {
-    fn direction(&self) -> [f64; 3] {
-        let [(sin_lon, cos_lon), (sin_lat, cos_lat)] = self.lon_lat_deg.map(|deg| deg.to_radians().sin_cos());
-        [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
     }
 }
 

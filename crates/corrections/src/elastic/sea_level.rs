@@ -4,8 +4,9 @@
 //!
 //! with c such that the ocean gains what the ice loses. It is iterated as by Mitrovica and Peltier (1991).
 
+use super::Love;
+use super::globe::{EARTH_MASS_KG, EARTH_RADIUS_M, Patch};
 use super::harmonics::{Harmonics, Spectrum};
-use super::{EARTH_MASS_KG, EARTH_RADIUS_M, Love, Patch};
 use icemass_core::Grid;
 use icemass_core::units::WATER_DENSITY_KG_M3;
 

@@ -7,7 +7,7 @@
 use super::{Task, surface};
 use crate::blocks::part_of;
 use crate::reference_track::lines;
-use crate::tally::Refusal;
+use crate::refusal::Refusal;
 use crate::trend::{self, Observation, Row, Trend, time_terms};
 use crate::{DhdtSettings, Tally, segments};
 use icemass_core::units::M_PER_KM;

@@ -3,11 +3,14 @@
 //! `ΔH = B + α cos ωt + β sin ωt + (dH/dt) t`
 
 use super::Task;
-use crate::tally::Refusal;
+use crate::refusal::Refusal;
 use crate::trend::{self, Observation, Row, Trend, time_terms};
-use crate::{Dem, DhdtSettings, Tally, segments};
+use crate::{DhdtSettings, Tally, segments};
 use icemass_core::statistics::mean;
 use icemass_core::{Rate, Rates, Result, Shot, Track};
+
+/// The height of a DEM at some places; NaN where it has none.
+pub type Dem<'a> = &'a (dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync);
 
 pub(crate) fn rates(task: &Task<'_>, dem: Dem<'_>) -> Result<(Rates, Tally)> {
     task.by_track(|track, tally| {

@@ -5,7 +5,7 @@
 
 use super::Task;
 use super::m1::fit_pass_means;
-use crate::tally::Refusal;
+use crate::refusal::Refusal;
 use crate::trend::{Observation, Trend};
 use crate::{DhdtSettings, Tally, segments};
 use icemass_core::least_squares::Normal;

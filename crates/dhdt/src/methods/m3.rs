@@ -3,7 +3,7 @@
 //! `H = B + (∂H/∂x)(x − x₀) + (∂H/∂y)(y − y₀) + α cos ωt + β sin ωt + (dH/dt) t`
 
 use super::Task;
-use crate::tally::Refusal;
+use crate::refusal::Refusal;
 use crate::trend::{self, Observation, Row, Trend, time_terms};
 use crate::{DhdtSettings, Tally, segments};
 use icemass_core::{Rates, Result};

@@ -9,7 +9,7 @@ pub(crate) mod m4;
 pub(crate) mod repeat_track;
 pub(crate) mod surface;
 
-use crate::tally::Refusal;
+use crate::refusal::Refusal;
 use crate::trend::Trend;
 use crate::{DhdtSettings, Method, Tally};
 use icemass_core::{Block, Progress, Rate, Rates, Result, Shot, Shots, Track};

@@ -7,8 +7,8 @@
 
 use super::Task;
 use crate::reference_track::{Line, lines};
+use crate::refusal::Refusal;
 use crate::settings::Errors;
-use crate::tally::Refusal;
 use crate::trend::{self, Observation, Row, Trend};
 use crate::{DhdtSettings, Tally};
 use icemass_core::units::YEAR_S;

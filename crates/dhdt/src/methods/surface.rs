@@ -5,7 +5,7 @@
 //! with an offset for each further sensor, and for each radar a term in its direction and one in its backscatter.
 
 use super::Task;
-use crate::tally::Refusal;
+use crate::refusal::Refusal;
 use crate::trend::{self, Observation, Row, Trend, time_terms};
 use crate::{DhdtSettings, Tally};
 use icemass_core::statistics::mean;

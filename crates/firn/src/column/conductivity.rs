@@ -2,24 +2,8 @@
 
 use super::layers::Layers;
 use crate::math::{exp, exp_small, ln};
+use crate::settings::Conductivity;
 use icemass_core::units::ICE_DENSITY_KG_M3;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Conductivity {
-    /// Calonne et al. (2019), for snow, firn and ice.
-    Calonne2019,
-    /// Calonne et al. (2011), for snow.
-    Calonne2011,
-    /// Anderson (1976).
-    Anderson1976,
-    /// Yen (1981).
-    Yen1981,
-    /// Sturm et al. (1997), fitted below 600 kg/m³ and extended beyond.
-    Sturm1997,
-}
 
 #[inline(always)]
 fn calonne_2011(density_kg_m3: f64) -> f64 {

@@ -2,9 +2,9 @@
 //!
 //! A wet layer stays at melting while its heat loss freezes water, and cools only once it is dry.
 
-use super::conductivity::Conductivity;
 use super::layers::Layers;
 use super::water::LATENT_HEAT_J_KG;
+use crate::settings::Conductivity;
 use icemass_core::units::MELTING_K;
 
 /// So small that the layer behind it takes the surface's temperature, m² K W⁻¹.

@@ -10,9 +10,7 @@ mod profile;
 pub(crate) mod start;
 mod water;
 
-pub(crate) use conductivity::Conductivity;
 pub use profile::Profile;
-pub(crate) use water::Retention;
 
 use crate::laws::Site;
 use crate::{FirnSettings, Weather, math};

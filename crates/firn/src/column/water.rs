@@ -1,9 +1,8 @@
 //! Meltwater, by the bucket scheme: it sinks at once, freezing and wetting each layer, until it meets ice.
 
 use super::layers::{Layer, Layers};
+use crate::settings::Retention;
 use icemass_core::units::{ICE_DENSITY_KG_M3, MELTING_K, WATER_DENSITY_KG_M3};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 pub(super) const LATENT_HEAT_J_KG: f64 = 333_500.0;
 /// Of ice near melting, J kg⁻¹ K⁻¹.
@@ -12,16 +11,6 @@ pub(super) const HEAT_CAPACITY: f64 = 2097.0;
 pub(super) const CLOSED_DENSITY_KG_M3: f64 = 830.0;
 /// and this much closed firn stops water.
 const BARRIER_M: f64 = 0.1;
-
-/// How much water firn holds against gravity.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Retention {
-    /// More in light firn than in dense (Coléou and Lesaffre 1998).
-    Coleou1998,
-    /// 2% of the pore space.
-    TwoPercent,
-}
 
 impl Retention {
     fn capacity_kg_m2(self, layer: &Layer) -> f64 {

@@ -2,7 +2,7 @@
 //!
 //! `c = a M bᵅ g exp(−Ec / RT + 42400 / R Tm)`, with b in kg m⁻² a year and `M = m₀ − m₁ ln b`.
 
-use super::{GAS_CONSTANT, Rate, Site, by_stage};
+use super::rate::{GAS_CONSTANT, Rate, Site, by_stage};
 use crate::math::{at_least, exp, ln};
 
 const GRAVITY_M_S2: f64 = 9.8;

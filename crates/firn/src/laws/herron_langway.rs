@@ -2,7 +2,7 @@
 //!
 //! `c₀ = 11 exp(−10160 / RT) A` and `c₁ = 575 exp(−21400 / RT) √A`, with A in metres of water a year.
 
-use super::{CRITICAL_DENSITY_KG_M3, GAS_CONSTANT, Rate, Site, by_stage};
+use super::rate::{CRITICAL_DENSITY_KG_M3, GAS_CONSTANT, Rate, Site, by_stage};
 use crate::math::exp;
 use icemass_core::units::{ICE_DENSITY_KG_M3, WATER_DENSITY_KG_M3};
 

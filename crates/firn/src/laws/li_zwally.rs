@@ -3,7 +3,7 @@
 //!
 //! All were fitted to dry firn. Beyond it K and β are held by guards.
 
-use super::{Rate, Site, by_stage};
+use super::rate::{Rate, Site, by_stage};
 use crate::math::{at_least, exp, ln};
 use icemass_core::units::{MELTING_K, WATER_DENSITY_KG_M3};
 

@@ -123,7 +123,7 @@ impl Raster {
             let (to_own, mut sums) = (to_own()?, BTreeMap::<(usize, usize), Sum>::new());
             for &row in rows {
                 regions.for_each_piece(row, |column, region, piece| {
-                    let sum = sums.entry((row * grid.columns + column, region)).or_default();
+                    let sum = sums.entry((grid.cell(row, column), region)).or_default();
                     sum.area += (piece.max_m[0] - piece.min_m[0]) * (piece.max_m[1] - piece.min_m[1]);
                     match &edges {
                         Some(edges) => add_exactly(band, edges, piece, sum),

@@ -1,6 +1,6 @@
 //! Progress on standard error: bars on a terminal, and a line for each task in a log.
 
-use crate::Progress;
+use icemass_core::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
 
 pub(super) struct Bars(ProgressBar);
@@ -15,7 +15,7 @@ impl Bars {
     fn log_finished_task(&self) {
         let (task, seconds) = (self.0.message(), self.0.elapsed().as_secs_f64());
         if !task.is_empty() {
-            self.0.suspend(|| super::tell(&format!("{task:>12} {seconds:.3} s")));
+            self.0.suspend(|| super::console::tell(&format!("{task:>12} {seconds:.3} s")));
         }
     }
 }
@@ -33,7 +33,7 @@ impl Progress for Bars {
     }
 
     fn note(&self, line: &str) {
-        self.0.suspend(|| super::tell(line));
+        self.0.suspend(|| super::console::tell(line));
     }
 }
 

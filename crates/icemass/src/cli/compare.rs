@@ -1,12 +1,12 @@
 //! `icemass compare`.
 
-use crate::finished::Finished;
-use crate::products::report::{map_of, write_figure};
-use crate::products::{grids, layers, tables};
-use crate::{Error, Result, stages};
 use clap::Args;
+use icemass_core::{Error, Result};
 use icemass_geoio::write::{Layer, Staging};
+use icemass_products::report::{map_of, write_figure};
+use icemass_products::{grids, layers, tables};
 use icemass_report::figures::Map;
+use icemass_stages::Run;
 use std::path::PathBuf;
 
 /// Areas that differ by more than this part make a change of their own.
@@ -24,7 +24,7 @@ pub(super) struct Compare {
 }
 
 /// B less A on A's grid, with the sigmas in squares.
-fn differences([a, b]: &[Finished; 2]) -> Vec<Layer> {
+fn differences([a, b]: &[Run; 2]) -> Vec<Layer> {
     let [of_a, of_b] = [a, b].map(|run| layers::all(&run.findings).unwrap_or_default());
     let difference = |name: &str| {
         let [first, second] = [&of_a, &of_b].map(|layers| layers.iter().find(|layer| layer.name == name));
@@ -53,8 +53,8 @@ fn differences([a, b]: &[Finished; 2]) -> Vec<Layer> {
 }
 
 impl Compare {
-    fn open(&self) -> Result<[Finished; 2]> {
-        let [a, b] = [Finished::open(&self.run_a)?, Finished::open(&self.run_b)?];
+    fn open(&self) -> Result<[Run; 2]> {
+        let [a, b] = [Run::open(&self.run_a)?, Run::open(&self.run_b)?];
         let probe_m = [a.region.grid.centre_m(0)];
         let moved_m = a.region.crs.to(&b.region.crs)?.apply(&probe_m)[0];
         let is_same_map = (moved_m[0] - probe_m[0][0]).hypot(moved_m[1] - probe_m[0][1]) < 1.0
@@ -70,8 +70,8 @@ impl Compare {
     pub(super) fn execute(self) -> Result<String> {
         let runs = self.open()?;
         let [a, b] = [
-            stages::totals::of(runs[0].balance()?, None, &runs[0].region),
-            stages::totals::of(runs[1].balance()?, None, &runs[1].region),
+            icemass_stages::totals::of(runs[0].balance()?, None, &runs[0].region),
+            icemass_stages::totals::of(runs[1].balance()?, None, &runs[1].region),
         ];
         let [rows_a, rows_b] = [&a, &b].map(|totals| totals.rows(&totals.basins()));
         let unlike = rows_a
@@ -79,7 +79,7 @@ impl Compare {
             .zip(&rows_b)
             .filter(|(a, b)| (a.observed_area_km2 - b.observed_area_km2).abs() > SAME_AREA * a.area_km2);
         let unlike: Vec<&str> = unlike.map(|(row, _)| row.name.as_str()).collect();
-        super::warn(
+        super::console::warn(
             (!unlike.is_empty())
                 .then(|| {
                     format!(
@@ -90,7 +90,7 @@ impl Compare {
                 .as_slice(),
         );
 
-        let label = |letter: &str, run: &Finished| {
+        let label = |letter: &str, run: &Run| {
             run.findings.span_yr.map_or(letter.to_owned(), |[start_yr, end_yr]| {
                 format!("{letter}: {start_yr:.1} to {end_yr:.1}")
             })
@@ -105,6 +105,6 @@ impl Compare {
             write_figure(&map_of(&map, &region.grid, &layer).marked(caveat), &staging)?;
         }
         super::tables::publish(staging, &self.out, &[], "compare.csv")?;
-        Ok(super::below(caveat, table.narrowed(7).to_text()))
+        Ok(super::console::below(caveat, table.narrowed(7).to_text()))
     }
 }

@@ -1,11 +1,11 @@
 //! `icemass cores`.
 
-use super::krige::positive;
-use crate::{Error, Result};
+use super::numbers::positive;
 use clap::Args;
 use icemass_core::statistics::{area_sigma, mean, variance};
 use icemass_core::time::year_of;
 use icemass_core::units::{DAY_S, M_PER_KM, YEAR_S};
+use icemass_core::{Error, Result};
 use icemass_firn::{Core, Revisit};
 use icemass_geoio::text::Table;
 use icemass_report::Cell;
@@ -50,7 +50,7 @@ struct Visit {
 impl Cores {
     fn read(&self) -> Result<BTreeMap<String, Vec<Visit>>> {
         let table = Table::read(&self.profiles, &NAMES, COLUMNS)?;
-        super::warn(&table.warnings());
+        super::console::warn(&table.warnings());
         let [site, date, depth, density, accumulation] = NAMES.map(|names| table.require(names, COLUMNS));
         let (site, depth, density) = (site?, depth?, density?);
         let (times_s, depths_m, densities) =
@@ -84,7 +84,7 @@ impl Cores {
                 }
             }
         }
-        super::warn(
+        super::console::warn(
             (skipped > 0)
                 .then(|| format!("{skipped} rows without a site, date, depth or density are left out"))
                 .as_slice(),
@@ -177,7 +177,7 @@ impl Cores {
                 rows.push(row(&site, &figures.concat()));
             }
             match visits.len() {
-                1 => super::warn(&[format!("site `{site}` has one profile, and is left out")]),
+                1 => super::console::warn(&[format!("site `{site}` has one profile, and is left out")]),
                 _ => rates.push((visits[0].place_m, sums_m.map(|m| m / span_yr))),
             }
         }

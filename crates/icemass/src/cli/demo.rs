@@ -1,8 +1,10 @@
 //! `icemass demo`.
 
 use super::bars::Bars;
-use crate::{Config, Result, Total};
+use crate::config::Config;
 use clap::Args;
+use icemass_core::Result;
+use icemass_mass::Total;
 use icemass_report::{Cell, Table};
 use icemass_simulate::Scenario;
 use std::path::PathBuf;
@@ -19,8 +21,8 @@ impl Demo {
         let truth = icemass_simulate::simulate(&Scenario::default(), &self.out, &Bars::new())?;
         let summary = super::run::with_progress(
             &Config::load(self.out.join("config.yaml"), &[])?,
-            crate::Options::default(),
-            crate::run,
+            crate::runner::Options::default(),
+            crate::runner::run,
         )?;
         let row = |found: &Total| {
             let truth = truth.basins.get(&found.name).unwrap_or(&truth.total);

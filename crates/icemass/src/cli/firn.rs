@@ -1,13 +1,13 @@
 //! `icemass firn`.
 
 use super::bars::Bars;
-use crate::products::firn::{Kept, write_grid, write_site};
-use crate::{Error, Progress, Result, config, stages};
 use clap::Args;
 use icemass_climate::ClimateSource;
 use icemass_core::statistics::mean;
+use icemass_core::{Error, Progress, Result};
 use icemass_firn::{FirnSettings, Model, Transient};
 use icemass_geoio::write::Staging;
+use icemass_products::firn::{Column, write_grid, write_site};
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -56,8 +56,8 @@ impl Firn {
             .iter()
             .map(|key| key.trim_start_matches("inputs.").trim_start_matches("stages."))
             .collect();
-        let mut settings: Settings = config::from_overrides(document, &overrides)?;
-        settings.climate.path = config::expand_all(Path::new(""), &settings.climate.path, "climate")?;
+        let mut settings: Settings = icemass_config::from_overrides(document, &overrides)?;
+        settings.climate.path = icemass_config::expand_all(Path::new(""), &settings.climate.path, "climate")?;
         match settings.firn.model {
             Model::Transient => Ok(settings),
             _ => Err(Error::input(
@@ -69,7 +69,7 @@ impl Firn {
 
     pub(super) fn execute(self) -> Result<String> {
         let (Settings { climate: source, firn: settings }, mut warnings) = (self.settings()?, Vec::new());
-        let climate = stages::firn::climate(&source, &settings, None, &mut warnings)?;
+        let climate = icemass_stages::read_climate(&source, &settings, None, &mut warnings)?;
         let model =
             Transient::new(&settings, climate.timeline).map_err(|error| error.in_file(&source.path[0]))?;
         let (staging, bars) = (Staging::new(&self.out, "firn")?, Bars::new());
@@ -78,21 +78,23 @@ impl Firn {
         let run = |column: usize| {
             let history = model.run(&climate.weather(column));
             bars.advance(1);
-            Kept::of(history, is_site)
+            Column::of(history, is_site)
         };
-        let columns: Vec<Kept> =
+        let columns: Vec<Column> =
             (0..climate.columns().len()).into_par_iter().with_max_len(4).map(run).collect();
 
         bars.start("write", 1);
-        stages::firn::warn_of_columns(
+        icemass_stages::warn_of_columns(
             columns.iter().map(|kept| (kept.history.is_guarded, kept.history.is_settled())),
             &mut warnings,
         );
-        match is_site {
-            true => write_site(&columns[0].history, model.record(), &staging)?,
-            false => write_grid(&columns, &climate, model.record(), &staging)?,
+        if is_site {
+            write_site(&columns[0].history, model.record(), &staging)?;
+        } else {
+            write_grid(&columns, &climate, model.record(), &staging)?;
         }
-        let means = |value: fn(&Kept) -> f64| mean(columns.iter().map(value).filter(|value| !value.is_nan()));
+        let means =
+            |value: fn(&Column) -> f64| mean(columns.iter().map(value).filter(|value| !value.is_nan()));
         let summary = serde_json::json!({
             "columns": columns.len(),
             "constructed_climate": climate.is_constructed,
@@ -107,10 +109,10 @@ impl Firn {
             "warnings": warnings,
         });
         staging.json("summary.json", &summary)?;
-        crate::products::protect(&source.path, &staging)?;
+        icemass_products::protect(&source.path, &staging)?;
         staging.publish("summary.json")?;
         drop(bars);
-        super::warn(&warnings);
+        super::console::warn(&warnings);
         let line = |key: &str| format!("{key:<8} {:.3}\n", summary[key].as_f64().unwrap_or(f64::NAN));
         let what =
             if is_site { "The column".to_owned() } else { format!("The mean of {} columns", columns.len()) };

@@ -1,7 +1,7 @@
 //! `icemass init`.
 
-use crate::{Error, Result};
 use clap::Args;
+use icemass_core::{Error, Result};
 use std::path::PathBuf;
 
 const TEMPLATE: &str = include_str!("../../../../configs/template.yaml");
@@ -25,7 +25,7 @@ impl Init {
             return Err(Error::input("exists already", "Name another file, as in `icemass init other.yaml`")
                 .in_file(&self.file));
         }
-        icemass_geoio::write::whole_text(&self.file.with_file_name(SCHEMA), &crate::config::for_editors())?;
+        icemass_geoio::write::whole_text(&self.file.with_file_name(SCHEMA), &icemass_config::for_editors())?;
         icemass_geoio::write::whole_text(
             &self.file,
             &format!("# yaml-language-server: $schema={SCHEMA}\n{TEMPLATE}"),

@@ -1,7 +1,7 @@
 //! `icemass inspect`.
 
-use crate::{Error, Result};
 use clap::Args;
+use icemass_core::{Error, Result};
 use icemass_ingest::{AltimetrySource, Inspection};
 use std::path::PathBuf;
 
@@ -31,7 +31,7 @@ impl Inspect {
         let mut source = AltimetrySource::at(self.file);
         (source.time_units, source.variables) = (self.time_units, self.variable.into_iter().collect());
         let found = icemass_ingest::inspect(&source)?;
-        super::warn(&found.notes);
+        super::console::warn(&found.notes);
         if !self.json {
             return Ok(describe(&found));
         }

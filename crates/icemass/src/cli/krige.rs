@@ -1,10 +1,11 @@
 //! `icemass krige`.
 
 use super::bars::Bars;
-use super::not_negative;
-use crate::{Error, Progress, Result};
+use super::numbers::{not_negative, positive};
 use clap::Args;
+use icemass_core::arrays::from_rows;
 use icemass_core::units::{M_PER_KM, speed_in_m_per_yr};
+use icemass_core::{Error, Progress, Result};
 use icemass_geoio::text::Table;
 use icemass_krige::{Datum, Kriging, MAX_DRIFTS, Model, Site, Variogram};
 use icemass_report::Cell;
@@ -52,10 +53,6 @@ fn model(text: &str) -> std::result::Result<Model, String> {
     serde_json::from_value(text.to_lowercase().replace('é', "e").into()).map_err(|cause| cause.to_string())
 }
 
-pub(super) fn positive(text: &str) -> std::result::Result<f64, &'static str> {
-    not_negative(text).ok().filter(|&number| number > 1e-100).ok_or("write a number above zero")
-}
-
 fn neighbours(text: &str) -> std::result::Result<usize, &'static str> {
     let count = if text.eq_ignore_ascii_case("all") { Some(usize::MAX) } else { text.parse().ok() };
     count.filter(|&count| count > 0).ok_or("write a whole number above zero, or `all`")
@@ -85,7 +82,7 @@ impl Krige {
             )
         };
         let lost = predictions.iter().filter(|found| found.lost_drift).count();
-        super::warn(
+        super::console::warn(
             (lost > 0)
                 .then(|| {
                     format!(
@@ -152,7 +149,9 @@ impl Krige {
             (table.rows() - data.len(), "rows without a place, a rate or a drift are left out"),
             (exact, "rates have no dhdt_sigma, and get no variance of their own"),
         ] {
-            super::warn((count > 0).then(|| format!("{}: {count} {what}", self.points.display())).as_slice());
+            super::console::warn(
+                (count > 0).then(|| format!("{}: {count} {what}", self.points.display())).as_slice(),
+            );
         }
         Ok(data)
     }
@@ -167,13 +166,13 @@ impl Krige {
 
     fn read_sites(&self, path: &Path, also: &[&[&str]]) -> Result<(Table, Vec<Site>)> {
         let table = Table::read(path, &[&[&["x"][..], &["y"]], also].concat(), COLUMNS)?;
-        super::warn(&table.warnings());
+        super::console::warn(&table.warnings());
         let places = ["x", "y"].map(|name| table.lengths_m(table.require(&[name], COLUMNS)?));
         let drifts = self.drift.iter().map(|name| table.numbers(table.require(&[name], COLUMNS)?));
-        let columns: Vec<Vec<f64>> = places.into_iter().chain(drifts).collect::<Result<_>>()?;
+        let columns = from_rows(places.into_iter().chain(drifts).collect::<Result<Vec<_>>>()?);
         let site = |row: usize| {
-            Site::at([columns[0][row], columns[1][row]])
-                .with_drift(columns[2..].iter().map(|drift| drift[row]))
+            Site::at([columns[[0, row]], columns[[1, row]]])
+                .with_drift(columns.column(row).iter().skip(2).copied())
         };
         let sites = (0..table.rows()).map(site).collect();
         Ok((table, sites))

@@ -2,20 +2,24 @@
 
 mod bars;
 mod compare;
+mod console;
 mod cores;
 mod demo;
+mod fetch;
 mod firn;
 mod init;
 mod inspect;
 mod krige;
+mod numbers;
 mod profile;
 mod run;
 mod simulate;
 mod tables;
 mod variability;
 
-use crate::{Error, Result};
 use clap::{Parser, Subcommand};
+use console::tell;
+use icemass_core::{Error, Result};
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -48,7 +52,7 @@ enum Command {
     /// Tell the format, span and extent of an altimetry file
     Inspect(inspect::Inspect),
     /// Download the granules that a config needs, from NASA
-    Fetch(run::Fetch),
+    Fetch(fetch::Fetch),
     /// Make a finished run's tables again, for any basins, as CSV, Markdown and LaTeX
     Tables(tables::Tables),
     /// Set two runs side by side, with their difference
@@ -133,7 +137,7 @@ impl Cli {
             Command::Tables(command) => command.execute(),
             Command::Compare(command) => command.execute(),
             Command::Profile(command) => command.execute(),
-            Command::Schema => Ok(crate::config::for_editors()),
+            Command::Schema => Ok(icemass_config::for_editors()),
             Command::Completions { shell } => Ok(completions(shell)),
             Command::Variability(command) => command.execute(),
         });
@@ -148,23 +152,4 @@ fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut <Cli as clap::CommandFactory>::command(), "icemass", &mut script);
     String::from_utf8_lossy(&script).into_owned()
-}
-
-/// A command's result, below the run's caveat if it has one.
-fn below(caveat: Option<&str>, result: String) -> String {
-    caveat.map_or(String::new(), |caveat| format!("{caveat}\n")) + &result
-}
-
-/// Writes a line to standard error, without the control codes that a user's text might hold.
-pub(crate) fn tell(line: &str) {
-    // With standard error closed there is no one left to tell.
-    let _ = writeln!(std::io::stderr(), "{}", line.replace(char::is_control, " "));
-}
-
-fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
-}
-
-fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse().ok().filter(|number| (0.0..1e100).contains(number)).ok_or("write a number, zero or more")
 }

@@ -1,14 +1,14 @@
 //! `icemass profile`.
 
-use crate::finished::Finished;
-use crate::{Error, Result};
 use clap::Args;
 use icemass_core::Rates;
 use icemass_core::units::M_PER_KM;
+use icemass_core::{Error, Result};
 use icemass_geoio::write::Staging;
 use icemass_mass::Balance;
 use icemass_report::figures::{self, Crossing};
 use icemass_report::{Cell, Table};
+use icemass_stages::Run;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 use std::path::PathBuf;
@@ -27,7 +27,7 @@ pub(super) struct Profile {
     #[arg(long)]
     crs: Option<String>,
     /// A track crosses the line where one of its rates is this near, km
-    #[arg(long, default_value_t = 1.0, value_parser = super::krige::positive)]
+    #[arg(long, default_value_t = 1.0, value_parser = super::numbers::positive)]
     within_km: f64,
     /// The folder for the tables and the figure
     #[arg(long, value_name = "DIR", default_value = "profile")]
@@ -86,7 +86,7 @@ fn crossings(rates: &Rates, legs: &[GeomWithData<Line<[f64; 2]>, f64>], reach_m:
 
 impl Profile {
     pub(super) fn execute(self) -> Result<String> {
-        let run = Finished::open(&self.run)?;
+        let run = Run::open(&self.run)?;
         let (balance, mut corners_m) =
             (run.balance()?, icemass_geoio::read_line(&self.line, self.crs.as_deref(), &run.region.crs)?);
         corners_m.dedup();
@@ -124,7 +124,7 @@ impl Profile {
                 )
                 .in_file(&self.line));
             }
-            off => super::warn(&[format!(
+            off => super::console::warn(&[format!(
                 "{off} of the line's {} points are where the run has no rate",
                 samples.len()
             )]),
@@ -158,6 +158,6 @@ impl Profile {
         staging.text("profile.csv", &along.to_csv())?;
         super::tables::publish(staging, &self.out, &[self.line], "profile.csv")?;
         let result = format!("{} tracks cross the line's {:.1} km\n", tracks.len(), length_m / M_PER_KM);
-        Ok(super::below(run.findings.caveat(), result))
+        Ok(super::console::below(run.findings.caveat(), result))
     }
 }

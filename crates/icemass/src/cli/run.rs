@@ -1,16 +1,20 @@
-//! `icemass run`, `check` and `fetch`.
+//! `icemass run` and `check`.
 
 use super::bars::Bars;
-use super::{tell, warn};
-use crate::execution::slurm;
-use crate::{Config, Error, Options, Result, Stage, Summary};
+use super::console::{tell, warn};
+use crate::config::Config;
+use crate::runner::{self, Options};
+use crate::slurm;
 use clap::Args;
+use icemass_config::Stage;
+use icemass_core::{Error, Result};
+use icemass_products::Summary;
 use std::path::PathBuf;
 
 #[derive(Args)]
 pub(super) struct Check {
     /// The YAML file that describes the product
-    config: PathBuf,
+    pub(super) config: PathBuf,
     /// Override one key, as in stages.dhdt.method=m3; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -19,7 +23,7 @@ pub(super) struct Check {
 #[derive(Args)]
 pub(super) struct Run {
     #[command(flatten)]
-    product: Check,
+    source: Check,
     /// Write the results here, in place of the config's `output`
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -42,38 +46,20 @@ pub(super) struct Task {
     config: PathBuf,
     #[arg(long)]
     until: Stage,
-    array: slurm::Array,
+    array: icemass_stages::Array,
     number: usize,
 }
 
 impl Task {
     pub(super) fn execute(self) -> Result<String> {
-        slurm::run_task(&Config::load(&self.config, &[])?, self.until, self.array, self.number, &Bars::new())
-            .map(|()| String::new())
-    }
-}
-
-#[derive(Args)]
-pub(super) struct Fetch {
-    #[command(flatten)]
-    product: Check,
-    /// Only list what would be downloaded, and its size
-    #[arg(long)]
-    dry_run: bool,
-}
-
-impl Fetch {
-    pub(super) fn execute(self) -> Result<String> {
-        let config = Config::unresolved(&self.product.config, &self.product.overrides())?;
-        let mut warnings = Vec::new();
-        let outcome = crate::fetch::fetch(&config, self.dry_run, &Bars::new(), &mut warnings);
-        warn(&warnings);
-        outcome
+        let options = Options { until: Some(self.until), force: false, progress: &Bars::new() };
+        slurm::run_task(&Config::load(&self.config, &[])?, &options, self.array, self.number)?;
+        Ok(String::new())
     }
 }
 
 impl Check {
-    fn overrides(&self) -> Vec<&str> {
+    pub(super) fn overrides(&self) -> Vec<&str> {
         self.set.iter().map(String::as_str).collect()
     }
 
@@ -82,14 +68,14 @@ impl Check {
     }
 
     pub(super) fn execute(self) -> Result<String> {
-        warn(&crate::check(&self.load()?)?);
+        warn(&runner::check(&self.load()?)?);
         Ok(format!("{}: the settings are valid and every input opens\n", self.config.display()))
     }
 }
 
 impl Run {
     pub(super) fn execute(self) -> Result<String> {
-        let mut config = self.product.load()?;
+        let mut config = self.source.load()?;
         if let Some(folder) = self.out {
             config.set_output(folder);
         }
@@ -98,7 +84,7 @@ impl Run {
             ("slurm", true) => {
                 return slurm::Jobs::new(&config, &options)
                     .and_then(|jobs| jobs.dry_run())
-                    .map_err(|error| error.in_file(&config.path));
+                    .map_err(|error| error.in_file(&config.0.path));
             }
             ("slurm", false) => {
                 with_progress(&config, options, |config, options| slurm::Jobs::new(config, options)?.run())
@@ -107,9 +93,9 @@ impl Run {
                 "`--dry-run` shows the scripts for Slurm",
                 "Add `--executor slurm`, or use `icemass check`",
             )),
-            (_, false) => with_progress(&config, options, crate::run),
+            (_, false) => with_progress(&config, options, runner::run),
         };
-        summary.map(|summary| summary.to_string()).map_err(|error| error.in_file(&config.path))
+        summary.map(|summary| summary.to_string()).map_err(|error| error.in_file(&config.0.path))
     }
 }
 

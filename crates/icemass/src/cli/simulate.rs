@@ -1,9 +1,9 @@
 //! `icemass simulate`.
 
 use super::bars::Bars;
-use super::warn;
-use crate::{Result, config};
+use super::console::warn;
 use clap::Args;
+use icemass_core::Result;
 use icemass_geoio::{FieldSource, RegionSource};
 use icemass_simulate::{Mission, Only, Scenario};
 use serde_json::json;
@@ -60,7 +60,7 @@ pub(super) struct Simulate {
     #[arg(long, value_parser = ["compaction", "bedrock"], conflicts_with = "rate")]
     only: Option<String>,
     /// A factor on the random errors of the heights
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::not_negative)]
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::numbers::not_negative)]
     noise: f64,
     /// Add errors that no run can see: campaign biases, a wrong GIA model, and firn spun up on earlier years
     #[arg(long)]
@@ -100,8 +100,8 @@ impl Simulate {
             self.only.map(|cause| if cause == "bedrock" { Only::Bedrock } else { Only::Compaction });
         scenario.firn = match self.firn.as_deref() {
             Some("off") => None,
-            Some("annual") => Some(config::from_overrides(json!({"model": "annual"}), &[])?),
-            law => Some(config::from_overrides(json!({ "law": law }), &[])?),
+            Some("annual") => Some(icemass_config::from_overrides(json!({"model": "annual"}), &[])?),
+            law => Some(icemass_config::from_overrides(json!({ "law": law }), &[])?),
         };
         let truth = icemass_simulate::simulate(&scenario, &self.out, &Bars::new())?;
         warn(&truth.notes);

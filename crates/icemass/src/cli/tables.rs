@@ -1,11 +1,11 @@
 //! `icemass tables`.
 
-use crate::finished::Finished;
-use crate::products::{self, series, tables};
-use crate::{Error, Result, stages};
 use clap::Args;
+use icemass_core::{Error, Result};
 use icemass_geoio::RegionSource;
 use icemass_geoio::write::Staging;
+use icemass_products::{series, tables};
+use icemass_stages::Run;
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -41,15 +41,15 @@ pub(super) fn publish(staging: Staging, folder: &Path, inputs: &[PathBuf], last:
         )
         .in_file(folder));
     }
-    products::protect(inputs, &staging)?;
+    icemass_products::protect(inputs, &staging)?;
     staging.publish(last)?;
-    super::tell(&format!("results are in {}", folder.display()));
+    super::console::tell(&format!("results are in {}", folder.display()));
     Ok(())
 }
 
 impl Tables {
     pub(super) fn execute(self) -> Result<String> {
-        let (mut run, mut warnings, own) = (Finished::open(&self.run)?, Vec::new(), self.run.join("tables"));
+        let (mut run, mut warnings, own) = (Run::open(&self.run)?, Vec::new(), self.run.join("tables"));
         if let Some(path) = &self.basins {
             let mut source = RegionSource::at(path);
             (source.field, source.variable, source.crs) = (self.field, self.variable, self.crs);
@@ -60,25 +60,28 @@ impl Tables {
         let folder = self.out.or(self.basins.as_ref().map(beside)).unwrap_or(own.clone());
         let (findings, totals) = (&run.findings, run.totals());
         let main = totals.first().and_then(Option::as_ref);
-        stages::totals::warn(&main.map_or(Vec::new(), |main| main.rows(&main.basins())), &mut warnings);
-        let mut all = tables::all(findings, &totals);
-        all.extend(
-            Some(series::of(findings, main))
-                .filter(|all| !all.is_empty())
-                .map(|all| ("series", icemass_report::series_table(&all))),
+        icemass_stages::totals::warn(
+            &main.map_or(Vec::new(), |main| main.rows(&main.basins())),
+            &mut warnings,
         );
+        let mut all = tables::all(findings, &totals);
+        let series = series::of(findings, main);
+        if !series.is_empty() {
+            all.push(("series", icemass_report::series_table(&series)));
+        }
 
         let staging = Staging::new(&folder, "tables")?;
-        all.iter().try_for_each(|(name, table)| {
-            tables::write_each_form(name, table, findings.caveat(), &staging)
-        })?;
-        super::warn(&warnings);
-        match self.basins.is_none() && folder.canonicalize().ok() == own.canonicalize().ok() {
-            true => staging.publish("basins.csv")?,
-            false => publish(staging, &folder, self.basins.as_slice(), "basins.csv")?,
+        for (name, table) in &all {
+            tables::write_each_form(name, table, findings.caveat(), &staging)?;
+        }
+        super::console::warn(&warnings);
+        if self.basins.is_none() && folder.canonicalize().ok() == own.canonicalize().ok() {
+            staging.publish("basins.csv")?;
+        } else {
+            publish(staging, &folder, self.basins.as_slice(), "basins.csv")?;
         }
         let basins =
             all.into_iter().find(|(name, _)| *name == "basins").map(|(_, table)| table.narrowed(9).to_text());
-        Ok(super::below(findings.caveat(), basins.unwrap_or_default()))
+        Ok(super::console::below(findings.caveat(), basins.unwrap_or_default()))
     }
 }

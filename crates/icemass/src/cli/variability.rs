@@ -1,8 +1,8 @@
 //! `icemass variability`.
 
-use super::krige::positive;
-use crate::{Error, Result};
+use super::numbers::positive;
 use clap::Args;
+use icemass_core::{Error, Result};
 use icemass_firn::variability::{Snow, false_trend, years_to_detect};
 use icemass_report::{Cell, Table};
 

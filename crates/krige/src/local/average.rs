@@ -15,7 +15,7 @@ const LEAST_JURY: usize = 4;
 const BLUNDER_SIGMAS: f64 = 5.0;
 
 /// The mean of one track's rates in one square.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(super) struct Mean {
     pub(super) site: Site,
     pub(super) value: f64,

@@ -1,5 +1,11 @@
 //! Small symmetric matrices, for the systems whose weights are wanted and not only their result.
 
+use icemass_core::arrays::from_rows;
+use ndarray::Array2;
+
+/// Keeps a smooth field's points apart when they coincide.
+pub(super) const JITTER: f64 = 1e-8;
+
 /// The lower triangle, row by row.
 #[derive(Debug, Clone)]
 pub(super) struct Triangle {
@@ -61,6 +67,11 @@ impl Cholesky {
             values[i] = (values[i] - dot(&values[..i], self.0.row(i))) * self.0.row(i)[i];
         }
         values
+    }
+
+    /// The same for each row.
+    pub(super) fn whiten_rows(&self, rows: &Array2<f64>) -> Array2<f64> {
+        from_rows(rows.rows().into_iter().map(|row| self.whiten(row.to_vec())))
     }
 
     /// L⁻ᵀv, which after [`Self::whiten`] completes A⁻¹v.

@@ -2,7 +2,7 @@
 //!
 //! What the kriging gets wrong of them has the true errors' correlation between cells, which totals need.
 
-use super::dense::Triangle;
+use super::dense::{JITTER, Triangle};
 use super::model::{distance_m, track_correlation};
 use super::{Local, Solved};
 use crate::tree::Tree;
@@ -14,8 +14,6 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-/// Keeps a smooth field's points apart when they coincide.
-pub(super) const JITTER: f64 = 1e-8;
 /// Draws are made side by side, for the processor's vectors.
 const LANES: usize = 32;
 /// Further than any track is long.

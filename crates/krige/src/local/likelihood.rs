@@ -2,8 +2,10 @@
 //! under the restricted likelihood and a prior that is flat over a lattice of candidates.
 
 use super::average::Mean;
-use super::model::{Parts, Scales, trend_columns, trend_precision};
+use super::model::{Parts, Scales, trend_precision, trend_terms};
+use icemass_core::arrays::{from_rows, row};
 use icemass_core::least_squares::dot;
+use ndarray::Array2;
 
 /// The smooth field's sill runs from a still interior to a draining lake, in powers of ten.
 const SILL_DECADES: [f64; 13] = [-4.0, -3.2, -2.4, -1.6, -0.8, 0.0, 0.8, 1.6, 2.4, 3.2, 4.0, 4.8, 5.6];
@@ -16,8 +18,9 @@ const HOPELESS: f64 = 8.0;
 
 pub(super) fn scales(means: &[&Mean], range_m: f64, drifts: usize) -> Scales {
     let parts = Parts::of(means, range_m);
-    let mut columns = trend_columns(means, means[0].site.drift, drifts);
-    columns.push(means.iter().map(|mean| mean.value - means[0].value).collect());
+    let terms = trend_terms(means, means[0].site.drift, drifts);
+    let values: Vec<f64> = means.iter().map(|mean| mean.value - means[0].value).collect();
+    let columns = from_rows((0..=drifts).map(|term| row(&terms, term)).chain([&values[..]]));
     let mut candidates: Vec<(f64, Scales)> = Vec::new();
     for rough in ROUGH_DECADES {
         let mut best = f64::MIN;
@@ -41,18 +44,19 @@ pub(super) fn scales(means: &[&Mean], range_m: f64, drifts: usize) -> Scales {
 
 /// `−2 ln L = ln|C| + ln|G| + Σ ln τ² + zᵀC⁻¹z − bᵀG⁻¹b`, with `G = FᵀC⁻¹F + diag(0, 1/τ²)` and `b = FᵀC⁻¹z`
 /// (Rasmussen and Williams 2006, eqs 2.44 and 2.45). The last of the `columns` is z.
-fn with_each_drift(parts: &Parts, columns: &[Vec<f64>], mut scales: Scales) -> Vec<(f64, Scales)> {
-    let (factor, drifts) = (parts.covariance(&scales).factor(), columns.len() - 2);
-    let white: Vec<Vec<f64>> = columns.iter().map(|column| factor.whiten(column.clone())).collect();
-    let products: Vec<Vec<f64>> = white.iter().map(|a| white.iter().map(|b| dot(a, b)).collect()).collect();
-    let (moments, fixed) = (&products[1 + drifts], factor.log_determinant());
+fn with_each_drift(parts: &Parts, columns: &Array2<f64>, mut scales: Scales) -> Vec<(f64, Scales)> {
+    let (factor, drifts) = (parts.covariance(&scales).factor(), columns.nrows() - 2);
+    let white = factor.whiten_rows(columns);
+    let products =
+        Array2::from_shape_fn((2 + drifts, 2 + drifts), |(i, j)| dot(row(&white, i), row(&white, j)));
+    let (moments, fixed) = (row(&products, 1 + drifts), factor.log_determinant());
     let candidate = |choice: usize| {
         for term in 0..drifts {
             scales.0[2 + term] = DRIFT_DECADES
                 [choice / DRIFT_DECADES.len().pow(term as u32) % DRIFT_DECADES.len()]
                 * std::f64::consts::LN_10;
         }
-        let trend = trend_precision(|i, j| products[i][j], drifts, &scales).factor();
+        let trend = trend_precision(|i, j| products[[i, j]], drifts, &scales).factor();
         let explained = trend.whiten(moments[..=drifts].to_vec());
         let misfit = moments[1 + drifts] - dot(&explained, &explained);
         (-0.5 * (fixed + trend.log_determinant() + scales.0[2..].iter().sum::<f64>() + misfit), scales)

@@ -15,8 +15,9 @@ use crate::tree::{Neighbour, Tree};
 use crate::{Datum, Model, Prediction, Site};
 use average::Mean;
 use icemass_core::Tick;
+use icemass_core::arrays::row;
 use icemass_core::least_squares::dot;
-use model::{Parts, Scales, distance_m, trend_columns, trend_precision};
+use model::{Parts, Scales, distance_m, trend_precision, trend_terms};
 use rayon::prelude::*;
 
 /// The variances are fitted at nodes this many averaging lengths apart,
@@ -27,6 +28,7 @@ const NODE_MEANS: usize = 80;
 const MIN_TRACKS: usize = 4;
 
 /// Means along tracks, ready to be kriged from.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct Local {
     means: Vec<Mean>,
     tree: Tree,
@@ -39,6 +41,7 @@ pub(crate) struct Local {
 }
 
 /// How a target follows from the means.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct Solved {
     pub(crate) prediction: Prediction,
     weights: Vec<(u32, f32)>,
@@ -72,11 +75,11 @@ impl Local {
             self.tree.nearest(place_m, count - chosen.len(), f64::INFINITY, is_open, &mut found);
             found.sort_unstable();
             for index in found.iter().map(|near| near.index) {
-                match chosen.iter().filter(|&&other| track(other) == track(index)).count()
-                    < count.div_ceil(MIN_TRACKS)
-                {
-                    true => chosen.push(index),
-                    false => full.push(track(index)),
+                let of_track = chosen.iter().filter(|&&other| track(other) == track(index)).count();
+                if of_track < count.div_ceil(MIN_TRACKS) {
+                    chosen.push(index);
+                } else {
+                    full.push(track(index));
                 }
             }
             full.dedup();
@@ -133,16 +136,13 @@ impl Local {
         let sills = scales.sills();
         let mut white =
             factor.whiten(smooth.iter().zip(rough).map(|(a, b)| sills[0] * a + sills[1] * b).collect());
-        let columns: Vec<Vec<f64>> = trend_columns(&means, target.drift, self.drifts)
-            .into_iter()
-            .map(|column| factor.whiten(column))
-            .collect();
-        let trend = trend_precision(|i, j| dot(&columns[i], &columns[j]), self.drifts, scales).factor();
+        let terms = factor.whiten_rows(&trend_terms(&means, target.drift, self.drifts));
+        let trend = trend_precision(|i, j| dot(row(&terms, i), row(&terms, j)), self.drifts, scales).factor();
         let missed = trend.whiten(
-            (0..columns.len()).map(|term| f64::from(term == 0) - dot(&columns[term], &white)).collect(),
+            (0..terms.nrows()).map(|term| f64::from(term == 0) - dot(row(&terms, term), &white)).collect(),
         );
         let variance = sills[0] + sills[1] - dot(&white, &white) + dot(&missed, &missed);
-        for (column, coefficient) in columns.iter().zip(trend.finish(missed)) {
+        for (column, coefficient) in terms.rows().into_iter().zip(trend.finish(missed)) {
             white.iter_mut().zip(column).for_each(|(value, term)| *value += coefficient * term);
         }
         let weights = factor.finish(white);
@@ -154,8 +154,7 @@ impl Local {
                 variance: variance.max(measured).max(f64::MIN_POSITIVE),
                 lost_drift: false,
             },
-            interpolation_scale: ((variance - measured).max(0.0) / of_unit_field.max(ensemble::JITTER))
-                .sqrt(),
+            interpolation_scale: ((variance - measured).max(0.0) / of_unit_field.max(dense::JITTER)).sqrt(),
             weights: indices.into_iter().zip(weights).map(|(index, weight)| (index, weight as f32)).collect(),
         }
     }

@@ -4,6 +4,7 @@ use super::average::Mean;
 use super::dense::Triangle;
 use crate::Model;
 use crate::data::MAX_DRIFTS;
+use ndarray::Array2;
 
 /// The error that passes share fades over this distance, as clouds and the air do,
 const TRACK_ERROR_M: f64 = 50e3;
@@ -75,10 +76,12 @@ impl Parts {
     }
 }
 
-/// The columns of the trend: ones, then each drift less its value at `origin`.
-pub(super) fn trend_columns(means: &[&Mean], origin: [f64; MAX_DRIFTS], drifts: usize) -> Vec<Vec<f64>> {
-    let drift = |term: usize| means.iter().map(|mean| mean.site.drift[term] - origin[term]).collect();
-    std::iter::once(vec![1.0; means.len()]).chain((0..drifts).map(drift)).collect()
+/// The terms of the trend at each mean: one, then each drift less its value at `origin`.
+pub(super) fn trend_terms(means: &[&Mean], origin: [f64; MAX_DRIFTS], drifts: usize) -> Array2<f64> {
+    let value = |(term, mean): (usize, usize)| {
+        if term == 0 { 1.0 } else { means[mean].site.drift[term - 1] - origin[term - 1] }
+    };
+    Array2::from_shape_fn((1 + drifts, means.len()), value)
 }
 
 /// FᵀC⁻¹F from its `products`, with what is known of the coefficients beforehand. Of the constant, that is nothing.

@@ -3,7 +3,7 @@
 //! Each step is taken for several distances before the next, since one alone would be a long
 //! chain of results to wait for.
 
-use crate::variogram::MATERN_SCALE;
+use crate::correlation::MATERN_SCALE;
 use crate::{Model, Variogram};
 use pulp::Simd;
 

@@ -9,6 +9,8 @@ use rayon::prelude::*;
 
 /// More points than this are sampled, since the pairs grow as their square.
 const MAX_POINTS: usize = 12_000;
+/// The sill of rates that do not vary at all, (m/yr)².
+pub(super) const MIN_SILL: f64 = 1e-8;
 const DEFAULT_BINS: f64 = 30.0;
 const MAX_BINS: f64 = 10_000.0;
 /// Twice the usual range. Further out, a variogram describes the ice sheet's shape.
@@ -91,7 +93,7 @@ impl Empirical {
         let pairs: usize = near.iter().map(|lag| lag.pairs).sum();
         let semivariance =
             near.iter().map(|lag| lag.pairs as f64 * lag.semivariance).sum::<f64>() / pairs as f64;
-        self.variance > super::fit::MIN_SILL
+        self.variance > MIN_SILL
             && model.sill + model.nugget > 2.0 * self.variance
             && semivariance > 0.5 * self.variance
     }
@@ -103,7 +105,7 @@ impl Empirical {
         for lag in near {
             (pairs, sum) = (pairs + lag.pairs as f64, sum + lag.pairs as f64 * lag.semivariance);
             if pairs >= MIN_NEAR_PAIRS {
-                return self.variance > super::fit::MIN_SILL
+                return self.variance > MIN_SILL
                     && sum / pairs > FLAT * mean(far.iter().map(|lag| lag.semivariance));
             }
         }

@@ -1,12 +1,11 @@
 //! Fitting a model to an empirical variogram, by least squares with weights of pairs / distance².
 
+use super::empirical::MIN_SILL;
 use super::{Empirical, Lag, Model, Variogram};
 use crate::GridSettings;
 use icemass_core::least_squares::Normal;
 use icemass_core::units::M_PER_KM;
 
-/// The sill of rates that do not vary at all, (m/yr)².
-pub(super) const MIN_SILL: f64 = 1e-8;
 /// Sørensen's, for data too few to fit one.
 const FALLBACK_RANGE_M: f64 = 150e3;
 const MIN_LAGS: usize = 3;

@@ -5,6 +5,7 @@ use super::{Area, Drawn, Figure, Scale, axes, write};
 use base64::Engine;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Extent, Grid, Outline, Rates};
+use ndarray::Array2;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
@@ -16,8 +17,7 @@ const BAR_WIDTH: u32 = 230;
 
 /// Values in square pixels, row by row from the north-west; NaN where there is none.
 pub struct Picture {
-    columns: usize,
-    values: Vec<f64>,
+    values: Array2<f64>,
 }
 
 impl Picture {
@@ -28,27 +28,26 @@ impl Picture {
     /// A grid, thinned if it is finer than the figure.
     pub fn of_grid(grid: &Grid, values: &[f64]) -> Self {
         let [columns, rows] = Self::pixels(grid, (SIDE / grid.columns.max(grid.rows) as f64).min(1.0));
-        let value = |pixel: usize| {
-            values
-                [pixel / columns * grid.rows / rows * grid.columns + pixel % columns * grid.columns / columns]
-        };
-        Self { columns, values: (0..columns * rows).map(value).collect() }
+        let value =
+            |(row, column)| values[grid.cell(row * grid.rows / rows, column * grid.columns / columns)];
+        Self { values: Array2::from_shape_fn((rows, columns), value) }
     }
 
     /// Rates as dots, which are larger the fewer they are.
     pub fn of_rates(grid: &Grid, rates: &Rates) -> Self {
         let side = (1.5 * (rates.points.len() as f64).sqrt()).clamp(100.0, SIDE / 2.0);
         let [columns, rows] = Self::pixels(grid, side / grid.columns.max(grid.rows) as f64);
-        let (mut values, Extent { min_m, max_m }) = (vec![f64::NAN; columns * rows], grid.extent());
+        let (mut values, Extent { min_m, max_m }) =
+            (Array2::from_elem((rows, columns), f64::NAN), grid.extent());
         for rate in &rates.points {
             let pixel = |part: f64, count: usize| ((part * count as f64) as usize).min(count - 1);
             let (column, row) = (
                 pixel((rate.x_m - min_m[0]) / (max_m[0] - min_m[0]), columns),
                 pixel((max_m[1] - rate.y_m) / (max_m[1] - min_m[1]), rows),
             );
-            values[row * columns + column] = rate.dhdt_m_per_yr;
+            values[[row, column]] = rate.dhdt_m_per_yr;
         }
-        Self { columns, values }
+        Self { values }
     }
 
     /// An SVG element that fills a box.
@@ -60,7 +59,7 @@ impl Picture {
     ) -> String {
         let mut bytes = Vec::new();
         let mut encoder =
-            png::Encoder::new(&mut bytes, self.columns as u32, (self.values.len() / self.columns) as u32);
+            png::Encoder::new(&mut bytes, self.values.ncols() as u32, self.values.nrows() as u32);
         encoder.set_color(png::ColorType::Rgba);
         let pixels: Vec<[u8; 4]> = self.values.iter().map(|&value| colour(value)).collect();
         // Encoding into memory cannot fail.
@@ -116,7 +115,7 @@ impl Map {
             let (xs, ys) = chart.plotting_area().get_pixel_range();
             let (corner, extent) = ((xs.start, ys.start), (xs.end - xs.start, ys.end - ys.start));
             let ground =
-                Picture { columns: 1, values: vec![0.0] }.to_svg(|_| [196, 196, 190, 255], corner, extent);
+                Picture { values: Array2::zeros((1, 1)) }.to_svg(|_| [196, 196, 190, 255], corner, extent);
             let image = picture.to_svg(|value| scale.colour(scale.position(value)), corner, extent);
             Ok(ground
                 + &image
@@ -147,6 +146,6 @@ fn colour_bar(area: &Area<'_>, scale: Scale, title: &str, (x, y): (i32, i32), he
         area.draw(&PathElement::new([(x + 36, level), (x + 46, level)], BLACK))?;
         write(area, &format!("{bound}{}", label(value)), (x + 54, level), HPos::Left, 30)?;
     }
-    let ramp = Picture { columns: 1, values: (0..=255).rev().map(|step| f64::from(step) / 255.0).collect() };
+    let ramp = Picture { values: Array2::from_shape_fn((256, 1), |(row, _)| (255 - row) as f64 / 255.0) };
     Ok(ramp.to_svg(|position| scale.colour(position), (x, y), (36, height)))
 }

@@ -1,0 +1,154 @@
+//! What no single key can tell: whether the settings and the inputs fit together.
+
+use crate::keys::Config;
+use crate::stage::Stage;
+use icemass_core::{Error, Result};
+use icemass_dhdt::{DhdtSettings, Method};
+use icemass_krige::GridSettings;
+
+impl Config {
+    pub(super) fn validate(&self) -> Result<()> {
+        let Self { inputs, stages, .. } = self;
+        let fault = |cause: &str, fix: &str| Err(Error::input(cause, fix));
+        let starts = [!inputs.altimetry.is_empty(), inputs.rates.is_some(), inputs.rate_grid.is_some()];
+        if starts.iter().filter(|&&given| given).count() != 1 {
+            return fault(
+                "a run starts from exactly one of `inputs.altimetry`, `inputs.rates` and `inputs.rate_grid`",
+                "Give one of them",
+            );
+        }
+        if let Some(extent) = self.grid.extent()
+            && (0..2).any(|axis| extent.min_m[axis] >= extent.max_m[axis])
+        {
+            return fault("`grid.extent_km` encloses no area", "Write it as [xmin, ymin, xmax, ymax]");
+        }
+        if stages.gia.on().is_some() && inputs.gia.is_empty() {
+            return fault(
+                "the `gia` stage has no model",
+                "Add `inputs.gia: [{path: ..., units: mm/yr}]`, or set `stages.gia: off`",
+            );
+        }
+        if inputs.gia.iter().any(|model| model.weight.is_some() != inputs.gia[0].weight.is_some()) {
+            return fault("only some models in `inputs.gia` have a `weight`", "Give one to each, or to none");
+        }
+        let methods = stages.dhdt.on().map_or(Vec::new(), DhdtSettings::methods);
+        if methods.len() > 1 && inputs.altimetry.is_empty() {
+            return fault(
+                "`stages.dhdt.compare` needs shots, and this run starts from rates",
+                "Set it to `[]`",
+            );
+        }
+        if methods.contains(&Method::M1) && !inputs.altimetry.is_empty() && inputs.dem.is_none() {
+            return fault(
+                "the method `m1` has no DEM",
+                "Add `inputs.dem`, or choose another under `stages.dhdt`",
+            );
+        }
+        if let Some(settings) = stages.grid.on().filter(|_| inputs.rate_grid.is_none()) {
+            settings.validate(self.grid.cell_km)?;
+            if !settings.drift.is_empty() && inputs.dem.is_none() {
+                return fault("`stages.grid.drift` has no DEM", "Add `inputs.dem`, or set it to `[]`");
+            }
+        }
+        if stages.bootstrap.on().is_some() && inputs.rate_grid.is_some() {
+            return fault(
+                "the `bootstrap` stage resamples tracks, and `inputs.rate_grid` has none",
+                "Set `stages.bootstrap: off`",
+            );
+        }
+        if stages.series.on().is_some()
+            && (inputs.altimetry.is_empty() || methods.first() == Some(&Method::M4))
+        {
+            return fault(
+                "the `series` stage needs heights through time, which given rates and `m4` do not have",
+                "Set `stages.series: off`, or start from altimetry by another method",
+            );
+        }
+        if self.wants_amplitudes() && inputs.climate.is_none() {
+            return fault(
+                "`stages.series.amplitudes` has no climate for its model",
+                "Add `inputs.climate`, or set it to `false`",
+            );
+        }
+        if let Some(ingest) = stages.ingest.on() {
+            ingest.chosen_campaigns()?;
+        }
+        if let Some(settings) = stages.bias.on() {
+            let bias = settings.bias()?;
+            if inputs.altimetry.is_empty() {
+                bias.of_rates_m_per_yr()?;
+            }
+        }
+        self.execution.slurm.validate()?;
+        self.period().map(drop)
+    }
+
+    /// Refuses a run in which a stage that is off would have fed one that is on.
+    pub fn require_stages(&self, until: Stage) -> Result<()> {
+        let (inputs, stages) = (&self.inputs, &self.stages);
+        let chain = [
+            (Stage::Ingest, stages.ingest.on().is_some() || inputs.altimetry.is_empty()),
+            (Stage::Dhdt, stages.dhdt.on().is_some() || inputs.altimetry.is_empty()),
+            (Stage::Grid, stages.grid.on().is_some() || inputs.rate_grid.is_some()),
+        ];
+        for (stage, is_met) in chain {
+            if !is_met && stage <= until {
+                return Err(Error::input(
+                    format!("the `{}` stage is off, but the stages after it need its result", stage.key()),
+                    format!("Set `stages.{}: {{}}`, or stop early with `--until`", stage.key()),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// A warning if stages are off whose errors the budget then lacks.
+    pub fn gaps_in_budget(&self) -> Option<String> {
+        let stages = &self.stages;
+        if !self.has_budget() {
+            return None;
+        }
+        if stages.bootstrap.on().is_none() {
+            return Some("without the `bootstrap` stage the error budget lacks the gridding's errors, so the totals have no sigma".to_owned());
+        }
+        let off = [
+            ("firn", stages.firn.on().is_none()),
+            ("gia", stages.gia.on().is_none()),
+            ("elastic", stages.elastic.on().is_none()),
+        ];
+        let off: Vec<&str> = off.into_iter().filter(|(_, is_off)| *is_off).map(|(name, _)| name).collect();
+        let names = off.join(", ");
+        (!off.is_empty())
+            .then(|| format!("neither the mass nor its sigma allows for the stages that are off: {names}"))
+    }
+
+    /// A warning for each input that no stage reads.
+    pub fn unused_inputs(&self) -> Vec<String> {
+        let Self { inputs, stages, .. } = self;
+        let (has_firn, has_elastic) = (stages.firn.on().is_some(), stages.elastic.on().is_some());
+        let unused = [
+            ("gia", "gia", !inputs.gia.is_empty() && stages.gia.on().is_none()),
+            ("climate", "firn", inputs.climate.is_some() && !has_firn && !self.wants_amplitudes()),
+            ("firn_air", "firn", inputs.firn_air.is_some() && !has_firn),
+            ("love_numbers", "elastic", inputs.love_numbers.is_some() && !has_elastic),
+            ("ocean", "elastic", inputs.ocean.is_some() && !has_elastic),
+            ("published", "report", !inputs.published.is_empty() && stages.report.on().is_none()),
+        ];
+        let mut warnings = Vec::new();
+        for (input, stage, is_unused) in unused {
+            if is_unused {
+                warnings.push(format!("`inputs.{input}` is not applied, since the `{stage}` stage is off; `stages: {{{stage}: {{}}}}` turns it on"));
+            }
+        }
+        let takes_drift =
+            inputs.rate_grid.is_none() && stages.grid.on().is_some_and(GridSettings::takes_drift);
+        if inputs.ice_speed.is_some() && !takes_drift {
+            warnings.push("`inputs.ice_speed` is not applied, since nothing is kriged".to_owned());
+        }
+        if has_firn && inputs.climate.is_some() && inputs.firn_air.is_some() {
+            warnings
+                .push("`inputs.climate` is not applied, since `inputs.firn_air` takes its place".to_owned());
+        }
+        warnings
+    }
+}

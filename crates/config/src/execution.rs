@@ -1,0 +1,81 @@
+//! How a run's work is shared out.
+#![expect(missing_docs, reason = "doc comments here become the manual's text")]
+
+use icemass_core::{Auto, Error, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Execution {
+    /// The most memory to use, GB. Work is spread out to stay within it, and what cannot is refused. `auto` sets no limit.
+    #[schemars(extend("minimum" = 0.1))]
+    pub memory_gb: Auto<f64>,
+    /// The side of the tiles that are fitted and stored as one, km. It is rounded up to a multiple of 50.
+    #[schemars(range(min = 1, max = 100_000))]
+    pub tile_km: f64,
+    pub slurm: SlurmSettings,
+}
+
+impl Default for Execution {
+    fn default() -> Self {
+        Self { memory_gb: Auto::Auto, tile_km: 200.0, slurm: SlurmSettings::default() }
+    }
+}
+
+/// The jobs of `--executor slurm`. Without a setting, Slurm's own default holds.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct SlurmSettings {
+    /// The partition.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    partition: Option<String>,
+    /// The account to charge.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    account: Option<String>,
+    /// The time limit of each task, as in `"02:00:00"`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time: Option<String>,
+    /// The memory of each task, as in `8G`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    memory: Option<String>,
+    /// The processors of each task.
+    #[schemars(range(min = 1, max = 1024))]
+    pub cpus: u16,
+    /// The most tasks in one array.
+    #[schemars(range(min = 1, max = 100_000))]
+    pub max_tasks: usize,
+}
+
+impl Default for SlurmSettings {
+    fn default() -> Self {
+        Self { partition: None, account: None, time: None, memory: None, cpus: 1, max_tasks: 100 }
+    }
+}
+
+impl SlurmSettings {
+    /// Each that is given, with its key and Slurm's.
+    pub fn options(&self) -> impl Iterator<Item = (&str, &str, &String)> {
+        [
+            ("partition", "partition", &self.partition),
+            ("account", "account", &self.account),
+            ("time", "time", &self.time),
+            ("memory", "mem", &self.memory),
+        ]
+        .into_iter()
+        .filter_map(|(key, option, value)| Some((key, option, value.as_ref()?)))
+    }
+
+    /// They go into scripts, so each must be one plain word.
+    pub(crate) fn validate(&self) -> Result<()> {
+        let is_plain = |value: &str| {
+            !value.is_empty() && value.chars().all(|c| c.is_ascii_alphanumeric() || "_-.,:@+".contains(c))
+        };
+        self.options().find(|(.., value)| !is_plain(value)).map_or(Ok(()), |(key, _, value)| {
+            Err(Error::input(
+                format!("`execution.slurm.{key}` is `{value}`, which is not one plain word"),
+                "Write it as Slurm does, without spaces or quotes",
+            ))
+        })
+    }
+}

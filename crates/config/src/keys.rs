@@ -1,0 +1,167 @@
+//! The keys of a config. Each stage's own keys are declared in its crate.
+#![expect(missing_docs, reason = "doc comments here become the manual's text")]
+
+use crate::execution::Execution;
+use crate::sources::Sources;
+use icemass_core::time::{Period, parse_date, year_of};
+use icemass_core::units::{DAY_S, M_PER_KM};
+use icemass_core::{Error, Extent, Result, Switch};
+use icemass_corrections::{BiasSettings, ElasticSettings, GiaSettings};
+use icemass_dhdt::DhdtSettings;
+use icemass_firn::FirnSettings;
+use icemass_ingest::IngestSettings;
+use icemass_krige::{BootstrapSettings, GridSettings};
+use icemass_mass::{MassSettings, SeriesSettings};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Config {
+    /// The file that it was read from.
+    #[serde(skip)]
+    pub path: PathBuf,
+    /// The recipe: the name of a built-in pipeline, or the path of a pipeline file.
+    #[serde(default = "default_pipeline")]
+    pub pipeline: String,
+    /// The days whose shots are used.
+    #[serde(default)]
+    pub period: Days,
+    /// The map that the results are on.
+    #[serde(default)]
+    pub grid: Map,
+    /// The files. Each is a path, or a map with `path` and what the file does not say of itself.
+    #[serde(default)]
+    pub inputs: Sources,
+    /// Settings, merged over the pipeline's. A stage is `off` unless one of the two names it.
+    #[serde(default)]
+    pub stages: Stages,
+    /// What `icemass fetch` downloads.
+    #[serde(default)]
+    pub fetch: icemass_fetch::FetchSettings,
+    /// How the work is shared out. No result depends on it.
+    #[serde(default)]
+    pub execution: Execution,
+    /// The folder for the results; without it, `results/` and the config's name.
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Days {
+    /// The first day, as in 2003-10-01.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<String>,
+    /// The last day, which is included.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    end: Option<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Map {
+    /// Any projection in metres, as an EPSG code, PROJ string or WKT.
+    pub crs: String,
+    /// The side of a cell, km.
+    #[schemars(range(min = 0.01, max = 500))]
+    pub cell_km: f64,
+    /// The region, as `[xmin, ymin, xmax, ymax]`, km. Without basins or a mask, all of it is ice.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extent_km: Option<[f64; 4]>,
+}
+
+impl Default for Map {
+    fn default() -> Self {
+        Self { crs: "EPSG:3413".to_owned(), cell_km: 5.0, extent_km: None }
+    }
+}
+
+impl Map {
+    /// That of `extent_km`.
+    pub fn extent(&self) -> Option<Extent> {
+        let [west, south, east, north] = self.extent_km?.map(|km| km * M_PER_KM);
+        Some(Extent { min_m: [west, south], max_m: [east, north] })
+    }
+}
+
+/// Writes `report.html`, its figures, and the GeoPackage.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct ReportSettings {
+    /// The page's title, if not the config's name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// Whether to write the GeoPackage.
+    pub geopackage: bool,
+}
+
+impl Default for ReportSettings {
+    fn default() -> Self {
+        Self { title: None, geopackage: true }
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Stages {
+    pub ingest: Switch<IngestSettings>,
+    pub bias: Switch<BiasSettings>,
+    pub dhdt: Switch<DhdtSettings>,
+    pub grid: Switch<GridSettings>,
+    pub firn: Switch<FirnSettings>,
+    pub gia: Switch<GiaSettings>,
+    pub elastic: Switch<ElasticSettings>,
+    pub mass: Switch<MassSettings>,
+    pub bootstrap: Switch<BootstrapSettings>,
+    pub series: Switch<SeriesSettings>,
+    pub report: Switch<ReportSettings>,
+}
+
+pub(super) fn default_pipeline() -> String {
+    "basic".to_owned()
+}
+
+impl Config {
+    /// The folder that the results go to.
+    pub fn output(&self) -> &Path {
+        self.output.as_deref().unwrap_or(Path::new("."))
+    }
+
+    /// Whether the run compares seasonal amplitudes.
+    pub fn wants_amplitudes(&self) -> bool {
+        self.stages.series.on().is_some_and(|series| series.amplitudes)
+    }
+
+    /// Whether its sigmas come from the full error budget.
+    pub fn has_budget(&self) -> bool {
+        self.stages.mass.on().is_some_and(|mass| mass.errors == icemass_mass::Errors::Budget)
+    }
+
+    /// The period in years, if it has both ends.
+    pub fn span_yr(&self) -> Result<Option<[f64; 2]>> {
+        let Period { start_s, end_s } = self.period()?;
+        Ok((end_s - start_s).is_finite().then(|| [start_s, end_s].map(year_of)))
+    }
+
+    /// From the midnight that begins the first day to the one that ends the last.
+    pub fn period(&self) -> Result<Period> {
+        let mut period = Period::ALWAYS;
+        if let Some(start) = &self.period.start {
+            period.start_s = midnight_s("start", start)?;
+        }
+        if let Some(end) = &self.period.end {
+            period.end_s = midnight_s("end", end)? + DAY_S;
+        }
+        if period.end_s <= period.start_s {
+            return Err(Error::input("`period.end` is before `period.start`", "Swap them"));
+        }
+        Ok(period)
+    }
+}
+
+fn midnight_s(key: &str, date: &str) -> Result<f64> {
+    let Some(time_s) = parse_date(date, None) else {
+        let cause = format!("`period.{key}` is `{date}`, which is not a date or is ambiguous");
+        return Err(Error::input(cause, "Write it as 2003-10-01"));
+    };
+    Ok((time_s / DAY_S).floor() * DAY_S)
+}

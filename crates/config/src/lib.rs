@@ -1,0 +1,102 @@
+//! From a YAML file to checked settings.
+
+mod coherence;
+mod conform;
+mod document;
+mod execution;
+mod keys;
+mod limits;
+mod paths;
+mod pipelines;
+#[cfg(test)]
+mod reference;
+mod schema;
+mod sources;
+mod stage;
+
+pub use execution::{Execution, SlurmSettings};
+pub use keys::{Config, Days, Map, ReportSettings, Stages};
+pub use paths::expand_all;
+pub use schema::for_editors;
+pub use sources::{GiaSource, PublishedSource, Sources, TableSource};
+pub use stage::Stage;
+
+use icemass_core::{Error, Result, Switch};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+
+impl Config {
+    /// Reads a config, and applies `overrides` such as `stages.dhdt.method=m3`.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        let mut config = Self::unresolved(path.as_ref(), overrides)?;
+        paths::resolve_inputs(&mut config.inputs, &paths::folder_of(&config.path)?)
+            .map_err(|error| error.in_file(&config.path))?;
+        Ok(config)
+    }
+
+    /// With its inputs as written, which need not exist yet.
+    pub fn unresolved(path: &Path, overrides: &[&str]) -> Result<Self> {
+        Self::read(path, overrides).map_err(|error| error.in_file(path))
+    }
+
+    fn read(path: &Path, overrides: &[&str]) -> Result<Self> {
+        let mut document = overridden::<Self>(document::read(path)?, overrides)?;
+        let folder = paths::folder_of(path)?;
+        pipelines::merge_into(&mut document, &folder)?;
+        let mut config = Self { path: path.to_owned(), ..settled(document)? };
+        let name = path.file_stem().unwrap_or_default();
+        let output = config.output.take().unwrap_or_else(|| Path::new("results").join(name));
+        config.output = Some(paths::resolve(&folder, &output));
+        if let Switch::On(report) = &mut config.stages.report {
+            report.title.get_or_insert_with(|| name.to_string_lossy().into_owned());
+        }
+        config.validate()?;
+        Ok(config)
+    }
+
+    /// Where a path in it leads.
+    pub fn resolve(&self, path: &Path) -> Result<PathBuf> {
+        Ok(paths::resolve(&paths::folder_of(&self.path)?, path))
+    }
+
+    /// Sends the results to another folder, relative to the working directory.
+    pub fn set_output(&mut self, folder: impl AsRef<Path>) {
+        self.output = Some(std::path::absolute(&folder).unwrap_or_else(|_| folder.as_ref().to_owned()));
+    }
+
+    /// Every setting and every input file, as a config that repeats the run.
+    pub fn resolved_yaml(&self) -> Result<String> {
+        let yaml = serde_yaml::to_string(self).map_err(|cause| {
+            Error::input(format!("cannot be written out again ({cause})"), "Use file names in UTF-8")
+                .in_file(&self.path)
+        })?;
+        Ok(format!(
+            "# Every setting of a run by icemass {}. Running this file repeats it.\n{yaml}",
+            env!("CARGO_PKG_VERSION")
+        ))
+    }
+}
+
+/// A document with each `KEY=VALUE` applied, checked against the keys of `T`.
+fn overridden<T: JsonSchema>(mut document: Value, overrides: &[&str]) -> Result<Value> {
+    let schema = schema::of::<T>();
+    conform::conform(&mut document, &schema)?;
+    for assignment in overrides {
+        document::set(&mut document, assignment)?;
+        conform::conform(&mut document, &schema)?;
+    }
+    Ok(document)
+}
+
+fn settled<T: DeserializeOwned>(document: Value) -> Result<T> {
+    serde_json::from_value(document).map_err(|cause| {
+        Error::input(format!("has a setting that cannot be used ({cause})"), "See docs/settings.md")
+    })
+}
+
+/// Settings that come from the command line alone.
+pub fn from_overrides<T: JsonSchema + DeserializeOwned>(document: Value, overrides: &[&str]) -> Result<T> {
+    settled(overridden::<T>(document, overrides)?)
+}

@@ -1,0 +1,130 @@
+//! Paths in a config, which start from its folder.
+
+use crate::sources::Sources;
+use icemass_core::{Error, Result};
+use icemass_ingest::AltimetrySource;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// The inputs that are rasters, and may be globs of tiles.
+const TILED: [&str; 6] = ["rate_grid", "dem", "ice_speed", "gia", "equilibrium_line", "ocean"];
+
+pub(super) fn folder_of(config: &Path) -> Result<PathBuf> {
+    let absolute = std::path::absolute(config).map_err(|cause| Error::unreadable(config, cause))?;
+    Ok(absolute.parent().unwrap_or(&absolute).to_owned())
+}
+
+pub(super) fn resolve(folder: &Path, path: &Path) -> PathBuf {
+    match path.strip_prefix("~").ok().zip(std::env::home_dir()) {
+        Some((rest, home)) => home.join(rest),
+        None => folder.join(path),
+    }
+}
+
+impl Sources {
+    /// Every path, with its key.
+    pub fn paths(&self) -> Vec<(&'static str, PathBuf)> {
+        self.clone().files().into_iter().map(|(key, path)| (key, path.clone())).collect()
+    }
+
+    fn files(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
+        let mut files: Vec<_> =
+            self.altimetry.iter_mut().map(|source| ("altimetry", &mut source.path)).collect();
+        files.extend(self.rates.iter_mut().map(|source| ("rates", &mut source.path)));
+        files.extend(self.rate_grid.iter_mut().map(|source| ("rate_grid", &mut source.path)));
+        files.extend(self.basins.iter_mut().map(|source| ("basins", &mut source.path)));
+        files.extend(self.mask.iter_mut().map(|source| ("mask", &mut source.path)));
+        files.extend(self.dem.iter_mut().map(|source| ("dem", &mut source.path)));
+        files.extend(self.ice_speed.iter_mut().map(|source| ("ice_speed", &mut source.path)));
+        files.extend(self.published.iter_mut().map(|source| ("published", &mut source.path)));
+        files.extend(self.gia.iter_mut().map(|source| ("gia", &mut source.field.path)));
+        files.extend(
+            self.climate.iter_mut().flat_map(|source| &mut source.path).map(|path| ("climate", path)),
+        );
+        files.extend(
+            self.firn_air.iter_mut().flat_map(|source| &mut source.path).map(|path| ("firn_air", path)),
+        );
+        files.extend(self.equilibrium_line.iter_mut().map(|source| ("equilibrium_line", &mut source.path)));
+        files.extend(self.love_numbers.iter_mut().map(|source| ("love_numbers", &mut source.path)));
+        files.extend(self.ocean.iter_mut().map(|source| ("ocean", &mut source.path)));
+        files
+    }
+}
+
+/// Makes every path absolute, and lists each altimetry file once, in a fixed order.
+pub(super) fn resolve_inputs(inputs: &mut Sources, folder: &Path) -> Result<()> {
+    let mut files: BTreeMap<PathBuf, Vec<AltimetrySource>> = BTreeMap::new();
+    for source in &inputs.altimetry {
+        for path in expand(folder, &source.path, "altimetry")? {
+            let mut file = source.clone();
+            file.path = path.canonicalize().map_err(|cause| Error::unreadable(&path, cause))?;
+            let readings = files.entry(file.path.clone()).or_default();
+            if !readings.contains(&file) {
+                readings.push(file);
+            }
+        }
+    }
+    inputs.altimetry = files.into_values().flatten().collect();
+    let climate = inputs.climate.iter_mut().map(|source| ("climate", &mut source.path));
+    for (key, patterns) in
+        climate.chain(inputs.firn_air.iter_mut().map(|source| ("firn_air", &mut source.path)))
+    {
+        *patterns = expand_all(folder, patterns, key)?;
+    }
+    for (key, path) in inputs.files() {
+        let is_tiled = TILED.contains(&key)
+            && !resolve(folder, path).exists()
+            && path.to_string_lossy().contains(['*', '?', '[']);
+        if is_tiled {
+            expand(folder, path, key)?;
+            *path = as_glob(folder, path);
+            continue;
+        }
+        *path = resolve(folder, path);
+        if !path.exists() {
+            let cause = format!("`inputs.{key}` is {}, which does not exist", path.display());
+            return Err(Error::input(cause, "Correct the path, which starts from the config's folder"));
+        }
+    }
+    Ok(())
+}
+
+/// The files of some globs, each once and in order; never none.
+pub fn expand_all(folder: &Path, patterns: &[PathBuf], key: &str) -> Result<Vec<PathBuf>> {
+    let mut files =
+        patterns.iter().map(|pattern| expand(folder, pattern, key)).collect::<Result<Vec<_>>>()?.concat();
+    files.sort();
+    files.dedup();
+    if files.is_empty() {
+        Err(Error::input(format!("`inputs.{key}` names no file"), "Give its `path`"))
+    } else {
+        Ok(files)
+    }
+}
+
+/// A glob that starts from a folder, whatever letters the folder's own name has.
+fn as_glob(folder: &Path, pattern: &Path) -> PathBuf {
+    resolve(Path::new(&glob::Pattern::escape(&folder.to_string_lossy())), pattern)
+}
+
+/// The files that a glob matches. A file whose own name has `*` or `[` is taken as it is.
+fn expand(folder: &Path, pattern: &Path, key: &str) -> Result<Vec<PathBuf>> {
+    let literal = resolve(folder, pattern);
+    if literal.is_file() {
+        return Ok(vec![literal]);
+    }
+    let refuse = |why: String, fix: &str| {
+        Error::input(format!("`{}` under `inputs.{key}` {why}", pattern.display()), fix)
+    };
+    if literal.is_dir() {
+        return Err(refuse("is a folder".to_owned(), "Add a pattern for its files, such as /*.H5"));
+    }
+    let files = icemass_geoio::pattern::matching(&as_glob(folder, pattern))?;
+    if files.is_empty() {
+        return Err(refuse(
+            format!("matches no file (as {})", literal.display()),
+            "Correct the pattern, which starts from the config's folder and minds case",
+        ));
+    }
+    Ok(files)
+}

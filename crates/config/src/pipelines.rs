@@ -1,0 +1,50 @@
+//! Recipes: the stages and settings that a config starts from.
+
+use super::keys::{Stages, default_pipeline};
+use super::{conform, document, paths, schema};
+use icemass_core::{Error, Result};
+use schemars::JsonSchema;
+use serde_json::{Map, Value};
+use std::path::Path;
+
+macro_rules! built_in {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../pipelines/", $name, ".yaml")))),*] };
+}
+const BUILT_IN: &[(&str, &str)] =
+    built_in!["recommended", "basic", "sorensen2011", "zwally2011", "zwally2011-ers", "lizwally2003"];
+
+/// The keys of a pipeline file.
+#[derive(JsonSchema)]
+#[expect(dead_code, reason = "only its schema is used")]
+struct Pipeline {
+    description: Option<String>,
+    stages: Stages,
+}
+
+/// Lays a config's stages over those of the pipeline that it names.
+pub(super) fn merge_into(config: &mut Value, folder: &Path) -> Result<()> {
+    let name = config["pipeline"].as_str().map_or_else(default_pipeline, str::to_owned);
+    let (mut pipeline, origin) = match BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name)) {
+        Some((name, text)) => (document::parse(text).unwrap_or_default(), Path::new(name).to_owned()),
+        None => {
+            let path = paths::resolve(folder, Path::new(&name));
+            if !path.is_file() {
+                let known = BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+                return Err(Error::input(
+                    format!("`pipeline: {name}` is neither built in nor a file"),
+                    format!("Choose from {known}, or give a path"),
+                ));
+            }
+            (document::read(&path)?, path)
+        }
+    };
+    conform::conform(&mut pipeline, &schema::of::<Pipeline>()).map_err(|error| error.in_file(&origin))?;
+    let [mut stages, over] = [&mut pipeline, config].map(|document| match document["stages"].take() {
+        Value::Object(stages) => stages,
+        _ => Map::new(),
+    });
+    document::merge(&mut stages, over);
+    config["stages"] = stages.into();
+    config["pipeline"] = origin.to_string_lossy().into();
+    Ok(())
+}

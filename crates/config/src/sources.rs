@@ -1,0 +1,83 @@
+//! The files of a config.
+#![expect(missing_docs, reason = "doc comments here become the manual's text")]
+
+use icemass_climate::{AirSource, ClimateSource};
+use icemass_geoio::{FieldSource, RegionSource};
+use icemass_ingest::{AltimetrySource, RatesSource};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Sources {
+    /// Heights along tracks.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub altimetry: Vec<AltimetrySource>,
+    /// Rates at points, in place of `altimetry`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rates: Option<RatesSource>,
+    /// A raster of rates, in place of `altimetry`; in m/yr unless it says otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_grid: Option<FieldSource>,
+    /// The drainage basins. They are also the ice mask, unless `mask` is given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub basins: Option<RegionSource>,
+    /// Where there is ice.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mask: Option<RegionSource>,
+    /// The height of the surface; in m unless it says otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dem: Option<FieldSource>,
+    /// The speed of the ice, as a drift in kriging. The file or the config must state its units.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ice_speed: Option<FieldSource>,
+    /// The weather at the surface, for the `firn` stage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub climate: Option<ClimateSource>,
+    /// Firn air, in place of `climate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub firn_air: Option<AirSource>,
+    /// The altitude of the equilibrium line; in m unless it says otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub equilibrium_line: Option<FieldSource>,
+    /// Load Love numbers with the columns `n`, `h` and `k`, in place of the built-in ones of PREM.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub love_numbers: Option<TableSource>,
+    /// The globe with 1 for sea and 0 for land, for the sea-level equation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ocean: Option<FieldSource>,
+    /// Published series of the whole ice sheet's mass, for the report to draw beside the run's.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub published: Vec<PublishedSource>,
+    /// Models of the bedrock's uplift rate, whose units the file or the config must state.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub gia: Vec<GiaSource>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct GiaSource {
+    #[serde(flatten)]
+    pub field: FieldSource,
+    /// Its weight relative to the other models. Without any, all count equally.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f64>,
+}
+
+/// A text table.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct TableSource {
+    /// The file.
+    pub path: PathBuf,
+}
+
+/// IMBIE's reconciled series, TU Dresden's GRACE basin file, or a table with `year`, `mass_gt` and `sigma_gt`.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct PublishedSource {
+    /// The file.
+    pub path: PathBuf,
+    /// Its name in the legend, if not the file's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+}

@@ -1,0 +1,24 @@
+//! Rows of arrays as slices, which is how the kernels take them. Every array here is stored row by row.
+
+use ndarray::Array2;
+
+/// One row.
+#[inline]
+pub fn row<T>(array: &Array2<T>, index: usize) -> &[T] {
+    let width = array.ncols();
+    &array.as_slice().unwrap_or_default()[index * width..][..width]
+}
+
+/// One row, to change.
+#[inline]
+pub fn row_mut<T>(array: &mut Array2<T>, index: usize) -> &mut [T] {
+    let width = array.ncols();
+    &mut array.as_slice_mut().unwrap_or_default()[index * width..][..width]
+}
+
+/// Rows of one length as an array.
+pub fn from_rows<T: Clone, R: AsRef<[T]>>(rows: impl IntoIterator<Item = R>) -> Array2<T> {
+    let rows: Vec<R> = rows.into_iter().collect();
+    let width = rows.first().map_or(0, |row| row.as_ref().len());
+    Array2::from_shape_fn((rows.len(), width), |(row, column)| rows[row].as_ref()[column].clone())
+}

@@ -1,0 +1,31 @@
+//! The scripts of Slurm's jobs.
+
+use icemass_config::SlurmSettings;
+
+/// Text as one word of a shell.
+pub(super) fn quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// A script that runs a `command` of quoted words: once, or for each of some tasks with its number as the last word.
+pub(super) fn script(settings: &SlurmSettings, name: &str, tasks: Option<&[usize]>, command: &str) -> String {
+    let mut options = vec![
+        format!("job-name={name}"),
+        format!("cpus-per-task={}", settings.cpus),
+        "kill-on-invalid-dep=yes".to_owned(),
+    ];
+    options.extend(settings.options().map(|(_, option, value)| format!("{option}={value}")));
+
+    let run = |run: &[usize]| {
+        if let [first, .., last] = run { format!("{first}-{last}") } else { run[0].to_string() }
+    };
+    options.extend(tasks.map(|tasks| {
+        format!("array={}", tasks.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(","))
+    }));
+    let header: String = options.iter().map(|option| format!("#SBATCH --{option}\n")).collect();
+    format!(
+        "#!/bin/sh\n{header}exec {command} --threads {}{}\n",
+        settings.cpus,
+        if tasks.is_some() { " \"$SLURM_ARRAY_TASK_ID\"" } else { "" }
+    )
+}

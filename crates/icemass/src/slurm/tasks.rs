@@ -1,0 +1,37 @@
+//! How the parts of a stage are dealt out to the tasks of an array, and what one task does.
+
+use crate::config::Config;
+use crate::runner::Options;
+use icemass_core::Result;
+use icemass_stages::{Array, PartKeys};
+use icemass_store::{Fingerprints, Store};
+
+/// Each with its name.
+pub(super) const ARRAYS: [(Array, &str); 3] =
+    [(Array::Ingest, "ingest"), (Array::Dhdt, "dhdt"), (Array::Firn, "firn")];
+
+/// The tasks of an array whose results are not all in the store.
+pub(super) fn missing(
+    keys: &PartKeys<'_>,
+    array: Array,
+    max_tasks: usize,
+    store: Option<&Store>,
+) -> Vec<usize> {
+    let parts = keys.count(array);
+    let is_done = |task: usize| {
+        store.is_some_and(|store| {
+            (task..parts).step_by(max_tasks).all(|part| keys.is_done(array, part, store))
+        })
+    };
+    (0..parts.min(max_tasks)).filter(|&task| !is_done(task)).collect()
+}
+
+/// Does one task's parts, and leaves their results in the store.
+pub(crate) fn run_task(config: &Config, options: &Options<'_>, array: Array, task: usize) -> Result<()> {
+    let store = Store::shared(config.output(), options.progress)?;
+    let is_own = |part: usize| part % config.0.execution.slurm.max_tasks == task;
+    // Only then are the checksums kept, which is how the other tasks learn them.
+    let mut files = Fingerprints::list_settled(&config.0.inputs.paths());
+    files.sum(Some(&store), |batch| array != Array::Ingest || is_own(batch));
+    icemass_stages::run_parts(&options.context(config, &files), &store, array, &is_own)
+}

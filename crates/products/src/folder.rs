@@ -1,0 +1,118 @@
+//! A run's folder as a whole.
+
+use crate::origin::Origin;
+use crate::report::Report;
+use crate::summary::Summary;
+use crate::{amplitudes, grids, layers, series, tables, vectors};
+use icemass_core::{Error, Result};
+use icemass_geoio::write::Staging;
+use icemass_mass::Totals;
+use icemass_stages::Run;
+use icemass_store::stamp;
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+const SUMMARY: &str = "summary.json";
+
+/// Writes every product, and only then replaces those of an earlier run.
+pub fn write_folder(
+    origin: &Origin<'_>,
+    run: &Run,
+    warnings: Vec<String>,
+    staging: Staging,
+) -> Result<Receipt> {
+    let (config, totals) = (origin.config, run.totals());
+    let write_vectors = || {
+        if origin.report.is_some_and(|report| report.geopackage) {
+            vectors::write(run, totals.first().and_then(Option::as_ref), &staging)?;
+        }
+        Ok(())
+    };
+    let (vectors, summary) =
+        rayon::join(write_vectors, || write_results(origin, run, &totals, warnings, &staging));
+    let summary = vectors.and(summary)?;
+    staging.text("config.resolved.yaml", &config.resolved_yaml()?)?;
+    staging.text("inputs.csv", &origin.inputs_table().to_csv())?;
+    staging.json(SUMMARY, &summary)?;
+
+    let inputs: Vec<PathBuf> = origin.fingerprints.iter().map(|file| file.path.clone()).collect();
+    protect(&inputs, &staging)?;
+    Staging::withdraw(&config.output().join("tables"), "tables")?;
+    let names = staging.names();
+    staging.publish(SUMMARY)?;
+    let stamps = names.into_iter().map(|name| (stamp(&config.output().join(&name)), name)).collect();
+    Ok(Receipt {
+        basins: summary.basins.clone(),
+        closing_table: summary.closing_table.clone(),
+        summary,
+        stamps,
+    })
+}
+
+/// The grids, tables, series, report and findings.
+fn write_results(
+    origin: &Origin<'_>,
+    run: &Run,
+    totals: &[Option<Totals<'_>>],
+    mut warnings: Vec<String>,
+    staging: &Staging,
+) -> Result<Summary> {
+    let Run { region, findings } = run;
+    let main = totals.first().and_then(Option::as_ref);
+    let layers = layers::all(findings).unwrap_or_default();
+    let (grids, mut tables) =
+        rayon::join(|| grids::write(origin, run, &layers, staging), || tables::all(findings, totals));
+    grids?;
+    amplitudes::write_points(&findings.amplitudes, staging)?;
+    let series = series::of(findings, main);
+    if let Some(table) = series::write(origin, run, &series, staging, &mut warnings)? {
+        tables.push(("series", table));
+    }
+    tables::write_points(region, findings, staging)?;
+    for (name, table) in &tables {
+        staging.text(&format!("tables/{name}.csv"), &table.to_csv())?;
+    }
+    let mut summary = Summary::new(origin.config, region, findings, main, &tables, warnings);
+    if let Some(settings) = origin.report {
+        let report = Report { origin, run, totals, layers: &layers, tables: &tables, series: series.last() };
+        report.write(settings, &mut summary.warnings, staging)?;
+    }
+    run.write(staging)?;
+    Ok(summary)
+}
+
+/// What a rerun needs to tell that there is nothing to do, and to say the same again.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Receipt {
+    #[serde(with = "icemass_core::by_name")]
+    summary: Summary,
+    basins: Vec<icemass_mass::Total>,
+    closing_table: String,
+    stamps: Vec<(Option<icemass_store::Stamp>, String)>,
+}
+
+impl Receipt {
+    /// Whether every file in the folder is as it was left.
+    pub fn is_intact(&self, folder: &std::path::Path) -> bool {
+        self.stamps.iter().all(|(was, name)| was.is_some() && stamp(&folder.join(name)) == *was)
+    }
+
+    /// What the run said.
+    pub fn into_summary(mut self) -> Summary {
+        (self.summary.basins, self.summary.closing_table) = (self.basins, self.closing_table);
+        self.summary
+    }
+}
+
+/// Refuses to replace an input.
+pub fn protect(inputs: &[PathBuf], staging: &Staging) -> Result<()> {
+    let inputs: HashSet<PathBuf> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    for (path, _) in staging.displaced() {
+        if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
+            let error =
+                Error::input("is an input, and the results would replace it", "Choose another `output`");
+            return Err(error.in_file(&path));
+        }
+    }
+    Ok(())
+}

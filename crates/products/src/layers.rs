@@ -1,0 +1,153 @@
+//! The variables of the grids and maps.
+
+use icemass_core::Modes;
+use icemass_core::units::ICE_DENSITY_KG_M3;
+use icemass_firn::variability::{false_trend, years_to_detect};
+use icemass_geoio::write::Layer;
+use icemass_mass::{Balance, Cell, MassSettings};
+use icemass_report::figures::Scale;
+use icemass_stages::Findings;
+
+const RATE: &str = "m yr-1";
+const MASS_RATE: &str = "kg m-2 yr-1";
+const DENSITY: &str = "kg m-3";
+
+type Value<'a> = &'a dyn Fn(&Cell) -> f64;
+
+/// All that the run has reached.
+pub fn all(findings: &Findings) -> Option<Vec<Layer>> {
+    let balance = findings.main()?.balance.as_ref()?;
+    let mut layers = of_cells(balance, |value| balance.field(value));
+    for solution in findings.solutions.iter().filter(|_| findings.solutions.len() > 1) {
+        let Some(balance) = &solution.balance else { continue };
+        let (name, long_name) = (
+            format!("dhdt_{}", solution.name()),
+            format!("rate of surface height change by {}", solution.name()),
+        );
+        layers.push(Layer::new(&name, &long_name, RATE, balance.field(|cell| cell.dhdt_m_per_yr)));
+    }
+    layers.extend(of_weather(balance));
+    layers.extend(crate::amplitudes::layers(&findings.amplitudes, balance));
+    Some(layers)
+}
+
+/// The layers that follow from each cell alone. `values` makes one from its function of a cell.
+pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>) -> Vec<Layer> {
+    let of_mass = |value: fn(&MassSettings, &Cell) -> f64| {
+        move |cell: &Cell| balance.mass.as_ref().map_or(f64::NAN, |mass| value(mass, cell))
+    };
+    let (dmdt, corrected) =
+        (of_mass(MassSettings::dmdt_kg_m2_per_yr), of_mass(MassSettings::corrected_m_per_yr));
+    let is_partial = balance.cells.iter().any(|cell| cell.observed < 1.0);
+    let is_corrected = balance.cells.iter().any(|cell| (corrected(cell) - cell.dhdt_m_per_yr).abs() > 0.0);
+    let when = |is_wanted: bool, value: f64| if is_wanted { value } else { f64::NAN };
+
+    let always: [(&str, &str, &str, Value<'_>); 2] = [
+        ("dhdt", "rate of surface height change", RATE, &|cell| cell.dhdt_m_per_yr),
+        ("dhdt_sigma", "standard deviation of dhdt", RATE, &|cell| cell.sigma_m_per_yr),
+    ];
+    let with_mass: [(&str, &str, &str, Value<'_>); 3] = [
+        ("dmdt", "rate of mass change per area of ice", MASS_RATE, &dmdt),
+        ("dmdt_sigma", "standard deviation of dmdt", MASS_RATE, &balance.dmdt_sigma_kg_m2_per_yr()),
+        (
+            "density",
+            "density of the corrected change of height",
+            DENSITY,
+            &of_mass(MassSettings::cell_density_kg_m3),
+        ),
+    ];
+    let if_known: [(&str, &str, &str, Value<'_>); 15] = [
+        ("bias", "trend of the campaign bias, already out of dhdt", RATE, &|cell| cell.bias_m_per_yr),
+        ("firn", "rate of height change that is air in the firn", RATE, &|cell| cell.firn.air_m_per_yr),
+        ("firn_sigma", "error of the line fitted to the firn's air", RATE, &|cell| {
+            cell.firn.air_sigma_m_per_yr
+        }),
+        ("surface_density", "density of the top annual layer, with its ice lenses", DENSITY, &|cell| {
+            cell.firn.surface_density_kg_m3
+        }),
+        ("accumulation_dhdt", "rate of height change driven by accumulation", RATE, &|cell| {
+            cell.firn.accumulation_m_per_yr
+        }),
+        ("accumulation_dmdt", "rate of mass change driven by accumulation", MASS_RATE, &|cell| {
+            cell.firn.accumulation_kg_m2_per_yr
+        }),
+        ("accumulation_density", "density of the change driven by accumulation", DENSITY, &|cell| {
+            cell.firn.accumulation_density_kg_m3()
+        }),
+        ("ablation_dynamics_dmdt", "rate of mass change driven by ablation and flow", MASS_RATE, &|cell| {
+            dmdt(cell) - cell.firn.accumulation_kg_m2_per_yr
+        }),
+        ("gia", "bedrock uplift from glacial isostatic adjustment", RATE, &|cell| cell.gia_m_per_yr),
+        ("gia_sigma", "half the range of the models of glacial isostatic adjustment", RATE, &|cell| {
+            cell.gia_sigma_m_per_yr
+        }),
+        ("elastic", "elastic uplift of the bedrock", RATE, &|cell| cell.elastic_m_per_yr),
+        ("corrected_dhdt", "rate of height change after all corrections", RATE, &|cell| {
+            when(is_corrected, corrected(cell))
+        }),
+        ("above_ela", "1 above the equilibrium line and 0 below", "1", &|cell| {
+            cell.is_above_line.map_or(f64::NAN, f64::from)
+        }),
+        ("observed_fraction", "part of the ice that has a rate", "1", &|cell| {
+            when(is_partial, cell.observed.max(0.0))
+        }),
+        ("elevation", "surface height, from the DEM", "m", &|cell| cell.elevation_m),
+    ];
+    let known =
+        if_known.into_iter().filter(|(.., value)| balance.cells.iter().any(|cell| !value(cell).is_nan()));
+    let chosen =
+        always.into_iter().chain(with_mass.into_iter().filter(|_| balance.mass.is_some())).chain(known);
+    chosen.map(|(name, long_name, units, value)| Layer::new(name, long_name, units, values(value))).collect()
+}
+
+/// The firn's spread, and the false trends of Rémy and Parrenin (2004).
+fn of_weather(balance: &Balance) -> Vec<Layer> {
+    let layer = |name, long_name, units, modes: &Modes, value: &dyn Fn(f64) -> f64| {
+        let sigma = |cell: &Cell| modes.sigma([(balance.position(cell.index)?, 1.0)].into_iter());
+        (!modes.columns.is_empty()).then(|| {
+            Layer::new(name, long_name, units, balance.field(|cell| sigma(cell).map_or(f64::NAN, value)))
+        })
+    };
+    let spread = layer(
+        "firn_spread",
+        "spread of firn between laws and reference years",
+        RATE,
+        &balance.firn_errors_m_per_yr,
+        &|sigma| sigma,
+    );
+    let weather = balance.weather.iter().flat_map(|weather| {
+        let years = |sigma: f64| {
+            years_to_detect(weather.detect_m_per_yr * ICE_DENSITY_KG_M3 / sigma).map_or(f64::NAN, f64::from)
+        };
+        [
+            layer(
+                "weather_dhdt",
+                "standard deviation of the false dhdt from random snowfall",
+                RATE,
+                &weather.height_m_per_yr,
+                &|sigma| sigma,
+            ),
+            layer(
+                "weather_dmdt",
+                "standard deviation of the false dmdt from random snowfall",
+                MASS_RATE,
+                &weather.snowfall_kg_m2,
+                &|sigma| sigma * false_trend(weather.years),
+            ),
+            layer(
+                "years_to_detect",
+                "annual values needed to tell the given trend from random snowfall",
+                "1",
+                &weather.snowfall_kg_m2,
+                &years,
+            ),
+        ]
+    });
+    std::iter::once(spread).chain(weather).flatten().collect()
+}
+
+/// The colours of a layer. They are centred on zero for a rate that may have either sign.
+pub fn scale(layer: &Layer) -> Scale {
+    let is_spread = ["_sigma", "_spread", "weather_"].iter().any(|part| layer.name.contains(part));
+    Scale::of(layer.values.iter().copied(), [RATE, MASS_RATE].contains(&layer.units) && !is_spread)
+}

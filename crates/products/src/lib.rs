@@ -1,0 +1,18 @@
+//! The files that a run leaves.
+
+mod amplitudes;
+pub mod firn;
+mod folder;
+pub mod grids;
+pub mod layers;
+mod origin;
+pub mod published;
+pub mod report;
+pub mod series;
+mod summary;
+pub mod tables;
+mod vectors;
+
+pub use folder::{Receipt, protect, write_folder};
+pub use origin::Origin;
+pub use summary::{Counts, Summary};

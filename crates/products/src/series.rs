@@ -1,0 +1,79 @@
+//! The files of the `series` stage.
+
+use crate::origin::Origin;
+use icemass_core::Result;
+use icemass_geoio::write::{Dataset, Staging};
+use icemass_mass::{Epoch, Estimate, Series, Totals};
+use icemass_report::{Imbie, Table, series_table};
+use icemass_stages::{Findings, Run};
+use ndarray::Array2;
+
+type Amount = fn(&Epoch) -> Estimate;
+
+/// Each basin's and then the total's, if the stage ran.
+pub fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series> {
+    let rates = findings.main().and_then(|main| main.rates.as_ref());
+    let (Some(settings), Some(totals), Some(rates)) = (&findings.series, totals, rates) else {
+        return Vec::new();
+    };
+    totals.series(rates, &findings.firn.swings, settings)
+}
+
+/// Writes all but the table, which it returns.
+pub(crate) fn write(
+    origin: &Origin<'_>,
+    Run { region, findings }: &Run,
+    all: &[Series],
+    staging: &Staging,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Table>> {
+    let Some((settings, total)) = findings.series.as_ref().zip(all.last()) else { return Ok(None) };
+    let mut times_yr: Vec<f64> =
+        all.iter().flat_map(|series| &series.epochs).map(|epoch| epoch.time_yr).collect();
+    times_yr.sort_by(f64::total_cmp);
+    times_yr.dedup();
+    let mut dataset = Dataset::of_basins(&all.iter().map(|series| series.name.clone()).collect::<Vec<_>>());
+    dataset.add_time(&times_yr.iter().map(|&time_yr| [time_yr; 2]).collect::<Vec<_>>());
+    let amounts: [([&str; 3], Amount); 3] = [
+        (["height", "mean change of surface height", "m"], |epoch| epoch.height_m),
+        (["volume", "change of volume", "km3"], |epoch| epoch.volume_km3),
+        (["mass", "change of mass", "Gt"], |epoch| epoch.mass_gt),
+    ];
+    for ([name, long_name, units], amount) in amounts {
+        let values = |part: fn(Estimate) -> Option<f64>| {
+            let mut values = Array2::from_elem((all.len(), times_yr.len()), f32::NAN);
+            for (basin, series) in all.iter().enumerate() {
+                for epoch in &series.epochs {
+                    let time = times_yr.partition_point(|&time_yr| time_yr < epoch.time_yr);
+                    values[[basin, time]] = part(amount(epoch)).unwrap_or(f64::NAN) as f32;
+                }
+            }
+            values.into_iter().collect()
+        };
+        dataset.add([name, long_name, units], &["basin", "time"], values(|estimate| estimate.value));
+        dataset.add(
+            [&format!("{name}_sigma"), &format!("standard deviation of {name}"), units],
+            &["basin", "time"],
+            values(|estimate| estimate.sigma),
+        );
+    }
+    if !times_yr.is_empty() {
+        dataset.write(&staging.path("grids/series.nc")?, &origin.tags(findings, "series by basin"))?;
+    }
+
+    let left_out: usize = all.iter().map(|series| series.left_out).sum();
+    warnings.extend((left_out > 0).then(|| {
+        format!("{left_out} epochs of the basins' series have less than `min_coverage`, and are left out")
+    }));
+    if total.epochs.iter().any(|epoch| epoch.mass_gt.value.is_some()) {
+        if findings.firn.swings.columns_m.iter().all(Vec::is_empty) {
+            warnings.push("without a transient firn model, the mass series takes the seasons and all other departures from the trend for ice".to_owned());
+        }
+        let (surname, months) = (&settings.imbie_surname, settings.rate_window_months);
+        let mut imbie = Imbie::in_hemisphere(all, surname, months, findings.caveat(), region.is_southern()?);
+        staging.text("imbie/dm.csv", &imbie.dm_csv)?;
+        staging.text("imbie/dmdt.csv", &imbie.dmdt_csv)?;
+        warnings.append(&mut imbie.warnings);
+    }
+    Ok(Some(series_table(all)))
+}

@@ -1,0 +1,136 @@
+//! `summary.json`, and the closing table.
+
+use icemass_config::Config;
+use icemass_core::units::M2_PER_KM2;
+use icemass_mass::{Estimate, Total, Totals};
+use icemass_report::Table;
+use icemass_stages::{Findings, Region};
+use serde::Serialize;
+use serde_json::Value;
+
+/// The version of the layout of a run folder.
+const FORMAT_VERSION: u32 = 1;
+
+/// The outcome of a run. What its stages did not reach is `None`.
+#[derive(Debug, Clone, Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    format_version: u32,
+    icemass_version: String,
+    pipeline: String,
+    /// Whether any altimetry was simulated.
+    pub simulated: bool,
+    constructed_climate: bool,
+    /// The true area of the ice in all basins.
+    pub area_km2: f64,
+    /// The part of it that has a rate.
+    pub observed_area_km2: Option<f64>,
+    /// As gridded, before any correction for firn or bedrock.
+    pub volume_km3_per_yr: Estimate,
+    /// After all corrections.
+    pub mass_gt_per_yr: Estimate,
+    /// The rise of the global mean sea level that the mass stands for.
+    pub sea_level_mm_per_yr: Estimate,
+    span_yr: Option<[f64; 2]>,
+    firn_reference_years: Option<[i32; 2]>,
+    /// How much data there was.
+    pub counts: Counts,
+    fits: Value,
+    gridding: Value,
+    /// What to know before using the results.
+    pub warnings: Vec<String>,
+    /// The rows of `tables/basins.csv`, the total last.
+    #[serde(skip)]
+    pub basins: Vec<Total>,
+    #[serde(skip)]
+    pub(crate) closing_table: String,
+}
+
+/// How much data a run had. A count is zero where the run has no such data.
+#[derive(Debug, Clone, Copy, Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Records in the altimetry files.
+    pub shots_read: usize,
+    /// Those that the culling kept.
+    pub shots_kept: usize,
+    /// Rates at points.
+    pub rates: usize,
+    /// Altimetry files that could not be read, and were skipped.
+    pub files_skipped: usize,
+}
+
+/// As JSON, less a key that has a table of its own.
+fn without(value: impl Serialize, key: &str) -> Value {
+    let mut value = serde_json::to_value(value).unwrap_or_default();
+    value.as_object_mut().map(|entries| entries.shift_remove(key));
+    value
+}
+
+impl Summary {
+    pub(crate) fn new(
+        config: &Config,
+        region: &Region,
+        findings: &Findings,
+        totals: Option<&Totals<'_>>,
+        tables: &[(&str, Table)],
+        mut warnings: Vec<String>,
+    ) -> Self {
+        let basins = totals.map_or(Vec::new(), |totals| totals.rows(&totals.basins()));
+        icemass_stages::totals::warn(&basins, &mut warnings);
+        let (main, shots) =
+            (findings.main(), findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default());
+        let shown = |(name, table): &(&str, Table)| match *name {
+            "basins" => Some(table.clone().narrowed(9)),
+            "culling" => totals.is_none().then(|| table.clone()),
+            "offsets" | "amplitudes" => Some(table.clone()),
+            "errors" => Some(table.clone().narrowed(9).last_row()),
+            "methods" => (findings.solutions.len() > 1).then(|| table.clone()),
+            "budget" => totals.is_some_and(|totals| totals.budget().len() > 2).then(|| table.clone()),
+            _ => None,
+        };
+        let closing_table =
+            tables.iter().filter_map(shown).map(|table| table.to_text()).collect::<Vec<_>>().join("\n");
+        let total = basins.last();
+        Self {
+            format_version: FORMAT_VERSION,
+            icemass_version: env!("CARGO_PKG_VERSION").to_owned(),
+            pipeline: config.pipeline.clone(),
+            simulated: findings.is_simulated,
+            area_km2: total.map_or_else(
+                || region.basins.shares.iter().map(|share| share.area_m2 / M2_PER_KM2).sum(),
+                |total| total.area_km2,
+            ),
+            observed_area_km2: total.map(|total| total.observed_area_km2),
+            volume_km3_per_yr: total.map(|total| total.volume_km3_per_yr).unwrap_or_default(),
+            mass_gt_per_yr: total.map(|total| total.mass_gt_per_yr).unwrap_or_default(),
+            counts: Counts {
+                files_skipped: findings.files_skipped,
+                shots_read: shots.read,
+                shots_kept: shots.kept(),
+                rates: main.and_then(|main| main.rates.as_ref()).map_or(0, |rates| rates.points.len()),
+            },
+            fits: without(main.and_then(|main| main.tally.as_ref()), "offsets"),
+            gridding: without(main.and_then(|main| main.gridding.as_ref()), "empirical"),
+            sea_level_mm_per_yr: total.map(Total::sea_level_mm_per_yr).unwrap_or_default(),
+            span_yr: findings.span_yr,
+            firn_reference_years: findings.firn.reference_years,
+            constructed_climate: findings.has_constructed_climate,
+            warnings,
+            basins,
+            closing_table,
+        }
+    }
+}
+
+/// The closing table: the basins, or for a run that stopped before them, the culling.
+impl std::fmt::Display for Summary {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.simulated {
+            writeln!(f, "Simulated data")?;
+        } else if self.constructed_climate {
+            writeln!(f, "With a constructed climate")?;
+        }
+        f.write_str(&self.closing_table)
+    }
+}

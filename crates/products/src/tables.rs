@@ -1,0 +1,123 @@
+//! The tables and the rates at points.
+
+use icemass_core::Result;
+use icemass_geoio::Crs;
+use icemass_geoio::write::Staging;
+use icemass_mass::{Errors, Totals, Zone};
+use icemass_report as report;
+use icemass_report::Table;
+use icemass_stages::{Findings, Region, Solution};
+
+pub(crate) fn write_points(region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
+    for (index, solution) in findings.solutions.iter().enumerate() {
+        let Some(rates) = &solution.rates else { continue };
+        let places_m: Vec<[f64; 2]> = rates.points.iter().map(|rate| rate.place_m()).collect();
+        let name = if index == 0 {
+            "points/dhdt.csv".to_owned()
+        } else {
+            format!("points/dhdt_{}.csv", solution.name())
+        };
+        let (path, lon_lat_deg) = (staging.path(&name)?, region.crs.to(&Crs::lon_lat())?.apply(&places_m));
+        let written = std::fs::File::create(&path)
+            .and_then(|mut file| report::write_points(rates, &lon_lat_deg, &mut file));
+        written.map_err(|cause| icemass_core::Error::unwritable(&path, cause))?;
+    }
+    Ok(())
+}
+
+/// Every table that the run has reached, by name, given the totals of each solution.
+pub fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static str, Table)> {
+    let resampled = resampled(findings, totals);
+    let assumptions = by_method(findings, totals)
+        .filter(|(_, totals)| totals.assumptions().len() > 1)
+        .map(|(name, totals)| report::assumptions_table(name, totals));
+    let offsets =
+        findings.main().and_then(|main| main.tally.as_ref()).map_or(Vec::new(), |tally| tally.offsets());
+    let mut tables = vec![
+        ("culling", findings.culling.as_ref().map(report::culling_table)),
+        ("methods", methods(findings, totals)),
+        ("bootstrap", (!resampled.is_empty()).then(|| report::bootstrap_table(&resampled))),
+        ("assumptions", assumptions.reduce(Table::followed_by)),
+        ("offsets", (!offsets.is_empty()).then(|| report::offsets_table(&offsets))),
+        ("amplitudes", crate::amplitudes::table(&findings.amplitudes)),
+        ("variogram", findings.main().and_then(|main| main.gridding.as_ref()).map(report::variogram_table)),
+    ];
+    if let Some(Some(totals)) = totals.first() {
+        let by_zone = |key, zones: Vec<Zone>| {
+            let rows: Vec<_> =
+                zones.iter().chain(&[Zone::All]).map(|&zone| totals.of(&totals.whole(), zone)).collect();
+            (!zones.is_empty()).then(|| report::totals_table(key, &rows))
+        };
+        let has_mass = !totals.assumptions().is_empty();
+        tables.extend([
+            ("basins", Some(report::totals_table("basin", &totals.rows(&totals.basins())))),
+            (
+                "systems",
+                totals.systems().map(|systems| report::totals_table("system", &totals.rows(&systems))),
+            ),
+            ("zones", by_zone("zone", totals.zones())),
+            ("bands", by_zone("band", totals.bands())),
+            (
+                "basin_zones",
+                (has_mass && !totals.zones().is_empty()).then(|| report::basin_zones_table(totals)),
+            ),
+            ("budget", has_mass.then(|| report::budget_table(totals))),
+            (
+                "errors",
+                totals
+                    .balance()
+                    .mass
+                    .as_ref()
+                    .filter(|mass| mass.errors == Errors::Budget)
+                    .map(|_| report::errors_table(totals)),
+            ),
+            ("weather", report::weather_table(totals)),
+            ("height_errors", report::height_errors_table(totals)),
+        ]);
+    }
+    tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
+}
+
+fn by_method<'a, 'b>(
+    findings: &'a Findings,
+    totals: &'a [Option<Totals<'b>>],
+) -> impl Iterator<Item = (&'static str, &'a Totals<'b>)> {
+    findings
+        .solutions
+        .iter()
+        .zip(totals)
+        .filter_map(|(solution, totals)| Some((solution.name(), totals.as_ref()?)))
+}
+
+/// Each method's total volume and mass in each resample.
+pub(crate) fn resampled(
+    findings: &Findings,
+    totals: &[Option<Totals<'_>>],
+) -> Vec<(&'static str, Vec<[f64; 2]>)> {
+    by_method(findings, totals)
+        .map(|(name, totals)| (name, totals.resampled_totals()))
+        .filter(|(_, all)| !all.is_empty())
+        .collect()
+}
+
+/// Writes a table as CSV, Markdown and LaTeX.
+pub fn write_each_form(name: &str, table: &Table, caveat: Option<&str>, staging: &Staging) -> Result<()> {
+    [("csv", table.to_csv()), ("md", table.to_markdown(caveat)), ("tex", table.to_latex(caveat))]
+        .iter()
+        .try_for_each(|(ending, text)| staging.text(&format!("{name}.{ending}"), text))
+}
+
+/// A row for each method, if the run fitted any.
+fn methods(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Option<Table> {
+    let row = |(solution, totals): (&Solution, &Option<Totals<'_>>)| {
+        (
+            solution.name(),
+            solution.rates.as_ref().map_or(0, |rates| rates.points.len()),
+            totals.as_ref().map(Totals::total),
+        )
+    };
+    findings
+        .main()?
+        .method
+        .map(|_| report::methods_table(&findings.solutions.iter().zip(totals).map(row).collect::<Vec<_>>()))
+}

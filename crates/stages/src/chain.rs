@@ -1,0 +1,297 @@
+//! The order of the stages, and what each hands to the next. Nothing else knows it.
+
+use crate::amplitudes::ComparingSeasons;
+use crate::bootstrap::Resampling;
+use crate::cells::Furnishing;
+use crate::context::Context;
+use crate::elastic::Rebounding;
+use crate::findings::{Findings, Solution};
+use crate::firn::{Firn, Spreading, TakingAir, TakingColumns};
+use crate::grid::{Gridded, Gridding};
+use crate::inputs::Inputs;
+use crate::run::Run;
+use crate::{dhdt, ingest, parts, totals};
+use icemass_config::Stage;
+use icemass_core::{Modes, Rates, Result};
+use icemass_firn::Epochs;
+use icemass_mass::{Balance, Cell};
+use icemass_store::{Kept, Log, Step, Store};
+use std::collections::BTreeSet;
+
+/// The memory that gridding and writing take for each rate, each ice cell and each cell of the whole grid, as measured.
+const RATE_BYTES: f64 = 200.0;
+const ICE_CELL_BYTES: f64 = 1500.0;
+const GRID_CELL_BYTES: f64 = 500.0;
+
+/// Carries out every stage that is due, and reuses what the store has.
+pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: &mut Log<'_>) -> Result<Run> {
+    let (rates, rate_grid) = (inputs.rates.take(), inputs.rate_grid.take());
+    let chain = Chain { context, store, inputs: &inputs };
+
+    // Shots to rates, by each method; or rates that were fitted elsewhere.
+    let Start { mut findings, mut branches, epochs, bias_m_per_yr } =
+        if context.config.inputs.altimetry.is_empty() {
+            chain.adopt(rates, rate_grid, log)?
+        } else {
+            chain.fit(log)?
+        };
+    chain.admit_gridding(&branches)?;
+
+    // What does not depend on the rates.
+    let (firn, firn_errors_m_per_yr) = chain.firn(epochs.as_ref(), log)?;
+    let cells = chain.cells(bias_m_per_yr, firn.as_ref(), log)?;
+    findings.span_yr = epochs.map(|epochs| epochs.span_yr);
+    findings.has_constructed_climate = firn.is_some() && chain.is_firn_constructed();
+    findings.firn = firn.map(|firn| firn.into_value().found).unwrap_or_default();
+    findings.firn.errors_m_per_yr = firn_errors_m_per_yr;
+
+    // Each method's rates to a grid, and that to mass with its errors.
+    for (index, branch) in branches.iter_mut().enumerate() {
+        let mut own = Log::new(context.progress);
+        if let Some(grid) = chain.grid(branch, &mut own)? {
+            chain.weigh(&grid, &cells, &findings, &mut branch.solution, &mut own)?;
+        }
+        let prefix = if index == 0 { String::new() } else { format!("{}: ", branch.solution.name()) };
+        log.warnings.extend(own.warnings.into_iter().map(|warning| format!("{prefix}{warning}")));
+    }
+
+    // The main method's rates through time.
+    chain.follow(branches.first().and_then(|main| main.rates.as_ref()), &mut findings, log)?;
+
+    findings.solutions = branches.into_iter().map(Branch::into_solution).collect();
+    Ok(Run { region: inputs.region.into_value(), findings })
+}
+
+struct Chain<'a> {
+    context: &'a Context<'a>,
+    store: &'a Store,
+    inputs: &'a Inputs,
+}
+
+/// What the stages up to `dhdt` hand on.
+struct Start {
+    findings: Findings,
+    /// The main method's first.
+    branches: Vec<Branch>,
+    /// The times that the rates stand for, if they are known.
+    epochs: Option<Kept<Epochs>>,
+    /// The trend that the `bias` stage took out.
+    bias_m_per_yr: Option<f64>,
+}
+
+/// One set of rates on its way to a solution.
+#[derive(Default)]
+struct Branch {
+    rates: Option<Kept<Rates>>,
+    rate_grid: Option<Kept<Gridded>>,
+    solution: Solution,
+}
+
+impl Branch {
+    fn into_solution(self) -> Solution {
+        Solution { rates: self.rates.map(Kept::into_value), ..self.solution }
+    }
+}
+
+impl Chain<'_> {
+    /// `ingest`, `bias` and `dhdt`.
+    fn fit(&self, log: &mut Log<'_>) -> Result<Start> {
+        let Self { context, store, inputs } = *self;
+        let (fitted, epochs) =
+            parts::fit(context, store, &inputs.region, inputs.dem.as_ref(), &|_| true, log)?;
+        let (key, mut fitted) = (fitted.key().clone(), fitted.into_value());
+        ingest::warn_of_drops(&fitted.culling, &mut log.warnings);
+        let mut bias_m_per_yr = None;
+        if let Some(settings) = context.due(Stage::Bias, &context.config.stages.bias) {
+            let (trend_m_per_yr, warnings) =
+                settings.bias()?.trend_m_per_yr(&fitted.census, &fitted.releases);
+            bias_m_per_yr = Some(trend_m_per_yr);
+            log.warnings.extend(warnings);
+        }
+        let mut branches = Vec::new();
+        for fit in std::mem::take(&mut fitted.fits) {
+            let (method, is_main) = (fit.0, branches.is_empty());
+            let (rates, tally) =
+                dhdt::accept(fit, is_main, &fitted, &inputs.region, &mut log.warnings)?.unzip();
+            branches.push(Branch {
+                rates: rates.map(|rates| Kept::new(key.part(method.name()), rates)),
+                rate_grid: None,
+                solution: Solution { method: Some(method), tally, ..Solution::default() },
+            });
+        }
+        let findings = Findings {
+            is_simulated: fitted.is_simulated,
+            files_skipped: fitted.files_skipped,
+            culling: Some(fitted.culling),
+            ..Findings::default()
+        };
+        Ok(Start { findings, branches, epochs: Some(epochs), bias_m_per_yr })
+    }
+
+    /// `bias`, for rates that were given at points or as a grid.
+    fn adopt(
+        &self,
+        mut rates: Option<Kept<Rates>>,
+        rate_grid: Option<Kept<Gridded>>,
+        log: &mut Log<'_>,
+    ) -> Result<Start> {
+        let (context, mut bias_m_per_yr) = (self.context, None);
+        let mut rate_grid = rate_grid.filter(|_| Stage::Grid <= context.until);
+        if let Some(settings) = context.due(Stage::Bias, &context.config.stages.bias) {
+            let bias = settings.bias()?;
+            let trend_m_per_yr = bias.of_rates_m_per_yr()?;
+            rates = rates.map(|rates| rates.changed("bias", trend_m_per_yr, crate::given_rates::subtract));
+            rate_grid = rate_grid.map(|grid| grid.changed("bias", trend_m_per_yr, Gridded::subtract));
+            bias_m_per_yr = Some(trend_m_per_yr);
+            log.warnings.extend(bias.release_warning(&BTreeSet::new()));
+        }
+        if let Some(rates) = &rates
+            && context.due(Stage::Bootstrap, &context.config.stages.bootstrap).is_some()
+        {
+            crate::given_rates::warn_of_trackless(rates, &mut log.warnings);
+        }
+        Ok(Start {
+            findings: Findings { is_from_map: rate_grid.is_some(), ..Findings::default() },
+            branches: vec![Branch { rates, rate_grid, ..Branch::default() }],
+            epochs: parts::even_epochs(context)?,
+            bias_m_per_yr,
+        })
+    }
+
+    /// The stages after the fitting hold all the rates and cells at once.
+    fn admit_gridding(&self, branches: &[Branch]) -> Result<()> {
+        let (context, stages, region) = (self.context, &self.context.config.stages, &self.inputs.region);
+        let rates = branches
+            .iter()
+            .flat_map(|branch| &branch.rates)
+            .map(|rates| rates.points.len())
+            .max()
+            .unwrap_or(0);
+        let mut bytes = RATE_BYTES * rates as f64;
+        if Stage::Grid <= context.until {
+            let per_resample =
+                if stages.grid.on().is_some_and(|settings| settings.is_local()) { 12.0 } else { 2.0 };
+            let resamples =
+                context.due(Stage::Bootstrap, &stages.bootstrap).map_or(0, |settings| settings.resamples);
+            let per_method = region.cells.len() as f64 * (ICE_CELL_BYTES + per_resample * resamples as f64);
+            bytes += per_method * branches.len() as f64 + GRID_CELL_BYTES * region.grid.cells() as f64;
+        }
+        context.memory().admit(
+            bytes,
+            &format!("gridding {rates} rates"),
+            "take larger cells, longer segments or fewer resamples",
+        )
+    }
+
+    /// `firn`, and its errors if the budget needs them.
+    fn firn(&self, epochs: Option<&Kept<Epochs>>, log: &mut Log<'_>) -> Result<(Option<Kept<Firn>>, Modes)> {
+        let Self { context, store, inputs } = *self;
+        let (Some(settings), Some(epochs)) = (context.due(Stage::Firn, &context.config.stages.firn), epochs)
+        else {
+            return Ok((None, Modes::default()));
+        };
+        let Some(climate) = inputs.firn_climate() else {
+            let Some(air) = &inputs.firn_air else { return Ok((None, Modes::default())) };
+            let firn = TakingAir { air, epochs, at_shot_times: settings.at_shot_times }.afresh(log)?;
+            return Ok((Some(firn), Modes::default()));
+        };
+        let columns = &parts::model(context, store, settings, inputs, epochs, &|_| true)?;
+        let is_above_line = inputs.is_above_line.as_ref();
+        let firn = TakingColumns { settings, climate, epochs, columns, is_above_line }.afresh(log)?;
+        let mut errors_m_per_yr = Modes::default();
+        if context.config.has_budget() && Stage::Mass <= context.until {
+            errors_m_per_yr = store.run(Spreading { settings, climate, epochs, columns }, log)?.into_value();
+        }
+        Ok((Some(firn), errors_m_per_yr))
+    }
+
+    fn is_firn_constructed(&self) -> bool {
+        match &self.inputs.firn_air {
+            Some(air) => air.is_constructed,
+            None => self.inputs.climate.as_ref().is_some_and(|climate| climate.is_constructed),
+        }
+    }
+
+    /// The ice cells with their corrections, `gia` among them.
+    fn cells(
+        &self,
+        bias_m_per_yr: Option<f64>,
+        firn: Option<&Kept<Firn>>,
+        log: &mut Log<'_>,
+    ) -> Result<Kept<Vec<Cell>>> {
+        let Self { context, inputs, .. } = *self;
+        let furnishing = Furnishing {
+            region: &inputs.region,
+            bias_m_per_yr,
+            dem: inputs.dem.as_ref(),
+            is_above_line: inputs.is_above_line.as_ref(),
+            gia_m_per_yr: inputs.gia_m_per_yr.as_ref().filter(|_| Stage::Gia <= context.until),
+            firn,
+        };
+        let cells = furnishing.afresh(log)?;
+        if let Some(mass) = context.due(Stage::Mass, &context.config.stages.mass) {
+            totals::warn_of_densities(mass, &cells, &mut log.warnings);
+            log.warnings.extend(context.config.gaps_in_budget());
+        }
+        Ok(cells)
+    }
+
+    /// `grid`, unless one was given.
+    fn grid(&self, branch: &mut Branch, log: &mut Log<'_>) -> Result<Option<Kept<Gridded>>> {
+        let Self { context, store, inputs } = *self;
+        let (Some(settings), Some(rates)) =
+            (context.due(Stage::Grid, &context.config.stages.grid), &branch.rates)
+        else {
+            return Ok(branch.rate_grid.take());
+        };
+        let dem = inputs.dem.as_ref().filter(|_| !settings.drift.is_empty());
+        let ice_speed = inputs.ice_speed.as_ref().filter(|_| settings.takes_drift());
+        store.run(Gridding { settings, rates, region: &inputs.region, dem, ice_speed }, log).map(Some)
+    }
+
+    /// `elastic`, `mass` and `bootstrap`.
+    fn weigh(
+        &self,
+        grid: &Kept<Gridded>,
+        cells: &Kept<Vec<Cell>>,
+        findings: &Findings,
+        solution: &mut Solution,
+        log: &mut Log<'_>,
+    ) -> Result<()> {
+        let Self { context, store, inputs } = *self;
+        let (stages, region, mut own_cells) = (&context.config.stages, &inputs.region, grid.laid_on(cells));
+        if let (Some(settings), Some(solid)) = (context.due(Stage::Elastic, &stages.elastic), &inputs.solid) {
+            let mass = &stages.mass.on().cloned().unwrap_or_default();
+            let (uplift_m_per_yr, sea_level) =
+                store.run(Rebounding { settings, mass, cells, grid, solid, region }, log)?.into_value();
+            for (cell, uplift) in own_cells.iter_mut().zip(uplift_m_per_yr) {
+                cell.elastic_m_per_yr = uplift;
+            }
+            solution.sea_level = sea_level;
+        }
+        let mut balance = Balance::new(region.grid, own_cells);
+        balance.firn_errors_m_per_yr = findings.firn.errors_m_per_yr.clone();
+        balance.weather = findings.firn.weather.clone();
+        balance.details = grid.details.clone();
+        balance.mass = context.due(Stage::Mass, &stages.mass).cloned();
+        if let Some(settings) = context.due(Stage::Bootstrap, &stages.bootstrap) {
+            let resamples = store.run(Resampling { settings, grid }, log)?.into_value();
+            (balance.resampled, balance.measured) = (resamples.rates, resamples.of_measurement);
+        }
+        (solution.gridding, solution.balance) = (grid.choices.clone(), Some(balance));
+        Ok(())
+    }
+
+    /// `series`. The series themselves follow from the totals, and are made with the products.
+    fn follow(&self, rates: Option<&Kept<Rates>>, findings: &mut Findings, log: &mut Log<'_>) -> Result<()> {
+        let Self { context, store, inputs } = *self;
+        findings.series = context.due(Stage::Series, &context.config.stages.series).cloned();
+        let wants_amplitudes = findings.series.as_ref().is_some_and(|series| series.amplitudes);
+        if wants_amplitudes && let (Some(rates), Some(climate)) = (rates, &inputs.climate) {
+            findings.amplitudes =
+                store.run(ComparingSeasons { rates, climate, region: &inputs.region }, log)?.into_value();
+            findings.has_constructed_climate |= climate.is_constructed;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,66 @@
+//! The `dhdt` stage's rates by one method, and what to know of them.
+
+use crate::given_rates::keep_on_ice;
+use crate::region::Region;
+use crate::tiles::Fitted;
+use icemass_core::{Error, Rates, Result};
+use icemass_dhdt::{Method, Tally};
+
+/// Takes one method's rates. Having none is an error for the main method, and a warning for one compared.
+pub(crate) fn accept(
+    (method, mut rates, tally): (Method, Rates, Tally),
+    is_main: bool,
+    shots: &Fitted,
+    region: &Region,
+    warnings: &mut Vec<String>,
+) -> Result<Option<(Rates, Tally)>> {
+    let name = method.name();
+    let places = tally.fitted + tally.refused();
+    let off_ice = keep_on_ice(&mut rates, region);
+    if rates.points.is_empty() {
+        let cause = format!("{name} found no rate on the ice: of {places} places, {}", tally.refusals());
+        if !is_main {
+            warnings.push(cause);
+            return Ok(None);
+        }
+        let fix = match method {
+            Method::M1 if tally.shots_without_dem == shots.census.shots() => {
+                "Give a DEM that covers the shots"
+            }
+            Method::M4 | Method::CrossoverSeries if places == 0 => {
+                "No two tracks cross: give more tracks, or choose another method"
+            }
+            _ if !matches!(method, Method::Surface | Method::CrossoverSeries) && !shots.has_repeats => {
+                "No track was flown twice: give more passes, name a table's `track` under `columns`, or choose the method `surface` or `crossover_series`"
+            }
+            _ => "Give more passes or a longer period, or loosen the limits under `stages.dhdt`",
+        };
+        return Err(Error::input(cause, fix));
+    }
+    for (count, what) in [
+        (tally.refused(), format!("of {places} places got no rate: {}", tally.refusals())),
+        (
+            tally.without_season,
+            "rates were fitted without the seasonal term, which their passes cannot tell from the trend"
+                .to_owned(),
+        ),
+        (
+            tally.shots_off_track,
+            "shots are further than `max_offset_m` from their reference track, and are left out".to_owned(),
+        ),
+        (tally.shots_without_dem, "shots are where the DEM has no height, and are left out".to_owned()),
+        (tally.one_point, "rates fell back on the one-point solution".to_owned()),
+        (
+            tally.shots_without_backscatter,
+            "shots lack the backscatter that others beside them have, and are left out".to_owned(),
+        ),
+        (off_ice, "rates are centred off the ice, and are left out".to_owned()),
+    ] {
+        warnings.extend((count > 0).then(|| format!("{name}: {count} {what}")));
+    }
+    for offset in tally.offsets().iter().filter(|offset| offset.places_without_overlap > 0) {
+        let (count, sensor, reference) = (offset.places_without_overlap, offset.sensor, offset.reference);
+        warnings.push(format!("{name}: at {count} places {sensor} and {reference} never overlap, so their offset cannot be told from a change of the ice; the trend there comes from within each alone"));
+    }
+    Ok(Some((rates, tally)))
+}

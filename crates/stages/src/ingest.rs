@@ -1,0 +1,119 @@
+//! The `ingest` stage: batches of files into blocks of shots on disk.
+
+use crate::region::Region;
+use icemass_core::time::{Period, year_of};
+use icemass_core::{Block, Census, Error, Result, Shots};
+use icemass_firn::Epochs;
+use icemass_ingest::{AltimetrySource, Batch, Culling, IngestSettings, Ingested, Reason, Selection};
+use icemass_store::{Kept, Key, Summed};
+use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+/// Reads and culls one batch of files. Unlike other steps it leaves a file beside its result.
+#[derive(Serialize)]
+pub(crate) struct Ingesting<'a> {
+    pub(crate) settings: IngestSettings,
+    pub(crate) sources: Summed<'a, [AltimetrySource]>,
+    pub(crate) period: Period,
+    pub(crate) region: &'a Kept<Region>,
+}
+
+impl Ingesting<'_> {
+    pub(crate) fn key(&self) -> Key {
+        Key::new("ingest", self)
+    }
+
+    pub(crate) fn run(&self, shots_file: &Path) -> Result<Batch> {
+        let selection = Selection { crs: &self.region.crs, ice: &self.region.ice, period: self.period };
+        Batch::read(&self.sources, &selection, &self.settings, shots_file)
+    }
+}
+
+/// The shots of all batches, on disk.
+pub(crate) struct StoredShots {
+    pub(crate) ingested: Ingested,
+    pub(crate) files_skipped: usize,
+    /// The files that proved to be damaged.
+    damaged: Mutex<BTreeSet<PathBuf>>,
+}
+
+impl StoredShots {
+    /// Joins the batches that some `sources` gave, each with its file of shots.
+    pub(crate) fn new(
+        batches: Vec<(Batch, PathBuf)>,
+        sources: &[AltimetrySource],
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let failures = batches.iter().flat_map(|(batch, _)| batch.failures());
+        let skipped: Vec<String> = failures.map(|error| format!("skipped {error}")).collect();
+        let (ingested, files_skipped) = (Ingested::new(batches, &sources[0].path)?, skipped.len());
+        if ingested.is_simulated {
+            warnings.push("the altimetry is simulated: these results describe no real ice".to_owned());
+        }
+        warnings.extend(counted(&ingested.warnings));
+        if files_skipped > 0 {
+            warnings.push(format!(
+                "{files_skipped} of {} altimetry files cannot be read, and are skipped",
+                sources.len()
+            ));
+        }
+        warnings.extend(skipped);
+        Ok(Self { ingested, files_skipped, damaged: Mutex::default() })
+    }
+
+    /// The shots of a block and its margin, and the duplicates that were dropped from them.
+    pub(crate) fn load(&self, block: Option<Block>, margin_m: f64) -> Result<(Shots, Culling)> {
+        self.ingested.load(block, margin_m).map_err(|path| {
+            self.damaged.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
+            Error::unreadable(path, "it is damaged")
+        })
+    }
+
+    pub(crate) fn damaged(&self) -> BTreeSet<PathBuf> {
+        self.damaged.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+/// One error for all the files that cannot be read, if there are any.
+pub(crate) fn refuse_unreadable(failures: &[&Error], files: usize) -> Result<()> {
+    let fix = "Replace or remove them, or set `stages.ingest.skip_unreadable: true`";
+    match failures {
+        [] => Ok(()),
+        &[only] if files == 1 => Err(only.clone()),
+        all => Err(Error::input(format!("{} of {files} altimetry files cannot be read", all.len()), fix)
+            .listing(all)),
+    }
+}
+
+/// Each note, with how often it came up.
+pub(crate) fn counted(notes: &BTreeMap<String, usize>) -> impl Iterator<Item = String> {
+    notes
+        .iter()
+        .map(|(note, &count)| if count > 1 { format!("{note} ({count} times)") } else { note.clone() })
+}
+
+pub(crate) fn warn_of_drops(culling: &Culling, warnings: &mut Vec<String>) {
+    for (reason, what) in [
+        (Reason::Duplicate, "were duplicates, and count once"),
+        (Reason::NoTrack, "have no track number, and are left out"),
+    ] {
+        let count = culling.total().dropped[reason as usize];
+        warnings.extend((count > 0).then(|| format!("{count} shots {what}")));
+    }
+}
+
+/// The span of the shots, and their mean time and number in each half month.
+pub(crate) fn epochs(census: &Census) -> Epochs {
+    let (mut bins, mut span_s) = (BTreeMap::<i32, (f64, f64)>::new(), [f64::MAX, f64::MIN]);
+    for (&(half_month, ..), spell) in &census.0 {
+        let (sum_s, shots) = bins.entry(half_month).or_default();
+        (*sum_s, *shots) = (*sum_s + spell.sum_s, *shots + spell.shots as f64);
+        span_s = [span_s[0].min(spell.span_s[0]), span_s[1].max(spell.span_s[1])];
+    }
+    Epochs {
+        span_yr: span_s.map(year_of),
+        weights: bins.into_values().map(|(sum_s, shots)| (year_of(sum_s / shots), shots)).collect(),
+    }
+}

@@ -1,0 +1,168 @@
+//! Opening everything but the altimetry, so that a wrong input stops a run before its long work.
+
+use crate::climate::{ReadingAir, ReadingClimate};
+use crate::context::Context;
+use crate::dem::{Dem, ReadingDem};
+use crate::elastic::{ReadingSolid, Solid};
+use crate::equilibrium_line::Zoning;
+use crate::gia::ReadingGia;
+use crate::given_grid::{Averaging, ReadingRateGrid};
+use crate::given_rates::ReadingRates;
+use crate::grid::Gridded;
+use crate::region::{Outlining, Region};
+use crate::sites::ReadingSpeed;
+use icemass_climate::{Air, Climate};
+use icemass_config::Config;
+use icemass_core::{Error, Rates, Result};
+use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Plan};
+use icemass_geoio::Raster;
+use icemass_store::{Fingerprints, Kept, Log, Step};
+
+/// A run's inputs. Fields have a value for each of the region's ice cells.
+pub struct Inputs {
+    pub(crate) region: Kept<Region>,
+    /// The rates that the run starts from, on the ice.
+    pub(crate) rates: Option<Kept<Rates>>,
+    /// The rate of each cell, if the run starts from a grid.
+    pub(crate) rate_grid: Option<Kept<Gridded>>,
+    pub(crate) dem: Option<Kept<Dem>>,
+    pub(crate) ice_speed: Option<Kept<Raster>>,
+    /// Which cells are above the equilibrium line, if that is known without a firn model.
+    pub(crate) is_above_line: Option<Kept<Vec<bool>>>,
+    /// The rest are there if a stage that is on reads them.
+    pub(crate) firn_air: Option<Kept<Air>>,
+    pub(crate) climate: Option<Kept<Climate>>,
+    /// The uplift and its sigma.
+    pub(crate) gia_m_per_yr: Option<Kept<Vec<(f64, f64)>>>,
+    pub(crate) solid: Option<Kept<Solid>>,
+}
+
+/// The result of a step, if there is one to take.
+fn afresh<S: Step>(step: Option<S>, log: &mut Log<'_>) -> Result<Option<Kept<S::Output>>> {
+    step.map(|step| step.afresh(log)).transpose()
+}
+
+fn outlining<'a>(
+    config: &'a Config,
+    files: &'a Fingerprints,
+    rate_grid: Option<&'a Kept<Raster>>,
+) -> Outlining<'a> {
+    let (basins, mask) = (files.of("basins", &config.inputs.basins), files.of("mask", &config.inputs.mask));
+    Outlining { map: &config.grid, basins, mask, rate_grid }
+}
+
+/// The region alone, of a run that starts from altimetry.
+pub fn open_region(config: &Config, files: &Fingerprints, log: &mut Log<'_>) -> Result<Kept<Region>> {
+    outlining(config, files, None).afresh(log)
+}
+
+pub(crate) fn open_dem(
+    context: &Context<'_>,
+    region: &Kept<Region>,
+    log: &mut Log<'_>,
+) -> Result<Option<Kept<Dem>>> {
+    let Some(source) = &context.config.inputs.dem else { return Ok(None) };
+    ReadingDem { source: context.files.of("dem", source), region }.afresh(log).map(Some)
+}
+
+impl Inputs {
+    /// Opens them, and tests them against physics.
+    pub fn open(context: &Context<'_>, log: &mut Log<'_>) -> Result<Self> {
+        let (config, files, period) = (context.config, context.files, context.config.period()?);
+        let (sources, stages) = (&config.inputs, &config.stages);
+        let map = sources
+            .rate_grid
+            .as_ref()
+            .map(|source| ReadingRateGrid { source: files.of("rate_grid", source), period });
+        let map = afresh(map, log)?;
+        let own_region = outlining(config, files, map.as_ref()).afresh(log)?;
+        let region = &own_region;
+        let dem = open_dem(context, region, log)?;
+        log.warnings.extend(config.unused_inputs());
+
+        let rates =
+            sources.rates.as_ref().map(|source| ReadingRates { source: files.of("rates", source), region });
+        let rate_grid = map.as_ref().map(|raster| Averaging { raster, region });
+        let speed = sources
+            .ice_speed
+            .as_ref()
+            .map(|source| ReadingSpeed { source: files.of("ice_speed", source), region });
+        let by_latitude =
+            stages.firn.on().is_some_and(|firn| firn.equilibrium_line == EquilibriumLine::Latitude);
+        let zoning = Zoning {
+            source: files.of("equilibrium_line", &sources.equilibrium_line),
+            dem: dem.as_ref(),
+            region,
+        };
+        let has_line = by_latitude || sources.equilibrium_line.is_some();
+        let settings = &stages.firn.on().cloned().unwrap_or_default();
+        let air = sources.firn_air.as_ref().filter(|_| stages.firn.on().is_some()).map(|source| ReadingAir {
+            source: files.of("firn_air", source),
+            max_distance_km: settings.max_distance_km,
+            region,
+        });
+        let reads_climate = (stages.firn.on().is_some() && air.is_none()) || config.wants_amplitudes();
+        let climate = sources.climate.as_ref().filter(|_| reads_climate).map(|source| ReadingClimate {
+            source: files.of("climate", source),
+            settings,
+            region,
+        });
+        let gia = stages.gia.on().map(|_| ReadingGia { sources: files.of("gia", &sources.gia), region });
+        let solid = stages.elastic.on().map(|elastic| ReadingSolid {
+            love_numbers: files.of("love_numbers", &sources.love_numbers),
+            ocean: files.of("ocean", &sources.ocean),
+            sea_level_degree: elastic.sea_level_degree,
+        });
+        let inputs = Self {
+            rates: afresh(rates, log)?,
+            rate_grid: afresh(rate_grid, log)?,
+            ice_speed: afresh(speed, log)?,
+            is_above_line: afresh(has_line.then_some(zoning), log)?,
+            firn_air: afresh(air, log)?,
+            climate: afresh(climate, log)?,
+            gia_m_per_yr: afresh(gia, log)?,
+            solid: afresh(solid, log)?,
+            dem,
+            region: own_region,
+        };
+        if let Some(settings) = stages.firn.on() {
+            inputs.admit_firn(config, settings, config.span_yr()?.map(Epochs::even))?;
+        }
+        Ok(inputs)
+    }
+
+    /// The climate that the firn is modelled in, unless its air is given.
+    pub(crate) fn firn_climate(&self) -> Option<&Kept<Climate>> {
+        self.climate.as_ref().filter(|_| self.firn_air.is_none())
+    }
+
+    /// Refuses a `firn` stage whose input does not reach over the `epochs`, as far as those are known.
+    pub(crate) fn admit_firn(
+        &self,
+        config: &Config,
+        settings: &FirnSettings,
+        epochs: Option<Epochs>,
+    ) -> Result<()> {
+        if self.firn_air.is_none() && self.climate.is_none() {
+            return Err(Error::input(
+                "the `firn` stage has no climate",
+                "Add `inputs.climate` or `inputs.firn_air`, or set `stages.firn: off`",
+            ));
+        }
+        let Some(epochs) = epochs else {
+            if config.inputs.altimetry.is_empty() {
+                return Err(Error::input(
+                    "the `firn` stage needs the years that the rates stand for",
+                    "Give `period` a `start` and an `end`",
+                ));
+            }
+            return Ok(());
+        };
+        if let Some(air) = &self.firn_air {
+            air.steps(epochs.span_yr)?;
+        } else if let (Some(climate), Some(source)) = (&self.climate, &config.inputs.climate) {
+            Plan::new(settings, climate.timeline, epochs).map_err(|error| error.in_file(&source.path[0]))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,43 @@
+//! The stages of a run, one to a file, and the chain that joins them.
+//!
+//! A stage is a struct of exactly what it reads. Only `inputs`, `parts` and `chain` see the config or the store.
+
+pub mod amplitudes;
+mod bootstrap;
+mod cells;
+mod chain;
+mod climate;
+mod context;
+mod dem;
+mod dhdt;
+mod elastic;
+mod equilibrium_line;
+mod findings;
+mod firn;
+mod firn_errors;
+mod gia;
+mod given_grid;
+mod given_rates;
+mod grid;
+mod ingest;
+mod inputs;
+mod parts;
+mod plausible;
+mod rasters;
+mod region;
+mod rehearsal;
+mod run;
+mod sites;
+mod tiles;
+pub mod totals;
+
+pub use chain::run_chain;
+pub use climate::read_climate;
+pub use context::Context;
+pub use findings::{Findings, Solution};
+pub use firn::warn_of_columns;
+pub use inputs::{Inputs, open_region};
+pub use parts::{Array, PartKeys, run_parts};
+pub use region::Region;
+pub use rehearsal::rehearse;
+pub use run::Run;

@@ -1,0 +1,232 @@
+//! Where a run takes place: its projection, grid, ice and basins.
+
+use icemass_climate::Ice;
+use icemass_config::Map;
+use icemass_core::units::{M_PER_KM, M2_PER_KM2};
+use icemass_core::{Basins, Error, Extent, Grid, Outline, Regions, Result, a_few};
+use icemass_geoio::{Crs, Purpose, Raster, RegionSource, read_outlines, true_cell_areas_m2};
+use icemass_store::{Kept, Log, Step, Summed};
+use serde::Serialize;
+use std::collections::BTreeSet;
+
+/// The name of the only basin of a run that has none.
+const WHOLE: &str = "region";
+/// Less area than this is not worth a warning.
+const NEGLIGIBLE_M2: f64 = 1e6;
+/// Outlines are followed this finely across the pixels of a map of rates.
+const STRIPS_PER_PIXEL: f64 = 4.0;
+
+/// Where a run takes place.
+#[derive(Serialize, serde::Deserialize)]
+pub struct Region {
+    /// The projection.
+    pub crs: Crs,
+    /// The cells.
+    pub grid: Grid,
+    /// The ice whose shots are used.
+    pub ice: Regions,
+    /// The cells that have any of that ice, in order.
+    pub cells: Vec<usize>,
+    /// The true area of that ice in each of them.
+    pub areas_m2: Vec<f64>,
+    /// The ice that counts in the totals.
+    pub outlines: Regions,
+    /// Each basin's share of each cell.
+    pub basins: Basins,
+    /// The basins as given, for drawing.
+    pub drawn: Vec<Outline>,
+}
+
+/// Lays the ice and the basins over the grid.
+#[derive(Serialize)]
+pub(crate) struct Outlining<'a> {
+    pub(crate) map: &'a Map,
+    pub(crate) basins: Summed<'a, Option<RegionSource>>,
+    pub(crate) mask: Summed<'a, Option<RegionSource>>,
+    /// Without basins or a mask, it is the ice.
+    pub(crate) rate_grid: Option<&'a Kept<Raster>>,
+}
+
+impl Step for Outlining<'_> {
+    const NAME: &'static str = "region";
+    type Output = Region;
+
+    fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
+        let (rate_grid, warnings) = (self.rate_grid, &mut log.warnings);
+        let crs = Crs::parse_projected(&self.map.crs)?;
+        let mut read = |source: &Option<RegionSource>, purpose| {
+            source.as_ref().map(|s| read_outlines(s, purpose, &crs, warnings)).transpose()
+        };
+        let (basins, mask) = (read(&self.basins, Purpose::Basins)?, read(&self.mask, Purpose::Mask)?);
+        let window = self.map.extent();
+        let ice = match (mask.as_ref().or(basins.as_ref()), window, rate_grid) {
+            (Some(outlines), ..) => outlines.clone(),
+            (None, Some(extent), _) => vec![Outline::of_extent(WHOLE, extent)],
+            (None, None, Some(raster)) => raster.footprint(WHOLE, &crs)?,
+            (None, None, None) => {
+                return Err(Error::input(
+                    "the run has no region",
+                    "Give `inputs.basins`, `inputs.mask` or `grid.extent_km`",
+                ));
+            }
+        };
+        let grid = Grid::covering(
+            window.or(Outline::extent(&ice)).ok_or_else(no_ice)?,
+            self.map.cell_km * M_PER_KM,
+        )?;
+        if let Some((window, outlines)) = window.zip(basins.as_ref()) {
+            warn_of_cut_basins(window, outlines, warnings);
+        }
+        let named = basins.unwrap_or_else(|| {
+            ice.iter().map(|outline| Outline { name: WHOLE.to_owned(), ..outline.clone() }).collect()
+        });
+        let strip_m = rate_grid.map_or(f64::INFINITY, |raster| raster.pixel_m() / STRIPS_PER_PIXEL);
+        let frame =
+            Regions::in_strips(&[Outline::of_extent(WHOLE, window.unwrap_or(grid.extent()))], grid, strip_m);
+        let ice =
+            Regions::in_strips(if mask.is_some() { &ice } else { &named }, grid, strip_m).within(&frame);
+        let (outlines, basins) = share_out(&named, &ice, &crs, grid, warnings)?;
+        let shares = if mask.is_some() {
+            true_basins(&crs, &grid, &ice, &mut Vec::new())?.shares
+        } else {
+            basins.shares.clone()
+        };
+        let of_cell = |shares: &[icemass_core::Share]| {
+            (shares[0].cell, shares.iter().map(|share| share.area_m2).sum::<f64>())
+        };
+        let (cells, areas_m2) = shares.chunk_by(|a, b| a.cell == b.cell).map(of_cell).unzip();
+        Ok(Region { crs, grid, ice, cells, areas_m2, outlines, basins, drawn: named })
+    }
+}
+
+impl Region {
+    /// Shares the same ice among other basins.
+    pub(crate) fn redivide(&mut self, source: &RegionSource, warnings: &mut Vec<String>) -> Result<()> {
+        self.drawn = read_outlines(source, Purpose::Basins, &self.crs, warnings)?;
+        (self.outlines, self.basins) = share_out(&self.drawn, &self.ice, &self.crs, self.grid, warnings)
+            .map_err(|error| error.in_file(&source.path))?;
+        let outside_m2 = self.ice.alike(&self.drawn).area_m2() - self.outlines.area_m2();
+        warnings.extend((outside_m2 > NEGLIGIBLE_M2).then(|| {
+            format!(
+                "at least {:.0} km² of these basins are outside the run's ice, and are in no total",
+                outside_m2 / M2_PER_KM2
+            )
+        }));
+        Ok(())
+    }
+
+    /// The centres of the ice cells.
+    pub(crate) fn centres_m(&self) -> Vec<[f64; 2]> {
+        self.cells.iter().map(|&cell| self.grid.centre_m(cell)).collect()
+    }
+
+    /// The longitudes and latitudes of those centres.
+    pub(crate) fn lon_lat_deg(&self) -> Result<Vec<[f64; 2]>> {
+        Ok(self.crs.to(&Crs::lon_lat())?.apply(&self.centres_m()))
+    }
+
+    /// The same of the corners of the ice cells.
+    pub fn corners_lon_lat_deg(&self) -> Result<Vec<[f64; 2]>> {
+        let half_m = self.grid.cell_m / 2.0;
+        let mut corners_m = Vec::new();
+        for [x_m, y_m] in self.centres_m() {
+            for east_m in [-half_m, half_m] {
+                corners_m.extend([[x_m + east_m, y_m - half_m], [x_m + east_m, y_m + half_m]]);
+            }
+        }
+        Ok(self.crs.to(&Crs::lon_lat())?.apply(&corners_m))
+    }
+
+    /// Whether it lies south of the equator.
+    pub fn is_southern(&self) -> Result<bool> {
+        Ok(self.crs.to(&Crs::lon_lat())?.apply(&[self.grid.centre_m(self.cells[0])])[0][1] < 0.0)
+    }
+
+    /// Has `read` read a climate for its cells.
+    pub(crate) fn as_ice<T>(&self, reach_km: Option<f64>, read: impl FnOnce(&Ice<'_>) -> T) -> T {
+        let describe = |positions: &[usize]| {
+            self.describe(&positions.iter().map(|&position| self.cells[position]).collect::<Vec<_>>())
+        };
+        read(&Ice { crs: &self.crs, centres_m: &self.centres_m(), reach_km, describe: &describe })
+    }
+
+    /// Some cells in words, given in order: their number, their ice and their basins.
+    pub(crate) fn describe(&self, cells: &[usize]) -> String {
+        let shares = || self.basins.shares.iter().filter(|share| cells.binary_search(&share.cell).is_ok());
+        let basins: BTreeSet<usize> = shares().map(|share| share.basin).collect();
+        let names: Vec<&str> = basins.iter().map(|&basin| self.basins.names[basin].as_str()).collect();
+        let area_km2 = shares().fold(0.0, |sum, share| sum + share.area_m2 / M2_PER_KM2);
+        let place = if names.len() > 6 {
+            format!("{} basins", names.len())
+        } else {
+            format!("basins [{}]", names.join(", "))
+        };
+        format!("{} ice cells ({area_km2:.0} km² in {place})", cells.len())
+    }
+}
+
+fn no_ice() -> Error {
+    Error::input(
+        "the region holds no ice of any basin",
+        "Check that `grid.crs`, `grid.extent_km`, `basins` and `mask` describe the same place",
+    )
+}
+
+/// Each basin's part of the ice.
+fn share_out(
+    named: &[Outline],
+    ice: &Regions,
+    crs: &Crs,
+    grid: Grid,
+    warnings: &mut Vec<String>,
+) -> Result<(Regions, Basins)> {
+    if named.iter().any(|outline| outline.name == "total") {
+        return Err(Error::input(
+            "a basin is called `total`, like the tables' last row",
+            "Rename it, or choose another `field`",
+        ));
+    }
+    let outlines = ice.alike(named).within(ice);
+    for (area_m2, what) in [
+        (outlines.overlap_m2(), "lie in more than one basin, and count once, in the first by name"),
+        (ice.area_m2() - outlines.area_m2(), "of the ice mask lie in no basin, and are in no total"),
+    ] {
+        warnings.extend(
+            (area_m2 > NEGLIGIBLE_M2).then(|| format!("about {:.0} km² {what}", area_m2 / M2_PER_KM2)),
+        );
+    }
+    let basins = true_basins(crs, &grid, &outlines, warnings)?;
+    if basins.shares.is_empty() { Err(no_ice()) } else { Ok((outlines, basins)) }
+}
+
+/// The basins' shares of each cell, as areas on the ellipsoid.
+fn true_basins(crs: &Crs, grid: &Grid, outlines: &Regions, warnings: &mut Vec<String>) -> Result<Basins> {
+    let mut shares = outlines.shares();
+    let cells: Vec<usize> = shares.iter().map(|share| share.cell).collect();
+    let mut worst: f64 = 1.0;
+    for (share, area_m2) in shares.iter_mut().zip(true_cell_areas_m2(crs, grid, &cells)?) {
+        let ratio = area_m2 / grid.cell_m.powi(2);
+        if !(0.01..100.0).contains(&ratio) {
+            return Err(Error::input(
+                "the region lies far from where `grid.crs` is valid",
+                "Choose a projection made for it (EPSG:3413 for Greenland, EPSG:3031 for Antarctica), and give `extent_km` in km",
+            ));
+        }
+        share.area_m2 *= ratio;
+        worst = worst.max(ratio).max(1.0 / ratio);
+    }
+    if worst > 1.25 {
+        warnings.push(format!("`grid.crs` distorts lengths here by a factor of up to {:.2}: areas are true, but segments and ranges are measured on the map", worst.sqrt()));
+    }
+    Ok(Basins { names: outlines.names().to_vec(), shares })
+}
+
+fn warn_of_cut_basins(window: Extent, outlines: &[Outline], warnings: &mut Vec<String>) {
+    let is_cut = |outline: &&Outline| {
+        !outline.edges_m.as_flattened().iter().all(|&corner_m| window.contains(corner_m))
+    };
+    let cut: BTreeSet<&str> = outlines.iter().filter(is_cut).map(|outline| outline.name.as_str()).collect();
+    if !cut.is_empty() {
+        warnings.push(format!("only the ice inside `grid.extent_km` is counted of basins {}", a_few(cut)));
+    }
+}

@@ -1,0 +1,180 @@
+//! The stages that work on shots, a tile of blocks at a time. Only one block of each tile is in memory at once.
+
+use crate::dem::Dem;
+use crate::ingest::StoredShots;
+use crate::region::Region;
+use icemass_core::units::M_PER_KM;
+use icemass_core::{Block, Census, Extent, Rates, Result};
+use icemass_corrections::BiasSettings;
+use icemass_dhdt::{DhdtSettings, Method, Tally};
+use icemass_ingest::{Culling, Ingested};
+use icemass_store::{Kept, Log, Step};
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What a shot takes while its block is fitted, with the copies that the methods make.
+const SHOT_BYTES: f64 = 200.0;
+/// The same for the method that takes all at once.
+const WHOLE_SHOT_BYTES: f64 = 100.0;
+
+/// Some blocks in order; or just `None`, which stands for all the shots together.
+#[derive(Serialize)]
+pub(crate) struct Tile(Vec<Option<Block>>);
+
+/// What one block gives.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Part {
+    block: Option<Block>,
+    duplicates: Culling,
+    census: Census,
+    has_repeats: bool,
+    fits: Vec<(Method, Rates, Tally)>,
+}
+
+/// What all give.
+pub(crate) struct Fitted {
+    pub(crate) culling: Culling,
+    pub(crate) files_skipped: usize,
+    pub(crate) is_simulated: bool,
+    pub(crate) releases: BTreeSet<u32>,
+    pub(crate) census: Census,
+    /// Whether any track was flown twice.
+    pub(crate) has_repeats: bool,
+    /// The main method's first.
+    pub(crate) fits: Vec<(Method, Rates, Tally)>,
+}
+
+/// Subtracts the bias and fits the rates. Its key needs only that of the shots.
+#[derive(Serialize)]
+pub(crate) struct Fitting<'a, S = Kept<StoredShots>> {
+    /// None if the run stops before it fits.
+    pub(crate) settings: Option<&'a DhdtSettings>,
+    pub(crate) bias: Option<&'a BiasSettings>,
+    /// Whether the main method keeps its heights through time.
+    pub(crate) keeps_anomalies: bool,
+    pub(crate) shots: &'a S,
+    pub(crate) region: &'a Kept<Region>,
+    /// If a method reads it.
+    pub(crate) dem: Option<&'a Kept<Dem>>,
+}
+
+/// One tile's share of that.
+#[derive(Serialize)]
+pub(crate) struct FittingTile<'a, S = Kept<StoredShots>> {
+    pub(crate) fitting: &'a Fitting<'a, S>,
+    pub(crate) tile: &'a Tile,
+}
+
+impl Step for FittingTile<'_> {
+    const NAME: &'static str = "dhdt";
+    type Output = Vec<Part>;
+
+    fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
+        let filled = self.tile.0.iter().filter(|&&block| self.fitting.shots_in(block) > 0);
+        let parts = filled.map(|&block| self.fitting.fit(block)).collect::<Result<_>>()?;
+        log.progress.advance(1);
+        Ok(parts)
+    }
+}
+
+impl<S> Fitting<'_, S> {
+    /// The main one first.
+    fn methods(&self) -> Vec<Method> {
+        self.settings.map_or(Vec::new(), DhdtSettings::methods)
+    }
+
+    /// How far beyond a block a method looks; `None` if it takes all shots at once.
+    fn reach_m(&self, method: Method) -> Option<f64> {
+        self.settings?.margin_m(method)
+    }
+
+    fn margin_m(&self) -> f64 {
+        self.methods().into_iter().filter_map(|method| self.reach_m(method)).fold(0.0, f64::max)
+    }
+
+    /// Those within a margin of the ice.
+    pub(crate) fn tiles(&self, tile_km: f64) -> Vec<Tile> {
+        let (region, side_blocks) = (self.region, (tile_km * M_PER_KM / Block::SIDE_M).ceil() as i32);
+        let reach_m = region.grid.cell_m / 2.0 + self.margin_m() + 1.0;
+        let around = |centre_m: [f64; 2]| {
+            Block::touching(Extent {
+                min_m: centre_m.map(|m| m - reach_m),
+                max_m: centre_m.map(|m| m + reach_m),
+            })
+        };
+        let mut blocks = BTreeSet::new();
+        blocks.extend(region.cells.iter().flat_map(|&cell| around(region.grid.centre_m(cell))));
+        let mut tiles: BTreeMap<[i32; 2], Vec<Option<Block>>> = BTreeMap::new();
+        blocks.into_iter().for_each(|block| {
+            tiles.entry(block.0.map(|index| index.div_euclid(side_blocks))).or_default().push(Some(block))
+        });
+        let whole =
+            self.methods().into_iter().any(|method| self.reach_m(method).is_none()).then(|| vec![None]);
+        whole.into_iter().chain(tiles.into_values()).map(Tile).collect()
+    }
+}
+
+impl Fitting<'_> {
+    fn shots_in(&self, block: Option<Block>) -> usize {
+        self.shots.ingested.count(block, self.margin_m())
+    }
+
+    /// The memory that a tile's fullest block takes.
+    pub(crate) fn bytes(&self, tile: &Tile) -> f64 {
+        let of_block = |&block: &Option<Block>| {
+            self.shots_in(block) as f64 * if block.is_some() { SHOT_BYTES } else { WHOLE_SHOT_BYTES }
+        };
+        tile.0.iter().map(of_block).fold(0.0, f64::max)
+    }
+
+    fn fit(&self, block: Option<Block>) -> Result<Part> {
+        let (mut shots, duplicates) = self.shots.load(block, self.margin_m())?;
+        if let Some(settings) = self.bias {
+            settings.bias()?.remove_from(&mut shots);
+        }
+        let dem_m =
+            self.dem.map(|dem| |places_m: &[[f64; 2]]| dem.raster.interpolate(&self.region.crs, places_m));
+        let (mut settings, mut fits) = (self.settings.cloned().unwrap_or_default(), Vec::new());
+        for (index, method) in self.methods().into_iter().enumerate() {
+            if self.reach_m(method).is_some() == block.is_some() {
+                settings.keeps_anomalies = self.keeps_anomalies && index == 0;
+                let dem_m = dem_m.as_ref().map(|dem_m| dem_m as _);
+                let (rates, tally) = icemass_dhdt::rates(&shots, block, method, &settings, dem_m, &())?;
+                fits.push((method, rates, tally));
+            }
+        }
+        Ok(Part {
+            block,
+            duplicates: if block.is_some() { duplicates } else { Culling::default() },
+            census: Census::of(shots.passes(), |place_m| Some(Block::at(place_m)) == block),
+            has_repeats: shots.tracks.iter().any(|track| track.passes.len() > 1),
+            fits,
+        })
+    }
+
+    /// Adds up the parts of all tiles.
+    pub(crate) fn join(&self, mut parts: Vec<Part>) -> Fitted {
+        let Ingested { ref culling, ref releases, is_simulated, .. } = self.shots.ingested;
+        let (mut culling, releases, files_skipped) =
+            (culling.clone(), releases.clone(), self.shots.files_skipped);
+        parts.sort_by_key(|part| part.block);
+        let (mut census, has_repeats) = (Census::default(), parts.iter().any(|part| part.has_repeats));
+        let mut fits: Vec<(Method, Vec<Rates>, Tally)> =
+            self.methods().into_iter().map(|method| (method, Vec::new(), Tally::default())).collect();
+        for part in parts {
+            culling.add(&part.duplicates);
+            census.add(&part.census);
+            for (method, rates, tally) in part.fits {
+                if let Some((_, all, sum)) = fits.iter_mut().find(|fit| fit.0 == method) {
+                    all.push(rates);
+                    sum.add(&tally);
+                }
+            }
+        }
+        let fits = fits
+            .into_iter()
+            .map(|(method, rates, tally)| (method, icemass_dhdt::join(method, rates), tally))
+            .collect();
+        Fitted { culling, files_skipped, is_simulated, releases, census, has_repeats, fits }
+    }
+}

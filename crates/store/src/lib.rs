@@ -1,0 +1,13 @@
+//! Results kept by what they were made from, so that a run resumes; and the memory budget.
+
+mod fingerprint;
+mod key;
+mod memory;
+mod step;
+mod store;
+
+pub use fingerprint::{Fingerprint, Fingerprints, Stamp, Summed, stamp};
+pub use key::{Kept, Key};
+pub use memory::Memory;
+pub use step::{Log, Step};
+pub use store::Store;

@@ -1,0 +1,75 @@
+//! Staying within `execution.memory_gb`.
+
+use icemass_core::{Error, Result};
+use rayon::prelude::*;
+
+/// Without a limit, each thread may have this much work in hand.
+const PER_THREAD_BYTES: f64 = 400e6;
+
+/// A limit on memory, or none.
+#[derive(Clone, Copy)]
+pub struct Memory {
+    limit_bytes: Option<f64>,
+}
+
+/// What the process holds, where the system tells.
+fn in_use_bytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kib = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
+    1024.0 * kib.unwrap_or(0.0)
+}
+
+impl Memory {
+    /// With a limit in gigabytes.
+    pub fn of(limit_gb: Option<f64>) -> Self {
+        Self { limit_bytes: limit_gb.map(|gb| gb * 1e9) }
+    }
+
+    /// Refuses work that would go over the limit. `otherwise` continues "Raise the limit, or".
+    pub fn admit(self, bytes: f64, work: &str, otherwise: &str) -> Result<()> {
+        match self
+            .limit_bytes
+            .map(|limit| (limit, in_use_bytes() + bytes))
+            .filter(|(limit, needed)| needed > limit)
+        {
+            None => Ok(()),
+            Some((limit, needed)) => Err(Error::input(
+                format!(
+                    "{work} needs about {:.2} GB, and `execution.memory_gb` is {}",
+                    needed / 1e9,
+                    limit / 1e9
+                ),
+                format!("Raise it, or {otherwise}; what is done so far is kept"),
+            )),
+        }
+    }
+
+    /// Does the `work` on all threads, in waves of as many items as fit together. It stops after a wave with an error.
+    pub fn in_waves<T: Sync, R: Send>(
+        self,
+        mut items: &[T],
+        bytes: impl Fn(&T) -> f64,
+        [name, otherwise]: [&str; 2],
+        work: impl Fn(&T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        self.admit(items.iter().map(&bytes).fold(0.0, f64::max), name, otherwise)?;
+        let mut results = Vec::new();
+        while !items.is_empty() {
+            let mut room = (PER_THREAD_BYTES * rayon::current_num_threads() as f64)
+                .min(self.limit_bytes.unwrap_or(f64::MAX) - in_use_bytes());
+            let fits = |item: &&T| {
+                room -= bytes(item);
+                room >= 0.0
+            };
+            let wave;
+            (wave, items) = items.split_at(items.iter().take_while(fits).count().max(1));
+            // Collected first so that the error reported does not depend on the threads' timing.
+            for result in wave.par_iter().with_max_len(1).map(&work).collect::<Vec<_>>() {
+                results.push(result?);
+            }
+        }
+        Ok(results)
+    }
+}
