@@ -5,8 +5,8 @@ description: >
 stages:
   ingest: {}
   bias: {published: sorensen2011}
-  dhdt: {method: m3, errors: regression}
-  grid: {model: exponential, range_km: 150, neighbours: auto}
+  dhdt: {method: m3, errors: regression, history: line, max_residual_variance_m2: 6}
+  grid: {model: exponential, range_km: 150, neighbours: auto, weights: own}
   firn: {model: annual, equilibrium_line: latitude}
   gia: {}
   elastic: {max_degree: 128, sea_level_degree: 128}

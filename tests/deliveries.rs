@@ -80,7 +80,8 @@ fn flags_drop_heights_and_sigmas_weight_them() {
         |each| if is_poor(each) { 10.0 } else { 0.03 },
     );
     for method in ["m3", "repeat_track", "surface"] {
-        assert_finds_the_trend(&scratch.run_heights("ATL11*.h5", method), heights.len());
+        // Weighted alike, the poor cycles would add three quarters to the loss.
+        assert_near(volume(&scratch.run_heights("ATL11*.h5", method)), VOLUME_KM3_PER_YR, 0.005);
     }
 }
 

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod bad_input;
+mod change;
 mod climate_in;
 mod commands;
 mod corrections;
@@ -16,6 +17,7 @@ mod limits;
 mod meanings;
 mod methods;
 mod missions;
+mod observed;
 mod placing;
 mod plausibility;
 mod products;

@@ -39,7 +39,7 @@ fn a_method_that_lacks_its_data_says_so() {
     scratch.attempt(&config("grid: {drift: elevation}")).refused(&["drift", "inputs.dem"]);
     scratch.attempt(&config("grid: {method: cell_means, block_km: 12}")).refused(&["block_km", "5 km"]);
     let summary = scratch.run(&config("dhdt: {compare: m4}, grid: {neighbours: auto}, bootstrap: {}"));
-    for words in ["m4 found no rate", "one track cannot be resampled", "needs two tracks"] {
+    for words in ["m4 found no rate", "cannot be resampled", "needs two tracks"] {
         assert_warns(&summary, words);
     }
     assert!(

@@ -118,7 +118,7 @@ fn a_gia_model_is_read_by_colatitude_and_refused_as_water() {
 }
 
 #[test]
-fn a_map_far_outside_its_rates_is_refused_and_noise_is_named() {
+fn a_map_far_outside_its_rates_is_mended_and_noise_is_named() {
     let scratch = Scratch::new();
     let noise = |number: usize| 3.4 * ((number * number) as f64 * 0.618_034).fract() - 1.7;
     let close: String = (0..400)
@@ -130,7 +130,10 @@ fn a_map_far_outside_its_rates_is_refused_and_noise_is_named() {
     let config =
         |model: &str| format!("{SQUARE}inputs: {{rates: r.csv}}\nstages: {{grid: {{model: {model}}}}}");
     assert!(!scratch.run(&config("exponential"))["warnings"].to_string().contains("overshoot"));
-    scratch.attempt(&config("matern")).refused(&["overshoots", "nugget"]);
+    let mended = scratch.run(&config("matern"));
+    assert_warns(&mended, "ill-conditioned");
+    let map = scratch.variable("out/grids/all.nc", "dhdt");
+    assert!(map.iter().all(|rate| rate.abs() < 2.0 * 0.05 * 1.7));
 
     let few: String = (0..25)
         .map(|n| format!("{},{},{}\n", 11e3 * noise(n + 100), 11e3 * noise(n + 200) - 2190e3, noise(n)))

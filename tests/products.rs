@@ -55,7 +55,10 @@ fn tables_for_the_mouginot_basins_equal_a_fresh_run_over_the_same_ice() {
 #[test]
 fn awkward_names_stay_text_everywhere() {
     let scratch = Scratch::new();
-    scratch.write_shots(&shots(0.3));
+    // The tracks must differ, for the bootstrap to have a figure.
+    let tilted =
+        |(track, days, x_m, y_m, height_m)| (track, days, x_m, y_m, height_m + 1e-4 * days * track as f64);
+    scratch.write_shots(&shots(0.3).into_iter().map(tilted).collect::<Vec<_>>());
     let strip = |(name, west_km): (&'static str, f64)| (name, [west_km, -2210.0, west_km + 10.0, -2170.0]);
     scratch.write_rectangles(
         "b.json",
@@ -188,7 +191,12 @@ fn a_run_stored_by_the_first_release_still_opens() {
     let scratch = Scratch::new();
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/stored_run");
     scratch.execute(env!("CARGO_BIN_EXE_icemass"), "tables --out again", &[stored]).succeeded();
-    for name in ["basins", "errors", "weather", "series"] {
+    // That release did not bridge the places that an epoch misses, which moves a series a little.
+    let [then, now] = [&format!("{stored}/tables/series.csv"), "again/series.csv"]
+        .map(|name| scratch.column(name, "mass_gt"));
+    let moved: f64 = then.iter().zip(&now).map(|(then, now)| (then - now).abs()).sum();
+    assert!(then.len() == now.len() && moved < 0.1 * then.iter().map(|gt| gt.abs()).sum::<f64>(), "{moved}");
+    for name in ["basins", "errors", "weather"] {
         assert_same(
             &scratch.table(&format!("{stored}/tables/{name}.csv")),
             &scratch.table(&format!("again/{name}.csv")),

@@ -22,11 +22,11 @@ const CHANGES: [(&str, &str, &str); 17] = [
     ("stages.ingest", ALL, "skip_unreadable=true"),
     ("stages.bias", "ingest, firn", "published=borsa2019 trend_m_per_yr=0.02 campaigns_m={2A:\u{a0}0.05}"),
     ("stages.dhdt", "ingest, firn", "method=m1 compare=[m2] segment_m=600 point_spacing_m=200 max_gap_m=400 cell_km=2 min_cell_shots=15 max_offset_m=150 \
-        min_passes=7 min_span_yr=3 seasonal=false min_passes_for_season=9 max_variance_inflation=3 outlier_sigmas=2.5 min_noise_m=0.2 \
+        history=line min_passes=7 min_span_yr=3 seasonal=false min_passes_for_season=9 max_variance_inflation=3 outlier_sigmas=2.5 min_noise_m=0.2 \
         max_residual_variance_m2=1 errors=regression mission_offsets=false direction_bias=false backscatter=false nodes.spacing_km=20 \
         nodes.radius_km=50 nodes.height_range_m=500 nodes.interval_days=100 nodes.min_crossovers=5 nodes.airborne_cell_km=2"),
     ("stages.grid", BUT_GRID, "method=local model=spherical sill=0.1 range_km=50 nugget=0.01 neighbours=8 drift=[elevation] max_distance_km=8 block_km=20 \
-        average_km=2 shared_variance=0.2 variogram_cutoff_km=15 variogram_bin_km=2"),
+        weights=own average_km=2 shared_variance=0.2 variogram_cutoff_km=15 variogram_bin_km=2"),
     ("stages.firn", BUT_FIRN, "model=annual equilibrium_line=latitude max_distance_km=300 monthly=false at_shot_times=false law=li2011 other_laws=[li2011] \
         error_columns=2 detect_m_per_yr=0.05 cycle_yr=5 surface_density_kg_m3=330 reference_years=[1982,1992] mean_temperature=running \
         conductivity=yen1981 heat_steps=2 wet_heat_steps=2 retention=two_percent bottom_density_kg_m3=850 merge=0.1 max_spin_up_yr=50 annual_layers=10 \

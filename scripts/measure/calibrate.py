@@ -25,6 +25,7 @@ RECIPES = {
     "sorensen2011": settings("stages.bootstrap.resamples=50", "stages.grid.neighbours=32", "grid.cell_km=10"),
     "zwally2011": settings("grid.cell_km=10"),
 }
+SPEED = "dem/GRL-16KM_VEL-J18.nc"
 QUANTITIES = [("mass_gt_per_yr", "mass_sigma"), ("volume_km3_per_yr", "volume_sigma")]
 
 
@@ -44,6 +45,9 @@ def true_field(name: str, seed: int) -> list[Word]:
     data = real_data()
     if name == "published" and data:
         return [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"]
+    if name in ("flow", "unsteady") and data:
+        speed = ["--speed", data / SPEED, "--speed-variable", "uxy_srf", "--speed-crs", "EPSG:3413"]
+        return [*real_greenland(data), *speed, *(["--unsteady"] if name == "unsteady" else [])]
     if name == "streams":
         path = WORK / f"streams-{seed}.tif"
         fields.write_streams(WORK / "shape", seed, path)
@@ -57,8 +61,8 @@ def run(folder: Path, recipe: str, *options: Word) -> Path:
 
 
 def accuracy(_: argparse.Namespace) -> None:
-    cases = [("published", 1, 0.0), ("published", 11, 0.8)] if real_data() else []
-    cases += [("outlets", 12, 0.0), ("outlets", 13, 0.5), ("streams", 14, 0.0), ("streams", 15, 0.3), ("streams", 16, 0.7)]
+    names = ["published", "flow", "unsteady"] * 3 if real_data() else []
+    cases = [(name, 301 + index, round(0.37 * index % 1, 2)) for index, name in enumerate([*names, "outlets", "streams"])]
     rows = []
     for field, seed, shift in cases:
         folder = simulate("accuracy", "--full", "--seed", seed, "--orbit-shift", shift, *true_field(field, seed))
@@ -74,7 +78,8 @@ def accuracy(_: argparse.Namespace) -> None:
 
 def misses(seed: int, recipes: list[str]) -> list[Miss]:
     random = np.random.default_rng(seed)
-    field = ["outlets", "streams", "outlets", "streams", "published" if real_data() else "streams"][seed % 5]
+    names = ["outlets", "streams", *(["published", "flow", "unsteady"] if real_data() else [])]
+    field = names[seed % len(names)]
     options = ["--noise", random.uniform(0.5, 2), "--orbit-shift", random.uniform(0, 1), "--firn", LAWS[seed % len(LAWS)]]
     options += ["--unknowns", "--climate-km", 100]
     folder = simulate(f"coverage-{seed}", "--seed", seed, "--threads", 1, *options, *true_field(field, seed))
@@ -115,8 +120,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: both]")
     parser.add_argument("--simulations", type=int, default=50)
-    # Seeds up to 150 were used in choosing the method.
-    parser.add_argument("--first-seed", type=int, default=201)
+    # Seeds up to 300 were used in choosing the method.
+    parser.add_argument("--first-seed", type=int, default=401)
     parser.add_argument("--recipes", nargs="+", choices=list(RECIPES), default=list(RECIPES))
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(parts):

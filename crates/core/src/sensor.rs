@@ -81,6 +81,11 @@ impl Sensor {
         self >= Self::Ers1Ice
     }
 
+    /// Whether it is known to be a laser.
+    pub fn is_laser(self) -> bool {
+        matches!(self, Self::Icesat | Self::Icesat2 | Self::Atm)
+    }
+
     /// Whether it is ERS in the mode whose heights differ from all others by metres on slopes.
     pub fn is_ocean_mode(self) -> bool {
         matches!(self, Self::Ers1Ocean | Self::Ers2Ocean)

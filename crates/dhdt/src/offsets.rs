@@ -25,6 +25,14 @@ pub struct Offset {
     pub places_without_overlap: usize,
 }
 
+impl Offset {
+    /// Whether both are lasers, which should agree.
+    pub fn is_between_lasers(&self) -> bool {
+        let is_laser = |name: &str| Sensor::ALL.iter().any(|(sensor, own)| *own == name && sensor.is_laser());
+        is_laser(self.sensor) && is_laser(self.reference)
+    }
+}
+
 pub(crate) fn summarise(found: &[Found]) -> Vec<Offset> {
     let mut by_pair: BTreeMap<[Sensor; 2], Vec<f64>> = BTreeMap::new();
     found.iter().for_each(|&(pair, offset_m)| by_pair.entry(pair).or_default().push(offset_m));

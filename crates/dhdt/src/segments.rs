@@ -3,9 +3,10 @@
 use crate::DhdtSettings;
 use crate::reference_track::{Line, lines};
 use crate::refusal::Refusal;
+use crate::rows::Observation;
 use crate::tally::Tally;
-use crate::trend::{Observation, Trend};
-use icemass_core::{Rate, Track};
+use crate::trend::Trend;
+use icemass_core::Track;
 
 /// Fits every segment of a track. A segment's shots come to `fit` grouped by pass.
 pub(crate) fn fit_each(
@@ -13,7 +14,7 @@ pub(crate) fn fit_each(
     settings: &DhdtSettings,
     tally: &mut Tally,
     fit: impl Fn(&[Observation]) -> Result<Trend, Refusal>,
-) -> Vec<Rate> {
+) -> Vec<Trend> {
     let mut rates = Vec::new();
     for line in lines(track) {
         let mut outcomes = Vec::new();

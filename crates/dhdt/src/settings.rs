@@ -53,6 +53,16 @@ pub(crate) enum Errors {
     Regression,
 }
 
+/// What a place's heights may do through time, besides the seasons.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum History {
+    /// Any course that is smooth in time, or that other tracks see too. The rate is its slope over the whole period.
+    Smooth,
+    /// A straight line through the passes, as in the papers. Heights far from it are outliers.
+    Line,
+}
+
 /// Fits rates of elevation change to the shots.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -85,6 +95,8 @@ pub struct DhdtSettings {
     /// The least time from the first to the last of them, years.
     #[schemars(range(min = 0))]
     pub(crate) min_span_yr: f64,
+    /// What the heights may do through time. `m4` always fits a line.
+    pub(crate) history: History,
     /// Fit an annual sine and cosine beside the trend.
     pub(crate) seasonal: bool,
     /// The fewest times of passing for the seasonal term. With five, a bad pass would fit exactly and go unseen.
@@ -99,12 +111,12 @@ pub struct DhdtSettings {
     /// The scatter of heights is taken to be at least this, for outliers and sigmas, m.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub(crate) min_noise_m: f64,
-    /// Fits with a larger residual variance are dropped, m².
+    /// Fits with a larger residual variance are dropped, m². The roughest ice often changes fastest, so this can bias a total.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub(crate) max_residual_variance_m2: Switch<f64>,
     /// How the sigma of a rate is found.
     pub(crate) errors: Errors,
-    /// For `surface` and `crossover_series`: fit an offset for each mission and mode.
+    /// For `surface` and `crossover_series`: fit an offset for each mission and mode. In a `smooth` history the lasers share one.
     pub(crate) mission_offsets: bool,
     /// For the same: fit a radar's bias between ascending and descending passes.
     pub(crate) direction_bias: bool,
@@ -114,6 +126,9 @@ pub struct DhdtSettings {
     /// Whether each rate keeps its history.
     #[serde(skip)]
     pub keeps_anomalies: bool,
+    /// The start and the end of the time that the rates stand for; without them, each place's own passes tell.
+    #[serde(skip)]
+    pub period_s: Option<[f64; 2]>,
 }
 
 /// The nodes of `crossover_series`. The defaults are those of Li and Zwally (2003), section 2.
@@ -165,23 +180,34 @@ impl Default for DhdtSettings {
             max_offset_m: 500.0,
             min_passes: 4,
             min_span_yr: 1.0,
+            history: History::Smooth,
             seasonal: true,
             min_passes_for_season: 6,
             max_variance_inflation: 10.0,
             outlier_sigmas: Switch::On(4.0),
             min_noise_m: 0.02,
-            max_residual_variance_m2: Switch::On(6.0),
+            max_residual_variance_m2: Switch::Off,
             errors: Errors::Passes,
             mission_offsets: true,
             direction_bias: true,
             backscatter: true,
             nodes: NodeSettings::default(),
             keeps_anomalies: false,
+            period_s: None,
         }
     }
 }
 
 impl DhdtSettings {
+    /// Whether a method's rates stand for the whole period, and not for the times of their passes.
+    pub fn spans_period(&self, method: Method) -> bool {
+        self.history == History::Smooth && !matches!(method, Method::M4 | Method::CrossoverSeries)
+    }
+
+    pub(crate) fn is_poor_fit(&self, variance_m2: f64) -> bool {
+        self.max_residual_variance_m2.on().is_some_and(|&limit_m2| variance_m2 > limit_m2)
+    }
+
     /// The method, then each of those to compare it with, once.
     pub fn methods(&self) -> Vec<Method> {
         let mut methods = vec![self.method];

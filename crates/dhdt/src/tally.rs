@@ -1,9 +1,8 @@
 //! The count of what each method fitted, and of what it gave up on.
 
 use crate::offsets::{self, Offset};
-use crate::refusal::Refusal;
+use crate::refusal::{Refusal, SetAside};
 use crate::trend::Trend;
-use icemass_core::Rate;
 
 /// What became of the places and shots that a method tried.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -40,25 +39,44 @@ pub struct Tally {
     /// Those from shots that no crossing or segment took.
     pub surfaces: usize,
     pub(crate) offsets: Vec<offsets::Found>,
+    /// Places with a sudden jump that another orbit saw too, and that is kept.
+    #[serde(default)]
+    pub with_jumps: usize,
+    /// Places seen in only part of the period, which took the rest of their history from their neighbours.
+    #[serde(default)]
+    pub borrowed: usize,
+    /// Those that had no such neighbour, and have the rate of their own years.
+    #[serde(default)]
+    pub partial: usize,
+    /// What the poor fits show, and the fits whose straight line left out passes.
+    #[serde(default)]
+    pub set_aside: Vec<SetAside>,
 }
 
 impl Tally {
-    /// Counts the outcome at one place, and gives its rate if it has one.
-    pub(crate) fn record(&mut self, outcome: Result<Trend, Refusal>) -> Option<Rate> {
-        *match outcome {
-            Ok(_) => &mut self.fitted,
-            Err(Refusal::TooFewPasses) => &mut self.too_few_passes,
-            Err(Refusal::TooShort) => &mut self.too_short,
-            Err(Refusal::IllConditioned) => &mut self.ill_conditioned,
-            Err(Refusal::PoorFit) => &mut self.poor_fit,
-            Err(Refusal::Confounded) => &mut self.confounded,
-        } += 1;
-        let Trend { rate, outliers, lost_season, mut offsets } = outcome.ok()?;
-        self.offsets.append(&mut offsets);
-        self.outliers += outliers;
-        self.without_season += usize::from(lost_season);
+    /// Counts the outcome at one place, and gives its trend if it has one.
+    pub(crate) fn record(&mut self, outcome: Result<Trend, Refusal>) -> Option<Trend> {
+        match outcome {
+            Ok(_) => self.fitted += 1,
+            Err(Refusal::TooFewPasses) => self.too_few_passes += 1,
+            Err(Refusal::TooShort) => self.too_short += 1,
+            Err(Refusal::IllConditioned) => self.ill_conditioned += 1,
+            Err(Refusal::Confounded) => self.confounded += 1,
+            Err(Refusal::PoorFit(rate)) => {
+                self.poor_fit += 1;
+                self.set_aside.push(rate);
+            }
+        }
+        outcome.ok()
+    }
 
-        Some(rate)
+    /// Counts what a trend took, once it is final.
+    pub(crate) fn count(&mut self, trend: &Trend) {
+        self.offsets.extend(&trend.offsets);
+        self.set_aside.extend(trend.set_aside);
+        self.outliers += trend.outliers;
+        self.without_season += usize::from(trend.lost_season);
+        self.partial += usize::from(trend.is_partial);
     }
 
     /// Adds the counts of another.
@@ -79,6 +97,10 @@ impl Tally {
         self.crossings += other.crossings;
         self.surfaces += other.surfaces;
         self.offsets.extend(&other.offsets);
+        self.with_jumps += other.with_jumps;
+        self.borrowed += other.borrowed;
+        self.partial += other.partial;
+        self.set_aside.extend(&other.set_aside);
     }
 
     /// The same without its refusals, whose shots get another try.
@@ -89,6 +111,7 @@ impl Tally {
             ill_conditioned: 0,
             poor_fit: 0,
             confounded: 0,
+            set_aside: Vec::new(),
             ..self.clone()
         }
     }

@@ -37,6 +37,8 @@ pub(crate) struct Account {
     pub(crate) culling: Culling,
     /// The tracks that have shots left.
     pub(crate) tracks: BTreeSet<String>,
+    /// The first and the last time among those shots.
+    pub(crate) span_s: [f64; 2],
     /// The times and places of its first and last records.
     pub(crate) ends: Vec<(f64, [f64; 2])>,
     /// Whether one of those would be on the ice with its coordinates swapped.
@@ -142,6 +144,12 @@ pub(crate) fn cull(
     Ok((pieces, account))
 }
 
+/// The span that holds all of some.
+pub(crate) fn widest(spans_s: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {
+    spans_s
+        .fold([f64::MAX, f64::MIN], |[first_s, last_s], own_s| [first_s.min(own_s[0]), last_s.max(own_s[1])])
+}
+
 fn account(records: Records, culling: Culling, pieces: &[Piece], selection: &Selection<'_>) -> Account {
     let located = || (0..records.time_s.len()).filter(|&index| records.is_located(index));
     let by_time = |a: &usize, b: &usize| records.time_s[*a].total_cmp(&records.time_s[*b]);
@@ -162,6 +170,7 @@ fn account(records: Records, culling: Culling, pieces: &[Piece], selection: &Sel
         notes: records.notes,
         culling,
         tracks: pieces.iter().map(|piece| piece.track.clone()).collect(),
+        span_s: widest(pieces.iter().flat_map(|piece| &piece.shots).map(|kept| [kept.shot.time_s; 2])),
         ends,
         seems_swapped: pieces.is_empty()
             && project(&swapped, &records.positions, selection.crs).is_ok_and(is_on_ice),

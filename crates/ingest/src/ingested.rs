@@ -2,7 +2,7 @@
 
 use crate::assemble::assemble;
 use crate::batch::{Chunk, Filed, RIM_M, SHOT_BYTES};
-use crate::cull::Account;
+use crate::cull::{Account, widest};
 use crate::survey::{Survey, nothing_kept};
 use crate::{Batch, Culling};
 use icemass_core::{Block, Result, Shot, Shots};
@@ -23,6 +23,8 @@ pub struct Ingested {
     pub warnings: BTreeMap<String, usize>,
     /// The x, y and height of some of the shots.
     pub samples_m: Vec<[f64; 3]>,
+    /// The first and the last of their times.
+    pub span_s: [f64; 2],
     /// Each file, with the place in `paths` of its batch's shots.
     files: Vec<(Filed, usize)>,
     paths: Vec<PathBuf>,
@@ -54,7 +56,9 @@ impl Ingested {
             return Err(nothing_kept(&accounts, &culling).in_file(first_source));
         }
         let is_simulated = accounts.iter().any(|file| file.is_simulated);
-        Ok(Self { culling, releases, is_simulated, warnings, samples_m, files, paths, blocks })
+        let used = accounts.iter().zip(&is_superseded).filter(|(_, is_superseded)| !**is_superseded);
+        let span_s = widest(used.map(|(file, _)| file.span_s));
+        Ok(Self { culling, releases, is_simulated, warnings, samples_m, span_s, files, paths, blocks })
     }
 
     /// The chunks that reach within a margin of a block, or without one all.

@@ -54,6 +54,11 @@ impl Datum {
         self.site
     }
 
+    /// What was observed.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
     /// The rates at their `sites`, less those of which something is unknown. A rate without a
     /// sigma is taken as exact, and one without a track as a track of its own.
     pub fn all(rates: &Rates, sites: impl IntoIterator<Item = Site>) -> Vec<Self> {

@@ -4,11 +4,14 @@ use crate::bootstrap::Resampler;
 use crate::cell_means::CellMeans;
 use crate::kriging::BATCH;
 use crate::local::{Local, Solved};
-use crate::settings::{DEFAULT_NEIGHBOURS, Method};
+use crate::settings::{DEFAULT_NEIGHBOURS, Method, Weights};
+use crate::variogram::vetting::fit_and_vet;
 use crate::{
     BootstrapSettings, Datum, Draws, Empirical, Errors, GridSettings, Kriging, Prediction, Site, Trial,
     Variogram,
 };
+use crate::{overshoot, repeats, weights};
+use icemass_core::statistics::median;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Result, Tick};
 use rayon::prelude::*;
@@ -30,10 +33,24 @@ pub struct Choices {
     pub empirical: Empirical,
 }
 
+/// Why a rate counts for less than others.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Slight {
+    /// Its sigma is large.
+    DownWeighted,
+    /// It disagrees with all those beside it, and is not gridded.
+    Blunder,
+}
+
 /// Rates, ready to be gridded and resampled.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Gridder {
+    /// Its data have the variances that they are weighted by.
     kriging: Kriging,
+    /// Those that they came with.
+    own_variances: Vec<f64>,
+    slighted: Vec<(Datum, Slight)>,
     /// If present, these grid the rates in place of kriging.
     means: Option<CellMeans>,
     /// Likewise, with what it found at the last targets.
@@ -52,26 +69,40 @@ impl Gridder {
         let [bin_m, cutoff_m] = [settings.variogram_bin_km, settings.variogram_cutoff_km]
             .map(|km| km.fixed().map(|km| km * M_PER_KM));
         let empirical = Empirical::of(&data, bin_m, cutoff_m);
-        let variogram = empirical.fit(settings);
-        if empirical.is_flat() {
-            warnings.push("the rates have no spatial structure: near ones differ as much as far ones, so the map shows little but noise".to_owned());
-        }
-        let is_fitted =
-            !settings.is_local() && (settings.sill.fixed().is_none() || settings.range_km.fixed().is_none());
-        if is_fitted && empirical.can_be_fitted() && !empirical.is_flat() && empirical.inflates(&variogram) {
-            warnings.push(format!(
-                "the fitted variogram's sill of {:.2e} is far above the rates' own variance: they are too few, or mostly noise, and the cells' sigmas are too large; try `nugget: auto`",
-                variogram.sill
-            ));
-        }
-        if is_fitted && !empirical.can_be_fitted() {
-            let Variogram { sill, range_m, .. } = variogram;
-            warnings.push(format!("the rates are too few to fit a variogram, so a sill of {sill:.2e} and a range of {} km are assumed, and the cells' sigmas mean little", range_m / M_PER_KM));
-        }
+        let (variogram, noise_factor) = fit_and_vet(&empirical, settings, warnings);
         let means = (settings.method == Method::CellMeans)
             .then(|| CellMeans::new(&data, settings.block_km * M_PER_KM, variogram));
         let mut kriging =
             Kriging::new(data, variogram, settings.neighbours.fixed().unwrap_or(DEFAULT_NEIGHBOURS))?;
+        let repeated = repeats::allow_for(&mut kriging.data);
+        if repeated > 0 {
+            warnings.push(format!("{repeated} rates have no sigma and share their place with another, so the scatter among such rates is taken for their noise"));
+        }
+        let weightings = match settings.weights {
+            Weights::Surroundings => {
+                let one_sill = (!settings.is_local()).then_some(variogram.sill);
+                weights::from_surroundings(&kriging.data, &kriging.tree, one_sill)
+            }
+            Weights::Own => weights::from_own(&kriging.data),
+        };
+        let mut variances: Vec<f64> =
+            weightings.iter().map(|weighting| noise_factor * weighting.variance).collect();
+        let mut slighted = Vec::new();
+        if means.is_none() {
+            let lowered = kriging.data.iter().zip(&weightings).filter(|(_, weighting)| weighting.is_lowered);
+            slighted.extend(lowered.map(|(datum, _)| (*datum, Slight::DownWeighted)));
+        }
+        let mut local = None;
+        if settings.is_local() {
+            let average_m = settings.average_km.fixed().map_or(cell_m, |km| km * M_PER_KM);
+            let (found, blunders) =
+                Local::new(&kriging.data, &variances, average_m, variogram.range_m, settings);
+            slighted.extend(blunders.into_iter().map(|datum| (datum, Slight::Blunder)));
+            local = Some((found, Vec::new()));
+        }
+        kriging.swap_variances(&mut variances);
+        let own_variances = variances.into_iter().map(|variance| noise_factor * variance).collect();
+
         let mut trials = Vec::new();
         if means.is_none() && settings.neighbours.fixed().is_none() {
             trials = kriging.choose_neighbours();
@@ -80,21 +111,13 @@ impl Gridder {
             }));
         }
         let neighbours = means.is_none().then_some(kriging.neighbours);
-        let local = settings.is_local().then(|| {
-            let average_m = settings.average_km.fixed().map_or(cell_m, |km| km * M_PER_KM);
-            (
-                Local::new(
-                    &kriging.data,
-                    average_m,
-                    variogram.range_m,
-                    kriging.neighbours,
-                    settings.shared_variance,
-                ),
-                Vec::new(),
-            )
-        });
+        if let Some((local, _)) = &mut local {
+            local.neighbours = kriging.neighbours;
+        }
         Ok(Self {
             kriging,
+            own_variances,
+            slighted,
             means,
             local,
             choices: Choices { variogram, is_local: settings.is_local(), neighbours, trials, empirical },
@@ -104,6 +127,16 @@ impl Gridder {
     /// What was used.
     pub fn choices(&self) -> &Choices {
         &self.choices
+    }
+
+    /// The rates that count for less than others.
+    pub fn slighted(&self) -> &[(Datum, Slight)] {
+        &self.slighted
+    }
+
+    /// The least error that the mean of all the rates can have, by their own sigmas.
+    pub fn least_sigma_m_per_yr(&self) -> f64 {
+        (median(&mut self.own_variances.clone()) / self.own_variances.len() as f64).sqrt()
     }
 
     /// The distance from each site to the nearest rate.
@@ -118,30 +151,64 @@ impl Gridder {
         tick: Tick<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Prediction>> {
-        let (predictions, count, what) = match (&self.means, &mut self.local) {
-            (_, Some((local, solved))) => {
-                *solved = local.solve(targets, tick);
-                let what = "rates disagree with those beside them by over five standard deviations, and are not gridded";
-                (solved.iter().map(|found| found.prediction).collect(), local.blunders, what)
-            }
-            (Some(means), _) => (
-                means.predict(targets)?,
-                means.empty_blocks(targets),
-                "blocks have no rate, and are interpolated from the others",
-            ),
-            (None, None) => {
-                let predictions = self.kriging.predict(targets, tick);
-                let lost = predictions.iter().filter(|found| found.lost_drift).count();
-                (
-                    predictions,
-                    lost,
-                    "cells are kriged without a drift that does not vary among their neighbours",
-                )
-            }
+        let (predictions, count, what) = if let Some((local, solved)) = &mut self.local {
+            *solved = local.solve(targets, tick);
+            let held = solved.iter().filter(|found| found.is_held).count();
+            warnings.extend((held > 0).then(|| {
+                format!("{held} cells would lie far beyond every rate, and are held to a tenth of the rates' range beyond it, with wider sigmas")
+            }));
+            let blunders = self.slighted.iter().filter(|(_, slight)| *slight == Slight::Blunder).count();
+            let what = "rates disagree with all those beside them by over five standard deviations, and are not gridded";
+            (solved.iter().map(|found| found.prediction).collect(), blunders, what)
+        } else if let Some(means) = &self.means {
+            let what = "blocks have no rate, and are interpolated from the others";
+            (means.predict(targets)?, means.empty_blocks(targets), what)
+        } else {
+            let predictions = self.krige(targets, tick, warnings);
+            let lost = predictions.iter().filter(|found| found.lost_drift).count();
+            (predictions, lost, "cells are kriged without a drift that does not vary among their neighbours")
         };
         warnings.extend((count > 0).then(|| format!("{count} {what}")));
-        crate::overshoot::vet(&self.kriging.data, &predictions, warnings)?;
+        overshoot::vet(&self.kriging.data, &predictions, warnings)?;
         Ok(predictions)
+    }
+
+    fn krige(&mut self, targets: &[Site], tick: Tick<'_>, warnings: &mut Vec<String>) -> Vec<Prediction> {
+        let mut predictions = self.kriging.predict(targets, tick);
+        let wild = overshoot::count(&self.kriging.data, &predictions);
+        if wild > 0 {
+            // Near rates that disagree, and are taken as exact, make the system ill-conditioned.
+            let noise = self.choices.empirical.lags.first().map_or(0.0, |nearest| nearest.semivariance);
+            let mut variances: Vec<f64> =
+                self.kriging.data.iter().map(|datum| datum.variance.max(noise)).collect();
+            self.kriging.swap_variances(&mut variances);
+            let tamed = self.kriging.predict(targets, &|_| {});
+            if 2 * overshoot::count(&self.kriging.data, &tamed) < wild {
+                warnings.push(format!("the kriging was ill-conditioned, and {wild} cells overshot the rates, so each rate is given a sigma of at least {:.3} m/yr, by which near ones differ", noise.sqrt()));
+                predictions = tamed;
+            } else {
+                self.kriging.swap_variances(&mut variances);
+            }
+        }
+        self.widen_where_noisy(targets, &mut predictions);
+        predictions
+    }
+
+    /// Weights from the surroundings must not make a cell beside noisy rates look surer than their own sigmas allow.
+    fn widen_where_noisy(&mut self, targets: &[Site], predictions: &mut [Prediction]) {
+        let is_noisy = |found: &mut Vec<_>, target: &Site| {
+            let nearest = self.kriging.nearest(target.place_m, found);
+            self.own_variances[nearest] > 4.0 * self.kriging.data[nearest].variance
+        };
+        let are_noisy: Vec<bool> = targets.par_iter().map_init(Vec::new, is_noisy).collect();
+        let noisy: Vec<usize> = (0..targets.len()).filter(|&target| are_noisy[target]).collect();
+        self.kriging.swap_variances(&mut self.own_variances);
+        let by_own =
+            self.kriging.predict(&noisy.iter().map(|&target| targets[target]).collect::<Vec<_>>(), &|_| {});
+        self.kriging.swap_variances(&mut self.own_variances);
+        for (target, own) in noisy.into_iter().zip(by_own) {
+            predictions[target].variance = predictions[target].variance.max(own.variance);
+        }
     }
 
     /// For local kriging, which resamples its own model and not the tracks: what `keep` makes of the index

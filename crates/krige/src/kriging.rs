@@ -62,6 +62,20 @@ impl Kriging {
         sites.par_iter().map_init(Vec::new, distance_m).collect()
     }
 
+    /// Exchanges the observations' variances with others.
+    pub(crate) fn swap_variances(&mut self, variances: &mut [f64]) {
+        self.data
+            .iter_mut()
+            .zip(variances)
+            .for_each(|(datum, other)| std::mem::swap(&mut datum.variance, other));
+    }
+
+    /// The index of the observation nearest to a place.
+    pub(crate) fn nearest(&self, place_m: [f64; 2], found: &mut Vec<Neighbour>) -> usize {
+        self.tree.nearest(place_m, 1, f64::INFINITY, |_| true, found);
+        found.first().map_or(0, |nearest| nearest.index as usize)
+    }
+
     /// Kriges to `targets` on all threads, with a tick for each.
     pub fn predict(&self, targets: &[Site], tick: Tick<'_>) -> Vec<Prediction> {
         let predict_batch = |(solver, found): &mut (Solver<'_>, Vec<Neighbour>), targets: &[Site]| {

@@ -11,18 +11,20 @@ mod kriging;
 mod local;
 mod overshoot;
 mod prediction;
+mod repeats;
 mod settings;
 mod solver;
 #[cfg(test)]
 mod testing;
 mod tree;
 mod variogram;
+mod weights;
 
 pub use correlation::Model;
 pub use cross_validation::Trial;
 pub use data::{Datum, MAX_DRIFTS, Site};
 pub use draws::{BootstrapSettings, Draws};
-pub use gridder::{Choices, Gridder};
+pub use gridder::{Choices, Gridder, Slight};
 pub use kriging::{Kriging, MAX_NEIGHBOURS};
 pub use local::Errors;
 pub use prediction::Prediction;

@@ -18,6 +18,16 @@ pub(crate) enum Method {
     Local,
 }
 
+/// Whose noise a rate is weighted by.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Weights {
+    /// That of the quieter rates within about 50 km, unless its own sigma is over five times that of its nearest neighbours.
+    Surroundings,
+    /// Its own sigma, as in the papers. Where sigmas grow with the rate, that biases the total towards zero.
+    Own,
+}
+
 /// A quantity that the rate follows linearly within each neighbourhood.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -60,6 +70,8 @@ pub struct GridSettings {
     /// How many of the nearest rates a cell is kriged from. `auto` leaves out whole tracks to choose.
     #[schemars(extend("minimum" = 1, "maximum" = crate::MAX_NEIGHBOURS))]
     pub(crate) neighbours: Auto<usize>,
+    /// Whose noise a rate is weighted by.
+    pub(crate) weights: Weights,
     /// External drift, from `inputs.dem`: `elevation`, or `margin`, which is exp(−height / 1 km). `inputs.ice_speed` adds another.
     pub drift: Vec<Drift>,
     /// Cells further than this from every rate stay empty, km.
@@ -91,6 +103,7 @@ impl Default for GridSettings {
             range_km: Auto::Fixed(150.0),
             nugget: Auto::Fixed(0.0),
             neighbours: Auto::Fixed(DEFAULT_NEIGHBOURS),
+            weights: Weights::Surroundings,
             drift: Vec::new(),
             max_distance_km: Switch::On(150.0),
             block_km: 50.0,

@@ -31,4 +31,14 @@ impl Resampled {
             .iter()
             .map(move |&steps| dhdt_m_per_yr + f64::from(i16::from_le_bytes(steps)) * self.step_m_per_yr)
     }
+
+    /// The standard deviation, between resamples, of the mean over all cells.
+    pub fn spread_of_mean_m_per_yr(cells: &[Self]) -> f64 {
+        let mut sums = Vec::new();
+        for rates in cells.iter().map(|cell| cell.rates_m_per_yr(0.0)) {
+            sums.resize(sums.len().max(rates.len()), 0.0);
+            sums.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += rate / cells.len() as f64);
+        }
+        icemass_core::statistics::variance(sums.into_iter()).sqrt()
+    }
 }

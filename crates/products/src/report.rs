@@ -16,12 +16,13 @@ use rayon::prelude::*;
 const MAPPED: [&str; 11] = [
     "dhdt", "dmdt", "dhdt_sigma", "dmdt_sigma", "bias", "firn", "accumulation_dhdt", "gia", "elastic", "weather_dmdt", "amplitude_model",
 ];
-const TABLED: [(&str, &str); 8] = [
+const TABLED: [(&str, &str); 9] = [
     ("basins", "Basins"),
     ("errors", "Errors: one sigma from each source, Gt/yr"),
     ("budget", "From volume to mass"),
     ("zones", "Zones"),
     ("methods", "Methods"),
+    ("editing", "Rates that were dropped or weighted down"),
     ("weather", "What random snowfall alone could do"),
     ("offsets", "Offsets between missions"),
     ("amplitudes", "Seasonal amplitudes"),

@@ -60,10 +60,12 @@ pub struct Counts {
     pub files_skipped: usize,
 }
 
-/// As JSON, less a key that has a table of its own.
-fn without(value: impl Serialize, key: &str) -> Value {
+/// As JSON, less the keys that have tables of their own.
+fn without(value: impl Serialize, keys: &[&str]) -> Value {
     let mut value = serde_json::to_value(value).unwrap_or_default();
-    value.as_object_mut().map(|entries| entries.shift_remove(key));
+    if let Some(entries) = value.as_object_mut() {
+        entries.retain(|key, _| !keys.contains(&key.as_str()));
+    }
     value
 }
 
@@ -110,8 +112,8 @@ impl Summary {
                 shots_kept: shots.kept(),
                 rates: main.and_then(|main| main.rates.as_ref()).map_or(0, |rates| rates.points.len()),
             },
-            fits: without(main.and_then(|main| main.tally.as_ref()), "offsets"),
-            gridding: without(main.and_then(|main| main.gridding.as_ref()), "empirical"),
+            fits: without(main.and_then(|main| main.tally.as_ref()), &["offsets", "set_aside"]),
+            gridding: without(main.and_then(|main| main.gridding.as_ref()), &["empirical"]),
             sea_level_mm_per_yr: total.map(Total::sea_level_mm_per_yr).unwrap_or_default(),
             span_yr: findings.span_yr,
             firn_reference_years: findings.firn.reference_years,

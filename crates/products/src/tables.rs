@@ -1,11 +1,12 @@
 //! The tables and the rates at points.
 
 use icemass_core::Result;
+use icemass_core::statistics::mean;
 use icemass_geoio::Crs;
 use icemass_geoio::write::Staging;
 use icemass_mass::{Errors, Totals, Zone};
 use icemass_report as report;
-use icemass_report::Table;
+use icemass_report::{Cell, Table};
 use icemass_stages::{Findings, Region, Solution};
 
 pub(crate) fn write_points(region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
@@ -39,6 +40,7 @@ pub fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static 
         ("bootstrap", (!resampled.is_empty()).then(|| report::bootstrap_table(&resampled))),
         ("assumptions", assumptions.reduce(Table::followed_by)),
         ("offsets", (!offsets.is_empty()).then(|| report::offsets_table(&offsets))),
+        ("editing", findings.main().and_then(editing)),
         ("amplitudes", crate::amplitudes::table(&findings.amplitudes)),
         ("variogram", findings.main().and_then(|main| main.gridding.as_ref()).map(report::variogram_table)),
     ];
@@ -105,6 +107,27 @@ pub fn write_each_form(name: &str, table: &Table, caveat: Option<&str>, staging:
     [("csv", table.to_csv()), ("md", table.to_markdown(caveat)), ("tex", table.to_latex(caveat))]
         .iter()
         .try_for_each(|(ending, text)| staging.text(&format!("{name}.{ending}"), text))
+}
+
+/// How the rates that were dropped, changed or weighted down differ from the rest, if the run has gridded any.
+fn editing(solution: &Solution) -> Option<Table> {
+    solution.gridding.as_ref()?;
+    let rates = &solution.rates.as_ref()?.points;
+    let row = |rule: &str, count: usize, figures: [Option<f64>; 4]| {
+        [&[Cell::text(rule), Cell::Count(count)][..], &figures.map(|figure| Cell::number(figure, 3))].concat()
+    };
+    let mut rows = Vec::new();
+    for found in &solution.omissions {
+        let figures = [found.dhdt_m_per_yr, found.used_m_per_yr, found.effect_km3_per_yr, found.effect_sigma];
+        rows.push(row(&found.rule, found.rates, figures.map(Some)));
+    }
+    rows.push(row(
+        "all",
+        rates.len(),
+        [Some(mean(rates.iter().map(|rate| rate.dhdt_m_per_yr))), None, None, None],
+    ));
+    let columns = ["rule", "rates", "dhdt_m_per_yr", "used_m_per_yr", "effect_km3_per_yr", "effect_sigma"];
+    Some(Table::new(&columns, rows))
 }
 
 /// A row for each method, if the run fitted any.

@@ -2,7 +2,6 @@
 
 use crate::climate::{Climate, TIMELINE};
 use crate::field::Field;
-use icemass_core::statistics::mean;
 use icemass_core::{Progress, Result};
 use icemass_firn::{Epochs, FirnSettings, Model, Plan, Timeline, Transient, Weather};
 use ndarray::{Array1, Array2};
@@ -15,9 +14,11 @@ pub(crate) struct Air {
     swings_m: Vec<Field>,
 }
 
-/// The slope of what is left once a level and an annual cycle are taken out, which is all that a mission can know
-/// of a trend. Places are passed on different days, so it is the mean over a month's worth of them.
-fn slope(dates_yr: &[f64], at: impl Fn(f64) -> f64) -> f64 {
+/// The least-squares slope over a span, with all its times weighted alike, beside a level and an annual cycle.
+fn slope([start_yr, end_yr]: [f64; 2], at: impl Fn(f64) -> f64) -> f64 {
+    let weeks = (52.0 * (end_yr - start_yr)) as usize;
+    let dates_yr: Array1<f64> =
+        (0..weeks).map(|week| start_yr + (end_yr - start_yr) * (week as f64 + 0.5) / weeks as f64).collect();
     let terms: [fn(f64) -> f64; 4] =
         [|_| 1.0, |yr| (TAU * yr).cos(), |yr| (TAU * yr).sin(), |yr| yr - 2000.0];
     let mut basis =
@@ -30,9 +31,7 @@ fn slope(dates_yr: &[f64], at: impl Fn(f64) -> f64) -> f64 {
         }
     }
     let time = basis.row(3);
-    let heights =
-        |days: f64| dates_yr.iter().map(|date_yr| at(date_yr + days / 365.25)).collect::<Array1<_>>();
-    mean([-13.0, -6.5, 0.0, 6.5, 13.0].map(|days| time.dot(&heights(days)) / time.dot(&time)))
+    time.dot(&dates_yr.mapv(at)) / time.dot(&time)
 }
 
 /// The month before a time, and how far into it that is.
@@ -42,14 +41,13 @@ fn month_at(time_yr: f64) -> (usize, f64) {
 }
 
 impl Air {
-    /// `dates_yr` are those of the mission.
+    /// `span_yr` is the mission's.
     pub(crate) fn new(
         climate: &Climate,
         settings: Option<&FirnSettings>,
-        dates_yr: &[f64],
+        span_yr: [f64; 2],
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let span_yr = [dates_yr[0], dates_yr[dates_yr.len() - 1]];
         let column = |weather: &[Weather], earlier: &[Weather]| -> Result<(f64, Vec<f64>)> {
             progress.advance(1);
             let Some(settings) = settings else { return Ok((0.0, Vec::new())) };
@@ -74,7 +72,7 @@ impl Air {
                 let (month, part) = month_at(time_yr);
                 air_m[month] + (air_m[month + 1] - air_m[month]) * part
             };
-            let trend = slope(dates_yr, at);
+            let trend = slope(span_yr, at);
             let swing_m = |(month, air_m): (usize, &f64)| {
                 air_m - at(span_yr[0]) - trend * (TIMELINE.time_yr(month) - span_yr[0])
             };

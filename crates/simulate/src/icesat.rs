@@ -93,7 +93,8 @@ impl ReferenceTrack {
             let (shot, time_s) = (step.shot, equator_s + step.elapsed_s);
             let place_m = step.beside_m(CROSS_TRACK_SIGMA_M * wander.at(step.place_m));
             let (true_m, roughness) = world.height_m(place_m, time_s);
-            let noise_m = (0.03 + 0.3 * roughness) * random.sample::<f64, _>(StandardNormal);
+            let of_flow_m = world.noise_m.as_ref().map_or(0.0, |field| field.at(place_m));
+            let noise_m = (0.03 + 0.3 * roughness + of_flow_m) * random.sample::<f64, _>(StandardNormal);
             let mut echo = Echo {
                 track: self.number,
                 record: time_s as i32,

@@ -9,12 +9,14 @@ mod climate;
 mod ers;
 mod field;
 mod files;
+mod flow;
 mod granule;
 mod greenland;
 mod icesat;
 mod orbit;
 mod tracks;
 mod truth;
+mod unsteady;
 mod waves;
 mod world;
 
@@ -61,6 +63,10 @@ pub struct Scenario {
     pub dem: Option<FieldSource>,
     /// The true rate of height change.
     pub rate: Option<FieldSource>,
+    /// The speed of the ice. Without a `rate` the thinning follows it, and a laser's noise grows with it and with the slope.
+    pub speed: Option<FieldSource>,
+    /// Whether the change sets in late, surges and swings. The true rate is then the slope of that history.
+    pub is_unsteady: bool,
     /// A given rate is limited to this, m/yr.
     pub min_rate_m_per_yr: f64,
     /// The model of the true firn, if it has any.
@@ -90,6 +96,8 @@ impl Default for Scenario {
             basins: None,
             dem: None,
             rate: None,
+            speed: None,
+            is_unsteady: false,
             min_rate_m_per_yr: -12.0,
             firn: Some(FirnSettings::default()),
             climate_cell_km: 50.0,

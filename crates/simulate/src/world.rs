@@ -3,8 +3,9 @@
 use crate::air::Air;
 use crate::climate::Climate;
 use crate::field::Field;
+use crate::unsteady::Unsteady;
 use crate::waves::Waves;
-use crate::{Scenario, bedrock, greenland, random_for};
+use crate::{Scenario, bedrock, flow, greenland, random_for};
 use icemass_core::time::{midnight_s, year_of};
 use icemass_core::units::{ICE_DENSITY_KG_M3, YEAR_S};
 use icemass_core::{Error, Extent, Grid, Outline, Progress, Result, natural_order};
@@ -18,6 +19,8 @@ const GIVEN_CELL_M: f64 = 1000.0;
 const BORDER_M: f64 = 20e3;
 /// The slope of each wave of relief at sea level.
 const RELIEF_SLOPE: f64 = 0.008;
+/// The first and last shots lie this far beyond the mission's dates.
+const HALF_CAMPAIGN_YR: f64 = 0.045;
 
 pub(crate) struct World {
     pub(crate) crs: Crs,
@@ -37,6 +40,9 @@ pub(crate) struct World {
     pub(crate) climate: Climate,
     /// What was done to the given inputs.
     pub(crate) notes: Vec<String>,
+    /// What a laser's noise gains from the slope and the flow.
+    pub(crate) noise_m: Option<Field>,
+    unsteady: Option<Unsteady>,
     relief_m: Waves,
     reference_s: f64,
 }
@@ -79,17 +85,25 @@ impl World {
             Some(source) => given(source, Quantity::Height, f64::MIN)?,
             None => Field::from_fn(grid, |cell| greenland::surface_m(inland_m[cell])),
         };
+        let speed_m_per_yr =
+            scenario.speed.as_ref().map(|source| given(source, Quantity::Speed, 0.0)).transpose()?;
         let ice = || {
             (0..grid.cells()).filter(|&cell| basin[cell].is_some()).map(|cell| (cell, grid.centre_m(cell)))
         };
         let climate = Climate::new(scenario, &crs, &surface_m, ice().map(|(_, place_m)| place_m))?;
-        let air = Air::new(&climate, scenario.firn.as_ref(), dates_yr, progress)?;
+        let span_yr = [dates_yr[0] - HALF_CAMPAIGN_YR, dates_yr[dates_yr.len() - 1] + HALF_CAMPAIGN_YR];
+        let air = Air::new(&climate, scenario.firn.as_ref(), span_yr, progress)?;
         let gia_m_per_yr = bedrock::gia_m_per_yr(scenario, grid)?;
         let massless = |place_m| air.trend_m_per_yr.at(place_m) + gia_m_per_yr.at(place_m);
-        let rate_m_per_yr = match &scenario.rate {
+        let rate_m_per_yr = match (&scenario.rate, &speed_m_per_yr) {
             _ if scenario.only.is_some() => Field::from_fn(grid, |cell| massless(grid.centre_m(cell))),
-            Some(source) => given(source, Quantity::HeightRate, scenario.min_rate_m_per_yr)?,
-            None => Field::from_fn(grid, |cell| change.rate_m_per_yr(grid.centre_m(cell), inland_m[cell])),
+            (Some(source), _) => given(source, Quantity::HeightRate, scenario.min_rate_m_per_yr)?,
+            (None, Some(speed)) => {
+                flow::rate_m_per_yr(speed, &surface_m, &mut random_for(scenario.seed, 1 << 61))
+            }
+            (None, None) => {
+                Field::from_fn(grid, |cell| change.rate_m_per_yr(grid.centre_m(cell), inland_m[cell]))
+            }
         };
         let loads = ice().map(|(cell, place_m)| (place_m, rate_m_per_yr.of_cell(cell) - massless(place_m)));
         let elastic_m_per_yr = bedrock::elastic_m_per_yr(&crs, grid, loads)?;
@@ -101,6 +115,10 @@ impl World {
         let [south, north] =
             [f64::min, f64::max].map(|pick| lon_lat.iter().map(|place| place[1]).fold(f64::NAN, pick));
         Ok(Self {
+            noise_m: speed_m_per_yr.map(|speed| flow::noise_m(&speed, &surface_m)),
+            unsteady: scenario
+                .is_unsteady
+                .then(|| Unsteady::new(span_yr, &mut random_for(scenario.seed, 1 << 62))),
             lat_deg: south - 1.0..north + 1.0,
             crs,
             grid,
@@ -141,7 +159,13 @@ impl World {
         // The surface stands highest in April, before the melt. Land beside the ice stands still.
         let season_m = 0.5 * roughness * (TAU * (time_yr - 0.3)).cos();
         let change_m = if self.is_ice(place_m) {
-            self.rate_m_per_yr.at(place_m) * time_yr + season_m + self.air.swing_m(place_m, year_of(time_s))
+            let rate_m_per_yr = self.rate_m_per_yr.at(place_m);
+            let unsteady_yr =
+                self.unsteady.as_ref().map_or(0.0, |own| own.departure_yr(place_m, year_of(time_s)));
+            rate_m_per_yr * time_yr
+                + rate_m_per_yr.abs() * unsteady_yr
+                + season_m
+                + self.air.swing_m(place_m, year_of(time_s))
         } else {
             0.0
         };

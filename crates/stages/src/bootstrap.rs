@@ -11,6 +11,8 @@ use serde::Serialize;
 const MAX_VALUES: usize = 1_000_000_000;
 /// With fewer tracks, the spread of the resamples is itself too uncertain to trust.
 const FEW_TRACKS: usize = 10;
+/// Resampling is blind if it finds less than this part of the least error that the rates can have.
+const BLIND: f64 = 0.3;
 
 /// Each is empty if there is nothing to resample.
 #[derive(Default, Serialize, serde::Deserialize)]
@@ -62,7 +64,7 @@ impl Step for Resampling<'_> {
         let draws = source.gridder.draws(settings)?;
         let tracks = draws.tracks();
         if tracks == 1 {
-            log.warnings.push("one track cannot be resampled, so the totals have no sigma".to_owned());
+            log.warnings.push("all the rates share their errors, as those of one track do, and cannot be resampled, so the totals have no sigma".to_owned());
             return Ok(Resamples::default());
         }
         if tracks < FEW_TRACKS {
@@ -71,6 +73,10 @@ impl Step for Resampling<'_> {
         let packed = source
             .gridder
             .resample(&source.targets, &draws, &tick, |target, rates| Resampled::new(rate(target), rates))?;
+        if Resampled::spread_of_mean_m_per_yr(&packed) < BLIND * source.gridder.least_sigma_m_per_yr() {
+            log.warnings.push("the resamples differ far less than the rates' own sigmas demand, so the rates share an error that resampling cannot see, and the totals have no sigma".to_owned());
+            return Ok(Resamples::default());
+        }
         Ok(Resamples { rates: in_cells(packed), of_measurement: Vec::new() })
     }
 }

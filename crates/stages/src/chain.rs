@@ -10,7 +10,7 @@ use crate::firn::{Firn, Spreading, TakingAir, TakingColumns};
 use crate::grid::{Gridded, Gridding};
 use crate::inputs::Inputs;
 use crate::run::Run;
-use crate::{dhdt, ingest, parts, totals};
+use crate::{audit, dhdt, ingest, parts, totals};
 use icemass_config::Stage;
 use icemass_core::{Modes, Rates, Result};
 use icemass_firn::Epochs;
@@ -108,11 +108,12 @@ impl Chain<'_> {
             bias_m_per_yr = Some(trend_m_per_yr);
             log.warnings.extend(warnings);
         }
-        let mut branches = Vec::new();
+        let (settings, mut branches) =
+            (context.config.stages.dhdt.on().cloned().unwrap_or_default(), Vec::new());
         for fit in std::mem::take(&mut fitted.fits) {
             let (method, is_main) = (fit.0, branches.is_empty());
             let (rates, tally) =
-                dhdt::accept(fit, is_main, &fitted, &inputs.region, &mut log.warnings)?.unzip();
+                dhdt::accept(fit, is_main, &settings, &fitted, &inputs.region, &mut log.warnings)?.unzip();
             branches.push(Branch {
                 rates: rates.map(|rates| Kept::new(key.part(method.name()), rates)),
                 rate_grid: None,
@@ -246,7 +247,11 @@ impl Chain<'_> {
         };
         let dem = inputs.dem.as_ref().filter(|_| !settings.drift.is_empty());
         let ice_speed = inputs.ice_speed.as_ref().filter(|_| settings.takes_drift());
-        store.run(Gridding { settings, rates, region: &inputs.region, dem, ice_speed }, log).map(Some)
+        let grid = store.run(Gridding { settings, rates, region: &inputs.region, dem, ice_speed }, log)?;
+        let set_aside = branch.solution.tally.as_ref().map_or(&[][..], |tally| &tally.set_aside);
+        branch.solution.omissions =
+            audit::omissions(rates, set_aside, &grid, &inputs.region, &mut log.warnings);
+        Ok(Some(grid))
     }
 
     /// `elastic`, `mass` and `bootstrap`.
@@ -276,6 +281,7 @@ impl Chain<'_> {
         balance.mass = context.due(Stage::Mass, &stages.mass).cloned();
         if let Some(settings) = context.due(Stage::Bootstrap, &stages.bootstrap) {
             let resamples = store.run(Resampling { settings, grid }, log)?.into_value();
+            log.warnings.extend(dhdt::unseen_by_resampling(solution));
             (balance.resampled, balance.measured) = (resamples.rates, resamples.of_measurement);
         }
         (solution.gridding, solution.balance) = (grid.choices.clone(), Some(balance));

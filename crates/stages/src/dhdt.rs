@@ -1,15 +1,21 @@
 //! The `dhdt` stage's rates by one method, and what to know of them.
 
+use crate::coverage;
+use crate::findings::Solution;
 use crate::given_rates::keep_on_ice;
 use crate::region::Region;
 use crate::tiles::Fitted;
 use icemass_core::{Error, Rates, Result};
-use icemass_dhdt::{Method, Tally};
+use icemass_dhdt::{DhdtSettings, Method, Tally};
+
+/// Lasers that differ by more than this are not on one datum.
+const MAX_LASER_OFFSET_M: f64 = 0.15;
 
 /// Takes one method's rates. Having none is an error for the main method, and a warning for one compared.
 pub(crate) fn accept(
     (method, mut rates, tally): (Method, Rates, Tally),
     is_main: bool,
+    settings: &DhdtSettings,
     shots: &Fitted,
     region: &Region,
     warnings: &mut Vec<String>,
@@ -54,6 +60,9 @@ pub(crate) fn accept(
             tally.shots_without_backscatter,
             "shots lack the backscatter that others beside them have, and are left out".to_owned(),
         ),
+        (tally.with_jumps, "places have a sudden jump that another orbit saw too, and keep it".to_owned()),
+        (tally.borrowed, "places were seen in only part of the period, and take the rest of their history from the nearest that span it".to_owned()),
+        (tally.partial, "rates cover only part of the period, with no place near them that spans it, so they are rates of their own years".to_owned()),
         (off_ice, "rates are centred off the ice, and are left out".to_owned()),
     ] {
         warnings.extend((count > 0).then(|| format!("{name}: {count} {what}")));
@@ -62,5 +71,27 @@ pub(crate) fn accept(
         let (count, sensor, reference) = (offset.places_without_overlap, offset.sensor, offset.reference);
         warnings.push(format!("{name}: at {count} places {sensor} and {reference} never overlap, so their offset cannot be told from a change of the ice; the trend there comes from within each alone"));
     }
+    for offset in tally.offsets().iter().filter(|offset| offset.is_between_lasers()) {
+        let (offset_m, sensor, reference) = (offset.offset_m, offset.sensor, offset.reference);
+        if settings.spans_period(method) && offset_m.abs() > MAX_LASER_OFFSET_M {
+            warnings.push(format!("{name}: {sensor} reads {offset_m:+.2} m above {reference} where they overlap, but lasers are held to agree; check the datum of each"));
+        }
+    }
+    let is_tied = settings.spans_period(method) && 2 * tally.partial < tally.fitted;
+    for gap in coverage::gaps(&shots.census) {
+        warnings.push(if is_tied {
+            format!("{name}: there are no heights {gap}, so the history is taken as straight between the heights on either side")
+        } else {
+            format!("{name}: nothing spans the gap {gap}, so the change in it is not measured; the method `combined` ties lasers where their tracks cross")
+        });
+    }
     Ok(Some((rates, tally)))
+}
+
+/// A warning if most rates are of cells, which are resampled singly although each pass crosses many.
+pub(crate) fn unseen_by_resampling(solution: &Solution) -> Option<String> {
+    let tally = solution.tally.as_ref()?;
+    (solution.method == Some(Method::Surface) || 2 * tally.surfaces > tally.fitted).then(|| {
+        "the cells of a surface fit are resampled singly, so the totals' sigmas lack the errors that a whole pass shares, such as its orbit's".to_owned()
+    })
 }

@@ -1,6 +1,7 @@
 //! What the stages have found.
 
 use crate::amplitudes::Amplitudes;
+use crate::audit::Omission;
 use icemass_core::Rates;
 use icemass_corrections::SeaLevel;
 use icemass_dhdt::{Method, Tally};
@@ -50,6 +51,9 @@ pub struct Solution {
     pub balance: Option<Balance>,
     /// Present if the sea-level equation was solved.
     pub sea_level: Option<SeaLevel>,
+    /// What the editing and the weights have done to the total.
+    #[serde(default)]
+    pub omissions: Vec<Omission>,
 }
 
 impl Findings {

@@ -1,9 +1,8 @@
 //! The `ingest` stage: batches of files into blocks of shots on disk.
 
 use crate::region::Region;
-use icemass_core::time::{Period, year_of};
-use icemass_core::{Block, Census, Error, Result, Shots};
-use icemass_firn::Epochs;
+use icemass_core::time::Period;
+use icemass_core::{Block, Error, Result, Shots};
 use icemass_ingest::{AltimetrySource, Batch, Culling, IngestSettings, Ingested, Reason, Selection};
 use icemass_store::{Kept, Key, Summed};
 use serde::Serialize;
@@ -101,19 +100,5 @@ pub(crate) fn warn_of_drops(culling: &Culling, warnings: &mut Vec<String>) {
     ] {
         let count = culling.total().dropped[reason as usize];
         warnings.extend((count > 0).then(|| format!("{count} shots {what}")));
-    }
-}
-
-/// The span of the shots, and their mean time and number in each half month.
-pub(crate) fn epochs(census: &Census) -> Epochs {
-    let (mut bins, mut span_s) = (BTreeMap::<i32, (f64, f64)>::new(), [f64::MAX, f64::MIN]);
-    for (&(half_month, ..), spell) in &census.0 {
-        let (sum_s, shots) = bins.entry(half_month).or_default();
-        (*sum_s, *shots) = (*sum_s + spell.sum_s, *shots + spell.shots as f64);
-        span_s = [span_s[0].min(spell.span_s[0]), span_s[1].max(spell.span_s[1])];
-    }
-    Epochs {
-        span_yr: span_s.map(year_of),
-        weights: bins.into_values().map(|(sum_s, shots)| (year_of(sum_s / shots), shots)).collect(),
     }
 }

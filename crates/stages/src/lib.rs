@@ -3,11 +3,13 @@
 //! A stage is a struct of exactly what it reads. Only `inputs`, `parts` and `chain` see the config or the store.
 
 pub mod amplitudes;
+mod audit;
 mod bootstrap;
 mod cells;
 mod chain;
 mod climate;
 mod context;
+mod coverage;
 mod dem;
 mod dhdt;
 mod elastic;
@@ -31,6 +33,7 @@ mod sites;
 mod tiles;
 pub mod totals;
 
+pub use audit::Omission;
 pub use chain::run_chain;
 pub use climate::read_climate;
 pub use context::Context;

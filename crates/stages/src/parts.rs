@@ -2,6 +2,7 @@
 //! Parts are what threads and Slurm's tasks share out.
 
 use crate::context::Context;
+use crate::coverage;
 use crate::dem::Dem;
 use crate::firn::{self, Modelling};
 use crate::ingest::{self, Ingesting, StoredShots};
@@ -106,9 +107,14 @@ fn shots_key(batches: &[Key]) -> Key {
     Key::new("shots", &batches)
 }
 
-/// The shots' times follow from the shots alone, however they are fitted; given rates have the period's.
+/// Whether the main method's rates weigh all times alike.
+fn spans_period(context: &Context<'_>) -> bool {
+    context.config.stages.dhdt.on().is_some_and(|settings| settings.spans_period(settings.methods()[0]))
+}
+
+/// The epochs follow from the shots and from how their times are weighted; given rates have the period's.
 fn epochs_key(context: &Context<'_>, shots: &Key) -> Result<Key> {
-    Ok(Key::new("epochs", &(shots, context.config.period()?)))
+    Ok(Key::new("epochs", &(shots, context.config.period()?, spans_period(context))))
 }
 
 fn shots(
@@ -132,18 +138,19 @@ fn fitting<'a, S>(
     shots: &'a S,
     region: &'a Kept<Region>,
     dem: Option<&'a Kept<Dem>>,
-) -> Fitting<'a, S> {
+) -> Result<Fitting<'a, S>> {
     let stages = &context.config.stages;
     let settings = context.due(Stage::Dhdt, &stages.dhdt);
     let reads_dem = settings.is_some_and(|settings| settings.methods().contains(&Method::M1));
-    Fitting {
+    Ok(Fitting {
+        period: context.config.period()?,
         settings,
         bias: context.due(Stage::Bias, &stages.bias),
         keeps_anomalies: stages.series.on().is_some(),
         shots,
         region,
         dem: dem.filter(|_| reads_dem),
-    }
+    })
 }
 
 fn fit_tiles(
@@ -180,7 +187,7 @@ pub(crate) fn fit(
     for _ in 0..=context.files.batches() {
         let mut own = Log::new(context.progress);
         let shots = shots(context, store, region, &mut own)?;
-        let fitting = fitting(context, &shots, region, dem);
+        let fitting = fitting(context, &shots, region, dem)?;
         let parts = fit_tiles(context, store, &fitting, wanted);
         if parts.is_err() && !shots.damaged().is_empty() {
             context.progress.note("some stored shots are damaged, and are read again");
@@ -197,7 +204,13 @@ pub(crate) fn fit(
                 &shots.ingested.samples_m,
             )?);
         }
-        let epochs = Kept::new(epochs_key(context, shots.key())?, ingest::epochs(&fitted.census));
+        let epochs = if spans_period(context) {
+            coverage::even_epochs(&fitted.census, fitted.span_s)
+        } else {
+            coverage::epochs(&fitted.census)
+        };
+        let epochs = Kept::new(epochs_key(context, shots.key())?, epochs);
+        log.warnings.extend(coverage::shortfall(fitting.period, fitted.span_s));
         return Ok((Kept::new(Key::new("fitted", &fitting), fitted), epochs));
     }
     Err(Error::other(
@@ -286,7 +299,7 @@ impl<'a> PartKeys<'a> {
         let shots = shots_key(&batches);
         let (mut tiles, mut columns) = (Vec::new(), Vec::new());
         if !batches.is_empty() {
-            let fitting = &fitting(context, &shots, &inputs.region, inputs.dem.as_ref());
+            let fitting = &fitting(context, &shots, &inputs.region, inputs.dem.as_ref())?;
             let key = |tile| Key::new(<FittingTile<'_>>::NAME, &FittingTile { fitting, tile });
             let all = fitting.tiles(context.config.execution.tile_km);
             tiles.extend(all.iter().map(key));

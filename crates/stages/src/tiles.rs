@@ -1,8 +1,10 @@
 //! The stages that work on shots, a tile of blocks at a time. Only one block of each tile is in memory at once.
 
+use crate::coverage;
 use crate::dem::Dem;
 use crate::ingest::StoredShots;
 use crate::region::Region;
+use icemass_core::time::Period;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Block, Census, Extent, Rates, Result};
 use icemass_corrections::BiasSettings;
@@ -38,6 +40,8 @@ pub(crate) struct Fitted {
     pub(crate) is_simulated: bool,
     pub(crate) releases: BTreeSet<u32>,
     pub(crate) census: Census,
+    /// The time that the rates stand for.
+    pub(crate) span_s: [f64; 2],
     /// Whether any track was flown twice.
     pub(crate) has_repeats: bool,
     /// The main method's first.
@@ -50,6 +54,7 @@ pub(crate) struct Fitting<'a, S = Kept<StoredShots>> {
     /// None if the run stops before it fits.
     pub(crate) settings: Option<&'a DhdtSettings>,
     pub(crate) bias: Option<&'a BiasSettings>,
+    pub(crate) period: Period,
     /// Whether the main method keeps its heights through time.
     pub(crate) keeps_anomalies: bool,
     pub(crate) shots: &'a S,
@@ -115,6 +120,11 @@ impl<S> Fitting<'_, S> {
 }
 
 impl Fitting<'_> {
+    /// The time that the rates stand for.
+    pub(crate) fn span_s(&self) -> [f64; 2] {
+        coverage::span_s(self.period, self.shots.ingested.span_s)
+    }
+
     fn shots_in(&self, block: Option<Block>) -> usize {
         self.shots.ingested.count(block, self.margin_m())
     }
@@ -135,6 +145,7 @@ impl Fitting<'_> {
         let dem_m =
             self.dem.map(|dem| |places_m: &[[f64; 2]]| dem.raster.interpolate(&self.region.crs, places_m));
         let (mut settings, mut fits) = (self.settings.cloned().unwrap_or_default(), Vec::new());
+        settings.period_s = Some(self.span_s());
         for (index, method) in self.methods().into_iter().enumerate() {
             if self.reach_m(method).is_some() == block.is_some() {
                 settings.keeps_anomalies = self.keeps_anomalies && index == 0;
@@ -175,6 +186,15 @@ impl Fitting<'_> {
             .into_iter()
             .map(|(method, rates, tally)| (method, icemass_dhdt::join(method, rates), tally))
             .collect();
-        Fitted { culling, files_skipped, is_simulated, releases, census, has_repeats, fits }
+        Fitted {
+            culling,
+            files_skipped,
+            is_simulated,
+            releases,
+            census,
+            span_s: self.span_s(),
+            has_repeats,
+            fits,
+        }
     }
 }

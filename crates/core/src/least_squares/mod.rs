@@ -47,6 +47,17 @@ impl<const N: usize> Normal<N> {
         }
     }
 
+    /// Adds an observation so many times. A negative `weight` takes it out.
+    #[inline]
+    pub fn add_weighted(&mut self, terms: &[f64; N], value: f64, weight: f64) {
+        for (i, term) in terms.iter().enumerate() {
+            for (product, other) in self.products[i][..=i].iter_mut().zip(terms) {
+                *product += weight * term * other;
+            }
+            self.moments[i] += weight * term * value;
+        }
+    }
+
     /// The sum over the observations of the product of two terms.
     pub fn product(&self, i: usize, j: usize) -> f64 {
         self.products[i.max(j)][i.min(j)]
@@ -70,8 +81,13 @@ impl<const N: usize> Normal<N> {
 
     /// Solves for the `wanted` terms.
     pub fn solve(&self, wanted: [bool; N]) -> Solution<N> {
-        let factor = self.factor(wanted);
-        let (mut coefficients, Lower { lower, inverse_pivots }) = (factor.divide(&self.moments), &factor);
+        self.solve_by(&self.factor(wanted))
+    }
+
+    /// Solves for the terms of one of its factors.
+    #[inline]
+    pub fn solve_by(&self, factor: &Lower<N>) -> Solution<N> {
+        let (mut coefficients, Lower { lower, inverse_pivots }) = (factor.divide(&self.moments), factor);
         for i in (0..N).rev() {
             let later: f64 = (i + 1..N).map(|j| lower[j][i] * coefficients[j]).sum();
             coefficients[i] = (coefficients[i] - later) * inverse_pivots[i];

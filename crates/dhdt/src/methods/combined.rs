@@ -8,10 +8,12 @@ use super::{Task, surface};
 use crate::blocks::part_of;
 use crate::reference_track::lines;
 use crate::refusal::Refusal;
-use crate::trend::{self, Observation, Row, Trend, time_terms};
+use crate::regression;
+use crate::rows::{Observation, Row, time_terms};
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally, segments};
 use icemass_core::units::M_PER_KM;
-use icemass_core::{Pass, Rate, Rates, Shot, Track};
+use icemass_core::{Pass, Shot, Track};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -33,7 +35,7 @@ fn is_repeated(track: &Track, settings: &DhdtSettings) -> bool {
     track.passes.len() >= settings.min_passes && track.passes.iter().all(|pass| is_laser(&pass.shots[0]))
 }
 
-pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
+pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
     let Task { shots, settings, progress, .. } = *task;
     let tracks = &shots.tracks;
     progress.start(task.method.name(), tracks.len());
@@ -48,7 +50,7 @@ pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
     // The shots of a refused crossing go on to the next round.
     tally = Tally { crossings: tally.fitted, ..tally.of_fitted() };
     let taken: HashSet<Square> =
-        found.iter().map(|(_, rate)| square_of(rate.place_m(), settings.segment_m)).collect();
+        found.iter().map(|(_, trend)| square_of(trend.rate.place_m(), settings.segment_m)).collect();
 
     let along = |track: &Track| {
         let passes = part_of(track, |shot| !(is_laser(shot) && taken.contains(&place(shot))));
@@ -97,7 +99,7 @@ fn in_squares(
     passes: &[Vec<Pass>],
     side_m: f64,
     settings: &DhdtSettings,
-) -> (Vec<(Option<usize>, Rate)>, Tally) {
+) -> (Vec<(Option<usize>, Trend)>, Tally) {
     let mut owners: HashMap<Square, (usize, usize)> = HashMap::new();
     for (track, passes) in
         passes.iter().enumerate().filter(|(track, _)| is_repeated(&tracks[*track], settings))
@@ -115,12 +117,13 @@ fn in_squares(
     }
     let settings = DhdtSettings { cell_km: side_m / M_PER_KM, ..settings.clone() };
     let (rates, tally) = surface::of_passes(&passes.iter().flatten().collect::<Vec<_>>(), &settings);
-    let owned = |rate: Rate| (owners.get(&square_of(rate.place_m(), side_m)).map(|&(_, track)| track), rate);
+    let owned =
+        |trend: Trend| (owners.get(&square_of(trend.rate.place_m(), side_m)).map(|&(_, track)| track), trend);
     (rates.points.into_iter().map(owned).collect(), tally)
 }
 
 /// The rates of a track's segments, and the shots that are in none of them.
-fn in_segments(track: &Track, settings: &DhdtSettings) -> (Vec<Rate>, Tally, Vec<Pass>) {
+fn in_segments(track: &Track, settings: &DhdtSettings) -> (Vec<Trend>, Tally, Vec<Pass>) {
     let (mut rates, mut tally, mut left) = (Vec::new(), Tally::default(), Vec::new());
     for line in lines(track) {
         let is_off = |shot: &&Shot| line.place_m(shot)[1].abs() > settings.max_offset_m;
@@ -156,7 +159,7 @@ fn fit(segment: &[Observation], [cos, sin]: [f64; 2], settings: &DhdtSettings) -
                 *source,
             )
         };
-        trend::fit(&mut segment.iter().map(row).collect::<Vec<_>>(), WITHIN_PASS, settings)
+        regression::fit(&mut segment.iter().map(row).collect::<Vec<_>>(), WITHIN_PASS, settings)
     };
     let has_spare = |trend: &Trend| {
         !trend.lost_season && trend.rate.passes as usize >= settings.min_passes_for_season + 2
@@ -165,17 +168,17 @@ fn fit(segment: &[Observation], [cos, sin]: [f64; 2], settings: &DhdtSettings) -
 }
 
 /// A rate that belongs to no track stands alone, under the name of its cell.
-fn by_track(tracks: &[Track], found: Vec<(Option<usize>, Rate)>, settings: &DhdtSettings) -> Rates {
-    let mut grouped: BTreeMap<Option<usize>, Vec<Rate>> = BTreeMap::new();
+fn by_track(tracks: &[Track], found: Vec<(Option<usize>, Trend)>, settings: &DhdtSettings) -> Trends {
+    let mut grouped: BTreeMap<Option<usize>, Vec<Trend>> = BTreeMap::new();
     found.into_iter().for_each(|(track, rate)| grouped.entry(track).or_default().push(rate));
-    let mut rates = Rates::default();
+    let mut rates = Trends::default();
     let alone = grouped.remove(&None).unwrap_or_default();
     for (track, points) in grouped.into_iter().filter_map(|(track, points)| Some((track?, points))) {
         rates.add_track(tracks[track].name.clone(), points);
     }
-    for rate in alone {
-        let [column, row] = square_of(rate.place_m(), settings.cell_km * M_PER_KM);
-        rates.add_track(format!("cell_{column}_{row}"), [rate]);
+    for trend in alone {
+        let [column, row] = square_of(trend.rate.place_m(), settings.cell_km * M_PER_KM);
+        rates.add_track(format!("cell_{column}_{row}"), [trend]);
     }
     rates
 }

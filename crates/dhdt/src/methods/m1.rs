@@ -4,22 +4,24 @@
 
 use super::Task;
 use crate::refusal::Refusal;
-use crate::trend::{self, Observation, Row, Trend, time_terms};
+use crate::regression;
+use crate::rows::{Observation, Row, time_terms};
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally, segments};
 use icemass_core::statistics::mean;
-use icemass_core::{Rate, Rates, Result, Shot, Track};
+use icemass_core::{Result, Shot, Track};
 
 /// The height of a DEM at some places; NaN where it has none.
 pub type Dem<'a> = &'a (dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync);
 
-pub(crate) fn rates(task: &Task<'_>, dem: Dem<'_>) -> Result<(Rates, Tally)> {
+pub(crate) fn rates(task: &Task<'_>, dem: Dem<'_>) -> Result<(Trends, Tally)> {
     task.by_track(|track, tally| {
         let above_dem = minus_dem(track, dem, tally)?;
         let mut rates = segments::fit_each(&above_dem, task.settings, tally, |segment| {
             fit_pass_means(segment, |_| 0.0, task.settings)
         });
-        let dem_m = dem(&rates.iter().map(Rate::place_m).collect::<Vec<_>>())?;
-        rates.iter_mut().zip(dem_m).for_each(|(rate, dem_m)| rate.height_m += dem_m);
+        let dem_m = dem(&rates.iter().map(|trend| trend.rate.place_m()).collect::<Vec<_>>())?;
+        rates.iter_mut().zip(dem_m).for_each(|(trend, dem_m)| trend.amend(|rate| rate.height_m += dem_m));
         Ok(rates)
     })
 }
@@ -68,7 +70,7 @@ pub(super) fn fit_pass_means(
             },
         )
     };
-    trend::fit(&mut segment.chunk_by(|a, b| a.pass == b.pass).map(row).collect::<Vec<_>>(), 0, settings)
+    regression::fit(&mut segment.chunk_by(|a, b| a.pass == b.pass).map(row).collect::<Vec<_>>(), 0, settings)
 }
 
 #[cfg(test)]

@@ -6,17 +6,18 @@
 use super::Task;
 use super::m1::fit_pass_means;
 use crate::refusal::Refusal;
-use crate::trend::{Observation, Trend};
+use crate::rows::Observation;
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally, segments};
 use icemass_core::least_squares::Normal;
 use icemass_core::statistics::mean;
 use icemass_core::units::YEAR_S;
-use icemass_core::{Rates, Result, Shot};
+use icemass_core::{Result, Shot};
 
 /// Campaigns of the same season began up to four weeks apart in the calendar.
 const YEAR_TOLERANCE_YR: f64 = 0.125;
 
-pub(crate) fn rates(task: &Task<'_>) -> Result<(Rates, Tally)> {
+pub(crate) fn rates(task: &Task<'_>) -> Result<(Trends, Tally)> {
     task.by_track(|track, tally| {
         Ok(segments::fit_each(track, task.settings, tally, |segment| fit(segment, task.settings)))
     })

@@ -4,11 +4,13 @@
 
 use super::Task;
 use crate::refusal::Refusal;
-use crate::trend::{self, Observation, Row, Trend, time_terms};
+use crate::regression;
+use crate::rows::{Observation, Row, time_terms};
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally, segments};
-use icemass_core::{Rates, Result};
+use icemass_core::Result;
 
-pub(crate) fn rates(task: &Task<'_>) -> Result<(Rates, Tally)> {
+pub(crate) fn rates(task: &Task<'_>) -> Result<(Trends, Tally)> {
     task.by_track(|track, tally| {
         Ok(segments::fit_each(track, task.settings, tally, |segment| fit(segment, task.settings)))
     })
@@ -25,7 +27,7 @@ fn fit(segment: &[Observation], settings: &DhdtSettings) -> std::result::Result<
             *source,
         )
     };
-    trend::fit(&mut segment.iter().map(row).collect::<Vec<_>>(), 1, settings)
+    regression::fit(&mut segment.iter().map(row).collect::<Vec<_>>(), 1, settings)
 }
 
 #[cfg(test)]
@@ -89,8 +91,13 @@ mod tests {
 
     #[test]
     fn rough_segments_fail_the_variance_limit() {
+        let noise = Some(Noise { shot_m: 6.0, pass_m: 0.0, seed: 1 });
+        let settings = DhdtSettings {
+            max_residual_variance_m2: icemass_core::Switch::On(6.0),
+            ..DhdtSettings::default()
+        };
         let (rates, tally) =
-            m3(&[Flight { noise: Some(Noise { shot_m: 6.0, pass_m: 0.0, seed: 1 }), ..Flight::default() }]);
+            fit(&Flight::shots(&[Flight { noise, ..Flight::default() }]), Method::M3, &settings);
         assert!(rates.len() <= 1 && tally.poor_fit >= 39, "{tally:?}");
     }
 

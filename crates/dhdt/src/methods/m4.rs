@@ -7,13 +7,15 @@ use super::Task;
 use crate::Tally;
 use crate::crossovers::{self, Crossover};
 use crate::reference_track::directions;
-use crate::trend::{self, Observation, Row, time_terms};
-use icemass_core::{Pass, Rates};
+use crate::regression;
+use crate::rows::{Design, Observation, Row, time_terms};
+use crate::trend::Trends;
+use icemass_core::Pass;
 
 /// Two tracks may cross twice, but far apart. Even at half a degree, one crossing is smaller than this.
 const SAME_CROSSING_M: f64 = 50e3;
 
-pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
+pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
     task.progress.start(task.method.name(), 1);
     let named = task
         .shots
@@ -37,7 +39,10 @@ pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
             )
         };
         let name = crossing[0].lines.map(|line| names[line]).join("x");
-        (name, trend::fit(&mut crossing.iter().map(row).collect::<Vec<_>>(), 0, task.settings))
+        // Differences are no history, so they get a line.
+        let (mut rows, design) =
+            (crossing.iter().map(row).collect::<Vec<_>>(), Design { within_pass: 0, offsets: 0 });
+        (name, regression::fit_line(&mut rows, design, task.settings).map(|(trend, _)| trend))
     })
 }
 

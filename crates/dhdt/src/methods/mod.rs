@@ -10,9 +10,9 @@ pub(crate) mod repeat_track;
 pub(crate) mod surface;
 
 use crate::refusal::Refusal;
-use crate::trend::Trend;
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Method, Tally};
-use icemass_core::{Block, Progress, Rate, Rates, Result, Shot, Shots, Track};
+use icemass_core::{Block, Progress, Result, Shot, Shots, Track};
 use rayon::prelude::*;
 
 /// What a method is given.
@@ -33,8 +33,8 @@ impl Task<'_> {
     /// For methods whose rates lie along tracks, and share those tracks' errors.
     fn by_track(
         &self,
-        fit: impl Fn(&Track, &mut Tally) -> Result<Vec<Rate>> + Sync,
-    ) -> Result<(Rates, Tally)> {
+        fit: impl Fn(&Track, &mut Tally) -> Result<Vec<Trend>> + Sync,
+    ) -> Result<(Trends, Tally)> {
         self.progress.start(self.method.name(), self.shots.tracks.len());
         let fit_track = |track: &Track| {
             let mut tally = Tally::default();
@@ -42,9 +42,9 @@ impl Task<'_> {
             self.progress.advance(1);
             Ok((points, tally))
         };
-        let parts: Vec<(Vec<Rate>, Tally)> =
+        let parts: Vec<(Vec<Trend>, Tally)> =
             self.shots.tracks.par_iter().map(fit_track).collect::<Result<_>>()?;
-        let (mut rates, mut total) = (Rates::default(), Tally::default());
+        let (mut rates, mut total) = (Trends::default(), Tally::default());
         for (track, (points, tally)) in self.shots.tracks.iter().zip(parts) {
             rates.add_track(track.name.clone(), points);
             total.add(&tally);
@@ -56,8 +56,8 @@ impl Task<'_> {
     fn by_place<T: Sync>(
         places: &[T],
         fit: impl Fn(&T) -> (String, std::result::Result<Trend, Refusal>) + Sync + Send,
-    ) -> (Rates, Tally) {
-        let (mut rates, mut tally) = (Rates::default(), Tally::default());
+    ) -> (Trends, Tally) {
+        let (mut rates, mut tally) = (Trends::default(), Tally::default());
         for (name, outcome) in places.par_iter().map(fit).collect::<Vec<_>>() {
             if let Some(rate) = tally.record(outcome) {
                 rates.add_track(name, [rate]);

@@ -8,16 +8,18 @@
 use super::Task;
 use crate::reference_track::{Line, lines};
 use crate::refusal::Refusal;
+use crate::regression;
+use crate::rows::{Observation, Row};
 use crate::settings::Errors;
-use crate::trend::{self, Observation, Row, Trend};
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally};
 use icemass_core::units::YEAR_S;
-use icemass_core::{Rates, Result, Shot};
+use icemass_core::{Result, Shot};
 
 const SIDE_POINTS: usize = 3;
 const POINTS: usize = 2 * SIDE_POINTS + 1;
 
-pub(crate) fn rates(task: &Task<'_>) -> Result<(Rates, Tally)> {
+pub(crate) fn rates(task: &Task<'_>) -> Result<(Trends, Tally)> {
     // The paper has no seasonal term, and its own allowance for shared errors.
     let settings = &DhdtSettings { seasonal: false, errors: Errors::Regression, ..task.settings.clone() };
     task.by_track(|track, tally| {
@@ -88,7 +90,7 @@ fn one_point(
         let [_, across_m, time_yr] = relative(&source.shot, &origin, direction);
         Row::new([1.0, across_m, 0.0, 0.0, time_yr], source.shot.height_m - origin.height_m, *source)
     };
-    trend::fit(&mut point.iter().map(row).collect::<Vec<_>>(), 0, settings)
+    regression::fit(&mut point.iter().map(row).collect::<Vec<_>>(), 0, settings)
 }
 
 fn seven_point(
@@ -107,9 +109,9 @@ fn seven_point(
     };
     let mut sources: Vec<&Observation> = strip.iter().flatten().collect();
     sources.sort_by_key(|source| source.pass);
-    let mut trend = trend::fit(&mut sources.into_iter().map(row).collect::<Vec<_>>(), 2, settings)?;
+    let mut trend = regression::fit(&mut sources.into_iter().map(row).collect::<Vec<_>>(), 2, settings)?;
     // Each height serves seven solutions, so they are not independent.
-    trend.rate.sigma_m_per_yr *= (POINTS as f64).sqrt();
+    trend.amend(|rate| rate.sigma_m_per_yr *= (POINTS as f64).sqrt());
     Ok(trend)
 }
 

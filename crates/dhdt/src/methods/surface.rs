@@ -5,12 +5,16 @@
 //! with an offset for each further sensor, and for each radar a term in its direction and one in its backscatter.
 
 use super::Task;
+use crate::overlap::measure_offsets;
 use crate::refusal::Refusal;
-use crate::trend::{self, Observation, Row, Trend, time_terms};
+use crate::regression;
+use crate::rows::{Design, Observation, Row, time_terms};
+use crate::settings::History;
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally};
 use icemass_core::statistics::mean;
 use icemass_core::units::M_PER_KM;
-use icemass_core::{Pass, Rates, Sensor, Shot};
+use icemass_core::{Pass, Sensor, Shot};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -19,12 +23,12 @@ const PLAIN: usize = 9;
 /// A pass is close to a line, along which it sees a slope and a curvature of its own.
 const WITHIN_PASS: usize = 2;
 
-pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
+pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
     task.progress.start(task.method.name(), 1);
     of_passes(&task.shots.passes().collect::<Vec<_>>(), task.settings)
 }
 
-pub(super) fn of_passes(passes: &[&Pass], settings: &DhdtSettings) -> (Rates, Tally) {
+pub(super) fn of_passes(passes: &[&Pass], settings: &DhdtSettings) -> (Trends, Tally) {
     let cell_of = |x_m: f64, y_m: f64| [y_m, x_m].map(|m| (m / (settings.cell_km * M_PER_KM)).floor() as i32);
     // Indices, at a third of the size of the shots themselves.
     let mut index: Vec<([i32; 2], u32, u32)> =
@@ -66,6 +70,8 @@ pub(super) fn of_passes(passes: &[&Pass], settings: &DhdtSettings) -> (Rates, Ta
 enum Extra {
     /// Above the cell's first sensor.
     Offset([Sensor; 2]),
+    /// The same for all lasers together.
+    Lasers,
     Direction(Sensor),
     /// About this mean.
     Backscatter(Sensor, f64),
@@ -75,6 +81,7 @@ impl Extra {
     fn of(self, shot: &Shot) -> f64 {
         match self {
             Self::Offset([sensor, _]) => f64::from(shot.sensor == sensor),
+            Self::Lasers => f64::from(shot.sensor.is_laser()),
             Self::Direction(sensor) if shot.sensor == sensor => f64::from(shot.is_ascending) - 0.5,
             Self::Backscatter(sensor, mean_db) if shot.sensor == sensor => {
                 f64::from(shot.backscatter_db) - mean_db
@@ -92,11 +99,17 @@ fn extras(cell: &mut Vec<Observation>, settings: &DhdtSettings) -> Vec<Extra> {
         .map(|(sensor, _)| *sensor)
         .filter(|&sensor| present >> sensor as u32 & 1 == 1)
         .collect();
-    let mut extras: Vec<Extra> = sensors[1..]
-        .iter()
-        .filter(|_| settings.mission_offsets)
-        .map(|&sensor| Extra::Offset([sensor, sensors[0]]))
-        .collect();
+    // Lasers agree to a few centimetres, which is less than one place could measure.
+    let is_tied = |sensor: Sensor| settings.history == History::Smooth && sensor.is_laser();
+    let first_laser = sensors.iter().copied().find(|&sensor| is_tied(sensor));
+    let mut extras = Vec::new();
+    for &sensor in sensors[1..].iter().filter(|_| settings.mission_offsets) {
+        if !is_tied(sensor) {
+            extras.push(Extra::Offset([sensor, sensors[0]]));
+        } else if Some(sensor) == first_laser {
+            extras.push(Extra::Lasers);
+        }
+    }
     for sensor in sensors {
         let own = || cell.iter().map(|source| &source.shot).filter(move |shot| shot.sensor == sensor);
         let mean_db = mean(own().map(|shot| f64::from(shot.backscatter_db)).filter(|db| !db.is_nan()));
@@ -133,16 +146,22 @@ fn fit<const N: usize>(
         terms[N - 8..].copy_from_slice(&[x, y, x * x, x * y, y * y, cos, sin, time_yr]);
         Row::new(terms, source.shot.height_m - origin.height_m, *source)
     };
-    let pairs: Vec<[Sensor; 2]> = extras
-        .iter()
-        .filter_map(|extra| if let Extra::Offset(pair) = extra { Some(*pair) } else { None })
-        .collect();
-    let (mut trend, coefficients) = trend::fit_with_offsets(
-        &mut cell.iter().map(row).collect::<Vec<_>>(),
-        WITHIN_PASS,
-        pairs.len(),
-        settings,
-    )?;
+    let offsets = extras.iter().filter(|extra| matches!(extra, Extra::Offset(_) | Extra::Lasers)).count();
+    let (mut rows, design) =
+        (cell.iter().map(row).collect::<Vec<_>>(), Design { within_pass: WITHIN_PASS, offsets });
+    let (mut trend, coefficients) = regression::fit_design(&mut rows, design, settings)?;
+    if settings.history == History::Smooth {
+        let fitted_m = |sensor: Sensor| {
+            let shot = Shot { sensor, ..origin };
+            extras[..offsets].iter().zip(&coefficients[1..]).map(|(extra, m)| extra.of(&shot) * m).sum()
+        };
+        if settings.mission_offsets {
+            trend.offsets = measure_offsets(&trend.history, fitted_m);
+        }
+        return Ok(trend);
+    }
+    let pairs =
+        extras.iter().filter_map(|extra| if let Extra::Offset(pair) = extra { Some(*pair) } else { None });
     let span_s = |sensor: Sensor| {
         let times_s =
             cell.iter().filter(|source| source.shot.sensor == sensor).map(|source| source.shot.time_s);
@@ -152,7 +171,7 @@ fn fit<const N: usize>(
         let [a, b] = pair.map(span_s);
         (pair, if a.0 <= b.1 && b.0 <= a.1 { *offset_m } else { f64::NAN })
     };
-    trend.offsets = pairs.into_iter().zip(&coefficients[1..]).map(found).collect();
+    trend.offsets = pairs.zip(&coefficients[1..]).map(found).collect();
     Ok(trend)
 }
 

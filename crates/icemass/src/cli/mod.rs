@@ -46,7 +46,7 @@ enum Command {
     /// Simulate Greenland, run it, and print the result beside the truth
     Demo(demo::Demo),
     /// Write simulated granules and grids, their truth, and a config to run them
-    Simulate(simulate::Simulate),
+    Simulate(Box<simulate::Simulate>),
     /// Write a commented config to start from
     Init(init::Init),
     /// Tell the format, span and extent of an altimetry file

@@ -44,6 +44,18 @@ pub(super) struct Simulate {
     /// The rate's NetCDF variable or band
     #[arg(long, value_name = "NAME", requires = "rate")]
     rate_variable: Option<String>,
+    /// A raster of the ice's speed, m/yr, which the thinning and the noise then follow
+    #[arg(long, value_name = "FILE")]
+    speed: Option<PathBuf>,
+    /// The speed's NetCDF variable or band
+    #[arg(long, value_name = "NAME", requires = "speed")]
+    speed_variable: Option<String>,
+    /// The speed's projection, if its file does not say
+    #[arg(long, value_name = "CRS", requires = "speed")]
+    speed_crs: Option<String>,
+    /// Let the change set in late, surge and swing; the true rate is the slope of that history
+    #[arg(long)]
+    unsteady: bool,
     /// Limit the given rate to this, m/yr
     #[arg(long, value_name = "RATE", default_value_t = -12.0, allow_negative_numbers = true)]
     min_rate: f64,
@@ -86,6 +98,11 @@ impl Simulate {
             (self.crs, self.min_rate, self.orbit_shift);
         scenario.dem = self.dem.map(|path| field(path, self.dem_variable));
         scenario.rate = self.rate.map(|path| field(path, self.rate_variable));
+        scenario.speed = self.speed.map(|path| field(path, self.speed_variable));
+        if let Some(speed) = &mut scenario.speed {
+            speed.crs = self.speed_crs;
+        }
+        scenario.is_unsteady = self.unsteady;
         scenario.basins = self.basins.map(|path| {
             let mut source = RegionSource::at(path);
             source.field = self.field;

@@ -9,7 +9,7 @@ pub(super) const JITTER: f64 = 1e-8;
 /// The lower triangle, row by row.
 #[derive(Debug, Clone)]
 pub(super) struct Triangle {
-    size: usize,
+    pub(super) size: usize,
     pub(super) values: Vec<f64>,
 }
 
@@ -33,7 +33,7 @@ impl Triangle {
         Self { size: parts[0].1.size, values: (0..parts[0].1.values.len()).map(entry).collect() }
     }
 
-    fn row(&self, i: usize) -> &[f64] {
+    pub(super) fn row(&self, i: usize) -> &[f64] {
         &self.values[i * (i + 1) / 2..][..=i]
     }
 
@@ -82,6 +82,21 @@ impl Cholesky {
             values[i] = solved;
         }
         values
+    }
+
+    /// The part of A⁻¹ among some consecutive rows.
+    pub(super) fn inverse_block(&self, rows: std::ops::Range<usize>) -> Triangle {
+        // A column of L⁻¹, from the first of those rows down. It is zero above its own.
+        let column = |own: usize| {
+            let mut values = vec![0.0; self.0.size - rows.start];
+            for i in own..self.0.size {
+                let earlier = dot(&values[own - rows.start..i - rows.start], &self.0.row(i)[own..]);
+                values[i - rows.start] = (f64::from(i == own) - earlier) * self.0.row(i)[i];
+            }
+            values
+        };
+        let columns: Vec<Vec<f64>> = rows.clone().map(column).collect();
+        Triangle::from_fn(rows.len(), |i, j| dot(&columns[i], &columns[j]))
     }
 
     pub(super) fn log_determinant(&self) -> f64 {

@@ -114,8 +114,8 @@ impl Local {
                 rand_pcg::Pcg64::seed_from_u64(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ lot as u64);
             let (truth, mut noise) = (field.draw(&mut random), along.draw(&mut random));
             for (noise, mean) in noise.iter_mut().zip(&self.means) {
-                let shared = std::mem::replace(noise, normals(&mut random, mean.own_variance.sqrt()));
-                add_times(noise, mean.shared_sigma as f32, &shared);
+                let shared = std::mem::replace(noise, normals(&mut random, mean.noise.own_variance.sqrt()));
+                add_times(noise, mean.noise.shared_sigma as f32, &shared);
             }
             let errors = |(found, exact): (&Solved, &Lanes)| {
                 let (mut measured, mut missed) = ([0.0; LANES], exact.map(|value| -value));

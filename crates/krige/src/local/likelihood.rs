@@ -2,8 +2,9 @@
 //! under the restricted likelihood and a prior that is flat over a lattice of candidates.
 
 use super::average::Mean;
-use super::model::{Parts, Scales, trend_precision, trend_terms};
-use icemass_core::arrays::{from_rows, row};
+use super::model::{Parts, Scales, products, terms_and_values, trend_precision};
+use super::shape::Metric;
+use icemass_core::arrays::row;
 use icemass_core::least_squares::dot;
 use ndarray::Array2;
 
@@ -16,11 +17,8 @@ const DRIFT_DECADES: [f64; 4] = [-3.0, -0.5, 0.5, 1.5];
 /// A larger sill cannot catch up once it is this far behind in log-likelihood.
 const HOPELESS: f64 = 8.0;
 
-pub(super) fn scales(means: &[&Mean], range_m: f64, drifts: usize) -> Scales {
-    let parts = Parts::of(means, range_m);
-    let terms = trend_terms(means, means[0].site.drift, drifts);
-    let values: Vec<f64> = means.iter().map(|mean| mean.value - means[0].value).collect();
-    let columns = from_rows((0..=drifts).map(|term| row(&terms, term)).chain([&values[..]]));
+pub(super) fn scales(means: &[&Mean], metric: Metric, drifts: usize) -> Scales {
+    let (parts, columns) = (Parts::of(means, metric), terms_and_values(means, drifts));
     let mut candidates: Vec<(f64, Scales)> = Vec::new();
     for rough in ROUGH_DECADES {
         let mut best = f64::MIN;
@@ -46,9 +44,7 @@ pub(super) fn scales(means: &[&Mean], range_m: f64, drifts: usize) -> Scales {
 /// (Rasmussen and Williams 2006, eqs 2.44 and 2.45). The last of the `columns` is z.
 fn with_each_drift(parts: &Parts, columns: &Array2<f64>, mut scales: Scales) -> Vec<(f64, Scales)> {
     let (factor, drifts) = (parts.covariance(&scales).factor(), columns.nrows() - 2);
-    let white = factor.whiten_rows(columns);
-    let products =
-        Array2::from_shape_fn((2 + drifts, 2 + drifts), |(i, j)| dot(row(&white, i), row(&white, j)));
+    let products = products(&factor.whiten_rows(columns));
     let (moments, fixed) = (row(&products, 1 + drifts), factor.log_determinant());
     let candidate = |choice: usize| {
         for term in 0..drifts {

@@ -1,15 +1,22 @@
 //! The covariance of the means: a smooth field, a rough one, the drifts, and errors along tracks.
 
-use super::average::Mean;
+use super::average::{Mean, Noise};
 use super::dense::Triangle;
+use super::shape::Metric;
 use crate::Model;
 use crate::data::MAX_DRIFTS;
+use icemass_core::arrays::{from_rows, row};
+use icemass_core::least_squares::dot;
 use ndarray::Array2;
 
 /// The error that passes share fades over this distance, as clouds and the air do,
 const TRACK_ERROR_M: f64 = 50e3;
 /// but for this part of its variance, which is the orbit's.
 const WHOLE_TRACK: f64 = 0.3;
+
+/// The variance of a drift's coefficient that lets it do next to nothing, and one that lets it do all.
+const NO_DRIFT: f64 = 1e-3;
+const FREE_DRIFT: f64 = 30.0;
 
 /// The variances that change from place to place, as logarithms.
 #[derive(Debug, Clone, Copy, Default)]
@@ -24,6 +31,27 @@ impl Scales {
     /// One over the variance of a drift's coefficient.
     pub(super) fn drift_precision(&self, term: usize) -> f64 {
         (-self.0[2 + term]).exp()
+    }
+
+    /// With a drift's coefficient free to take any size.
+    pub(super) fn freeing(mut self, term: usize) -> Self {
+        self.0[2 + term] = self.0[2 + term].max(FREE_DRIFT.ln());
+        self
+    }
+
+    /// With it held near zero.
+    pub(super) fn without(mut self, term: usize) -> Self {
+        self.0[2 + term] = NO_DRIFT.ln();
+        self
+    }
+
+    /// For a range that is `factor` times as long, with the same variogram at a distance of `h` old ranges.
+    pub(super) fn for_range(mut self, factor: f64, h: f64) -> Self {
+        let growth =
+            |model: Model| ((1.0 - model.correlation(h)) / (1.0 - model.correlation(h / factor))).ln();
+        self.0[0] += growth(Model::Matern);
+        self.0[1] += growth(Model::Exponential) - growth(Model::Matern);
+        self
     }
 
     pub(super) fn weighted_mean(all: impl Iterator<Item = (f64, Self)>) -> Self {
@@ -44,29 +72,39 @@ pub(super) fn track_correlation(distance_m: f64) -> f64 {
     WHOLE_TRACK + (1.0 - WHOLE_TRACK) * (-distance_m / TRACK_ERROR_M).exp()
 }
 
+/// The covariance of some means' errors.
+pub(super) fn errors(means: &[&Mean], noise: impl Fn(&Mean) -> Noise) -> Triangle {
+    Triangle::from_fn(means.len(), |i, j| {
+        let (a, b) = (means[i], means[j]);
+        if i == j {
+            noise(a).own_variance + noise(a).shared_sigma.powi(2)
+        } else if a.track == b.track {
+            noise(a).shared_sigma
+                * noise(b).shared_sigma
+                * track_correlation(distance_m(a.site.place_m, b.site.place_m))
+        } else {
+            0.0
+        }
+    })
+}
+
 /// The parts of the covariance among some means.
 pub(super) struct Parts {
-    pub(super) smooth: Triangle,
+    smooth: Triangle,
     rough: Triangle,
     pub(super) noise: Triangle,
 }
 
 impl Parts {
-    pub(super) fn of(means: &[&Mean], range_m: f64) -> Self {
-        let apart_m = |i: usize, j: usize| distance_m(means[i].site.place_m, means[j].site.place_m);
-        let field =
-            |model: Model| Triangle::from_fn(means.len(), |i, j| model.correlation(apart_m(i, j) / range_m));
-        let noise = |i: usize, j: usize| match (means[i], means[j]) {
-            (mean, _) if i == j => mean.own_variance + mean.shared_sigma.powi(2),
-            (a, b) if a.track == b.track => {
-                a.shared_sigma * b.shared_sigma * track_correlation(apart_m(i, j))
-            }
-            _ => 0.0,
-        };
+    pub(super) fn of(means: &[&Mean], metric: Metric) -> Self {
+        let apart = Triangle::from_fn(means.len(), |i, j| {
+            metric.ranges(means[i].site.place_m, means[j].site.place_m)
+        });
+        let field = |model: Model| Triangle::from_fn(means.len(), |i, j| model.correlation(apart.row(i)[j]));
         Self {
             smooth: field(Model::Matern),
             rough: field(Model::Exponential),
-            noise: Triangle::from_fn(means.len(), noise),
+            noise: errors(means, |mean| mean.weighing),
         }
     }
 
@@ -84,6 +122,18 @@ pub(super) fn trend_terms(means: &[&Mean], origin: [f64; MAX_DRIFTS], drifts: us
     Array2::from_shape_fn((1 + drifts, means.len()), value)
 }
 
+/// Those terms, and the values as a last row.
+pub(super) fn terms_and_values(means: &[&Mean], drifts: usize) -> Array2<f64> {
+    let terms = trend_terms(means, means[0].site.drift, drifts);
+    let values: Vec<f64> = means.iter().map(|mean| mean.value - means[0].value).collect();
+    from_rows((0..=drifts).map(|term| row(&terms, term)).chain([&values[..]]))
+}
+
+/// Of each row with each.
+pub(super) fn products(rows: &Array2<f64>) -> Array2<f64> {
+    Array2::from_shape_fn((rows.nrows(), rows.nrows()), |(i, j)| dot(row(rows, i), row(rows, j)))
+}
+
 /// FᵀC⁻¹F from its `products`, with what is known of the coefficients beforehand. Of the constant, that is nothing.
 pub(super) fn trend_precision(
     products: impl Fn(usize, usize) -> f64,
@@ -93,4 +143,13 @@ pub(super) fn trend_precision(
     Triangle::from_fn(1 + drifts, |i, j| {
         products(i, j) + if i == j && i > 0 { scales.drift_precision(i - 1) } else { 0.0 }
     })
+}
+
+/// The variance by which some `weights` miss a smooth, isotropic field of unit sill at a place. The draws are of such a field.
+pub(super) fn miss_of_unit_field(means: &[&Mean], weights: &[f64], place_m: [f64; 2], range_m: f64) -> f64 {
+    let correlation =
+        |mean: usize, to_m| Model::Matern.correlation(distance_m(means[mean].site.place_m, to_m) / range_m);
+    let shared: f64 = (0..means.len()).map(|mean| weights[mean] * correlation(mean, place_m)).sum();
+    let among = Triangle::from_fn(means.len(), |i, j| correlation(i, means[j].site.place_m));
+    1.0 - 2.0 * shared + among.quadratic(weights)
 }

@@ -14,7 +14,7 @@ use covariance::Covariance;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-/// Added to the diagonal, as a part of the sill, so that points in one place are averaged.
+/// Added to the diagonal, as a part of the sill and nugget, so that points in one place are averaged.
 const JITTER: f64 = 1e-11;
 /// The variance, in sills, of the fillers that bring all systems to one size.
 const NO_WEIGHT: f64 = 1e30;
@@ -79,6 +79,7 @@ impl<'a> Solver<'a> {
     fn load(&self, system: usize, lane: usize, lanes: usize, fields: &mut [f64]) {
         let (target, members) = (self.systems[system].0, self.members_of(system));
         let (per_range, per_sill) = (1.0 / self.variogram.range_m, 1.0 / self.variogram.sill);
+        let jitter = JITTER * (1.0 + self.variogram.nugget * per_sill);
         for (slot, vectors) in fields.chunks_exact_mut(FIELDS * lanes).enumerate() {
             let mut values = [1.0, 1.0, NO_WEIGHT, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
             if let Some(member) = members.get(slot) {
@@ -86,7 +87,7 @@ impl<'a> Solver<'a> {
                 let [x, y] = [0, 1].map(|axis| (site.place_m[axis] - target.place_m[axis]) * per_range);
                 let [a, b, c] = std::array::from_fn(|term| site.drift[term] - target.drift[term]);
                 values =
-                    [x, y, variance * member.variance_factor * per_sill + JITTER, 0.0, value, 1.0, a, b, c];
+                    [x, y, variance * member.variance_factor * per_sill + jitter, 0.0, value, 1.0, a, b, c];
             }
             for (field, value) in values.into_iter().enumerate() {
                 vectors[field * lanes + lane] = value;

@@ -98,6 +98,20 @@ impl Empirical {
             && semivariance > 0.5 * self.variance
     }
 
+    /// How much more far rates differ than the nearest.
+    pub(super) fn rise(&self) -> f64 {
+        let rise = mean(self.lags[self.lags.len() / 2..].iter().map(|lag| lag.semivariance))
+            - self.lags[0].semivariance;
+        if self.variance > MIN_SILL { rise } else { 0.0 }
+    }
+
+    /// The same with so little noise that it is at most half of any semivariance, and the factor that this takes.
+    pub(super) fn with_possible_noise(&self) -> (Self, f64) {
+        let factor = self.lags.iter().map(|lag| 0.5 * lag.semivariance / lag.noise).fold(1.0, f64::min);
+        let lags = self.lags.iter().map(|lag| Lag { noise: factor * lag.noise, ..*lag }).collect();
+        (Self { lags, variance: self.variance }, factor)
+    }
+
     /// Whether near rates differ as much as far ones, so that kriging can only average them.
     pub fn is_flat(&self) -> bool {
         let (near, far) = self.lags.split_at(self.lags.len() / 2);

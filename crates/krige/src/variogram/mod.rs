@@ -2,6 +2,7 @@
 
 mod empirical;
 mod fit;
+pub(crate) mod vetting;
 
 pub use empirical::{Empirical, Lag};
 

@@ -1,123 +1,202 @@
-//! A basin's mean departure from its trend in each epoch, with each place standing for the ice nearest to it.
+//! A basin's mean departure from its trend in each epoch, and the errors of that.
+//!
+//! A place that an epoch misses keeps to how far it stood from the others, before and after. What such a bridge
+//! leaves out is learnt from the places that were seen. So a change of coverage makes no step.
 
-use crate::Balance;
-use icemass_core::{Anomaly, Rate, Rates};
-use rayon::prelude::*;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
+use super::places::{Places, Sighting};
+use ndarray::Array1;
 use std::collections::BTreeMap;
 
+/// A longer time between two sightings is not bridged.
+const MAX_BRIDGE_YR: f64 = 1.3;
+/// The tracks are sorted into this many lots, for the error from where they lie.
+pub(super) const LOTS: usize = 251;
+/// A track's value less the mean of its two neighbours' has 3/2 of its own variance.
+const JACKKNIFE_VARIANCE: f64 = 2.0 / 3.0;
+
 /// The departure of some ice in one epoch.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) struct Departure {
     pub(super) volume_m3: f64,
     pub(super) covered_m2: f64,
     /// The sum of area times time.
-    moment_m2_yr: f64,
-    /// What each group of anomalies adds to the error.
-    pulls_m3: BTreeMap<u32, f64>,
+    pub(super) moment_m2_yr: f64,
+    /// What each orbit adds to the error.
+    pub(super) pulls_m3: BTreeMap<u32, f64>,
+    /// What the volume would gain if each lot of tracks gave way to its neighbours. These persist from epoch to epoch.
+    pub(super) stand_ins_m3: Array1<f64>,
+    /// The error from basins that the epoch misses.
+    pub(super) unseen_m3: f64,
+}
+
+impl Default for Departure {
+    fn default() -> Self {
+        Self {
+            volume_m3: 0.0,
+            covered_m2: 0.0,
+            moment_m2_yr: 0.0,
+            pulls_m3: BTreeMap::new(),
+            stand_ins_m3: Array1::zeros(LOTS),
+            unseen_m3: 0.0,
+        }
+    }
 }
 
 impl Departure {
-    pub(super) fn add(&mut self, other: &Self) {
-        self.volume_m3 += other.volume_m3;
-        self.covered_m2 += other.covered_m2;
-        self.moment_m2_yr += other.moment_m2_yr;
-        other
-            .pulls_m3
-            .iter()
-            .for_each(|(&group, pull_m3)| *self.pulls_m3.entry(group).or_default() += pull_m3);
-    }
-
     pub(super) fn time_yr(&self) -> f64 {
         2000.0 + self.moment_m2_yr / self.covered_m2
     }
 
-    /// The standard error of a mean of clusters (Liang and Zeger 1986); NaN for one cluster.
+    /// The error that is the epoch's own: that of a mean of clusters (Liang and Zeger 1986). NaN for one cluster.
+    pub(super) fn own_sigma_m3(&self) -> f64 {
+        let orbits = self.pulls_m3.len() as f64;
+        if orbits < 2.0 {
+            return f64::NAN;
+        }
+        let squares: f64 = self.pulls_m3.values().map(|pull| pull * pull).sum();
+        (squares * orbits / (orbits - 1.0)).sqrt().hypot(self.unseen_m3)
+    }
+
+    /// Both kinds of error hold the noise, so the larger counts. NaN if neither is known.
     pub(super) fn sigma_m3(&self) -> f64 {
-        let groups = self.pulls_m3.len() as f64;
-        if groups < 2.0 {
-            f64::NAN
+        let of_tracks_m3 = self.stand_ins_m3.dot(&self.stand_ins_m3).sqrt();
+        if of_tracks_m3 > 0.0 {
+            self.own_sigma_m3().max(of_tracks_m3.hypot(self.unseen_m3))
         } else {
-            (self.pulls_m3.values().map(|pull| pull * pull).sum::<f64>() * groups / (groups - 1.0)).sqrt()
+            self.own_sigma_m3()
         }
     }
 }
 
-/// The rates that have a history, by the cell that they lie in.
-pub(super) struct Places<'a> {
-    by_cell: Vec<Vec<&'a Rate>>,
-    /// For each of the balance's cells, the nearest of those.
-    nearest: Vec<Option<usize>>,
-    step_months: u8,
+/// Some ice, and the sum over it of a height.
+#[derive(Clone, Copy, Default)]
+struct Amount {
+    area_m2: f64,
+    volume_m3: f64,
 }
 
-impl<'a> Places<'a> {
-    pub(super) fn new(balance: &Balance, rates: &'a Rates, step_months: u8) -> Self {
-        let mut by_cell: BTreeMap<usize, Vec<&Rate>> = BTreeMap::new();
-        for (cell, rate) in rates
-            .points
-            .iter()
-            .filter(|rate| !rate.anomalies.is_empty())
-            .filter_map(|rate| Some((balance.grid.cell_at(rate.place_m())?, rate)))
-        {
-            by_cell.entry(cell).or_default().push(rate);
-        }
-        let tree = RTree::bulk_load(
-            by_cell
-                .keys()
-                .zip(0..)
-                .map(|(&cell, place)| GeomWithData::new(balance.grid.centre_m(cell), place))
-                .collect(),
-        );
-        let nearest = balance
-            .cells
-            .par_iter()
-            .map(|cell| tree.nearest_neighbor(&balance.grid.centre_m(cell.index)).map(|found| found.data))
-            .collect();
-        Self { by_cell: by_cell.into_values().collect(), nearest, step_months }
+impl Amount {
+    fn add(&mut self, area_m2: f64, height_m: f64) {
+        self.area_m2 += area_m2;
+        self.volume_m3 += area_m2 * height_m;
     }
 
-    /// By epoch, for the ice with these areas in these of the balance's cells.
-    pub(super) fn departures(&self, areas_m2: &[(usize, f64)]) -> BTreeMap<i32, Departure> {
-        let mut served_m2: BTreeMap<usize, f64> = BTreeMap::new();
-        for (place, area_m2) in
-            areas_m2.iter().filter_map(|&(position, area_m2)| Some((self.nearest[position]?, area_m2)))
-        {
-            *served_m2.entry(place).or_default() += area_m2;
+    fn height_m(self) -> f64 {
+        if self.area_m2 > 0.0 { self.volume_m3 / self.area_m2 } else { 0.0 }
+    }
+}
+
+/// What one epoch has of a basin.
+#[derive(Clone, Default)]
+struct Sums {
+    by_orbit: BTreeMap<u32, Amount>,
+    moment_m2_yr: f64,
+    bridged: Amount,
+    /// How far the places that were seen stood above their own bridges.
+    surprise: Amount,
+}
+
+impl Sums {
+    fn seen(&self) -> Amount {
+        let mut seen = Amount::default();
+        self.by_orbit.values().for_each(|orbit| seen.add(orbit.area_m2, orbit.height_m()));
+        seen
+    }
+}
+
+fn add_sightings(sums: &mut [Sums], sightings: &[Sighting<'_>], area_m2: f64) {
+    for seen in sightings {
+        let (sum, share_m2) = (&mut sums[seen.epoch], area_m2 / seen.anomalies.len() as f64);
+        sum.moment_m2_yr += area_m2 * seen.time_yr;
+        for anomaly in seen.anomalies {
+            sum.by_orbit.entry(anomaly.group).or_default().add(share_m2, anomaly.height_m.into());
         }
-        let epoch_of = |anomaly: &Anomaly| {
-            (f64::from(anomaly.since_2000_yr) * 12.0 / f64::from(self.step_months)).floor() as i32
-        };
-        // For each epoch and group: area, area times height, and area times time.
-        let mut sums: BTreeMap<i32, BTreeMap<u32, [f64; 3]>> = BTreeMap::new();
-        for (rates, area_m2) in served_m2.iter().map(|(&place, area_m2)| (&self.by_cell[place], area_m2)) {
+    }
+}
+
+/// `usual_m` is each epoch's mean of the places that were seen.
+fn add_bridges(
+    sums: &mut [Sums],
+    sightings: &[Sighting<'_>],
+    area_m2: f64,
+    times_yr: &[f64],
+    usual_m: &[f64],
+) {
+    let relative = |seen: &Sighting<'_>| Sighting {
+        height_m: seen.height_m - usual_m[seen.epoch],
+        anomalies: &[],
+        ..*seen
+    };
+    let sightings: Vec<Sighting<'_>> = sightings.iter().map(relative).collect();
+    for pair in sightings.windows(2).filter(|pair| pair[1].time_yr - pair[0].time_yr <= MAX_BRIDGE_YR) {
+        for epoch in pair[0].epoch + 1..pair[1].epoch {
+            sums[epoch].bridged.add(area_m2, usual_m[epoch] + pair[0].towards_m(&pair[1], times_yr[epoch]));
+        }
+    }
+    for three in sightings.windows(3).filter(|three| three[2].time_yr - three[0].time_yr <= MAX_BRIDGE_YR) {
+        let bridge_m = three[0].towards_m(&three[2], three[1].time_yr);
+        sums[three[1].epoch].surprise.add(area_m2, three[1].height_m - bridge_m);
+    }
+}
+
+/// By epoch, for the ice with these areas in these of the balance's cells.
+pub(super) fn of(places: &Places<'_>, areas_m2: &[(usize, f64)]) -> BTreeMap<usize, Departure> {
+    let (mut served_m2, mut pairs_m2) = (BTreeMap::<usize, f64>::new(), BTreeMap::<[usize; 2], f64>::new());
+    for &(position, area_m2) in areas_m2 {
+        let [Some(place), stand_in] = places.nearest[position] else { continue };
+        *served_m2.entry(place).or_default() += area_m2;
+        if let Some(stand_in) = stand_in {
+            *pairs_m2.entry([place, stand_in]).or_default() += area_m2;
+        }
+    }
+    let mut sums = vec![Sums::default(); places.times_yr.len()];
+    let each_rate = |add: &mut dyn FnMut(&[Sighting<'_>], f64)| {
+        for (&place, area_m2) in &served_m2 {
+            let rates = &places.rates[place];
             for rate in rates {
-                let mut anomalies = rate.anomalies.to_vec();
-                anomalies.sort_by_key(epoch_of);
-                for (anomaly, count) in anomalies
-                    .chunk_by(|a, b| epoch_of(a) == epoch_of(b))
-                    .flat_map(|run| run.iter().map(|anomaly| (anomaly, run.len())))
-                {
-                    let sum = sums.entry(epoch_of(anomaly)).or_default().entry(anomaly.group).or_default();
-                    let share_m2 = area_m2 / (rates.len() * count) as f64;
-                    sum.iter_mut()
-                        .zip([1.0, anomaly.height_m, anomaly.since_2000_yr])
-                        .for_each(|(sum, value)| *sum += share_m2 * f64::from(value));
-                }
+                places.with_sightings(rate, |sightings| add(sightings, area_m2 / rates.len() as f64));
             }
         }
-        let whole_m2: f64 = served_m2.values().sum();
-        let departure = |(epoch, groups): (i32, BTreeMap<u32, [f64; 3]>)| {
-            let [covered_m2, volume_m3, moment_m2_yr] =
-                [0, 1, 2].map(|field| groups.values().map(|sum| sum[field]).sum::<f64>());
-            let (height_m, scale) = (volume_m3 / covered_m2, whole_m2 / covered_m2);
-            let pulls_m3 = groups
-                .into_iter()
-                .map(|(group, [area_m2, volume_m3, _])| (group, scale * (volume_m3 - area_m2 * height_m)))
-                .collect();
-            (epoch, Departure { volume_m3: scale * volume_m3, covered_m2, moment_m2_yr, pulls_m3 })
-        };
-        sums.into_iter().map(departure).collect()
+    };
+    each_rate(&mut |sightings, area_m2| add_sightings(&mut sums, sightings, area_m2));
+    let usual_m: Vec<f64> = sums.iter().map(|sum| sum.seen().height_m()).collect();
+    each_rate(&mut |sightings, area_m2| {
+        add_bridges(&mut sums, sightings, area_m2, &places.times_yr, &usual_m)
+    });
+    let whole_m2: f64 = served_m2.values().sum();
+    let mut departures = BTreeMap::new();
+    for (epoch, sum) in sums.into_iter().enumerate().filter(|(_, sum)| !sum.by_orbit.is_empty()) {
+        departures.insert(epoch, departure(&sum, whole_m2));
+    }
+    for (&[place, stand_in], area_m2) in &pairs_m2 {
+        // Tracks that share a lot get signs at random, so that their errors add in squares.
+        let track = places.rates[place][0].track as usize;
+        let sign =
+            if ((track / LOTS).wrapping_mul(0x9E37_79B9) >> 13).is_multiple_of(2) { 1.0 } else { -1.0 };
+        for (&epoch, found) in &mut departures {
+            let gain_m = f64::from(places.heights_m[[stand_in, epoch]] - places.heights_m[[place, epoch]]);
+            if !gain_m.is_nan() {
+                found.stand_ins_m3[track % LOTS] += sign * JACKKNIFE_VARIANCE.sqrt() * area_m2 * gain_m;
+            }
+        }
+    }
+    departures
+}
+
+fn departure(sum: &Sums, whole_m2: f64) -> Departure {
+    let seen = sum.seen();
+    // Where no place that was seen has a bridge, nothing tells what bridges miss, and they are not used.
+    let mut known = seen;
+    if sum.surprise.area_m2 > 0.0 {
+        known.add(sum.bridged.area_m2, sum.bridged.height_m() + sum.surprise.height_m());
+    }
+    let pull_m3 =
+        |orbit: &Amount| whole_m2 * orbit.area_m2 / seen.area_m2 * (orbit.height_m() - seen.height_m());
+    Departure {
+        volume_m3: whole_m2 * known.height_m(),
+        covered_m2: seen.area_m2,
+        moment_m2_yr: sum.moment_m2_yr,
+        pulls_m3: sum.by_orbit.iter().map(|(&number, orbit)| (number, pull_m3(orbit))).collect(),
+        ..Departure::default()
     }
 }

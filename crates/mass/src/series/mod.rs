@@ -4,17 +4,22 @@
 //! So it agrees with the tables, and gaps in one epoch's coverage do not disturb the trend.
 
 mod departures;
+mod places;
 mod rates;
+mod whole;
 
 use crate::{Estimate, Group, Totals, Zone};
-use departures::{Departure, Places};
+use departures::Departure;
 use icemass_core::Rates;
 use icemass_core::statistics::mean;
 use icemass_core::units::{KG_PER_GT, M2_PER_KM2, M3_PER_KM3};
+use ndarray::Array1;
+use places::Places;
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use whole::Departures;
 
 /// Follows each basin's height, volume and mass through time.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -89,8 +94,10 @@ pub struct Epoch {
     pub volume_km3: Estimate,
     /// The mass, after them.
     pub mass_gt: Estimate,
-    /// The part of the mass's sigma that does not come from the trend's.
+    /// The error of the mass that no other epoch shares.
     own_sigma_gt: f64,
+    /// Independent errors from where the tracks lie, which all epochs share.
+    stand_ins_gt: Array1<f64>,
 }
 
 /// The epochs of one basin, or of all.
@@ -114,14 +121,16 @@ impl Totals<'_> {
         let places = Places::new(self.balance, rates, settings.step_months);
         let areas = |group: &Group| self.weights(group, Zone::All).collect::<Vec<_>>();
         let basins = self.basins();
-        let mut all: Vec<BTreeMap<i32, Departure>> =
-            basins.par_iter().map(|basin| places.departures(&areas(basin))).collect();
-        let mut whole: BTreeMap<i32, Departure> = BTreeMap::new();
-        all.iter().flatten().for_each(|(&epoch, departure)| whole.entry(epoch).or_default().add(departure));
-        let times_yr: BTreeMap<i32, f64> =
+        let mut all: Vec<Departures> =
+            basins.par_iter().map(|basin| departures::of(&places, &areas(basin))).collect();
+        let least_m2 = |basin: &Group| {
+            settings.min_coverage * self.weights(basin, Zone::All).map(|(_, m2)| m2).sum::<f64>()
+        };
+        let whole = whole::sum(&all.iter().zip(basins.iter().map(least_m2)).collect::<Vec<_>>());
+        let times_yr: BTreeMap<usize, f64> =
             whole.iter().map(|(&epoch, departure)| (epoch, departure.time_yr())).collect();
         all.push(whole);
-        let series = |(group, departures): (&Group, &BTreeMap<i32, Departure>)| {
+        let series = |(group, departures): (&Group, &Departures)| {
             let areas = areas(group);
             let air_m3 = |time_yr: f64| {
                 areas.iter().map(|&(position, area_m2)| area_m2 * swings.at_m(position, time_yr)).sum::<f64>()
@@ -134,8 +143,8 @@ impl Totals<'_> {
     fn series_of(
         &self,
         group: &Group,
-        departures: &BTreeMap<i32, Departure>,
-        times_yr: &BTreeMap<i32, f64>,
+        departures: &Departures,
+        times_yr: &BTreeMap<usize, f64>,
         air_m3: impl Fn(f64) -> f64,
         settings: &SeriesSettings,
     ) -> Series {
@@ -157,7 +166,7 @@ impl Totals<'_> {
         let volume_sigma = total.volume_km3_per_yr.sigma.unwrap_or(own_m3_per_yr / M3_PER_KM3);
         let mass_sigma = total.mass_gt_per_yr.sigma.unwrap_or(own_m3_per_yr * ice_kg_m3 / KG_PER_GT);
         let epoch = |(&(time_yr, found), air_m3): (&(f64, &Departure), f64)| {
-            let (years, own_sigma_gt) = (time_yr - middle_yr, found.sigma_m3() * ice_kg_m3 / KG_PER_GT);
+            let (years, gt_per_m3) = (time_yr - middle_yr, ice_kg_m3 / KG_PER_GT);
             let estimate = |trend: Option<f64>, departure: f64, sigma: f64| Estimate {
                 value: trend.map(|trend| trend * years + departure),
                 sigma: Some(sigma).filter(|sigma| sigma.is_normal() && trend.is_some()),
@@ -176,9 +185,10 @@ impl Totals<'_> {
                 mass_gt: estimate(
                     total.mass_gt_per_yr.value,
                     departure_gt,
-                    own_sigma_gt.hypot(mass_sigma * years),
+                    (found.sigma_m3() * gt_per_m3).hypot(mass_sigma * years),
                 ),
-                own_sigma_gt,
+                own_sigma_gt: found.own_sigma_m3() * gt_per_m3,
+                stand_ins_gt: &found.stand_ins_m3 * gt_per_m3,
             }
         };
         Series {

@@ -7,11 +7,12 @@ mod series;
 
 use super::{Task, surface};
 use crate::crossovers::{Crossover, Entry, Index};
+use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally};
 use equations::{Equations, Unknowns};
 use icemass_core::statistics::{SIGMA_PER_MAD, mean, median};
 use icemass_core::units::{M_PER_KM, YEAR_S};
-use icemass_core::{Pass, Rates, Sensor, Shot};
+use icemass_core::{Extent, Pass, Sensor, Shot};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -29,7 +30,7 @@ struct Node {
     has_own: bool,
 }
 
-pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
+pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
     let settings = task.settings;
     let square_of = |shot: &Shot| {
         [shot.x_m, shot.y_m].map(|m| (m / (settings.nodes.spacing_km * M_PER_KM)).floor() as i64)
@@ -64,14 +65,17 @@ pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
         task.progress.advance(batch.len());
     }
     nodes.retain(|node| node.has_own);
-    let name = |node: &Node| format!("node_{}_{}", node.square[0], node.square[1]);
-    let (mut rates, mut tally) = Task::by_place(&nodes, |node| {
-        (name(node), series::trend(&node.equations, &unknowns, &node.centre, settings))
-    });
+    let (mut rates, mut tally) = (Trends::default(), Tally::default());
+    let fit = |node: &Node| series::trend(&node.equations, &unknowns, &node.centre, settings);
+    let outcomes: Vec<_> = nodes.par_iter().map(fit).collect();
+    let fitted = outcomes.into_iter().filter_map(|outcome| tally.record(outcome)).collect();
+    for ([column, row], trends) in sharing(fitted, 2.0 * settings.nodes.radius_km * M_PER_KM) {
+        rates.add_track(format!("nodes_{column}_{row}"), trends);
+    }
     tally.outliers += outliers;
 
     let taken: BTreeSet<Square> =
-        rates.points.iter().map(|rate| square_of(&Shot::new(rate.place_m(), 0.0, 0.0))).collect();
+        rates.points.iter().map(|trend| square_of(&Shot::new(trend.rate.place_m(), 0.0, 0.0))).collect();
     let in_gaps = |pass: &&Pass| {
         Pass::new(None, pass.shots.iter().filter(|shot| !taken.contains(&square_of(shot))).copied().collect())
     };
@@ -88,6 +92,24 @@ pub(crate) fn rates(task: &Task<'_>) -> (Rates, Tally) {
     tally.add(&filled);
     filling.tracks.into_iter().zip(filling.points).for_each(|(name, rate)| rates.add_track(name, [rate]));
     (rates, tally)
+}
+
+/// Nodes that share crossovers share their errors, as the rates of a track do. So they go in rectangles of at least `side_m`.
+fn sharing(trends: Vec<Trend>, side_m: f64) -> BTreeMap<Square, Vec<Trend>> {
+    let mut groups: BTreeMap<Square, Vec<Trend>> = BTreeMap::new();
+    let Some(Extent { min_m, max_m }) = Extent::around(trends.iter().map(|trend| trend.rate.place_m()))
+    else {
+        return groups;
+    };
+    for trend in trends {
+        let group = [0, 1].map(|axis| {
+            let length_m = (max_m[axis] - min_m[axis]).max(side_m);
+            let count = (length_m / side_m).floor();
+            ((trend.rate.place_m()[axis] - min_m[axis]) / length_m * count).min(count - 1.0) as i64
+        });
+        groups.entry(group).or_default().push(trend);
+    }
+    groups
 }
 
 fn nodes(passes: &[&Pass], unknowns: &Unknowns, square_of: impl Fn(&Shot) -> Square) -> Vec<Node> {

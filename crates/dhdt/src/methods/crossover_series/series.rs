@@ -7,7 +7,8 @@ use super::equations::{Equations, Unknowns};
 use crate::DhdtSettings;
 use crate::offsets::Found;
 use crate::refusal::Refusal;
-use crate::trend::{Trend, time_terms};
+use crate::rows::time_terms;
+use crate::trend::Trend;
 use icemass_core::arrays::{self, from_rows};
 use icemass_core::least_squares::{Factor, Wide, dot};
 use icemass_core::statistics::mean;
@@ -155,10 +156,6 @@ pub(super) fn trend(
     if settings.keeps_anomalies {
         rate.anomalies = intervals.iter().enumerate().map(anomaly).collect();
     }
-    Ok(Trend {
-        rate,
-        outliers: 0,
-        lost_season: settings.seasonal && !has_season,
-        offsets: offsets(unknowns, normal, &heights_m, &freedoms),
-    })
+    let offsets = offsets(unknowns, normal, &heights_m, &freedoms);
+    Ok(Trend { offsets, ..Trend::new(rate, 0, settings.seasonal && !has_season) })
 }

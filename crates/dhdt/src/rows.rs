@@ -1,0 +1,72 @@
+//! The equations of one place: heights, each with the terms that may explain it.
+
+use icemass_core::Shot;
+use icemass_core::statistics::median;
+use icemass_core::units::YEAR_S;
+use std::f64::consts::TAU;
+
+/// Passes closer than this in time are beams of one flight.
+pub(crate) const SAME_TIME_S: f64 = 600.0;
+/// Heights have errors of about this size beyond those that their products state.
+const UNSTATED_M: f32 = 0.05;
+
+/// A height, and which pass it came from.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Observation {
+    pub(crate) shot: Shot,
+    pub(crate) pass: usize,
+    /// Its distance to the left of the reference track, for methods that have one.
+    pub(crate) across_m: f64,
+    /// The error that its product states; NaN if none.
+    pub(crate) sigma_m: f32,
+}
+
+/// One equation. Its first term is 1, and its last three are [`time_terms`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Row<const N: usize> {
+    pub(crate) terms: [f64; N],
+    pub(crate) value_m: f64,
+    /// Where, when and how high it was observed. Rows of one pass are adjacent.
+    pub(crate) source: Observation,
+    pub(crate) is_outlier: bool,
+    /// The root of its weight: the least stated error among the rows, over its own.
+    pub(crate) scale: f64,
+}
+
+impl<const N: usize> Row<N> {
+    pub(crate) fn new(terms: [f64; N], value_m: f64, source: Observation) -> Self {
+        Self { terms, value_m, source, is_outlier: false, scale: 1.0 }
+    }
+}
+
+/// cos ωt, sin ωt and t, with t in years from `reference_s`.
+pub(crate) fn time_terms(time_s: f64, reference_s: f64) -> [f64; 3] {
+    let time_yr = (time_s - reference_s) / YEAR_S;
+    let (sin, cos) = (TAU * time_yr).sin_cos();
+    [cos, sin, time_yr]
+}
+
+/// Weights the rows by their inverse variances, where those are stated. The others count as the usual one does.
+pub(crate) fn weigh<const N: usize>(rows: &mut [Row<N>]) {
+    let error_m = |row: &Row<N>| f64::from(row.source.sigma_m.hypot(UNSTATED_M));
+    let mut stated_m: Vec<f64> =
+        rows.iter().filter(|row| !row.source.sigma_m.is_nan()).map(error_m).collect();
+    let Some(least_m) = stated_m.iter().copied().reduce(f64::min) else { return };
+    let usual_m = median(&mut stated_m);
+    for row in rows {
+        row.scale = least_m / if row.source.sigma_m.is_nan() { usual_m } else { error_m(row) };
+    }
+}
+
+pub(crate) fn kept<const N: usize>(rows: &[Row<N>]) -> impl Iterator<Item = &Row<N>> {
+    rows.iter().filter(|row| !row.is_outlier)
+}
+
+/// What a method's terms are like.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Design {
+    /// How many vary mainly within a pass, not between passes.
+    pub(crate) within_pass: usize,
+    /// How many after the first are each 1 for one sensor.
+    pub(crate) offsets: usize,
+}
