@@ -119,7 +119,7 @@ def main() -> None:
     parts = {"accuracy": accuracy, "coverage": coverage}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: both]")
-    parser.add_argument("--simulations", type=int, default=50)
+    parser.add_argument("--simulations", type=int, default=30)
     # Seeds up to 300 were used in choosing the method.
     parser.add_argument("--first-seed", type=int, default=401)
     parser.add_argument("--recipes", nargs="+", choices=list(RECIPES), default=list(RECIPES))

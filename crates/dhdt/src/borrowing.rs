@@ -3,13 +3,14 @@
 //! Such a place knows its own years. How those differed from the whole period it takes from the nearest places
 //! that saw it all. This is what ties the tracks of ICESat to those of ICESat-2, through their crossings.
 
+use crate::history::OTHER_RATE_M_PER_YR;
 use crate::trend::{Trend, height_at_m};
 use icemass_core::statistics::{mean, regression};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 const LENDERS: usize = 8;
-/// Lenders nearer than this count alike, and further ones by the inverse square of their distance; and each by that of its sigma.
+/// Lenders nearer than this count alike, and further ones by the inverse square of their distance; and each by that of its relative sigma.
 const NEAR_M: f64 = 1000.0;
 /// A lender's history is read at this many even times.
 const SAMPLES: usize = 24;
@@ -31,8 +32,9 @@ pub(crate) fn complete(trends: &mut [Trend]) -> usize {
         let mut loans = Vec::new();
         for (lender, m2) in tree.nearest_neighbor_iter_with_distance_2(&own.rate.place_m()).take(LENDERS) {
             let lender = &trends[lender.data];
-            loans
-                .push((lender.rate.sigma_m_per_yr.powi(-2) / (m2 + NEAR_M.powi(2)), line_in(lender, own_yr)));
+            // A sigma across a gap grows with the rate, and the weight must not.
+            let doubt = lender.rate.sigma_m_per_yr / (lender.rate.dhdt_m_per_yr.abs() + OTHER_RATE_M_PER_YR);
+            loans.push((doubt.powi(-2) / (m2 + NEAR_M.powi(2)), line_in(lender, own_yr)));
         }
         let total: f64 = loans.iter().map(|(weight, _)| weight).sum();
         let average = |value: &dyn Fn(&Excess) -> f64| {

@@ -12,7 +12,7 @@ mod visits;
 mod walk;
 
 pub(crate) use editing::SOON_YR;
-pub(crate) use walk::OVERLAP_YR;
+pub(crate) use walk::{OTHER_RATE_M_PER_YR, OVERLAP_YR};
 
 use crate::DhdtSettings;
 use crate::line::{LEAST_SCALE_IN_SERIES, Line, MAX_ROUNDS, Rescaling, anomaly};

@@ -18,7 +18,7 @@ const BENDS: f64 = 1.5;
 /// Between visits further apart than this, the surface may have kept to another rate altogether,
 const GAP_YR: f64 = 2.0;
 /// which differs by the size of its own and this much more.
-const OTHER_RATE_M_PER_YR: f64 = 0.5;
+pub(crate) const OTHER_RATE_M_PER_YR: f64 = 0.5;
 /// Heights further apart than this say little of the offset between their sensors.
 pub(crate) const OVERLAP_YR: f64 = 0.5;
 

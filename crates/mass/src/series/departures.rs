@@ -9,6 +9,9 @@ use std::collections::BTreeMap;
 
 /// A longer time between two sightings is not bridged.
 const MAX_BRIDGE_YR: f64 = 1.3;
+/// The epochs' means nearly always settle to this in two rounds.
+const SETTLED_M: f64 = 0.005;
+const MAX_ROUNDS: usize = 10;
 /// The tracks are sorted into this many lots, for the error from where they lie.
 pub(super) const LOTS: usize = 251;
 /// A track's value less the mean of its two neighbours' has 3/2 of its own variance.
@@ -102,6 +105,15 @@ impl Sums {
         self.by_orbit.values().for_each(|orbit| seen.add(orbit.area_m2, orbit.height_m()));
         seen
     }
+
+    /// Where no place that was seen has a bridge, nothing tells what bridges miss, and they are not used.
+    fn height_m(&self) -> f64 {
+        let mut known = self.seen();
+        if self.surprise.area_m2 > 0.0 {
+            known.add(self.bridged.area_m2, self.bridged.height_m() + self.surprise.height_m());
+        }
+        known.height_m()
+    }
 }
 
 fn add_sightings(sums: &mut [Sums], sightings: &[Sighting<'_>], area_m2: f64) {
@@ -114,7 +126,7 @@ fn add_sightings(sums: &mut [Sums], sightings: &[Sighting<'_>], area_m2: f64) {
     }
 }
 
-/// `usual_m` is each epoch's mean of the places that were seen.
+/// `usual_m` is each epoch's mean, as far as it is known.
 fn add_bridges(
     sums: &mut [Sums],
     sightings: &[Sighting<'_>],
@@ -159,10 +171,18 @@ pub(super) fn of(places: &Places<'_>, areas_m2: &[(usize, f64)]) -> BTreeMap<usi
         }
     };
     each_rate(&mut |sightings, area_m2| add_sightings(&mut sums, sightings, area_m2));
-    let usual_m: Vec<f64> = sums.iter().map(|sum| sum.seen().height_m()).collect();
-    each_rate(&mut |sightings, area_m2| {
-        add_bridges(&mut sums, sightings, area_m2, &places.times_yr, &usual_m)
-    });
+    // Each epoch's mean rests on its neighbours', so they are found in turn.
+    let mut usual_m: Vec<f64> = sums.iter().map(Sums::height_m).collect();
+    for _ in 0..MAX_ROUNDS {
+        sums.iter_mut().for_each(|sum| (sum.bridged, sum.surprise) = Default::default());
+        each_rate(&mut |sightings, area_m2| {
+            add_bridges(&mut sums, sightings, area_m2, &places.times_yr, &usual_m)
+        });
+        let last_m = std::mem::replace(&mut usual_m, sums.iter().map(Sums::height_m).collect());
+        if last_m.iter().zip(&usual_m).all(|(last_m, now_m)| (last_m - now_m).abs() < SETTLED_M) {
+            break;
+        }
+    }
     let whole_m2: f64 = served_m2.values().sum();
     let mut departures = BTreeMap::new();
     for (epoch, sum) in sums.into_iter().enumerate().filter(|(_, sum)| !sum.by_orbit.is_empty()) {
@@ -185,15 +205,10 @@ pub(super) fn of(places: &Places<'_>, areas_m2: &[(usize, f64)]) -> BTreeMap<usi
 
 fn departure(sum: &Sums, whole_m2: f64) -> Departure {
     let seen = sum.seen();
-    // Where no place that was seen has a bridge, nothing tells what bridges miss, and they are not used.
-    let mut known = seen;
-    if sum.surprise.area_m2 > 0.0 {
-        known.add(sum.bridged.area_m2, sum.bridged.height_m() + sum.surprise.height_m());
-    }
     let pull_m3 =
         |orbit: &Amount| whole_m2 * orbit.area_m2 / seen.area_m2 * (orbit.height_m() - seen.height_m());
     Departure {
-        volume_m3: whole_m2 * known.height_m(),
+        volume_m3: whole_m2 * sum.height_m(),
         covered_m2: seen.area_m2,
         moment_m2_yr: sum.moment_m2_yr,
         pulls_m3: sum.by_orbit.iter().map(|(&number, orbit)| (number, pull_m3(orbit))).collect(),
