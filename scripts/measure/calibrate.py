@@ -26,6 +26,7 @@ RECIPES = {
     "zwally2011": settings("grid.cell_km=10"),
 }
 SPEED = "dem/GRL-16KM_VEL-J18.nc"
+NO_SPEED = settings("inputs.ice_speed=null")
 QUANTITIES = [("mass_gt_per_yr", "mass_sigma"), ("volume_km3_per_yr", "volume_sigma")]
 
 
@@ -61,19 +62,27 @@ def run(folder: Path, recipe: str, *options: Word) -> Path:
 
 
 def accuracy(_: argparse.Namespace) -> None:
-    names = ["published", "flow", "unsteady"] * 3 if real_data() else []
-    cases = [(name, 301 + index, round(0.37 * index % 1, 2)) for index, name in enumerate([*names, "outlets", "streams"])]
+    names = [*["published", "flow", "unsteady"] * 3, "outlets", "streams", "published, no firn", "flow, no firn"]
     rows = []
-    for field, seed, shift in cases:
-        folder = simulate("accuracy", "--full", "--seed", seed, "--orbit-shift", shift, *true_field(field, seed))
-        runs = [run(folder, recipe, "--until", "grid") for recipe in ("sorensen2011", "recommended")]
-        errors, truth = [fields.cell_error(folder, out) for out in runs], read_json(folder / "truth.json")["volume_km3_per_yr"]
-        volumes = [(read_json(out / "summary.json")["volume_km3_per_yr"]["value"] - truth) / abs(truth) for out in runs]
-        figures = [*(f"{error:.3f}" for error in errors), f"{errors[1] / errors[0]:.2f}", *(f"{part:+.1%}" for part in volumes)]
-        rows.append([field, str(seed), f"{shift}°", *figures])
+    for index, name in enumerate(names):
+        field, seed, shift = name.split(",")[0], 301 + index, round(0.37 * index % 1, 2)
+        if field not in ("outlets", "streams") and not real_data():
+            continue
+        firn = ["--firn", "off"] if name != field else []
+        folder = simulate("accuracy", "--full", "--seed", seed, "--orbit-shift", shift, *firn, *true_field(field, seed))
+        truth = read_json(folder / "truth.json")["volume_km3_per_yr"]
+        trials = [("sorensen2011", NO_SPEED), ("recommended", NO_SPEED)]
+        trials += [("recommended", [])] if field in ("flow", "unsteady") else []
+        errors, volumes = [], []
+        for recipe, options in trials:
+            out = run(folder, recipe, "--until", "grid", *options)
+            errors.append(fields.cell_error(folder, out))
+            volumes.append(f"{(read_json(out / 'summary.json')['volume_km3_per_yr']['value'] - truth) / abs(truth):+.1%}")
+        ratios, blank = [f"{error / errors[0]:.2f}" for error in errors[1:]], [""] * (3 - len(trials))
+        rows.append([name, str(seed), f"{errors[0]:.3f}", *ratios, *blank, *volumes, *blank])
         print(rows[-1], file=sys.stderr)
-    header = ["True rate", "Seed", "Orbit shift", "Cell error, `sorensen2011`", "`recommended`", "Ratio"]
-    print_table([*header, "Volume error, `sorensen2011`", "`recommended`"], rows)
+    header = ["True rate", "Seed", "Cell error, `sorensen2011`", "`recommended` over that", "with speed"]
+    print_table([*header, "Volume error, `sorensen2011`", "`recommended`", "with speed"], rows)
 
 
 def misses(seed: int, recipes: list[str]) -> list[Miss]:
@@ -85,7 +94,7 @@ def misses(seed: int, recipes: list[str]) -> list[Miss]:
     folder = simulate(f"coverage-{seed}", "--seed", seed, "--threads", 1, *options, *true_field(field, seed))
     truth, found = read_json(folder / "truth.json"), []
     for recipe in recipes:
-        with open(run(folder, recipe, "--threads", 1, *RECIPES[recipe]) / "tables/basins.csv") as table:
+        with open(run(folder, recipe, "--threads", 1, *NO_SPEED, *RECIPES[recipe]) / "tables/basins.csv") as table:
             for row in csv.DictReader(table):
                 true = truth["basins"].get(row["basin"], truth)
                 for value, sigma in QUANTITIES:
@@ -119,7 +128,7 @@ def main() -> None:
     parts = {"accuracy": accuracy, "coverage": coverage}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: both]")
-    parser.add_argument("--simulations", type=int, default=30)
+    parser.add_argument("--simulations", type=int, default=25)
     # Seeds up to 300 were used in choosing the method.
     parser.add_argument("--first-seed", type=int, default=401)
     parser.add_argument("--recipes", nargs="+", choices=list(RECIPES), default=list(RECIPES))

@@ -137,6 +137,11 @@ fn config(scenario: &Scenario) -> Result<String> {
     let (mut basins, mut dem) = (scenario.basins.clone(), scenario.dem.clone());
     basins.iter_mut().for_each(|source| absolute(&mut source.path));
     dem.iter_mut().for_each(|source| absolute(&mut source.path));
+    let mut speed = String::new();
+    if let Some(mut source) = scenario.speed.clone() {
+        absolute(&mut source.path);
+        speed = format!("  ice_speed: {}\n", json(&source)?);
+    }
     let firn = match &scenario.firn {
         None => "\n  firn: off",
         Some(_) if scenario.crs != Scenario::default().crs => "\n  firn: {equilibrium_line: surface_balance}",
@@ -153,7 +158,7 @@ fn config(scenario: &Scenario) -> Result<String> {
          pipeline: {pipeline}\n\
          grid: {{crs: {crs}, cell_km: 5}}\n\
          inputs:\n  altimetry:\n    - granules/{pattern}\n  basins: {basins}\n  dem: {dem}\n\
-         {corrections}\
+         {speed}{corrections}\
          output: results\n",
         seed = scenario.seed,
         pattern = if scenario.mission == Mission::Ers { "*" } else { "*.H5" },
