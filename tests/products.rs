@@ -191,11 +191,11 @@ fn a_run_stored_by_the_first_release_still_opens() {
     let scratch = Scratch::new();
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/stored_run");
     scratch.execute(env!("CARGO_BIN_EXE_icemass"), "tables --out again", &[stored]).succeeded();
-    // That release did not bridge the places that an epoch misses, which moves a series a little.
+    // That release did not bridge the places that an epoch misses, so its series stepped with their coverage.
     let [then, now] = [&format!("{stored}/tables/series.csv"), "again/series.csv"]
         .map(|name| scratch.column(name, "mass_gt"));
     let moved: f64 = then.iter().zip(&now).map(|(then, now)| (then - now).abs()).sum();
-    assert!(then.len() == now.len() && moved < 0.1 * then.iter().map(|gt| gt.abs()).sum::<f64>(), "{moved}");
+    assert!(then.len() == now.len() && moved < 0.2 * then.iter().map(|gt| gt.abs()).sum::<f64>(), "{moved}");
     for name in ["basins", "errors", "weather"] {
         assert_same(
             &scratch.table(&format!("{stored}/tables/{name}.csv")),

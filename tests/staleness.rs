@@ -14,7 +14,7 @@ const BUT_GRID: &str = "ingest, dhdt, firn";
 /// The start of some keys, what a change to any of them leaves to reuse, and another value for each.
 /// A no-break space stands for a space within a value.
 #[rustfmt::skip]
-const CHANGES: [(&str, &str, &str); 17] = [
+const CHANGES: [(&str, &str, &str); 18] = [
     ("period", "nothing", "start=2004-01-01 end=2007-12-31"),
     ("grid", "nothing", "cell_km=15 extent_km=[-20,-1520,25,-1480] crs=EPSG:3411"),
     ("stages.ingest", "nothing", "campaigns=[2A,2B,3A,3B,3C,3D,3E,3G,3H,3I] use_flag=false saturation_correction=false max_saturation_flag=1 \
@@ -22,9 +22,11 @@ const CHANGES: [(&str, &str, &str); 17] = [
     ("stages.ingest", ALL, "skip_unreadable=true"),
     ("stages.bias", "ingest, firn", "published=borsa2019 trend_m_per_yr=0.02 campaigns_m={2A:\u{a0}0.05}"),
     ("stages.dhdt", "ingest, firn", "method=m1 compare=[m2] segment_m=600 point_spacing_m=200 max_gap_m=400 cell_km=2 min_cell_shots=15 max_offset_m=150 \
-        history=line min_passes=7 min_span_yr=3 seasonal=false min_passes_for_season=9 max_variance_inflation=3 outlier_sigmas=2.5 min_noise_m=0.2 \
+        min_passes=7 min_span_yr=3 seasonal=false min_passes_for_season=9 max_variance_inflation=3 outlier_sigmas=2.5 min_noise_m=0.2 \
         max_residual_variance_m2=1 errors=regression mission_offsets=false direction_bias=false backscatter=false nodes.spacing_km=20 \
         nodes.radius_km=50 nodes.height_range_m=500 nodes.interval_days=100 nodes.min_crossovers=5 nodes.airborne_cell_km=2"),
+    // The firn is taken at the same times, with the same weights, as the heights.
+    ("stages.dhdt", "ingest", "history=line"),
     ("stages.grid", BUT_GRID, "method=local model=spherical sill=0.1 range_km=50 nugget=0.01 neighbours=8 drift=[elevation] max_distance_km=8 block_km=20 \
         weights=own average_km=2 shared_variance=0.2 variogram_cutoff_km=15 variogram_bin_km=2"),
     ("stages.firn", BUT_FIRN, "model=annual equilibrium_line=latitude max_distance_km=300 monthly=false at_shot_times=false law=li2011 other_laws=[li2011] \
