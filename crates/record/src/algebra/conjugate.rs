@@ -1,0 +1,54 @@
+//! The method of conjugate gradients (Hestenes and Stiefel 1952), in every lane at once.
+
+use super::lanes::{DRAWS, Lanes};
+
+const MOST_STEPS: usize = 80;
+
+fn products(a: &[Lanes], b: &[Lanes]) -> [f64; 1 + DRAWS] {
+    let mut sums = [0.0; 1 + DRAWS];
+    for (&a, &b) in a.iter().zip(b) {
+        sums.iter_mut().zip((a * b).0).for_each(|(sum, product)| *sum += f64::from(product));
+    }
+    sums
+}
+
+fn ratios(above: [f64; 1 + DRAWS], below: [f64; 1 + DRAWS]) -> Lanes {
+    Lanes(std::array::from_fn(
+        |lane| if below[lane] > 1e-12 { (above[lane] / below[lane]) as f32 } else { 0.0 },
+    ))
+}
+
+/// The `x` of the normal equations `A x = b`, once a step gains less than `enough` in χ².
+/// `add_normal` adds `A x` to its second argument, and `guess` replaces `b` by something like `A⁻¹ b`.
+pub(crate) fn solve(
+    b: Vec<Lanes>,
+    enough: f64,
+    add_normal: impl Fn(&[Lanes], &mut [Lanes]),
+    guess: impl Fn(&mut [Lanes]),
+) -> Vec<Lanes> {
+    let zeros = vec![Lanes::ZERO; b.len()];
+    let (mut x, mut direction, mut scratch, mut residual) = (zeros.clone(), zeros.clone(), zeros, b);
+    let mut last = [0.0; 1 + DRAWS];
+    let mut n = 0;
+    for _ in 0..MOST_STEPS {
+        n += 1;
+        scratch.copy_from_slice(&residual);
+        guess(&mut scratch);
+        let size = products(&residual, &scratch);
+        let kept = ratios(size, last);
+        direction.iter_mut().zip(&scratch).for_each(|(old, &new)| *old = new + *old * kept);
+        scratch.fill(Lanes::ZERO);
+        add_normal(&direction, &mut scratch);
+        let step = ratios(size, products(&direction, &scratch));
+        x.iter_mut().zip(&direction).for_each(|(x, &direction)| *x += direction * step);
+        residual.iter_mut().zip(&scratch).for_each(|(residual, &change)| *residual -= change * step);
+        if size.iter().zip(step.0).all(|(size, step)| size * f64::from(step) < enough) {
+            break;
+        }
+        last = size;
+    }
+    if crate::knob("V", 0.0) > 0.0 {
+        eprint!(" cg{n}");
+    }
+    x
+}

@@ -1,0 +1,94 @@
+//! The errors of the instruments: each pass's bias and pointing, and each sensor's offset and dependence on its echo.
+
+use super::data::Data;
+use super::features::{ECHO, SLOPE};
+use crate::algebra::{Dice, Evidence, Lanes, Priors, key, learnt};
+use icemass_core::Sensor;
+
+/// Calibration ties the lasers to each other this well (Borsa et al. 2019; Brunt et al. 2021).
+const LASER_OFFSET_M: f64 = 0.02;
+const OTHER_OFFSET_M: f64 = 3.0;
+/// How much a radar's offset changes from a window's centre to its edge.
+const TILT_M: f64 = 0.2;
+/// The height that goes with a typical departure of the echo.
+const ECHO_M: f64 = 0.3;
+/// A pass further off than this many sigmas has its variance raised to match.
+const ORDINARY: f64 = 2.5;
+
+/// One unknown, which multiplies one feature of the visits.
+pub(super) struct Term {
+    pub(super) sensor: Sensor,
+    /// Without one, it belongs to all the sensor's passes.
+    pub(super) pass: Option<usize>,
+    pub(super) feature: usize,
+    variance: f64,
+    key: u64,
+}
+
+pub(super) struct Instruments {
+    /// The passes', in order, and then the sensors'.
+    pub(super) terms: Vec<Term>,
+    pub(super) values: Vec<Lanes>,
+}
+
+/// The variance of a pass's bias or of its shift, m², before the data speak.
+fn guess_m2(sensor: Sensor, feature: usize) -> f64 {
+    let sigma_m: f64 = match (feature, sensor.is_laser()) {
+        (0, true) => 0.03,
+        (0, false) => 0.1,
+        _ => 4.0,
+    };
+    sigma_m * sigma_m
+}
+
+impl Instruments {
+    pub(super) fn new(data: &Data<'_>) -> Self {
+        let mut terms = Vec::new();
+        for (index, pass) in data.passes.iter().enumerate() {
+            // A radar's echo comes from the nearest point, wherever it is aimed.
+            for &feature in if pass.sensor.is_radar() { &[0][..] } else { &[0, SLOPE, SLOPE + 1] } {
+                let (variance, key) = (guess_m2(pass.sensor, feature), key(pass.key, feature as u64));
+                terms.push(Term { sensor: pass.sensor, pass: Some(index), feature, variance, key });
+            }
+        }
+        for sensor in data.sensors() {
+            let mut sigmas_m = vec![(0, if sensor.is_laser() { LASER_OFFSET_M } else { OTHER_OFFSET_M })];
+            if !sensor.is_laser() {
+                sigmas_m.extend([(1, TILT_M), (2, TILT_M)]);
+                sigmas_m.extend((0..data.echoes.ncols()).map(|column| (ECHO + column, ECHO_M)));
+            }
+            for (feature, sigma_m) in sigmas_m {
+                let key = key(sensor as u64, feature as u64);
+                terms.push(Term { sensor, pass: None, feature, variance: sigma_m * sigma_m, key });
+            }
+        }
+        Self { values: vec![Lanes::ZERO; terms.len()], terms }
+    }
+
+    /// Adds a row for each term. They are the first unknowns.
+    pub(super) fn expect(&self, dice: Dice, priors: &mut Priors) {
+        for (index, term) in self.terms.iter().enumerate() {
+            priors.expect([(index, 1.0)], term.variance, dice.signs(term.key));
+        }
+    }
+
+    /// Sets the variances of the passes' terms, sensor by sensor.
+    pub(super) fn learn(&mut self, sensors: &[Sensor], evidence: &[Evidence]) {
+        for (sensor, feature) in sensors.iter().flat_map(|&sensor| [(sensor, 0), (sensor, SLOPE)]) {
+            let is_alike = |term: &Term| {
+                term.pass.is_some() && term.sensor == sensor && term.feature.min(SLOPE) == feature
+            };
+            let mut own: Vec<_> =
+                self.terms.iter_mut().zip(evidence).filter(|(term, _)| is_alike(term)).collect();
+            let least_m2 = own.iter().map(|(term, _)| term.variance).fold(f64::INFINITY, f64::min);
+            let variance_m2 =
+                learnt(own.iter().map(|(_, own)| (least_m2, **own)), guess_m2(sensor, feature), 2.0);
+            for (term, own) in &mut own {
+                term.variance = variance_m2.max(term.variance * own.square / ORDINARY.powi(2));
+            }
+            if crate::knob("V", 0.0) > 0.0 && !own.is_empty() {
+                eprint!(" pass{:.3}", variance_m2.sqrt());
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The state of a window's fit, and the steps that improve it.
+
+use super::data::Data;
+use super::features::features;
+use super::histories::{FIXED, Given, Histories};
+use super::patterns::{Equations, Pattern};
+use super::seeds::{self, Seed};
+use super::strands::{Kind, Strand};
+use super::weights::Weights;
+use crate::Window;
+use crate::algebra::{DRAWS, Dice, Lanes, key};
+use icemass_core::statistics::mean;
+use ndarray::Array2;
+
+/// As many as there are lanes, which hold the modes side by side.
+const MOST_MODES: usize = 1 + DRAWS;
+
+pub(super) struct Model<'a> {
+    pub(super) window: &'a Window,
+    pub(super) data: &'a Data<'a>,
+    pub(super) weights: Weights,
+    pub(super) histories: Histories,
+    pub(super) patterns: Vec<Pattern>,
+    heights_m: Vec<f32>,
+    pub(super) residuals_m: Vec<f32>,
+    pub(super) dice: Dice,
+}
+
+fn given<'a>(window: &Window, data: &'a Data<'a>, weights: &'a Weights, dice: Dice) -> Given<'a> {
+    let extent = window.grid.extent();
+    let centre_m = [0, 1].map(|axis| (extent.min_m[axis] + extent.max_m[axis]) / 2.0);
+    let own_dice = dice.of(key(centre_m[0].to_bits(), centre_m[1].to_bits()));
+    Given { data, weights, dice, own_dice, centre_m, enough: crate::knob("EN", 0.5) }
+}
+
+impl<'a> Model<'a> {
+    pub(super) fn new(window: &'a Window, data: &'a Data<'a>, seed: u64) -> Self {
+        let heights_m: Vec<f32> = data.visits.iter().map(|visit| visit.height_m).collect();
+        let (weights, histories) = (Weights::new(data), Histories::new(data));
+        let (residuals_m, dice) = (heights_m.clone(), Dice(seed));
+        let mut model =
+            Self { window, data, weights, histories, patterns: Vec::new(), heights_m, residuals_m, dice };
+        // Blunders must not steer the first fit.
+        (0..2).for_each(|_| model.weights.learn(data, &model.residuals_m, 0.0));
+        model
+    }
+
+    /// By site and mode.
+    fn at_sites(&self) -> Array2<f32> {
+        Array2::from_shape_fn((self.data.places.len(), self.patterns.len()), |(site, mode)| {
+            self.data.places[site].stencil.gather(&self.patterns[mode].nodes).estimate()
+        })
+    }
+
+    /// By pass, with a lane for each mode.
+    fn at_passes(&self) -> Vec<Lanes> {
+        let mut values = vec![Lanes::ZERO; self.data.passes.len()];
+        for (mode, strand) in self.histories.strands[FIXED..].iter().enumerate() {
+            for (value, pass) in values.iter_mut().zip(&self.data.passes) {
+                value.0[mode] =
+                    pass.knots.iter().map(|&(knot, part)| strand.values[knot].estimate() * part as f32).sum();
+            }
+        }
+        values
+    }
+
+    /// Adds the modes' part of each visit's height, times `sign`, to the residuals.
+    fn add_modes(&mut self, sign: f32, histories: &[Lanes]) {
+        let patterns = self.at_sites();
+        for (place, patterns) in self.data.places.iter().zip(patterns.rows()) {
+            for visit in place.visits.clone() {
+                let history = histories[self.data.pass_of[visit] as usize].0;
+                self.residuals_m[visit] +=
+                    sign * patterns.iter().zip(history).map(|(a, b)| a * b).sum::<f32>();
+            }
+        }
+    }
+
+    pub(super) fn fit_patterns(&mut self, learn: bool) {
+        if self.patterns.is_empty() {
+            return;
+        }
+        let histories = self.at_passes();
+        self.add_modes(1.0, &histories);
+        let given = given(self.window, self.data, &self.weights, self.dice);
+        Equations::new(&given, &histories, self.patterns.len(), &self.residuals_m)
+            .fit(&mut self.patterns, learn);
+        self.add_modes(-1.0, &histories);
+    }
+
+    /// Returns how many unknowns the data decide.
+    pub(super) fn fit_histories(&mut self, learn: bool) -> f64 {
+        let given = given(self.window, self.data, &self.weights, self.dice);
+        let (modelled_m, evidence) =
+            self.histories.fit(&given, &features(self.data, &self.at_sites()), &self.heights_m);
+        self.residuals_m = self
+            .heights_m
+            .iter()
+            .zip(modelled_m)
+            .map(|(height_m, modelled_m)| height_m - modelled_m)
+            .collect();
+        if learn {
+            self.histories.learn(self.data, &evidence);
+        }
+        evidence.iter().map(|row| row.decided).sum()
+    }
+
+    /// Fits the patterns and then the histories, and learns from both.
+    pub(super) fn round(&mut self) {
+        self.fit_patterns(true);
+        let decided =
+            self.fit_histories(true) + self.patterns.iter().map(|pattern| pattern.decided).sum::<f64>();
+        self.weights.learn(self.data, &self.residuals_m, decided);
+        for (pattern, strand) in self.patterns.iter_mut().zip(&mut self.histories.strands[FIXED..]) {
+            pattern.scale(strand.normalise());
+        }
+        if crate::knob("V", 0.0) > 0.0 {
+            eprintln!("\n   {:.0?}", self.patterns.iter().map(|p| (p.gain, p.decided)).collect::<Vec<_>>());
+        }
+    }
+
+    pub(super) fn seed(&self) -> Seed {
+        seeds::best(self.data, &self.weights, &self.residuals_m)
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.patterns.len() == MOST_MODES
+    }
+
+    /// Adds a mode with the part of this history that the others lack.
+    pub(super) fn add_mode(&mut self, mut history: Vec<f64>) {
+        let level = mean(history.iter().copied());
+        history.iter_mut().for_each(|value| *value -= level);
+        for _ in 0..crate::knob("ORTH", 0.0) as usize {
+            for strand in &self.histories.strands[FIXED..] {
+                let other = || strand.history().iter().map(|value| f64::from(value.estimate()));
+                let overlap = mean(other().zip(&history).map(|(other, own)| other * own));
+                history.iter_mut().zip(other()).for_each(|(own, other)| *own -= overlap * other);
+            }
+        }
+        let size_m = mean(history.iter().map(|value| value * value)).sqrt().max(1e-6);
+        self.histories.strands.push(Strand::new(Kind::Flow, history.iter().map(|value| value / size_m)));
+        self.patterns.push(Pattern::new(&self.data.lattice, crate::knob("P0", 0.1).powi(2)));
+        self.fit_patterns(true);
+    }
+
+    /// Drops the modes that explain little more than their freedom would of noise. The first always stays, so that
+    /// its draws stand for what the data cannot see.
+    pub(super) fn drop_idle_modes(&mut self) {
+        for mode in (1..self.patterns.len()).rev() {
+            if self.patterns[mode].gain < 2.0 * self.patterns[mode].decided + 10.0 {
+                self.patterns.remove(mode);
+                self.histories.strands.remove(FIXED + mode);
+                self.fit_histories(false);
+            }
+        }
+    }
+}

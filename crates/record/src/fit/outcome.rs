@@ -1,0 +1,110 @@
+//! Reads a fitted model at the cells and the epochs, with draws of its error.
+
+use super::data::{BROAD, broad};
+use super::histories::FIXED;
+use super::model::Model;
+use crate::algebra::{DRAWS, Lanes};
+use crate::piece::{Piece, Tally};
+use crate::{ALL_DRAWS, Epochs};
+use icemass_core::statistics::mean;
+use ndarray::{Array2, Array3};
+
+/// The centres of the squares between a cell's nodes.
+fn parts_m(model: &Model<'_>, cell: usize) -> impl Iterator<Item = [f64; 2]> {
+    let ([x_m, y_m], split) = (model.window.grid.centre_m(cell), model.window.nodes_per_cell());
+    let spacing_m = model.data.lattice.spacing_m;
+    let offset_m = move |part: usize| (part as f64 - (split - 1) as f64 / 2.0) * spacing_m;
+    (0..split * split).map(move |part| [x_m + offset_m(part % split), y_m + offset_m(part / split)])
+}
+
+/// Each cell's mean of the polynomials and the patterns.
+fn patterns(model: &Model<'_>) -> Array2<Lanes> {
+    let (window, lattice) = (model.window, &model.data.lattice);
+    let mut sums = Array2::<Lanes>::default((window.ice.len(), BROAD + model.patterns.len()));
+    for (ice, mut sums) in window.ice.iter().zip(sums.rows_mut()) {
+        for place_m in parts_m(model, ice.in_window) {
+            let stencil = lattice.stencil(place_m, [lattice.spacing_m.powi(2) / 12.0; 2]);
+            let of_modes = model.patterns.iter().map(|pattern| stencil.gather(&pattern.nodes));
+            for (sum, value) in sums
+                .iter_mut()
+                .zip(broad(window, place_m).map(Lanes::of_estimate).into_iter().chain(of_modes))
+            {
+                *sum += value * (window.nodes_per_cell().pow(2) as f32).recip();
+            }
+        }
+    }
+    sums
+}
+
+/// Their histories at each epoch, since the reference.
+fn histories(model: &Model<'_>, epochs: &Epochs) -> Array2<Lanes> {
+    let strands: Vec<_> =
+        model.histories.strands[..BROAD].iter().chain(&model.histories.strands[FIXED..]).collect();
+    let at = |strand: usize, epoch: usize| {
+        let [(before, early), (after, late)] = model.data.knots.around(epochs.times_s[epoch]);
+        strands[strand].values[before] * early as f32 + strands[strand].values[after] * late as f32
+    };
+    Array2::from_shape_fn((strands.len(), epochs.times_s.len()), |(strand, epoch)| {
+        at(strand, epoch) - at(strand, epochs.reference)
+    })
+}
+
+/// The heights kept in each cell around each epoch, and what became of each sensor's. Only cells that the window owns count.
+fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
+    let (window, data) = (model.window, model.data);
+    let mut counts = Array2::zeros((window.ice.len(), epochs.times_s.len()));
+    let tally = |sensor| {
+        let mut terms = model.histories.instruments.terms.iter().zip(&model.histories.instruments.values);
+        let offset = terms.find(|(term, _)| term.sensor == sensor && term.pass.is_none());
+        Tally { sensor, offset_m: offset.map_or(0.0, |(_, m)| f64::from(m.estimate())), ..Tally::default() }
+    };
+    let mut tallies: Vec<Tally> = data.sensors().into_iter().map(tally).collect();
+    for place in &data.places {
+        let Some(ice) = window.owned_ice_at(place.site.place_m) else { continue };
+        let kept = || place.visits.clone().filter(|&visit| !model.weights.is_edited(visit));
+        let level_m = mean(kept().map(|visit| f64::from(model.residuals_m[visit])));
+        for (index, visit) in place.visits.clone().zip(&place.site.visits) {
+            let Some(tally) = tallies.iter_mut().find(|tally| tally.sensor == visit.sensor) else { continue };
+            if model.weights.is_edited(index) {
+                tally.edited += u64::from(visit.shots);
+            } else {
+                counts[(ice, epochs.nearest(visit.time_s))] += visit.shots;
+                tally.kept += u64::from(visit.shots);
+                tally.squares_m2 +=
+                    f64::from(visit.shots) * (f64::from(model.residuals_m[index]) - level_m).powi(2);
+            }
+        }
+    }
+    (counts, tallies)
+}
+
+pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
+    let mut sets = Vec::new();
+    for set in 0..ALL_DRAWS / DRAWS {
+        // The first set's draws are those that the fit has been carrying.
+        if set > 0 {
+            model.dice = model.dice.of(set as u64);
+        }
+        model.fit_patterns(false);
+        model.fit_histories(false);
+        sets.push((patterns(&model), histories(&model, epochs)));
+    }
+    let whole = |of: &dyn Fn(usize) -> Array2<Lanes>| {
+        let sets: Vec<Array2<Lanes>> = (0..sets.len()).map(of).collect();
+        let (rows, columns) = sets[0].dim();
+        Array3::from_shape_fn((rows, columns, 1 + ALL_DRAWS), |(row, column, lane)| {
+            match lane.checked_sub(1) {
+                None => sets[sets.len() - 1][(row, column)].estimate(),
+                Some(draw) => sets[draw / DRAWS][(row, column)].0[1 + draw % DRAWS],
+            }
+        })
+    };
+    let (counts, tallies) = support(&model, epochs);
+    Piece::new(
+        model.window,
+        whole(&|set| sets[set].0.clone()),
+        whole(&|set| sets[set].1.clone()),
+        counts,
+        tallies,
+    )
+}

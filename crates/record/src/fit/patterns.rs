@@ -1,0 +1,214 @@
+//! Fits each mode's map, for given histories.
+
+use super::histories::Given;
+use super::smoothness::local_variances;
+use super::splines::Lattice;
+use crate::algebra::{Dice, Factor, Lanes, Priors, Skyline, solve, vectorised};
+use ndarray::{Array2, Array3};
+
+/// Beyond about this distance a map's slope is forgotten.
+const TENSION_M: f64 = 6e3;
+/// And beyond this its value.
+const REACH_M: f64 = 60e3;
+
+/// A map in metres, and how rough it is expected to be.
+pub(super) struct Pattern {
+    pub(super) nodes: Vec<Lanes>,
+    /// Of its second differences, by row and column.
+    variances_m2: Array2<f64>,
+    /// How many of its values the data decide.
+    pub(super) decided: f64,
+    /// How much it lowers χ².
+    pub(super) gain: f64,
+}
+
+impl Pattern {
+    pub(super) fn new(lattice: &Lattice, variance_m2: f64) -> Self {
+        let variances_m2 = Array2::from_elem((lattice.rows, lattice.columns), variance_m2);
+        Self { nodes: vec![Lanes::ZERO; lattice.nodes()], variances_m2, decided: 0.0, gain: 0.0 }
+    }
+
+    pub(super) fn scale(&mut self, factor: f64) {
+        self.nodes.iter_mut().for_each(|node| *node = *node * factor as f32);
+        self.variances_m2 *= factor * factor;
+    }
+
+    /// A thin plate under tension (Smith and Wessel 1990), and the node that each of its rows belongs to.
+    fn priors(&self, lattice: &Lattice, dice: Dice) -> (Priors, Vec<u32>) {
+        let (mut priors, mut owners, wide) = (Priors::default(), Vec::new(), lattice.columns);
+        let slope = lattice.spacing_m / crate::knob("TEN", TENSION_M);
+        let (value, twist) = (slope * lattice.spacing_m / crate::knob("REACH", REACH_M), 2f64.sqrt());
+        for ((row, column), &variance_m2) in self.variances_m2.indexed_iter() {
+            let (at, has_east, has_south) = (row * wide + column, column + 1 < wide, row + 1 < lattice.rows);
+            let mut expect = |terms: &[(usize, f64)]| {
+                priors.expect(terms.iter().copied(), variance_m2, dice.signs(owners.len() as u64));
+                owners.push(at as u32);
+            };
+            expect(&[(at, value)]);
+            for (step, has_before, has_after) in [(1, column > 0, has_east), (wide, row > 0, has_south)] {
+                if has_after {
+                    expect(&[(at, -slope), (at + step, slope)]);
+                }
+                if has_before && has_after {
+                    expect(&[(at - step, 1.0), (at, -2.0), (at + step, 1.0)]);
+                }
+            }
+            if has_east && has_south {
+                expect(&[(at, twist), (at + 1, -twist), (at + wide, -twist), (at + wide + 1, twist)]);
+            }
+        }
+        (priors, owners)
+    }
+}
+
+/// What the sites say of the patterns' values there.
+pub(super) struct Equations<'a> {
+    given: &'a Given<'a>,
+    /// By site, mode and mode.
+    normals: Array3<f32>,
+    /// By site and mode.
+    rights: Array2<Lanes>,
+}
+
+impl<'a> Equations<'a> {
+    /// `histories` are by pass, with a lane for each mode; `heights_m` are less all that is not the modes'.
+    pub(super) fn new(given: &'a Given<'a>, histories: &[Lanes], modes: usize, heights_m: &[f32]) -> Self {
+        let (data, mut weighed) = (given.data, Vec::new());
+        let heights_m = given.weights.perturbed(data, heights_m, given.dice.of(1));
+        let mut normals = Array3::zeros((data.places.len(), modes, modes));
+        let mut rights = Array2::default((data.places.len(), modes));
+        vectorised(
+            #[inline(always)]
+            || {
+                for (site, place) in data.places.iter().enumerate() {
+                    let history = |visit: usize| histories[data.pass_of[visit] as usize];
+                    // Differences from the first visit lose less to rounding, and the level is not fitted.
+                    let first = history(place.visits.start);
+                    weighed.clear();
+                    weighed.extend(place.visits.clone().map(|visit| history(visit) - first));
+                    given.weights.weigh(site, place, &mut weighed);
+                    for mode in 0..modes {
+                        let (mut normal, mut right) = (Lanes::ZERO, Lanes::ZERO);
+                        for (visit, weighed) in place.visits.clone().zip(&weighed) {
+                            normal += (history(visit) - first) * weighed.0[mode];
+                            right += heights_m[visit] * weighed.0[mode];
+                        }
+                        (0..modes).for_each(|other| normals[(site, mode, other)] = normal.0[other]);
+                        rights[(site, mode)] = right;
+                    }
+                }
+            },
+        );
+        Self { given, normals, rights }
+    }
+
+    /// Adds the data's `N x` to `sums`. Both hold one mode's nodes after another's.
+    fn add_normal(&self, unknowns: &[Lanes], sums: &mut [Lanes]) {
+        let (data, modes) = (self.given.data, self.rights.ncols());
+        let (nodes, normals) = (data.lattice.nodes(), self.normals.as_slice().unwrap_or_default());
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut values = vec![Lanes::ZERO; modes];
+                for (place, normal) in data.places.iter().zip(normals.chunks_exact(modes * modes)) {
+                    for (mode, value) in values.iter_mut().enumerate() {
+                        *value = place.stencil.gather(&unknowns[mode * nodes..]);
+                    }
+                    for (mode, row) in normal.chunks_exact(modes).enumerate() {
+                        place.stencil.scatter(Lanes::dot(&values, row), &mut sums[mode * nodes..]);
+                    }
+                }
+            },
+        );
+    }
+
+    /// The factor of one mode's normal matrix, as if the others were known.
+    fn factor(&self, mode: usize, priors: &Priors) -> Factor {
+        let lattice = &self.given.data.lattice;
+        let mut normal = Skyline::new(
+            (0..lattice.nodes()).map(|node| node.saturating_sub(2 * lattice.columns + 2)).collect(),
+        );
+        for (site, place) in self.given.data.places.iter().enumerate() {
+            let terms = place.stencil.terms();
+            normal.add_product(&terms, &terms, f64::from(self.normals[(site, mode, mode)].max(0.0)));
+        }
+        normal.add_normal(&priors.rows);
+        normal.factor()
+    }
+
+    /// Fits the patterns. With `learn`, it then sets how rough each is expected to be.
+    pub(super) fn fit(&self, patterns: &mut [Pattern], learn: bool) {
+        let (data, nodes) = (self.given.data, self.given.data.lattice.nodes());
+        let dice = |mode: usize| self.given.own_dice.of(!(mode as u64));
+        let priors: Vec<_> =
+            patterns.iter().enumerate().map(|(mode, own)| own.priors(&data.lattice, dice(mode))).collect();
+        let factors: Vec<Factor> =
+            priors.iter().enumerate().map(|(mode, (own, _))| self.factor(mode, own)).collect();
+        let start: Vec<Lanes> =
+            patterns.iter().flat_map(|pattern| &pattern.nodes).map(|&node| node * -1.0).collect();
+        let mut residual = vec![Lanes::ZERO; start.len()];
+        self.add_normal(&start, &mut residual);
+        for (mode, residual) in residual.chunks_mut(nodes).enumerate() {
+            priors[mode].0.add_residual(&patterns[mode].nodes, residual);
+            data.places
+                .iter()
+                .zip(self.rights.column(mode))
+                .for_each(|(place, &right)| place.stencil.scatter(right, residual));
+        }
+        let add_normal = |unknowns: &[Lanes], sums: &mut [Lanes]| {
+            self.add_normal(unknowns, sums);
+            for (((priors, _), unknowns), sums) in
+                priors.iter().zip(unknowns.chunks(nodes)).zip(sums.chunks_mut(nodes))
+            {
+                vectorised(
+                    #[inline(always)]
+                    || priors.rows.add_normal(unknowns, sums),
+                );
+            }
+        };
+        let guess = |values: &mut [Lanes]| {
+            factors.iter().zip(values.chunks_mut(nodes)).for_each(|(factor, own)| factor.solve(own))
+        };
+        let steps = solve(residual, 10.0 * self.given.enough, add_normal, guess);
+        patterns
+            .iter_mut()
+            .flat_map(|pattern| &mut pattern.nodes)
+            .zip(steps)
+            .for_each(|(node, step)| *node += step);
+        if learn {
+            self.learn(patterns, &priors);
+        }
+    }
+
+    fn learn(&self, patterns: &mut [Pattern], priors: &[(Priors, Vec<u32>)]) {
+        let (data, wide) = (self.given.data, self.given.data.lattice.columns);
+        let mut decided = vec![Array2::<f64>::zeros(patterns[0].variances_m2.dim()); patterns.len()];
+        patterns.iter_mut().for_each(|pattern| pattern.gain = 0.0);
+        for (place, normal) in data.places.iter().zip(self.normals.outer_iter()) {
+            let values: Vec<Lanes> =
+                patterns.iter().map(|pattern| place.stencil.gather(&pattern.nodes)).collect();
+            for (mode, row) in normal.outer_iter().enumerate() {
+                // The draws' mean of δᵀ N δ is the trace of the posterior covariance times N.
+                let leverage =
+                    (values[mode] * Lanes::dot(&values, row.as_slice().unwrap_or_default())).mean_of_draws();
+                for (node, weight) in place.stencil.terms() {
+                    decided[mode][(node as usize / wide, node as usize % wide)] +=
+                        leverage * f64::from(weight);
+                }
+                patterns[mode].gain += f64::from(values[mode].estimate().powi(2) * row[mode]);
+            }
+        }
+        for ((pattern, (priors, owners)), decided) in patterns.iter_mut().zip(priors).zip(decided) {
+            let mut squares_m2 = Array2::zeros(decided.dim());
+            for (evidence, &node) in priors.evidence(&pattern.nodes).iter().zip(owners) {
+                squares_m2[(node as usize / wide, node as usize % wide)] += evidence.square;
+            }
+            squares_m2 *= &pattern.variances_m2;
+            pattern.decided = decided.sum();
+            let radii: &[usize] = if crate::knob("R2", 1.0) > 0.0 { &[16, 8, 4, 2] } else { &[16, 8, 4] };
+            pattern.variances_m2 = local_variances(&squares_m2, &decided, radii, crate::knob("SW", 1.0));
+            let least_m2 = 1e-8 * pattern.variances_m2.fold(1e-4, |most, &own| own.max(most));
+            pattern.variances_m2.mapv_inplace(|own| own.max(least_m2));
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! The weights of a site's visits. What they share (the site's level, errors of its shape, an offset for each view)
+//! is integrated out, which leaves the matrix `Q = W − U Uᵀ` (Woodbury 1950).
+
+use super::data::{Data, Place, departures};
+use crate::algebra::{Dice, Lanes, key};
+use crate::sites::{SENSORS, Site};
+use icemass_core::Campaign;
+use icemass_core::statistics::{mean, median};
+
+/// A visit further than this many sigmas from the model has its variance raised to match.
+const ORDINARY: f32 = 2.5;
+/// One with less than this part of its weight counts as edited out.
+const EDITED: f32 = 0.2;
+/// The median of χ² with one degree of freedom.
+const MEDIAN_SQUARE: f64 = 0.455;
+const MOST_VIEWS: u8 = 8;
+/// What is left of the bias of each ICESat campaign, as the published sets differ (Borsa et al. 2019).
+const CAMPAIGN_M: f32 = 0.02;
+
+/// What a site's visits may share.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Level,
+    Shape,
+    LaserView,
+    RadarView,
+    /// The site's own sensitivity to backscatter, m/dB.
+    Backscatter,
+}
+
+/// The variance of each kind, before the data speak.
+const GUESSES: [f32; 5] = [f32::INFINITY, 1.0, 0.05 * 0.05, 0.2 * 0.2, 0.03 * 0.03];
+
+/// The terms that one site's visits share, one after another.
+struct Shared {
+    kinds: Vec<Kind>,
+    terms: Vec<f32>,
+    /// The columns of `U`.
+    columns: Vec<f32>,
+    /// What the model misses here, beyond the sensors' noise.
+    extra_m2: f32,
+}
+
+pub(super) struct Weights {
+    /// The diagonal of `W`.
+    pub(super) own: Vec<f32>,
+    /// The part of its weight that each visit keeps.
+    kept: Vec<f32>,
+    shared: Vec<Shared>,
+    variances: [f32; 5],
+    /// Each sensor's noise variance, over what its visits state.
+    scales: [f32; SENSORS],
+}
+
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl Shared {
+    fn of(site: &Site) -> Self {
+        let (mut kinds, mut terms) = (vec![Kind::Level], vec![1.0; site.visits.len()]);
+        for error_m in site.shape_errors_m.columns() {
+            kinds.push(Kind::Shape);
+            terms.extend(error_m);
+        }
+        let has_several = site.visits.iter().any(|visit| visit.view > 0);
+        for view in (0..MOST_VIEWS).filter(|_| has_several) {
+            if let Some(first) = site.visits.iter().find(|visit| visit.view == view) {
+                kinds.push(if first.sensor.is_radar() { Kind::RadarView } else { Kind::LaserView });
+                terms.extend(site.visits.iter().map(|visit| f32::from(visit.view == view)));
+            }
+        }
+        let backscatter_db = departures(site, 0);
+        if backscatter_db.iter().any(|&db| db != 0.0) {
+            kinds.push(Kind::Backscatter);
+            terms.extend(backscatter_db);
+        }
+        Self { kinds, columns: terms.clone(), terms, extra_m2: 0.0 }
+    }
+
+    /// Takes one term after another out of the weights.
+    fn factor(&mut self, own: &[f32], variances: &[f32; 5]) {
+        for (index, (term, &kind)) in self.terms.chunks(own.len()).zip(&self.kinds).enumerate() {
+            let (done, rest) = self.columns.split_at_mut(index * own.len());
+            let column = &mut rest[..own.len()];
+            column.iter_mut().zip(term.iter().zip(own)).for_each(|(value, (term, own))| *value = term * own);
+            for earlier in done.chunks(own.len()) {
+                let overlap = dot(earlier, term);
+                column.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= overlap * earlier);
+            }
+            let size = (dot(column, term).max(0.0) + variances[kind as usize].recip()).sqrt();
+            column.iter_mut().for_each(|value| *value /= size);
+        }
+    }
+}
+
+impl Weights {
+    pub(super) fn new(data: &Data<'_>) -> Self {
+        let mut weights = Self {
+            own: vec![0.0; data.visits.len()],
+            kept: vec![1.0; data.visits.len()],
+            shared: data.places.iter().map(|place| Shared::of(place.site)).collect(),
+            variances: GUESSES,
+            scales: [1.0; SENSORS],
+        };
+        weights.factor(data);
+        weights
+    }
+
+    fn factor(&mut self, data: &Data<'_>) {
+        for (place, shared) in data.places.iter().zip(&mut self.shared) {
+            for (index, visit) in place.visits.clone().zip(&place.site.visits) {
+                let variance_m2 = self.scales[visit.sensor as usize] * visit.variance_m2 + shared.extra_m2;
+                self.own[index] = self.kept[index] / variance_m2;
+            }
+            shared.factor(&self.own[place.visits.clone()], &self.variances);
+        }
+    }
+
+    /// Replaces values at one site's visits by `Q` times them.
+    #[inline(always)]
+    pub(super) fn weigh(&self, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
+        let (columns, mut overlaps) =
+            (self.shared[site].columns.chunks_exact(values.len()), [Lanes::ZERO; 16]);
+        for (overlap, column) in overlaps.iter_mut().zip(columns.clone()) {
+            *overlap = Lanes::dot(values, column) * -1.0;
+        }
+        for (value, &own) in values.iter_mut().zip(&self.own[place.visits.clone()]) {
+            *value = *value * own;
+        }
+        for (overlap, column) in overlaps.iter().zip(columns) {
+            overlap.spread(column, values);
+        }
+    }
+
+    /// The heights in the first lane, and draws of their errors in the others.
+    pub(super) fn perturbed(&self, data: &Data<'_>, heights_m: &[f32], dice: Dice) -> Vec<Lanes> {
+        let campaign = |pass: &super::data::Pass| {
+            let campaign = Campaign::at(pass.time_s).filter(|_| pass.sensor == icemass_core::Sensor::Icesat);
+            campaign.map_or(Lanes::ZERO, |own| dice.signs(own.period().start_s.to_bits()) * CAMPAIGN_M)
+        };
+        let campaigns_m: Vec<Lanes> = data.passes.iter().map(campaign).collect();
+        let mut values = Vec::with_capacity(heights_m.len());
+        for (place, shared) in data.places.iter().zip(&self.shared) {
+            let dice = dice.of(key(place.site.place_m[0].to_bits(), place.site.place_m[1].to_bits()));
+            for (own, visit) in place.visits.clone().enumerate() {
+                let noise_m = dice.signs(own as u64) * self.own[visit].sqrt().recip();
+                values.push(
+                    Lanes::of_estimate(heights_m[visit])
+                        + noise_m
+                        + campaigns_m[data.pass_of[visit] as usize],
+                );
+            }
+            let terms = shared.terms.chunks(place.visits.len()).zip(&shared.kinds).zip(1 << 32..).skip(1);
+            for ((term, &kind), what) in terms {
+                (dice.signs(what) * self.variances[kind as usize].sqrt())
+                    .spread(term, &mut values[place.visits.clone()]);
+            }
+        }
+        values
+    }
+
+    /// Learns the noise from the model's residuals, which `decided` unknowns have made smaller, and edits the visits.
+    pub(super) fn learn(&mut self, data: &Data<'_>, residuals_m: &[f32], decided: f64) {
+        let freedom = (data.visits.len() - data.places.len()) as f64;
+        let inflation = (1.0 - decided / freedom).max(0.3).recip();
+        let mut squares: [Vec<f64>; SENSORS] = Default::default();
+        let mut sums = self.variances.map(|variance| [f64::from(variance), 1.0]);
+        let (mut weighed, mut diagonal, mut own_squares) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, shared) in data.places.iter().zip(&mut self.shared) {
+            let (own, residuals_m) = (&self.own[place.visits.clone()], &residuals_m[place.visits.clone()]);
+            weighed.clear();
+            weighed.extend(own.iter().zip(residuals_m).map(|(own, residual_m)| own * residual_m));
+            own.clone_into(&mut diagonal);
+            for column in shared.columns.chunks(own.len()) {
+                let overlap = dot(column, residuals_m);
+                for ((weighed, diagonal), value) in weighed.iter_mut().zip(&mut diagonal).zip(column) {
+                    (*weighed, *diagonal) = (*weighed - overlap * value, *diagonal - value * value);
+                }
+            }
+            for (term, &kind) in
+                shared.terms.chunks(own.len()).zip(&shared.kinds).filter(|(_, kind)| **kind as usize > 1)
+            {
+                let whole: f32 = term.iter().zip(own).map(|(term, own)| term * term * own).sum();
+                let shadow: f32 =
+                    shared.columns.chunks(own.len()).map(|column| dot(column, term).powi(2)).sum();
+                let (information, variance) = ((whole - shadow).max(0.0), self.variances[kind as usize]);
+                sums[kind as usize][0] +=
+                    f64::from(variance.powi(2) * dot(term, &weighed).powi(2).min(16.0 * information));
+                sums[kind as usize][1] += f64::from(variance * information);
+            }
+            // Each visit against what the site's others predict.
+            own_squares.clear();
+            for (index, visit) in place.visits.clone().enumerate() {
+                let diagonal = diagonal[index].max(1e-4 * own[index]);
+                let variance_m2 = diagonal.recip() - (1.0 - self.kept[visit]) / own[index];
+                let square =
+                    (weighed[index] / diagonal).powi(2) / variance_m2.max(self.kept[visit] / own[index]);
+                own_squares.push((f64::from(square) * inflation, f64::from(self.kept[visit] / own[index])));
+                self.kept[visit] = (ORDINARY.powi(2) / (square * inflation as f32)).clamp(1e-6, 1.0);
+                squares[data.visits[visit].sensor as usize].push(f64::from(square) * inflation);
+            }
+            shared.extra_m2 = extra_m2(f64::from(shared.extra_m2), &own_squares) as f32;
+        }
+        for (scale, squares) in
+            self.scales.iter_mut().zip(&mut squares).filter(|(_, squares)| squares.len() > 20)
+        {
+            *scale = (*scale * (median(squares) / MEDIAN_SQUARE) as f32).max(0.05);
+        }
+        for kind in [Kind::LaserView, Kind::RadarView, Kind::Backscatter].map(|kind| kind as usize) {
+            self.variances[kind] = ((sums[kind][0] / sums[kind][1]) as f32).max(1e-3 * GUESSES[kind]);
+        }
+        if crate::knob("V", 0.0) > 0.0 {
+            eprint!(
+                " scales {:.2?} views {:.3?}",
+                data.sensors().iter().map(|&s| self.scales[s as usize]).collect::<Vec<_>>(),
+                self.variances[2..].iter().map(|v| v.sqrt()).collect::<Vec<_>>()
+            );
+        }
+        self.factor(data);
+    }
+
+    pub(super) fn is_edited(&self, visit: usize) -> bool {
+        self.kept[visit] < EDITED
+    }
+}
+
+/// A site's next extra variance, from its visits' standardised squares and variances. Squares are capped, so that
+/// a few blunders do not raise it, and must exceed what chance gives.
+fn extra_m2(now_m2: f64, squares: &[(f64, f64)]) -> f64 {
+    let expected = 0.92 + crate::knob("XS", 2.0) / (squares.len() as f64).sqrt();
+    let score = mean(squares.iter().map(|(square, variance_m2)| (square.min(4.0) - expected) / variance_m2));
+    let information = mean(squares.iter().map(|(_, variance_m2)| variance_m2.powi(-2)));
+    (now_m2 + 1.5 * score / information).max(0.0)
+}

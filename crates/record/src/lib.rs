@@ -1,0 +1,33 @@
+//! From heights through time to a grid of height change for each epoch.
+//!
+//! [`sites`] takes the static surface out of a block's shots. [`fit`] gives the change in one [`Window`] of the grid,
+//! and a [`Record`] joins the windows. Errors are carried as draws, so any sum over cells and epochs has its sigma.
+
+mod algebra;
+mod epochs;
+mod fit;
+mod piece;
+mod record;
+mod settings;
+mod sites;
+mod windows;
+
+pub use epochs::Epochs;
+pub use fit::fit;
+pub use piece::{Piece, Tally};
+pub use record::{History, Record};
+pub use settings::RecordSettings;
+pub use sites::{DemHeights, ShotCounts, Site, sites};
+pub use windows::Window;
+
+/// How many draws of its error each value has. A sigma from so many is good to 12%.
+pub const ALL_DRAWS: usize = 5 * algebra::DRAWS;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
+            .collect()
+    });
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
+}

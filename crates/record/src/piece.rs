@@ -1,0 +1,122 @@
+//! What one window gives the record: a few maps, each with a history, and draws of the errors of both.
+
+use crate::ALL_DRAWS;
+use crate::windows::Window;
+use icemass_core::Sensor;
+use ndarray::{Array2, Array3, ArrayView1, Axis};
+use serde::{Deserialize, Serialize};
+
+/// What became of one sensor's heights in the fit.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// The sensor.
+    pub sensor: Sensor,
+    /// Heights that the record rests on.
+    pub kept: u64,
+    /// Heights of visits so far from the record that they have less than a fifth of their weight.
+    pub edited: u64,
+    /// How much higher than the surface it reads, as a mean over the kept heights.
+    pub offset_m: f64,
+    pub(crate) squares_m2: f64,
+}
+
+impl Tally {
+    /// The root mean square of the visits' residuals.
+    pub fn misfit_m(&self) -> f64 {
+        (self.squares_m2 / self.kept as f64).sqrt()
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.kept += other.kept;
+        self.edited += other.edited;
+        self.squares_m2 += other.squares_m2;
+        self.offset_m += (other.offset_m - self.offset_m) * other.kept as f64 / self.kept.max(1) as f64;
+    }
+}
+
+/// Values by row and column, each with draws of its error. A draw takes one byte, as a part of the value's largest.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Drawn {
+    values: Array2<f32>,
+    units: Array2<f32>,
+    #[serde(with = "serde_bytes")]
+    draws: Vec<u8>,
+}
+
+impl Drawn {
+    /// From the values and then their draws along the last axis.
+    fn new(all: &Array3<f32>) -> Self {
+        let unit = |own: ArrayView1<'_, f32>| {
+            own.iter().skip(1).fold(0.0, |most, draw| draw.abs().max(most)) / 127.0
+        };
+        let (units, mut draws) = (all.map_axis(Axis(2), unit), Vec::new());
+        for (own, unit) in all.rows().into_iter().zip(&units) {
+            draws.extend(own.iter().skip(1).map(|draw| (draw / unit).round() as i8 as u8));
+        }
+        Self { values: all.index_axis(Axis(2), 0).to_owned(), units, draws }
+    }
+
+    #[inline(always)]
+    fn at(&self, row: usize, column: usize) -> (f32, [f32; ALL_DRAWS]) {
+        let (draws, unit) = (
+            &self.draws[(row * self.values.ncols() + column) * ALL_DRAWS..][..ALL_DRAWS],
+            self.units[(row, column)],
+        );
+        (self.values[(row, column)], std::array::from_fn(|draw| f32::from(draws[draw] as i8) * unit))
+    }
+}
+
+/// The change in one window.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Piece {
+    /// Of the grid, in its order.
+    pub(crate) cells: Vec<usize>,
+    pub(crate) tapers: Vec<f32>,
+    /// By cell and mode.
+    patterns: Drawn,
+    /// By mode and epoch.
+    histories: Drawn,
+    /// The heights kept, by cell and epoch.
+    pub(crate) counts: Array2<u32>,
+    /// Empty if the window has no data.
+    pub(crate) tallies: Vec<Tally>,
+}
+
+impl Piece {
+    pub(crate) fn new(
+        window: &Window,
+        patterns: Array3<f32>,
+        histories: Array3<f32>,
+        counts: Array2<u32>,
+        tallies: Vec<Tally>,
+    ) -> Self {
+        let (cells, tapers) = window.ice.iter().map(|ice| (ice.in_grid, ice.taper)).unzip();
+        Self {
+            cells,
+            tapers,
+            patterns: Drawn::new(&patterns),
+            histories: Drawn::new(&histories),
+            counts,
+            tallies,
+        }
+    }
+
+    /// The change of its `position`th cell at each epoch, and draws of the error.
+    #[inline(always)]
+    pub(crate) fn change_m(&self, position: usize) -> Vec<(f32, [f32; ALL_DRAWS])> {
+        let mut sums = vec![(0.0, [0.0; ALL_DRAWS]); self.histories.values.ncols()];
+        for mode in 0..self.patterns.values.ncols() {
+            let (pattern, pattern_errors) = self.patterns.at(position, mode);
+            for (epoch, (sum, errors)) in sums.iter_mut().enumerate() {
+                let (history, history_errors) = self.histories.at(mode, epoch);
+                *sum += pattern * history;
+                for draw in 0..ALL_DRAWS {
+                    errors[draw] += pattern_errors[draw] * history
+                        + (pattern + pattern_errors[draw]) * history_errors[draw];
+                }
+            }
+        }
+        sums
+    }
+}

@@ -1,0 +1,123 @@
+//! Takes the static surface out of the heights. What is left is, for each small site, one height for each visit.
+
+mod patches;
+mod roughness;
+mod shape;
+
+use icemass_core::{Block, Sensor, Shots};
+use ndarray::Array2;
+use patches::Patch;
+use roughness::Roughness;
+use serde::{Deserialize, Serialize};
+
+/// The measures of a radar's echo: its backscatter, the width of its leading edge and the slope of its trailing edge.
+pub(crate) const ECHOES: usize = 3;
+pub(crate) const SENSORS: usize = Sensor::ALL.len();
+
+/// The heights that one pass measured at one site, as one height at the site's centre.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Visit {
+    pub(crate) time_s: f64,
+    /// Above the site's median.
+    pub(crate) height_m: f32,
+    /// From the noise of its shots alone.
+    pub(crate) variance_m2: f32,
+    pub(crate) shots: u32,
+    pub(crate) sensor: Sensor,
+    /// Visits with the same number see the ground alike: those along one laser track, or of one radar in one direction.
+    pub(crate) view: u8,
+    /// NaN where there is none.
+    pub(crate) echo: [f32; ECHOES],
+}
+
+/// A square of about a kilometre, or a larger one where heights are few.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Site {
+    /// The centre of its shots.
+    pub(crate) place_m: [f64; 2],
+    /// Their variance about it, in x and y.
+    pub(crate) spread_m2: [f32; 2],
+    pub(crate) slope: [f32; 2],
+    /// Earliest first.
+    pub(crate) visits: Vec<Visit>,
+    /// What is not known of the surface's shape: independent errors of one sigma, by visit and error.
+    pub(crate) shape_errors_m: Array2<f32>,
+}
+
+/// What became of the shots.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ShotCounts {
+    /// In a visit.
+    pub used: u64,
+    /// Far from the others of their visit.
+    pub blunders: u64,
+    /// Where no other pass came.
+    pub alone: u64,
+}
+
+impl ShotCounts {
+    /// Adds those of another block.
+    pub fn add(&mut self, other: &Self) {
+        self.used += other.used;
+        self.blunders += other.blunders;
+        self.alone += other.alone;
+    }
+}
+
+/// The heights of a DEM at some places; NaN where it has none.
+pub type DemHeights<'a> = &'a dyn Fn(&[[f64; 2]]) -> icemass_core::Result<Vec<f64>>;
+
+impl Site {
+    /// The centre of its shots.
+    pub fn place_m(&self) -> [f64; 2] {
+        self.place_m
+    }
+
+    /// The number of its visits.
+    pub fn visits(&self) -> usize {
+        self.visits.len()
+    }
+}
+
+/// The DEM's slope across each patch, or zero.
+fn slopes(patches: &[Patch<'_>], dem: Option<DemHeights<'_>>) -> icemass_core::Result<Vec<[f64; 2]>> {
+    let Some(dem) = dem else { return Ok(vec![[0.0; 2]; patches.len()]) };
+    let around = |patch: &Patch<'_>| {
+        let ([x_m, y_m], half_m) = (patch.centre_m, patch.side_m / 2.0);
+        [[x_m - half_m, y_m], [x_m + half_m, y_m], [x_m, y_m - half_m], [x_m, y_m + half_m]]
+    };
+    let heights_m = dem(&patches.iter().flat_map(around).collect::<Vec<_>>())?;
+    let slope = |(patch, [west, east, south, north]): (&Patch<'_>, &[f64; 4])| {
+        [east - west, north - south]
+            .map(|rise_m| if rise_m.is_finite() { rise_m / patch.side_m } else { 0.0 })
+    };
+    Ok(patches.iter().zip(heights_m.as_chunks().0).map(slope).collect())
+}
+
+/// The sites of one block, for a grid whose cells have this size.
+pub fn sites(
+    shots: &Shots,
+    block: Block,
+    cell_m: f64,
+    dem: Option<DemHeights<'_>>,
+) -> icemass_core::Result<(Vec<Site>, ShotCounts)> {
+    let (by_size, alone) = patches::divide(shots, block, cell_m);
+    let (mut sites, mut counts) = (Vec::new(), ShotCounts { alone, ..ShotCounts::default() });
+    for patches in by_size.iter().filter(|patches| !patches.is_empty()) {
+        let slopes = slopes(patches, dem)?;
+        let roughness = Roughness::of(patches, &slopes);
+        for (patch, &slope) in patches.iter().zip(&slopes) {
+            let site = shape::Fit::new(patch, slope, &roughness.expected).into_site(patch);
+            let kept: u64 = site.visits.iter().map(|visit| u64::from(visit.shots)).sum();
+            counts.blunders += patch.heights.len() as u64 - kept;
+            if site.visits.len() < 2 {
+                counts.alone += kept;
+            } else {
+                counts.used += kept;
+                sites.push(site);
+            }
+        }
+    }
+    Ok((sites, counts))
+}

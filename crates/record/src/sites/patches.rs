@@ -1,0 +1,97 @@
+//! Shares a block's shots among squares, each as small as its shots allow.
+
+use icemass_core::{Block, Pass, Shot, Shots};
+
+/// The surface is a polynomial over a square this wide, unless cells are smaller.
+const SIDE_M: f64 = 1000.0;
+/// Shots that are too few for one size of square are pooled in the next.
+const SIZES: [f64; 3] = [1.0, 2.0, 4.0];
+/// So many shots fix a square's shape; so many repeats of one laser track need none.
+const ENOUGH_SHOTS: usize = 20;
+const ENOUGH_REPEATS: usize = 6;
+
+/// One shot, and where it is from.
+#[derive(Clone, Copy)]
+pub(super) struct Height<'a> {
+    pub(super) shot: &'a Shot,
+    /// As its product states it, or zero.
+    pub(super) variance_m2: f32,
+    pub(super) track: u32,
+    /// Each beam has its own.
+    pass: u32,
+}
+
+/// The shots in one square, pass by pass.
+pub(super) struct Patch<'a> {
+    pub(super) side_m: f64,
+    /// The mean place of the shots.
+    pub(super) centre_m: [f64; 2],
+    pub(super) heights: Vec<Height<'a>>,
+}
+
+pub(super) fn same_visit(a: &Height<'_>, b: &Height<'_>) -> bool {
+    a.pass == b.pass && a.shot.sensor == b.shot.sensor
+}
+
+fn is_enough(heights: &[Height<'_>], is_last_size: bool) -> bool {
+    let visits: Vec<&Height<'_>> = heights.chunk_by(same_visit).map(|visit| &visit[0]).collect();
+    let mut tracks = visits.chunk_by(|a, b| a.track == b.track);
+    visits.len() > 1
+        && (is_last_size
+            || heights.len() >= ENOUGH_SHOTS
+            || tracks.any(|track| track.len() >= ENOUGH_REPEATS && track[0].shot.sensor.is_laser()))
+}
+
+fn heights_in(shots: &Shots, block: Block) -> Vec<Height<'_>> {
+    let passes = shots
+        .tracks
+        .iter()
+        .zip(0..)
+        .flat_map(|(own, track)| own.passes.iter().map(move |pass| (pass, track)));
+    let mut heights = Vec::new();
+    for ((own, track), pass) in passes.zip(0..) {
+        let stated_m2 = |index| Pass::sigma_m(own, index).max(0.0).powi(2);
+        let inside =
+            own.shots.iter().enumerate().filter(|(_, shot)| Block::at([shot.x_m, shot.y_m]) == block);
+        heights.extend(inside.map(|(index, shot)| Height {
+            shot,
+            variance_m2: stated_m2(index),
+            track,
+            pass,
+        }));
+    }
+    heights
+}
+
+/// The patches of each size, and the number of shots that are in none.
+pub(super) fn divide(shots: &Shots, block: Block, cell_m: f64) -> (Vec<Vec<Patch<'_>>>, u64) {
+    let (mut left, mut by_size, corner_m) = (heights_in(shots, block), Vec::new(), block.extent(0.0).min_m);
+    for size in SIZES {
+        let across = (Block::SIDE_M / (size * cell_m.clamp(SIDE_M / 4.0, SIDE_M))).round() as usize;
+        let side_m = Block::SIDE_M / across as f64;
+        let mut squares = vec![Vec::new(); across * across];
+        left.sort_by_key(|height| height.pass);
+        for height in left.drain(..) {
+            let [column, row] = [height.shot.x_m - corner_m[0], height.shot.y_m - corner_m[1]]
+                .map(|m| ((m / side_m) as usize).min(across - 1));
+            squares[row * across + column].push(height);
+        }
+        let mut patches = Vec::new();
+        for heights in squares {
+            if is_enough(&heights, size == SIZES[SIZES.len() - 1]) {
+                let mean = |of: fn(&Shot) -> f64| {
+                    icemass_core::statistics::mean(heights.iter().map(|height| of(height.shot)))
+                };
+                patches.push(Patch {
+                    side_m,
+                    centre_m: [mean(|shot| shot.x_m), mean(|shot| shot.y_m)],
+                    heights,
+                });
+            } else {
+                left.extend(heights);
+            }
+        }
+        by_size.push(patches);
+    }
+    (by_size, left.len() as u64)
+}

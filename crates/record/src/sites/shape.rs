@@ -1,0 +1,326 @@
+//! The shape of the surface in one patch, from the differences within each visit. Those hold no change of height,
+//! no bias of a pass and no depth of a radar, so all of these are left in the visits' means.
+
+use super::patches::{Height, Patch, same_visit};
+use super::{ECHOES, SENSORS, Site, Visit};
+use crate::algebra::vectorised;
+use icemass_core::statistics::{mean, median};
+use icemass_core::units::YEAR_S;
+use nalgebra::{SMatrix, SVector};
+use ndarray::Array2;
+
+pub(super) const DEGREES: usize = 4;
+/// The powers of x and y up to the fourth degree, then x and y times the years: the surface tilts where its change is uneven.
+const TERMS: usize = 16;
+const TILTS: [usize; 2] = [14, 15];
+/// Each power's degree, and the binomial factor that makes its variance the same in every direction.
+const POWERS: [(usize, f64); 14] = [
+    (1, 1.),
+    (1, 1.),
+    (2, 1.),
+    (2, 2.),
+    (2, 1.),
+    (3, 1.),
+    (3, 3.),
+    (3, 3.),
+    (3, 1.),
+    (4, 1.),
+    (4, 4.),
+    (4, 6.),
+    (4, 4.),
+    (4, 1.),
+];
+/// How fast a slope is expected to change, before the data speak.
+const TILT_PER_YR: f64 = 3e-5;
+/// A shot this many sigmas from the rest of its visit is a blunder.
+const BLUNDER: f64 = 4.0;
+/// The block's noise counts as this many of a patch's own residuals.
+const BLOCK_WEIGHT: f64 = 10.0;
+/// No height is better than this.
+const LEAST_M2: f64 = 1e-4;
+const MOST_ROUNDS: usize = 10;
+/// An error of the shape is kept if it adds this part of the visits' own variance.
+const NOTABLE: f64 = 0.3;
+const MOST_ERRORS: usize = 6;
+
+type Terms = SVector<f64, TERMS>;
+type Square = SMatrix<f64, TERMS, TERMS>;
+
+/// What is known of a patch beforehand.
+pub(super) struct Expected {
+    /// The variance of the coefficients of each degree, with half the side as the unit of length.
+    pub(super) terms_m2: [f64; DEGREES],
+    /// What each sensor's shots have beyond their stated variance.
+    pub(super) noise_m2: [f64; SENSORS],
+}
+
+/// One shot, as a row of the fit.
+struct Row {
+    terms: Terms,
+    height_m: f64,
+    stated_m2: f64,
+    sensor: usize,
+    is_kept: bool,
+}
+
+/// The weighted mean of a visit's rows.
+#[derive(Default)]
+struct Mean {
+    terms: Terms,
+    height_m: f64,
+    weight: f64,
+}
+
+pub(super) struct Fit {
+    rows: Vec<Row>,
+    visits: Vec<std::ops::Range<usize>>,
+    means: Vec<Mean>,
+    /// The slope that was taken out first.
+    slope: [f64; 2],
+    noise_m2: [f64; SENSORS],
+    /// The degrees of freedom that each sensor's residuals have.
+    freedom: [f64; SENSORS],
+    coefficients: Terms,
+    covariance: Square,
+}
+
+fn terms([x, y]: [f64; 2], years: f64) -> Terms {
+    let (xx, xy, yy) = (x * x, x * y, y * y);
+    let quartic = [xx * xx, xx * xy, xx * yy, xy * yy, yy * yy];
+    let [a, b, c, d, e] = quartic;
+    Terms::from([x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, a, b, c, d, e, x * years, y * years])
+}
+
+impl Fit {
+    /// Drops the worst shots and fits again until none stands out (Baarda 1968).
+    pub(super) fn new(patch: &Patch<'_>, slope: [f64; 2], expected: &Expected) -> Self {
+        let mut fit = Self::unfitted(patch, slope, expected);
+        let first_tilt_m2 = (TILT_PER_YR * patch.side_m / 2.0).powi(2);
+        let mut tilt_m2 = first_tilt_m2;
+        for round in 1..=MOST_ROUNDS {
+            fit.solve(expected, tilt_m2);
+            let squares_m2: f64 = TILTS.iter().map(|&term| fit.coefficients[term].powi(2)).sum();
+            let decided: f64 = TILTS.iter().map(|&term| 1.0 - fit.covariance[(term, term)] / tilt_m2).sum();
+            let last_m2 =
+                std::mem::replace(&mut tilt_m2, (squares_m2 + 0.3 * first_tilt_m2) / (decided + 0.3));
+            if round == MOST_ROUNDS || (!fit.edit(expected) && tilt_m2 < 3.0 * last_m2) {
+                break;
+            }
+        }
+        fit
+    }
+
+    fn unfitted(patch: &Patch<'_>, slope: [f64; 2], expected: &Expected) -> Self {
+        let middle_s = mean(patch.heights.iter().map(|height| height.shot.time_s));
+        let row = |&Height { shot, variance_m2, .. }: &Height<'_>| {
+            let offset_m = [shot.x_m - patch.centre_m[0], shot.y_m - patch.centre_m[1]];
+            Row {
+                terms: terms(offset_m.map(|m| 2.0 * m / patch.side_m), (shot.time_s - middle_s) / YEAR_S),
+                height_m: shot.height_m - slope[0] * offset_m[0] - slope[1] * offset_m[1],
+                stated_m2: f64::from(variance_m2),
+                sensor: shot.sensor as usize,
+                is_kept: true,
+            }
+        };
+        let mut end = 0;
+        let range = |visit: &[Height<'_>]| {
+            end += visit.len();
+            end - visit.len()..end
+        };
+        Self {
+            rows: patch.heights.iter().map(row).collect(),
+            visits: patch.heights.chunk_by(same_visit).map(range).collect(),
+            means: Vec::new(),
+            slope,
+            noise_m2: expected.noise_m2,
+            freedom: [0.0; SENSORS],
+            coefficients: Terms::zeros(),
+            covariance: Square::zeros(),
+        }
+    }
+
+    #[inline(always)]
+    fn weight(&self, row: &Row) -> f64 {
+        if row.is_kept { (row.stated_m2 + self.noise_m2[row.sensor]).max(LEAST_M2).recip() } else { 0.0 }
+    }
+
+    fn solve(&mut self, expected: &Expected, tilt_m2: f64) {
+        let (mut normal, mut right, mut means) = ([[0.0; TERMS]; TERMS], Terms::zeros(), Vec::new());
+        vectorised(
+            #[inline(always)]
+            || {
+                for visit in &self.visits {
+                    let (rows, mut mean) = (&self.rows[visit.clone()], Mean::default());
+                    for row in rows.iter().filter(|row| row.is_kept) {
+                        let weight = self.weight(row);
+                        mean.weight += weight;
+                        mean.terms += (row.terms - mean.terms) * (weight / mean.weight);
+                        mean.height_m += (row.height_m - mean.height_m) * (weight / mean.weight);
+                    }
+                    for row in rows.iter().filter(|row| row.is_kept && rows.len() > 1) {
+                        let centred: [f64; TERMS] = (row.terms - mean.terms).into();
+                        let weighted = centred.map(|term| term * self.weight(row));
+                        for (column, term) in normal.iter_mut().zip(centred) {
+                            (0..TERMS).for_each(|index| column[index] += weighted[index] * term);
+                        }
+                        right += Terms::from(weighted) * (row.height_m - mean.height_m);
+                    }
+                    means.push(mean);
+                }
+            },
+        );
+        let prior_m2 = Terms::from_fn(|term, _| {
+            POWERS.get(term).map_or(tilt_m2, |&(degree, factor)| factor * expected.terms_m2[degree - 1])
+        });
+        let normal = Square::from(normal) + Square::from_diagonal(&prior_m2.map(f64::recip));
+        self.covariance =
+            normal.cholesky().map_or(Square::from_diagonal(&prior_m2), |factor| factor.inverse());
+        (self.coefficients, self.means) = (self.covariance * right, means);
+        // The terms that the data decide take their freedom from all sensors alike.
+        let decided: f64 = (0..TERMS).map(|term| 1.0 - self.covariance[(term, term)] / prior_m2[term]).sum();
+        self.freedom = [0.0; SENSORS];
+        for rows in self.visits.iter().map(|visit| &self.rows[visit.clone()]) {
+            self.freedom[rows[0].sensor] +=
+                rows.iter().filter(|row| row.is_kept).count().saturating_sub(1) as f64;
+        }
+        let all: f64 = self.freedom.iter().sum();
+        self.freedom = self.freedom.map(|own| own * (1.0 - decided / all.max(1.0)).max(0.0));
+    }
+
+    /// Learns each sensor's noise and drops the worst shots. Returns whether that changed much.
+    fn edit(&mut self, expected: &Expected) -> bool {
+        // Each row's visit, and its squared residual in units of its variance.
+        let mut squares = Vec::with_capacity(self.rows.len());
+        for (visit, mean) in self.visits.iter().zip(&self.means) {
+            let level_m = mean.height_m - mean.terms.dot(&self.coefficients);
+            for (index, row) in visit.clone().zip(&self.rows[visit.clone()]) {
+                let (weight, residual_m) =
+                    (self.weight(row), row.height_m - row.terms.dot(&self.coefficients) - level_m);
+                if row.is_kept && weight < 0.999 * mean.weight {
+                    squares.push((index, mean, weight * residual_m.powi(2)));
+                }
+            }
+        }
+        let (mut noise_m2, mut scales, mut has_changed) = (self.noise_m2, [1.0; SENSORS], false);
+        for sensor in (0..SENSORS).filter(|&sensor| self.freedom[sensor] > 0.5) {
+            let of_sensor = || squares.iter().filter(|(index, ..)| self.rows[*index].sensor == sensor);
+            let mut own: Vec<f64> = of_sensor().map(|&(.., square)| square).collect();
+            let most = 9.0 * (median(&mut own) / 0.455).max(1.0);
+            let stated_m2 = mean(of_sensor().map(|(index, ..)| self.rows[*index].stated_m2));
+            let [now_m2, block_m2] =
+                [self.noise_m2, expected.noise_m2].map(|all| (stated_m2 + all[sensor]).max(LEAST_M2));
+            let sum_m2 = now_m2 * own.iter().map(|square| square.min(most)).sum::<f64>();
+            let found_m2 = (sum_m2 + BLOCK_WEIGHT * block_m2) / (self.freedom[sensor] + BLOCK_WEIGHT);
+            scales[sensor] = found_m2.max(stated_m2) / now_m2;
+            noise_m2[sensor] = (found_m2 - stated_m2).max(0.0);
+            has_changed |= !(0.5..2.0).contains(&scales[sensor]);
+        }
+        // A shot that the fit leans on hides part of its error.
+        let studentised = |&(index, mean, square): &(usize, &Mean, f64)| {
+            let (row, weight) = (&self.rows[index], self.weight(&self.rows[index]));
+            let centred = row.terms - mean.terms;
+            let leverage = weight / mean.weight + weight * centred.dot(&(self.covariance * centred));
+            (index, square / scales[row.sensor] / (1.0 - leverage).max(0.02))
+        };
+        let suspects: Vec<(usize, f64)> =
+            squares.iter().filter(|(.., square)| *square > 2.0).map(studentised).collect();
+        let worst = suspects.iter().map(|&(_, square)| square).fold(0.0, f64::max);
+        for (index, _) in
+            suspects.into_iter().filter(|&(_, square)| square > BLUNDER.powi(2).max(0.5 * worst))
+        {
+            (self.rows[index].is_kept, has_changed) = (false, true);
+        }
+        self.noise_m2 = noise_m2;
+        has_changed
+    }
+
+    /// For each degree, the sum of its coefficients' squares and how many of them the data decide.
+    pub(super) fn evidence(&self, expected: &Expected) -> [[f64; 2]; DEGREES] {
+        let mut sums = [[0.0; 2]; DEGREES];
+        for (term, &(degree, factor)) in POWERS.iter().enumerate() {
+            sums[degree - 1][0] += self.coefficients[term].powi(2) / factor;
+            sums[degree - 1][1] +=
+                1.0 - self.covariance[(term, term)] / (factor * expected.terms_m2[degree - 1]);
+        }
+        sums
+    }
+
+    /// The noise of each sensor that shows any.
+    pub(super) fn noises_m2(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.noise_m2.into_iter().enumerate().filter(|&(sensor, _)| self.freedom[sensor] >= 3.0)
+    }
+
+    /// The largest errors that the shape gives the visits, by Cholesky's method with pivots.
+    fn errors_m(&self, means: &[&Mean]) -> Array2<f32> {
+        // What all the visits share is part of the site's level.
+        let weight: f64 = means.iter().map(|mean| mean.weight).sum();
+        let centre: Terms = means.iter().map(|mean| mean.terms * (mean.weight / weight)).sum();
+        let mut information = Square::zeros();
+        for mean in means {
+            information.ger(mean.weight, &(mean.terms - centre), &(mean.terms - centre), 1.0);
+        }
+        let Some(root) = self.covariance.cholesky().map(|factor| factor.unpack()) else {
+            return Array2::zeros((means.len(), 0));
+        };
+        let (mut left, mut directions) = (root.transpose() * information * root, Vec::<Terms>::new());
+        while directions.len() < MOST_ERRORS.min(means.len().saturating_sub(1)) && left.trace() > NOTABLE {
+            let largest = left.column(left.diagonal().imax()).into_owned();
+            let direction = (left * largest).normalize();
+            let projection = Square::identity() - direction * direction.transpose();
+            left = projection * left * projection;
+            directions.push(root * direction);
+        }
+        Array2::from_shape_fn((means.len(), directions.len()), |(visit, error)| {
+            (means[visit].terms - centre).dot(&directions[error]) as f32
+        })
+    }
+
+    pub(super) fn into_site(self, patch: &Patch<'_>) -> Site {
+        let mut order: Vec<usize> =
+            (0..self.visits.len()).filter(|&visit| self.means[visit].weight > 0.0).collect();
+        let first = |visit: usize| &patch.heights[self.visits[visit].start];
+        order.sort_by(|&a, &b| first(a).shot.time_s.total_cmp(&first(b).shot.time_s));
+        let means: Vec<&Mean> = order.iter().map(|&visit| &self.means[visit]).collect();
+        let height_m = |mean: &Mean| mean.height_m - mean.terms.dot(&self.coefficients);
+        let level_m = median(&mut means.iter().map(|mean| height_m(mean)).collect::<Vec<_>>());
+        let (mut views, mut visits) = (Vec::new(), Vec::new());
+        for &visit in &order {
+            let (&Height { shot, track, .. }, own) = (first(visit), &self.means[visit]);
+            let view =
+                (shot.sensor, if shot.sensor.is_laser() { track } else { u32::from(shot.is_ascending) });
+            if !views.contains(&view) {
+                views.push(view);
+            }
+            let kept = || {
+                self.visits[visit]
+                    .clone()
+                    .filter(|&row| self.rows[row].is_kept)
+                    .map(|row| patch.heights[row].shot)
+            };
+            let echo = |measure: usize| {
+                let values = kept().map(|shot| f64::from([shot.backscatter_db, f32::NAN, f32::NAN][measure]));
+                mean(values.filter(|value| value.is_finite())) as f32
+            };
+            visits.push(Visit {
+                time_s: shot.time_s,
+                height_m: (height_m(own) - level_m) as f32,
+                variance_m2: own.weight.recip() as f32,
+                shots: kept().count() as u32,
+                sensor: shot.sensor,
+                view: views.iter().position(|other| *other == view).unwrap_or(0).min(usize::from(u8::MAX))
+                    as u8,
+                echo: if shot.sensor.is_laser() { [f32::NAN; ECHOES] } else { std::array::from_fn(echo) },
+            });
+        }
+        let half_m = patch.side_m / 2.0;
+        Site {
+            place_m: patch.centre_m,
+            // The shape is centred on the visits' common mean, which so stands for the whole spread of the shots.
+            spread_m2: [2, 4]
+                .map(|term| (mean(self.rows.iter().map(|row| row.terms[term])) * half_m * half_m) as f32),
+            slope: [0, 1].map(|axis| (self.slope[axis] + self.coefficients[axis] / half_m) as f32),
+            visits,
+            shape_errors_m: self.errors_m(&means),
+        }
+    }
+}
