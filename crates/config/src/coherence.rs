@@ -5,11 +5,15 @@ use crate::stage::Stage;
 use icemass_core::{Error, Result};
 use icemass_dhdt::{DhdtSettings, Method};
 use icemass_krige::GridSettings;
+use icemass_record::RecordSettings;
+
+fn fault(cause: &str, fix: &str) -> Result<()> {
+    Err(Error::input(cause, fix))
+}
 
 impl Config {
     pub(super) fn validate(&self) -> Result<()> {
         let Self { inputs, stages, .. } = self;
-        let fault = |cause: &str, fix: &str| Err(Error::input(cause, fix));
         let starts = [!inputs.altimetry.is_empty(), inputs.rates.is_some(), inputs.rate_grid.is_some()];
         if starts.iter().filter(|&&given| given).count() != 1 {
             return fault(
@@ -31,6 +35,48 @@ impl Config {
         if inputs.gia.iter().any(|model| model.weight.is_some() != inputs.gia[0].weight.is_some()) {
             return fault("only some models in `inputs.gia` have a `weight`", "Give one to each, or to none");
         }
+        if self.wants_amplitudes() && inputs.climate.is_none() {
+            return fault(
+                "`stages.series.amplitudes` has no climate for its model",
+                "Add `inputs.climate`, or set it to `false`",
+            );
+        }
+        match stages.record.on() {
+            Some(settings) => self.validate_record(settings)?,
+            None => self.validate_rates()?,
+        }
+        if let Some(ingest) = stages.ingest.on() {
+            ingest.chosen_campaigns()?;
+        }
+        if let Some(settings) = stages.bias.on() {
+            let bias = settings.bias()?;
+            if inputs.altimetry.is_empty() {
+                bias.of_rates_m_per_yr()?;
+            }
+        }
+        self.execution.slurm.validate()?;
+        self.period().map(drop)
+    }
+
+    fn validate_record(&self, settings: &RecordSettings) -> Result<()> {
+        if self.inputs.rates.is_some() {
+            return fault(
+                "the `record` stage needs heights or maps through time, and `inputs.rates` has neither",
+                "Start from `inputs.altimetry` or `inputs.rate_grid`, or choose another pipeline",
+            );
+        }
+        if self.wants_amplitudes() {
+            return fault(
+                "`stages.series.amplitudes` needs the `dhdt` stage, and a record has none",
+                "Set it to `false`",
+            );
+        }
+        settings.reference_s().map(drop)
+    }
+
+    /// For a run that finds one rate for each place.
+    fn validate_rates(&self) -> Result<()> {
+        let Self { inputs, stages, .. } = self;
         let methods = stages.dhdt.on().map_or(Vec::new(), DhdtSettings::methods);
         if methods.len() > 1 && inputs.altimetry.is_empty() {
             return fault(
@@ -64,23 +110,7 @@ impl Config {
                 "Set `stages.series: off`, or start from altimetry by another method",
             );
         }
-        if self.wants_amplitudes() && inputs.climate.is_none() {
-            return fault(
-                "`stages.series.amplitudes` has no climate for its model",
-                "Add `inputs.climate`, or set it to `false`",
-            );
-        }
-        if let Some(ingest) = stages.ingest.on() {
-            ingest.chosen_campaigns()?;
-        }
-        if let Some(settings) = stages.bias.on() {
-            let bias = settings.bias()?;
-            if inputs.altimetry.is_empty() {
-                bias.of_rates_m_per_yr()?;
-            }
-        }
-        self.execution.slurm.validate()?;
-        self.period().map(drop)
+        Ok(())
     }
 
     /// Refuses a run in which a stage that is off would have fed one that is on.
@@ -92,7 +122,7 @@ impl Config {
             (Stage::Grid, stages.grid.on().is_some() || inputs.rate_grid.is_some()),
         ];
         for (stage, is_met) in chain {
-            if !is_met && stage <= until {
+            if !is_met && stage <= until && !self.is_replaced(stage) {
                 return Err(Error::input(
                     format!("the `{}` stage is off, but the stages after it need its result", stage.key()),
                     format!("Set `stages.{}: {{}}`, or stop early with `--until`", stage.key()),
@@ -108,7 +138,7 @@ impl Config {
         if !self.has_budget() {
             return None;
         }
-        if stages.bootstrap.on().is_none() {
+        if stages.bootstrap.on().is_none() && stages.record.on().is_none() {
             return Some("without the `bootstrap` stage the error budget lacks the gridding's errors, so the totals have no sigma".to_owned());
         }
         let off = [
@@ -122,7 +152,7 @@ impl Config {
             .then(|| format!("neither the mass nor its sigma allows for the stages that are off: {names}"))
     }
 
-    /// A warning for each input that no stage reads.
+    /// A warning for each input that no stage reads, and each stage that is not run.
     pub fn unused_inputs(&self) -> Vec<String> {
         let Self { inputs, stages, .. } = self;
         let (has_firn, has_elastic) = (stages.firn.on().is_some(), stages.elastic.on().is_some());
@@ -140,8 +170,20 @@ impl Config {
                 warnings.push(format!("`inputs.{input}` is not applied, since the `{stage}` stage is off; `stages: {{{stage}: {{}}}}` turns it on"));
             }
         }
-        let takes_drift =
-            inputs.rate_grid.is_none() && stages.grid.on().is_some_and(GridSettings::takes_drift);
+        let on = [
+            (Stage::Dhdt, stages.dhdt.on().is_some()),
+            (Stage::Grid, stages.grid.on().is_some()),
+            (Stage::Bootstrap, stages.bootstrap.on().is_some()),
+        ];
+        for (stage, _) in on.into_iter().filter(|&(stage, is_on)| is_on && self.is_replaced(stage)) {
+            warnings.push(format!(
+                "the `{}` stage is not run, since the `record` stage takes its place",
+                stage.key()
+            ));
+        }
+        let takes_drift = inputs.rate_grid.is_none()
+            && !self.is_replaced(Stage::Grid)
+            && stages.grid.on().is_some_and(GridSettings::takes_drift);
         if inputs.ice_speed.is_some() && !takes_drift {
             warnings.push("`inputs.ice_speed` is not applied, since nothing is kriged".to_owned());
         }

@@ -3,6 +3,7 @@
 
 use crate::execution::Execution;
 use crate::sources::Sources;
+use crate::stage::Stage;
 use icemass_core::time::{Period, parse_date, year_of};
 use icemass_core::units::{DAY_S, M_PER_KM};
 use icemass_core::{Error, Extent, Result, Switch};
@@ -12,6 +13,7 @@ use icemass_firn::FirnSettings;
 use icemass_ingest::IngestSettings;
 use icemass_krige::{BootstrapSettings, GridSettings};
 use icemass_mass::{MassSettings, SeriesSettings};
+use icemass_record::RecordSettings;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -107,6 +109,7 @@ pub struct Stages {
     pub bias: Switch<BiasSettings>,
     pub dhdt: Switch<DhdtSettings>,
     pub grid: Switch<GridSettings>,
+    pub record: Switch<RecordSettings>,
     pub firn: Switch<FirnSettings>,
     pub gia: Switch<GiaSettings>,
     pub elastic: Switch<ElasticSettings>,
@@ -129,6 +132,11 @@ impl Config {
     /// Whether the run compares seasonal amplitudes.
     pub fn wants_amplitudes(&self) -> bool {
         self.stages.series.on().is_some_and(|series| series.amplitudes)
+    }
+
+    /// Whether a stage is one of those whose place the `record` stage takes, and that is on.
+    pub fn is_replaced(&self, stage: Stage) -> bool {
+        self.stages.record.on().is_some() && matches!(stage, Stage::Dhdt | Stage::Grid | Stage::Bootstrap)
     }
 
     /// Whether its sigmas come from the full error budget.

@@ -10,8 +10,15 @@ use std::path::Path;
 macro_rules! built_in {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../pipelines/", $name, ".yaml")))),*] };
 }
-const BUILT_IN: &[(&str, &str)] =
-    built_in!["recommended", "basic", "sorensen2011", "zwally2011", "zwally2011-ers", "lizwally2003"];
+const BUILT_IN: &[(&str, &str)] = built_in![
+    "recommended",
+    "record",
+    "basic",
+    "sorensen2011",
+    "zwally2011",
+    "zwally2011-ers",
+    "lizwally2003"
+];
 
 /// The keys of a pipeline file.
 #[derive(JsonSchema)]

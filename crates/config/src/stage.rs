@@ -12,6 +12,8 @@ pub enum Stage {
     Dhdt,
     /// Bring the rates to the grid.
     Grid,
+    /// Fit a grid of height change for each epoch.
+    Record,
     /// Model the firn.
     Firn,
     /// Find the glacial isostatic adjustment.

@@ -22,3 +22,9 @@ pub fn from_rows<T: Clone, R: AsRef<[T]>>(rows: impl IntoIterator<Item = R>) -> 
     let width = rows.first().map_or(0, |row| row.as_ref().len());
     Array2::from_shape_fn((rows.len(), width), |(row, column)| rows[row].as_ref()[column].clone())
 }
+
+/// The length of a sum of rows, each with a weight.
+pub fn size_of_sum(array: &Array2<f64>, weights: &[(usize, f64)]) -> f64 {
+    let sum = |column: usize| weights.iter().map(|&(row, weight)| weight * array[(row, column)]).sum::<f64>();
+    (0..array.ncols()).map(|column| sum(column).powi(2)).sum::<f64>().sqrt()
+}

@@ -59,12 +59,14 @@ pub struct Pass {
     pub shots: Vec<Shot>,
     /// The error that the product states for each; empty if it states none, as most do.
     sigmas_m: Vec<f32>,
+    /// Two measures of each radar echo's shape, in any units; empty if there are none.
+    waveforms: Vec<[f32; 2]>,
 }
 
 impl Pass {
     /// A pass of these shots.
     pub fn new(campaign: Option<Campaign>, shots: Vec<Shot>) -> Self {
-        Self { campaign, shots, sigmas_m: Vec::new() }
+        Self { campaign, shots, sigmas_m: Vec::new(), waveforms: Vec::new() }
     }
 
     /// The same, with the stated error of each shot.
@@ -78,14 +80,28 @@ impl Pass {
         self.sigmas_m.get(index).copied().unwrap_or(f32::NAN)
     }
 
+    /// The same, with two measures of the shape of each shot's echo.
+    #[must_use]
+    pub fn with_waveforms(self, waveforms: Vec<[f32; 2]>) -> Self {
+        Self { waveforms, ..self }
+    }
+
+    /// Those of one of its shots; NaN where there is none.
+    pub fn waveform(&self, index: usize) -> [f32; 2] {
+        self.waveforms.get(index).copied().unwrap_or([f32::NAN; 2])
+    }
+
     /// Its shots that pass a test, which may be none.
     #[must_use]
     pub fn filtered(&self, keep: impl Fn(&Shot) -> bool) -> Self {
-        let stated = self.shots.iter().zip(&self.sigmas_m);
+        fn kept<T: Copy>(values: &[T], shots: &[Shot], keep: impl Fn(&Shot) -> bool) -> Vec<T> {
+            values.iter().zip(shots).filter(|(_, shot)| keep(shot)).map(|(&value, _)| value).collect()
+        }
         Self {
             campaign: self.campaign,
-            shots: self.shots.iter().copied().filter(&keep).collect(),
-            sigmas_m: stated.filter(|(shot, _)| keep(shot)).map(|(_, &sigma_m)| sigma_m).collect(),
+            shots: kept(&self.shots, &self.shots, &keep),
+            sigmas_m: kept(&self.sigmas_m, &self.shots, &keep),
+            waveforms: kept(&self.waveforms, &self.shots, &keep),
         }
     }
 }

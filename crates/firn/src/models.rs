@@ -2,6 +2,7 @@
 
 use crate::{Epochs, FirnSettings, HeightError, Model, State, Timeline, Transient, Weather, annual};
 use icemass_core::statistics::student_widening;
+use icemass_core::units::WATER_DENSITY_KG_M3;
 use icemass_core::{Error, FirnChange, Result};
 use std::ops::Range;
 
@@ -27,6 +28,8 @@ pub struct Modelled {
     pub balance_kg_m2_per_yr: f64,
     /// The air about its trend, as [`Epochs::swings`] gives it; empty for the annual model.
     pub swings_m: Vec<f32>,
+    /// The surface balance beyond that of the reference years, summed up to the same times, in m of water.
+    pub surplus_m: Vec<f32>,
     /// The causes of the change of air in a year, for the transient model where snow accumulates.
     pub error_per_yr: Option<HeightError>,
     /// Whether a law left its calibration.
@@ -136,6 +139,7 @@ impl<'a> Plan<'a> {
                 change,
                 balance_kg_m2_per_yr,
                 swings_m: Vec::new(),
+                surplus_m: Vec::new(),
                 error_per_yr: None,
                 is_guarded,
                 is_settled: true,
@@ -150,11 +154,21 @@ impl<'a> Plan<'a> {
             (FirnChange::of_air(rate, sigma), history, error)
         };
         let own = history.states.last().filter(|_| runoff_kg_m2_per_yr == 0.0);
+        let mut balance_m = model.series(&history, |state| state.balance_kg_m2 / WATER_DENSITY_KG_M3);
+        if own.is_none() {
+            let mut sum_m = balance_m[0].1;
+            for (point, step) in balance_m[1..].iter_mut().zip(&weather[model.reference().start..]) {
+                sum_m += (gain(step) - step.runoff_kg_m2) / WATER_DENSITY_KG_M3;
+                point.1 = sum_m;
+            }
+        }
+        let [first, last] = [balance_m[0], balance_m[model.reference().len()]];
         let record_yr = model.record().end_yr() - model.record().first_yr;
         Modelled {
             change,
             balance_kg_m2_per_yr: own.map_or(balance_kg_m2_per_yr, |state| state.balance_kg_m2 / record_yr),
             swings_m: self.epochs.swings(&model.series(&history, State::massless_m)),
+            surplus_m: self.epochs.departures(&balance_m, (last.1 - first.1) / (last.0 - first.0)),
             error_per_yr,
             is_guarded: history.is_guarded,
             is_settled: history.is_settled(),

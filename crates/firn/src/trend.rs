@@ -42,7 +42,12 @@ impl Epochs {
 
     /// The departures of a series from its trend, monthly from the start of the span.
     pub fn swings(&self, series: &[(f64, f64)]) -> Vec<f32> {
-        let ([start_yr, end_yr], rate) = (self.span_yr, self.trend(series).0);
+        self.departures(series, self.trend(series).0)
+    }
+
+    /// The same from any steady rate.
+    pub(crate) fn departures(&self, series: &[(f64, f64)], rate: f64) -> Vec<f32> {
+        let [start_yr, end_yr] = self.span_yr;
         let swing =
             |years: f64| value_at(series, start_yr + years) - value_at(series, start_yr) - rate * years;
         (0..=(12.0 * (end_yr - start_yr)).ceil() as u32)

@@ -28,5 +28,5 @@ pub use kind::Kind;
 pub use line::read_line;
 pub use outlines::{Purpose, read_outlines};
 pub use packed::Unpacked;
-pub use raster::{Quantity, Raster, RegionMean};
+pub use raster::{Quantity, Raster, RegionMean, Stack};
 pub use source::{FieldSource, RegionSource};

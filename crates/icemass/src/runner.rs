@@ -9,7 +9,8 @@ use icemass_report::figures::Curve;
 use icemass_stages::{Context, Inputs};
 use icemass_store::{Fingerprints, Key, Log, Store};
 
-const STORED: [&str; 7] = ["ingest", "dhdt", "grid", "firn", "elastic", "bootstrap", "amplitudes"];
+const STORED: [&str; 9] =
+    ["ingest", "dhdt", "grid", "sites", "record", "firn", "elastic", "bootstrap", "amplitudes"];
 
 /// How to carry out a run. It uses the current `rayon` thread pool.
 ///

@@ -18,6 +18,14 @@ const SAME_SEGMENT_M: f64 = 5.0;
 pub(crate) struct Measured {
     pub(crate) shot: Shot,
     pub(crate) sigma_m: f32,
+    /// Two measures of its echo's shape; likewise.
+    pub(crate) waveform: [f32; 2],
+}
+
+impl Measured {
+    pub(crate) fn has_waveform(&self) -> bool {
+        self.waveform.iter().any(|measure| !measure.is_nan())
+    }
 }
 
 /// The shots that one file has of one track in one campaign.
@@ -73,7 +81,10 @@ pub(crate) fn assemble(pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool) ->
 }
 
 fn pass(campaign: Option<Campaign>, measured: &[Measured]) -> Pass {
-    let pass = Pass::new(campaign, measured.iter().map(|each| each.shot).collect());
+    let mut pass = Pass::new(campaign, measured.iter().map(|each| each.shot).collect());
+    if measured.iter().any(Measured::has_waveform) {
+        pass = pass.with_waveforms(measured.iter().map(|each| each.waveform).collect());
+    }
     if measured.iter().all(|each| each.sigma_m.is_nan()) {
         return pass;
     }
@@ -81,7 +92,7 @@ fn pass(campaign: Option<Campaign>, measured: &[Measured]) -> Pass {
 }
 
 pub(crate) fn in_flight_order(shots: &mut [Measured]) {
-    let rest = |Measured { shot, sigma_m }: &Measured| {
+    let rest = |Measured { shot, sigma_m, .. }: &Measured| {
         ([shot.x_m, shot.y_m, shot.height_m].map(f64::to_bits), shot.is_ascending, sigma_m.to_bits())
     };
     shots.sort_by(|a, b| a.shot.time_s.total_cmp(&b.shot.time_s).then_with(|| rest(a).cmp(&rest(b))));

@@ -13,7 +13,9 @@ use std::path::Path;
 /// The shots this near a block's edge are kept apart, so that its neighbours need not read the rest for their margins.
 pub(crate) const RIM_M: f64 = 2000.0;
 /// Four doubles, the backscatter, a byte for the sensor and the direction, and one for the sigma.
-pub(crate) const SHOT_BYTES: usize = 38;
+const SHOT_BYTES: usize = 38;
+/// A shot's waveform follows it, in a file that has any.
+const WAVEFORM_BYTES: usize = 8;
 /// Sigmas are kept to 3%, in this many steps to each doubling from a millimetre. Zero stands for none.
 const SIGMA_STEPS: f32 = 12.0;
 
@@ -24,6 +26,7 @@ pub(crate) struct Chunk {
     pub(crate) is_rim: bool,
     pub(crate) offset: u64,
     checksum: u32,
+    has_waveforms: bool,
     /// Each piece's place among the file's, and its number of shots.
     pieces: Vec<(u32, u32)>,
 }
@@ -41,7 +44,7 @@ pub(crate) struct Filed {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Batch(pub(crate) Vec<Result<Filed>>);
 
-fn pack(Measured { shot, sigma_m }: &Measured, bytes: &mut Vec<u8>) {
+fn pack(Measured { shot, sigma_m, waveform }: &Measured, has_waveforms: bool, bytes: &mut Vec<u8>) {
     let mut packed = [0; SHOT_BYTES];
     packed[..32].copy_from_slice(
         [shot.x_m, shot.y_m, shot.time_s, shot.height_m].map(f64::to_le_bytes).as_flattened(),
@@ -52,9 +55,12 @@ fn pack(Measured { shot, sigma_m }: &Measured, bytes: &mut Vec<u8>) {
         packed[37] = (SIGMA_STEPS * (1e3 * sigma_m).log2()).round().max(1.0) as u8;
     }
     bytes.extend_from_slice(&packed);
+    if has_waveforms {
+        bytes.extend_from_slice(waveform.map(f32::to_le_bytes).as_flattened());
+    }
 }
 
-fn unpack(bytes: &[u8; SHOT_BYTES]) -> Measured {
+fn unpack((bytes, waveform): (&[u8; SHOT_BYTES], &[u8])) -> Measured {
     let [x_m, y_m, time_s, height_m] =
         std::array::from_fn(|field| f64::from_le_bytes(bytes.as_chunks().0[field]));
     let (backscatter_db, sensor) =
@@ -62,6 +68,9 @@ fn unpack(bytes: &[u8; SHOT_BYTES]) -> Measured {
     let shot = Shot { x_m, y_m, time_s, height_m, backscatter_db, sensor, is_ascending: bytes[36] % 2 == 1 };
     Measured {
         shot,
+        waveform: [0, 1].map(|measure| {
+            waveform.as_chunks().0.get(measure).map_or(f32::NAN, |&own| f32::from_le_bytes(own))
+        }),
         sigma_m: if bytes[37] == 0 { f32::NAN } else { 1e-3 * (f32::from(bytes[37]) / SIGMA_STEPS).exp2() },
     }
 }
@@ -71,6 +80,14 @@ impl Chunk {
         self.pieces.iter().map(|&(_, shots)| shots as usize).sum()
     }
 
+    fn shot_bytes(&self) -> usize {
+        SHOT_BYTES + usize::from(self.has_waveforms) * WAVEFORM_BYTES
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.shots() * self.shot_bytes()
+    }
+
     /// Its pieces, with the shots that pass a test; `None` if its bytes are damaged.
     pub(crate) fn unpack(
         &self,
@@ -78,7 +95,7 @@ impl Chunk {
         bytes: &[u8],
         keep: impl Fn(&Shot) -> bool,
     ) -> Option<Vec<Piece>> {
-        let mut all = bytes.as_chunks().0.iter().map(unpack);
+        let mut all = bytes.chunks_exact(self.shot_bytes()).filter_map(<[u8]>::split_first_chunk).map(unpack);
         let piece = |&(label, count): &(u32, u32)| {
             let ((track, campaign, strand), mut shots) =
                 (file.labels[label as usize].clone(), Vec::with_capacity(count as usize));
@@ -95,20 +112,26 @@ fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
         let block = Block::at([shot.x_m, shot.y_m]);
         (block, !block.extent(-RIM_M).contains([shot.x_m, shot.y_m]))
     };
+    let has_waveforms = pieces.iter().flat_map(|piece| &piece.shots).any(Measured::has_waveform);
     let mut chunks: BTreeMap<(Block, bool), (Chunk, Vec<u8>)> = BTreeMap::new();
     for (piece, label) in pieces.iter().zip(0..) {
         let mut rest = &piece.shots[..];
         while let Some((block, is_rim)) = rest.first().map(home) {
             let run;
             (run, rest) = rest.split_at(rest.iter().take_while(|shot| home(shot) == (block, is_rim)).count());
-            let empty = || (Chunk { block, is_rim, offset: 0, checksum: 0, pieces: Vec::new() }, Vec::new());
+            let empty = || {
+                (
+                    Chunk { block, is_rim, offset: 0, checksum: 0, has_waveforms, pieces: Vec::new() },
+                    Vec::new(),
+                )
+            };
             let (chunk, bytes) = chunks.entry((block, is_rim)).or_insert_with(empty);
             match chunk.pieces.last_mut().filter(|last| last.0 == label) {
                 Some(last) => last.1 += run.len() as u32,
                 None => chunk.pieces.push((label, run.len() as u32)),
             }
-            bytes.reserve(run.len() * SHOT_BYTES);
-            run.iter().for_each(|shot| pack(shot, bytes));
+            bytes.reserve(run.len() * chunk.shot_bytes());
+            run.iter().for_each(|shot| pack(shot, has_waveforms, bytes));
         }
     }
     chunks

@@ -126,7 +126,8 @@ pub(crate) fn cull(
                         sensor: records.sensor[index],
                         ..Shot::new(place_m, records.time_s[index], height_m)
                     };
-                    shots.push(Measured { shot, sigma_m: stated(&records.sigma_m) });
+                    let waveform = [0, 1].map(|measure| stated(&records.waveform[measure]));
+                    shots.push(Measured { shot, sigma_m: stated(&records.sigma_m), waveform });
                 }
             }
         }

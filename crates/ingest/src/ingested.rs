@@ -1,7 +1,7 @@
 //! All of a run's batches: what they add up to, and the shots of any block.
 
 use crate::assemble::assemble;
-use crate::batch::{Chunk, Filed, RIM_M, SHOT_BYTES};
+use crate::batch::{Chunk, Filed, RIM_M};
 use crate::cull::{Account, widest};
 use crate::survey::{Survey, nothing_kept};
 use crate::{Batch, Culling};
@@ -89,7 +89,7 @@ impl Ingested {
         let is_near = |shot: &Shot| reach.is_none_or(|reach| reach.contains([shot.x_m, shot.y_m]));
         let (mut pieces, mut bytes) = (Vec::new(), Vec::new());
         for ((file, place), chunk) in self.chunks(block, margin_m) {
-            bytes.resize(chunk.shots() * SHOT_BYTES, 0);
+            bytes.resize(chunk.bytes(), 0);
             let path = self.paths[*place].as_path();
             let read = std::fs::File::open(path).and_then(|mut shots| {
                 shots.seek(SeekFrom::Start(chunk.offset)).and_then(|_| shots.read_exact(&mut bytes))

@@ -38,9 +38,11 @@ pub(crate) struct Records {
     pub(crate) height_m: Vec<f64>,
     pub(crate) is_tide_free: bool,
     pub(crate) sensor: Vec<Sensor>,
-    /// These four are empty if the product has none.
+    /// These five are empty if the product has none.
     pub(crate) sigma_m: Vec<f64>,
     pub(crate) backscatter_db: Vec<f64>,
+    /// Two measures of a radar echo's shape.
+    pub(crate) waveform: [Vec<f64>; 2],
     pub(crate) beam: Vec<u8>,
     pub(crate) campaign: Vec<Option<Campaign>>,
     /// Indices into `track_names`. The name is empty if the file has no tracks.

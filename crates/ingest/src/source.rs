@@ -142,6 +142,12 @@ pub(crate) struct Columns {
     /// A radar's backscatter or gain, dB. Usually `backscatter` or `sigma0`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) backscatter: Option<String>,
+    /// The width of a radar echo's leading edge, or its peakiness, in any units. A record corrects for it. Usually `leading_edge` or `peakiness`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) leading_edge: Option<String>,
+    /// The slope of its trailing edge, likewise. Usually `trailing_edge`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) trailing_edge: Option<String>,
     /// The number of peaks in the echo, for `max_peaks`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) peaks: Option<String>,
@@ -172,6 +178,8 @@ impl Columns {
             sigma,
             campaign,
             backscatter,
+            leading_edge,
+            trailing_edge,
             peaks,
             misfit,
             gain,
@@ -190,6 +198,8 @@ impl Columns {
             sigma,
             campaign,
             backscatter,
+            leading_edge,
+            trailing_edge,
             peaks,
             misfit,
             gain,

@@ -13,6 +13,9 @@ pub(crate) struct Assumed {
     /// The part of the firn's correction that is in doubt, where it does not come from the transient model.
     #[schemars(range(min = 0, max = 10))]
     pub(crate) firn_part: f64,
+    /// In a record, the part of the firn's departures from its trend that is in doubt.
+    #[schemars(range(min = 0, max = 10))]
+    pub(crate) firn_swing_part: f64,
     /// The error of the density, shared by all the ice, kg/m³. Glacier ice has from 900 to 917.
     #[schemars(range(min = 0, max = 500))]
     pub(crate) density_kg_m3: f64,
@@ -32,6 +35,7 @@ impl Default for Assumed {
         Self {
             bias_m_per_yr: 0.004,
             firn_part: 0.5,
+            firn_swing_part: 0.25,
             density_kg_m3: 8.0,
             gia_m_per_yr: 0.001,
             gia_correlation_km: 1000.0,

@@ -39,7 +39,7 @@ pub enum Errors {
     Bootstrap,
     /// Equation 8 of Zwally et al. (2011), with blocks taken as independent.
     Propagation,
-    /// Every source in `tables/errors.csv`. It needs the `bootstrap` stage.
+    /// Every source in `tables/errors.csv`. It needs the `bootstrap` or the `record` stage.
     Budget,
 }
 

@@ -29,7 +29,9 @@ pub(crate) fn write(origin: &Origin<'_>, run: &Run, layers: &[Layer], staging: &
         }
     }
     let areas_m2 = region.basins.shares.iter().map(|share| (share.cell, covered_m2(share, balance)));
-    layers.push(ice_area(region.grid.cells(), areas_m2));
+    let ice_area = ice_area(region.grid.cells(), areas_m2);
+    crate::record::write(origin, run, &ice_area, staging)?;
+    layers.push(ice_area);
     let tags = tags("all basins");
     writer.write(&staging.path("grids/all.nc")?, &region.grid, &layers, &tags)?;
     if let Some(sea) = findings.main().and_then(|main| main.sea_level.as_ref()) {

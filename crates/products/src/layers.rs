@@ -17,7 +17,7 @@ type Value<'a> = &'a dyn Fn(&Cell) -> f64;
 /// All that the run has reached.
 pub fn all(findings: &Findings) -> Option<Vec<Layer>> {
     let balance = findings.main()?.balance.as_ref()?;
-    let mut layers = of_cells(balance, |value| balance.field(value));
+    let mut layers = of_balance(balance);
     for solution in findings.solutions.iter().filter(|_| findings.solutions.len() > 1) {
         let Some(balance) = &solution.balance else { continue };
         let (name, long_name) = (
@@ -29,6 +29,11 @@ pub fn all(findings: &Findings) -> Option<Vec<Layer>> {
     layers.extend(of_weather(balance));
     layers.extend(crate::amplitudes::layers(&findings.amplitudes, balance));
     Some(layers)
+}
+
+/// Those of one balance's cells.
+pub fn of_balance(balance: &Balance) -> Vec<Layer> {
+    of_cells(balance, |value| balance.field(value))
 }
 
 /// The layers that follow from each cell alone. `values` makes one from its function of a cell.

@@ -7,6 +7,7 @@ pub mod grids;
 pub mod layers;
 mod origin;
 pub mod published;
+mod record;
 pub mod report;
 pub mod series;
 mod summary;

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 const MAPPED: [&str; 11] = [
     "dhdt", "dmdt", "dhdt_sigma", "dmdt_sigma", "bias", "firn", "accumulation_dhdt", "gia", "elastic", "weather_dmdt", "amplitude_model",
 ];
-const TABLED: [(&str, &str); 9] = [
+const TABLED: [(&str, &str); 10] = [
     ("basins", "Basins"),
     ("errors", "Errors: one sigma from each source, Gt/yr"),
     ("budget", "From volume to mass"),
@@ -25,6 +25,7 @@ const TABLED: [(&str, &str); 9] = [
     ("editing", "Rates that were dropped or weighted down"),
     ("weather", "What random snowfall alone could do"),
     ("offsets", "Offsets between missions"),
+    ("sensors", "The heights of each sensor"),
     ("amplitudes", "Seasonal amplitudes"),
 ];
 
@@ -127,6 +128,12 @@ impl Report<'_> {
     fn sigma_note(&self, totals: Option<&Totals<'_>>) -> &'static str {
         let errors = totals.and_then(|totals| totals.balance().mass.as_ref()).map(|mass| mass.errors);
         match (totals.and_then(|totals| totals.total().volume_km3_per_yr.sigma), errors) {
+            (None, _) if self.run.findings.recorded().is_some() => {
+                "These figures have no error estimate, since the given maps have none."
+            }
+            (_, Some(Errors::Bootstrap) | None) if self.run.findings.recorded().is_some() => {
+                "± is one standard deviation, from the record's fit alone. It leaves out the errors of the corrections."
+            }
             (None, _) => "These figures have no error estimate: the bootstrap stage gives one.",
             (_, Some(Errors::Budget)) => "± is one standard deviation, from the full error budget below.",
             (_, Some(Errors::Propagation)) => {

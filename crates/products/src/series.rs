@@ -12,11 +12,13 @@ type Amount = fn(&Epoch) -> Estimate;
 
 /// Each basin's and then the total's, if the stage ran.
 pub fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series> {
+    let (Some(settings), Some(totals)) = (&findings.series, totals) else { return Vec::new() };
+    if let Some(recorded) = findings.recorded() {
+        let course = recorded.course(totals.balance(), &findings.firn);
+        return totals.series_of_record(&course, &|cell| recorded.record.history(cell));
+    }
     let rates = findings.main().and_then(|main| main.rates.as_ref());
-    let (Some(settings), Some(totals), Some(rates)) = (&findings.series, totals, rates) else {
-        return Vec::new();
-    };
-    totals.series(rates, &findings.firn.swings, settings)
+    rates.map_or(Vec::new(), |rates| totals.series(rates, &findings.firn.swings, settings))
 }
 
 /// Writes all but the table, which it returns.
@@ -65,6 +67,16 @@ pub(crate) fn write(
     warnings.extend((left_out > 0).then(|| {
         format!("{left_out} epochs of the basins' series have less than `min_coverage`, and are left out")
     }));
+    let is_unmeasured = |series: &&Series| {
+        !series.epochs.is_empty() && series.epochs.iter().all(|epoch| epoch.coverage == 0.0)
+    };
+    let unmeasured: Vec<&String> = all.iter().filter(is_unmeasured).map(|series| &series.name).collect();
+    if findings.recorded().is_some() && !unmeasured.is_empty() {
+        warnings.push(format!(
+            "these basins have no observations, so their figures are interpolated from outside them: {}",
+            icemass_core::a_few(unmeasured)
+        ));
+    }
     if total.epochs.iter().any(|epoch| epoch.mass_gt.value.is_some()) {
         if findings.firn.swings.columns_m.iter().all(Vec::is_empty) {
             warnings.push("without a transient firn model, the mass series takes the seasons and all other departures from the trend for ice".to_owned());

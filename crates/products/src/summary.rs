@@ -85,7 +85,7 @@ impl Summary {
         let shown = |(name, table): &(&str, Table)| match *name {
             "basins" => Some(table.clone().narrowed(9)),
             "culling" => totals.is_none().then(|| table.clone()),
-            "offsets" | "amplitudes" => Some(table.clone()),
+            "offsets" | "sensors" | "amplitudes" => Some(table.clone()),
             "errors" => Some(table.clone().narrowed(9).last_row()),
             "methods" => (findings.solutions.len() > 1).then(|| table.clone()),
             "budget" => totals.is_some_and(|totals| totals.budget().len() > 2).then(|| table.clone()),

@@ -40,6 +40,7 @@ pub fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static 
         ("bootstrap", (!resampled.is_empty()).then(|| report::bootstrap_table(&resampled))),
         ("assumptions", assumptions.reduce(Table::followed_by)),
         ("offsets", (!offsets.is_empty()).then(|| report::offsets_table(&offsets))),
+        ("sensors", sensors(findings)),
         ("editing", findings.main().and_then(editing)),
         ("amplitudes", crate::amplitudes::table(&findings.amplitudes)),
         ("variogram", findings.main().and_then(|main| main.gridding.as_ref()).map(report::variogram_table)),
@@ -98,7 +99,8 @@ pub(crate) fn resampled(
 ) -> Vec<(&'static str, Vec<[f64; 2]>)> {
     by_method(findings, totals)
         .map(|(name, totals)| (name, totals.resampled_totals()))
-        .filter(|(_, all)| !all.is_empty())
+        // A record has too few draws to show a distribution.
+        .filter(|(_, all)| !all.is_empty() && findings.recorded().is_none())
         .collect()
 }
 
@@ -107,6 +109,25 @@ pub fn write_each_form(name: &str, table: &Table, caveat: Option<&str>, staging:
     [("csv", table.to_csv()), ("md", table.to_markdown(caveat)), ("tex", table.to_latex(caveat))]
         .iter()
         .try_for_each(|(ending, text)| staging.text(&format!("{name}.{ending}"), text))
+}
+
+/// What became of each sensor's heights in a record, and then of those that never reached its fit.
+fn sensors(findings: &Findings) -> Option<Table> {
+    let recorded = findings.recorded()?;
+    let (counts, mut rows) = (recorded.counts?, Vec::new());
+    let mut add = |name: &str, counts: [u64; 2], figures: [f64; 2]| {
+        let figures = figures.map(|figure| Cell::number(Some(figure).filter(|own| own.is_finite()), 3));
+        rows.push(
+            [&[Cell::text(name)][..], &counts.map(|count| Cell::Count(count as usize)), &figures].concat(),
+        );
+    };
+    for tally in recorded.record.tallies() {
+        let offset_m = if tally.kept > 0 { tally.offset_m } else { f64::NAN };
+        add(tally.sensor.name(), [tally.kept, tally.edited], [offset_m, tally.misfit_m()]);
+    }
+    add("blunders", [0, counts.blunders], [f64::NAN; 2]);
+    add("no_repeat", [0, counts.alone], [f64::NAN; 2]);
+    Some(Table::new(&["sensor", "used", "left_out", "offset_m", "misfit_m"], rows))
 }
 
 /// How the rates that were dropped, changed or weighted down differ from the rest, if the run has gridded any.

@@ -6,6 +6,7 @@
 mod algebra;
 mod epochs;
 mod fit;
+mod given;
 mod piece;
 mod record;
 mod settings;
@@ -15,19 +16,10 @@ mod windows;
 pub use epochs::Epochs;
 pub use fit::fit;
 pub use piece::{Piece, Tally};
-pub use record::{History, Record};
+pub use record::Record;
 pub use settings::RecordSettings;
 pub use sites::{DemHeights, ShotCounts, Site, sites};
 pub use windows::Window;
 
 /// How many draws of its error each value has. A sigma from so many is good to 12%.
-pub const ALL_DRAWS: usize = 5 * algebra::DRAWS;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}
+const ALL_DRAWS: usize = 5 * algebra::DRAWS;

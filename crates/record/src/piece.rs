@@ -71,7 +71,7 @@ impl Drawn {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Piece {
     /// Of the grid, in its order.
-    pub(crate) cells: Vec<usize>,
+    cells: Vec<usize>,
     pub(crate) tapers: Vec<f32>,
     /// By cell and mode.
     patterns: Drawn,
@@ -79,7 +79,6 @@ pub struct Piece {
     histories: Drawn,
     /// The heights kept, by cell and epoch.
     pub(crate) counts: Array2<u32>,
-    /// Empty if the window has no data.
     pub(crate) tallies: Vec<Tally>,
 }
 
@@ -100,6 +99,13 @@ impl Piece {
             counts,
             tallies,
         }
+    }
+
+    /// The place among its cells of one of the grid's.
+    pub(crate) fn position(&self, cell: usize) -> Option<usize> {
+        (self.cells.first()?..=self.cells.last()?)
+            .contains(&&cell)
+            .then(|| self.cells.binary_search(&cell).ok())?
     }
 
     /// The change of its `position`th cell at each epoch, and draws of the error.

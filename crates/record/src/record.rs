@@ -1,97 +1,88 @@
-//! The pieces of all windows, joined.
+//! The change of every cell: the pieces of all windows, joined; or maps that were given.
 
-use crate::algebra::vectorised;
-use crate::{ALL_DRAWS, Epochs, Piece, Tally};
+use crate::{ALL_DRAWS, Epochs, Piece, Tally, given};
+use icemass_core::History;
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
-/// A window without data yields to any neighbour that has some.
-const EMPTY_WEIGHT: f32 = 1e-9;
+#[derive(Debug, Clone, Serialize, Deserialize)]
+enum Source {
+    Fitted(Vec<Piece>),
+    /// Cells of the grid, and the change by cell and epoch.
+    Given(Vec<usize>, Array2<f32>),
+}
 
 /// The change of height in every cell with ice, at every epoch.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Record {
     /// Its times.
     pub epochs: Epochs,
-    pieces: Vec<Piece>,
-}
-
-/// One cell's change since the reference.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct History {
-    /// At each epoch.
-    pub dh_m: Array1<f64>,
-    /// Draws of its error, by epoch and draw. A draw belongs with the same draw of every other epoch and cell.
-    pub errors_m: Array2<f64>,
-    /// How many heights were kept in the cell, nearer to each epoch than to any other.
-    pub heights: Array1<u32>,
-    /// Whether any window over the cell has data. If none has, the change is zero and the errors are large.
-    pub is_fitted: bool,
+    source: Source,
 }
 
 fn size(draws: &[f32; ALL_DRAWS]) -> f32 {
     draws.iter().map(|draw| draw * draw).sum::<f32>().sqrt()
 }
 
+fn blend(pieces: &[Piece], cell: usize, epochs: usize) -> Option<History> {
+    let parts: Vec<(&Piece, usize)> =
+        pieces.iter().filter_map(|piece| Some((piece, piece.position(cell)?))).collect();
+    let whole = parts.iter().map(|&(piece, position)| piece.tapers[position]).reduce(|a, b| a + b)?;
+    let (mut dh_m, mut heights) = (Array1::zeros(epochs), Array1::zeros(epochs));
+    let (mut sizes_m, mut draws_m) = (vec![0.0; epochs], vec![[0.0; ALL_DRAWS]; epochs]);
+    for (piece, position) in parts {
+        let weight = piece.tapers[position] / whole;
+        heights += &piece.counts.row(position);
+        for (epoch, (own_m, errors_m)) in piece.change_m(position).iter().enumerate() {
+            dh_m[epoch] += f64::from(weight * own_m);
+            sizes_m[epoch] += weight * size(errors_m);
+            draws_m[epoch].iter_mut().zip(errors_m).for_each(|(sum_m, error_m)| *sum_m += weight * error_m);
+        }
+    }
+    // Overlapping windows share their data, so a blend is no surer than they are.
+    for (draws_m, wanted_m) in draws_m.iter_mut().zip(sizes_m) {
+        let factor = wanted_m / size(draws_m).max(f32::MIN_POSITIVE);
+        draws_m.iter_mut().for_each(|draw_m| *draw_m *= factor);
+    }
+    Some(History::new(dh_m, Array2::from(draws_m).mapv(f64::from), Some(heights)))
+}
+
 impl Record {
     /// From the pieces of the windows that cover a grid.
     pub fn new(epochs: Epochs, pieces: Vec<Piece>) -> Self {
-        Self { epochs, pieces }
+        Self { epochs, source: Source::Fitted(pieces) }
+    }
+
+    /// From maps at increasing times, by cell and map: two or more of heights in m, or any number of rates in m/yr.
+    pub fn of_maps(
+        epochs: Epochs,
+        cells: Vec<usize>,
+        times_s: &[f64],
+        maps: &Array2<f64>,
+        are_heights: bool,
+    ) -> Self {
+        let dh_m = maps.dot(&given::weights(times_s, are_heights, &epochs)).mapv(|m| m as f32);
+        Self { epochs, source: Source::Given(cells, dh_m) }
     }
 
     /// What became of each sensor's heights.
     pub fn tallies(&self) -> Vec<Tally> {
-        let mut all: Vec<Tally> = self.pieces.iter().flat_map(|piece| &piece.tallies).copied().collect();
+        let Source::Fitted(pieces) = &self.source else { return Vec::new() };
+        let mut all: Vec<Tally> = pieces.iter().flat_map(|piece| &piece.tallies).copied().collect();
         all.sort_by_key(|tally| tally.sensor);
         all.dedup_by(|next, first| (first.sensor == next.sensor).then(|| first.add(next)).is_some());
         all
     }
 
-    /// That of a cell of the grid.
-    pub fn history(&self, cell: usize) -> History {
-        let (epochs, mut parts) = (self.epochs.times_s.len(), Vec::new());
-        for piece in self
-            .pieces
-            .iter()
-            .filter(|piece| piece.cells.first() <= Some(&cell) && Some(&cell) <= piece.cells.last())
-        {
-            if let Ok(position) = piece.cells.binary_search(&cell) {
-                parts.push((
-                    piece,
-                    position,
-                    piece.tapers[position] * if piece.tallies.is_empty() { EMPTY_WEIGHT } else { 1.0 },
-                ));
+    /// That of a cell of the grid, unless no data reach it.
+    pub fn history(&self, cell: usize) -> Option<History> {
+        let epochs = self.epochs.times_s.len();
+        match &self.source {
+            Source::Fitted(pieces) => blend(pieces, cell, epochs),
+            Source::Given(cells, dh_m) => {
+                let dh_m = dh_m.row(cells.binary_search(&cell).ok()?).mapv(f64::from);
+                dh_m.sum().is_finite().then(|| History::new(dh_m, Array2::zeros((epochs, 0)), None))
             }
-        }
-        let whole: f32 = parts.iter().map(|&(.., weight)| weight).sum();
-        let (mut dh_m, mut heights) = (Array1::zeros(epochs), Array1::zeros(epochs));
-        let mut sums = vec![(0.0, [0.0; ALL_DRAWS]); epochs];
-        vectorised(
-            #[inline(always)]
-            || {
-                for &(piece, position, weight) in &parts {
-                    heights += &piece.counts.row(position);
-                    for (epoch, (own_m, errors_m)) in piece.change_m(position).iter().enumerate() {
-                        dh_m[epoch] += f64::from(own_m * weight / whole);
-                        sums[epoch].0 += size(errors_m) * weight / whole;
-                        (0..ALL_DRAWS)
-                            .for_each(|draw| sums[epoch].1[draw] += errors_m[draw] * weight / whole);
-                    }
-                }
-            },
-        );
-        // Overlapping windows share their data, so a blend is no surer than they are.
-        let factors: Vec<f32> =
-            sums.iter().map(|(wanted, draws)| wanted / size(draws).max(f32::MIN_POSITIVE)).collect();
-        let errors_m = Array2::from_shape_fn((epochs, ALL_DRAWS), |(epoch, draw)| {
-            f64::from(sums[epoch].1[draw] * factors[epoch])
-        });
-        History {
-            dh_m,
-            errors_m,
-            heights,
-            is_fitted: parts.iter().any(|(piece, ..)| !piece.tallies.is_empty()),
         }
     }
 }

@@ -5,6 +5,15 @@ use icemass_mass::{Group, Total, Totals, Zone};
 
 /// For runs with the same basins. The change is the second less the first, and its sigma takes them as independent.
 pub fn comparison_table(runs: [&Totals<'_>; 2], labels: &[String; 2]) -> Table {
+    table(runs, None, labels)
+}
+
+/// For two periods of one record, which share errors. The sigmas of the change are those of its own totals.
+pub fn periods_table(periods: [&Totals<'_>; 2], change: &Totals<'_>, labels: &[String; 2]) -> Table {
+    table(periods, Some(change), labels)
+}
+
+fn table(runs: [&Totals<'_>; 2], own_change: Option<&Totals<'_>>, labels: &[String; 2]) -> Table {
     let zones: Vec<Zone> =
         runs[0].zones().into_iter().filter(|zone| runs[1].zones().contains(zone)).collect();
     let figures = |totals: &Totals<'_>, group: &Group| {
@@ -25,7 +34,7 @@ pub fn comparison_table(runs: [&Totals<'_>; 2], labels: &[String; 2]) -> Table {
     {
         let [first, second] = runs.map(|totals| figures(totals, group));
         let less = |a: Option<f64>, b: Option<f64>| Some(b? - a?);
-        let change = (
+        let mut change: (Vec<_>, _) = (
             first
                 .0
                 .iter()
@@ -34,6 +43,13 @@ pub fn comparison_table(runs: [&Totals<'_>; 2], labels: &[String; 2]) -> Table {
                 .collect(),
             [0, 1].map(|part| less(first.1[part], second.1[part])),
         );
+        if let Some(totals) = own_change {
+            change
+                .0
+                .iter_mut()
+                .zip(figures(totals, group).0)
+                .for_each(|(estimate, own)| estimate[1] = own[1]);
+        }
         for (label, (estimates, parts)) in
             [(labels[0].as_str(), first), (&labels[1], second), ("change", change)]
         {

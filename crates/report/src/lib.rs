@@ -12,7 +12,7 @@ mod table;
 mod typeset;
 
 pub use balance_tables::{assumptions_table, basin_zones_table, budget_table};
-pub use comparison::comparison_table;
+pub use comparison::{comparison_table, periods_table};
 pub use error_tables::{errors_table, height_errors_table, weather_table};
 pub use page::Page;
 pub use points::write_points;

@@ -4,7 +4,7 @@ use crate::table::csv_text;
 use crate::{Cell, Table};
 use icemass_core::a_few;
 use icemass_core::time::{Calendar, format_day};
-use icemass_mass::Series;
+use icemass_mass::{Epoch, Series};
 
 #[rustfmt::skip]
 const ZWALLY_GREENLAND: [&str; 19] = [
@@ -21,34 +21,32 @@ const SHEETS_KM2: [(&str, std::ops::Range<f64>); 2] = [("GrIS", 1.6e6..1.9e6), (
 
 /// A row for each basin in each epoch.
 pub fn series_table(all: &[Series]) -> Table {
-    let rows = all.iter().flat_map(|series| {
-        series.epochs.iter().map(|epoch| {
-            let day = format_day(Calendar::instant_s(12.0 * epoch.time_yr));
-            let figures = [epoch.height_m, epoch.volume_km3, epoch.mass_gt]
-                .into_iter()
-                .flat_map(|estimate| [estimate.value, estimate.sigma]);
-            let labels = [Cell::text(&series.name), Cell::Text(day), Cell::Number(epoch.time_yr, 3)];
-            labels
-                .into_iter()
-                .chain(figures.chain([Some(epoch.coverage)]).map(|figure| Cell::number(figure, 3)))
-                .collect()
-        })
-    });
-    Table::new(
-        &[
-            "basin",
-            "date",
-            "time_yr",
-            "height_m",
-            "height_sigma",
-            "volume_km3",
-            "volume_sigma",
-            "mass_gt",
-            "mass_sigma",
-            "coverage",
-        ],
-        rows,
-    )
+    let mut columns = vec![
+        "basin",
+        "date",
+        "time_yr",
+        "height_m",
+        "height_sigma",
+        "volume_km3",
+        "volume_sigma",
+        "mass_gt",
+        "mass_sigma",
+        "coverage",
+    ];
+    if all.iter().flat_map(|series| &series.epochs).any(|epoch| epoch.surface_gt.is_some()) {
+        columns.extend(["surface_gt", "dynamics_gt"]);
+    }
+    let row = |series: &Series, epoch: &Epoch| {
+        let day = format_day(Calendar::instant_s(12.0 * epoch.time_yr + 1e-6));
+        let figures = [epoch.height_m, epoch.volume_km3, epoch.mass_gt]
+            .into_iter()
+            .flat_map(|estimate| [estimate.value, estimate.sigma]);
+        let dynamics_gt = epoch.mass_gt.value.zip(epoch.surface_gt).map(|(all, surface)| all - surface);
+        let figures = figures.chain([Some(epoch.coverage), epoch.surface_gt, dynamics_gt]);
+        let labels = [Cell::text(&series.name), Cell::Text(day), Cell::Number(epoch.time_yr, 3)];
+        labels.into_iter().chain(figures.map(|figure| Cell::number(figure, 3))).take(columns.len()).collect()
+    };
+    Table::new(&columns, all.iter().flat_map(|series| series.epochs.iter().map(|epoch| row(series, epoch))))
 }
 
 /// IMBIE's set of basins that has a name. Plain numbers are Zwally's only in Antarctica.

@@ -9,47 +9,67 @@ use crate::findings::{Findings, Solution};
 use crate::firn::{Firn, Spreading, TakingAir, TakingColumns};
 use crate::grid::{Gridded, Gridding};
 use crate::inputs::Inputs;
+use crate::parts::windows::Recording;
+use crate::record::Recorded;
+use crate::record::rebound::rebound;
+use crate::region::Region;
 use crate::run::Run;
-use crate::{audit, dhdt, ingest, parts, totals};
+use crate::tiles::Fitted;
+use crate::{audit, coverage, dhdt, ingest, parts, totals};
 use icemass_config::Stage;
 use icemass_core::{Modes, Rates, Result};
 use icemass_firn::Epochs;
-use icemass_mass::{Balance, Cell};
-use icemass_store::{Kept, Log, Step, Store};
+use icemass_mass::{Balance, Cell, Resampled};
+use icemass_record::RecordSettings;
+use icemass_store::{Kept, Key, Log, Step, Store};
 use std::collections::BTreeSet;
 
 /// The memory that gridding and writing take for each rate, each ice cell and each cell of the whole grid, as measured.
 const RATE_BYTES: f64 = 200.0;
 const ICE_CELL_BYTES: f64 = 1500.0;
 const GRID_CELL_BYTES: f64 = 500.0;
+/// What each epoch of a record adds to the last two.
+const EPOCH_BYTES: f64 = 60.0;
+const GRID_EPOCH_BYTES: f64 = 16.0;
 
 /// Carries out every stage that is due, and reuses what the store has.
 pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: &mut Log<'_>) -> Result<Run> {
     let (rates, rate_grid) = (inputs.rates.take(), inputs.rate_grid.take());
     let chain = Chain { context, store, inputs: &inputs };
 
-    // Shots to rates, by each method; or rates that were fitted elsewhere.
+    // Shots to rates, by each method or through a record; or rates that were fitted elsewhere.
     let Start { mut findings, mut branches, epochs, bias_m_per_yr } =
         if context.config.inputs.altimetry.is_empty() {
             chain.adopt(rates, rate_grid, log)?
+        } else if let Some(settings) = parts::windows::settings(context) {
+            chain.record(settings, log)?
         } else {
             chain.fit(log)?
         };
     chain.admit_gridding(&branches)?;
 
     // What does not depend on the rates.
-    let (firn, firn_errors_m_per_yr) = chain.firn(epochs.as_ref(), log)?;
+    let (mut firn, firn_errors_m_per_yr) = chain.firn(epochs.as_ref(), log)?;
+    let recorded = branches.first().and_then(|main| main.solution.record.as_ref());
+    if let Some(Recorded { record, span_s, .. }) = recorded {
+        let slope = (record.epochs.times_yr(), record.epochs.slope_weights(*span_s));
+        firn = firn.map(|firn| firn.changed("firn", slope, Firn::retrend));
+    }
     let cells = chain.cells(bias_m_per_yr, firn.as_ref(), log)?;
     findings.span_yr = epochs.map(|epochs| epochs.span_yr);
     findings.has_constructed_climate = firn.is_some() && chain.is_firn_constructed();
     findings.firn = firn.map(|firn| firn.into_value().found).unwrap_or_default();
     findings.firn.errors_m_per_yr = firn_errors_m_per_yr;
+    if recorded.is_none() {
+        findings.firn.surplus = Default::default();
+    }
 
     // Each method's rates to a grid, and that to mass with its errors.
     for (index, branch) in branches.iter_mut().enumerate() {
         let mut own = Log::new(context.progress);
         if let Some(grid) = chain.grid(branch, &mut own)? {
             chain.weigh(&grid, &cells, &findings, &mut branch.solution, &mut own)?;
+            chain.finish_record(branch, &findings)?;
         }
         let prefix = if index == 0 { String::new() } else { format!("{}: ", branch.solution.name()) };
         log.warnings.extend(own.warnings.into_iter().map(|warning| format!("{prefix}{warning}")));
@@ -84,10 +104,21 @@ struct Start {
 struct Branch {
     rates: Option<Kept<Rates>>,
     rate_grid: Option<Kept<Gridded>>,
+    /// A record's draws of those rates.
+    drawn: Vec<Resampled>,
     solution: Solution,
 }
 
 impl Branch {
+    /// That of a record's rates over its whole period.
+    fn of_record(recorded: Kept<Recorded>, region: &Region) -> Self {
+        let (grid, drawn) =
+            recorded.rates(&region.cells, &recorded.record.epochs.slope_weights(recorded.span_s));
+        let rate_grid = Some(Kept::new(recorded.key().part("rates"), grid));
+        let solution = Solution { record: Some(recorded.into_value()), ..Solution::default() };
+        Self { rates: None, rate_grid, drawn, solution }
+    }
+
     fn into_solution(self) -> Solution {
         Solution { rates: self.rates.map(Kept::into_value), ..self.solution }
     }
@@ -100,14 +131,7 @@ impl Chain<'_> {
         let (fitted, epochs) =
             parts::fit(context, store, &inputs.region, inputs.dem.as_ref(), &|_| true, log)?;
         let (key, mut fitted) = (fitted.key().clone(), fitted.into_value());
-        ingest::warn_of_drops(&fitted.culling, &mut log.warnings);
-        let mut bias_m_per_yr = None;
-        if let Some(settings) = context.due(Stage::Bias, &context.config.stages.bias) {
-            let (trend_m_per_yr, warnings) =
-                settings.bias()?.trend_m_per_yr(&fitted.census, &fitted.releases);
-            bias_m_per_yr = Some(trend_m_per_yr);
-            log.warnings.extend(warnings);
-        }
+        let (findings, bias_m_per_yr) = self.account_for(&fitted, log)?;
         let (settings, mut branches) =
             (context.config.stages.dhdt.on().cloned().unwrap_or_default(), Vec::new());
         for fit in std::mem::take(&mut fitted.fits) {
@@ -116,17 +140,48 @@ impl Chain<'_> {
                 dhdt::accept(fit, is_main, &settings, &fitted, &inputs.region, &mut log.warnings)?.unzip();
             branches.push(Branch {
                 rates: rates.map(|rates| Kept::new(key.part(method.name()), rates)),
-                rate_grid: None,
                 solution: Solution { method: Some(method), tally, ..Solution::default() },
+                ..Branch::default()
             });
+        }
+        Ok(Start { findings, branches, epochs: Some(epochs), bias_m_per_yr })
+    }
+
+    /// `ingest`, `bias` and `record`.
+    fn record(&self, settings: &RecordSettings, log: &mut Log<'_>) -> Result<Start> {
+        let Self { context, store, inputs } = *self;
+        let Recording { fitted, recorded, firn_epochs } = parts::windows::fit(
+            context,
+            store,
+            settings,
+            &inputs.region,
+            inputs.dem.as_ref(),
+            &|_| true,
+            log,
+        )?;
+        let (findings, bias_m_per_yr) = self.account_for(&fitted, log)?;
+        recorded.accept(&fitted.census, &mut log.warnings)?;
+        let branches = vec![Branch::of_record(recorded, &inputs.region)];
+        Ok(Start { findings, branches, epochs: Some(firn_epochs), bias_m_per_yr })
+    }
+
+    /// What became of the shots, and the trend of their bias.
+    fn account_for(&self, fitted: &Fitted, log: &mut Log<'_>) -> Result<(Findings, Option<f64>)> {
+        ingest::warn_of_drops(&fitted.culling, &mut log.warnings);
+        let mut bias_m_per_yr = None;
+        if let Some(settings) = self.context.due(Stage::Bias, &self.context.config.stages.bias) {
+            let (trend_m_per_yr, warnings) =
+                settings.bias()?.trend_m_per_yr(&fitted.census, &fitted.releases);
+            bias_m_per_yr = Some(trend_m_per_yr);
+            log.warnings.extend(warnings);
         }
         let findings = Findings {
             is_simulated: fitted.is_simulated,
             files_skipped: fitted.files_skipped,
-            culling: Some(fitted.culling),
+            culling: Some(fitted.culling.clone()),
             ..Findings::default()
         };
-        Ok(Start { findings, branches, epochs: Some(epochs), bias_m_per_yr })
+        Ok((findings, bias_m_per_yr))
     }
 
     /// `bias`, for rates that were given at points or as a grid.
@@ -151,10 +206,25 @@ impl Chain<'_> {
         {
             crate::given_rates::warn_of_trackless(rates, &mut log.warnings);
         }
+        let (mut findings, mut branch) =
+            (Findings::default(), Branch { rates, rate_grid, ..Branch::default() });
+        if let Some((settings, stack)) = parts::windows::settings(context).zip(self.inputs.stack.as_ref()) {
+            let (record, span_s) = stack.record(settings, bias_m_per_yr.unwrap_or(0.0))?;
+            let key = Key::new("record", &(settings, stack, bias_m_per_yr));
+            let observed = branch.rate_grid.and_then(|grid| grid.into_value().observed_fraction);
+            branch =
+                Branch::of_record(Kept::new(key, Recorded::new(record, span_s, None)), &self.inputs.region);
+            branch.rate_grid = branch
+                .rate_grid
+                .map(|grid| grid.changed("record", observed, |grid, own| grid.observed_fraction = own));
+            log.warnings.extend(coverage::shortfall(context.config.period()?, span_s));
+        } else {
+            findings.is_from_map = branch.rate_grid.is_some();
+        }
         Ok(Start {
-            findings: Findings { is_from_map: rate_grid.is_some(), ..Findings::default() },
-            branches: vec![Branch { rates, rate_grid, ..Branch::default() }],
-            epochs: parts::even_epochs(context)?,
+            findings,
+            branches: vec![branch],
+            epochs: parts::given_epochs(context, self.inputs)?,
             bias_m_per_yr,
         })
     }
@@ -176,6 +246,16 @@ impl Chain<'_> {
                 context.due(Stage::Bootstrap, &stages.bootstrap).map_or(0, |settings| settings.resamples);
             let per_method = region.cells.len() as f64 * (ICE_CELL_BYTES + per_resample * resamples as f64);
             bytes += per_method * branches.len() as f64 + GRID_CELL_BYTES * region.grid.cells() as f64;
+        }
+        if let Some(recorded) = branches.first().and_then(|main| main.solution.record.as_ref()) {
+            let values = recorded.record.epochs.times_s.len() as f64;
+            bytes += values
+                * (EPOCH_BYTES * region.cells.len() as f64 + GRID_EPOCH_BYTES * region.grid.cells() as f64);
+            return context.memory().admit(
+                bytes,
+                "writing the record",
+                "take larger cells or more `step_months`",
+            );
         }
         context.memory().admit(
             bytes,
@@ -285,6 +365,21 @@ impl Chain<'_> {
             (balance.resampled, balance.measured) = (resamples.rates, resamples.of_measurement);
         }
         (solution.gridding, solution.balance) = (grid.choices.clone(), Some(balance));
+        Ok(())
+    }
+
+    /// Gives a record's balance its draws, and the record its elastic uplift through time.
+    fn finish_record(&self, branch: &mut Branch, findings: &Findings) -> Result<()> {
+        let Self { context, inputs, .. } = *self;
+        let Solution { record: Some(recorded), balance: Some(balance), .. } = &mut branch.solution else {
+            return Ok(());
+        };
+        balance.resampled = std::mem::take(&mut branch.drawn);
+        if let Some((settings, solid)) =
+            context.due(Stage::Elastic, &context.config.stages.elastic).zip(inputs.solid.as_ref())
+        {
+            recorded.rebound = rebound(recorded, balance, &findings.firn, &inputs.region, solid, settings)?;
+        }
         Ok(())
     }
 

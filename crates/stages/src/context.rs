@@ -24,6 +24,6 @@ impl<'a> Context<'a> {
 
     /// A stage's settings, if it is on and the run goes that far.
     pub fn due<T>(&self, stage: Stage, settings: &'a Switch<T>) -> Option<&'a T> {
-        settings.on().filter(|_| stage <= self.until)
+        settings.on().filter(|_| stage <= self.until && !self.config.is_replaced(stage))
     }
 }

@@ -24,6 +24,15 @@ pub(crate) struct Solid {
     ocean: Option<Ocean>,
 }
 
+impl Solid {
+    /// The Earth under a region's ice.
+    pub(crate) fn earth(&self, region: &Region, settings: &ElasticSettings) -> Result<Earth<'_>> {
+        let places = region.lon_lat_deg()?.into_iter().zip(&region.areas_m2);
+        let patches = places.map(|(lon_lat_deg, &area_m2)| Patch { lon_lat_deg, area_m2 }).collect();
+        Ok(Earth::new(patches, &self.love, self.ocean.as_ref(), settings))
+    }
+}
+
 /// Reads the Love numbers and the ocean.
 #[derive(Serialize)]
 pub(crate) struct ReadingSolid<'a> {
@@ -74,8 +83,6 @@ impl Step for Rebounding<'_> {
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         let Self { settings, mass, cells, grid, solid, region } = *self;
         log.progress.start("elastic", 1);
-        let places = region.lon_lat_deg()?.into_iter().zip(&region.areas_m2);
-        let patches = places.map(|(lon_lat_deg, &area_m2)| Patch { lon_lat_deg, area_m2 }).collect();
         let cells = grid.laid_on(cells);
         let load_kg_per_yr = |position: usize, uplift_m_per_yr: f64| {
             let mut cell = cells[position];
@@ -83,7 +90,7 @@ impl Step for Rebounding<'_> {
             let kg_per_yr = mass.dmdt_kg_m2_per_yr(&cell) * cell.observed * region.areas_m2[position];
             if kg_per_yr.is_nan() { 0.0 } else { kg_per_yr }
         };
-        Ok(Earth::new(patches, &solid.love, solid.ocean.as_ref(), settings).settle(load_kg_per_yr))
+        Ok(solid.earth(region, settings)?.settle(load_kg_per_yr))
     }
 }
 

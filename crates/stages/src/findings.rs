@@ -2,6 +2,7 @@
 
 use crate::amplitudes::Amplitudes;
 use crate::audit::Omission;
+use crate::record::Recorded;
 use icemass_core::Rates;
 use icemass_corrections::SeaLevel;
 use icemass_dhdt::{Method, Tally};
@@ -54,12 +55,20 @@ pub struct Solution {
     /// What the editing and the weights have done to the total.
     #[serde(default)]
     pub omissions: Vec<Omission>,
+    /// Present if the rates are those of a record.
+    #[serde(default)]
+    pub record: Option<Recorded>,
 }
 
 impl Findings {
     /// The main method's solution.
     pub fn main(&self) -> Option<&Solution> {
         self.solutions.first()
+    }
+
+    /// The record, if the run made one.
+    pub fn recorded(&self) -> Option<&Recorded> {
+        self.main()?.record.as_ref()
     }
 
     /// What every product must say, if they describe no real ice.
@@ -75,6 +84,6 @@ impl Findings {
 impl Solution {
     /// Its method's name.
     pub fn name(&self) -> &'static str {
-        self.method.map_or("given", Method::name)
+        self.method.map_or(if self.record.is_some() { "record" } else { "given" }, Method::name)
     }
 }

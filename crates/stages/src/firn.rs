@@ -22,6 +22,9 @@ pub struct Found {
     pub swings: Swings,
     pub(crate) errors_m_per_yr: Modes,
     pub(crate) weather: Option<Weather>,
+    /// For a record: the surface balance beyond that of the reference years, in m of water.
+    #[serde(default)]
+    pub(crate) surplus: Swings,
 }
 
 /// The firn of every ice cell.
@@ -30,6 +33,14 @@ pub(crate) struct Firn {
     /// Which cells are above the equilibrium line, where a model tells.
     pub(crate) is_above_line: Option<Vec<bool>>,
     pub(crate) found: Found,
+}
+
+impl Firn {
+    /// Makes the air's trend the slope that some weights of some times find, as a record's rate is.
+    pub(crate) fn retrend(&mut self, (times_yr, weights): (Vec<f64>, Vec<(usize, f64)>)) {
+        let slopes_m_per_yr = self.found.swings.detrend(&times_yr, &weights);
+        self.changes.iter_mut().zip(slopes_m_per_yr).for_each(|(change, slope)| change.air_m_per_yr += slope);
+    }
 }
 
 /// The number of parts that a climate's columns are modelled and stored in.
@@ -144,6 +155,11 @@ impl Step for TakingColumns<'_> {
             reference_years: plan.reference_years(),
             swings: swings(
                 columns.iter().map(|column| column.swings_m.clone()).collect(),
+                &climate.coverage,
+                epochs,
+            ),
+            surplus: swings(
+                columns.iter().map(|column| column.surplus_m.clone()).collect(),
                 &climate.coverage,
                 epochs,
             ),

@@ -9,10 +9,12 @@ use crate::gia::ReadingGia;
 use crate::given_grid::{Averaging, ReadingRateGrid};
 use crate::given_rates::ReadingRates;
 use crate::grid::Gridded;
+use crate::record::given::{self, Given, ReadingStack};
 use crate::region::{Outlining, Region};
 use crate::sites::ReadingSpeed;
 use icemass_climate::{Air, Climate};
 use icemass_config::Config;
+use icemass_core::time::year_of;
 use icemass_core::{Error, Rates, Result};
 use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Plan};
 use icemass_geoio::Raster;
@@ -25,6 +27,8 @@ pub struct Inputs {
     pub(crate) rates: Option<Kept<Rates>>,
     /// The rate of each cell, if the run starts from a grid.
     pub(crate) rate_grid: Option<Kept<Gridded>>,
+    /// Each of its maps, if the run makes a record of them.
+    pub(crate) stack: Option<Kept<Given>>,
     pub(crate) dem: Option<Kept<Dem>>,
     pub(crate) ice_speed: Option<Kept<Raster>>,
     /// Which cells are above the equilibrium line, if that is known without a firn model.
@@ -70,10 +74,13 @@ impl Inputs {
     pub fn open(context: &Context<'_>, log: &mut Log<'_>) -> Result<Self> {
         let (config, files, period) = (context.config, context.files, context.config.period()?);
         let (sources, stages) = (&config.inputs, &config.stages);
-        let map = sources
-            .rate_grid
-            .as_ref()
-            .map(|source| ReadingRateGrid { source: files.of("rate_grid", source), period });
+        let stack = sources.rate_grid.as_ref().filter(|_| stages.record.on().is_some());
+        let covered =
+            stack.map(|source| given::covered(source, period)).transpose()?.map(|(_, covered)| covered);
+        let map = sources.rate_grid.as_ref().map(|source| ReadingRateGrid {
+            source: files.of("rate_grid", source),
+            period: covered.unwrap_or(period),
+        });
         let map = afresh(map, log)?;
         let own_region = outlining(config, files, map.as_ref()).afresh(log)?;
         let region = &own_region;
@@ -83,6 +90,12 @@ impl Inputs {
         let rates =
             sources.rates.as_ref().map(|source| ReadingRates { source: files.of("rates", source), region });
         let rate_grid = map.as_ref().map(|raster| Averaging { raster, region });
+        let stack = stack.zip(map.as_ref()).map(|(source, rate)| ReadingStack {
+            source: files.of("rate_grid", source),
+            period,
+            rate,
+            region,
+        });
         let speed = sources
             .ice_speed
             .as_ref()
@@ -116,6 +129,7 @@ impl Inputs {
         let inputs = Self {
             rates: afresh(rates, log)?,
             rate_grid: afresh(rate_grid, log)?,
+            stack: afresh(stack, log)?,
             ice_speed: afresh(speed, log)?,
             is_above_line: afresh(has_line.then_some(zoning), log)?,
             firn_air: afresh(air, log)?,
@@ -126,7 +140,8 @@ impl Inputs {
             region: own_region,
         };
         if let Some(settings) = stages.firn.on() {
-            inputs.admit_firn(config, settings, config.span_yr()?.map(Epochs::even))?;
+            let span_yr = covered.map(|own| [own.start_s, own.end_s].map(year_of)).or(config.span_yr()?);
+            inputs.admit_firn(config, settings, span_yr.map(Epochs::even))?;
         }
         Ok(inputs)
     }

@@ -6,7 +6,7 @@ use crate::ingest::StoredShots;
 use crate::region::Region;
 use icemass_core::time::Period;
 use icemass_core::units::M_PER_KM;
-use icemass_core::{Block, Census, Extent, Rates, Result};
+use icemass_core::{Block, Census, Extent, Rates, Result, Shots};
 use icemass_corrections::BiasSettings;
 use icemass_dhdt::{DhdtSettings, Method, Tally};
 use icemass_ingest::{Culling, Ingested};
@@ -18,6 +18,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const SHOT_BYTES: f64 = 200.0;
 /// The same for the method that takes all at once.
 const WHOLE_SHOT_BYTES: f64 = 100.0;
+
+type DemHeights<'a> = dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync + 'a;
 
 /// Some blocks in order; or just `None`, which stands for all the shots together.
 #[derive(Serialize)]
@@ -98,8 +100,8 @@ impl<S> Fitting<'_, S> {
     }
 
     /// Those within a margin of the ice.
-    pub(crate) fn tiles(&self, tile_km: f64) -> Vec<Tile> {
-        let (region, side_blocks) = (self.region, (tile_km * M_PER_KM / Block::SIDE_M).ceil() as i32);
+    pub(crate) fn blocks(&self) -> BTreeSet<Block> {
+        let region = self.region;
         let reach_m = region.grid.cell_m / 2.0 + self.margin_m() + 1.0;
         let around = |centre_m: [f64; 2]| {
             Block::touching(Extent {
@@ -107,10 +109,14 @@ impl<S> Fitting<'_, S> {
                 max_m: centre_m.map(|m| m + reach_m),
             })
         };
-        let mut blocks = BTreeSet::new();
-        blocks.extend(region.cells.iter().flat_map(|&cell| around(region.grid.centre_m(cell))));
+        region.cells.iter().flat_map(|&cell| around(region.grid.centre_m(cell))).collect()
+    }
+
+    /// Those blocks, in squares.
+    pub(crate) fn tiles(&self, tile_km: f64) -> Vec<Tile> {
+        let side_blocks = (tile_km * M_PER_KM / Block::SIDE_M).ceil() as i32;
         let mut tiles: BTreeMap<[i32; 2], Vec<Option<Block>>> = BTreeMap::new();
-        blocks.into_iter().for_each(|block| {
+        self.blocks().into_iter().for_each(|block| {
             tiles.entry(block.0.map(|index| index.div_euclid(side_blocks))).or_default().push(Some(block))
         });
         let whole =
@@ -125,42 +131,54 @@ impl Fitting<'_> {
         coverage::span_s(self.period, self.shots.ingested.span_s)
     }
 
-    fn shots_in(&self, block: Option<Block>) -> usize {
+    pub(crate) fn shots_in(&self, block: Option<Block>) -> usize {
         self.shots.ingested.count(block, self.margin_m())
     }
 
-    /// The memory that a tile's fullest block takes.
-    pub(crate) fn bytes(&self, tile: &Tile) -> f64 {
-        let of_block = |&block: &Option<Block>| {
-            self.shots_in(block) as f64 * if block.is_some() { SHOT_BYTES } else { WHOLE_SHOT_BYTES }
-        };
-        tile.0.iter().map(of_block).fold(0.0, f64::max)
+    /// The memory that a block takes.
+    pub(crate) fn block_bytes(&self, block: Option<Block>) -> f64 {
+        self.shots_in(block) as f64 * if block.is_some() { SHOT_BYTES } else { WHOLE_SHOT_BYTES }
     }
 
-    fn fit(&self, block: Option<Block>) -> Result<Part> {
+    /// That of a tile's fullest.
+    pub(crate) fn bytes(&self, tile: &Tile) -> f64 {
+        tile.0.iter().map(|&block| self.block_bytes(block)).fold(0.0, f64::max)
+    }
+
+    /// A block's shots without their bias, and its part without any fit.
+    pub(crate) fn load(&self, block: Option<Block>) -> Result<(Shots, Part)> {
         let (mut shots, duplicates) = self.shots.load(block, self.margin_m())?;
         if let Some(settings) = self.bias {
             settings.bias()?.remove_from(&mut shots);
         }
-        let dem_m =
-            self.dem.map(|dem| |places_m: &[[f64; 2]]| dem.raster.interpolate(&self.region.crs, places_m));
-        let (mut settings, mut fits) = (self.settings.cloned().unwrap_or_default(), Vec::new());
-        settings.period_s = Some(self.span_s());
-        for (index, method) in self.methods().into_iter().enumerate() {
-            if self.reach_m(method).is_some() == block.is_some() {
-                settings.keeps_anomalies = self.keeps_anomalies && index == 0;
-                let dem_m = dem_m.as_ref().map(|dem_m| dem_m as _);
-                let (rates, tally) = icemass_dhdt::rates(&shots, block, method, &settings, dem_m, &())?;
-                fits.push((method, rates, tally));
-            }
-        }
-        Ok(Part {
+        let part = Part {
             block,
             duplicates: if block.is_some() { duplicates } else { Culling::default() },
             census: Census::of(shots.passes(), |place_m| Some(Block::at(place_m)) == block),
             has_repeats: shots.tracks.iter().any(|track| track.passes.len() > 1),
-            fits,
-        })
+            fits: Vec::new(),
+        };
+        Ok((shots, part))
+    }
+
+    pub(crate) fn dem_m(&self) -> Option<Box<DemHeights<'_>>> {
+        let dem = self.dem?;
+        Some(Box::new(|places_m| dem.raster.interpolate(&self.region.crs, places_m)))
+    }
+
+    fn fit(&self, block: Option<Block>) -> Result<Part> {
+        let ((shots, mut part), dem_m) = (self.load(block)?, self.dem_m());
+        let mut settings = self.settings.cloned().unwrap_or_default();
+        settings.period_s = Some(self.span_s());
+        for (index, method) in self.methods().into_iter().enumerate() {
+            if self.reach_m(method).is_some() == block.is_some() {
+                settings.keeps_anomalies = self.keeps_anomalies && index == 0;
+                let dem_m = dem_m.as_deref().map(|dem_m| dem_m as _);
+                let (rates, tally) = icemass_dhdt::rates(&shots, block, method, &settings, dem_m, &())?;
+                part.fits.push((method, rates, tally));
+            }
+        }
+        Ok(part)
     }
 
     /// Adds up the parts of all tiles.

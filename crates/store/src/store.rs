@@ -144,6 +144,17 @@ impl Store {
         Ok(Kept::new(key, output))
     }
 
+    /// The result of a step that this run has already counted.
+    pub fn again<S>(&self, step: S, log: &mut Log<'_>) -> Result<S::Output>
+    where
+        S: Step<Output: Serialize + DeserializeOwned>,
+    {
+        match self.get::<(S::Output, Vec<String>)>(&step.key()) {
+            Some((output, _)) => Ok(output),
+            None => self.run(step, log).map(Kept::into_value),
+        }
+    }
+
     /// The stages that were reused, in words.
     pub fn reused(&self, stages: &[&str]) -> Vec<String> {
         let counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);

@@ -2,18 +2,17 @@
 
 use super::band::{Band, check_size};
 use super::quantity::Quantity;
-use super::through_time;
+use super::through_time::{self, Pick, Stack};
 use crate::FieldSource;
 use crate::cf::{CfFile, Field, Layout, Places};
 use crate::lattice::Lattice;
 use crate::source::which_variable;
-use icemass_core::time::Period;
 use icemass_core::{Error, Result};
 
 pub(super) fn read(
     source: &FieldSource,
     quantity: Quantity,
-    period: Period,
+    pick: Pick,
     notes: &mut Vec<String>,
 ) -> Result<Band> {
     let file = CfFile::open(&source.path)?;
@@ -37,7 +36,7 @@ pub(super) fn read(
         quantity.decode(&field.coding(), values.as_slice_mut().unwrap_or_default(), notes);
         values
     } else if quantity == Quantity::HeightRate && layout.maps_together() == 1 {
-        through_time::rate(&layout, period, &mut units, notes)?
+        through_time::read(&layout, pick, &mut units, notes)?
     } else {
         return Err(Error::input(
             format!("`{}` has {} maps, but a single map is needed", field.name(), layout.maps()),
@@ -52,6 +51,14 @@ pub(super) fn read(
         flag_meanings: field.text("flag_meanings"),
         ..Band::new(lattice, values, units)?
     })
+}
+
+/// `None` for a single map.
+pub(super) fn stack(source: &FieldSource) -> Result<Option<Stack>> {
+    let file = CfFile::open(&source.path)?;
+    let layout = Layout::of(choose_variable(&file, source.variable.as_deref())?, false)?;
+    let units = source.units.clone().or_else(|| layout.field.text("units"));
+    (layout.maps() > 1).then(|| Stack::of(&layout, units.as_deref())).transpose()
 }
 
 fn choose_variable<'f>(file: &'f CfFile, asked: Option<&str>) -> Result<Field<'f>> {

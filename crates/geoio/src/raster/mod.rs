@@ -14,3 +14,4 @@ pub(crate) use band::Band;
 pub use integral::RegionMean;
 pub use quantity::Quantity;
 pub use read::Raster;
+pub use through_time::Stack;

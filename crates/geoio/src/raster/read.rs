@@ -2,6 +2,7 @@
 
 use super::band::{Band, check_size};
 use super::quantity::Quantity;
+use super::through_time::{Pick, Stack};
 use super::{from_gdal, from_netcdf, from_text, mosaic};
 use crate::packed::Unpacked;
 use crate::{Crs, FieldSource, Kind, pattern};
@@ -22,20 +23,46 @@ pub struct Raster {
 }
 
 /// One file's band, in the units of `quantity`.
-fn read_file(
-    source: &FieldSource,
-    quantity: Quantity,
-    period: Period,
-    notes: &mut Vec<String>,
-) -> Result<Band> {
+fn read_file(source: &FieldSource, quantity: Quantity, pick: Pick, notes: &mut Vec<String>) -> Result<Band> {
     let mut band = match Kind::of(&source.path)? {
-        Kind::Hdf5 | Kind::ClassicNetcdf => from_netcdf::read(source, quantity, period, notes)?,
+        Kind::Hdf5 | Kind::ClassicNetcdf => from_netcdf::read(source, quantity, pick, notes)?,
         Kind::Text => from_text::read(source, quantity, notes)?,
         Kind::Other => from_gdal::read(source, quantity, notes)?,
     };
     let units = band.units.take();
     quantity.convert(band.values_mut(), units.as_deref(), notes)?;
     Ok(band)
+}
+
+/// Those of a source's tiles, or its own.
+fn paths(source: &FieldSource) -> Result<Vec<PathBuf>> {
+    let paths = pattern::matching(&source.path)?;
+    Ok(if paths.is_empty() { vec![source.path.clone()] } else { paths })
+}
+
+/// Reads one of those, which may be in an archive.
+fn unpacked<T>(source: &FieldSource, path: &Path, read: impl FnOnce(&FieldSource) -> Result<T>) -> Result<T> {
+    let file = Unpacked::one(path, source.variable.as_deref())?;
+    let variable = source.variable.clone().filter(|name| !file.is_called(name));
+    file.read(|path: &Path| read(&FieldSource { path: path.to_owned(), variable, ..source.clone() }))
+}
+
+impl Stack {
+    /// That of a raster; `None` if it is a single map. All its tiles must have the same times.
+    pub fn read(source: &FieldSource) -> Result<Option<Self>> {
+        let read = |own: &FieldSource| match Kind::of(&own.path)? {
+            Kind::Hdf5 | Kind::ClassicNetcdf => from_netcdf::stack(own),
+            Kind::Text | Kind::Other => Ok(None),
+        };
+        let mut all: Vec<Option<Self>> =
+            paths(source)?.iter().map(|path| unpacked(source, path, read)).collect::<Result<_>>()?;
+        all.dedup_by_key(|stack| stack.as_ref().map(|stack| (stack.times_s.clone(), stack.are_heights)));
+        if all.len() > 1 {
+            return Err(Error::input("has tiles whose times differ", "Give tiles of one release")
+                .in_file(&source.path));
+        }
+        Ok(all.pop().flatten())
+    }
 }
 
 impl Raster {
@@ -46,24 +73,22 @@ impl Raster {
 
     /// The same. Rates or heights at many times give their rate over `period`.
     pub fn read_over(source: &FieldSource, quantity: Quantity, period: Period) -> Result<Self> {
-        let mut paths = pattern::matching(&source.path)?;
-        if paths.is_empty() {
-            paths.push(source.path.clone());
-        }
+        Self::picked(source, quantity, Pick::Rate(period))
+    }
+
+    /// One of the maps of the [`Stack`] that this rate was read from, in m or m/yr. It has values only where this has.
+    pub fn map_of_stack(&self, source: &FieldSource, map: usize) -> Result<Self> {
+        let mut own = Self::picked(source, Quantity::HeightRate, Pick::Map(map))?;
+        own.band.values.zip_mut_with(&self.band.values, |value, rate| *value += 0.0 * rate);
+        Ok(own)
+    }
+
+    fn picked(source: &FieldSource, quantity: Quantity, pick: Pick) -> Result<Self> {
+        let paths = paths(source)?;
         let (mut tiles, mut notes) = (Vec::<Band>::new(), Vec::new());
         for path in &paths {
-            let file = Unpacked::one(path, source.variable.as_deref())?;
-            let variable = source.variable.clone().filter(|name| !file.is_called(name));
             let mut own = Vec::new();
-            let read = |path: &Path| {
-                read_file(
-                    &FieldSource { path: path.to_owned(), variable, ..source.clone() },
-                    quantity,
-                    period,
-                    &mut own,
-                )
-            };
-            tiles.push(file.read(read)?);
+            tiles.push(unpacked(source, path, |source| read_file(source, quantity, pick, &mut own))?);
             check_size(tiles.iter().map(|tile| tile.values.len()).sum(), 1)
                 .map_err(|error| error.in_file(&source.path))?;
             let tile = if paths.len() > 1 {

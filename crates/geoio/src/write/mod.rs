@@ -10,7 +10,7 @@ mod to_netcdf;
 pub use staging::{Staging, whole_text};
 pub use to_dataset::Dataset;
 pub use to_geopackage::{Basin, geopackage};
-pub use to_geotiff::geotiff;
+pub use to_geotiff::{geotiff, geotiff_through_time};
 pub use to_hdf::{GranuleWriter, Values};
 pub use to_netcdf::NetcdfWriter;
 
@@ -32,5 +32,24 @@ impl Layer {
     /// A layer from its parts.
     pub fn new(name: &str, long_name: &str, units: &'static str, values: Vec<f64>) -> Self {
         Self { name: name.to_owned(), long_name: long_name.to_owned(), units, values }
+    }
+}
+
+/// One variable through time, in some cells of a grid.
+pub struct Layers<'a> {
+    /// Its name, what it is in words, and its units.
+    pub labels: [&'static str; 3],
+    /// The numbers of the cells.
+    pub cells: &'a [usize],
+    /// By cell and time.
+    pub values: ndarray::ArrayView2<'a, f32>,
+}
+
+impl Layers<'_> {
+    /// Every cell of the grid at one time; NaN where there is no value.
+    fn map(&self, grid: &icemass_core::Grid, time: usize) -> Vec<f32> {
+        let mut map = vec![f32::NAN; grid.cells()];
+        self.cells.iter().zip(self.values.column(time)).for_each(|(&cell, &value)| map[cell] = value);
+        map
     }
 }

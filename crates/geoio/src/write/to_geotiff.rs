@@ -1,37 +1,79 @@
 //! Cloud-optimised GeoTIFF maps.
 
-use super::Layer;
+use super::{Layer, Layers};
 use crate::Crs;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{DriverManager, Metadata};
+use icemass_core::time::format_day;
 use icemass_core::{Error, Grid, Result};
 use std::path::Path;
 
 /// Writes one layer as 32-bit floats, with NaN for no data and `tags` as metadata.
 pub fn geotiff(path: &Path, crs: &Crs, grid: &Grid, layer: &Layer, tags: &[(&str, String)]) -> Result<()> {
+    let values = layer.values.iter().map(|&value| value as f32).collect();
+    write_bands(
+        path,
+        crs,
+        grid,
+        [&layer.long_name, layer.units],
+        [(layer.name.clone(), values)].into_iter(),
+        tags,
+    )
+}
+
+/// The same with a band for each time, which is named after its day.
+pub fn geotiff_through_time(
+    path: &Path,
+    crs: &Crs,
+    grid: &Grid,
+    times_s: &[f64],
+    layers: &Layers<'_>,
+    tags: &[(&str, String)],
+) -> Result<()> {
+    let bands =
+        times_s.iter().enumerate().map(|(time, &time_s)| (format_day(time_s), layers.map(grid, time)));
+    write_bands(path, crs, grid, [layers.labels[1], layers.labels[2]], bands, tags)
+}
+
+fn write_bands(
+    path: &Path,
+    crs: &Crs,
+    grid: &Grid,
+    [long_name, units]: [&str; 2],
+    bands: impl ExactSizeIterator<Item = (String, Vec<f32>)>,
+    tags: &[(&str, String)],
+) -> Result<()> {
+    // A block holds every band, and a reader of one must unpack them all.
+    let block = if bands.len() > 1 { "BLOCKSIZE=128" } else { "BLOCKSIZE=512" };
     let spatial_ref = crs.spatial_ref()?;
     let write = || -> gdal::errors::Result<()> {
         let size = (grid.columns, grid.rows);
-        let mut map = DriverManager::get_driver_by_name("MEM")?
-            .create_with_band_type::<f32, _>("", size.0, size.1, 1)?;
+        let mut map = DriverManager::get_driver_by_name("MEM")?.create_with_band_type::<f32, _>(
+            "",
+            size.0,
+            size.1,
+            bands.len(),
+        )?;
         map.set_spatial_ref(&spatial_ref)?;
         map.set_geo_transform(&[grid.west_m, grid.cell_m, 0.0, grid.north_m, 0.0, -grid.cell_m])?;
         for (key, value) in tags {
             map.set_metadata_item(key, value, "")?;
         }
-        let mut band = map.rasterband(1)?;
-        band.set_no_data_value(Some(f64::NAN))?;
-        band.set_description(&layer.name)?;
-        band.set_metadata_item("long_name", &layer.long_name, "")?;
-        band.set_metadata_item("units", layer.units, "")?;
-        set_unit(&band, layer.units)?;
-        band.write(
-            (0, 0),
-            size,
-            &mut Buffer::new(size, layer.values.iter().map(|&value| value as f32).collect()),
-        )?;
-        let options =
-            RasterCreationOptions::from_iter(["COMPRESS=DEFLATE", "PREDICTOR=YES", "RESAMPLING=AVERAGE"]);
+        for ((name, values), number) in bands.zip(1..) {
+            let mut band = map.rasterband(number)?;
+            band.set_no_data_value(Some(f64::NAN))?;
+            band.set_description(&name)?;
+            band.set_metadata_item("long_name", long_name, "")?;
+            band.set_metadata_item("units", units, "")?;
+            set_unit(&band, units)?;
+            band.write((0, 0), size, &mut Buffer::new(size, values))?;
+        }
+        let options = RasterCreationOptions::from_iter([
+            "COMPRESS=DEFLATE",
+            "PREDICTOR=YES",
+            "RESAMPLING=AVERAGE",
+            block,
+        ]);
         map.create_copy(&DriverManager::get_driver_by_name("COG")?, path, &options)?.close()
     };
     crate::gdal_support::take_failure();

@@ -1,12 +1,12 @@
 //! CF NetCDF grids.
 
-use super::Layer;
+use super::{Layer, Layers};
 use crate::Crs;
 use crate::crs::grid_mapping::{self, GridMapping};
 use icemass_core::time::{Calendar, format_day};
 use icemass_core::units::DAY_S;
 use icemass_core::{Error, Grid, Result};
-use netcdf::FileMut;
+use netcdf::{FileMut, VariableMut};
 use std::path::Path;
 
 pub(super) const TIME_ATTRIBUTES: [(&str, &str); 4] = [
@@ -36,19 +36,54 @@ impl NetcdfWriter {
     /// Writes `layers`, with `tags` as global attributes.
     pub fn write(&self, path: &Path, grid: &Grid, layers: &[Layer], tags: &[(&str, String)]) -> Result<()> {
         let write = || {
-            let mut file = create(path, tags)?;
-            add_axis(
-                &mut file,
-                "y",
-                (0..grid.rows).map(|row| grid.centre_m(row * grid.columns)[1]).collect(),
-            )?;
-            add_axis(&mut file, "x", (0..grid.columns).map(|column| grid.centre_m(column)[0]).collect())?;
-            self.add_mapping(&mut file, grid)?;
+            let mut file = self.create_with(path, grid, layers, tags)?;
             self.span_yr.map(|span_yr| add_time(&mut file, span_yr)).transpose()?;
-            layers.iter().try_for_each(|layer| add_layer(&mut file, layer))?;
             file.close()
         };
         write().map_err(|cause| Error::unwritable(path, cause))
+    }
+
+    /// The same, and some variables along `(time, y, x)`.
+    pub fn write_through_time(
+        &self,
+        path: &Path,
+        grid: &Grid,
+        layers: &[Layer],
+        times_s: &[f64],
+        changing: &[Layers<'_>],
+        tags: &[(&str, String)],
+    ) -> Result<()> {
+        let write = || {
+            let mut file = self.create_with(path, grid, layers, tags)?;
+            add_times(&mut file, &times_s.iter().map(|time_s| time_s / DAY_S).collect::<Vec<_>>())?;
+            for layers in changing {
+                let [name, long_name, units] = layers.labels;
+                let mut variable = file.add_variable::<f32>(name, &["time", "y", "x"])?;
+                variable.set_chunking(&[1, grid.rows, grid.columns])?;
+                variable.set_compression(1, true)?;
+                variable.set_fill_value(f32::NAN)?;
+                describe(&mut variable, long_name, units)?;
+                (0..times_s.len())
+                    .try_for_each(|time| variable.put_values(&layers.map(grid, time), (time, .., ..)))?;
+            }
+            file.close()
+        };
+        write().map_err(|cause| Error::unwritable(path, cause))
+    }
+
+    fn create_with(
+        &self,
+        path: &Path,
+        grid: &Grid,
+        layers: &[Layer],
+        tags: &[(&str, String)],
+    ) -> netcdf::Result<FileMut> {
+        let mut file = create(path, tags)?;
+        add_axis(&mut file, "y", (0..grid.rows).map(|row| grid.centre_m(row * grid.columns)[1]).collect())?;
+        add_axis(&mut file, "x", (0..grid.columns).map(|column| grid.centre_m(column)[0]).collect())?;
+        self.add_mapping(&mut file, grid)?;
+        layers.iter().try_for_each(|layer| add_layer(&mut file, layer))?;
+        Ok(file)
     }
 
     fn add_mapping(&self, file: &mut FileMut, grid: &Grid) -> netcdf::Result<()> {
@@ -89,17 +124,19 @@ fn add_axis(file: &mut FileMut, name: &str, centres_m: Vec<f64>) -> netcdf::Resu
     axis.put_values(&centres_m, ..)
 }
 
+fn add_times<'a>(file: &'a mut FileMut, days: &[f64]) -> netcdf::Result<VariableMut<'a>> {
+    file.add_dimension("time", days.len())?;
+    let mut time = file.add_variable::<f64>("time", &["time"])?;
+    TIME_ATTRIBUTES.iter().try_for_each(|&(key, value)| time.put_attribute(key, value).map(drop))?;
+    time.put_values(days, ..)?;
+    Ok(time)
+}
+
 /// The one time has its own dimension, which the layers leave out so that they stay plain maps.
 fn add_time(file: &mut FileMut, span_yr: [f64; 2]) -> netcdf::Result<()> {
     let days = span_yr.map(days_since_2000);
-    file.add_dimension("time", 1)?;
+    add_times(file, &[(days[0] + days[1]) / 2.0])?.put_attribute("bounds", "time_bnds")?;
     file.add_dimension("nv", 2)?;
-    let mut time = file.add_variable::<f64>("time", &["time"])?;
-    TIME_ATTRIBUTES
-        .iter()
-        .chain(&[("bounds", "time_bnds")])
-        .try_for_each(|&(key, value)| time.put_attribute(key, value).map(drop))?;
-    time.put_values(&[(days[0] + days[1]) / 2.0], ..)?;
     file.add_variable::<f64>("time_bnds", &["time", "nv"])?.put_values(&days, ..)?;
     for (key, days) in ["time_coverage_start", "time_coverage_end"].into_iter().zip(days) {
         file.add_attribute(key, format_day(days * DAY_S))?;
@@ -111,8 +148,11 @@ fn add_layer(file: &mut FileMut, layer: &Layer) -> netcdf::Result<()> {
     let mut variable = file.add_variable::<f64>(&layer.name, &["y", "x"])?;
     variable.set_compression(1, false)?;
     variable.set_fill_value(f64::NAN)?;
-    variable.put_attribute("long_name", layer.long_name.as_str())?;
-    variable.put_attribute("units", layer.units)?;
-    variable.put_attribute("grid_mapping", "crs")?;
+    describe(&mut variable, &layer.long_name, layer.units)?;
     variable.put_values(&layer.values, ..)
+}
+
+fn describe(variable: &mut VariableMut<'_>, long_name: &str, units: &str) -> netcdf::Result<()> {
+    let attributes = [("long_name", long_name), ("units", units), ("grid_mapping", "crs")];
+    attributes.into_iter().try_for_each(|(key, value)| variable.put_attribute(key, value).map(drop))
 }

@@ -11,6 +11,7 @@ mod init;
 mod inspect;
 mod krige;
 mod numbers;
+mod period;
 mod profile;
 mod run;
 mod simulate;

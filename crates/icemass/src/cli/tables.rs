@@ -1,6 +1,8 @@
 //! `icemass tables`.
 
+use super::period::{self, Period};
 use clap::Args;
+use icemass_core::time::Calendar;
 use icemass_core::{Error, Result};
 use icemass_geoio::RegionSource;
 use icemass_geoio::write::Staging;
@@ -24,7 +26,10 @@ pub(super) struct Tables {
     /// Their CRS, if the file has none or a wrong one
     #[arg(long, requires = "basins")]
     crs: Option<String>,
-    /// The folder for the tables [default: the run's `tables`; for other basins, `tables-` and their name]
+    /// Another period within the run's record: its first and last day
+    #[arg(long, num_args = 2, value_names = ["START", "END"], action = clap::ArgAction::Set)]
+    period: Vec<String>,
+    /// The folder for the tables [default: the run's `tables`; else `tables-` and the basins' name or the period]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
@@ -55,17 +60,31 @@ impl Tables {
             (source.field, source.variable, source.crs) = (self.field, self.variable, self.crs);
             run.redivide(&self.run, &source, &mut warnings)?;
         }
-        let beside =
-            |basins: &PathBuf| format!("tables-{}", basins.file_stem().unwrap_or_default().display()).into();
-        let folder = self.out.or(self.basins.as_ref().map(beside)).unwrap_or(own.clone());
-        let (findings, totals) = (&run.findings, run.totals());
+        let period = self.period.first_chunk().map(|days| Period::of(&run, &self.run, days)).transpose()?;
+        let basins =
+            self.basins.as_ref().map(|path| path.file_stem().unwrap_or_default().display().to_string());
+        let changes: Vec<String> =
+            basins.into_iter().chain(period.as_ref().map(|own| own.days().join("_"))).collect();
+        let usual =
+            if changes.is_empty() { own.clone() } else { format!("tables-{}", changes.join("-")).into() };
+        let balance = period.as_ref().map(|own| period::balance(&run, &own.weights)).transpose()?;
+        let (findings, mut totals, folder) = (&run.findings, run.totals(), self.out.unwrap_or(usual));
+        let mut series = series::of(findings, totals.first().and_then(Option::as_ref));
+        if let Some((balance, period)) = balance.as_ref().zip(period) {
+            totals = vec![Some(icemass_stages::totals::of(balance, None, &run.region))];
+            let [start_yr, end_yr] = period.span_s.map(|time_s| Calendar::month_at(time_s) / 12.0);
+            series
+                .iter_mut()
+                .for_each(|own| own.epochs.retain(|epoch| (start_yr..=end_yr).contains(&epoch.time_yr)));
+        }
         let main = totals.first().and_then(Option::as_ref);
         icemass_stages::totals::warn(
             &main.map_or(Vec::new(), |main| main.rows(&main.basins())),
             &mut warnings,
         );
         let mut all = tables::all(findings, &totals);
-        let series = series::of(findings, main);
+        // These count the heights of the whole record.
+        all.retain(|(name, _)| balance.is_none() || !["culling", "sensors"].contains(name));
         if !series.is_empty() {
             all.push(("series", icemass_report::series_table(&series)));
         }
@@ -75,7 +94,7 @@ impl Tables {
             tables::write_each_form(name, table, findings.caveat(), &staging)?;
         }
         super::console::warn(&warnings);
-        if self.basins.is_none() && folder.canonicalize().ok() == own.canonicalize().ok() {
+        if changes.is_empty() && folder.canonicalize().ok() == own.canonicalize().ok() {
             staging.publish("basins.csv")?;
         } else {
             publish(staging, &folder, self.basins.as_slice(), "basins.csv")?;

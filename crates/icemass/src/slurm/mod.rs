@@ -16,7 +16,6 @@ use script::quoted;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
-use tasks::ARRAYS;
 
 const GATHER: &str = "gather";
 /// The queue is asked ever less often, down to once in this long.
@@ -95,7 +94,8 @@ impl<'a> Jobs<'a> {
         let files = Self::files(self.config, store);
         let keys = PartKeys::of(&self.options.context(self.config, &files), &self.inputs)?;
         let max_tasks = self.config.0.execution.slurm.max_tasks;
-        let missing = ARRAYS.map(|(array, name)| (name, tasks::missing(&keys, array, max_tasks, store)));
+        let missing = tasks::arrays(self.config)
+            .map(|(array, name)| (name, tasks::missing(&keys, array, max_tasks, store)));
         Ok(missing.into_iter().filter(|(_, tasks)| !tasks.is_empty()).collect())
     }
 
@@ -131,7 +131,7 @@ impl<'a> Jobs<'a> {
     }
 
     fn is_queued(&self) -> Result<bool> {
-        let names = ARRAYS.map(|(_, name)| name).into_iter().chain([GATHER]).map(|stage| self.name(stage));
+        let names = ["ingest", "dhdt", "record", "firn", GATHER].into_iter().map(|stage| self.name(stage));
         call(
             Command::new("squeue")
                 .args(["--noheader", "--all", "--format=%i", "--name"])

@@ -7,8 +7,10 @@ use icemass_stages::{Array, PartKeys};
 use icemass_store::{Fingerprints, Store};
 
 /// Each with its name.
-pub(super) const ARRAYS: [(Array, &str); 3] =
-    [(Array::Ingest, "ingest"), (Array::Dhdt, "dhdt"), (Array::Firn, "firn")];
+pub(super) fn arrays(config: &Config) -> [(Array, &'static str); 3] {
+    let fits = if config.0.stages.record.on().is_some() { "record" } else { "dhdt" };
+    [(Array::Ingest, "ingest"), (Array::Dhdt, fits), (Array::Firn, "firn")]
+}
 
 /// The tasks of an array whose results are not all in the store.
 pub(super) fn missing(

@@ -33,6 +33,8 @@ pub(super) fn read_level_2(product: &Cf<'_>) -> Result<Records> {
     let mut records = product.records("CryoSat-2 L2", columns, sensor)?;
     let modes = read_modes(product, "flag_instr_mode_op_20_ku", &mut records)?;
     records.backscatter_db = product.backscatter_db(BACKSCATTERS[0], &mut records)?;
+    product.add_waveform(&["peakiness_20_ku"], &mut records)?;
+    records.is_simulated = product.is_simulated();
 
     let chosen = HEIGHTS.iter().position(|name| *name == product.source.variable(HEIGHTS[0])).unwrap_or(0);
     let of_lrm = retrack_for_ice(product, &mut records)?.unwrap_or(chosen);

@@ -35,5 +35,9 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
             .collect();
     }
     records.backscatter_db = product.backscatter_db("sig0_ice1_20_ku", &mut records)?;
+    product.add_waveform(
+        &["width_leading_edge_ice2_20_ku", "slope_first_trailing_edge_ice2_20_ku"],
+        &mut records,
+    )?;
     Ok(records)
 }

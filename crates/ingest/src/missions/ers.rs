@@ -19,7 +19,7 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
     };
     let names = ["time_20hz", "offset_lon_20hz", "offset_lat_20hz", "offset_elevation_20hz"];
     let mut records = product.records(format, product.four(names, EPOCH_S)?, ice)?;
-    records.is_simulated = product.file.text("source").is_some_and(|source| source.starts_with("Simulated"));
+    records.is_simulated = product.is_simulated();
     product.cull_by("ice1_qual_flag_20hz", &mut records)?;
     if let Some(modes) =
         product.optional("alt_state_flag_20hz", &mut records, "are taken to be in ice mode throughout")?
@@ -28,6 +28,7 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
         records.sensor = modes.iter().map(|&mode| if mode == OCEAN_MODE { ocean } else { ice }).collect();
     }
     records.backscatter_db = product.backscatter_db("ice1_sig0_20hz", &mut records)?;
+    product.add_waveform(&["ice2_le_width_20hz", "ice2_1st_te_slope_20hz"], &mut records)?;
     Ok(records)
 }
 

@@ -76,6 +76,18 @@ impl Cf<'_> {
         Ok(self.optional(name, records, "get no correction for backscatter")?.unwrap_or_default())
     }
 
+    /// Those of up to two measures of the echo's shape that the file has. Only a record uses them, so none is missed.
+    pub(super) fn add_waveform(&self, names: &[&str], records: &mut Records) -> Result<()> {
+        for (measure, name) in names.iter().enumerate().filter(|(_, name)| self.has(name)) {
+            records.waveform[measure] = records.matching(self.numbers(name)?, name)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_simulated(&self) -> bool {
+        self.file.text("source").is_some_and(|source| source.starts_with("Simulated"))
+    }
+
     /// Records on no track.
     pub(super) fn records(&self, format: &str, columns: [Vec<f64>; 4], sensor: Sensor) -> Result<Records> {
         let mut records = Records::new(format, columns, sensor, self.settings)?;

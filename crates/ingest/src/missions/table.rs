@@ -22,6 +22,8 @@ const QUALITY: &[&str] = &["atl06_quality_summary", "quality_summary", "q_flg", 
 const OTHER_FLAGS: &[&str] = &["quality", "flag", "quality_flag", "qc"];
 const SIGMA: &[&str] = &["h_corr_sigma", "h_sigma"];
 const BACKSCATTER: &[&str] = &["backscatter", "sigma0"];
+const LEADING_EDGE: &[&str] = &["leading_edge", "peakiness"];
+const TRAILING_EDGE: &[&str] = &["trailing_edge"];
 const GLAS_TIME_UNITS: &str = "seconds since 2000-01-01 12:00:00";
 const ATLAS_TIME_UNITS: &str = "seconds since 2018-01-01";
 const NAME_COLUMNS: &str = "Name its columns beside its path in the config, or number them from 1, as in `columns: {time: t, lon: lon, lat: lat, height: elev, track: 5}`";
@@ -82,6 +84,8 @@ pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) 
         OTHER_FLAGS,
         SIGMA,
         BACKSCATTER,
+        LEADING_EDGE,
+        TRAILING_EDGE,
         TRACK,
         BEAM,
         &["campaign"],
@@ -175,9 +179,15 @@ fn read_measures(
     given: &Columns,
     settings: &IngestSettings,
 ) -> Result<()> {
-    if let Some(column) = optional(table, &given.backscatter, BACKSCATTER)? {
-        records.backscatter_db = table.numbers(column)?;
-        let notes = sentinel::remove(&mut records.backscatter_db);
+    let [leading, trailing] = &mut records.waveform;
+    for (name, usual, values) in [
+        (&given.backscatter, BACKSCATTER, &mut records.backscatter_db),
+        (&given.leading_edge, LEADING_EDGE, leading),
+        (&given.trailing_edge, TRAILING_EDGE, trailing),
+    ] {
+        let Some(column) = optional(table, name, usual)? else { continue };
+        *values = table.numbers(column)?;
+        let notes = sentinel::remove(values);
         records.notes.extend(notes.into_iter().map(|note| format!("in `{}`, {note}", table.name(column))));
     }
     if let Some(column) = optional(table, &given.sigma, SIGMA)? {

@@ -6,9 +6,10 @@
 mod departures;
 mod places;
 mod rates;
+mod recorded;
 mod whole;
 
-use crate::{Estimate, Group, Totals, Zone};
+use crate::{Estimate, Group, Swings, Totals, Zone};
 use departures::Departure;
 use icemass_core::Rates;
 use icemass_core::statistics::mean;
@@ -26,10 +27,10 @@ use whole::Departures;
 #[serde(default)]
 #[non_exhaustive]
 pub struct SeriesSettings {
-    /// The length of an epoch, months.
+    /// The length of an epoch, months. A record has its own.
     #[schemars(range(min = 1, max = 120))]
     pub(crate) step_months: u8,
-    /// An epoch in which less than this part of a basin was measured is left out.
+    /// An epoch in which less than this part of a basin was measured is left out, unless it is a record's.
     #[schemars(range(min = 0, max = 1))]
     pub(crate) min_coverage: f64,
     /// The rates in IMBIE's format are fitted over this many months.
@@ -53,34 +54,7 @@ impl Default for SeriesSettings {
     }
 }
 
-/// The departures of the firn's air from its trend.
-#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Swings {
-    /// The time of each column's first value. The rest follow monthly.
-    pub first_yr: f64,
-    /// The columns.
-    pub columns_m: Vec<Vec<f32>>,
-    /// The column of each of the balance's cells.
-    pub of_cells: Vec<usize>,
-}
-
-impl Swings {
-    fn at_m(&self, position: usize, time_yr: f64) -> f64 {
-        let Some(column_m) = self
-            .of_cells
-            .get(position)
-            .map(|&column| &self.columns_m[column])
-            .filter(|column_m| column_m.len() > 1)
-        else {
-            return 0.0;
-        };
-        let month = (12.0 * (time_yr - self.first_yr)).clamp(0.0, column_m.len() as f64 - 1.001);
-        let (before, after) = (f64::from(column_m[month as usize]), f64::from(column_m[month as usize + 1]));
-        before + (after - before) * month.fract()
-    }
-}
-
-/// A basin at one time, relative to its trend line in the middle of the series.
+/// A basin at one time, relative to its trend line in the middle of the series, or to a record's reference.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Epoch {
@@ -94,6 +68,10 @@ pub struct Epoch {
     pub volume_km3: Estimate,
     /// The mass, after them.
     pub mass_gt: Estimate,
+    /// The part of a record's mass that is the surface balance's departure from the usual, if it has a climate.
+    pub surface_gt: Option<f64>,
+    /// What it counts for in a rate.
+    weight: f64,
     /// The error of the mass that no other epoch shares.
     own_sigma_gt: f64,
     /// Independent errors from where the tracks lie, which all epochs share.
@@ -187,6 +165,8 @@ impl Totals<'_> {
                     departure_gt,
                     (found.sigma_m3() * gt_per_m3).hypot(mass_sigma * years),
                 ),
+                surface_gt: None,
+                weight: found.covered_m2 / area_m2,
                 own_sigma_gt: found.own_sigma_m3() * gt_per_m3,
                 stand_ins_gt: &found.stand_ins_m3 * gt_per_m3,
             }

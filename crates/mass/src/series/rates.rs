@@ -1,6 +1,5 @@
 //! The rate of a mass series, month by month.
 
-use super::departures::LOTS;
 use super::{Epoch, Series};
 use icemass_core::least_squares::{Wide, dot};
 use ndarray::Array1;
@@ -23,7 +22,7 @@ impl Series {
                 |epoch: &&Epoch| (start_yr..=start_yr + window_yr + 1e-9).contains(&epoch.time_yr);
             let inside: Vec<&Epoch> = epochs.iter().copied().filter(is_inside).collect();
             let (mut rate_gt_per_yr, mut own_variance) = (0.0, 0.0);
-            let mut stand_ins = Array1::<f64>::zeros(LOTS);
+            let mut stand_ins = Array1::<f64>::zeros(first.stand_ins_gt.len());
             for (epoch, per_yr) in inside.iter().zip(slope_weights(&inside)?) {
                 rate_gt_per_yr += per_yr * epoch.mass_gt.value?;
                 own_variance += (per_yr * epoch.own_sigma_gt).powi(2).max(0.0);
@@ -37,7 +36,7 @@ impl Series {
     }
 }
 
-/// What each epoch adds to the slope, beside an annual cycle where the times allow one. An epoch counts by its coverage,
+/// What each epoch adds to the slope, beside an annual cycle where the times allow one. An epoch counts by its weight,
 /// and not by its sigma, which grows with the signal.
 fn slope_weights(epochs: &[&Epoch]) -> Option<Vec<f64>> {
     let terms = |epoch: &Epoch, has_season: bool| {
@@ -48,7 +47,7 @@ fn slope_weights(epochs: &[&Epoch]) -> Option<Vec<f64>> {
         let mut normal = Wide::new(4, 0);
         for epoch in epochs {
             let own = terms(epoch, has_season);
-            normal.add(&[0, 1, 2, 3].map(|term| (term, own[term] * epoch.coverage.sqrt())), &[]);
+            normal.add(&[0, 1, 2, 3].map(|term| (term, own[term] * epoch.weight.sqrt())), &[]);
         }
         normal.factor(1e-10)
     });
@@ -57,5 +56,5 @@ fn slope_weights(epochs: &[&Epoch]) -> Option<Vec<f64>> {
     }
     let has_season = seasonal.last_variance() <= MAX_VARIANCE_INFLATION * plain.last_variance();
     let last_row = if has_season { seasonal } else { plain }.solve(&[0.0, 0.0, 0.0, 1.0]);
-    Some(epochs.iter().map(|epoch| epoch.coverage * dot(&terms(epoch, has_season), &last_row)).collect())
+    Some(epochs.iter().map(|epoch| epoch.weight * dot(&terms(epoch, has_season), &last_row)).collect())
 }

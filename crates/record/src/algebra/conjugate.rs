@@ -29,9 +29,7 @@ pub(crate) fn solve(
     let zeros = vec![Lanes::ZERO; b.len()];
     let (mut x, mut direction, mut scratch, mut residual) = (zeros.clone(), zeros.clone(), zeros, b);
     let mut last = [0.0; 1 + DRAWS];
-    let mut n = 0;
     for _ in 0..MOST_STEPS {
-        n += 1;
         scratch.copy_from_slice(&residual);
         guess(&mut scratch);
         let size = products(&residual, &scratch);
@@ -46,9 +44,6 @@ pub(crate) fn solve(
             break;
         }
         last = size;
-    }
-    if crate::knob("V", 0.0) > 0.0 {
-        eprint!(" cg{n}");
     }
     x
 }

@@ -1,6 +1,7 @@
-//! Eight problems side by side, which fill one vector register.
+//! Eight problems side by side, for the processor's vector instructions.
 
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
+use wide::f32x8;
 
 /// The draws in one set of lanes.
 pub(crate) const DRAWS: usize = 7;
@@ -57,18 +58,9 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn with(mut self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
-        for lane in 0..=DRAWS {
-            self.0[lane] = combine(self.0[lane], other.0[lane]);
-        }
-        self
+    fn with(self, other: Self, combine: impl Fn(f32x8, f32x8) -> f32x8) -> Self {
+        Self(combine(self.0.into(), other.0.into()).into())
     }
-}
-
-/// Runs a kernel with the processor's widest vectors. What it calls must be inlined. Nothing is fused, so results are the same on all.
-#[inline(always)]
-pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(kernel)
 }
 
 impl Add for Lanes {
@@ -99,7 +91,7 @@ impl Mul<f32> for Lanes {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f32) -> Self {
-        self * Self([factor; 1 + DRAWS])
+        self * Self([factor; _])
     }
 }
 

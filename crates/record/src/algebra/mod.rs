@@ -9,7 +9,7 @@ mod skyline;
 
 pub(crate) use conjugate::solve;
 pub(crate) use dice::{Dice, key};
-pub(crate) use lanes::{DRAWS, Lanes, vectorised};
+pub(crate) use lanes::{DRAWS, Lanes};
 pub(crate) use priors::{Evidence, Priors, learnt};
 pub(crate) use rows::Rows;
 pub(crate) use skyline::{Factor, Skyline};

@@ -1,7 +1,8 @@
 //! Cholesky's factor of a matrix whose rows start near the diagonal, but for a few at the end.
 
-use super::lanes::{Lanes, vectorised};
+use super::lanes::Lanes;
 use super::rows::Rows;
+use wide::f64x8;
 
 /// The lower half of a symmetric matrix. Each row is kept from its first entry to the diagonal, and fills in no further.
 #[derive(Clone)]
@@ -17,17 +18,11 @@ pub(crate) struct Factor(Skyline<f32>);
 
 #[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
-        }
+    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), f64x8::ZERO);
+    for (&a, &b) in a.iter().zip(b) {
+        sums += f64x8::from(a) * f64x8::from(b);
     }
-    let mut sum = ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]));
-    for (a, b) in a_rest.iter().zip(b_rest) {
-        sum += a * b;
-    }
-    sum
+    a_rest.iter().zip(b_rest).fold(sums.reduce_add(), |sum, (a, b)| sum + a * b)
 }
 
 impl Skyline {
@@ -70,26 +65,20 @@ impl Skyline {
     }
 
     pub(crate) fn factor(mut self) -> Factor {
-        vectorised(
-            #[inline(always)]
-            || {
-                for (row, &first) in self.firsts.iter().enumerate() {
-                    let (done, rest) = self.values.split_at_mut(self.starts[row]);
-                    let own = &mut rest[..=row - first];
-                    for column in first..row {
-                        let (other, start) =
-                            (&done[self.starts[column]..self.starts[column + 1]], self.firsts[column]);
-                        let from = first.max(start);
-                        let sum =
-                            dot(&own[from - first..column - first], &other[from - start..column - start]);
-                        own[column - first] = (own[column - first] - sum) * other[column - start];
-                    }
-                    let (left, diagonal) = own.split_at_mut(row - first);
-                    // A pivot that is lost to rounding belongs to an unknown that nothing decides.
-                    diagonal[0] = (diagonal[0] - dot(left, left)).max(1e-10 * diagonal[0]).sqrt().recip();
-                }
-            },
-        );
+        for (row, &first) in self.firsts.iter().enumerate() {
+            let (done, rest) = self.values.split_at_mut(self.starts[row]);
+            let own = &mut rest[..=row - first];
+            for column in first..row {
+                let (other, start) =
+                    (&done[self.starts[column]..self.starts[column + 1]], self.firsts[column]);
+                let from = first.max(start);
+                let sum = dot(&own[from - first..column - first], &other[from - start..column - start]);
+                own[column - first] = (own[column - first] - sum) * other[column - start];
+            }
+            let (left, diagonal) = own.split_at_mut(row - first);
+            // A pivot that is lost to rounding belongs to an unknown that nothing decides.
+            diagonal[0] = (diagonal[0] - dot(left, left)).max(1e-10 * diagonal[0]).sqrt().recip();
+        }
         // Far from the diagonal, values fade into subnormal numbers, on which processors are slow.
         let values =
             self.values.iter().map(|&value| if value.abs() < 1e-15 { 0.0 } else { value as f32 }).collect();
@@ -101,19 +90,14 @@ impl Factor {
     /// Replaces `b` by the `x` of `L Lᵀ x = b`.
     pub(crate) fn solve(&self, b: &mut [Lanes]) {
         let Skyline { firsts, starts, values } = &self.0;
-        vectorised(
-            #[inline(always)]
-            || {
-                for (row, &first) in firsts.iter().enumerate() {
-                    let own = &values[starts[row]..starts[row + 1]];
-                    b[row] = (b[row] - Lanes::dot(&b[first..row], own)) * own[row - first];
-                }
-                for (row, &first) in firsts.iter().enumerate().rev() {
-                    let own = &values[starts[row]..starts[row + 1]];
-                    b[row] = b[row] * own[row - first];
-                    (b[row] * -1.0).spread(own, &mut b[first..row]);
-                }
-            },
-        );
+        for (row, &first) in firsts.iter().enumerate() {
+            let own = &values[starts[row]..starts[row + 1]];
+            b[row] = (b[row] - Lanes::dot(&b[first..row], own)) * own[row - first];
+        }
+        for (row, &first) in firsts.iter().enumerate().rev() {
+            let own = &values[starts[row]..starts[row + 1]];
+            b[row] = b[row] * own[row - first];
+            (b[row] * -1.0).spread(own, &mut b[first..row]);
+        }
     }
 }

@@ -6,12 +6,14 @@ use super::features::first_pattern;
 use super::instruments::Instruments;
 use super::strands::{Kind, REGULAR, Strand};
 use super::weights::Weights;
-use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, solve, vectorised};
+use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, solve};
 use nalgebra::{SMatrix, SVector};
 use ndarray::Array2;
 
 /// The strands that every window has: the weather's, one for each broad polynomial, and the depth.
 pub(super) const FIXED: usize = BROAD + 1;
+/// The least gain in χ² that is worth another step of the solver.
+const ENOUGH: f64 = 3.0;
 
 pub(super) struct Histories {
     pub(super) instruments: Instruments,
@@ -29,8 +31,6 @@ pub(super) struct Given<'a> {
     /// For what only this window has.
     pub(super) own_dice: Dice,
     pub(super) centre_m: [f64; 2],
-    /// The least gain in χ² that is worth another step.
-    pub(super) enough: f64,
 }
 
 /// From the unknowns to the visits.
@@ -133,10 +133,7 @@ impl Histories {
         let factor = design.rough_factor(&priors.rows, &places);
         let add_normal = |unknowns: &[Lanes], sums: &mut [Lanes]| {
             design.add_weighed(unknowns, None, sums);
-            vectorised(
-                #[inline(always)]
-                || priors.rows.add_normal(unknowns, sums),
-            );
+            priors.rows.add_normal(unknowns, sums);
         };
         let guess = |values: &mut [Lanes]| {
             let mut ordered = vec![Lanes::ZERO; values.len()];
@@ -146,7 +143,7 @@ impl Histories {
         };
         unknowns
             .iter_mut()
-            .zip(solve(residual, given.enough, add_normal, guess))
+            .zip(solve(residual, ENOUGH, add_normal, guess))
             .for_each(|(own, step)| *own += step);
         let owners = self.strands.iter_mut().flat_map(|strand| &mut strand.values);
         self.instruments
@@ -209,48 +206,36 @@ impl Design<'_> {
     fn add_weighed(&self, unknowns: &[Lanes], heights_m: Option<&[Lanes]>, sums: &mut [Lanes]) {
         let (of_passes, mut values) = (self.of_passes(unknowns), Vec::new());
         let mut by_pass = vec![Lanes::ZERO; of_passes.len()];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (site, place) in self.given.data.places.iter().enumerate() {
-                    values.clear();
-                    for visit in place.visits.clone() {
-                        let (features, pass) = self.own(visit);
-                        let modelled_m = Lanes::dot(&of_passes[pass], features);
-                        values.push(heights_m.map_or(modelled_m, |heights_m| heights_m[visit] - modelled_m));
-                    }
-                    self.given.weights.weigh(site, place, &mut values);
-                    for (visit, value) in place.visits.clone().zip(&values) {
-                        let (features, pass) = self.own(visit);
-                        value.spread(features, &mut by_pass[pass]);
-                    }
-                }
-                for (row, &value) in by_pass.iter().enumerate() {
-                    self.coefficients.scatter(row, value, sums);
-                }
-            },
-        );
+        for (site, place) in self.given.data.places.iter().enumerate() {
+            values.clear();
+            for visit in place.visits.clone() {
+                let (features, pass) = self.own(visit);
+                let modelled_m = Lanes::dot(&of_passes[pass], features);
+                values.push(heights_m.map_or(modelled_m, |heights_m| heights_m[visit] - modelled_m));
+            }
+            self.given.weights.weigh(site, place, &mut values);
+            for (visit, value) in place.visits.clone().zip(&values) {
+                let (features, pass) = self.own(visit);
+                value.spread(features, &mut by_pass[pass]);
+            }
+        }
+        for (row, &value) in by_pass.iter().enumerate() {
+            self.coefficients.scatter(row, value, sums);
+        }
     }
 
     /// The factor of the normal matrix that would hold if the sites' levels were known.
     fn rough_factor(&self, priors: &Rows, places: &[u32]) -> Factor {
         let (width, passes) = (self.width, self.given.data.passes.len());
         let mut products = vec![0.0f32; passes * width * width];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (visit, &weight) in self.given.weights.own.iter().enumerate() {
-                    let (features, pass) = self.own(visit);
-                    for (row, feature) in
-                        products[pass.start * width..pass.end * width].chunks_exact_mut(width).zip(features)
-                    {
-                        row.iter_mut()
-                            .zip(features)
-                            .for_each(|(sum, other)| *sum += weight * feature * other);
-                    }
-                }
-            },
-        );
+        for (visit, &weight) in self.given.weights.own.iter().enumerate() {
+            let (features, pass) = self.own(visit);
+            for (row, feature) in
+                products[pass.start * width..pass.end * width].chunks_exact_mut(width).zip(features)
+            {
+                row.iter_mut().zip(features).for_each(|(sum, other)| *sum += weight * feature * other);
+            }
+        }
         let (coefficients, priors) = (self.coefficients.renumbered(places), priors.renumbered(places));
         let of_passes = (0..passes).map(|pass| coefficients.rows(pass * width..(pass + 1) * width));
         let mut normal =

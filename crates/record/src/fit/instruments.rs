@@ -1,17 +1,22 @@
 //! The errors of the instruments: each pass's bias and pointing, and each sensor's offset and dependence on its echo.
 
-use super::data::Data;
+use super::data::{Data, Pass};
 use super::features::{ECHO, SLOPE};
 use crate::algebra::{Dice, Evidence, Lanes, Priors, key, learnt};
-use icemass_core::Sensor;
+use icemass_core::time::year_of;
+use icemass_core::{Campaign, Sensor};
 
-/// Calibration ties the lasers to each other this well (Borsa et al. 2019; Brunt et al. 2021).
+/// Calibration is assumed to tie each laser to the true surface this well.
 const LASER_OFFSET_M: f64 = 0.02;
 const OTHER_OFFSET_M: f64 = 3.0;
 /// How much a radar's offset changes from a window's centre to its edge.
 const TILT_M: f64 = 0.2;
 /// The height that goes with a typical departure of the echo.
 const ECHO_M: f64 = 0.3;
+/// What is left of the bias of each ICESat campaign, as the published sets differ.
+const CAMPAIGN_M: f32 = 0.02;
+/// How fast any sensor is assumed to drift.
+const DRIFT_M_PER_YR: f64 = 0.002;
 /// A pass further off than this many sigmas has its variance raised to match.
 const ORDINARY: f64 = 2.5;
 
@@ -41,6 +46,15 @@ fn guess_m2(sensor: Sensor, feature: usize) -> f64 {
     sigma_m * sigma_m
 }
 
+/// Draws of the errors that a pass shares with the whole ice sheet, and that no window can tell from change.
+pub(super) fn unseen_m(pass: &Pass, dice: Dice) -> Lanes {
+    // Any fixed year will do, since the sensor's offset takes up the rest.
+    let years = year_of(pass.time_s) - (pass.sensor.years().start + 3.0);
+    let drift_m = dice.signs(pass.sensor as u64) * (DRIFT_M_PER_YR * years) as f32;
+    let campaign = Campaign::at(pass.time_s).filter(|_| pass.sensor == Sensor::Icesat);
+    drift_m + campaign.map_or(Lanes::ZERO, |own| dice.signs(own.period().start_s.to_bits()) * CAMPAIGN_M)
+}
+
 impl Instruments {
     pub(super) fn new(data: &Data<'_>) -> Self {
         let mut terms = Vec::new();
@@ -65,6 +79,17 @@ impl Instruments {
         Self { values: vec![Lanes::ZERO; terms.len()], terms }
     }
 
+    /// How far each pass was from where it is said to be, in x and y.
+    pub(super) fn shifts_m(&self, data: &Data<'_>) -> Vec<[f32; 2]> {
+        let mut shifts_m = vec![[0.0; 2]; data.passes.len()];
+        for (term, value) in self.terms.iter().zip(&self.values) {
+            if let (Some(pass), Some(axis)) = (term.pass, term.feature.checked_sub(SLOPE)) {
+                shifts_m[pass][axis] = value.estimate();
+            }
+        }
+        shifts_m
+    }
+
     /// Adds a row for each term. They are the first unknowns.
     pub(super) fn expect(&self, dice: Dice, priors: &mut Priors) {
         for (index, term) in self.terms.iter().enumerate() {
@@ -85,9 +110,6 @@ impl Instruments {
                 learnt(own.iter().map(|(_, own)| (least_m2, **own)), guess_m2(sensor, feature), 2.0);
             for (term, own) in &mut own {
                 term.variance = variance_m2.max(term.variance * own.square / ORDINARY.powi(2));
-            }
-            if crate::knob("V", 0.0) > 0.0 && !own.is_empty() {
-                eprint!(" pass{:.3}", variance_m2.sqrt());
             }
         }
     }

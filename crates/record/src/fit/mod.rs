@@ -24,34 +24,31 @@ use crate::{Epochs, Piece, Site, Window};
 use data::Data;
 use knots::Knots;
 use model::Model;
+use seeds::Seed;
 
 /// A seed must stand this many sigmas above chance.
-const SIGNIFICANT: f64 = 8.0;
+const SIGNIFICANT: f64 = 5.0;
 const LAST_ROUNDS: usize = 4;
 
-/// The change in one window, from the sites in it. `seed` sets the draws of its error.
-pub fn fit(window: &Window, sites: &[&Site], epochs: &Epochs, seed: u64) -> Piece {
-    let extent = window.grid.extent();
-    let sites: Vec<&Site> = sites.iter().copied().filter(|site| extent.contains(site.place_m)).collect();
-    let data = Data::new(window, &sites, Knots::covering(epochs.span_s()));
-    let mut model = Model::new(window, &data, seed);
-    model.round();
-    if !sites.is_empty() {
-        model.add_mode((0..data.knots.count).map(|knot| data.knots.years(knot)).collect());
-        model.round();
-        for _ in 0..crate::knob("TRIES", 10.0) as usize {
-            model.round();
-            model.drop_idle_modes();
-            let seed = model.seed();
-            if crate::knob("V", 0.0) > 0.0 {
-                eprintln!("seed {:.1}", seed.score);
-            }
-            if seed.score < crate::knob("SIG", SIGNIFICANT) || model.is_full() {
-                break;
-            }
-            model.add_mode(seed.history);
-        }
-        (0..crate::knob("LAST", LAST_ROUNDS as f64) as usize).for_each(|_| model.round());
+/// The change in one window, from the sites in it; `None` if there are none.
+pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs) -> Option<Piece> {
+    let sites: Vec<&Site> = sites.iter().filter(|site| window.extent().contains(site.place_m)).collect();
+    if sites.is_empty() {
+        return None;
     }
-    outcome::piece(model, epochs)
+    let data = Data::new(window, &sites, Knots::covering(epochs.span_s()));
+    let (mut model, mut seeds) = (Model::new(window, &data), Vec::new());
+    model.add_mode(&Seed::trend(data.knots));
+    model.round();
+    while !model.is_full() {
+        model.round();
+        let seed = model.seed(&seeds);
+        if seed.score < SIGNIFICANT {
+            break;
+        }
+        model.add_mode(&seed);
+        seeds.push(seed);
+    }
+    (0..LAST_ROUNDS).for_each(|_| model.round());
+    Some(outcome::piece(model, epochs))
 }

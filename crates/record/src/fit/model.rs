@@ -4,7 +4,7 @@ use super::data::Data;
 use super::features::features;
 use super::histories::{FIXED, Given, Histories};
 use super::patterns::{Equations, Pattern};
-use super::seeds::{self, Seed};
+use super::seeds::Seed;
 use super::strands::{Kind, Strand};
 use super::weights::Weights;
 use crate::Window;
@@ -30,18 +30,20 @@ fn given<'a>(window: &Window, data: &'a Data<'a>, weights: &'a Weights, dice: Di
     let extent = window.grid.extent();
     let centre_m = [0, 1].map(|axis| (extent.min_m[axis] + extent.max_m[axis]) / 2.0);
     let own_dice = dice.of(key(centre_m[0].to_bits(), centre_m[1].to_bits()));
-    Given { data, weights, dice, own_dice, centre_m, enough: crate::knob("EN", 0.5) }
+    Given { data, weights, dice, own_dice, centre_m }
 }
 
 impl<'a> Model<'a> {
-    pub(super) fn new(window: &'a Window, data: &'a Data<'a>, seed: u64) -> Self {
+    pub(super) fn new(window: &'a Window, data: &'a Data<'a>) -> Self {
         let heights_m: Vec<f32> = data.visits.iter().map(|visit| visit.height_m).collect();
         let (weights, histories) = (Weights::new(data), Histories::new(data));
-        let (residuals_m, dice) = (heights_m.clone(), Dice(seed));
+        let (residuals_m, dice) = (heights_m.clone(), Dice(0));
         let mut model =
             Self { window, data, weights, histories, patterns: Vec::new(), heights_m, residuals_m, dice };
         // Blunders must not steer the first fit.
-        (0..2).for_each(|_| model.weights.learn(data, &model.residuals_m, 0.0));
+        (0..2).for_each(|_| {
+            model.weights.learn(data, &model.residuals_m, 0.0, &model.histories.instruments.shifts_m(data))
+        });
         model
     }
 
@@ -110,17 +112,19 @@ impl<'a> Model<'a> {
         self.fit_patterns(true);
         let decided =
             self.fit_histories(true) + self.patterns.iter().map(|pattern| pattern.decided).sum::<f64>();
-        self.weights.learn(self.data, &self.residuals_m, decided);
+        self.weights.learn(
+            self.data,
+            &self.residuals_m,
+            decided,
+            &self.histories.instruments.shifts_m(self.data),
+        );
         for (pattern, strand) in self.patterns.iter_mut().zip(&mut self.histories.strands[FIXED..]) {
             pattern.scale(strand.normalise());
         }
-        if crate::knob("V", 0.0) > 0.0 {
-            eprintln!("\n   {:.0?}", self.patterns.iter().map(|p| (p.gain, p.decided)).collect::<Vec<_>>());
-        }
     }
 
-    pub(super) fn seed(&self) -> Seed {
-        seeds::best(self.data, &self.weights, &self.residuals_m)
+    pub(super) fn seed(&self, earlier: &[Seed]) -> Seed {
+        Seed::best(self.data, &self.weights, &self.residuals_m, earlier)
     }
 
     pub(super) fn is_full(&self) -> bool {
@@ -128,10 +132,12 @@ impl<'a> Model<'a> {
     }
 
     /// Adds a mode with the part of this history that the others lack.
-    pub(super) fn add_mode(&mut self, mut history: Vec<f64>) {
+    pub(super) fn add_mode(&mut self, seed: &Seed) {
+        let mut history = seed.history.clone();
         let level = mean(history.iter().copied());
         history.iter_mut().for_each(|value| *value -= level);
-        for _ in 0..crate::knob("ORTH", 0.0) as usize {
+        // The others are not quite orthogonal, so one sweep leaves some of them in.
+        for _ in 0..2 {
             for strand in &self.histories.strands[FIXED..] {
                 let other = || strand.history().iter().map(|value| f64::from(value.estimate()));
                 let overlap = mean(other().zip(&history).map(|(other, own)| other * own));
@@ -140,19 +146,9 @@ impl<'a> Model<'a> {
         }
         let size_m = mean(history.iter().map(|value| value * value)).sqrt().max(1e-6);
         self.histories.strands.push(Strand::new(Kind::Flow, history.iter().map(|value| value / size_m)));
-        self.patterns.push(Pattern::new(&self.data.lattice, crate::knob("P0", 0.1).powi(2)));
+        let nodes = (self.data.lattice.rows, self.data.lattice.columns);
+        self.patterns
+            .push(Pattern::new(Array2::from_shape_fn(nodes, |node| size_m * size_m * seed.roughness(node))));
         self.fit_patterns(true);
-    }
-
-    /// Drops the modes that explain little more than their freedom would of noise. The first always stays, so that
-    /// its draws stand for what the data cannot see.
-    pub(super) fn drop_idle_modes(&mut self) {
-        for mode in (1..self.patterns.len()).rev() {
-            if self.patterns[mode].gain < 2.0 * self.patterns[mode].decided + 10.0 {
-                self.patterns.remove(mode);
-                self.histories.strands.remove(FIXED + mode);
-                self.fit_histories(false);
-            }
-        }
     }
 }

@@ -6,7 +6,6 @@ use super::model::Model;
 use crate::algebra::{DRAWS, Lanes};
 use crate::piece::{Piece, Tally};
 use crate::{ALL_DRAWS, Epochs};
-use icemass_core::statistics::mean;
 use ndarray::{Array2, Array3};
 
 /// The centres of the squares between a cell's nodes.
@@ -59,10 +58,9 @@ fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
         Tally { sensor, offset_m: offset.map_or(0.0, |(_, m)| f64::from(m.estimate())), ..Tally::default() }
     };
     let mut tallies: Vec<Tally> = data.sensors().into_iter().map(tally).collect();
+    let weighed = model.weights.weighed(data, &model.residuals_m);
     for place in &data.places {
         let Some(ice) = window.owned_ice_at(place.site.place_m) else { continue };
-        let kept = || place.visits.clone().filter(|&visit| !model.weights.is_edited(visit));
-        let level_m = mean(kept().map(|visit| f64::from(model.residuals_m[visit])));
         for (index, visit) in place.visits.clone().zip(&place.site.visits) {
             let Some(tally) = tallies.iter_mut().find(|tally| tally.sensor == visit.sensor) else { continue };
             if model.weights.is_edited(index) {
@@ -71,7 +69,7 @@ fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
                 counts[(ice, epochs.nearest(visit.time_s))] += visit.shots;
                 tally.kept += u64::from(visit.shots);
                 tally.squares_m2 +=
-                    f64::from(visit.shots) * (f64::from(model.residuals_m[index]) - level_m).powi(2);
+                    f64::from(visit.shots as f32 * (weighed[index] / model.weights.own[index]).powi(2));
             }
         }
     }

@@ -3,13 +3,17 @@
 use super::histories::Given;
 use super::smoothness::local_variances;
 use super::splines::Lattice;
-use crate::algebra::{Dice, Factor, Lanes, Priors, Skyline, solve, vectorised};
+use crate::algebra::{Dice, Factor, Lanes, Priors, Skyline, solve};
 use ndarray::{Array2, Array3};
 
 /// Beyond about this distance a map's slope is forgotten.
-const TENSION_M: f64 = 6e3;
+const TENSION_M: f64 = 10e3;
 /// And beyond this its value.
 const REACH_M: f64 = 60e3;
+/// The least gain in χ² that is worth another step of the solver.
+const ENOUGH: f64 = 30.0;
+/// A variance grows by at most this factor in one fit, so that one noisy fit cannot run away with it.
+const MOST_RISE: f64 = 5.0;
 
 /// A map in metres, and how rough it is expected to be.
 pub(super) struct Pattern {
@@ -18,14 +22,20 @@ pub(super) struct Pattern {
     variances_m2: Array2<f64>,
     /// How many of its values the data decide.
     pub(super) decided: f64,
-    /// How much it lowers χ².
-    pub(super) gain: f64,
+    /// Of its normal matrix as it was some fits ago, which guides the solver well enough.
+    factor: Option<Factor>,
+    fits: usize,
 }
 
 impl Pattern {
-    pub(super) fn new(lattice: &Lattice, variance_m2: f64) -> Self {
-        let variances_m2 = Array2::from_elem((lattice.rows, lattice.columns), variance_m2);
-        Self { nodes: vec![Lanes::ZERO; lattice.nodes()], variances_m2, decided: 0.0, gain: 0.0 }
+    pub(super) fn new(variances_m2: Array2<f64>) -> Self {
+        Self {
+            nodes: vec![Lanes::ZERO; variances_m2.len()],
+            variances_m2,
+            decided: 0.0,
+            factor: None,
+            fits: 0,
+        }
     }
 
     pub(super) fn scale(&mut self, factor: f64) {
@@ -36,8 +46,8 @@ impl Pattern {
     /// A thin plate under tension (Smith and Wessel 1990), and the node that each of its rows belongs to.
     fn priors(&self, lattice: &Lattice, dice: Dice) -> (Priors, Vec<u32>) {
         let (mut priors, mut owners, wide) = (Priors::default(), Vec::new(), lattice.columns);
-        let slope = lattice.spacing_m / crate::knob("TEN", TENSION_M);
-        let (value, twist) = (slope * lattice.spacing_m / crate::knob("REACH", REACH_M), 2f64.sqrt());
+        let slope = lattice.spacing_m / TENSION_M;
+        let (value, twist) = (slope * lattice.spacing_m / REACH_M, 2f64.sqrt());
         for ((row, column), &variance_m2) in self.variances_m2.indexed_iter() {
             let (at, has_east, has_south) = (row * wide + column, column + 1 < wide, row + 1 < lattice.rows);
             let mut expect = |terms: &[(usize, f64)]| {
@@ -77,28 +87,23 @@ impl<'a> Equations<'a> {
         let heights_m = given.weights.perturbed(data, heights_m, given.dice.of(1));
         let mut normals = Array3::zeros((data.places.len(), modes, modes));
         let mut rights = Array2::default((data.places.len(), modes));
-        vectorised(
-            #[inline(always)]
-            || {
-                for (site, place) in data.places.iter().enumerate() {
-                    let history = |visit: usize| histories[data.pass_of[visit] as usize];
-                    // Differences from the first visit lose less to rounding, and the level is not fitted.
-                    let first = history(place.visits.start);
-                    weighed.clear();
-                    weighed.extend(place.visits.clone().map(|visit| history(visit) - first));
-                    given.weights.weigh(site, place, &mut weighed);
-                    for mode in 0..modes {
-                        let (mut normal, mut right) = (Lanes::ZERO, Lanes::ZERO);
-                        for (visit, weighed) in place.visits.clone().zip(&weighed) {
-                            normal += (history(visit) - first) * weighed.0[mode];
-                            right += heights_m[visit] * weighed.0[mode];
-                        }
-                        (0..modes).for_each(|other| normals[(site, mode, other)] = normal.0[other]);
-                        rights[(site, mode)] = right;
-                    }
+        for (site, place) in data.places.iter().enumerate() {
+            let history = |visit: usize| histories[data.pass_of[visit] as usize];
+            // Differences from the first visit lose less to rounding, and the level is not fitted.
+            let first = history(place.visits.start);
+            weighed.clear();
+            weighed.extend(place.visits.clone().map(|visit| history(visit) - first));
+            given.weights.weigh(site, place, &mut weighed);
+            for mode in 0..modes {
+                let (mut normal, mut right) = (Lanes::ZERO, Lanes::ZERO);
+                for (visit, weighed) in place.visits.clone().zip(&weighed) {
+                    normal += (history(visit) - first) * weighed.0[mode];
+                    right += heights_m[visit] * weighed.0[mode];
                 }
-            },
-        );
+                (0..modes).for_each(|other| normals[(site, mode, other)] = normal.0[other]);
+                rights[(site, mode)] = right;
+            }
+        }
         Self { given, normals, rights }
     }
 
@@ -106,20 +111,15 @@ impl<'a> Equations<'a> {
     fn add_normal(&self, unknowns: &[Lanes], sums: &mut [Lanes]) {
         let (data, modes) = (self.given.data, self.rights.ncols());
         let (nodes, normals) = (data.lattice.nodes(), self.normals.as_slice().unwrap_or_default());
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut values = vec![Lanes::ZERO; modes];
-                for (place, normal) in data.places.iter().zip(normals.chunks_exact(modes * modes)) {
-                    for (mode, value) in values.iter_mut().enumerate() {
-                        *value = place.stencil.gather(&unknowns[mode * nodes..]);
-                    }
-                    for (mode, row) in normal.chunks_exact(modes).enumerate() {
-                        place.stencil.scatter(Lanes::dot(&values, row), &mut sums[mode * nodes..]);
-                    }
-                }
-            },
-        );
+        let mut values = vec![Lanes::ZERO; modes];
+        for (place, normal) in data.places.iter().zip(normals.chunks_exact(modes * modes)) {
+            for (mode, value) in values.iter_mut().enumerate() {
+                *value = place.stencil.gather(&unknowns[mode * nodes..]);
+            }
+            for (mode, row) in normal.chunks_exact(modes).enumerate() {
+                place.stencil.scatter(Lanes::dot(&values, row), &mut sums[mode * nodes..]);
+            }
+        }
     }
 
     /// The factor of one mode's normal matrix, as if the others were known.
@@ -142,8 +142,13 @@ impl<'a> Equations<'a> {
         let dice = |mode: usize| self.given.own_dice.of(!(mode as u64));
         let priors: Vec<_> =
             patterns.iter().enumerate().map(|(mode, own)| own.priors(&data.lattice, dice(mode))).collect();
-        let factors: Vec<Factor> =
-            priors.iter().enumerate().map(|(mode, (own, _))| self.factor(mode, own)).collect();
+        for (mode, (pattern, (priors, _))) in patterns.iter_mut().zip(&priors).enumerate() {
+            if pattern.fits < 3 || (learn && pattern.fits % 3 == 0) {
+                pattern.factor = Some(self.factor(mode, priors));
+            }
+            pattern.fits += 1;
+        }
+        let factors: Vec<&Factor> = patterns.iter().flat_map(|pattern| &pattern.factor).collect();
         let start: Vec<Lanes> =
             patterns.iter().flat_map(|pattern| &pattern.nodes).map(|&node| node * -1.0).collect();
         let mut residual = vec![Lanes::ZERO; start.len()];
@@ -160,16 +165,13 @@ impl<'a> Equations<'a> {
             for (((priors, _), unknowns), sums) in
                 priors.iter().zip(unknowns.chunks(nodes)).zip(sums.chunks_mut(nodes))
             {
-                vectorised(
-                    #[inline(always)]
-                    || priors.rows.add_normal(unknowns, sums),
-                );
+                priors.rows.add_normal(unknowns, sums);
             }
         };
         let guess = |values: &mut [Lanes]| {
             factors.iter().zip(values.chunks_mut(nodes)).for_each(|(factor, own)| factor.solve(own))
         };
-        let steps = solve(residual, 10.0 * self.given.enough, add_normal, guess);
+        let steps = solve(residual, ENOUGH, add_normal, guess);
         patterns
             .iter_mut()
             .flat_map(|pattern| &mut pattern.nodes)
@@ -183,7 +185,6 @@ impl<'a> Equations<'a> {
     fn learn(&self, patterns: &mut [Pattern], priors: &[(Priors, Vec<u32>)]) {
         let (data, wide) = (self.given.data, self.given.data.lattice.columns);
         let mut decided = vec![Array2::<f64>::zeros(patterns[0].variances_m2.dim()); patterns.len()];
-        patterns.iter_mut().for_each(|pattern| pattern.gain = 0.0);
         for (place, normal) in data.places.iter().zip(self.normals.outer_iter()) {
             let values: Vec<Lanes> =
                 patterns.iter().map(|pattern| place.stencil.gather(&pattern.nodes)).collect();
@@ -195,7 +196,6 @@ impl<'a> Equations<'a> {
                     decided[mode][(node as usize / wide, node as usize % wide)] +=
                         leverage * f64::from(weight);
                 }
-                patterns[mode].gain += f64::from(values[mode].estimate().powi(2) * row[mode]);
             }
         }
         for ((pattern, (priors, owners)), decided) in patterns.iter_mut().zip(priors).zip(decided) {
@@ -205,10 +205,11 @@ impl<'a> Equations<'a> {
             }
             squares_m2 *= &pattern.variances_m2;
             pattern.decided = decided.sum();
-            let radii: &[usize] = if crate::knob("R2", 1.0) > 0.0 { &[16, 8, 4, 2] } else { &[16, 8, 4] };
-            pattern.variances_m2 = local_variances(&squares_m2, &decided, radii, crate::knob("SW", 1.0));
-            let least_m2 = 1e-8 * pattern.variances_m2.fold(1e-4, |most, &own| own.max(most));
-            pattern.variances_m2.mapv_inplace(|own| own.max(least_m2));
+            let wanted_m2 = local_variances(&squares_m2, &decided, &[16, 8, 4, 2], 4.0);
+            let least_m2 = 1e-8 * wanted_m2.fold(1e-4, |most, &own| own.max(most));
+            pattern
+                .variances_m2
+                .zip_mut_with(&wanted_m2, |own, wanted| *own = wanted.min(MOST_RISE * *own).max(least_m2));
         }
     }
 }

@@ -1,46 +1,75 @@
 //! Finds a history that the model lacks: that of the square whose residuals agree best from visit to visit.
 
 use super::data::Data;
+use super::knots::Knots;
 use super::weights::Weights;
-use crate::algebra::Lanes;
 use ndarray::Array3;
 
 /// The sides of the squares, in nodes.
 const SIDES: [usize; 4] = [2, 4, 8, 16];
 /// Residuals are pooled over this many knots.
 const SPELL: usize = 6;
+const TREND_M_PER_YR: f64 = 0.03;
 
 pub(super) struct Seed {
     /// At the knots, m.
     pub(super) history: Vec<f64>,
+    /// The centre of its square, in rows and columns of nodes, and its side.
+    pub(super) centre: [f64; 2],
+    pub(super) side: f64,
     /// How far the residuals are from chance, in sigmas.
     pub(super) score: f64,
 }
 
-/// The weighted residuals of one square and spell.
+/// A visit's weighted residual.
+struct Residual {
+    /// East and south of the corner, in nodes.
+    at: [usize; 2],
+    pass: u32,
+    spell: usize,
+    weighed: f32,
+    weight: f32,
+}
+
+/// The residuals of one square and spell.
 #[derive(Clone, Copy, Default)]
 struct Pool {
     sum: f32,
     weight: f32,
-    /// What the square of the sum would be if the passes had nothing in common.
-    alone: f32,
+    /// The products of residuals from different passes. Within a pass they agree anyway, through its errors.
+    agreement: f32,
+    pass: u32,
+    /// Of the passes before that one.
+    earlier_sum: f32,
+}
+
+/// Pass by pass.
+fn residuals(data: &Data<'_>, weights: &Weights, residuals_m: &[f32]) -> Vec<Residual> {
+    let (weighed, mut all) = (weights.weighed(data, residuals_m), Vec::new());
+    for place in &data.places {
+        let at = data.lattice.steps(place.site.place_m).map(|steps| steps as usize);
+        for (visit, &pass) in place.visits.clone().zip(&data.pass_of[place.visits.clone()]) {
+            let spell = data.passes[pass as usize].knots[0].0 / SPELL;
+            all.push(Residual { at, pass, spell, weighed: weighed[visit], weight: weights.own[visit] });
+        }
+    }
+    all.sort_by_key(|residual| residual.pass);
+    all
 }
 
 /// By row, column and spell, for squares that are `shift` nodes off the corner.
-fn pools(data: &Data<'_>, weights: &Weights, weighed: &[f32], side: usize, shift: usize) -> Array3<Pool> {
-    let lattice = &data.lattice;
-    let shape = [lattice.rows, lattice.columns].map(|nodes| (nodes + shift) / side + 1);
+fn pools(data: &Data<'_>, residuals: &[Residual], side: usize, shift: usize) -> Array3<Pool> {
+    let shape = [data.lattice.rows, data.lattice.columns].map(|nodes| (nodes + shift) / side + 1);
     let mut pools = Array3::<Pool>::default((shape[0], shape[1], data.knots.count / SPELL + 1));
-    for place in &data.places {
-        let [column, row] =
-            lattice.steps(place.site.place_m).map(|steps| (steps.max(0.0) as usize + shift) / side);
-        for visit in place.visits.clone() {
-            let pool =
-                &mut pools[(row, column, data.passes[data.pass_of[visit] as usize].knots[0].0 / SPELL)];
-            pool.sum += weighed[visit];
-            pool.weight += weights.own[visit];
-            pool.alone += weighed[visit].powi(2);
+    for residual in residuals {
+        let [column, row] = residual.at.map(|nodes| (nodes + shift) / side);
+        let pool = &mut pools[(row, column, residual.spell)];
+        if pool.pass != residual.pass {
+            (pool.pass, pool.earlier_sum) = (residual.pass, pool.sum);
         }
+        pool.agreement += 2.0 * pool.earlier_sum * residual.weighed;
+        pool.sum += residual.weighed;
+        pool.weight += residual.weight;
     }
     pools
 }
@@ -48,7 +77,7 @@ fn pools(data: &Data<'_>, weights: &Weights, weighed: &[f32], side: usize, shift
 /// Each spell's excess is capped, so that one bad pass is no history.
 fn score(spells: &[Pool]) -> f64 {
     let seen = spells.iter().filter(|pool| pool.weight > 0.0);
-    let mut excesses: Vec<f32> = seen.map(|pool| (pool.sum.powi(2) - pool.alone) / pool.weight).collect();
+    let mut excesses: Vec<f32> = seen.map(|pool| pool.agreement / pool.weight).collect();
     excesses.sort_by(|a, b| b.total_cmp(a));
     let cap = excesses.get(1).map_or(0.0, |second| second.max(0.0));
     f64::from(excesses.iter().map(|excess| excess.min(cap)).sum::<f32>())
@@ -69,23 +98,39 @@ fn history(spells: &[Pool], knots: usize) -> Vec<f64> {
     (0..knots).map(at).collect()
 }
 
-pub(super) fn best(data: &Data<'_>, weights: &Weights, residuals_m: &[f32]) -> Seed {
-    let mut weighed = Vec::with_capacity(residuals_m.len());
-    for (site, place) in data.places.iter().enumerate() {
-        let mut values: Vec<Lanes> =
-            residuals_m[place.visits.clone()].iter().map(|&m| Lanes::of_estimate(m)).collect();
-        weights.weigh(site, place, &mut values);
-        weighed.extend(values.iter().map(|value| value.estimate()));
+impl Seed {
+    /// A steady change, anywhere.
+    pub(super) fn trend(knots: Knots) -> Self {
+        let history = (0..knots.count).map(|knot| TREND_M_PER_YR * knots.years(knot)).collect();
+        Self { history, centre: [0.0; 2], side: f64::INFINITY, score: 0.0 }
     }
-    let mut best = Seed { history: Vec::new(), score: 0.0 };
-    for (side, shift) in SIDES.into_iter().flat_map(|side| [(side, 0), (side, side / 2)]) {
-        for spells in pools(data, weights, &weighed, side, shift).rows() {
-            let spells = spells.as_slice().unwrap_or_default();
-            let score = score(spells);
-            if score > best.score {
-                best = Seed { history: history(spells, data.knots.count), score };
+
+    /// The one with the highest score. Where `earlier` seeds have left the residuals as they were, another is no cure.
+    pub(super) fn best(data: &Data<'_>, weights: &Weights, residuals_m: &[f32], earlier: &[Self]) -> Self {
+        let (residuals, mut best) = (residuals(data, weights, residuals_m), Self::trend(data.knots));
+        for (side, shift) in SIDES.into_iter().flat_map(|side| [(side, 0), (side, side / 2)]) {
+            let pools = pools(data, &residuals, side, shift);
+            for (square, spells) in pools.rows().into_iter().enumerate() {
+                let spells = spells.as_slice().unwrap_or_default();
+                let at = [square / pools.dim().1, square % pools.dim().1];
+                let centre = at.map(|squares| (squares as f64 + 0.5) * side as f64 - shift as f64 + 0.5);
+                let is_near = |seed: &&Self| {
+                    (0..2).all(|axis| (seed.centre[axis] - centre[axis]).abs() <= seed.side.min(side as f64))
+                };
+                let score = score(spells) / (1 + earlier.iter().filter(is_near).count()) as f64;
+                if score > best.score {
+                    best =
+                        Self { history: history(spells, data.knots.count), centre, side: side as f64, score };
+                }
             }
         }
+        best
     }
-    best
+
+    /// How rough its pattern may be at a node, as a part of its history's variance. It starts near its square,
+    /// so that the noise of the rest of the window cannot take it over.
+    pub(super) fn roughness(&self, (row, column): (usize, usize)) -> f64 {
+        let sides = (row as f64 - self.centre[0]).hypot(column as f64 - self.centre[1]) / self.side;
+        (1.0 + (sides / 2.0).powi(2)).powi(-3).max(1e-6)
+    }
 }

@@ -3,6 +3,7 @@
 use super::knots::{Knots, PER_YEAR};
 use super::smoothness::local_variances;
 use crate::algebra::{Evidence, Lanes, Priors, learnt};
+use icemass_core::statistics::{mean, median};
 use ndarray::Array2;
 use std::f64::consts::TAU;
 
@@ -10,6 +11,8 @@ use std::f64::consts::TAU;
 pub(super) const REGULAR: usize = 5;
 /// A history's level is lost among the sites' own. This only keeps the equations from being singular.
 const LEVEL_VARIANCE: f64 = 1.0;
+/// The most that the median month's step may be expected to differ from the last.
+const ROUGHEST_STEP: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -35,7 +38,7 @@ impl Kind {
         match self {
             Self::Weather { .. } => [1.0, 0.0],
             Self::Depth => [0.96, 0.0],
-            Self::Flow => [1.0, crate::knob("PHI", 0.9)],
+            Self::Flow => [1.0, 0.6],
         }
     }
 
@@ -43,9 +46,9 @@ impl Kind {
     fn guesses(self) -> [f64; 3] {
         let sigmas = match self {
             Self::Weather { is_first: true } => [0.04, 0.1, 1.0],
-            Self::Weather { is_first: false } => [crate::knob("W2", 0.004), 0.01, 0.1],
-            Self::Depth => [crate::knob("DEP", 0.02), 0.05, 1e-4],
-            Self::Flow => [crate::knob("FS", 0.02), 0.03, 1.0],
+            Self::Weather { is_first: false } => [0.02, 0.01, 0.1],
+            Self::Depth => [0.02, 0.05, 1e-4],
+            Self::Flow => [0.02, 0.03, 1.0],
         };
         sigmas.map(|sigma: f64| sigma * sigma)
     }
@@ -123,14 +126,17 @@ impl Strand {
             (0..knots.count).map(|knot| by_month[knots.month(knot)]).collect()
         } else {
             // A surge, a lake's draining or a melt summer is a short time of large steps.
-            let share = crate::knob("SH", 0.5) / knots.count as f64;
+            let share = 0.5 / knots.count as f64;
             let (mut squares, mut decided) =
                 (Array2::zeros((1, knots.count)), Array2::zeros((1, knots.count)));
             for (knot, (variance, own)) in rows() {
                 squares[(0, knot)] = variance * own.square + share * step_guess;
                 decided[(0, knot)] = own.decided + share;
             }
-            let variances = local_variances(&squares, &decided, &[16, 4], crate::knob("TW", 2.0));
+            let variances = local_variances(&squares, &decided, &[16, 4], 2.0);
+            // Only a short time may be so rough: a history that jumps with every pass would fit the passes' errors.
+            let typical = median(&mut variances.iter().copied().collect::<Vec<_>>());
+            let variances = variances * (ROUGHEST_STEP.powi(2) / typical).min(1.0);
             variances.iter().map(|variance| variance.max(1e-7)).collect()
         };
     }
@@ -138,11 +144,10 @@ impl Strand {
     /// Centres the history and brings its root mean square to one. Returns what it was divided by.
     pub(super) fn normalise(&mut self) -> f64 {
         let estimates = || self.history().iter().map(|value| f64::from(value.estimate()));
-        let mean = icemass_core::statistics::mean(estimates());
-        let size =
-            icemass_core::statistics::mean(estimates().map(|value| (value - mean).powi(2))).sqrt().max(1e-3);
+        let level = mean(estimates());
+        let size = mean(estimates().map(|value| (value - level).powi(2))).sqrt().max(1e-3);
         let knots = self.step_variances.len();
-        self.values[..knots].iter_mut().for_each(|value| *value -= Lanes::of_estimate(mean as f32));
+        self.values[..knots].iter_mut().for_each(|value| *value -= Lanes::of_estimate(level as f32));
         self.values.iter_mut().for_each(|value| *value = *value * size.recip() as f32);
         self.step_variances.iter_mut().chain([&mut self.season_variance]).for_each(|own| *own /= size * size);
         size

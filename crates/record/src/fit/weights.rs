@@ -2,9 +2,9 @@
 //! is integrated out, which leaves the matrix `Q = W − U Uᵀ` (Woodbury 1950).
 
 use super::data::{Data, Place, departures};
+use super::instruments::unseen_m;
 use crate::algebra::{Dice, Lanes, key};
 use crate::sites::{SENSORS, Site};
-use icemass_core::Campaign;
 use icemass_core::statistics::{mean, median};
 
 /// A visit further than this many sigmas from the model has its variance raised to match.
@@ -14,8 +14,6 @@ const EDITED: f32 = 0.2;
 /// The median of χ² with one degree of freedom.
 const MEDIAN_SQUARE: f64 = 0.455;
 const MOST_VIEWS: u8 = 8;
-/// What is left of the bias of each ICESat campaign, as the published sets differ (Borsa et al. 2019).
-const CAMPAIGN_M: f32 = 0.02;
 
 /// What a site's visits may share.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,10 +24,12 @@ enum Kind {
     RadarView,
     /// The site's own sensitivity to backscatter, m/dB.
     Backscatter,
+    /// The error of its slope in x or y, which each laser pass sees through its own shift.
+    Slope,
 }
 
 /// The variance of each kind, before the data speak.
-const GUESSES: [f32; 5] = [f32::INFINITY, 1.0, 0.05 * 0.05, 0.2 * 0.2, 0.03 * 0.03];
+const GUESSES: [f32; 6] = [f32::INFINITY, 1.0, 0.05 * 0.05, 0.2 * 0.2, 0.03 * 0.03, 0.005 * 0.005];
 
 /// The terms that one site's visits share, one after another.
 struct Shared {
@@ -47,7 +47,7 @@ pub(super) struct Weights {
     /// The part of its weight that each visit keeps.
     kept: Vec<f32>,
     shared: Vec<Shared>,
-    variances: [f32; 5],
+    variances: [f32; 6],
     /// Each sensor's noise variance, over what its visits state.
     scales: [f32; SENSORS],
 }
@@ -75,11 +75,15 @@ impl Shared {
             kinds.push(Kind::Backscatter);
             terms.extend(backscatter_db);
         }
+        if site.visits.iter().any(|visit| !visit.sensor.is_radar()) {
+            kinds.extend([Kind::Slope; 2]);
+            terms.resize(kinds.len() * site.visits.len(), 0.0);
+        }
         Self { kinds, columns: terms.clone(), terms, extra_m2: 0.0 }
     }
 
     /// Takes one term after another out of the weights.
-    fn factor(&mut self, own: &[f32], variances: &[f32; 5]) {
+    fn factor(&mut self, own: &[f32], variances: &[f32; 6]) {
         for (index, (term, &kind)) in self.terms.chunks(own.len()).zip(&self.kinds).enumerate() {
             let (done, rest) = self.columns.split_at_mut(index * own.len());
             let column = &mut rest[..own.len()];
@@ -117,11 +121,22 @@ impl Weights {
         }
     }
 
+    fn shift(&mut self, data: &Data<'_>, shifts_m: &[[f32; 2]]) {
+        for (place, shared) in
+            data.places.iter().zip(&mut self.shared).filter(|(_, own)| own.kinds.ends_with(&[Kind::Slope]))
+        {
+            for (axis, term) in shared.terms.rchunks_mut(place.visits.len()).take(2).enumerate() {
+                let passes = &data.pass_of[place.visits.clone()];
+                term.iter_mut().zip(passes).for_each(|(own, &pass)| *own = shifts_m[pass as usize][axis]);
+            }
+        }
+    }
+
     /// Replaces values at one site's visits by `Q` times them.
     #[inline(always)]
     pub(super) fn weigh(&self, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
         let (columns, mut overlaps) =
-            (self.shared[site].columns.chunks_exact(values.len()), [Lanes::ZERO; 16]);
+            (self.shared[site].columns.chunks_exact(values.len()), [Lanes::ZERO; 18]);
         for (overlap, column) in overlaps.iter_mut().zip(columns.clone()) {
             *overlap = Lanes::dot(values, column) * -1.0;
         }
@@ -135,20 +150,14 @@ impl Weights {
 
     /// The heights in the first lane, and draws of their errors in the others.
     pub(super) fn perturbed(&self, data: &Data<'_>, heights_m: &[f32], dice: Dice) -> Vec<Lanes> {
-        let campaign = |pass: &super::data::Pass| {
-            let campaign = Campaign::at(pass.time_s).filter(|_| pass.sensor == icemass_core::Sensor::Icesat);
-            campaign.map_or(Lanes::ZERO, |own| dice.signs(own.period().start_s.to_bits()) * CAMPAIGN_M)
-        };
-        let campaigns_m: Vec<Lanes> = data.passes.iter().map(campaign).collect();
+        let unseen_m: Vec<Lanes> = data.passes.iter().map(|pass| unseen_m(pass, dice)).collect();
         let mut values = Vec::with_capacity(heights_m.len());
         for (place, shared) in data.places.iter().zip(&self.shared) {
             let dice = dice.of(key(place.site.place_m[0].to_bits(), place.site.place_m[1].to_bits()));
             for (own, visit) in place.visits.clone().enumerate() {
                 let noise_m = dice.signs(own as u64) * self.own[visit].sqrt().recip();
                 values.push(
-                    Lanes::of_estimate(heights_m[visit])
-                        + noise_m
-                        + campaigns_m[data.pass_of[visit] as usize],
+                    Lanes::of_estimate(heights_m[visit]) + noise_m + unseen_m[data.pass_of[visit] as usize],
                 );
             }
             let terms = shared.terms.chunks(place.visits.len()).zip(&shared.kinds).zip(1 << 32..).skip(1);
@@ -161,7 +170,13 @@ impl Weights {
     }
 
     /// Learns the noise from the model's residuals, which `decided` unknowns have made smaller, and edits the visits.
-    pub(super) fn learn(&mut self, data: &Data<'_>, residuals_m: &[f32], decided: f64) {
+    pub(super) fn learn(
+        &mut self,
+        data: &Data<'_>,
+        residuals_m: &[f32],
+        decided: f64,
+        shifts_m: &[[f32; 2]],
+    ) {
         let freedom = (data.visits.len() - data.places.len()) as f64;
         let inflation = (1.0 - decided / freedom).max(0.3).recip();
         let mut squares: [Vec<f64>; SENSORS] = Default::default();
@@ -207,17 +222,25 @@ impl Weights {
         {
             *scale = (*scale * (median(squares) / MEDIAN_SQUARE) as f32).max(0.05);
         }
-        for kind in [Kind::LaserView, Kind::RadarView, Kind::Backscatter].map(|kind| kind as usize) {
+        for kind in
+            [Kind::LaserView, Kind::RadarView, Kind::Backscatter, Kind::Slope].map(|kind| kind as usize)
+        {
             self.variances[kind] = ((sums[kind][0] / sums[kind][1]) as f32).max(1e-3 * GUESSES[kind]);
         }
-        if crate::knob("V", 0.0) > 0.0 {
-            eprint!(
-                " scales {:.2?} views {:.3?}",
-                data.sensors().iter().map(|&s| self.scales[s as usize]).collect::<Vec<_>>(),
-                self.variances[2..].iter().map(|v| v.sqrt()).collect::<Vec<_>>()
-            );
-        }
+        self.shift(data, shifts_m);
         self.factor(data);
+    }
+
+    /// `Q` times some residuals.
+    pub(super) fn weighed(&self, data: &Data<'_>, residuals_m: &[f32]) -> Vec<f32> {
+        let (mut weighed, mut values) = (Vec::with_capacity(residuals_m.len()), Vec::new());
+        for (site, place) in data.places.iter().enumerate() {
+            values.clear();
+            values.extend(residuals_m[place.visits.clone()].iter().map(|&m| Lanes::of_estimate(m)));
+            self.weigh(site, place, &mut values);
+            weighed.extend(values.iter().map(|value| value.estimate()));
+        }
+        weighed
     }
 
     pub(super) fn is_edited(&self, visit: usize) -> bool {
@@ -228,8 +251,9 @@ impl Weights {
 /// A site's next extra variance, from its visits' standardised squares and variances. Squares are capped, so that
 /// a few blunders do not raise it, and must exceed what chance gives.
 fn extra_m2(now_m2: f64, squares: &[(f64, f64)]) -> f64 {
-    let expected = 0.92 + crate::knob("XS", 2.0) / (squares.len() as f64).sqrt();
+    let expected = 0.92 + 2.0 / (squares.len() as f64).sqrt();
     let score = mean(squares.iter().map(|(square, variance_m2)| (square.min(4.0) - expected) / variance_m2));
     let information = mean(squares.iter().map(|(_, variance_m2)| variance_m2.powi(-2)));
-    (now_m2 + 1.5 * score / information).max(0.0)
+    // A damped step of Fisher's scoring.
+    (now_m2 + 0.7 * score / information).max(0.1 * now_m2)
 }

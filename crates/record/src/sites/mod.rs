@@ -10,7 +10,7 @@ use patches::Patch;
 use roughness::Roughness;
 use serde::{Deserialize, Serialize};
 
-/// The measures of a radar's echo: its backscatter, the width of its leading edge and the slope of its trailing edge.
+/// The measures of a radar's echo: its backscatter, and two of its shape.
 pub(crate) const ECHOES: usize = 3;
 pub(crate) const SENSORS: usize = Sensor::ALL.len();
 

@@ -16,6 +16,7 @@ pub(super) struct Height<'a> {
     pub(super) shot: &'a Shot,
     /// As its product states it, or zero.
     pub(super) variance_m2: f32,
+    pub(super) waveform: [f32; 2],
     pub(super) track: u32,
     /// Each beam has its own.
     pass: u32,
@@ -56,6 +57,7 @@ fn heights_in(shots: &Shots, block: Block) -> Vec<Height<'_>> {
         heights.extend(inside.map(|(index, shot)| Height {
             shot,
             variance_m2: stated_m2(index),
+            waveform: own.waveform(index),
             track,
             pass,
         }));

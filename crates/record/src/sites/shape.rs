@@ -3,7 +3,6 @@
 
 use super::patches::{Height, Patch, same_visit};
 use super::{ECHOES, SENSORS, Site, Visit};
-use crate::algebra::vectorised;
 use icemass_core::statistics::{mean, median};
 use icemass_core::units::YEAR_S;
 use nalgebra::{SMatrix, SVector};
@@ -146,29 +145,24 @@ impl Fit {
 
     fn solve(&mut self, expected: &Expected, tilt_m2: f64) {
         let (mut normal, mut right, mut means) = ([[0.0; TERMS]; TERMS], Terms::zeros(), Vec::new());
-        vectorised(
-            #[inline(always)]
-            || {
-                for visit in &self.visits {
-                    let (rows, mut mean) = (&self.rows[visit.clone()], Mean::default());
-                    for row in rows.iter().filter(|row| row.is_kept) {
-                        let weight = self.weight(row);
-                        mean.weight += weight;
-                        mean.terms += (row.terms - mean.terms) * (weight / mean.weight);
-                        mean.height_m += (row.height_m - mean.height_m) * (weight / mean.weight);
-                    }
-                    for row in rows.iter().filter(|row| row.is_kept && rows.len() > 1) {
-                        let centred: [f64; TERMS] = (row.terms - mean.terms).into();
-                        let weighted = centred.map(|term| term * self.weight(row));
-                        for (column, term) in normal.iter_mut().zip(centred) {
-                            (0..TERMS).for_each(|index| column[index] += weighted[index] * term);
-                        }
-                        right += Terms::from(weighted) * (row.height_m - mean.height_m);
-                    }
-                    means.push(mean);
+        for visit in &self.visits {
+            let (rows, mut mean) = (&self.rows[visit.clone()], Mean::default());
+            for row in rows.iter().filter(|row| row.is_kept) {
+                let weight = self.weight(row);
+                mean.weight += weight;
+                mean.terms += (row.terms - mean.terms) * (weight / mean.weight);
+                mean.height_m += (row.height_m - mean.height_m) * (weight / mean.weight);
+            }
+            for row in rows.iter().filter(|row| row.is_kept && rows.len() > 1) {
+                let centred: [f64; TERMS] = (row.terms - mean.terms).into();
+                let weighted = centred.map(|term| term * self.weight(row));
+                for (column, term) in normal.iter_mut().zip(centred) {
+                    (0..TERMS).for_each(|index| column[index] += weighted[index] * term);
                 }
-            },
-        );
+                right += Terms::from(weighted) * (row.height_m - mean.height_m);
+            }
+            means.push(mean);
+        }
         let prior_m2 = Terms::from_fn(|term, _| {
             POWERS.get(term).map_or(tilt_m2, |&(degree, factor)| factor * expected.terms_m2[degree - 1])
         });
@@ -295,10 +289,12 @@ impl Fit {
                 self.visits[visit]
                     .clone()
                     .filter(|&row| self.rows[row].is_kept)
-                    .map(|row| patch.heights[row].shot)
+                    .map(|row| &patch.heights[row])
             };
             let echo = |measure: usize| {
-                let values = kept().map(|shot| f64::from([shot.backscatter_db, f32::NAN, f32::NAN][measure]));
+                let values = kept().map(|own| {
+                    f64::from([own.shot.backscatter_db, own.waveform[0], own.waveform[1]][measure])
+                });
                 mean(values.filter(|value| value.is_finite())) as f32
             };
             visits.push(Visit {

@@ -1,5 +1,7 @@
-//! The stages that are done and stored in parts: batches of files, tiles of shots and runs of firn columns.
-//! Parts are what threads and Slurm's tasks share out.
+//! The stages that are done and stored in parts: batches of files, tiles of shots, a record's windows and runs of
+//! firn columns. Parts are what threads and Slurm's tasks share out.
+
+pub(crate) mod windows;
 
 use crate::context::Context;
 use crate::coverage;
@@ -11,6 +13,7 @@ use crate::plausible;
 use crate::region::Region;
 use crate::tiles::{Fitted, Fitting, FittingTile, Part, Tile};
 use icemass_config::Stage;
+use icemass_core::time::year_of;
 use icemass_core::{Error, Result};
 use icemass_dhdt::Method;
 use icemass_firn::{Epochs, FirnSettings, Modelled};
@@ -31,6 +34,8 @@ pub(crate) type Wanted<'a> = &'a dyn Fn(usize) -> bool;
 #[expect(missing_docs, reason = "each is the stage of its name")]
 pub enum Array {
     Ingest,
+    /// Or `record`, where that takes its place.
+    #[value(alias = "record")]
     Dhdt,
     Firn,
 }
@@ -112,9 +117,10 @@ fn spans_period(context: &Context<'_>) -> bool {
     context.config.stages.dhdt.on().is_some_and(|settings| settings.spans_period(settings.methods()[0]))
 }
 
-/// The epochs follow from the shots and from how their times are weighted; given rates have the period's.
+/// The epochs follow from the shots and from how their times are weighted.
 fn epochs_key(context: &Context<'_>, shots: &Key) -> Result<Key> {
-    Ok(Key::new("epochs", &(shots, context.config.period()?, spans_period(context))))
+    let is_record = windows::settings(context).is_some();
+    Ok(Key::new("epochs", &(shots, context.config.period()?, spans_period(context), is_record)))
 }
 
 fn shots(
@@ -141,7 +147,8 @@ fn fitting<'a, S>(
 ) -> Result<Fitting<'a, S>> {
     let stages = &context.config.stages;
     let settings = context.due(Stage::Dhdt, &stages.dhdt);
-    let reads_dem = settings.is_some_and(|settings| settings.methods().contains(&Method::M1));
+    let reads_dem = windows::settings(context).is_some()
+        || settings.is_some_and(|settings| settings.methods().contains(&Method::M1));
     Ok(Fitting {
         period: context.config.period()?,
         settings,
@@ -174,28 +181,27 @@ fn fit_tiles(
     Ok(fitted.into_iter().flat_map(Kept::into_value).collect())
 }
 
-/// Ingests what is missing, and fits some tiles. Returns their fits, and the times of their shots.
-pub(crate) fn fit(
+/// Ingests what is missing, and does some `work` on the shots.
+fn with_shots<T>(
     context: &Context<'_>,
     store: &Store,
     region: &Kept<Region>,
     dem: Option<&Kept<Dem>>,
-    wanted: Wanted<'_>,
     log: &mut Log<'_>,
-) -> Result<(Kept<Fitted>, Kept<Epochs>)> {
+    work: impl Fn(&Fitting<'_>) -> Result<T>,
+) -> Result<T> {
     // Each round mends a batch at least.
     for _ in 0..=context.files.batches() {
         let mut own = Log::new(context.progress);
         let shots = shots(context, store, region, &mut own)?;
         let fitting = fitting(context, &shots, region, dem)?;
-        let parts = fit_tiles(context, store, &fitting, wanted);
-        if parts.is_err() && !shots.damaged().is_empty() {
+        let found = work(&fitting);
+        if found.is_err() && !shots.damaged().is_empty() {
             context.progress.note("some stored shots are damaged, and are read again");
             // Another task may have removed their batch already.
             shots.damaged().iter().for_each(|path| drop(std::fs::remove_file(path.with_extension(""))));
             continue;
         }
-        let fitted = fitting.join(parts?);
         log.warnings.append(&mut own.warnings);
         if let Some(dem) = dem {
             log.warnings.extend(plausible::dem_against_shots(
@@ -204,14 +210,8 @@ pub(crate) fn fit(
                 &shots.ingested.samples_m,
             )?);
         }
-        let epochs = if spans_period(context) {
-            coverage::even_epochs(&fitted.census, fitted.span_s)
-        } else {
-            coverage::epochs(&fitted.census)
-        };
-        let epochs = Kept::new(epochs_key(context, shots.key())?, epochs);
-        log.warnings.extend(coverage::shortfall(fitting.period, fitted.span_s));
-        return Ok((Kept::new(Key::new("fitted", &fitting), fitted), epochs));
+        log.warnings.extend(coverage::shortfall(fitting.period, fitting.span_s()));
+        return found;
     }
     Err(Error::other(
         "the stored shots are damaged as fast as they are written",
@@ -219,10 +219,37 @@ pub(crate) fn fit(
     ))
 }
 
-/// The times that given rates stand for, if the period has both its ends.
-pub(crate) fn even_epochs(context: &Context<'_>) -> Result<Option<Kept<Epochs>>> {
-    let key = epochs_key(context, &shots_key(&[]))?;
-    Ok(context.config.span_yr()?.map(|span_yr| Kept::new(key, Epochs::even(span_yr))))
+/// Fits some tiles. Returns their fits, and the times of their shots.
+pub(crate) fn fit(
+    context: &Context<'_>,
+    store: &Store,
+    region: &Kept<Region>,
+    dem: Option<&Kept<Dem>>,
+    wanted: Wanted<'_>,
+    log: &mut Log<'_>,
+) -> Result<(Kept<Fitted>, Kept<Epochs>)> {
+    with_shots(context, store, region, dem, log, |fitting| {
+        let fitted = fitting.join(fit_tiles(context, store, fitting, wanted)?);
+        let epochs = if spans_period(context) {
+            coverage::even_epochs(&fitted.census, fitted.span_s)
+        } else {
+            coverage::epochs(&fitted.census)
+        };
+        let epochs = Kept::new(epochs_key(context, fitting.shots.key())?, epochs);
+        Ok((Kept::new(Key::new("fitted", fitting), fitted), epochs))
+    })
+}
+
+/// The firn's times for a record of some shots, in which all times count alike.
+fn record_epochs(context: &Context<'_>, shots: &Key, span_s: [f64; 2]) -> Result<Kept<Epochs>> {
+    Ok(Kept::new(epochs_key(context, shots)?, Epochs::even(span_s.map(year_of))))
+}
+
+/// The times that given rates stand for: those of a record's maps, or the period if it has both its ends.
+pub(crate) fn given_epochs(context: &Context<'_>, inputs: &Inputs) -> Result<Option<Kept<Epochs>>> {
+    let of_stack = inputs.stack.as_ref().map(|stack| [stack.period.start_s, stack.period.end_s].map(year_of));
+    let span_yr = of_stack.or(context.config.span_yr()?);
+    Ok(span_yr.map(|span_yr| Kept::new(Key::new("epochs", &span_yr), Epochs::even(span_yr))))
 }
 
 fn modellings<'a, E>(settings: &'a FirnSettings, inputs: &'a Inputs, epochs: &'a E) -> Vec<Modelling<'a, E>> {
@@ -269,14 +296,23 @@ pub fn run_parts(
         Array::Dhdt => {
             let region = open_region(context.config, context.files, log)?;
             let dem = open_dem(context, &region, log)?;
-            fit(context, store, &region, dem.as_ref(), wanted, log)?;
+            match windows::settings(context) {
+                Some(settings) => {
+                    drop(windows::fit(context, store, settings, &region, dem.as_ref(), wanted, log)?)
+                }
+                None => drop(fit(context, store, &region, dem.as_ref(), wanted, log)?),
+            }
         }
         Array::Firn => {
             let inputs = Inputs::open(context, log)?;
+            let (region, dem) = (&inputs.region, inputs.dem.as_ref());
             let epochs = if context.config.inputs.altimetry.is_empty() {
-                even_epochs(context)?
+                given_epochs(context, &inputs)?
+            } else if windows::settings(context).is_some() {
+                let epochs = |own: &Fitting<'_>| record_epochs(context, own.shots.key(), own.span_s());
+                Some(with_shots(context, store, region, dem, log, epochs)?)
             } else {
-                Some(fit(context, store, &inputs.region, inputs.dem.as_ref(), &|_| true, log)?.1)
+                Some(fit(context, store, region, dem, &|_| true, log)?.1)
             };
             if let Some((settings, epochs)) = context.config.stages.firn.on().zip(epochs) {
                 model(context, store, settings, &inputs, &epochs, wanted)?;
@@ -301,11 +337,14 @@ impl<'a> PartKeys<'a> {
         if !batches.is_empty() {
             let fitting = &fitting(context, &shots, &inputs.region, inputs.dem.as_ref())?;
             let key = |tile| Key::new(<FittingTile<'_>>::NAME, &FittingTile { fitting, tile });
-            let all = fitting.tiles(context.config.execution.tile_km);
-            tiles.extend(all.iter().map(key));
+            tiles = match windows::settings(context) {
+                Some(settings) => windows::keys(settings, fitting),
+                None => fitting.tiles(context.config.execution.tile_km).iter().map(key).collect(),
+            };
         }
         if let Some(settings) = context.due(Stage::Firn, &context.config.stages.firn) {
-            let epochs = epochs_key(context, &shots)?;
+            let given = given_epochs(context, inputs)?.filter(|_| batches.is_empty());
+            let epochs = given.map_or(epochs_key(context, &shots)?, |given| given.key().clone());
             columns.extend(
                 modellings(settings, inputs, &epochs)
                     .iter()

@@ -1,0 +1,52 @@
+//! The `--period` of `tables` and `compare`.
+
+use icemass_core::time::{format_day, parse_date};
+use icemass_core::units::DAY_S;
+use icemass_core::{Error, Result};
+use icemass_mass::Balance;
+use icemass_stages::{Recorded, Run};
+use std::path::Path;
+
+/// A part of a run's record.
+pub(super) struct Period {
+    /// From the midnight that begins its first day to the one that ends its last.
+    pub(super) span_s: [f64; 2],
+    /// What each epoch counts for in its rate.
+    pub(super) weights: Vec<(usize, f64)>,
+}
+
+fn midnight_s(day: &str) -> Result<f64> {
+    let not_a_day = || {
+        Error::input(
+            format!("`--period` has `{day}`, which is not a date or is ambiguous"),
+            "Write it as 2003-10-01",
+        )
+    };
+    Ok((parse_date(day, None).ok_or_else(not_a_day)? / DAY_S).floor() * DAY_S)
+}
+
+fn recorded(run: &Run) -> Result<&Recorded> {
+    let fix = "Make it with `pipeline: record`, or run it again with another `period`";
+    run.findings.recorded().ok_or_else(|| Error::input("holds no record, so it has only its own period", fix))
+}
+
+/// The balance of a run's record that some weights of its epochs give.
+pub(super) fn balance(run: &Run, weights: &[(usize, f64)]) -> Result<Balance> {
+    Ok(recorded(run)?.balance(run.balance()?, &run.findings.firn, weights))
+}
+
+impl Period {
+    /// From its first and last day.
+    pub(super) fn of(run: &Run, folder: &Path, days: &[String; 2]) -> Result<Self> {
+        let span_s = [midnight_s(&days[0])?, midnight_s(&days[1])? + DAY_S];
+        if span_s[1] <= span_s[0] {
+            return Err(Error::input("`--period` ends before it starts", "Swap its days"));
+        }
+        let weights = recorded(run).and_then(|recorded| recorded.weights(span_s));
+        Ok(Self { span_s, weights: weights.map_err(|error| error.in_file(folder))? })
+    }
+
+    pub(super) fn days(&self) -> [String; 2] {
+        [self.span_s[0], self.span_s[1] - DAY_S].map(format_day)
+    }
+}

@@ -1,0 +1,137 @@
+//! The parts of a record: blocks of sites, and the windows that are fitted to them.
+
+use super::{Wanted, record_epochs, with_shots};
+use crate::context::Context;
+use crate::dem::Dem;
+use crate::record::Recorded;
+use crate::record::fitting::{FittingWindow, Surveyed, Surveying, VISIT_BYTES, WINDOW_BYTES};
+use crate::region::Region;
+use crate::tiles::{Fitted, Fitting};
+use icemass_config::Stage;
+use icemass_core::{Block, Result};
+use icemass_record::{Piece, Record, RecordSettings, ShotCounts, Site, Window};
+use icemass_store::{Kept, Key, Log, Step, Store};
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// What the record stage hands on.
+pub(crate) struct Recording {
+    pub(crate) fitted: Fitted,
+    pub(crate) recorded: Kept<Recorded>,
+    pub(crate) firn_epochs: Kept<icemass_firn::Epochs>,
+}
+
+/// If the run gets as far as a record.
+pub(crate) fn settings<'a>(context: &Context<'a>) -> Option<&'a RecordSettings> {
+    context.due(Stage::Record, &context.config.stages.record)
+}
+
+fn windows(region: &Region) -> Vec<Window> {
+    Window::covering(&region.grid, &region.cells)
+}
+
+/// Those of all the sites and of the epochs, which follow from the shots.
+fn shared_keys<S: Serialize>(settings: &RecordSettings, fitting: &Fitting<'_, S>) -> [Key; 2] {
+    [Key::new("sites", fitting), Key::new("epochs", &(settings, fitting))]
+}
+
+/// Each window's.
+pub(super) fn keys<S: Serialize>(settings: &RecordSettings, fitting: &Fitting<'_, S>) -> Vec<Key> {
+    let [sites, epochs] = &shared_keys(settings, fitting);
+    let key = |window| Key::new(<FittingWindow<'_>>::NAME, &FittingWindow { window, sites, epochs });
+    windows(fitting.region).iter().map(key).collect()
+}
+
+/// The blocks that some windows touch, each without its sites but with the number of their visits.
+fn survey(
+    context: &Context<'_>,
+    store: &Store,
+    fitting: &Fitting<'_>,
+    windows: &[(Window, Key)],
+) -> Result<BTreeMap<Block, (Surveyed, usize)>> {
+    let mut blocks: Vec<Block> =
+        windows.iter().flat_map(|(window, _)| Block::touching(window.extent())).collect();
+    blocks.sort();
+    blocks.dedup();
+    blocks.retain(|&block| fitting.shots_in(Some(block)) > 0);
+    let is_missing = |block: Block| !store.path(&Surveying { fitting, block }.key()).exists();
+    let missing = blocks.iter().filter(|&&block| is_missing(block)).count();
+    if missing > 0 {
+        context.progress.start("sites", missing);
+    }
+    let survey = |&block: &Block| {
+        let mut found =
+            store.run(Surveying { fitting, block }, &mut Log::new(context.progress))?.into_value();
+        let visits = std::mem::take(&mut found.sites).iter().map(Site::visits).sum();
+        Ok((block, (found, visits)))
+    };
+    let bytes = |&block: &Block| fitting.block_bytes(Some(block));
+    Ok(context
+        .memory()
+        .in_waves(&blocks, bytes, ["fitting the fullest block", "shorten `period`"], survey)?
+        .into_iter()
+        .collect())
+}
+
+/// Ingests what is missing, and fits some windows.
+pub(crate) fn fit(
+    context: &Context<'_>,
+    store: &Store,
+    settings: &RecordSettings,
+    region: &Kept<Region>,
+    dem: Option<&Kept<Dem>>,
+    wanted: Wanted<'_>,
+    log: &mut Log<'_>,
+) -> Result<Recording> {
+    with_shots(context, store, region, dem, log, |fitting| {
+        let ([sites_key, epochs_key], span_s) = (shared_keys(settings, fitting), fitting.span_s());
+        let epochs = Kept::new(epochs_key, settings.epochs(span_s)?);
+        let all = windows(region).into_iter().zip(keys(settings, fitting)).enumerate();
+        let windows: Vec<(Window, Key)> =
+            all.filter(|(number, _)| wanted(*number)).map(|(_, own)| own).collect();
+        let blocks = survey(context, store, fitting, &windows)?;
+        let touched =
+            |window: &Window| Block::touching(window.extent()).filter(|block| blocks.contains_key(block));
+        let is_missing = |key: &Key| !store.path(key).exists();
+        let missing = windows.iter().filter(|(_, key)| is_missing(key)).count();
+        if missing > 0 {
+            context.progress.start("record", missing);
+        }
+        let fit = |(window, key): &(Window, Key)| -> Result<Option<Piece>> {
+            let (log, mut sites) = (&mut Log::new(context.progress), Vec::new());
+            for block in touched(window).filter(|_| !store.has(key)) {
+                let own = store.again(Surveying { fitting, block }, log)?.sites;
+                sites.extend(own.into_iter().filter(|site| window.extent().contains(site.place_m())));
+            }
+            let sites = &Kept::new(sites_key.clone(), sites);
+            Ok(store.run(FittingWindow { window, sites, epochs: &epochs }, log)?.into_value())
+        };
+        let bytes = |(window, key): &(Window, Key)| {
+            let visits: f64 =
+                touched(window).map(|block| part_inside(block, window) * blocks[&block].1 as f64).sum();
+            if is_missing(key) { WINDOW_BYTES + VISIT_BYTES * visits } else { 0.0 }
+        };
+        let advice = [
+            "fitting the fullest window",
+            "shorten `period`, or take cells of 1 km, whose windows are smaller",
+        ];
+        let pieces = context.memory().in_waves(&windows, bytes, advice, fit)?.into_iter().flatten().collect();
+        let (mut counts, key) = (ShotCounts::default(), Key::new("record", epochs.key()));
+        blocks.values().for_each(|(found, _)| counts.add(&found.counts));
+        Ok(Recording {
+            fitted: fitting.join(blocks.into_values().map(|(found, _)| found.part).collect()),
+            recorded: Kept::new(
+                key,
+                Recorded::new(Record::new(epochs.into_value(), pieces), span_s, Some(counts)),
+            ),
+            firn_epochs: record_epochs(context, fitting.shots.key(), span_s)?,
+        })
+    })
+}
+
+fn part_inside(block: Block, window: &Window) -> f64 {
+    let (a, b) = (block.extent(0.0), window.extent());
+    (0..2)
+        .map(|axis| (a.max_m[axis].min(b.max_m[axis]) - a.min_m[axis].max(b.min_m[axis])) / Block::SIDE_M)
+        .product()
+}

@@ -1,0 +1,58 @@
+//! The record from heights: each block's shots become sites, and each window's sites a piece of the record.
+
+use crate::ingest::StoredShots;
+use crate::tiles::{Fitting, Part};
+use icemass_core::{Block, Result};
+use icemass_record::{Epochs, Piece, ShotCounts, Site, Window};
+use icemass_store::{Kept, Log, Step};
+use serde::{Deserialize, Serialize};
+
+/// What a window takes while it is fitted, and what each of its visits adds, as measured.
+pub(crate) const WINDOW_BYTES: f64 = 80e6;
+pub(crate) const VISIT_BYTES: f64 = 400.0;
+
+/// Takes the static surface out of one block's shots.
+#[derive(Serialize)]
+pub(crate) struct Surveying<'a, S = Kept<StoredShots>> {
+    pub(crate) fitting: &'a Fitting<'a, S>,
+    pub(crate) block: Block,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Surveyed {
+    pub(crate) part: Part,
+    pub(crate) counts: ShotCounts,
+    pub(crate) sites: Vec<Site>,
+}
+
+impl Step for Surveying<'_> {
+    const NAME: &'static str = "sites";
+    type Output = Surveyed;
+
+    fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
+        let ((shots, part), dem_m) = (self.fitting.load(Some(self.block))?, self.fitting.dem_m());
+        let (cell_m, dem_m) = (self.fitting.region.grid.cell_m, dem_m.as_deref().map(|dem_m| dem_m as _));
+        let (sites, counts) = icemass_record::sites(&shots, self.block, cell_m, dem_m)?;
+        log.progress.advance(1);
+        Ok(Surveyed { part, counts, sites })
+    }
+}
+
+/// Fits one window. Its key needs only those of the sites and the epochs.
+#[derive(Serialize)]
+pub(crate) struct FittingWindow<'a, S = Kept<Vec<Site>>, E = Kept<Epochs>> {
+    pub(crate) window: &'a Window,
+    pub(crate) sites: &'a S,
+    pub(crate) epochs: &'a E,
+}
+
+impl Step for FittingWindow<'_> {
+    const NAME: &'static str = "record";
+    type Output = Option<Piece>;
+
+    fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
+        let piece = icemass_record::fit(self.window, self.sites, self.epochs);
+        log.progress.advance(1);
+        Ok(piece)
+    }
+}

@@ -1,0 +1,128 @@
+//! The `record` stage, and the rates that follow from a record for any period.
+
+pub(crate) mod fitting;
+pub(crate) mod given;
+pub(crate) mod rebound;
+
+use crate::coverage;
+use crate::firn::Found;
+use crate::grid::Gridded;
+use icemass_core::time::format_day;
+use icemass_core::{Census, Error, Result};
+use icemass_mass::{Balance, Course, Rebound, Resampled};
+use icemass_record::{Record, ShotCounts};
+use rayon::prelude::*;
+
+/// The loss of a larger part of the heights gets a warning.
+const NOTABLE: f64 = 0.05;
+
+/// A record, and what its mass needs beside the balance of its whole period.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Recorded {
+    /// The change of height.
+    pub record: Record,
+    /// The whole period.
+    pub span_s: [f64; 2],
+    /// What became of the shots before the fit, if it was fitted.
+    pub counts: Option<ShotCounts>,
+    pub(crate) rebound: Rebound,
+}
+
+impl Recorded {
+    pub(crate) fn new(record: Record, span_s: [f64; 2], counts: Option<ShotCounts>) -> Self {
+        Self { record, span_s, counts, rebound: Rebound::default() }
+    }
+
+    /// Refuses a record that rests on nothing, and warns of what weakens it.
+    pub(crate) fn accept(&self, census: &Census, warnings: &mut Vec<String>) -> Result<()> {
+        let tallies = self.record.tallies();
+        let [kept, edited] =
+            tallies.iter().fold([0, 0], |[kept, edited], own| [kept + own.kept, edited + own.edited]);
+        if kept == 0 {
+            return Err(Error::input(
+                "no place on the ice was measured twice, so there is no change to record",
+                "Give heights from more passes, or widen `period`",
+            ));
+        }
+        let ShotCounts { blunders, alone, .. } = self.counts.unwrap_or_default();
+        for (count, what) in [
+            (blunders + edited, "are far from the record, and are edited out"),
+            (alone, "lie where no other pass came, and are not used"),
+        ] {
+            let part = count as f64 / (kept + edited + blunders + alone) as f64;
+            warnings
+                .extend((part > NOTABLE).then(|| format!("{count} heights ({:.0}%) {what}", 100.0 * part)));
+        }
+        let gaps = coverage::gaps(census);
+        warnings.extend((!gaps.is_empty()).then(|| {
+            format!("there are no heights {}, so the record is interpolated there", gaps.join(" or "))
+        }));
+        Ok(())
+    }
+
+    /// The corrections at its epochs, given the run's own balance.
+    pub fn course<'a>(&'a self, balance: &'a Balance, firn: &'a Found) -> Course<'a> {
+        let epochs = &self.record.epochs;
+        Course::new(
+            balance,
+            epochs.times_yr(),
+            epochs.reference,
+            [&firn.swings, &firn.surplus],
+            &self.rebound,
+        )
+    }
+
+    /// What each epoch counts for in the rate over a span, which must lie within them.
+    pub fn weights(&self, span_s: [f64; 2]) -> Result<Vec<(usize, f64)>> {
+        let own_s = self.record.epochs.span_s();
+        // A period that is given by its days may end with the day of the last epoch.
+        let end_s = span_s[1].min(own_s[1]);
+        if span_s[0] < own_s[0] || span_s[1] - icemass_core::units::DAY_S > end_s || end_s <= span_s[0] {
+            let [first, last] = own_s.map(format_day);
+            return Err(Error::input(
+                format!("the record runs from {first} to {last}, which does not cover the period"),
+                "Choose a period within it",
+            ));
+        }
+        Ok(self.record.epochs.slope_weights([span_s[0], end_s]))
+    }
+
+    /// The rate of some cells that `weights` give, and its draws if the record has any.
+    pub(crate) fn rates(&self, cells: &[usize], weights: &[(usize, f64)]) -> (Gridded, Vec<Resampled>) {
+        let rate = |&cell: &usize| {
+            let Some(history) = self.record.history(cell) else {
+                return ((f64::NAN, f64::NAN), Resampled::default());
+            };
+            let rate: f64 = weights.iter().map(|&(epoch, weight)| weight * history.dh_m[epoch]).sum();
+            let mut draws = ndarray::Array1::from_elem(history.errors_m.ncols(), rate);
+            weights
+                .iter()
+                .for_each(|&(epoch, weight)| draws.scaled_add(weight, &history.errors_m.row(epoch)));
+            ((rate, history.sigma(weights)), Resampled::new(rate, &draws.to_vec()))
+        };
+        let ((dhdt_m_per_yr, sigma_m_per_yr), resampled) = cells.par_iter().map(rate).collect();
+        let grid = Gridded {
+            dhdt_m_per_yr,
+            sigma_m_per_yr,
+            observed_fraction: None,
+            details: Vec::new(),
+            choices: None,
+            source: None,
+        };
+        (grid, if self.counts.is_some() { resampled } else { Vec::new() })
+    }
+
+    /// The balance that `weights` give: that of a period, or the difference of two periods'.
+    pub fn balance(&self, own: &Balance, firn: &Found, weights: &[(usize, f64)]) -> Balance {
+        let mut balance = self.course(own, firn).over(weights);
+        let (grid, resampled) =
+            self.rates(&own.cells.iter().map(|cell| cell.index).collect::<Vec<_>>(), weights);
+        for (position, cell) in balance.cells.iter_mut().enumerate() {
+            (cell.dhdt_m_per_yr, cell.sigma_m_per_yr) =
+                (grid.dhdt_m_per_yr[position], grid.sigma_m_per_yr[position]);
+        }
+        balance.resampled = resampled;
+        balance
+    }
+}
