@@ -2,7 +2,7 @@
 
 use crate::field::Field;
 use crate::waves::Waves;
-use crate::{Only, Scenario, random_for};
+use crate::{Mission, Only, Scenario, random_for};
 use icemass_core::units::MELTING_K;
 use icemass_core::{Extent, Grid, Result};
 use icemass_firn::{Timeline, Weather};
@@ -12,13 +12,17 @@ use icemass_geoio::write::Dataset;
 use std::f64::consts::TAU;
 use std::path::Path;
 
-pub(crate) const TIMELINE: Timeline = Timeline { first_yr: 1980.0, step_yr: 1.0 / 12.0, steps: 30 * 12 };
+pub(crate) const FIRST_YR: f64 = 1980.0;
+/// A summer that melts even the highest snow, and how much warmer its year is.
+pub(crate) const MELT_YR: f64 = 2012.0;
+const MELT_K: f64 = 2.0;
 const WARMING_FROM_YR: f64 = 1996.0;
 /// As many as the record has before the warming.
 const EARLIER_YEARS: usize = 16;
 
 pub(crate) struct Climate {
     pub(crate) grid: Grid,
+    pub(crate) timeline: Timeline,
     nodes: Nodes,
     /// For each cell on or beside the ice.
     pub(crate) weather: Vec<Option<Vec<Weather>>>,
@@ -57,16 +61,15 @@ impl Climate {
             lon_lat_deg: crs.to(&Crs::lon_lat())?.apply(&centres_m),
         };
 
+        let count = if scenario.mission == Mission::Several { 46 } else { 30 };
         let mut random = random_for(scenario.seed, u64::MAX);
         let year = |_| Year {
             warmth: Waves::standard(&mut random, 6, [1000e3, 6000e3]),
             snow: Waves::standard(&mut random, 12, [400e3, 2500e3]),
         };
-        let mut years: Vec<Year> = (0..TIMELINE.steps / 12
-            + if scenario.has_unknowns { EARLIER_YEARS } else { 0 })
-            .map(year)
-            .collect();
-        let earlier = years.split_off(TIMELINE.steps / 12);
+        let mut years: Vec<Year> =
+            (0..count + if scenario.has_unknowns { EARLIER_YEARS } else { 0 }).map(year).collect();
+        let earlier = years.split_off(count);
         let weather = |cell: usize, years: &[Year]| {
             has_ice[cell].then(|| {
                 record(
@@ -80,6 +83,7 @@ impl Climate {
         };
         Ok(Self {
             grid,
+            timeline: Timeline { first_yr: FIRST_YR, step_yr: 1.0 / 12.0, steps: 12 * count },
             weather: (0..grid.cells()).map(|cell| weather(cell, &years)).collect(),
             earlier: (0..grid.cells()).map(|cell| weather(cell, &earlier).unwrap_or_default()).collect(),
             nodes,
@@ -89,8 +93,8 @@ impl Climate {
     pub(crate) fn write(&self, path: &Path, tags: &[(&str, String)]) -> Result<()> {
         let mut dataset = Dataset::on_nodes(&self.nodes);
         dataset.add_time(
-            &(0..TIMELINE.steps)
-                .map(|step| [step, step + 1].map(|step| TIMELINE.time_yr(step)))
+            &(0..self.timeline.steps)
+                .map(|step| [step, step + 1].map(|step| self.timeline.time_yr(step)))
                 .collect::<Vec<_>>(),
         );
         let mut add = |names, value: fn(&Weather) -> f64| {
@@ -99,7 +103,7 @@ impl Climate {
                     .iter()
                     .map(move |record| record.as_ref().map_or(f32::NAN, |record| value(&record[step]) as f32))
             };
-            dataset.add(names, &["time", "y", "x"], (0..TIMELINE.steps).flat_map(map).collect());
+            dataset.add(names, &["time", "y", "x"], (0..self.timeline.steps).flat_map(map).collect());
         };
         add(["tskin", "temperature of the surface", "K"], |step| step.temperature_k);
         add(["snowfall", "snowfall", "kg m-2"], |step| step.snowfall_kg_m2);
@@ -133,8 +137,10 @@ fn record(
         mean_c - (summer_c - mean_c) * (TAU * (month as f64 + 0.5) / 12.0).cos() * lat_deg.signum()
     };
     let of_year = |(index, year): (usize, &Year)| {
+        let start_yr = FIRST_YR + index as f64;
         let warming_k = 0.7 * scatter * year.warmth.at(place_m)
-            + warming_k_per_yr * (TIMELINE.first_yr + index as f64 + 1.0 - WARMING_FROM_YR).max(0.0);
+            + warming_k_per_yr * (start_yr + 1.0 - WARMING_FROM_YR).max(0.0)
+            + if start_yr == MELT_YR { scatter * MELT_K } else { 0.0 };
         let snow_kg_m2 = snow_kg_m2 * (0.15 * scatter * year.snow.at(place_m)).exp();
         let yearly_melt_kg_m2: f64 = (0..12).map(|month| melt_kg_m2(usual_c(month) + warming_k)).sum();
         let runoff_part = (1.0 - 0.6 * 12.0 * snow_kg_m2 / yearly_melt_kg_m2).max(0.0);

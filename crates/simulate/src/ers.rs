@@ -72,10 +72,7 @@ pub(crate) fn write(
         let day = format_day(cycle.start_s()).replace('-', "");
         let path =
             staging.path(&format!("granules/E{}_REAP_ERS_ALT_2__{day}T000000_RP01.NC", cycle.satellite))?;
-        let tags = [
-            ("mission", format!("E{}", cycle.satellite)),
-            ("source", "Simulated by icemass: not a measurement".to_owned()),
-        ];
+        let tags = [("mission", format!("E{}", cycle.satellite)), ("source", crate::SOURCE.to_owned())];
         dataset(&echoes, cycle, &world.crs)?.write(&path, &tags)?;
         progress.advance(1);
         Ok(echoes.len())
@@ -105,9 +102,8 @@ fn fly(track: &ReferenceTrack, cycle: Cycle, world: &World, scenario: &Scenario)
         let echo_db = (0.1 + 0.03 * lasting.at(place_m)) * (year - 1997.0)
             + 0.4 * (TAU * year).cos()
             + 0.6 * passing.at(place_m);
-        let is_ascending = (step.elapsed_s / ORBIT.period_s() + 0.25).fract() < 0.5;
         let bias_m = f64::from(cycle.satellite - 1) * OFFSET_M
-            + if is_ascending { 0.1 } else { -0.1 } * (1.0 + 0.5 * lasting.at(place_m))
+            + if step.is_ascending(&ORBIT) { 0.1 } else { -0.1 } * (1.0 + 0.5 * lasting.at(place_m))
             + if cycle.is_ocean_mode() { 0.2 + 4.0 * roughness } else { 0.0 };
         let noise_m = (0.15 + 0.8 * roughness) * random.sample::<f64, _>(StandardNormal)
             + 0.08 * orbit_error.at(place_m);

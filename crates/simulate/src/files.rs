@@ -2,7 +2,8 @@
 
 use crate::tracks::ReferenceTrack;
 use crate::world::World;
-use crate::{Mission, Scenario, Truth, atm, ers, granule, icesat, random_for};
+use crate::{Mission, Scenario, Truth, atm, cryosat, ers, granule, icesat, icesat2, random_for, true_record};
+use icemass_core::time::Calendar;
 use icemass_core::{Error, Progress, Result};
 use icemass_geoio::write::{Layer, Staging, geotiff};
 use rayon::prelude::*;
@@ -10,14 +11,17 @@ use std::path::Path;
 
 /// A real GLAH12 granule holds a day of them.
 const REVOLUTIONS_PER_GRANULE: usize = 14;
+/// From the middle of the first of several missions' campaigns to their last weeks.
+const SEVERAL_YR: [f64; 2] = [2003.835, 2024.955];
 
 /// Writes a simulation into `folder`, replacing an earlier one there and nothing else.
 pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> Result<Truth> {
-    let world = World::new(
-        scenario,
-        &if scenario.mission == Mission::Ers { ers::dates_yr() } else { icesat::dates_yr() },
-        progress,
-    )?;
+    let dates_yr = match scenario.mission {
+        Mission::Icesat => icesat::dates_yr(),
+        Mission::Ers => ers::dates_yr(),
+        Mission::Several => SEVERAL_YR.to_vec(),
+    };
+    let world = World::new(scenario, &dates_yr, progress)?;
     let staging = Staging::new(folder, "simulation")?;
     write_grids(&world, scenario, &staging)?;
     staging.text("config.yaml", &config(scenario)?)?;
@@ -25,6 +29,13 @@ pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> 
         Mission::Icesat => write_granules(&world, scenario, &staging, progress)?,
         Mission::Ers => {
             ers::write(&world, scenario, &staging, progress)? + atm::write(&world, scenario, &staging)?
+        }
+        Mission::Several => {
+            true_record::write(&world, SEVERAL_YR, &staging.path("true_record.nc")?)?;
+            let end_s = Calendar::instant_s(12.0 * SEVERAL_YR[1].ceil());
+            write_granules(&world, scenario, &staging, progress)?
+                + cryosat::write(&world, scenario, end_s, &staging, progress)?
+                + icesat2::write(&world, scenario, end_s, &staging, progress)?
         }
     };
     let mut truth = Truth::of(&world, shots)?;
@@ -55,7 +66,7 @@ fn write_granules(
     let revolutions = REVOLUTIONS_PER_GRANULE.saturating_mul(scenario.thinning);
     let groups: Vec<&[ReferenceTrack]> =
         tracks.chunk_by(|a, b| a.granule(revolutions) == b.granule(revolutions)).collect();
-    let jobs: Vec<_> = icesat::campaigns()
+    let jobs: Vec<_> = icesat::campaigns(scenario.mission)
         .enumerate()
         .flat_map(|campaign| groups.iter().map(move |group| (campaign, *group)))
         .collect();
@@ -67,7 +78,15 @@ fn write_granules(
         };
         let echoes: Vec<_> = group.iter().flat_map(fly).collect();
         let name = granule::name(index, group[0].number);
-        granule::write(&staging.path(&format!("granules/{name}"))?, &name, campaign, &echoes, &world.crs)?;
+        if !echoes.is_empty() || scenario.mission == Mission::Icesat {
+            granule::write(
+                &staging.path(&format!("granules/{name}"))?,
+                &name,
+                campaign,
+                &echoes,
+                &world.crs,
+            )?;
+        }
         progress.advance(1);
         Ok(echoes.len())
     };
@@ -111,7 +130,7 @@ fn write_grids(world: &World, scenario: &Scenario, staging: &Staging) -> Result<
             on_ice(&|_, basin| world.names[basin].parse().unwrap_or(f64::NAN)),
         ));
     }
-    let tags = [("comment", "Simulated by icemass: not a measurement".to_owned())];
+    let tags = [("comment", crate::SOURCE.to_owned())];
     world.climate.write(&staging.path("climate.nc")?, &tags)?;
     let gia = Layer::new(
         "gia",
@@ -161,7 +180,7 @@ fn config(scenario: &Scenario) -> Result<String> {
          {speed}{corrections}\
          output: results\n",
         seed = scenario.seed,
-        pattern = if scenario.mission == Mission::Ers { "*" } else { "*.H5" },
+        pattern = if scenario.mission == Mission::Icesat { "*.H5" } else { "*" },
         pipeline = json(&scenario.pipeline)?,
         crs = json(&scenario.crs)?,
         basins = basins.map_or(Ok("basins.tif".to_owned()), |source| json(&source))?,

@@ -56,12 +56,9 @@ pub(crate) fn write(path: &Path, name: &str, campaign: Campaign, echoes: &[Echo]
         ("1HZ/Geolocation/i_track", seconds(|echo| echo.track as i32)),
     ];
     let file = GranuleWriter::create(path)?;
-    for (key, value) in [
-        ("ShortName", "GLAH12"),
-        ("VersionID", "34"),
-        ("LocalGranuleID", name),
-        ("source", "Simulated by icemass: not a measurement"),
-    ] {
+    for (key, value) in
+        [("ShortName", "GLAH12"), ("VersionID", "34"), ("LocalGranuleID", name), ("source", crate::SOURCE)]
+    {
         file.text("/", key, value)?;
     }
     file.text("/ANCILLARY_DATA", "Campaign", campaign.name())?;

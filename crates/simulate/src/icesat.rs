@@ -1,10 +1,10 @@
 //! ICESat flown over the world: its schedule, its pointing and its errors.
 
-use crate::Scenario;
 use crate::orbit::Orbit;
 use crate::tracks::ReferenceTrack;
 use crate::waves::Waves;
 use crate::world::World;
+use crate::{Mission, Scenario};
 use icemass_core::time::year_of;
 use icemass_core::units::DAY_S;
 use icemass_core::{Campaign, Result};
@@ -25,14 +25,14 @@ const SHARED_SIGMA_M: f64 = 0.05;
 /// Over 13 campaigns it makes a trend of about 0.4 cm/yr, the error that Sørensen et al. (2011) give for theirs.
 const CAMPAIGN_SIGMA_M: f64 = 0.02;
 
-/// 2A to 3J: October 2003 to March 2008.
-pub(crate) fn campaigns() -> impl Iterator<Item = Campaign> {
-    Campaign::all().skip(1).take(13)
+/// From 2A in October 2003: to 3J in March 2008, or beside other missions to the last.
+pub(crate) fn campaigns(mission: Mission) -> impl Iterator<Item = Campaign> {
+    Campaign::all().skip(1).take(if mission == Mission::Several { usize::MAX } else { 13 })
 }
 
 /// The middle of each campaign's 33 days.
 pub(crate) fn dates_yr() -> Vec<f64> {
-    campaigns().map(|campaign| year_of(campaign.period().end_s - 17.0 * DAY_S)).collect()
+    campaigns(Mission::Icesat).map(|campaign| year_of(campaign.period().end_s - 17.0 * DAY_S)).collect()
 }
 
 /// The tracks that cross the ice, in the order flown.
@@ -80,6 +80,10 @@ impl ReferenceTrack {
     ) -> Vec<Echo> {
         let equator_s =
             (campaign.period().end_s - 33.5 * DAY_S + f64::from(self.order) * ORBIT.period_s()).floor();
+        // The last campaigns were cut short.
+        if scenario.mission == Mission::Several && equator_s < campaign.period().start_s {
+            return Vec::new();
+        }
         let wander = Waves::standard(random, 3, [500e3, 5000e3]);
         let shared = Waves::standard(random, 3, [30e3, 3000e3]);
         let weather = Waves::standard(random, 4, [20e3, 600e3]);
@@ -93,7 +97,7 @@ impl ReferenceTrack {
             let (shot, time_s) = (step.shot, equator_s + step.elapsed_s);
             let place_m = step.beside_m(CROSS_TRACK_SIGMA_M * wander.at(step.place_m));
             let (true_m, roughness) = world.height_m(place_m, time_s);
-            let of_flow_m = world.noise_m.as_ref().map_or(0.0, |field| field.at(place_m));
+            let of_flow_m = world.flow_noise_m(place_m);
             let noise_m = (0.03 + 0.3 * roughness + of_flow_m) * random.sample::<f64, _>(StandardNormal);
             let mut echo = Echo {
                 track: self.number,

@@ -1,4 +1,4 @@
-//! An ice sheet with a known rate of change, and the granules that a satellite would bring back.
+//! An ice sheet with a known change, and the granules that a satellite would bring back.
 //!
 //! Nothing here uses the fitting or gridding that the results are meant to test.
 
@@ -6,15 +6,20 @@ mod air;
 mod atm;
 mod bedrock;
 mod climate;
+mod cryosat;
 mod ers;
 mod field;
 mod files;
 mod flow;
 mod granule;
 mod greenland;
+mod history;
 mod icesat;
+mod icesat2;
+mod monthly;
 mod orbit;
 mod tracks;
+mod true_record;
 mod truth;
 mod unsteady;
 mod waves;
@@ -43,6 +48,8 @@ pub enum Mission {
     Icesat,
     /// ERS-1 and ERS-2 from 1992 to 2002, and an aircraft over the margins.
     Ers,
+    /// ICESat, CryoSat-2 and ICESat-2 from 2003 to 2024, over ice that surges and stalls.
+    Several,
 }
 
 /// What to simulate. Whatever is not given comes from a made-up Greenland.
@@ -109,6 +116,9 @@ impl Default for Scenario {
         }
     }
 }
+
+/// What every simulated file says of itself.
+const SOURCE: &str = "Simulated by icemass: not a measurement";
 
 /// The random numbers of one part of a simulation, independent of the order in which parts run.
 fn random_for(seed: u64, part: u64) -> rand_pcg::Pcg64 {

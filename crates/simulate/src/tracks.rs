@@ -8,6 +8,8 @@ use rayon::prelude::*;
 
 /// A thinned mission keeps stretches of this many shots.
 const STRETCH_SHOTS: usize = 12;
+/// Or, where stretches need not cross, of this long.
+const STRETCH_S: f64 = 0.3;
 
 /// The part of one revolution that is over or beside the ice.
 pub(crate) struct ReferenceTrack {
@@ -29,6 +31,15 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    /// Whether it lies in one stretch of every `thinning`, counted from a `first`.
+    pub(crate) fn is_kept(&self, thinning: usize, first: usize) -> bool {
+        ((self.elapsed_s / STRETCH_S) as usize + first).is_multiple_of(thinning)
+    }
+
+    pub(crate) fn is_ascending(&self, orbit: &Orbit) -> bool {
+        (self.elapsed_s / orbit.period_s() + 0.25).fract() < 0.5
+    }
+
     pub(crate) fn beside_m(&self, left_m: f64) -> [f64; 2] {
         [0, 1].map(|axis| self.place_m[axis] + left_m * self.left[axis])
     }
@@ -47,11 +58,11 @@ impl Orbit {
         numbers: impl Iterator<Item = u32>,
     ) -> Result<Vec<ReferenceTrack>> {
         let orbit = Self { node_lon_deg: self.node_lon_deg + shift_deg, ..*self };
+        let is_near = |&second: &usize| world.lat_deg.contains(&orbit.lon_lat_deg(1, second as f64)[1]);
+        let seconds: Vec<usize> = (0..=orbit.period_s() as usize).filter(is_near).collect();
         let track = |(number, order): (u32, u32)| {
-            let all = (0..=orbit.period_s() as usize)
-                .map(|second| (second, orbit.lon_lat_deg(number, second as f64)));
-            let (seconds, lon_lat): (Vec<usize>, Vec<[f64; 2]>) =
-                all.filter(|(_, [_, lat])| world.lat_deg.contains(lat)).unzip();
+            let lon_lat: Vec<_> =
+                seconds.iter().map(|&second| orbit.lon_lat_deg(number, second as f64)).collect();
             let places_m = Crs::lon_lat().to(&world.crs)?.apply(&lon_lat);
             let touches_ice = |ends: &[[f64; 2]; 2]| {
                 (0..=10).any(|step| world.is_ice(between(*ends, f64::from(step) / 10.0)))

@@ -65,7 +65,8 @@ impl Truth {
             let [row, column] = world.grid.row_and_column(cell);
             let area_m2 = cell_m * cell_m * ratios[blocks.cell(row / BLOCK_CELLS, column / BLOCK_CELLS)];
             let volume_m3_per_yr = area_m2 * world.rate_m_per_yr.of_cell(cell);
-            let [air, gia, elastic] = world.massless_m_per_yr(cell).map(|rate| rate * area_m2 / M3_PER_KM3);
+            let [air, gia, elastic] =
+                world.massless_m_per_yr(world.grid.centre_m(cell)).map(|rate| rate * area_m2 / M3_PER_KM3);
             let mass_kg_per_yr = area_m2 * world.dmdt_kg_m2_per_yr(cell);
             for amounts in [&mut total, &mut basins[basin]] {
                 amounts.area_km2 += area_m2 / M2_PER_KM2;
@@ -88,7 +89,7 @@ impl Truth {
 }
 
 /// At each cell, the ellipsoid's area element M N cos φ dλ dφ over that of its image on the map.
-fn true_over_map_area(crs: &Crs, grid: Grid) -> Result<Vec<f64>> {
+pub(crate) fn true_over_map_area(crs: &Crs, grid: Grid) -> Result<Vec<f64>> {
     const STEP_DEG: f64 = 1e-4;
     let lon_lat = crs
         .to(&Crs::lon_lat())?

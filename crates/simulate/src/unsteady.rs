@@ -11,19 +11,29 @@ const SAMPLES: usize = 2000;
 
 /// A course through the mission, from 0 at its start to 1 at its end.
 #[derive(Clone, Copy)]
-enum Shape {
+pub(crate) enum Shape {
     Onset { at: f64 },
     Surge { at: f64, length: f64 },
     Swing { cycles: f64, phase: f64 },
 }
 
 impl Shape {
-    fn at(self, gone: f64) -> f64 {
+    pub(crate) fn at(self, gone: f64) -> f64 {
         match self {
             Self::Onset { at } => (gone - at).max(0.0),
             Self::Surge { at, length } => ((gone - at) / length).tanh(),
             Self::Swing { cycles, phase } => (TAU * cycles * gone + phase).sin(),
         }
+    }
+
+    /// The level and slope of its line, and its RMS about that, if it comes late by a part of the mission.
+    pub(crate) fn line(self, late: f64) -> [f64; 3] {
+        let points: Vec<[f64; 2]> = (0..SAMPLES)
+            .map(|sample| (sample as f64 + 0.5) / SAMPLES as f64)
+            .map(|gone| [gone - 0.5, self.at(gone - late)])
+            .collect();
+        let (level, slope) = (mean(points.iter().map(|point| point[1])), regression(&points).0);
+        [level, slope, mean(points.iter().map(|[time, value]| (value - level - slope * time).powi(2))).sqrt()]
     }
 }
 
@@ -49,12 +59,7 @@ impl Unsteady {
             Shape::Swing { cycles: random.random_range(1.0..2.5), phase: random.random_range(0.0..TAU) },
         ];
         let kind = |shape: Shape| {
-            let points: Vec<[f64; 2]> = (0..SAMPLES)
-                .map(|sample| (sample as f64 + 0.5) / SAMPLES as f64)
-                .map(|gone| [gone - 0.5, shape.at(gone)])
-                .collect();
-            let (level, slope) = (mean(points.iter().map(|point| point[1])), regression(&points).0);
-            let rms = mean(points.iter().map(|[time, value]| (value - level - slope * time).powi(2))).sqrt();
+            let [level, slope, rms] = shape.line(0.0);
             Kind {
                 shape,
                 level,

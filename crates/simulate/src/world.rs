@@ -1,11 +1,13 @@
 //! The true ice sheet: where it is, how high, and how it changes.
 
-use crate::air::Air;
+use crate::air::air;
 use crate::climate::Climate;
 use crate::field::Field;
+use crate::history::History;
+use crate::monthly::Monthly;
 use crate::unsteady::Unsteady;
 use crate::waves::Waves;
-use crate::{Scenario, bedrock, flow, greenland, random_for};
+use crate::{Mission, Scenario, bedrock, flow, greenland, random_for};
 use icemass_core::time::{midnight_s, year_of};
 use icemass_core::units::{ICE_DENSITY_KG_M3, YEAR_S};
 use icemass_core::{Error, Extent, Grid, Outline, Progress, Result, natural_order};
@@ -34,15 +36,16 @@ pub(crate) struct World {
     pub(crate) surface_m: Field,
     /// The trend of the surface, of which the next three are the parts that move no mass.
     pub(crate) rate_m_per_yr: Field,
-    pub(crate) air: Air,
+    pub(crate) air: Monthly,
     pub(crate) gia_m_per_yr: Field,
     pub(crate) elastic_m_per_yr: Field,
     pub(crate) climate: Climate,
     /// What was done to the given inputs.
     pub(crate) notes: Vec<String>,
     /// What a laser's noise gains from the slope and the flow.
-    pub(crate) noise_m: Option<Field>,
+    noise_m: Option<Field>,
     unsteady: Option<Unsteady>,
+    history: Option<History>,
     relief_m: Waves,
     reference_s: f64,
 }
@@ -92,7 +95,7 @@ impl World {
         };
         let climate = Climate::new(scenario, &crs, &surface_m, ice().map(|(_, place_m)| place_m))?;
         let span_yr = [dates_yr[0] - HALF_CAMPAIGN_YR, dates_yr[dates_yr.len() - 1] + HALF_CAMPAIGN_YR];
-        let air = Air::new(&climate, scenario.firn.as_ref(), span_yr, progress)?;
+        let air = air(&climate, scenario.firn.as_ref(), span_yr, progress)?;
         let gia_m_per_yr = bedrock::gia_m_per_yr(scenario, grid)?;
         let massless = |place_m| air.trend_m_per_yr.at(place_m) + gia_m_per_yr.at(place_m);
         let rate_m_per_yr = match (&scenario.rate, &speed_m_per_yr) {
@@ -114,7 +117,13 @@ impl World {
             .apply(&(0..grid.cells()).step_by(97).map(|cell| grid.centre_m(cell)).collect::<Vec<_>>());
         let [south, north] =
             [f64::min, f64::max].map(|pick| lon_lat.iter().map(|place| place[1]).fold(f64::NAN, pick));
+        let history = (scenario.mission == Mission::Several && scenario.only.is_none()).then(|| {
+            let ice_m: Vec<[f64; 2]> = ice().map(|(_, place_m)| place_m).collect();
+            let random = &mut random_for(scenario.seed, 1 << 59);
+            History::new(span_yr, &climate, Field::new(grid, &inland_m), &ice_m, random)
+        });
         Ok(Self {
+            history,
             noise_m: speed_m_per_yr.map(|speed| flow::noise_m(&speed, &surface_m)),
             unsteady: scenario
                 .is_unsteady
@@ -136,41 +145,61 @@ impl World {
         })
     }
 
-    /// The parts of a cell's rate that are air, glacial isostatic adjustment and elastic uplift.
-    pub(crate) fn massless_m_per_yr(&self, cell: usize) -> [f64; 3] {
-        [&self.air.trend_m_per_yr, &self.gia_m_per_yr, &self.elastic_m_per_yr]
-            .map(|field| field.at(self.grid.centre_m(cell)))
+    /// The parts of a place's rate that are air, glacial isostatic adjustment and elastic uplift.
+    pub(crate) fn massless_m_per_yr(&self, place_m: [f64; 2]) -> [f64; 3] {
+        [&self.air.trend_m_per_yr, &self.gia_m_per_yr, &self.elastic_m_per_yr].map(|field| field.at(place_m))
     }
 
     pub(crate) fn dmdt_kg_m2_per_yr(&self, cell: usize) -> f64 {
         ICE_DENSITY_KG_M3
-            * (self.rate_m_per_yr.of_cell(cell) - self.massless_m_per_yr(cell).iter().sum::<f64>())
+            * (self.rate_m_per_yr.of_cell(cell)
+                - self.massless_m_per_yr(self.grid.centre_m(cell)).iter().sum::<f64>())
     }
 
     pub(crate) fn is_ice(&self, place_m: [f64; 2]) -> bool {
         self.grid.cell_at(place_m).is_some_and(|cell| self.basin[cell].is_some())
     }
 
-    /// The height above WGS84, and the roughness there: 1 at sea level, 0.1 at 3500 m.
-    pub(crate) fn height_m(&self, place_m: [f64; 2], time_s: f64) -> (f64, f64) {
+    /// The height above WGS84 without its change, and the roughness there: 1 at sea level, 0.1 at 3500 m.
+    pub(crate) fn ground_m(&self, place_m: [f64; 2]) -> (f64, f64) {
         let smooth_m = self.surface_m.at(place_m);
-        let roughness = (-smooth_m.max(0.0) / 1500.0).exp();
-        let time_yr = (time_s - self.reference_s) / YEAR_S;
-        // The surface stands highest in April, before the melt. Land beside the ice stands still.
-        let season_m = 0.5 * roughness * (TAU * (time_yr - 0.3)).cos();
-        let change_m = if self.is_ice(place_m) {
-            let rate_m_per_yr = self.rate_m_per_yr.at(place_m);
-            let unsteady_yr =
-                self.unsteady.as_ref().map_or(0.0, |own| own.departure_yr(place_m, year_of(time_s)));
-            rate_m_per_yr * time_yr
-                + rate_m_per_yr.abs() * unsteady_yr
-                + season_m
-                + self.air.swing_m(place_m, year_of(time_s))
-        } else {
-            0.0
-        };
-        (smooth_m + roughness * self.relief_m.at(place_m) + change_m, roughness)
+        (smooth_m + roughness(smooth_m) * self.relief_m.at(place_m), roughness(smooth_m))
     }
+
+    /// A place's change of height at any time. Land beside the ice stands still.
+    pub(crate) fn change_m(&self, place_m: [f64; 2]) -> impl Fn(f64) -> f64 {
+        let (is_ice, rate_m_per_yr) = (self.is_ice(place_m), self.rate_m_per_yr.at(place_m));
+        let season_m = 0.5 * roughness(self.surface_m.at(place_m));
+        let history_m = self.history.as_ref().map(|own| own.departure_m(place_m, rate_m_per_yr));
+        move |time_s| {
+            if !is_ice {
+                return 0.0;
+            }
+            let (years, year) = ((time_s - self.reference_s) / YEAR_S, year_of(time_s));
+            let unsteady_yr = self.unsteady.as_ref().map_or(0.0, |own| own.departure_yr(place_m, year));
+            // The surface stands highest in April, before the melt.
+            rate_m_per_yr * years
+                + rate_m_per_yr.abs() * unsteady_yr
+                + season_m * (TAU * (years - 0.3)).cos()
+                + self.air.swing_m(place_m, year)
+                + history_m.as_ref().map_or(0.0, |history_m| history_m(year))
+        }
+    }
+
+    /// The height with its change, and the roughness.
+    pub(crate) fn height_m(&self, place_m: [f64; 2], time_s: f64) -> (f64, f64) {
+        let (ground_m, roughness) = self.ground_m(place_m);
+        (ground_m + self.change_m(place_m)(time_s), roughness)
+    }
+
+    /// What a laser's noise gains there.
+    pub(crate) fn flow_noise_m(&self, place_m: [f64; 2]) -> f64 {
+        self.noise_m.as_ref().map_or(0.0, |field| field.at(place_m))
+    }
+}
+
+fn roughness(height_m: f64) -> f64 {
+    (-height_m.max(0.0) / 1500.0).exp()
 }
 
 /// The names of the outlines, and for each cell the first whose outline holds its centre.

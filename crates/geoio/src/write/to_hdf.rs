@@ -50,6 +50,15 @@ impl GranuleWriter {
         .map_err(|cause| Error::unwritable(&self.path, cause))
     }
 
+    /// Adds a dataset of rows with so many columns each.
+    pub fn table<T: hdf5::H5Type>(&self, name: &str, columns: usize, values: &[T]) -> Result<()> {
+        let rows = values.len() / columns;
+        let builder =
+            self.file.new_dataset::<T>().chunk(((CHUNK_VALUES / columns).min(rows).max(1), columns));
+        let dataset = builder.shuffle().deflate(DEFLATE_LEVEL).shape((rows.., columns)).create(name);
+        dataset.and_then(|own| own.write_raw(values)).map_err(|cause| Error::unwritable(&self.path, cause))
+    }
+
     fn add<T: hdf5::H5Type>(&self, name: &str, values: &[T], shuffle: bool) -> hdf5::Result<()> {
         let builder = self.file.new_dataset::<T>().chunk(CHUNK_VALUES);
         let builder = if shuffle { builder.shuffle() } else { builder };

@@ -14,7 +14,7 @@ pub(super) struct Simulate {
     /// The folder to write
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Fly the whole mission: about 10 million shots on the ice
+    /// Fly the whole mission: for ICESat, about 10 million shots on the ice
     #[arg(long, conflicts_with = "thin")]
     full: bool,
     /// Keep one 2 km stretch of track in every N
@@ -77,10 +77,10 @@ pub(super) struct Simulate {
     /// Add errors that no run can see: campaign biases, a wrong GIA model, and firn spun up on earlier years
     #[arg(long)]
     unknowns: bool,
-    /// What flies: ICESat, or ERS-1 and ERS-2 with ATM over the margins
-    #[arg(long, value_parser = ["icesat", "ers"], default_value = "icesat")]
+    /// What flies: ICESat; ERS-1 and ERS-2 with ATM over the margins; or ICESat, CryoSat-2 and ICESat-2 over ice that surges and stalls
+    #[arg(long, value_parser = ["icesat", "ers", "several"], default_value = "icesat")]
     mission: String,
-    /// The pipeline for the config to name [default: recommended, or for ERS zwally2011-ers]
+    /// The pipeline for the config to name [default: recommended; for ERS zwally2011-ers; for several record]
     #[arg(long)]
     pipeline: Option<String>,
 }
@@ -110,6 +110,8 @@ impl Simulate {
         });
         if self.mission == "ers" {
             (scenario.mission, scenario.pipeline) = (Mission::Ers, "zwally2011-ers".to_owned());
+        } else if self.mission == "several" {
+            (scenario.mission, scenario.pipeline) = (Mission::Several, "record".to_owned());
         }
         (scenario.noise, scenario.pipeline) = (self.noise, self.pipeline.unwrap_or(scenario.pipeline));
         (scenario.has_unknowns, scenario.climate_cell_km) = (self.unknowns, self.climate_km.into());
