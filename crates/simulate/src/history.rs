@@ -12,7 +12,7 @@ use rand::{Rng, RngExt};
 use std::f64::consts::TAU;
 
 /// Each event's RMS about the trend line is what the place's rate makes in this time.
-const SIZE_YR: f64 = 0.9;
+const SIZE_YR: f64 = 0.6;
 /// An event comes this much later far inland than at the margin, and two thirds as late at this distance.
 const LATEST_YR: f64 = 6.0;
 const REACH_M: f64 = 80e3;
