@@ -11,6 +11,7 @@ mod piece;
 mod record;
 mod settings;
 mod sites;
+mod unresolved;
 mod windows;
 
 pub use epochs::Epochs;

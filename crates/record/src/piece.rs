@@ -72,11 +72,14 @@ impl Drawn {
 pub struct Piece {
     /// Of the grid, in its order.
     cells: Vec<usize>,
+    pub(crate) centres_m: Vec<[f64; 2]>,
     pub(crate) tapers: Vec<f32>,
     /// By cell and mode.
     patterns: Drawn,
     /// By mode and epoch.
     histories: Drawn,
+    /// The sigma of what the modes miss, by cell and epoch.
+    pub(crate) unresolved_m: Array2<f32>,
     /// The heights kept, by cell and epoch.
     pub(crate) counts: Array2<u32>,
     pub(crate) tallies: Vec<Tally>,
@@ -85,14 +88,16 @@ pub struct Piece {
 impl Piece {
     pub(crate) fn new(
         window: &Window,
-        patterns: Array3<f32>,
-        histories: Array3<f32>,
+        [patterns, histories]: [Array3<f32>; 2],
+        unresolved_m: Array2<f32>,
         counts: Array2<u32>,
         tallies: Vec<Tally>,
     ) -> Self {
         let (cells, tapers) = window.ice.iter().map(|ice| (ice.in_grid, ice.taper)).unzip();
         Self {
             cells,
+            centres_m: window.ice.iter().map(|ice| window.grid.centre_m(ice.in_window)).collect(),
+            unresolved_m,
             tapers,
             patterns: Drawn::new(&patterns),
             histories: Drawn::new(&histories),

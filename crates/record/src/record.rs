@@ -1,6 +1,6 @@
 //! The change of every cell: the pieces of all windows, joined; or maps that were given.
 
-use crate::{ALL_DRAWS, Epochs, Piece, Tally, given};
+use crate::{ALL_DRAWS, Epochs, Piece, Tally, given, unresolved};
 use icemass_core::History;
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
@@ -24,14 +24,17 @@ fn size(draws: &[f32; ALL_DRAWS]) -> f32 {
     draws.iter().map(|draw| draw * draw).sum::<f32>().sqrt()
 }
 
-fn blend(pieces: &[Piece], cell: usize, epochs: usize) -> Option<History> {
+fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
+    let epochs = times_yr.len();
     let parts: Vec<(&Piece, usize)> =
         pieces.iter().filter_map(|piece| Some((piece, piece.position(cell)?))).collect();
     let whole = parts.iter().map(|&(piece, position)| piece.tapers[position]).reduce(|a, b| a + b)?;
     let (mut dh_m, mut heights) = (Array1::zeros(epochs), Array1::zeros(epochs));
     let (mut sizes_m, mut draws_m) = (vec![0.0; epochs], vec![[0.0; ALL_DRAWS]; epochs]);
-    for (piece, position) in parts {
+    let mut unresolved_m = Array1::<f32>::zeros(epochs);
+    for &(piece, position) in &parts {
         let weight = piece.tapers[position] / whole;
+        unresolved_m.scaled_add(weight, &piece.unresolved_m.row(position));
         heights += &piece.counts.row(position);
         for (epoch, (own_m, errors_m)) in piece.change_m(position).iter().enumerate() {
             dh_m[epoch] += f64::from(weight * own_m);
@@ -43,6 +46,10 @@ fn blend(pieces: &[Piece], cell: usize, epochs: usize) -> Option<History> {
     for (draws_m, wanted_m) in draws_m.iter_mut().zip(sizes_m) {
         let factor = wanted_m / size(draws_m).max(f32::MIN_POSITIVE);
         draws_m.iter_mut().for_each(|draw_m| *draw_m *= factor);
+    }
+    let strays = unresolved::draws(parts[0].0.centres_m[parts[0].1], times_yr);
+    for ((draws_m, strays), sigma_m) in draws_m.iter_mut().zip(strays).zip(unresolved_m) {
+        draws_m.iter_mut().zip(strays).for_each(|(draw_m, stray)| *draw_m += sigma_m * stray);
     }
     Some(History::new(dh_m, Array2::from(draws_m).mapv(f64::from), Some(heights)))
 }
@@ -78,7 +85,7 @@ impl Record {
     pub fn history(&self, cell: usize) -> Option<History> {
         let epochs = self.epochs.times_s.len();
         match &self.source {
-            Source::Fitted(pieces) => blend(pieces, cell, epochs),
+            Source::Fitted(pieces) => blend(pieces, cell, &self.epochs.times_yr()),
             Source::Given(cells, dh_m) => {
                 let dh_m = dh_m.row(cells.binary_search(&cell).ok()?).mapv(f64::from);
                 dh_m.sum().is_finite().then(|| History::new(dh_m, Array2::zeros((epochs, 0)), None))

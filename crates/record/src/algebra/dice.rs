@@ -2,9 +2,6 @@
 
 use super::lanes::{DRAWS, Lanes};
 
-/// The side of the squares over which [`Dice::regional`] draws are alike: about the size of a weather system.
-const REGION_M: f64 = 600e3;
-
 /// One throw for every key.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Dice(pub(crate) u64);
@@ -35,9 +32,9 @@ impl Dice {
         lanes
     }
 
-    /// Draws of variance 1 that change slowly from place to place.
-    pub(crate) fn regional(self, what: u64, place_m: [f64; 2]) -> Lanes {
-        let at = place_m.map(|m| m / REGION_M);
+    /// Draws of variance 1 that change slowly across squares with this side.
+    pub(crate) fn regional(self, what: u64, place_m: [f64; 2], side_m: f64) -> Lanes {
+        let at = place_m.map(|m| m / side_m);
         let mut sum = Lanes::ZERO;
         for corner in [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]] {
             let node = [0, 1].map(|axis| at[axis].floor() + corner[axis]);

@@ -1,22 +1,22 @@
 //! A window's visits in one list, each with its pass and what it is regressed on.
 
+use super::echoes::Echoes;
 use super::knots::Knots;
 use super::splines::{Lattice, Stencil};
 use crate::algebra::key;
-use crate::sites::{ECHOES, Site, Visit};
+use crate::sites::{Site, Visit};
 use crate::windows::Window;
 use icemass_core::Sensor;
 use icemass_core::statistics::mean;
-use ndarray::Array2;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// All beams of one sensor within this time are one pass, with one error of orbit and pointing.
 const PASS_S: f64 = 1200.0;
-/// The echo's change is also averaged along this much of a pass, which removes its noise and keeps the weather.
-const STRETCH_M: f64 = 20e3;
 /// The polynomials up to the second degree.
 pub(super) const BROAD: usize = 6;
+/// The first of them make a plane.
+pub(super) const PLANE: usize = 3;
 
 pub(super) struct Pass {
     pub(super) key: u64,
@@ -41,8 +41,7 @@ pub(super) struct Data<'a> {
     pub(super) passes: Vec<Pass>,
     /// Of each visit.
     pub(super) pass_of: Vec<u32>,
-    /// By visit and regressor: each measure's departure from its mean at the site, then the same along the pass.
-    pub(super) echoes: Array2<f32>,
+    pub(super) echoes: Echoes,
 }
 
 /// Legendre's polynomials over a window, each with a mean square of one.
@@ -53,21 +52,6 @@ pub(super) fn broad(window: &Window, place_m: [f64; 2]) -> [f32; BROAD] {
         [0, 1].map(|axis| (place_m[axis] - (extent.min_m[axis] + extent.max_m[axis]) / 2.0) / half_m);
     let (line, curve) = (|u: f64| 3f64.sqrt() * u, |u: f64| 1.25f64.sqrt() * (3.0 * u * u - 1.0));
     [1.0, line(x), line(y), curve(x), line(x) * line(y), curve(y)].map(|value| value as f32)
-}
-
-/// Each visit's departure from the mean echo of its view of the site, or zero.
-pub(super) fn departures(site: &Site, measure: usize) -> Vec<f32> {
-    let mut sums =
-        vec![[0.0; 2]; site.visits.iter().map(|visit| usize::from(visit.view) + 1).max().unwrap_or(0)];
-    for visit in site.visits.iter().filter(|visit| visit.echo[measure].is_finite()) {
-        let [sum, count] = &mut sums[usize::from(visit.view)];
-        (*sum, *count) = (*sum + visit.echo[measure], *count + 1.0);
-    }
-    let departure = |visit: &Visit| {
-        let [sum, count] = sums[usize::from(visit.view)];
-        if visit.echo[measure].is_finite() { visit.echo[measure] - sum / count } else { 0.0 }
-    };
-    site.visits.iter().map(departure).collect()
 }
 
 impl<'a> Data<'a> {
@@ -97,40 +81,8 @@ impl<'a> Data<'a> {
                 (key(slot as u64, sensor), mean(own.iter().map(|&visit| visits[visit].time_s)));
             passes.push(Pass { key, sensor: visits[own[0]].sensor, time_s, knots: knots.around(time_s) });
         }
-        let mut data =
-            Self { knots, lattice, places, visits, passes, pass_of, echoes: Array2::zeros((0, 0)) };
-        data.echoes = data.regressors();
-        data
-    }
-
-    fn regressors(&self) -> Array2<f32> {
-        let mut columns = Vec::new();
-        for measure in
-            (0..ECHOES).filter(|&measure| self.visits.iter().any(|visit| visit.echo[measure].is_finite()))
-        {
-            let own: Vec<f32> =
-                self.places.iter().flat_map(|place| departures(place.site, measure)).collect();
-            let squares = own.iter().filter(|&&value| value != 0.0).map(|&value| f64::from(value).powi(2));
-            let size = mean(squares).sqrt() as f32;
-            if size > 0.0 {
-                let own: Vec<f32> = own.iter().map(|value| value / size).collect();
-                columns.extend([self.along_passes(&own), own]);
-            }
-        }
-        Array2::from_shape_fn((self.visits.len(), columns.len()), |(visit, column)| columns[column][visit])
-    }
-
-    fn along_passes(&self, values: &[f32]) -> Vec<f32> {
-        let stretches = self.places.iter().flat_map(|place| {
-            let square = place.site.place_m.map(|m| (m / STRETCH_M).floor() as i32);
-            place.visits.clone().map(move |visit| (self.pass_of[visit], square))
-        });
-        let mut sums: BTreeMap<(u32, [i32; 2]), [f32; 2]> = BTreeMap::new();
-        for (stretch, &value) in stretches.clone().zip(values).filter(|(_, value)| **value != 0.0) {
-            let [sum, count] = sums.entry(stretch).or_default();
-            (*sum, *count) = (*sum + value, *count + 1.0);
-        }
-        stretches.map(|stretch| sums.get(&stretch).map_or(0.0, |[sum, count]| sum / count)).collect()
+        let echoes = Echoes::new(&places, &passes, &pass_of, knots);
+        Self { knots, lattice, places, visits, passes, pass_of, echoes }
     }
 
     pub(super) fn sensors(&self) -> Vec<Sensor> {

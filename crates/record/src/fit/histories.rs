@@ -1,17 +1,19 @@
 //! Fits everything that depends on time, for given patterns: the weather, the radars' depth, each pattern's
 //! history and the instruments' errors.
 
-use super::data::{BROAD, Data};
+use super::data::{BROAD, Data, PLANE};
 use super::features::first_pattern;
-use super::instruments::Instruments;
+use super::instruments::{Instruments, unseen_m};
 use super::strands::{Kind, REGULAR, Strand};
 use super::weights::Weights;
 use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, solve};
 use nalgebra::{SMatrix, SVector};
 use ndarray::Array2;
 
-/// The strands that every window has: the weather's, one for each broad polynomial, and the depth.
-pub(super) const FIXED: usize = BROAD + 1;
+/// The strands that every window has: the weather's, one for each broad polynomial, and the depth's.
+pub(super) const FIXED: usize = BROAD + PLANE;
+/// About the size of a weather system.
+const WEATHER_M: f64 = 600e3;
 /// The least gain in χ² that is worth another step of the solver.
 const ENOUGH: f64 = 3.0;
 
@@ -44,7 +46,9 @@ struct Design<'a> {
 
 impl Histories {
     pub(super) fn new(data: &Data<'_>) -> Self {
-        let kinds = (0..BROAD).map(|index| Kind::Weather { is_first: index == 0 }).chain([Kind::Depth]);
+        let kinds = (0..BROAD)
+            .map(|index| Kind::Weather { is_first: index == 0 })
+            .chain((0..PLANE).map(|index| Kind::Depth { is_first: index == 0 }));
         let strands = kinds.map(|kind| Strand::new(kind, vec![0.0; data.knots.count])).collect();
         Self { instruments: Instruments::new(data), strands, axes: SMatrix::identity() }
     }
@@ -61,15 +65,16 @@ impl Histories {
             let own = next..next + terms[next..].iter().take_while(|term| term.pass == Some(index)).count();
             next = own.end;
             for feature in 0..width {
-                let applies =
-                    |&term: &usize| terms[term].sensor == pass.sensor && terms[term].feature == feature;
                 let strands = [
                     (feature < BROAD).then_some(feature),
-                    (feature == 0 && pass.sensor.is_radar()).then_some(BROAD),
+                    (feature < PLANE && pass.sensor.is_radar()).then_some(BROAD + feature),
                     feature.checked_sub(first_pattern(data)).map(|pattern| FIXED + pattern),
                 ];
                 let at_time = |strand| pass.knots.map(|(knot, weight)| (self.start(strand) + knot, weight));
-                let errors = own.clone().chain(of_sensors.clone()).filter(applies).map(|term| (term, 1.0));
+                let applies =
+                    |&term: &usize| terms[term].sensor == pass.sensor && terms[term].feature == feature;
+                let applying = own.clone().chain(of_sensors.clone()).filter(applies);
+                let errors = applying.map(|term| (term, terms[term].factor(data, index)));
                 rows.push(errors.chain(strands.into_iter().flatten().flat_map(at_time)));
             }
         }
@@ -89,8 +94,8 @@ impl Histories {
             };
             // What is even over a window is much the same in the next.
             let draws = |row: u64| match strand.kind {
-                Kind::Weather { is_first: true } | Kind::Depth => {
-                    given.dice.of(index as u64).regional(row, given.centre_m)
+                Kind::Weather { is_first: true } | Kind::Depth { is_first: true } => {
+                    given.dice.of(index as u64).regional(row, given.centre_m, WEATHER_M)
                 }
                 _ => given.own_dice.of(index as u64).signs(row),
             };
@@ -123,11 +128,10 @@ impl Histories {
         let mut unknowns = self.instruments.values.clone();
         self.strands.iter().for_each(|strand| unknowns.extend(&strand.values));
         let mut residual = vec![Lanes::ZERO; unknowns.len()];
-        design.add_weighed(
-            &unknowns,
-            Some(&given.weights.perturbed(data, heights_m, given.dice)),
-            &mut residual,
-        );
+        let unseen_m: Vec<Lanes> = data.passes.iter().map(|pass| unseen_m(pass, given.dice)).collect();
+        let mut heights_m = given.weights.perturbed(data, heights_m, given.dice);
+        heights_m.iter_mut().zip(&data.pass_of).for_each(|(own_m, &pass)| *own_m += unseen_m[pass as usize]);
+        design.add_weighed(&unknowns, Some(&heights_m), &mut residual);
         priors.add_residual(&unknowns, &mut residual);
         let places = self.places(data);
         let factor = design.rough_factor(&priors.rows, &places);

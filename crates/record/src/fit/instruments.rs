@@ -1,6 +1,6 @@
 //! The errors of the instruments: each pass's bias and pointing, and each sensor's offset and dependence on its echo.
 
-use super::data::{Data, Pass};
+use super::data::{Data, PLANE, Pass};
 use super::features::{ECHO, SLOPE};
 use crate::algebra::{Dice, Evidence, Lanes, Priors, key, learnt};
 use icemass_core::time::year_of;
@@ -11,8 +11,9 @@ const LASER_OFFSET_M: f64 = 0.02;
 const OTHER_OFFSET_M: f64 = 3.0;
 /// How much a radar's offset changes from a window's centre to its edge.
 const TILT_M: f64 = 0.2;
-/// The height that goes with a typical departure of the echo.
+/// The height that goes with a typical departure of the echo, and its change to the edge.
 const ECHO_M: f64 = 0.3;
+const ECHO_TILT_M: f64 = 0.03;
 /// What is left of the bias of each ICESat campaign, as the published sets differ.
 const CAMPAIGN_M: f32 = 0.02;
 /// How fast any sensor is assumed to drift.
@@ -26,8 +27,17 @@ pub(super) struct Term {
     /// Without one, it belongs to all the sensor's passes.
     pub(super) pass: Option<usize>,
     pub(super) feature: usize,
+    /// The measure of the echo whose monthly mean it is multiplied by, if any.
+    echo: Option<usize>,
     variance: f64,
     key: u64,
+}
+
+impl Term {
+    /// Its factor in one of its sensor's passes.
+    pub(super) fn factor(&self, data: &Data<'_>, pass: usize) -> f64 {
+        self.echo.map_or(1.0, |measure| data.echoes.monthly[(pass, measure)])
+    }
 }
 
 pub(super) struct Instruments {
@@ -57,24 +67,37 @@ pub(super) fn unseen_m(pass: &Pass, dice: Dice) -> Lanes {
 
 impl Instruments {
     pub(super) fn new(data: &Data<'_>) -> Self {
-        let mut terms = Vec::new();
+        let (mut terms, measures) = (Vec::new(), data.echoes.own.ncols());
         for (index, pass) in data.passes.iter().enumerate() {
             // A radar's echo comes from the nearest point, wherever it is aimed.
             for &feature in if pass.sensor.is_radar() { &[0][..] } else { &[0, SLOPE, SLOPE + 1] } {
                 let (variance, key) = (guess_m2(pass.sensor, feature), key(pass.key, feature as u64));
-                terms.push(Term { sensor: pass.sensor, pass: Some(index), feature, variance, key });
+                terms.push(Term {
+                    sensor: pass.sensor,
+                    pass: Some(index),
+                    feature,
+                    echo: None,
+                    variance,
+                    key,
+                });
             }
         }
         for sensor in data.sensors() {
-            let mut sigmas_m = vec![(0, if sensor.is_laser() { LASER_OFFSET_M } else { OTHER_OFFSET_M })];
-            if !sensor.is_laser() {
-                sigmas_m.extend([(1, TILT_M), (2, TILT_M)]);
-                sigmas_m.extend((0..data.echoes.ncols()).map(|column| (ECHO + column, ECHO_M)));
+            let mut add = |feature: usize, echo: Option<usize>, sigma_m: f64| {
+                let key =
+                    key(key(sensor as u64, feature as u64), echo.map_or(0, |measure| 1 + measure as u64));
+                terms.push(Term { sensor, pass: None, feature, echo, variance: sigma_m * sigma_m, key });
+            };
+            if sensor.is_laser() {
+                add(0, None, LASER_OFFSET_M);
+                continue;
             }
-            for (feature, sigma_m) in sigmas_m {
-                let key = key(sensor as u64, feature as u64);
-                terms.push(Term { sensor, pass: None, feature, variance: sigma_m * sigma_m, key });
+            for feature in 0..PLANE {
+                add(feature, None, if feature == 0 { OTHER_OFFSET_M } else { TILT_M });
+                let sigma_m = if feature == 0 { ECHO_M } else { ECHO_TILT_M };
+                (0..measures).for_each(|measure| add(feature, Some(measure), sigma_m));
             }
+            (0..measures).for_each(|measure| add(ECHO + measure, None, ECHO_M));
         }
         Self { values: vec![Lanes::ZERO; terms.len()], terms }
     }

@@ -7,6 +7,7 @@
 //! data's errors and of the priors, which gives draws from the posterior (Papandreou and Yuille 2010).
 
 mod data;
+mod echoes;
 mod features;
 mod histories;
 mod instruments;
@@ -32,10 +33,12 @@ const LAST_ROUNDS: usize = 4;
 
 /// The change in one window, from the sites in it; `None` if there are none.
 pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs) -> Option<Piece> {
-    let sites: Vec<&Site> = sites.iter().filter(|site| window.extent().contains(site.place_m)).collect();
+    let mut sites: Vec<&Site> = sites.iter().filter(|site| window.extent().contains(site.place_m)).collect();
     if sites.is_empty() {
         return None;
     }
+    // Neighbours share their passes, which so stay in the processor's cache.
+    sites.sort_by_key(|site| [(site.place_m[0] / 4e3).floor() as i64, site.place_m[1] as i64]);
     let data = Data::new(window, &sites, Knots::covering(epochs.span_s()));
     let (mut model, mut seeds) = (Model::new(window, &data), Vec::new());
     model.add_mode(&Seed::trend(data.knots));

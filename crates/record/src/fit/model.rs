@@ -23,7 +23,7 @@ pub(super) struct Model<'a> {
     pub(super) patterns: Vec<Pattern>,
     heights_m: Vec<f32>,
     pub(super) residuals_m: Vec<f32>,
-    pub(super) dice: Dice,
+    dice: Dice,
 }
 
 fn given<'a>(window: &Window, data: &'a Data<'a>, weights: &'a Weights, dice: Dice) -> Given<'a> {
@@ -120,6 +120,17 @@ impl<'a> Model<'a> {
         );
         for (pattern, strand) in self.patterns.iter_mut().zip(&mut self.histories.strands[FIXED..]) {
             pattern.scale(strand.normalise());
+        }
+    }
+
+    /// Takes new dice. The next fits start from no error, which is nearer to their draws than the last draws are.
+    pub(super) fn throw_again(&mut self) {
+        self.dice = self.dice.of(u64::MAX);
+        let Histories { instruments, strands, .. } = &mut self.histories;
+        let of_strands = strands.iter_mut().flat_map(|strand| &mut strand.values);
+        let of_patterns = self.patterns.iter_mut().flat_map(|pattern| &mut pattern.nodes);
+        for value in instruments.values.iter_mut().chain(of_strands).chain(of_patterns) {
+            *value = Lanes::of_estimate(value.estimate());
         }
     }
 

@@ -3,10 +3,14 @@
 use super::data::{BROAD, broad};
 use super::histories::FIXED;
 use super::model::Model;
+use super::smoothness::summed;
 use crate::algebra::{DRAWS, Lanes};
 use crate::piece::{Piece, Tally};
-use crate::{ALL_DRAWS, Epochs};
-use ndarray::{Array2, Array3};
+use crate::{ALL_DRAWS, Epochs, unresolved};
+use ndarray::{Array2, Array3, Axis};
+
+/// Heights within this distance say whether a cell follows its history.
+const NEAR_M: f64 = 4e3;
 
 /// The centres of the squares between a cell's nodes.
 fn parts_m(model: &Model<'_>, cell: usize) -> impl Iterator<Item = [f64; 2]> {
@@ -76,12 +80,39 @@ fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
     (counts, tallies)
 }
 
+/// What the modes may miss, by cell and epoch, given the change that they hold.
+fn unresolved_m(model: &Model<'_>, epochs: &Epochs, dh_m: &Array2<f32>) -> Array2<f32> {
+    let (grid, times_yr) = (model.window.grid, epochs.times_yr());
+    let mut weights = Array3::zeros((times_yr.len(), grid.rows, grid.columns));
+    for place in &model.data.places {
+        let Some([row, column]) = grid.cell_at(place.site.place_m).map(|cell| grid.row_and_column(cell))
+        else {
+            continue;
+        };
+        for (index, visit) in place.visits.clone().zip(&place.site.visits) {
+            weights[(epochs.nearest(visit.time_s), row, column)] += f64::from(model.weights.own[index]);
+        }
+    }
+    let radius = (NEAR_M / grid.cell_m).ceil() as usize;
+    for mut map in weights.outer_iter_mut() {
+        let near = summed(&map.to_owned(), radius);
+        map.assign(&near);
+    }
+    let mut sigmas_m = Array2::zeros(dh_m.dim());
+    for ((ice, dh_m), mut own_m) in model.window.ice.iter().zip(dh_m.rows()).zip(sigmas_m.rows_mut()) {
+        let [row, column] = grid.row_and_column(ice.in_window);
+        let (near, step_yr) = (weights.slice(ndarray::s![.., row, column]), times_yr[1] - times_yr[0]);
+        own_m.assign(&unresolved::sigmas_m(dh_m.mapv(f64::from).view(), near, step_yr, epochs.reference));
+    }
+    sigmas_m
+}
+
 pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
     let mut sets = Vec::new();
     for set in 0..ALL_DRAWS / DRAWS {
         // The first set's draws are those that the fit has been carrying.
         if set > 0 {
-            model.dice = model.dice.of(set as u64);
+            model.throw_again();
         }
         model.fit_patterns(false);
         model.fit_histories(false);
@@ -97,12 +128,8 @@ pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
             }
         })
     };
+    let (patterns, histories) = (whole(&|set| sets[set].0.clone()), whole(&|set| sets[set].1.clone()));
+    let dh_m = patterns.index_axis(Axis(2), 0).dot(&histories.index_axis(Axis(2), 0));
     let (counts, tallies) = support(&model, epochs);
-    Piece::new(
-        model.window,
-        whole(&|set| sets[set].0.clone()),
-        whole(&|set| sets[set].1.clone()),
-        counts,
-        tallies,
-    )
+    Piece::new(model.window, [patterns, histories], unresolved_m(&model, epochs, &dh_m), counts, tallies)
 }

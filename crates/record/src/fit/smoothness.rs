@@ -6,7 +6,7 @@
 use ndarray::{Array2, Axis, Zip};
 
 /// Sums over a triangle with this half-width and a peak of one, along both axes.
-fn summed(values: &Array2<f64>, radius: usize) -> Array2<f64> {
+pub(super) fn summed(values: &Array2<f64>, radius: usize) -> Array2<f64> {
     let (mut sums, mut running) = (values.clone(), Vec::new());
     for axis in [Axis(0), Axis(1)].into_iter().filter(|&axis| values.len_of(axis) > 1) {
         for mut line in sums.lanes_mut(axis) {

@@ -12,14 +12,14 @@ pub(super) const REGULAR: usize = 5;
 /// A history's level is lost among the sites' own. This only keeps the equations from being singular.
 const LEVEL_VARIANCE: f64 = 1.0;
 /// The most that the median month's step may be expected to differ from the last.
-const ROUGHEST_STEP: f64 = 0.05;
+const ROUGHEST_STEP: f64 = 0.025;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     /// Snowfall and melt, in metres: each month's step is new. The first has the pattern that varies most.
     Weather { is_first: bool },
     /// How deep radars see, in metres: it strays, and returns as new snow buries the cause.
-    Depth,
+    Depth { is_first: bool },
     /// What has a pattern of its own, as flow has: each step is much like the last. Its root mean square is one.
     Flow,
 }
@@ -37,8 +37,8 @@ impl Kind {
     fn memory(self) -> [f64; 2] {
         match self {
             Self::Weather { .. } => [1.0, 0.0],
-            Self::Depth => [0.96, 0.0],
-            Self::Flow => [1.0, 0.6],
+            Self::Depth { .. } => [0.96, 0.0],
+            Self::Flow => [1.0, 0.8],
         }
     }
 
@@ -47,8 +47,9 @@ impl Kind {
         let sigmas = match self {
             Self::Weather { is_first: true } => [0.04, 0.1, 1.0],
             Self::Weather { is_first: false } => [0.02, 0.01, 0.1],
-            Self::Depth => [0.02, 0.05, 1e-4],
-            Self::Flow => [0.02, 0.03, 1.0],
+            Self::Depth { is_first: true } => [0.02, 0.05, 1e-4],
+            Self::Depth { is_first: false } => [0.004, 0.01, 1e-4],
+            Self::Flow => [0.012, 0.03, 1.0],
         };
         sigmas.map(|sigma: f64| sigma * sigma)
     }

@@ -1,8 +1,8 @@
 //! The weights of a site's visits. What they share (the site's level, errors of its shape, an offset for each view)
 //! is integrated out, which leaves the matrix `Q = W − U Uᵀ` (Woodbury 1950).
 
-use super::data::{Data, Place, departures};
-use super::instruments::unseen_m;
+use super::data::{Data, Place};
+use super::echoes::departures;
 use crate::algebra::{Dice, Lanes, key};
 use crate::sites::{SENSORS, Site};
 use icemass_core::statistics::{mean, median};
@@ -150,15 +150,12 @@ impl Weights {
 
     /// The heights in the first lane, and draws of their errors in the others.
     pub(super) fn perturbed(&self, data: &Data<'_>, heights_m: &[f32], dice: Dice) -> Vec<Lanes> {
-        let unseen_m: Vec<Lanes> = data.passes.iter().map(|pass| unseen_m(pass, dice)).collect();
         let mut values = Vec::with_capacity(heights_m.len());
         for (place, shared) in data.places.iter().zip(&self.shared) {
             let dice = dice.of(key(place.site.place_m[0].to_bits(), place.site.place_m[1].to_bits()));
             for (own, visit) in place.visits.clone().enumerate() {
                 let noise_m = dice.signs(own as u64) * self.own[visit].sqrt().recip();
-                values.push(
-                    Lanes::of_estimate(heights_m[visit]) + noise_m + unseen_m[data.pass_of[visit] as usize],
-                );
+                values.push(Lanes::of_estimate(heights_m[visit]) + noise_m);
             }
             let terms = shared.terms.chunks(place.visits.len()).zip(&shared.kinds).zip(1 << 32..).skip(1);
             for ((term, &kind), what) in terms {

@@ -1,0 +1,75 @@
+//! What a radar's height is regressed on: how its echo departs from the usual.
+//!
+//! One visit's echo is mostly noise, which would draw its factor towards zero (Fuller 1987, section 1.1). So the
+//! month's mean echo over the window is a regressor too. That one shows how deep the radar sees.
+
+use super::data::{Pass, Place};
+use super::knots::Knots;
+use crate::sites::{ECHOES, SENSORS, Site, Visit};
+use icemass_core::statistics::mean;
+use ndarray::Array2;
+
+/// A month's mean starts as so many visits that show no departure.
+const FIRST_VISITS: f64 = 3.0;
+
+/// Each measure is in units of its visits' typical departure.
+pub(super) struct Echoes {
+    /// By visit and measure.
+    pub(super) own: Array2<f32>,
+    /// By pass and measure.
+    pub(super) monthly: Array2<f64>,
+}
+
+/// Each visit's departure from the mean echo of its view of the site, or zero.
+pub(super) fn departures(site: &Site, measure: usize) -> Vec<f32> {
+    let mut sums =
+        vec![[0.0; 2]; site.visits.iter().map(|visit| usize::from(visit.view) + 1).max().unwrap_or(0)];
+    for visit in site.visits.iter().filter(|visit| visit.echo[measure].is_finite()) {
+        let [sum, count] = &mut sums[usize::from(visit.view)];
+        (*sum, *count) = (*sum + visit.echo[measure], *count + 1.0);
+    }
+    let departure = |visit: &Visit| {
+        let [sum, count] = sums[usize::from(visit.view)];
+        if visit.echo[measure].is_finite() { visit.echo[measure] - sum / count } else { 0.0 }
+    };
+    site.visits.iter().map(departure).collect()
+}
+
+/// For each pass, the mean of its sensor's departures in the weeks around it.
+fn means(passes: &[Pass], pass_of: &[u32], knots: Knots, own: &[f32]) -> Vec<f64> {
+    let mut sums = Array2::from_elem((SENSORS, knots.count), [0.0, FIRST_VISITS]);
+    for (&pass, &value) in pass_of.iter().zip(own).filter(|(_, value)| **value != 0.0) {
+        let pass = &passes[pass as usize];
+        for (knot, part) in pass.knots {
+            let [sum, weight] = &mut sums[(pass.sensor as usize, knot)];
+            (*sum, *weight) = (*sum + part * f64::from(value), *weight + part);
+        }
+    }
+    let means = sums.map(|[sum, weight]| sum / weight);
+    let at =
+        |pass: &Pass| pass.knots.iter().map(|&(knot, part)| part * means[(pass.sensor as usize, knot)]).sum();
+    passes.iter().map(at).collect()
+}
+
+impl Echoes {
+    pub(super) fn new(places: &[Place<'_>], passes: &[Pass], pass_of: &[u32], knots: Knots) -> Self {
+        let (mut own, mut monthly) = (Vec::new(), Vec::new());
+        for measure in 0..ECHOES {
+            let mut values: Vec<f32> =
+                places.iter().flat_map(|place| departures(place.site, measure)).collect();
+            let squares = values.iter().filter(|&&value| value != 0.0).map(|&value| f64::from(value).powi(2));
+            let size = mean(squares).sqrt() as f32;
+            if size > 0.0 {
+                values.iter_mut().for_each(|value| *value /= size);
+                monthly.push(means(passes, pass_of, knots, &values));
+                own.push(values);
+            }
+        }
+        Self {
+            own: Array2::from_shape_fn((pass_of.len(), own.len()), |(visit, measure)| own[measure][visit]),
+            monthly: Array2::from_shape_fn((passes.len(), own.len()), |(pass, measure)| {
+                monthly[measure][pass]
+            }),
+        }
+    }
+}
