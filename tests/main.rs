@@ -23,6 +23,7 @@ mod plausibility;
 mod products;
 mod real_data;
 mod recipes;
+mod record;
 mod resume;
 mod series;
 mod shipped;

@@ -19,37 +19,61 @@ fn numbers(text: &str) -> impl Iterator<Item = Vec<f64>> {
     text.lines().filter_map(row)
 }
 
+const LAKES: &str = "shared/data/altimetry/cryosat2";
+
+fn heights(lake: &str) -> String {
+    format!("altimetry: {{path: {LAKES}/lake_{}_2010_2020.csv, time_units: seconds since 2000-01-01}}", lake.to_lowercase())
+}
+
 /// The published series are those of Siegfried and Fricker (2021), whose values are means over three months.
 #[test]
 fn lakes_that_drain_and_fill_follow_their_published_series() {
     let Some(scratch) = Scratch::with_shared() else { return };
+    let record = "pipeline: record\nstages: {record: {step_months: 1}, firn: off, gia: off, elastic: off}";
     for (lake, limit_m) in [("Conway", 0.3), ("Mercer", 0.5)] {
-        let (folder, table) = ("shared/data/altimetry/cryosat2", lake.to_lowercase());
-        scratch.run(&format!(
-            "grid: {{crs: 'EPSG:3031', cell_km: 1}}
-inputs:
-  altimetry: {{path: {folder}/lake_{table}_2010_2020.csv, time_units: seconds since 2000-01-01}}
-  basins: {folder}/SubglacialLake{lake}.xy
-stages: {{dhdt: {{method: surface}}, series: {{}}}}"
-        ));
-        let own: Vec<_> = scratch
-            .table("out/tables/series.csv")
-            .into_iter()
-            .filter(|row| row["basin"] == "total")
-            .collect();
-        let (mut found_m, mut published_m) = (Vec::new(), Vec::new());
-        for row in numbers(&scratch.read(&format!("{folder}/SubglacialLake{lake}_elevs.dat"))) {
-            let near = own.iter().filter(|own| (number(own, "time_yr") - row[0]).abs() < 0.125);
-            let height_m = mean(near.map(|own| number(own, "height_m")));
-            if height_m.is_finite() {
-                found_m.push(height_m);
-                published_m.push(row[1]);
+        let rms_m = ["stages: {dhdt: {method: surface}, series: {}}", record].map(|method| {
+            let outline = format!("basins: {LAKES}/SubglacialLake{lake}.xy");
+            scratch.run(&format!("grid: {{crs: 'EPSG:3031', cell_km: 2}}\ninputs: {{{}, {outline}}}\n{method}", heights(lake)));
+            let mut own = scratch.table("out/tables/series.csv");
+            own.retain(|row| row["basin"] == "total");
+            let (mut found_m, mut published_m) = (Vec::new(), Vec::new());
+            for row in numbers(&scratch.read(&format!("{LAKES}/SubglacialLake{lake}_elevs.dat"))) {
+                let near = own.iter().filter(|own| (number(own, "time_yr") - row[0]).abs() < 0.126);
+                let height_m = mean(near.map(|own| number(own, "height_m")));
+                if height_m.is_finite() {
+                    found_m.push(height_m);
+                    published_m.push(row[1]);
+                }
             }
-        }
-        let rms_m = spread(&found_m.iter().zip(&published_m).map(|(a, b)| a - b).collect::<Vec<_>>());
-        let amplitude = spread(&found_m) / spread(&published_m);
-        println!("{lake}: {} months, RMS {rms_m:.3} m, amplitude {amplitude:.3}", found_m.len());
-        assert!(found_m.len() > 110 && rms_m < limit_m && (amplitude - 1.0).abs() < 0.1);
+            let rms_m = spread(&found_m.iter().zip(&published_m).map(|(a, b)| a - b).collect::<Vec<_>>());
+            let amplitude = spread(&found_m) / spread(&published_m);
+            println!("{lake}: {} months, RMS {rms_m:.3} m, amplitude {amplitude:.3}", found_m.len());
+            assert!(found_m.len() > 110 && rms_m < limit_m && (amplitude - 1.0).abs() < 0.1);
+            rms_m
+        });
+        assert!(rms_m[1] <= rms_m[0]);
+    }
+}
+
+/// The fit is not given the outlines, which Siegfried and Fricker (2018) drew.
+#[test]
+fn the_map_of_a_draining_shows_the_lake() {
+    let Some(scratch) = Scratch::with_shared() else { return };
+    for (lake, extent_km, period) in [
+        ("Conway", [-338, -536, -300, -505], "2013-01-01 2014-03-31"),
+        ("Mercer", [-310, -515, -280, -484], "2012-07-01 2014-06-30"),
+    ] {
+        let grid = format!("grid: {{crs: 'EPSG:3031', cell_km: 1, extent_km: {extent_km:?}}}");
+        scratch.run(&format!("{}{grid}\ninputs: {{{}}}", crate::record::HEIGHTS_ONLY, heights(lake)));
+        let total = |options: &str| {
+            scratch.icemass(&format!("tables out --period {period} --out own {options}")).succeeded();
+            let row = scratch.table("own/basins.csv").swap_remove(0);
+            ["volume_km3_per_yr", "area_km2"].map(|name| number(&row, name))
+        };
+        let ([all, all_km2], [inside, inside_km2]) = (total(""), total(&format!("--basins {LAKES}/SubglacialLake{lake}.xy")));
+        let [inside_m_per_yr, outside_m_per_yr] = [inside / inside_km2, (all - inside) / (all_km2 - inside_km2)].map(|km| 1e3 * km);
+        println!("{lake}: {inside_m_per_yr:.2} m/yr inside, {outside_m_per_yr:.2} outside");
+        assert!(inside_m_per_yr < -2.0 && outside_m_per_yr.abs() < 0.1 * inside_m_per_yr.abs());
     }
 }
 

@@ -26,7 +26,8 @@ pub(crate) fn every_stage() -> Scratch {
 pub(crate) fn tables(scratch: &Scratch, run: &str) -> BTreeMap<String, String> {
     let files = ["tables", "points"]
         .into_iter()
-        .flat_map(|folder| std::fs::read_dir(scratch.path(&format!("{run}/{folder}"))).unwrap());
+        .flat_map(|folder| std::fs::read_dir(scratch.path(&format!("{run}/{folder}"))).into_iter().flatten());
+    assert!(scratch.path(&format!("{run}/tables")).is_dir());
     files
         .map(|entry| entry.unwrap())
         .map(|entry| {

@@ -166,3 +166,30 @@ fn icesat2_and_cryosat2_run_on_their_products() {
     }
     assert_near(volume(&run(&scratch, "greenland_cryosat2")), -1.28, 1e-3);
 }
+
+#[test]
+fn the_record_runs_from_ers_to_icesat2() {
+    let scratch = ice_cap([-60.0, -1310.0, 60.0, -1190.0], "--mission several --thin 12", true);
+    scratch.icemass("simulate --out ers --basins cap.json --firn off --mission ers --thin 12").succeeded();
+    for (pattern, folder, [old, new]) in [
+        ("sim/granules/GLAH12*", "GLAH12", [""; 2]),
+        ("sim/granules/ATL11*", "ATL11", [""; 2]),
+        ("sim/granules/CS*", "Cryo-TEMPO", ["GDR_2_", "TDP_LI_GREENL"]),
+        ("ers/granules/E*", "REAPER", [""; 2]),
+    ] {
+        std::fs::create_dir(scratch.path(&format!("product/data/{folder}"))).unwrap();
+        for path in icemass_geoio::pattern::matching(&scratch.escaped(pattern)).unwrap() {
+            let name = path.file_name().unwrap().to_str().unwrap().replace(old, new);
+            std::fs::rename(&path, scratch.path(&format!("product/data/{folder}/{name}"))).unwrap();
+        }
+    }
+    let config = include_str!("../configs/greenland_record.yaml").lines();
+    let had = config.filter(|line| !line.contains("- data/Envisat") && !line.contains("ATM2/"));
+    scratch.write("product/record.yaml", had.collect::<Vec<_>>().join("\n"));
+    scratch.icemass("run product/record.yaml").succeeded();
+    let series = scratch.table("product/results/greenland_record/tables/series.csv");
+    assert_eq!([&series[0]["date"], &series[series.len() - 1]["date"]], ["1992-04-01", "2025-01-01"]);
+    assert!(series.iter().all(|row| number(row, "mass_sigma").is_finite()));
+    let sensors = scratch.table("product/results/greenland_record/tables/sensors.csv");
+    assert!(["ers1", "ers2", "icesat", "cryosat2", "icesat2"].iter().all(|name| sensors.iter().any(|row| row["sensor"].starts_with(name))));
+}

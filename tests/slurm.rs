@@ -28,7 +28,9 @@ fn slurm_names_a_failed_task_resumes_and_gives_the_local_tables() {
     scratch.write("sim/granules/last.H5", &granule[..1000]);
     let out = r#"it's "50%a" $HOME"#;
     let steps = r#"run() { "$0" run c.yaml --executor slurm --out "$OUT" >"$1.out" 2>"$1.err"; echo $? >>"$1.err"; }
-        run broken; cp whole.H5 sim/granules/last.H5; run mended; run again"#;
+        run broken; cp whole.H5 sim/granules/last.H5; run mended; run again
+        "$0" run record.yaml --executor slurm --out recorded 2>recorded.err"#;
+    scratch.write("record.yaml", crate::record::two_windows(&scratch) + settings);
     let mut command =
         scratch.command(concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/with-slurm"), "bash -c");
     Outcome::of(command.args([steps, BINARY]).env("OUT", out)).succeeded();
@@ -50,4 +52,9 @@ fn slurm_names_a_failed_task_resumes_and_gives_the_local_tables() {
     assert!(!again.contains("submitted") && again.ends_with("\n0\n"), "{again}");
     let local = scratch.icemass("run c.yaml --out local").succeeded();
     assert!(tables(&scratch, out) == tables(&scratch, "local") && scratch.read("mended.out") == local.stdout);
+
+    assert!(scratch.read("recorded.err").contains("submitted record"));
+    assert!(scratch.read("recorded/slurm/gather.log").contains("reused ingest, sites, record"));
+    scratch.icemass("run record.yaml --out here").succeeded();
+    assert!(tables(&scratch, "recorded") == tables(&scratch, "here"));
 }

@@ -14,7 +14,7 @@ const BUT_GRID: &str = "ingest, dhdt, firn";
 /// The start of some keys, what a change to any of them leaves to reuse, and another value for each.
 /// A no-break space stands for a space within a value.
 #[rustfmt::skip]
-const CHANGES: [(&str, &str, &str); 18] = [
+const CHANGES: [(&str, &str, &str); 19] = [
     ("period", "nothing", "start=2004-01-01 end=2007-12-31"),
     ("grid", "nothing", "cell_km=15 extent_km=[-20,-1520,25,-1480] crs=EPSG:3411"),
     ("stages.ingest", "nothing", "campaigns=[2A,2B,3A,3B,3C,3D,3E,3G,3H,3I] use_flag=false saturation_correction=false max_saturation_flag=1 \
@@ -35,7 +35,10 @@ const CHANGES: [(&str, &str, &str); 18] = [
         refrozen_part=0.5 accumulation_per_k=0.1 other_accumulation_per_k=0.1 cfm={layers:\u{a0}300,repeats:\u{a0}2}"),
     ("stages", BUT_ELASTIC, "gia=off elastic.max_degree=64 elastic.sea_level_degree=32"),
     ("stages.mass", BUT_ELASTIC, "density_kg_m3=900 density_above_line_kg_m3=600 density_rule=surface errors=propagation error_block_km=20"),
-    ("stages.mass.assumed", BUT_ELASTIC, "bias_m_per_yr=0.01 firn_part=1 density_kg_m3=20 gia_m_per_yr=0.002 gia_correlation_km=200 elastic_part=0.5"),
+    ("stages.mass.assumed", BUT_ELASTIC, "bias_m_per_yr=0.01 firn_part=1 density_kg_m3=20 gia_m_per_yr=0.002 gia_correlation_km=200 elastic_part=0.5 \
+        firn_swing_part=0.5"),
+    // A record takes the place of the rates, and counts all times alike.
+    ("stages.record", "ingest", "step_months=6 reference=2006-01-01"),
     ("stages.bootstrap", "ingest, dhdt, grid, firn, elastic", "resamples=12 seed=2"),
     ("stages.series", ALL, "step_months=6 min_coverage=0.5 rate_window_months=24 imbie_surname=x amplitudes=true"),
     ("stages.report", ALL, "title=x geopackage=false"),

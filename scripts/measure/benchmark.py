@@ -4,6 +4,8 @@ With ICEMASS_SHARED set, the mission is flown over the real basins, surface and 
 """
 
 import argparse
+import gzip
+import json
 import os
 import shutil
 import subprocess
@@ -26,10 +28,20 @@ REPEATS = 3
 KRIGING_REPEATS = 12
 # Sites with their layers and repeats, and the millions of layer-steps a second that CFM took on such a processor.
 CFM_RUNS = [("summit", 6528, 40, 2.1), ("dye2", 1536, 20, 0.2)]
+# LSsurf's errors in cells of 1 km and 5 km and in volume, its seconds and its gigabytes.
+LSSURF = {"icesat2": (0.125, 0.078, 0.094, 322, 5.4), "three": (0.362, 0.285, 0.233, 570, 5.8)}
+SOUTH = "grid.extent_km=[-700,-3400,900,-1800]"
 SHOT_DATASETS = """DS_UTCTime_40 Time/i_rec_ndx Geolocation/d_lat Geolocation/d_lon Elevation_Surfaces/d_elev
     Elevation_Surfaces/d_IceSVar Elevation_Corrections/d_satElevCorr Geophysical/d_deltaEllip Quality/elev_use_flg
     Quality/sat_corr_flg Quality/sigma_att_flg Waveform/i_numPk""".split()
 DATASETS = [f"Data_40HZ/{name}" for name in SHOT_DATASETS] + ["Data_1HZ/Geolocation/i_track", "Data_1HZ/Time/i_rec_ndx"]
+ATL11_DATASETS = "delta_time latitude longitude h_corr h_corr_sigma quality_summary".split()
+CRYOSAT_DATASETS = "time lon_poca lat_poca height_1 height_3 sig0_1 sig0_3 peakiness flag_instr_mode_op flag_prod_status".split()
+BY_SUFFIX = {
+    ".H5": DATASETS,
+    ".h5": [f"pt{pair}/{name}" for pair in (1, 2, 3) for name in ATL11_DATASETS],
+    ".nc": [f"{name}_20_ku" for name in CRYOSAT_DATASETS],
+}
 
 
 def run(mission: Path, out: str, *options: Word) -> Timing:
@@ -60,9 +72,9 @@ def room(timing: Timing, out: Path) -> list[str]:
 
 def h5py_seconds(mission: Path) -> float:
     start = time.perf_counter()
-    for path in mission.glob("granules/*.H5"):
+    for path in mission.glob("granules/*"):
         with h5py.File(path) as granule:
-            for name in DATASETS:
+            for name in BY_SUFFIX[path.suffix]:
                 granule[name][:]
     return time.perf_counter() - start
 
@@ -215,8 +227,53 @@ def recipes(mission: Path) -> Rows:
         yield [f"the whole `{name}` run, two threads", cost(own), "", ""]
 
 
+def record(_: Path) -> Rows:
+    """All Greenland from three missions; then with a half of the heights, and with a half of the area."""
+    data = real_data()
+    real = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
+    for thinning, label, options in [(8, "all", []), (8, "the south of", [SOUTH]), (16, "all", [])]:
+        if not options:
+            folder = simulate("several", "--mission", "several", "--seed", 301, "--unknowns", "--thin", thinning, *real)
+        own = run(folder, "record", *settings(*options))
+        summary = read_json(WORK / "record/summary.json")
+        amounts = f"{summary['area_km2'] / 1e6:.2f} million km², {summary['counts']['shots_kept'] / 1e6:.0f} million heights"
+        beside = ["", ""]
+        if not options:
+            peer = min(h5py_seconds(folder) for _ in range(REPEATS))
+            beside = [f"h5py only reading: {peer:.1f} s", f"{own.seconds / peer:.0f} times as long"]
+        yield [f"`record` of {label} Greenland: {amounts}, two threads", by_task(own), *beside]
+        yield room(own, WORK / "record")
+
+
+def tile(_: Path) -> Rows:
+    """LSsurf's simulated tile, with the errors and costs that were recorded for LSsurf."""
+    data = real_data()
+    if data is None:
+        print("tile: skipped, since ICEMASS_SHARED is not set", file=sys.stderr)
+        return
+    source, folder = data / "../reference/lssurf", WORK / "tile"
+    folder.mkdir(exist_ok=True)
+    for path in source.glob("*.gz"):
+        (folder / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+    shutil.copyfile(source / "dem.tif", folder / "dem.tif")
+    for variant, (*errors, seconds, gb) in LSSURF.items():
+        lines = (source / "tile.yaml").read_text().splitlines()
+        others = ("icesat.csv", "cryosat2.csv") if variant == "icesat2" else ()
+        (folder / "config.yaml").write_text("\n".join(line for line in lines if not any(name in line for name in others)))
+        own = min((run(folder, "tile/out") for _ in range(REPEATS)), key=lambda timing: timing.processor_seconds)
+        command = [sys.executable, source / "score.py", folder / "out/grids/record.nc", source / "truth.nc"]
+        scores = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)[variant]
+        for name, peer in zip(("dh_1km_m", "dh_5km_m", "volume_km3"), errors):
+            yield [f"`{variant}`: {name}", f"{scores[name]:.3f}", f"LSsurf: {peer}", f"{scores[name] / peer:.2f}"]
+        yield [f"`{variant}`: within two sigmas", f"{scores['within_2_sigma']:.1%}", "LSsurf: 67%", ""]
+        times = [f"{own.processor_seconds:.1f} s", f"LSsurf, as recorded: {seconds} s", f"1/{seconds / own.processor_seconds:.0f}"]
+        yield [f"`{variant}`: processor time", *times]
+        yield [f"`{variant}`: memory", f"{own.peak_bytes / 1e6:.0f} MB", f"LSsurf: {gb} GB", f"1/{1e9 * gb / own.peak_bytes:.0f}"]
+
+
 PARTS: dict[str, Callable[[Path], Rows]] = {
-    "run": whole_run, "tenfold": tenfold, "icesat2": dense, "kriging": kriging, "firn": firn, "recipes": recipes
+    "run": whole_run, "tenfold": tenfold, "icesat2": dense, "kriging": kriging, "firn": firn, "recipes": recipes,
+    "tile": tile, "record": record,
 }
 
 

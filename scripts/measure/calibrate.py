@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import fields
+import records
 from common import WORK, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
 
 # The recipe's law is kuipers_munneke2015. The last three are not among those that its budget tries either.
@@ -124,10 +125,26 @@ def coverage(arguments: argparse.Namespace) -> None:
     print_table(["Recipe", "Quantity", "Basins held", *names, "Totals held", "Their RMS error", "Their RMS sigma"], rows)
 
 
+def record(_: argparse.Namespace) -> None:
+    """Whole missions over real drainage systems: three in the west, and two in the east."""
+    rows = []
+    for seed, system in enumerate(["6.2", "7.1", "7.2", "3.3", "4.1"], 301):
+        options = ["--mission", "several", "--full", "--unknowns", "--seed", seed, "--orbit-shift", round(0.37 * seed % 1, 2)]
+        folder = simulate("system", *options, *records.drainage_system(system))
+        found = records.misses(folder, run(folder, "record"))
+        change = found.pop("change")
+        figures = [text for own in found.values() for text in (f"{own.rms():.2f}", f"{own.held():.0%}")]
+        area = read_json(folder / "truth.json")["area_km2"]
+        rows.append([system, f"{area:,.0f}", f"{change.rms():.1f}", f"{records.line_miss(change.errors):.2f}", *figures])
+        print(rows[-1], file=sys.stderr)
+    header = ["System", "Area, km²", "True change, m", "Best line's error, m", "Cells' error, m", "Held"]
+    print_table([*header, "Volume's error, km³", "Held", "Mass's error, Gt", "Held"], rows)
+
+
 def main() -> None:
-    parts = {"accuracy": accuracy, "coverage": coverage}
+    parts = {"accuracy": accuracy, "coverage": coverage, "record": record}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: both]")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: all]")
     parser.add_argument("--simulations", type=int, default=25)
     # Seeds up to 300 were used in choosing the method.
     parser.add_argument("--first-seed", type=int, default=401)

@@ -26,6 +26,7 @@ class Timing:
     seconds: float
     peak_bytes: float
     tasks: dict[str, float]
+    processor_seconds: float
 
 
 def resident_bytes(parent: int) -> int:
@@ -37,7 +38,7 @@ def resident_bytes(parent: int) -> int:
 
 
 def icemass(*words: Word) -> Timing:
-    command = ["/usr/bin/time", "-f", "took %e %M", BINARY, *words]
+    command = ["/usr/bin/time", "-f", "took %e %M %U %S", BINARY, *words]
     process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     # `time` tells only of the largest process, so the sum with the granules' readers is sampled.
     together = 0
@@ -51,8 +52,8 @@ def icemass(*words: Word) -> Timing:
     tasks: dict[str, float] = {}
     for task, seconds in re.findall(r"^ *(\S+) ([\d.]+) s$", said, re.MULTILINE):
         tasks[task] = tasks.get(task, 0.0) + float(seconds)
-    _, seconds, peak_kib = said.splitlines()[-1].split()
-    return Timing(float(seconds), max(together, 1024 * float(peak_kib)), tasks)
+    _, seconds, peak_kib, user, system = said.splitlines()[-1].split()
+    return Timing(float(seconds), max(together, 1024 * float(peak_kib)), tasks, float(user) + float(system))
 
 
 def settings(*assignments: str) -> list[str]:

@@ -75,3 +75,10 @@ def misses(simulation: Path, out: Path) -> dict[str, Misses]:
         error = total_series(out, f"{name}_{unit}") - true[:, ice] @ area[ice]
         found[name] = Misses(error, total_series(out, f"{name}_sigma"))
     return found
+
+
+def line_miss(heights: np.ndarray) -> float:
+    """How far the best straight line through each cell's scored epochs is from them."""
+    quarters = np.delete(np.arange(len(heights) + 1), 4 * (2020 - 2004))
+    slopes, levels = np.polyfit(quarters, heights, 1)
+    return float(np.sqrt(np.mean((heights - levels - np.outer(quarters, slopes)) ** 2)))

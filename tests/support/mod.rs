@@ -2,6 +2,7 @@
 
 pub(crate) mod constructed;
 pub(crate) mod flights;
+pub(crate) mod histories;
 pub(crate) mod netcdf_file;
 pub(crate) mod server;
 

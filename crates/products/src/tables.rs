@@ -121,8 +121,10 @@ fn sensors(findings: &Findings) -> Option<Table> {
             [&[Cell::text(name)][..], &counts.map(|count| Cell::Count(count as usize)), &figures].concat(),
         );
     };
-    for tally in recorded.record.tallies() {
-        let offset_m = if tally.kept > 0 { tally.offset_m } else { f64::NAN };
+    let tallies = recorded.record.tallies();
+    let has_laser = tallies.iter().any(|tally| tally.sensor.is_laser());
+    for tally in tallies {
+        let offset_m = if has_laser && tally.kept > 0 { tally.offset_m } else { f64::NAN };
         add(tally.sensor.name(), [tally.kept, tally.edited], [offset_m, tally.misfit_m()]);
     }
     add("blunders", [0, counts.blunders], [f64::NAN; 2]);

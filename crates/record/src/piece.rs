@@ -16,8 +16,10 @@ pub struct Tally {
     pub kept: u64,
     /// Heights of visits so far from the record that they have less than a fifth of their weight.
     pub edited: u64,
-    /// How much higher than the surface it reads, as a mean over the kept heights.
+    /// How much higher than the surface it reads, as a mean over the kept heights. Only a laser can show that.
     pub offset_m: f64,
+    /// Whether its heights came with a backscatter or a waveform.
+    pub has_echo: bool,
     pub(crate) squares_m2: f64,
 }
 
@@ -30,6 +32,7 @@ impl Tally {
     pub(crate) fn add(&mut self, other: &Self) {
         self.kept += other.kept;
         self.edited += other.edited;
+        self.has_echo |= other.has_echo;
         self.squares_m2 += other.squares_m2;
         self.offset_m += (other.offset_m - self.offset_m) * other.kept as f64 / self.kept.max(1) as f64;
     }

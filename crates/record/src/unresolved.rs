@@ -10,7 +10,7 @@ use ndarray::{Array1, ArrayView1};
 /// In a year a cell strays by this part of its typical yearly change. It was set on simulations.
 const YEARLY_PART: f64 = 0.24;
 /// Heights stand for their whole cell no better than its straying in this time.
-const REPRESENTS_YR: f64 = 0.075;
+const REPRESENTS_YR: f64 = 0.02;
 /// Cells stray alike over about this distance and time.
 const ALIKE_M: f64 = 20e3;
 const ALIKE_YR: f64 = 2.0;

@@ -67,6 +67,7 @@ fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
         let Some(ice) = window.owned_ice_at(place.site.place_m) else { continue };
         for (index, visit) in place.visits.clone().zip(&place.site.visits) {
             let Some(tally) = tallies.iter_mut().find(|tally| tally.sensor == visit.sensor) else { continue };
+            tally.has_echo |= visit.echo.iter().any(|measure| measure.is_finite());
             if model.weights.is_edited(index) {
                 tally.edited += u64::from(visit.shots);
             } else {

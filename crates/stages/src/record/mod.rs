@@ -54,6 +54,14 @@ impl Recorded {
             warnings
                 .extend((part > NOTABLE).then(|| format!("{count} heights ({:.0}%) {what}", 100.0 * part)));
         }
+        let blind = tallies.iter().filter(|own| own.sensor.is_radar() && !own.has_echo);
+        warnings.extend(blind.map(|own| {
+            format!(
+                "the {} heights have no backscatter or waveform, so a change in how deep the radar sees is taken for a \
+                 change of the surface. In a table, name them under `columns`",
+                own.sensor.name()
+            )
+        }));
         let gaps = coverage::gaps(census);
         warnings.extend((!gaps.is_empty()).then(|| {
             format!("there are no heights {}, so the record is interpolated there", gaps.join(" or "))
