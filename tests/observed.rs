@@ -22,7 +22,10 @@ fn numbers(text: &str) -> impl Iterator<Item = Vec<f64>> {
 const LAKES: &str = "shared/data/altimetry/cryosat2";
 
 fn heights(lake: &str) -> String {
-    format!("altimetry: {{path: {LAKES}/lake_{}_2010_2020.csv, time_units: seconds since 2000-01-01}}", lake.to_lowercase())
+    format!(
+        "altimetry: {{path: {LAKES}/lake_{}_2010_2020.csv, time_units: seconds since 2000-01-01}}",
+        lake.to_lowercase()
+    )
 }
 
 /// The published series are those of Siegfried and Fricker (2021), whose values are means over three months.
@@ -33,7 +36,10 @@ fn lakes_that_drain_and_fill_follow_their_published_series() {
     for (lake, limit_m) in [("Conway", 0.3), ("Mercer", 0.5)] {
         let rms_m = ["stages: {dhdt: {method: surface}, series: {}}", record].map(|method| {
             let outline = format!("basins: {LAKES}/SubglacialLake{lake}.xy");
-            scratch.run(&format!("grid: {{crs: 'EPSG:3031', cell_km: 2}}\ninputs: {{{}, {outline}}}\n{method}", heights(lake)));
+            scratch.run(&format!(
+                "grid: {{crs: 'EPSG:3031', cell_km: 2}}\ninputs: {{{}, {outline}}}\n{method}",
+                heights(lake)
+            ));
             let mut own = scratch.table("out/tables/series.csv");
             own.retain(|row| row["basin"] == "total");
             let (mut found_m, mut published_m) = (Vec::new(), Vec::new());
@@ -70,8 +76,10 @@ fn the_map_of_a_draining_shows_the_lake() {
             let row = scratch.table("own/basins.csv").swap_remove(0);
             ["volume_km3_per_yr", "area_km2"].map(|name| number(&row, name))
         };
-        let ([all, all_km2], [inside, inside_km2]) = (total(""), total(&format!("--basins {LAKES}/SubglacialLake{lake}.xy")));
-        let [inside_m_per_yr, outside_m_per_yr] = [inside / inside_km2, (all - inside) / (all_km2 - inside_km2)].map(|km| 1e3 * km);
+        let ([all, all_km2], [inside, inside_km2]) =
+            (total(""), total(&format!("--basins {LAKES}/SubglacialLake{lake}.xy")));
+        let [inside_m_per_yr, outside_m_per_yr] =
+            [inside / inside_km2, (all - inside) / (all_km2 - inside_km2)].map(|km| 1e3 * km);
         println!("{lake}: {inside_m_per_yr:.2} m/yr inside, {outside_m_per_yr:.2} outside");
         assert!(inside_m_per_yr < -2.0 && outside_m_per_yr.abs() < 0.1 * inside_m_per_yr.abs());
     }

@@ -70,8 +70,14 @@ fn a_lake_is_kept_blunders_are_not_and_sigmas_grow_in_gaps() {
     assert!(cube.years.len() == 33 && cube.epoch(2016.0) == 0);
     let (errors_m, sigmas_m, counts) = (cube.errors_m(), cube.get("dh_sigma"), cube.get("data_count"));
     // The heights' noise is 0.05 m, and the lake falls by 4.
-    assert!(rms(&errors_m) < 0.04 && errors_m.iter().all(|error_m| error_m.abs() < 0.5), "{}", rms(&errors_m));
-    let held = mean(errors_m.iter().zip(&sigmas_m).map(|(error_m, sigma_m)| f64::from(error_m.abs() <= 2.0 * sigma_m)));
+    assert!(
+        rms(&errors_m) < 0.04 && errors_m.iter().all(|error_m| error_m.abs() < 0.5),
+        "{}",
+        rms(&errors_m)
+    );
+    let held = mean(
+        errors_m.iter().zip(&sigmas_m).map(|(error_m, sigma_m)| f64::from(error_m.abs() <= 2.0 * sigma_m)),
+    );
     assert!(held > 0.9 && rms(&sigmas_m) < 0.15, "{held} within {}", rms(&sigmas_m));
     // No seam: where the windows overlap, neighbours' errors differ as little as elsewhere.
     let steps_m = &errors_m.slice(s![.., .., 31..]) - &errors_m.slice(s![.., .., 30..-1]);
@@ -90,12 +96,17 @@ fn a_lake_is_kept_blunders_are_not_and_sigmas_grow_in_gaps() {
 
     let bands = scratch.tool("gdalinfo", "out/maps/dh.tif");
     assert!(bands.matches("\nBand ").count() == 33 && bands.contains("Description = 2016-04-01"));
-    let [west, east, total] = ["west", "east", "total"].map(|name| rows(&scratch, "out/tables/series.csv", "basin", name));
+    let [west, east, total] =
+        ["west", "east", "total"].map(|name| rows(&scratch, "out/tables/series.csv", "basin", name));
     let areas_m2 = scratch.variable(cube.path, "ice_area");
     for (epoch, map) in cube.get("dm").outer_iter().enumerate() {
         let [west, east, total] = [&west, &east, &total].map(|rows| number(&rows[epoch], "mass_gt"));
         assert_near(west + east, total, 1e-9);
-        assert_near(map.iter().zip(&areas_m2).map(|(dm, area_m2)| dm * area_m2).sum::<f64>() / 1e12, total, 1e-5);
+        assert_near(
+            map.iter().zip(&areas_m2).map(|(dm, area_m2)| dm * area_m2).sum::<f64>() / 1e12,
+            total,
+            1e-5,
+        );
     }
 
     let run = |options: &str| reused(scratch.icemass(&format!("run c.yaml --out out {options}")));
@@ -119,7 +130,8 @@ fn true_rate([start_yr, end_yr]: [f64; 2]) -> f64 {
 #[test]
 fn any_period_has_its_tables_and_two_can_be_compared() {
     let scratch = Scratch::new();
-    let summary = scratch.run(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{altimetry: {}}}", scratch.write_laser(2016.0, 20)));
+    let summary = scratch
+        .run(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{altimetry: {}}}", scratch.write_laser(2016.0, 20)));
     assert_near(volume(&summary), true_rate([2016.0, 2024.0]), 0.005);
     let (draining, after) = ("2017-01-01 2018-12-31", "2019-01-01 2020-12-31");
     let found = [(draining, [2017.0, 2019.0]), (after, [2019.0, 2021.0])].map(|(days, span_yr)| {
@@ -150,7 +162,9 @@ fn any_period_has_its_tables_and_two_can_be_compared() {
     ] {
         scratch.icemass(words).refused(error);
     }
-    scratch.icemass("run c.yaml --out rates --set pipeline=basic --set stages.dhdt.segment_m=3000").succeeded();
+    scratch
+        .icemass("run c.yaml --out rates --set pipeline=basic --set stages.dhdt.segment_m=3000")
+        .succeeded();
     scratch.icemass("tables rates --period 2018-01-01 2019-01-01").refused(&["rates", "pipeline: record"]);
 }
 
@@ -160,7 +174,8 @@ fn a_radar_is_tied_to_the_laser_and_its_crust_is_not_snow() {
     let laser = scratch.write_laser(laser_yr, 20);
     let jump_m = |column: &str| {
         let radar = scratch.write_radar(column);
-        let summary = scratch.run(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{altimetry: [{laser}, {radar}]}}"));
+        let summary =
+            scratch.run(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{altimetry: [{laser}, {radar}]}}"));
         let cube = Cube::open(&scratch, "out/grids/record.nc");
         let errors_m = cube.errors_m();
         let at_m = |year: f64| errors_m.index_axis(Axis(0), cube.epoch(year)).mean().unwrap();
@@ -172,14 +187,17 @@ fn a_radar_is_tied_to_the_laser_and_its_crust_is_not_snow() {
     assert_warns(&summary, "no backscatter or waveform");
     assert_near(jump_m("backscatter").0, 0.0, 0.08);
     // Over the radar's nine years, the crust adds 0.5 m × 2 / 9.
-    let offset_m = number(&rows(&scratch, "out/tables/sensors.csv", "sensor", "cryosat2_sarin")[0], "offset_m");
+    let offset_m =
+        number(&rows(&scratch, "out/tables/sensors.csv", "sensor", "cryosat2_sarin")[0], "offset_m");
     assert_near(offset_m, RADAR_OFFSET_M + 0.11, 0.03);
 }
 
 #[test]
 fn a_stack_of_rates_or_heights_is_a_record() {
     let scratch = Scratch::new();
-    let axis = |name: &str, first_m: f64| column(name, name, (0..4).map(|step| first_m + 10e3 * f64::from(step)), "m");
+    let axis = |name: &str, first_m: f64| {
+        column(name, name, (0..4).map(|step| first_m + 10e3 * f64::from(step)), "m")
+    };
     // The square thins by 1 m/yr in 2019, by 3 in 2020 and by 2 in 2021.
     for (units, days, values) in [
         ("m/yr", &[7122.5, 7488.0, 7853.5][..], &[-1.0, -3.0, -2.0][..]),
@@ -187,7 +205,12 @@ fn a_stack_of_rates_or_heights_is_a_record() {
     ] {
         let maps = Array3::from_shape_fn((days.len(), 4, 4), |(map, ..)| values[map]);
         let time = column("time", "time", days.iter().copied(), "days since 2000-01-01");
-        let variables = [time, axis("y", -2205e3), axis("x", -15e3), variable("v", "time y x", maps, &[("units", units)])];
+        let variables = [
+            time,
+            axis("y", -2205e3),
+            axis("x", -15e3),
+            variable("v", "time y x", maps, &[("units", units)]),
+        ];
         write(&scratch.path("stack.nc"), &variables, &[]);
         let input = "rate_grid: {path: stack.nc, variable: v, crs: 'EPSG:3413'}";
         let summary = scratch.run(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{{input}}}"));
@@ -200,7 +223,9 @@ fn a_stack_of_rates_or_heights_is_a_record() {
         assert!(summary["volume_km3_per_yr"]["sigma"].is_null());
     }
     scratch.write("rates.csv", "x,y,dhdt\n0,-2190000,1\n");
-    scratch.attempt(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{rates: rates.csv}}")).refused(&["record", "inputs.rates"]);
+    scratch
+        .attempt(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{rates: rates.csv}}"))
+        .refused(&["record", "inputs.rates"]);
 }
 
 #[test]
@@ -209,14 +234,21 @@ fn three_simulated_missions_give_the_true_mass_through_time() {
     scratch.write_rectangles("cap.json", &[("1", [-60.0, -1560.0, 60.0, -1440.0])]);
     scratch.icemass("simulate --out sim --basins cap.json --mission several --thin 6 --seed 301").succeeded();
     scratch.icemass("run sim/config.yaml --out out --set stages.firn.error_columns=2").succeeded();
-    let (own, truth) = (Cube::open(&scratch, "out/grids/record.nc"), Cube::open(&scratch, "sim/true_record.nc"));
+    let (own, truth) =
+        (Cube::open(&scratch, "out/grids/record.nc"), Cube::open(&scratch, "sim/true_record.nc"));
     assert_eq!(own.years, truth.years);
     // The truth's grid has a border of four cells.
     let [true_m, true_kg_m2] = ["dh", "dm"].map(|name| truth.get(name).slice_move(s![.., 4..-4, 4..-4]));
     for (name, expected) in [("dh", true_m), ("dm", true_kg_m2)] {
         let (errors, sigmas) = (own.get(name) - &expected, own.get(&format!("{name}_sigma")));
-        let held = mean(errors.iter().zip(&sigmas).map(|(error, sigma)| f64::from(error.abs() <= 2.0 * sigma)));
-        assert!(rms(&errors) < 0.15 * rms(&expected) && held > 0.9, "{name}: {} of {}, {held}", rms(&errors), rms(&expected));
+        let held =
+            mean(errors.iter().zip(&sigmas).map(|(error, sigma)| f64::from(error.abs() <= 2.0 * sigma)));
+        assert!(
+            rms(&errors) < 0.15 * rms(&expected) && held > 0.9,
+            "{name}: {} of {}, {held}",
+            rms(&errors),
+            rms(&expected)
+        );
     }
     let (summary, expected) = (scratch.json("out/summary.json"), scratch.json("sim/truth.json"));
     assert_near(mass(&summary) / expected["mass_gt_per_yr"].as_f64().unwrap(), 1.0, 0.05);
@@ -224,11 +256,15 @@ fn three_simulated_missions_give_the_true_mass_through_time() {
 
     // The surface's part is the climate's snowfall less its runoff, beyond the mean of 1980 to 1995.
     let [snow, runoff] = ["snowfall", "runoff"].map(|name| scratch.variable("sim/climate.nc", name));
-    let monthly: Vec<f64> = snow.chunks(snow.len() / 552).zip(runoff.chunks(snow.len() / 552))
+    let monthly: Vec<f64> = snow
+        .chunks(snow.len() / 552)
+        .zip(runoff.chunks(snow.len() / 552))
         .map(|(snow, runoff)| mean(snow.iter().zip(runoff).map(|(a, b)| a - b).filter(|gain| !gain.is_nan())))
         .collect();
     let surplus_kg_m2 = monthly[288..480].iter().sum::<f64>() - monthly[..192].iter().sum::<f64>();
     let found_kg_m2 = -own.get("dm_surface").index_axis(Axis(0), own.epoch(2004.0)).mean().unwrap();
     assert_near(found_kg_m2 / surplus_kg_m2, 1.0, 0.2);
-    assert!((own.get("dm_surface") + own.get("dm_dynamics") - own.get("dm")).iter().all(|rest| rest.abs() < 0.1));
+    assert!(
+        (own.get("dm_surface") + own.get("dm_dynamics") - own.get("dm")).iter().all(|rest| rest.abs() < 0.1)
+    );
 }

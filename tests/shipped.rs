@@ -191,5 +191,9 @@ fn the_record_runs_from_ers_to_icesat2() {
     assert_eq!([&series[0]["date"], &series[series.len() - 1]["date"]], ["1992-04-01", "2025-01-01"]);
     assert!(series.iter().all(|row| number(row, "mass_sigma").is_finite()));
     let sensors = scratch.table("product/results/greenland_record/tables/sensors.csv");
-    assert!(["ers1", "ers2", "icesat", "cryosat2", "icesat2"].iter().all(|name| sensors.iter().any(|row| row["sensor"].starts_with(name))));
+    assert!(
+        ["ers1", "ers2", "icesat", "cryosat2", "icesat2"]
+            .iter()
+            .all(|name| sensors.iter().any(|row| row["sensor"].starts_with(name)))
+    );
 }

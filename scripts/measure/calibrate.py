@@ -132,10 +132,10 @@ def record(_: argparse.Namespace) -> None:
         options = ["--mission", "several", "--full", "--unknowns", "--seed", seed, "--orbit-shift", round(0.37 * seed % 1, 2)]
         folder = simulate("system", *options, *records.drainage_system(system))
         found = records.misses(folder, run(folder, "record"))
-        change = found.pop("change")
+        change, line = found.pop("change"), found.pop("line")
         figures = [text for own in found.values() for text in (f"{own.rms():.2f}", f"{own.held():.0%}")]
         area = read_json(folder / "truth.json")["area_km2"]
-        rows.append([system, f"{area:,.0f}", f"{change.rms():.1f}", f"{records.line_miss(change.errors):.2f}", *figures])
+        rows.append([system, f"{area:,.0f}", f"{change.rms():.1f}", f"{line.rms():.2f}", *figures])
         print(rows[-1], file=sys.stderr)
     header = ["System", "Area, km²", "True change, m", "Best line's error, m", "Cells' error, m", "Held"]
     print_table([*header, "Volume's error, km³", "Held", "Mass's error, Gt", "Held"], rows)

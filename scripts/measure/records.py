@@ -3,6 +3,7 @@
 import csv
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Optional
 
 import h5py
 import numpy as np
@@ -20,15 +21,20 @@ class Misses:
 
     errors: np.ndarray
     sigmas: np.ndarray
+    # Of the last axis, if that is cells.
+    areas: Optional[np.ndarray] = None
+
+    def mean(self, values: np.ndarray) -> float:
+        return float(np.mean(np.average(values, axis=-1, weights=self.areas)))
 
     def rms(self) -> float:
-        return float(np.sqrt(np.mean(self.errors**2)))
+        return self.mean(self.errors**2) ** 0.5
 
     def sigma(self) -> float:
-        return float(np.sqrt(np.mean(self.sigmas**2)))
+        return self.mean(self.sigmas**2) ** 0.5
 
     def held(self) -> float:
-        return float(np.mean(np.abs(self.errors) <= 1.96 * self.sigmas))
+        return self.mean(np.abs(self.errors) <= 1.96 * self.sigmas)
 
 
 def drainage_system(name: str) -> list[Word]:
@@ -64,21 +70,22 @@ def total_series(out: Path, column: str) -> np.ndarray:
     return np.array([float(row[column]) for row in scored])
 
 
+def line_errors(heights: np.ndarray) -> np.ndarray:
+    """How far the best straight line through each cell's scored epochs is from them."""
+    quarters = np.delete(np.arange(len(heights) + 1), 4 * (2020 - 2004))
+    slopes, levels = np.polyfit(quarters, heights, 1)
+    return heights - levels - np.outer(quarters, slopes)
+
+
 def misses(simulation: Path, out: Path) -> dict[str, Misses]:
-    """Those of the cells' heights in m, and of the series of volume and mass. The truth's own are under `change`."""
+    """Those of the cells' heights in m, and of the series of volume and mass. Also the true `change`, and the best `line`'s."""
     record, truth = out / "grids/record.nc", simulation / "true_record.nc"
     dh, sigma = read(record, ["dh", "dh_sigma"], truth)
     true_dh, true_dm, area = read(truth, ["dh", "dm", "ice_area"], record)
     ice = area > 0
-    found = {"change": Misses(true_dh[:, ice], sigma[:, ice]), "cells": Misses((dh - true_dh)[:, ice], sigma[:, ice])}
+    cells = {"change": true_dh[:, ice], "line": line_errors(true_dh[:, ice]), "cells": (dh - true_dh)[:, ice]}
+    found = {name: Misses(errors, sigma[:, ice], area[ice]) for name, errors in cells.items()}
     for name, unit, true in [("volume", "km3", true_dh / 1e9), ("mass", "gt", true_dm / 1e12)]:
         error = total_series(out, f"{name}_{unit}") - true[:, ice] @ area[ice]
         found[name] = Misses(error, total_series(out, f"{name}_sigma"))
     return found
-
-
-def line_miss(heights: np.ndarray) -> float:
-    """How far the best straight line through each cell's scored epochs is from them."""
-    quarters = np.delete(np.arange(len(heights) + 1), 4 * (2020 - 2004))
-    slopes, levels = np.polyfit(quarters, heights, 1)
-    return float(np.sqrt(np.mean((heights - levels - np.outer(quarters, slopes)) ** 2)))

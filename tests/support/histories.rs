@@ -34,17 +34,24 @@ impl Scratch {
     /// A laser's tracks 2 km apart from x = −20 km to `east_km`, each flown quarterly until 2024. Each pass has a
     /// bias, and one height in a hundred is a blunder. Returns the config's entry.
     pub(crate) fn write_laser(&self, first_yr: f64, east_km: usize) -> String {
-        let (mut random, mut text) = (rand_pcg::Pcg64::seed_from_u64(1), "track,time,x,y,height\n".to_owned());
+        let (mut random, mut text) =
+            (rand_pcg::Pcg64::seed_from_u64(1), "track,time,x,y,height\n".to_owned());
         for (track, km) in (1..east_km + 20).step_by(2).enumerate() {
             let years = (0..).map(|cycle| first_yr + (f64::from(cycle) + (0.618 * km as f64).fract()) / 4.0);
             for year in years.take_while(|&year| year < 2024.0).filter(|year| !GAP_YR.contains(year)) {
                 let bias_m = random.random_range(-0.04..0.04);
                 for point in 0..80 {
-                    let (x_m, y_m) = (1e3 * km as f64 - 20.4e3 + f64::from(point), -2209.75e3 + 500.0 * f64::from(point));
+                    let (x_m, y_m) =
+                        (1e3 * km as f64 - 20.4e3 + f64::from(point), -2209.75e3 + 500.0 * f64::from(point));
                     let most_m = if random.random_bool(0.01) { 30.0 } else { 0.08 };
                     let error_m = bias_m + random.random_range(-most_m..most_m);
                     let height_m = surface_m(x_m, y_m) + change_m(x_m, y_m, year) + error_m;
-                    writeln!(text, "{track},{},{x_m},{y_m},{height_m:.3}", days(year) + 1e-6 * f64::from(point)).unwrap();
+                    writeln!(
+                        text,
+                        "{track},{},{x_m},{y_m},{height_m:.3}",
+                        days(year) + 1e-6 * f64::from(point)
+                    )
+                    .unwrap();
                 }
             }
         }
@@ -55,16 +62,20 @@ impl Scratch {
     /// A radar over the square from 2012 to 2021, on tracks that never repeat. It reads low, by less after the crust
     /// forms and in each summer. Its `column` of backscatter shows that, through much noise.
     pub(crate) fn write_radar(&self, column: &str) -> String {
-        let (mut random, mut text) = (rand_pcg::Pcg64::seed_from_u64(2), format!("time,x,y,height,{column}\n"));
+        let (mut random, mut text) =
+            (rand_pcg::Pcg64::seed_from_u64(2), format!("time,x,y,height,{column}\n"));
         for pass in 0..600 {
-            let (year, start_m) = (2012.0 + 0.015 * f64::from(pass), 40e3 * (0.618 * f64::from(pass)).fract() - 20e3);
+            let (year, start_m) =
+                (2012.0 + 0.015 * f64::from(pass), 40e3 * (0.618 * f64::from(pass)).fract() - 20e3);
             let crust_m = if year > CRUST_YR { 0.5 * ((CRUST_YR - year) / 2.0).exp() } else { 0.0 };
             let lift_m = crust_m - 0.1 * (TAU * year).cos();
             for point in 0..100 {
-                let (x_m, y_m) = (start_m + random.random_range(-300.0..300.0), -2209.8e3 + 400.0 * f64::from(point));
+                let (x_m, y_m) =
+                    (start_m + random.random_range(-300.0..300.0), -2209.8e3 + 400.0 * f64::from(point));
                 let error_m = RADAR_OFFSET_M + lift_m + random.random_range(-0.5..0.5);
                 let height_m = surface_m(x_m, y_m) + change_m(x_m, y_m, year) + error_m;
-                let (time, db) = (days(year) + 1e-6 * f64::from(point), 4.0 * lift_m + random.random_range(8.0..11.0));
+                let (time, db) =
+                    (days(year) + 1e-6 * f64::from(point), 4.0 * lift_m + random.random_range(8.0..11.0));
                 writeln!(text, "{time},{x_m:.1},{y_m},{height_m:.3},{db:.2}").unwrap();
             }
         }

@@ -33,6 +33,10 @@ fn nodes_per_cell(cell_m: f64) -> usize {
     ((cell_m / SPACING_M).ceil() as usize).clamp(1, MOST_PER_CELL)
 }
 
+pub(crate) fn spacing_m(cell_m: f64) -> f64 {
+    cell_m / nodes_per_cell(cell_m) as f64
+}
+
 /// The fewest ranges that cover some cells and overlap enough, evenly spread.
 fn ranges(cells: usize, split: usize) -> Vec<Range<usize>> {
     let (most, shared) = (MOST_NODES / split, SHARED_NODES.div_ceil(split));

@@ -2,6 +2,17 @@
 
 use super::lanes::{DRAWS, Lanes};
 
+/// Every way that the draws can fall.
+static SIGNS: [Lanes; 1 << DRAWS] = {
+    let (mut all, mut index) = ([Lanes::ZERO; 1 << DRAWS], 0);
+    while index < all.len() * DRAWS {
+        let (way, draw) = (index / DRAWS, index % DRAWS);
+        all[way].0[1 + draw] = if way >> draw & 1 == 0 { 1.0 } else { -1.0 };
+        index += 1;
+    }
+    all
+};
+
 /// One throw for every key.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Dice(pub(crate) u64);
@@ -25,11 +36,7 @@ impl Dice {
     /// ±1 for each draw, and nothing for the estimate. Signs have exactly the variance 1, and their sums are normal.
     #[inline(always)]
     pub(crate) fn signs(self, what: u64) -> Lanes {
-        let (bits, mut lanes) = (key(self.0, what) as u32, Lanes::ZERO);
-        for lane in 1..=DRAWS {
-            lanes.0[lane] = if bits >> lane & 1 == 0 { 1.0 } else { -1.0 };
-        }
-        lanes
+        SIGNS[key(self.0, what) as usize % SIGNS.len()]
     }
 
     /// Draws of variance 1 that change slowly across squares with this side.

@@ -6,11 +6,13 @@
 use super::data::{Pass, Place};
 use super::knots::Knots;
 use crate::sites::{ECHOES, SENSORS, Site, Visit};
-use icemass_core::statistics::mean;
+use icemass_core::statistics::{mean, median};
 use ndarray::Array2;
 
 /// A month's mean starts as so many visits that show no departure.
 const FIRST_VISITS: f64 = 3.0;
+/// Each way.
+const MEDIAN_MONTHS: usize = 2;
 
 /// Each measure is in units of its visits' typical departure.
 pub(super) struct Echoes {
@@ -45,7 +47,13 @@ fn means(passes: &[Pass], pass_of: &[u32], knots: Knots, own: &[f32]) -> Vec<f64
             (*sum, *weight) = (*sum + part * f64::from(value), *weight + part);
         }
     }
-    let means = sums.map(|[sum, weight]| sum / weight);
+    // A running median takes out much of the noise that is left, and keeps a jump.
+    let means = Array2::from_shape_fn(sums.dim(), |(sensor, knot)| {
+        let near = (knot.saturating_sub(MEDIAN_MONTHS)..knots.count.min(knot + MEDIAN_MONTHS + 1))
+            .map(|knot| sums[(sensor, knot)]);
+        let seen = near.filter(|&[_, weight]| weight > FIRST_VISITS);
+        median(&mut seen.map(|[sum, weight]| sum / weight).collect::<Vec<_>>())
+    });
     let at =
         |pass: &Pass| pass.knots.iter().map(|&(knot, part)| part * means[(pass.sensor as usize, knot)]).sum();
     passes.iter().map(at).collect()

@@ -14,14 +14,14 @@ use ndarray::Array2;
 pub(super) const FIXED: usize = BROAD + PLANE;
 /// About the size of a weather system.
 const WEATHER_M: f64 = 600e3;
-/// The least gain in χ² that is worth another step of the solver.
-const ENOUGH: f64 = 3.0;
 
 pub(super) struct Histories {
     pub(super) instruments: Instruments,
     pub(super) strands: Vec<Strand>,
     /// Each column is a mix of the polynomials whose weather is taken to be independent of the others'.
     axes: SMatrix<f64, BROAD, BROAD>,
+    /// What guided the last solve. It serves until the priors change.
+    factor: Option<Factor>,
 }
 
 /// What one solve is given.
@@ -33,6 +33,8 @@ pub(super) struct Given<'a> {
     /// For what only this window has.
     pub(super) own_dice: Dice,
     pub(super) centre_m: [f64; 2],
+    /// The least gain in χ² that is worth another step of the solver.
+    pub(super) enough: f64,
 }
 
 /// From the unknowns to the visits.
@@ -50,7 +52,7 @@ impl Histories {
             .map(|index| Kind::Weather { is_first: index == 0 })
             .chain((0..PLANE).map(|index| Kind::Depth { is_first: index == 0 }));
         let strands = kinds.map(|kind| Strand::new(kind, vec![0.0; data.knots.count])).collect();
-        Self { instruments: Instruments::new(data), strands, axes: SMatrix::identity() }
+        Self { instruments: Instruments::new(data), strands, axes: SMatrix::identity(), factor: None }
     }
 
     /// Where a strand's unknowns start.
@@ -134,7 +136,7 @@ impl Histories {
         design.add_weighed(&unknowns, Some(&heights_m), &mut residual);
         priors.add_residual(&unknowns, &mut residual);
         let places = self.places(data);
-        let factor = design.rough_factor(&priors.rows, &places);
+        let factor = self.factor.take().unwrap_or_else(|| design.rough_factor(&priors.rows, &places));
         let add_normal = |unknowns: &[Lanes], sums: &mut [Lanes]| {
             design.add_weighed(unknowns, None, sums);
             priors.rows.add_normal(unknowns, sums);
@@ -147,8 +149,9 @@ impl Histories {
         };
         unknowns
             .iter_mut()
-            .zip(solve(residual, ENOUGH, add_normal, guess))
+            .zip(solve(residual, given.enough, add_normal, guess))
             .for_each(|(own, step)| *own += step);
+        self.factor = Some(factor);
         let owners = self.strands.iter_mut().flat_map(|strand| &mut strand.values);
         self.instruments
             .values
@@ -161,6 +164,7 @@ impl Histories {
 
     /// Sets the priors from the evidence of a fit.
     pub(super) fn learn(&mut self, data: &Data<'_>, evidence: &[Evidence]) {
+        self.factor = None;
         let (of_instruments, of_strands) = evidence.split_at(self.start(0));
         self.instruments.learn(&data.sensors(), of_instruments);
         for (strand, evidence) in self.strands.iter_mut().zip(of_strands.chunks(data.knots.count + REGULAR)) {

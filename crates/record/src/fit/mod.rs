@@ -29,7 +29,7 @@ use seeds::Seed;
 
 /// A seed must stand this many sigmas above chance.
 const SIGNIFICANT: f64 = 5.0;
-const LAST_ROUNDS: usize = 4;
+const LAST_ROUNDS: usize = 2;
 
 /// The change in one window, from the sites in it; `None` if there are none.
 pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs) -> Option<Piece> {

@@ -14,6 +14,9 @@ use ndarray::Array2;
 
 /// As many as there are lanes, which hold the modes side by side.
 const MOST_MODES: usize = 1 + DRAWS;
+/// The least gain in χ² that is worth another step of a solver. A fit that only teaches the next may be rougher.
+const ENOUGH: f64 = 10.0;
+const ENOUGH_TO_LEARN: f64 = 30.0;
 
 pub(super) struct Model<'a> {
     pub(super) window: &'a Window,
@@ -26,11 +29,17 @@ pub(super) struct Model<'a> {
     dice: Dice,
 }
 
-fn given<'a>(window: &Window, data: &'a Data<'a>, weights: &'a Weights, dice: Dice) -> Given<'a> {
+fn given<'a>(
+    window: &Window,
+    data: &'a Data<'a>,
+    weights: &'a Weights,
+    dice: Dice,
+    learn: bool,
+) -> Given<'a> {
     let extent = window.grid.extent();
     let centre_m = [0, 1].map(|axis| (extent.min_m[axis] + extent.max_m[axis]) / 2.0);
     let own_dice = dice.of(key(centre_m[0].to_bits(), centre_m[1].to_bits()));
-    Given { data, weights, dice, own_dice, centre_m }
+    Given { data, weights, dice, own_dice, centre_m, enough: if learn { ENOUGH_TO_LEARN } else { ENOUGH } }
 }
 
 impl<'a> Model<'a> {
@@ -84,7 +93,7 @@ impl<'a> Model<'a> {
         }
         let histories = self.at_passes();
         self.add_modes(1.0, &histories);
-        let given = given(self.window, self.data, &self.weights, self.dice);
+        let given = given(self.window, self.data, &self.weights, self.dice, learn);
         Equations::new(&given, &histories, self.patterns.len(), &self.residuals_m)
             .fit(&mut self.patterns, learn);
         self.add_modes(-1.0, &histories);
@@ -92,7 +101,7 @@ impl<'a> Model<'a> {
 
     /// Returns how many unknowns the data decide.
     pub(super) fn fit_histories(&mut self, learn: bool) -> f64 {
-        let given = given(self.window, self.data, &self.weights, self.dice);
+        let given = given(self.window, self.data, &self.weights, self.dice, learn);
         let (modelled_m, evidence) =
             self.histories.fit(&given, &features(self.data, &self.at_sites()), &self.heights_m);
         self.residuals_m = self

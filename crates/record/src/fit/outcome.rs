@@ -114,9 +114,9 @@ pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
         // The first set's draws are those that the fit has been carrying.
         if set > 0 {
             model.throw_again();
+            model.fit_patterns(false);
+            model.fit_histories(false);
         }
-        model.fit_patterns(false);
-        model.fit_histories(false);
         sets.push((patterns(&model), histories(&model, epochs)));
     }
     let whole = |of: &dyn Fn(usize) -> Array2<Lanes>| {

@@ -10,8 +10,6 @@ use ndarray::{Array2, Array3};
 const TENSION_M: f64 = 10e3;
 /// And beyond this its value.
 const REACH_M: f64 = 60e3;
-/// The least gain in χ² that is worth another step of the solver.
-const ENOUGH: f64 = 30.0;
 /// A variance grows by at most this factor in one fit, so that one noisy fit cannot run away with it.
 const MOST_RISE: f64 = 5.0;
 
@@ -143,7 +141,7 @@ impl<'a> Equations<'a> {
         let priors: Vec<_> =
             patterns.iter().enumerate().map(|(mode, own)| own.priors(&data.lattice, dice(mode))).collect();
         for (mode, (pattern, (priors, _))) in patterns.iter_mut().zip(&priors).enumerate() {
-            if pattern.fits < 3 || (learn && pattern.fits % 3 == 0) {
+            if pattern.fits < 2 || (learn && pattern.fits % 3 == 0) {
                 pattern.factor = Some(self.factor(mode, priors));
             }
             pattern.fits += 1;
@@ -171,7 +169,7 @@ impl<'a> Equations<'a> {
         let guess = |values: &mut [Lanes]| {
             factors.iter().zip(values.chunks_mut(nodes)).for_each(|(factor, own)| factor.solve(own))
         };
-        let steps = solve(residual, ENOUGH, add_normal, guess);
+        let steps = solve(residual, 10.0 * self.given.enough, add_normal, guess);
         patterns
             .iter_mut()
             .flat_map(|pattern| &mut pattern.nodes)

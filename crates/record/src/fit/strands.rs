@@ -11,6 +11,8 @@ use std::f64::consts::TAU;
 pub(super) const REGULAR: usize = 5;
 /// A history's level is lost among the sites' own. This only keeps the equations from being singular.
 const LEVEL_VARIANCE: f64 = 1.0;
+/// A step of the weather beyond so many sigmas has its variance raised to match.
+const ORDINARY: f64 = 2.0;
 /// The most that the median month's step may be expected to differ from the last.
 const ROUGHEST_STEP: f64 = 0.025;
 
@@ -47,8 +49,8 @@ impl Kind {
         let sigmas = match self {
             Self::Weather { is_first: true } => [0.04, 0.1, 1.0],
             Self::Weather { is_first: false } => [0.02, 0.01, 0.1],
-            Self::Depth { is_first: true } => [0.02, 0.05, 1e-4],
-            Self::Depth { is_first: false } => [0.004, 0.01, 1e-4],
+            Self::Depth { is_first: true } => [0.012, 0.05, 1e-4],
+            Self::Depth { is_first: false } => [0.003, 0.01, 1e-4],
             Self::Flow => [0.012, 0.03, 1.0],
         };
         sigmas.map(|sigma: f64| sigma * sigma)
@@ -124,7 +126,13 @@ impl Strand {
                     2.0,
                 )
             });
-            (0..knots.count).map(|knot| by_month[knots.month(knot)]).collect()
+            // One summer may be far beyond the rest.
+            let own = |knot: usize| {
+                self.step_variances[knot] * steps[knot].square
+                    / steps[knot].decided.max(0.3)
+                    / ORDINARY.powi(2)
+            };
+            (0..knots.count).map(|knot| by_month[knots.month(knot)].max(own(knot))).collect()
         } else {
             // A surge, a lake's draining or a melt summer is a short time of large steps.
             let share = 0.5 / knots.count as f64;

@@ -30,7 +30,7 @@ pub(crate) struct Visit {
     pub(crate) echo: [f32; ECHOES],
 }
 
-/// A square of about a kilometre, or a larger one where heights are few.
+/// A square of up to 2.5 km, or a larger one where heights are few.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Site {
     /// The centre of its shots.

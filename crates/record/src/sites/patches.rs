@@ -2,10 +2,11 @@
 
 use icemass_core::{Block, Pass, Shot, Shots};
 
-/// The surface is a polynomial over a square this wide, unless cells are smaller.
-const SIDE_M: f64 = 1000.0;
-/// Shots that are too few for one size of square are pooled in the next.
+/// The surface is a polynomial over a square as wide as a record's nodes are apart, within these limits.
+const SIDES_M: [f64; 2] = [250.0, 2500.0];
+/// Shots that are too few for one size of square are pooled in the next, which is twice as wide.
 const SIZES: [f64; 3] = [1.0, 2.0, 4.0];
+const WIDEST_M: f64 = 5000.0;
 /// So many shots fix a square's shape; so many repeats of one laser track need none.
 const ENOUGH_SHOTS: usize = 20;
 const ENOUGH_REPEATS: usize = 6;
@@ -68,8 +69,11 @@ fn heights_in(shots: &Shots, block: Block) -> Vec<Height<'_>> {
 /// The patches of each size, and the number of shots that are in none.
 pub(super) fn divide(shots: &Shots, block: Block, cell_m: f64) -> (Vec<Vec<Patch<'_>>>, u64) {
     let (mut left, mut by_size, corner_m) = (heights_in(shots, block), Vec::new(), block.extent(0.0).min_m);
-    for size in SIZES {
-        let across = (Block::SIDE_M / (size * cell_m.clamp(SIDE_M / 4.0, SIDE_M))).round() as usize;
+    let least_m = crate::windows::spacing_m(cell_m).clamp(SIDES_M[0], SIDES_M[1]);
+    let sides_m: Vec<f64> =
+        SIZES.iter().map(|size| size * least_m).filter(|&side_m| side_m <= WIDEST_M).collect();
+    for (size, wanted_m) in sides_m.iter().enumerate() {
+        let across = (Block::SIDE_M / wanted_m).round() as usize;
         let side_m = Block::SIDE_M / across as f64;
         let mut squares = vec![Vec::new(); across * across];
         left.sort_by_key(|height| height.pass);
@@ -80,7 +84,7 @@ pub(super) fn divide(shots: &Shots, block: Block, cell_m: f64) -> (Vec<Vec<Patch
         }
         let mut patches = Vec::new();
         for heights in squares {
-            if is_enough(&heights, size == SIZES[SIZES.len() - 1]) {
+            if is_enough(&heights, size + 1 == sides_m.len()) {
                 let mean = |of: fn(&Shot) -> f64| {
                     icemass_core::statistics::mean(heights.iter().map(|height| of(height.shot)))
                 };

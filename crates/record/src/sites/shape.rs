@@ -7,6 +7,7 @@ use icemass_core::statistics::{mean, median};
 use icemass_core::units::YEAR_S;
 use nalgebra::{SMatrix, SVector};
 use ndarray::Array2;
+use wide::f64x4;
 
 pub(super) const DEGREES: usize = 4;
 /// The powers of x and y up to the fourth degree, then x and y times the years: the surface tilts where its change is uneven.
@@ -90,6 +91,19 @@ fn terms([x, y]: [f64; 2], years: f64) -> Terms {
     Terms::from([x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, a, b, c, d, e, x * years, y * years])
 }
 
+/// Adds `a bᵀ` on and below the diagonal, which is all that Cholesky's method reads.
+#[inline(always)]
+fn add_lower(columns: &mut [[f64; TERMS]; TERMS], a: &[f64; TERMS], b: &[f64; TERMS]) {
+    let a = a.as_chunks::<4>().0;
+    for first in 0..TERMS / 4 {
+        for column in 4 * first..4 * first + 4 {
+            for (sums, &a) in columns[column].as_chunks_mut::<4>().0[first..].iter_mut().zip(&a[first..]) {
+                *sums = (f64x4::from(*sums) + f64x4::from(a) * b[column]).into();
+            }
+        }
+    }
+}
+
 impl Fit {
     /// Drops the worst shots and fits again until none stands out (Baarda 1968).
     pub(super) fn new(patch: &Patch<'_>, slope: [f64; 2], expected: &Expected) -> Self {
@@ -147,18 +161,18 @@ impl Fit {
         let (mut normal, mut right, mut means) = ([[0.0; TERMS]; TERMS], Terms::zeros(), Vec::new());
         for visit in &self.visits {
             let (rows, mut mean) = (&self.rows[visit.clone()], Mean::default());
-            for row in rows.iter().filter(|row| row.is_kept) {
-                let weight = self.weight(row);
+            let kept = || rows.iter().filter(|row| row.is_kept).map(|row| (row, self.weight(row)));
+            for (row, weight) in kept() {
                 mean.weight += weight;
-                mean.terms += (row.terms - mean.terms) * (weight / mean.weight);
-                mean.height_m += (row.height_m - mean.height_m) * (weight / mean.weight);
+                mean.terms += row.terms * weight;
+                mean.height_m += row.height_m * weight;
             }
-            for row in rows.iter().filter(|row| row.is_kept && rows.len() > 1) {
+            let whole = mean.weight.max(f64::MIN_POSITIVE);
+            (mean.terms, mean.height_m) = (mean.terms / whole, mean.height_m / whole);
+            for (row, weight) in kept().filter(|_| rows.len() > 1) {
                 let centred: [f64; TERMS] = (row.terms - mean.terms).into();
-                let weighted = centred.map(|term| term * self.weight(row));
-                for (column, term) in normal.iter_mut().zip(centred) {
-                    (0..TERMS).for_each(|index| column[index] += weighted[index] * term);
-                }
+                let weighted = centred.map(|term| term * weight);
+                add_lower(&mut normal, &weighted, &centred);
                 right += Terms::from(weighted) * (row.height_m - mean.height_m);
             }
             means.push(mean);
@@ -214,15 +228,17 @@ impl Fit {
             let (row, weight) = (&self.rows[index], self.weight(&self.rows[index]));
             let centred = row.terms - mean.terms;
             let leverage = weight / mean.weight + weight * centred.dot(&(self.covariance * centred));
-            (index, square / scales[row.sensor] / (1.0 - leverage).max(0.02))
+            (index, square / scales[row.sensor] / (1.0 - leverage).max(0.02), leverage)
         };
-        let suspects: Vec<(usize, f64)> =
-            squares.iter().filter(|(.., square)| *square > 2.0).map(studentised).collect();
-        let worst = suspects.iter().map(|&(_, square)| square).fold(0.0, f64::max);
-        for (index, _) in
-            suspects.into_iter().filter(|&(_, square)| square > BLUNDER.powi(2).max(0.5 * worst))
-        {
-            (self.rows[index].is_kept, has_changed) = (false, true);
+        let suspects: Vec<(usize, f64, f64)> =
+            squares.iter().filter(|(.., square)| *square > 4.0).map(studentised).collect();
+        // A blunder spoils another shot's square by at most its own times both their leverages.
+        let spoiling = suspects.iter().map(|&(_, square, leverage)| square * leverage).fold(0.0, f64::max);
+        let worst = suspects.iter().map(|&(_, square, _)| square).fold(0.0, f64::max);
+        for (index, square, leverage) in suspects {
+            if square > BLUNDER.powi(2).max((8.0 * spoiling * leverage).min(0.5 * worst)) {
+                (self.rows[index].is_kept, has_changed) = (false, true);
+            }
         }
         self.noise_m2 = noise_m2;
         has_changed
