@@ -80,7 +80,7 @@ fn a_lake_is_kept_blunders_are_not_and_sigmas_grow_in_gaps() {
     );
     assert!(held > 0.9 && rms(&sigmas_m) < 0.15, "{held} within {}", rms(&sigmas_m));
     // No seam: where the windows overlap, neighbours' errors differ as little as elsewhere.
-    let steps_m = &errors_m.slice(s![.., .., 31..]) - &errors_m.slice(s![.., .., 30..-1]);
+    let steps_m = &errors_m.slice(s![.., .., 31..]) - &errors_m.slice(s![.., .., 30..75]);
     assert!(steps_m.axis_iter(Axis(2)).all(|column| rms(column) < 0.02));
 
     let (seen, unseen) = (cube.epoch(2019.0), cube.epoch(2021.75));
@@ -91,7 +91,8 @@ fn a_lake_is_kept_blunders_are_not_and_sigmas_grow_in_gaps() {
     let [used, left_out] =
         ["used", "left_out"].map(|name| scratch.column("out/tables/sensors.csv", name).iter().sum::<f64>());
     assert!(counts.sum() == used && Some(used + left_out) == summary["counts"]["shots_kept"].as_f64());
-    assert_near(left_out / used, 0.01, 0.003);
+    // A site has two heights of each pass, and a blunder takes the other with it.
+    assert_near(left_out / used, 0.02, 0.003);
     assert_near(cube.get("dhdt")[(seen, 10, 70)], -0.5 * 1.505, 0.02);
 
     let bands = scratch.tool("gdalinfo", "out/maps/dh.tif");
@@ -238,7 +239,7 @@ fn three_simulated_missions_give_the_true_mass_through_time() {
         (Cube::open(&scratch, "out/grids/record.nc"), Cube::open(&scratch, "sim/true_record.nc"));
     assert_eq!(own.years, truth.years);
     // The truth's grid has a border of four cells.
-    let [true_m, true_kg_m2] = ["dh", "dm"].map(|name| truth.get(name).slice_move(s![.., 4..-4, 4..-4]));
+    let [true_m, true_kg_m2] = ["dh", "dm"].map(|name| truth.get(name).slice_move(s![.., 4..28, 4..28]));
     for (name, expected) in [("dh", true_m), ("dm", true_kg_m2)] {
         let (errors, sigmas) = (own.get(name) - &expected, own.get(&format!("{name}_sigma")));
         let held =

@@ -252,7 +252,7 @@ def tile(_: Path) -> Rows:
         print("tile: skipped, since ICEMASS_SHARED is not set", file=sys.stderr)
         return
     source, folder = data / "../reference/lssurf", WORK / "tile"
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for path in source.glob("*.gz"):
         (folder / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
     shutil.copyfile(source / "dem.tif", folder / "dem.tif")
@@ -285,7 +285,8 @@ def main() -> None:
         parser.error(f"the parts are {', '.join(PARTS)}")
     data = real_data()
     real = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
-    mission = simulate("mission", "--full", "--pipeline", "basic", *real)
+    needs_icesat = set(parts) - {"tile", "record"}
+    mission = simulate("mission", "--full", "--pipeline", "basic", *real) if needs_icesat else WORK
     print_table(["Work (simulated data)", "icemass", "Peer", "Ratio"], [row for part in parts for row in PARTS[part](mission)])
 
 

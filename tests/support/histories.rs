@@ -56,11 +56,11 @@ impl Scratch {
             }
         }
         self.write("laser.csv", text);
-        format!("{{path: laser.csv, mission: icesat2, tide_system: mean_tide, {TABLE}}}")
+        format!("{{path: laser.csv, mission: atm, tide_system: mean_tide, {TABLE}}}")
     }
 
     /// A radar over the square from 2012 to 2021, on tracks that never repeat. It reads low, by less after the crust
-    /// forms and in each summer. Its `column` of backscatter shows that, through much noise.
+    /// forms and in each summer. Its `column` of backscatter shows that, through much noise, from July 2012 on.
     pub(crate) fn write_radar(&self, column: &str) -> String {
         let (mut random, mut text) =
             (rand_pcg::Pcg64::seed_from_u64(2), format!("time,x,y,height,{column}\n"));
@@ -76,7 +76,8 @@ impl Scratch {
                 let height_m = surface_m(x_m, y_m) + change_m(x_m, y_m, year) + error_m;
                 let (time, db) =
                     (days(year) + 1e-6 * f64::from(point), 4.0 * lift_m + random.random_range(8.0..11.0));
-                writeln!(text, "{time},{x_m:.1},{y_m},{height_m:.3},{db:.2}").unwrap();
+                let db = if year < 2012.5 { String::new() } else { format!("{db:.2}") };
+                writeln!(text, "{time},{x_m:.1},{y_m},{height_m:.3},{db}").unwrap();
             }
         }
         self.write("radar.csv", text);

@@ -66,7 +66,9 @@ impl Drawn {
             &self.draws[(row * self.values.ncols() + column) * ALL_DRAWS..][..ALL_DRAWS],
             self.units[(row, column)],
         );
-        (self.values[(row, column)], std::array::from_fn(|draw| f32::from(draws[draw] as i8) * unit))
+        let mut errors = [0.0; ALL_DRAWS];
+        errors.iter_mut().zip(draws).for_each(|(error, &draw)| *error = f32::from(draw as i8) * unit);
+        (self.values[(row, column)], errors)
     }
 }
 

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 enum Source {
-    Fitted(Vec<Piece>),
+    /// With the epochs in years.
+    Fitted(Vec<Piece>, Vec<f64>),
     /// Cells of the grid, and the change by cell and epoch.
     Given(Vec<usize>, Array2<f32>),
 }
@@ -57,7 +58,7 @@ fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
 impl Record {
     /// From the pieces of the windows that cover a grid.
     pub fn new(epochs: Epochs, pieces: Vec<Piece>) -> Self {
-        Self { epochs, source: Source::Fitted(pieces) }
+        Self { source: Source::Fitted(pieces, epochs.times_yr()), epochs }
     }
 
     /// From maps at increasing times, by cell and map: two or more of heights in m, or any number of rates in m/yr.
@@ -74,7 +75,7 @@ impl Record {
 
     /// What became of each sensor's heights.
     pub fn tallies(&self) -> Vec<Tally> {
-        let Source::Fitted(pieces) = &self.source else { return Vec::new() };
+        let Source::Fitted(pieces, _) = &self.source else { return Vec::new() };
         let mut all: Vec<Tally> = pieces.iter().flat_map(|piece| &piece.tallies).copied().collect();
         all.sort_by_key(|tally| tally.sensor);
         all.dedup_by(|next, first| (first.sensor == next.sensor).then(|| first.add(next)).is_some());
@@ -85,7 +86,7 @@ impl Record {
     pub fn history(&self, cell: usize) -> Option<History> {
         let epochs = self.epochs.times_s.len();
         match &self.source {
-            Source::Fitted(pieces) => blend(pieces, cell, &self.epochs.times_yr()),
+            Source::Fitted(pieces, times_yr) => blend(pieces, cell, times_yr),
             Source::Given(cells, dh_m) => {
                 let dh_m = dh_m.row(cells.binary_search(&cell).ok()?).mapv(f64::from);
                 dh_m.sum().is_finite().then(|| History::new(dh_m, Array2::zeros((epochs, 0)), None))

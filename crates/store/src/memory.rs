@@ -46,6 +46,22 @@ impl Memory {
         }
     }
 
+    /// As [`Self::in_waves`], for work that keeps to its own thread. If each thread can hold the largest item, no
+    /// thread waits for a wave to end.
+    pub fn in_turn<T: Sync, R: Send>(
+        self,
+        items: &[T],
+        bytes: impl Fn(&T) -> f64,
+        words: [&str; 2],
+        work: impl Fn(&T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let at_once = rayon::current_num_threads() as f64 * items.iter().map(&bytes).fold(0.0, f64::max);
+        if self.admit(at_once, "", "").is_err() {
+            return self.in_waves(items, bytes, words, work);
+        }
+        items.par_iter().with_max_len(1).map(&work).collect::<Vec<_>>().into_iter().collect()
+    }
+
     /// Does the `work` on all threads, in waves of as many items as fit together. It stops after a wave with an error.
     pub fn in_waves<T: Sync, R: Send>(
         self,

@@ -30,33 +30,6 @@ impl Lanes {
         f64::from(self.0[1..].iter().sum::<f32>()) / DRAWS as f64
     }
 
-    /// `Σ values[i] · factors[i]`.
-    #[inline(always)]
-    pub(crate) fn dot(values: &[Self], factors: &[f32]) -> Self {
-        // Four sums, so that each addition need not wait for the last.
-        let count = values.len().min(factors.len());
-        let ((fours, rest), (by, by_rest)) =
-            (values[..count].as_chunks::<4>(), factors[..count].as_chunks::<4>());
-        let mut sums = [Self::ZERO; 4];
-        for (four, by) in fours.iter().zip(by) {
-            for index in 0..4 {
-                sums[index] += four[index] * by[index];
-            }
-        }
-        for (&value, &by) in rest.iter().zip(by_rest) {
-            sums[0] += value * by;
-        }
-        (sums[0] + sums[1]) + (sums[2] + sums[3])
-    }
-
-    /// Adds `self · factors[i]` to each `sums[i]`.
-    #[inline(always)]
-    pub(crate) fn spread(self, factors: &[f32], sums: &mut [Self]) {
-        for (sum, &factor) in sums.iter_mut().zip(factors) {
-            *sum += self * factor;
-        }
-    }
-
     #[inline(always)]
     fn with(self, other: Self, combine: impl Fn(f32x8, f32x8) -> f32x8) -> Self {
         Self(combine(self.0.into(), other.0.into()).into())

@@ -6,6 +6,7 @@ mod lanes;
 mod priors;
 mod rows;
 mod skyline;
+mod vectors;
 
 pub(crate) use conjugate::solve;
 pub(crate) use dice::{Dice, key};
@@ -13,3 +14,4 @@ pub(crate) use lanes::{DRAWS, Lanes};
 pub(crate) use priors::{Evidence, Priors, learnt};
 pub(crate) use rows::Rows;
 pub(crate) use skyline::{Factor, Skyline};
+pub(crate) use vectors::Vectors;

@@ -2,7 +2,7 @@
 
 use super::lanes::Lanes;
 use super::rows::Rows;
-use wide::f64x8;
+use super::vectors::Vectors;
 
 /// The lower half of a symmetric matrix. Each row is kept from its first entry to the diagonal, and fills in no further.
 #[derive(Clone)]
@@ -15,15 +15,6 @@ pub(crate) struct Skyline<T = f64> {
 
 /// `L` of `L Lᵀ`, with its diagonal inverted. Single precision is enough, since it only guides an iteration.
 pub(crate) struct Factor(Skyline<f32>);
-
-#[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), f64x8::ZERO);
-    for (&a, &b) in a.iter().zip(b) {
-        sums += f64x8::from(a) * f64x8::from(b);
-    }
-    a_rest.iter().zip(b_rest).fold(sums.reduce_add(), |sum, (a, b)| sum + a * b)
-}
 
 impl Skyline {
     /// Zeros, from the first column of each row.
@@ -64,7 +55,8 @@ impl Skyline {
         (0..rows.len()).for_each(|row| self.add_product(rows.row(row), rows.row(row), 1.0));
     }
 
-    pub(crate) fn factor(mut self) -> Factor {
+    #[inline(always)]
+    fn eliminate(&mut self, vectors: Vectors) {
         for (row, &first) in self.firsts.iter().enumerate() {
             let (done, rest) = self.values.split_at_mut(self.starts[row]);
             let own = &mut rest[..=row - first];
@@ -72,13 +64,21 @@ impl Skyline {
                 let (other, start) =
                     (&done[self.starts[column]..self.starts[column + 1]], self.firsts[column]);
                 let from = first.max(start);
-                let sum = dot(&own[from - first..column - first], &other[from - start..column - start]);
+                let sum =
+                    vectors.inner(&own[from - first..column - first], &other[from - start..column - start]);
                 own[column - first] = (own[column - first] - sum) * other[column - start];
             }
             let (left, diagonal) = own.split_at_mut(row - first);
             // A pivot that is lost to rounding belongs to an unknown that nothing decides.
-            diagonal[0] = (diagonal[0] - dot(left, left)).max(1e-10 * diagonal[0]).sqrt().recip();
+            diagonal[0] = (diagonal[0] - vectors.inner(left, left)).max(1e-10 * diagonal[0]).sqrt().recip();
         }
+    }
+
+    pub(crate) fn factor(mut self) -> Factor {
+        Vectors::widest(
+            #[inline(always)]
+            |vectors| self.eliminate(vectors),
+        );
         // Far from the diagonal, values fade into subnormal numbers, on which processors are slow.
         let values =
             self.values.iter().map(|&value| if value.abs() < 1e-15 { 0.0 } else { value as f32 }).collect();
@@ -89,15 +89,23 @@ impl Skyline {
 impl Factor {
     /// Replaces `b` by the `x` of `L Lᵀ x = b`.
     pub(crate) fn solve(&self, b: &mut [Lanes]) {
+        Vectors::widest(
+            #[inline(always)]
+            |vectors| self.substitute(vectors, b),
+        );
+    }
+
+    #[inline(always)]
+    fn substitute(&self, vectors: Vectors, b: &mut [Lanes]) {
         let Skyline { firsts, starts, values } = &self.0;
         for (row, &first) in firsts.iter().enumerate() {
             let own = &values[starts[row]..starts[row + 1]];
-            b[row] = (b[row] - Lanes::dot(&b[first..row], own)) * own[row - first];
+            b[row] = (b[row] - vectors.dot(&b[first..row], own)) * own[row - first];
         }
         for (row, &first) in firsts.iter().enumerate().rev() {
             let own = &values[starts[row]..starts[row + 1]];
             b[row] = b[row] * own[row - first];
-            (b[row] * -1.0).spread(own, &mut b[first..row]);
+            vectors.spread(b[row] * -1.0, own, &mut b[first..row]);
         }
     }
 }

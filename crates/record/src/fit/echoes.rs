@@ -52,7 +52,8 @@ fn means(passes: &[Pass], pass_of: &[u32], knots: Knots, own: &[f32]) -> Vec<f64
         let near = (knot.saturating_sub(MEDIAN_MONTHS)..knots.count.min(knot + MEDIAN_MONTHS + 1))
             .map(|knot| sums[(sensor, knot)]);
         let seen = near.filter(|&[_, weight]| weight > FIRST_VISITS);
-        median(&mut seen.map(|[sum, weight]| sum / weight).collect::<Vec<_>>())
+        let mut means: Vec<f64> = seen.map(|[sum, weight]| sum / weight).collect();
+        if means.is_empty() { 0.0 } else { median(&mut means) }
     });
     let at =
         |pass: &Pass| pass.knots.iter().map(|&(knot, part)| part * means[(pass.sensor as usize, knot)]).sum();

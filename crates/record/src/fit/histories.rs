@@ -6,7 +6,7 @@ use super::features::first_pattern;
 use super::instruments::{Instruments, unseen_m};
 use super::strands::{Kind, REGULAR, Strand};
 use super::weights::Weights;
-use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, solve};
+use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, Vectors, solve};
 use nalgebra::{SMatrix, SVector};
 use ndarray::Array2;
 
@@ -210,23 +210,37 @@ impl Design<'_> {
         (0..self.given.data.visits.len()).map(|visit| at(self.own(visit))).collect()
     }
 
-    /// Adds `Aᵀ Q (heights − A x)`, or without heights `Aᵀ Q A x`.
-    fn add_weighed(&self, unknowns: &[Lanes], heights_m: Option<&[Lanes]>, sums: &mut [Lanes]) {
-        let (of_passes, mut values) = (self.of_passes(unknowns), Vec::new());
-        let mut by_pass = vec![Lanes::ZERO; of_passes.len()];
+    #[inline(always)]
+    fn weighed_by_pass(
+        &self,
+        vectors: Vectors,
+        of_passes: &[Lanes],
+        heights_m: Option<&[Lanes]>,
+    ) -> Vec<Lanes> {
+        let (mut by_pass, mut values) = (vec![Lanes::ZERO; of_passes.len()], Vec::new());
         for (site, place) in self.given.data.places.iter().enumerate() {
             values.clear();
             for visit in place.visits.clone() {
                 let (features, pass) = self.own(visit);
-                let modelled_m = Lanes::dot(&of_passes[pass], features);
+                let modelled_m = vectors.dot(&of_passes[pass], features);
                 values.push(heights_m.map_or(modelled_m, |heights_m| heights_m[visit] - modelled_m));
             }
-            self.given.weights.weigh(site, place, &mut values);
-            for (visit, value) in place.visits.clone().zip(&values) {
+            self.given.weights.weigh(vectors, site, place, &mut values);
+            for (visit, &value) in place.visits.clone().zip(&values) {
                 let (features, pass) = self.own(visit);
-                value.spread(features, &mut by_pass[pass]);
+                vectors.spread(value, features, &mut by_pass[pass]);
             }
         }
+        by_pass
+    }
+
+    /// Adds `Aᵀ Q (heights − A x)`, or without heights `Aᵀ Q A x`.
+    fn add_weighed(&self, unknowns: &[Lanes], heights_m: Option<&[Lanes]>, sums: &mut [Lanes]) {
+        let of_passes = self.of_passes(unknowns);
+        let by_pass = Vectors::widest(
+            #[inline(always)]
+            |vectors| self.weighed_by_pass(vectors, &of_passes, heights_m),
+        );
         for (row, &value) in by_pass.iter().enumerate() {
             self.coefficients.scatter(row, value, sums);
         }

@@ -3,7 +3,7 @@
 use super::histories::Given;
 use super::smoothness::local_variances;
 use super::splines::Lattice;
-use crate::algebra::{Dice, Factor, Lanes, Priors, Skyline, solve};
+use crate::algebra::{Dice, Factor, Lanes, Priors, Skyline, Vectors, solve};
 use ndarray::{Array2, Array3};
 
 /// Beyond about this distance a map's slope is forgotten.
@@ -91,7 +91,7 @@ impl<'a> Equations<'a> {
             let first = history(place.visits.start);
             weighed.clear();
             weighed.extend(place.visits.clone().map(|visit| history(visit) - first));
-            given.weights.weigh(site, place, &mut weighed);
+            given.weights.weigh(Vectors::Usual, site, place, &mut weighed);
             for mode in 0..modes {
                 let (mut normal, mut right) = (Lanes::ZERO, Lanes::ZERO);
                 for (visit, weighed) in place.visits.clone().zip(&weighed) {
@@ -115,7 +115,7 @@ impl<'a> Equations<'a> {
                 *value = place.stencil.gather(&unknowns[mode * nodes..]);
             }
             for (mode, row) in normal.chunks_exact(modes).enumerate() {
-                place.stencil.scatter(Lanes::dot(&values, row), &mut sums[mode * nodes..]);
+                place.stencil.scatter(Vectors::Usual.dot(&values, row), &mut sums[mode * nodes..]);
             }
         }
     }
@@ -188,8 +188,9 @@ impl<'a> Equations<'a> {
                 patterns.iter().map(|pattern| place.stencil.gather(&pattern.nodes)).collect();
             for (mode, row) in normal.outer_iter().enumerate() {
                 // The draws' mean of δᵀ N δ is the trace of the posterior covariance times N.
-                let leverage =
-                    (values[mode] * Lanes::dot(&values, row.as_slice().unwrap_or_default())).mean_of_draws();
+                let leverage = (values[mode]
+                    * Vectors::Usual.dot(&values, row.as_slice().unwrap_or_default()))
+                .mean_of_draws();
                 for (node, weight) in place.stencil.terms() {
                     decided[mode][(node as usize / wide, node as usize % wide)] +=
                         leverage * f64::from(weight);

@@ -1,6 +1,6 @@
 //! A map over a window, as a sum of quadratic B-splines (de Boor 1978).
 
-use crate::algebra::Lanes;
+use crate::algebra::{Lanes, Vectors};
 use crate::windows::Window;
 
 /// The nodes that carry the splines, row by row from the north-west.
@@ -76,7 +76,7 @@ impl Stencil {
     #[inline(always)]
     pub(super) fn scatter(&self, value: Lanes, nodes: &mut [Lanes]) {
         for (&start, weights) in self.starts.iter().zip(&self.weights) {
-            value.spread(weights, &mut nodes[start as usize..start as usize + 3]);
+            Vectors::Usual.spread(value, weights, &mut nodes[start as usize..start as usize + 3]);
         }
     }
 }

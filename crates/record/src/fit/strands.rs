@@ -117,22 +117,7 @@ impl Strand {
             learnt(regular[1..].iter().map(|&own| (self.season_variance, own)), season_guess, 0.3);
         let rows = || self.step_variances.iter().copied().zip(steps.iter().copied()).enumerate().skip(1);
         self.step_variances = if let Kind::Weather { .. } = self.kind {
-            // Summers differ more than winters do.
-            let overall = learnt(rows().map(|(_, row)| row), step_guess, 1.0);
-            let by_month: [f64; PER_YEAR] = std::array::from_fn(|month| {
-                learnt(
-                    rows().filter(|&(knot, _)| knots.month(knot) == month).map(|(_, row)| row),
-                    overall,
-                    2.0,
-                )
-            });
-            // One summer may be far beyond the rest.
-            let own = |knot: usize| {
-                self.step_variances[knot] * steps[knot].square
-                    / steps[knot].decided.max(0.3)
-                    / ORDINARY.powi(2)
-            };
-            (0..knots.count).map(|knot| by_month[knots.month(knot)].max(own(knot))).collect()
+            self.weather_variances(knots, steps)
         } else {
             // A surge, a lake's draining or a melt summer is a short time of large steps.
             let share = 0.5 / knots.count as f64;
@@ -148,6 +133,23 @@ impl Strand {
             let variances = variances * (ROUGHEST_STEP.powi(2) / typical).min(1.0);
             variances.iter().map(|variance| variance.max(1e-7)).collect()
         };
+    }
+
+    /// Summers differ more than winters do. A step far beyond its month's others gets its own variance, and so
+    /// counts in the month's as an ordinary one.
+    fn weather_variances(&self, knots: Knots, steps: &[Evidence]) -> Vec<f64> {
+        let of_month = |month: usize| (1..knots.count).filter(move |&knot| knots.month(knot) == month);
+        let rows = |month: usize| {
+            let usual = of_month(month).map(|knot| self.step_variances[knot]).fold(f64::INFINITY, f64::min);
+            of_month(month).map(move |knot| (usual, steps[knot]))
+        };
+        let overall = learnt((0..PER_YEAR).flat_map(rows), self.kind.guesses()[0], 1.0);
+        let by_month: [f64; PER_YEAR] = std::array::from_fn(|month| learnt(rows(month), overall, 2.0));
+        let variance = |(knot, step): (usize, &Evidence)| {
+            let own = self.step_variances[knot] * step.square / step.decided.max(0.3) / ORDINARY.powi(2);
+            by_month[knots.month(knot)].max(own)
+        };
+        steps.iter().enumerate().map(variance).collect()
     }
 
     /// Centres the history and brings its root mean square to one. Returns what it was divided by.

@@ -3,7 +3,7 @@
 
 use super::data::{Data, Place};
 use super::echoes::departures;
-use crate::algebra::{Dice, Lanes, key};
+use crate::algebra::{Dice, Lanes, Vectors, key};
 use crate::sites::{SENSORS, Site};
 use icemass_core::statistics::{mean, median};
 
@@ -134,17 +134,17 @@ impl Weights {
 
     /// Replaces values at one site's visits by `Q` times them.
     #[inline(always)]
-    pub(super) fn weigh(&self, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
+    pub(super) fn weigh(&self, vectors: Vectors, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
         let (columns, mut overlaps) =
             (self.shared[site].columns.chunks_exact(values.len()), [Lanes::ZERO; 18]);
         for (overlap, column) in overlaps.iter_mut().zip(columns.clone()) {
-            *overlap = Lanes::dot(values, column) * -1.0;
+            *overlap = vectors.add_times(Lanes::ZERO, vectors.dot(values, column), -1.0);
         }
         for (value, &own) in values.iter_mut().zip(&self.own[place.visits.clone()]) {
-            *value = *value * own;
+            *value = vectors.add_times(Lanes::ZERO, *value, own);
         }
         for (overlap, column) in overlaps.iter().zip(columns) {
-            overlap.spread(column, values);
+            vectors.spread(*overlap, column, values);
         }
     }
 
@@ -159,8 +159,8 @@ impl Weights {
             }
             let terms = shared.terms.chunks(place.visits.len()).zip(&shared.kinds).zip(1 << 32..).skip(1);
             for ((term, &kind), what) in terms {
-                (dice.signs(what) * self.variances[kind as usize].sqrt())
-                    .spread(term, &mut values[place.visits.clone()]);
+                let draws = dice.signs(what) * self.variances[kind as usize].sqrt();
+                Vectors::Usual.spread(draws, term, &mut values[place.visits.clone()]);
             }
         }
         values
@@ -234,7 +234,7 @@ impl Weights {
         for (site, place) in data.places.iter().enumerate() {
             values.clear();
             values.extend(residuals_m[place.visits.clone()].iter().map(|&m| Lanes::of_estimate(m)));
-            self.weigh(site, place, &mut values);
+            self.weigh(Vectors::Usual, site, place, &mut values);
             weighed.extend(values.iter().map(|value| value.estimate()));
         }
         weighed

@@ -3,11 +3,11 @@
 
 use super::patches::{Height, Patch, same_visit};
 use super::{ECHOES, SENSORS, Site, Visit};
+use crate::algebra::Vectors;
 use icemass_core::statistics::{mean, median};
 use icemass_core::units::YEAR_S;
 use nalgebra::{SMatrix, SVector};
 use ndarray::Array2;
-use wide::f64x4;
 
 pub(super) const DEGREES: usize = 4;
 /// The powers of x and y up to the fourth degree, then x and y times the years: the surface tilts where its change is uneven.
@@ -93,12 +93,12 @@ fn terms([x, y]: [f64; 2], years: f64) -> Terms {
 
 /// Adds `a bᵀ` on and below the diagonal, which is all that Cholesky's method reads.
 #[inline(always)]
-fn add_lower(columns: &mut [[f64; TERMS]; TERMS], a: &[f64; TERMS], b: &[f64; TERMS]) {
+fn add_lower(vectors: Vectors, columns: &mut [[f64; TERMS]; TERMS], a: &[f64; TERMS], b: &[f64; TERMS]) {
     let a = a.as_chunks::<4>().0;
     for first in 0..TERMS / 4 {
         for column in 4 * first..4 * first + 4 {
             for (sums, &a) in columns[column].as_chunks_mut::<4>().0[first..].iter_mut().zip(&a[first..]) {
-                *sums = (f64x4::from(*sums) + f64x4::from(a) * b[column]).into();
+                *sums = vectors.add_products(*sums, a, [b[column]; 4]);
             }
         }
     }
@@ -111,7 +111,10 @@ impl Fit {
         let first_tilt_m2 = (TILT_PER_YR * patch.side_m / 2.0).powi(2);
         let mut tilt_m2 = first_tilt_m2;
         for round in 1..=MOST_ROUNDS {
-            fit.solve(expected, tilt_m2);
+            Vectors::widest(
+                #[inline(always)]
+                |vectors| fit.solve(vectors, expected, tilt_m2),
+            );
             let squares_m2: f64 = TILTS.iter().map(|&term| fit.coefficients[term].powi(2)).sum();
             let decided: f64 = TILTS.iter().map(|&term| 1.0 - fit.covariance[(term, term)] / tilt_m2).sum();
             let last_m2 =
@@ -157,7 +160,8 @@ impl Fit {
         if row.is_kept { (row.stated_m2 + self.noise_m2[row.sensor]).max(LEAST_M2).recip() } else { 0.0 }
     }
 
-    fn solve(&mut self, expected: &Expected, tilt_m2: f64) {
+    #[inline(always)]
+    fn solve(&mut self, vectors: Vectors, expected: &Expected, tilt_m2: f64) {
         let (mut normal, mut right, mut means) = ([[0.0; TERMS]; TERMS], Terms::zeros(), Vec::new());
         for visit in &self.visits {
             let (rows, mut mean) = (&self.rows[visit.clone()], Mean::default());
@@ -172,7 +176,7 @@ impl Fit {
             for (row, weight) in kept().filter(|_| rows.len() > 1) {
                 let centred: [f64; TERMS] = (row.terms - mean.terms).into();
                 let weighted = centred.map(|term| term * weight);
-                add_lower(&mut normal, &weighted, &centred);
+                add_lower(vectors, &mut normal, &weighted, &centred);
                 right += Terms::from(weighted) * (row.height_m - mean.height_m);
             }
             means.push(mean);

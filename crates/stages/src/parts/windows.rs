@@ -115,7 +115,7 @@ pub(crate) fn fit(
             "fitting the fullest window",
             "shorten `period`, or take cells of 1 km, whose windows are smaller",
         ];
-        let pieces = context.memory().in_waves(&windows, bytes, advice, fit)?.into_iter().flatten().collect();
+        let pieces = context.memory().in_turn(&windows, bytes, advice, fit)?.into_iter().flatten().collect();
         let (mut counts, key) = (ShotCounts::default(), Key::new("record", epochs.key()));
         blocks.values().for_each(|(found, _)| counts.add(&found.counts));
         Ok(Recording {

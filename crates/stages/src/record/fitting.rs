@@ -8,8 +8,8 @@ use icemass_store::{Kept, Log, Step};
 use serde::{Deserialize, Serialize};
 
 /// What a window takes while it is fitted, and what each of its visits adds, as measured.
-pub(crate) const WINDOW_BYTES: f64 = 80e6;
-pub(crate) const VISIT_BYTES: f64 = 400.0;
+pub(crate) const WINDOW_BYTES: f64 = 90e6;
+pub(crate) const VISIT_BYTES: f64 = 250.0;
 
 /// Takes the static surface out of one block's shots.
 #[derive(Serialize)]

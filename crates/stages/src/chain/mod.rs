@@ -1,5 +1,7 @@
 //! The order of the stages, and what each hands to the next. Nothing else knows it.
 
+mod start;
+
 use crate::amplitudes::ComparingSeasons;
 use crate::bootstrap::Resampling;
 use crate::cells::Furnishing;
@@ -9,20 +11,16 @@ use crate::findings::{Findings, Solution};
 use crate::firn::{Firn, Spreading, TakingAir, TakingColumns};
 use crate::grid::{Gridded, Gridding};
 use crate::inputs::Inputs;
-use crate::parts::windows::Recording;
 use crate::record::Recorded;
 use crate::record::rebound::rebound;
-use crate::region::Region;
 use crate::run::Run;
-use crate::tiles::Fitted;
-use crate::{audit, coverage, dhdt, ingest, parts, totals};
+use crate::{audit, dhdt, parts, totals};
 use icemass_config::Stage;
 use icemass_core::{Modes, Rates, Result};
 use icemass_firn::Epochs;
-use icemass_mass::{Balance, Cell, Resampled};
-use icemass_record::RecordSettings;
-use icemass_store::{Kept, Key, Log, Step, Store};
-use std::collections::BTreeSet;
+use icemass_mass::{Balance, Cell};
+use icemass_store::{Kept, Log, Step, Store};
+use start::{Branch, Start, Starting};
 
 /// The memory that gridding and writing take for each rate, each ice cell and each cell of the whole grid, as measured.
 const RATE_BYTES: f64 = 200.0;
@@ -39,13 +37,7 @@ pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: 
 
     // Shots to rates, by each method or through a record; or rates that were fitted elsewhere.
     let Start { mut findings, mut branches, epochs, bias_m_per_yr } =
-        if context.config.inputs.altimetry.is_empty() {
-            chain.adopt(rates, rate_grid, log)?
-        } else if let Some(settings) = parts::windows::settings(context) {
-            chain.record(settings, log)?
-        } else {
-            chain.fit(log)?
-        };
+        Starting { context, store, inputs: &inputs }.run(rates, rate_grid, log)?;
     chain.admit_gridding(&branches)?;
 
     // What does not depend on the rates.
@@ -88,147 +80,7 @@ struct Chain<'a> {
     inputs: &'a Inputs,
 }
 
-/// What the stages up to `dhdt` hand on.
-struct Start {
-    findings: Findings,
-    /// The main method's first.
-    branches: Vec<Branch>,
-    /// The times that the rates stand for, if they are known.
-    epochs: Option<Kept<Epochs>>,
-    /// The trend that the `bias` stage took out.
-    bias_m_per_yr: Option<f64>,
-}
-
-/// One set of rates on its way to a solution.
-#[derive(Default)]
-struct Branch {
-    rates: Option<Kept<Rates>>,
-    rate_grid: Option<Kept<Gridded>>,
-    /// A record's draws of those rates.
-    drawn: Vec<Resampled>,
-    solution: Solution,
-}
-
-impl Branch {
-    /// That of a record's rates over its whole period.
-    fn of_record(recorded: Kept<Recorded>, region: &Region) -> Self {
-        let (grid, drawn) =
-            recorded.rates(&region.cells, &recorded.record.epochs.slope_weights(recorded.span_s));
-        let rate_grid = Some(Kept::new(recorded.key().part("rates"), grid));
-        let solution = Solution { record: Some(recorded.into_value()), ..Solution::default() };
-        Self { rates: None, rate_grid, drawn, solution }
-    }
-
-    fn into_solution(self) -> Solution {
-        Solution { rates: self.rates.map(Kept::into_value), ..self.solution }
-    }
-}
-
 impl Chain<'_> {
-    /// `ingest`, `bias` and `dhdt`.
-    fn fit(&self, log: &mut Log<'_>) -> Result<Start> {
-        let Self { context, store, inputs } = *self;
-        let (fitted, epochs) =
-            parts::fit(context, store, &inputs.region, inputs.dem.as_ref(), &|_| true, log)?;
-        let (key, mut fitted) = (fitted.key().clone(), fitted.into_value());
-        let (findings, bias_m_per_yr) = self.account_for(&fitted, log)?;
-        let (settings, mut branches) =
-            (context.config.stages.dhdt.on().cloned().unwrap_or_default(), Vec::new());
-        for fit in std::mem::take(&mut fitted.fits) {
-            let (method, is_main) = (fit.0, branches.is_empty());
-            let (rates, tally) =
-                dhdt::accept(fit, is_main, &settings, &fitted, &inputs.region, &mut log.warnings)?.unzip();
-            branches.push(Branch {
-                rates: rates.map(|rates| Kept::new(key.part(method.name()), rates)),
-                solution: Solution { method: Some(method), tally, ..Solution::default() },
-                ..Branch::default()
-            });
-        }
-        Ok(Start { findings, branches, epochs: Some(epochs), bias_m_per_yr })
-    }
-
-    /// `ingest`, `bias` and `record`.
-    fn record(&self, settings: &RecordSettings, log: &mut Log<'_>) -> Result<Start> {
-        let Self { context, store, inputs } = *self;
-        let Recording { fitted, recorded, firn_epochs } = parts::windows::fit(
-            context,
-            store,
-            settings,
-            &inputs.region,
-            inputs.dem.as_ref(),
-            &|_| true,
-            log,
-        )?;
-        let (findings, bias_m_per_yr) = self.account_for(&fitted, log)?;
-        recorded.accept(&fitted.census, &mut log.warnings)?;
-        let branches = vec![Branch::of_record(recorded, &inputs.region)];
-        Ok(Start { findings, branches, epochs: Some(firn_epochs), bias_m_per_yr })
-    }
-
-    /// What became of the shots, and the trend of their bias.
-    fn account_for(&self, fitted: &Fitted, log: &mut Log<'_>) -> Result<(Findings, Option<f64>)> {
-        ingest::warn_of_drops(&fitted.culling, &mut log.warnings);
-        let mut bias_m_per_yr = None;
-        if let Some(settings) = self.context.due(Stage::Bias, &self.context.config.stages.bias) {
-            let (trend_m_per_yr, warnings) =
-                settings.bias()?.trend_m_per_yr(&fitted.census, &fitted.releases);
-            bias_m_per_yr = Some(trend_m_per_yr);
-            log.warnings.extend(warnings);
-        }
-        let findings = Findings {
-            is_simulated: fitted.is_simulated,
-            files_skipped: fitted.files_skipped,
-            culling: Some(fitted.culling.clone()),
-            ..Findings::default()
-        };
-        Ok((findings, bias_m_per_yr))
-    }
-
-    /// `bias`, for rates that were given at points or as a grid.
-    fn adopt(
-        &self,
-        mut rates: Option<Kept<Rates>>,
-        rate_grid: Option<Kept<Gridded>>,
-        log: &mut Log<'_>,
-    ) -> Result<Start> {
-        let (context, mut bias_m_per_yr) = (self.context, None);
-        let mut rate_grid = rate_grid.filter(|_| Stage::Grid <= context.until);
-        if let Some(settings) = context.due(Stage::Bias, &context.config.stages.bias) {
-            let bias = settings.bias()?;
-            let trend_m_per_yr = bias.of_rates_m_per_yr()?;
-            rates = rates.map(|rates| rates.changed("bias", trend_m_per_yr, crate::given_rates::subtract));
-            rate_grid = rate_grid.map(|grid| grid.changed("bias", trend_m_per_yr, Gridded::subtract));
-            bias_m_per_yr = Some(trend_m_per_yr);
-            log.warnings.extend(bias.release_warning(&BTreeSet::new()));
-        }
-        if let Some(rates) = &rates
-            && context.due(Stage::Bootstrap, &context.config.stages.bootstrap).is_some()
-        {
-            crate::given_rates::warn_of_trackless(rates, &mut log.warnings);
-        }
-        let (mut findings, mut branch) =
-            (Findings::default(), Branch { rates, rate_grid, ..Branch::default() });
-        if let Some((settings, stack)) = parts::windows::settings(context).zip(self.inputs.stack.as_ref()) {
-            let (record, span_s) = stack.record(settings, bias_m_per_yr.unwrap_or(0.0))?;
-            let key = Key::new("record", &(settings, stack, bias_m_per_yr));
-            let observed = branch.rate_grid.and_then(|grid| grid.into_value().observed_fraction);
-            branch =
-                Branch::of_record(Kept::new(key, Recorded::new(record, span_s, None)), &self.inputs.region);
-            branch.rate_grid = branch
-                .rate_grid
-                .map(|grid| grid.changed("record", observed, |grid, own| grid.observed_fraction = own));
-            log.warnings.extend(coverage::shortfall(context.config.period()?, span_s));
-        } else {
-            findings.is_from_map = branch.rate_grid.is_some();
-        }
-        Ok(Start {
-            findings,
-            branches: vec![branch],
-            epochs: parts::given_epochs(context, self.inputs)?,
-            bias_m_per_yr,
-        })
-    }
-
     /// The stages after the fitting hold all the rates and cells at once.
     fn admit_gridding(&self, branches: &[Branch]) -> Result<()> {
         let (context, stages, region) = (self.context, &self.context.config.stages, &self.inputs.region);

@@ -1,0 +1,111 @@
+//! The inner loops, on the widest vector instructions that the processor has. All give the same bits.
+
+use super::lanes::Lanes;
+use wide::f64x4;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Vectors {
+    /// Those that every processor of its kind has.
+    Usual,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+}
+
+impl Vectors {
+    /// Does some `work` on the widest. It must be inlined, with all that it calls, to be compiled for them.
+    #[inline(always)]
+    pub(crate) fn widest<T>(work: impl FnOnce(Self) -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = pulp::x86::V3::try_new() {
+            return avx2.vectorize(
+                #[inline(always)]
+                || work(Self::Avx2(avx2)),
+            );
+        }
+        work(Self::Usual)
+    }
+
+    /// `sum + value · factor`.
+    #[inline(always)]
+    pub(crate) fn add_times(self, sum: Lanes, value: Lanes, factor: f32) -> Lanes {
+        match self {
+            Self::Usual => sum + value * factor,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => {
+                let product = avx2.mul_f32x8(pulp::cast(value.0), avx2.splat_f32x8(factor));
+                Lanes(pulp::cast(avx2.add_f32x8(pulp::cast(sum.0), product)))
+            }
+        }
+    }
+
+    /// `sums + a · b`.
+    #[inline(always)]
+    pub(crate) fn add_products(self, sums: [f64; 4], a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
+        match self {
+            Self::Usual => (f64x4::from(sums) + f64x4::from(a) * f64x4::from(b)).into(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => {
+                pulp::cast(avx2.add_f64x4(pulp::cast(sums), avx2.mul_f64x4(pulp::cast(a), pulp::cast(b))))
+            }
+        }
+    }
+
+    /// `Σ values[i] · factors[i]`.
+    #[inline(always)]
+    pub(crate) fn dot(self, values: &[Lanes], factors: &[f32]) -> Lanes {
+        // Four sums, so that each addition need not wait for the last.
+        let count = values.len().min(factors.len());
+        let ((fours, rest), (by, by_rest)) =
+            (values[..count].as_chunks::<4>(), factors[..count].as_chunks::<4>());
+        let mut sums = [Lanes::ZERO; 4];
+        for (four, by) in fours.iter().zip(by) {
+            for index in 0..4 {
+                sums[index] = self.add_times(sums[index], four[index], by[index]);
+            }
+        }
+        for (&value, &by) in rest.iter().zip(by_rest) {
+            sums[0] = self.add_times(sums[0], value, by);
+        }
+        let [a, b, c, d] = sums;
+        self.add_times(self.add_times(a, b, 1.0), self.add_times(c, d, 1.0), 1.0)
+    }
+
+    /// Adds `value · factors[i]` to each `sums[i]`.
+    #[inline(always)]
+    pub(crate) fn spread(self, value: Lanes, factors: &[f32], sums: &mut [Lanes]) {
+        for (sum, &factor) in sums.iter_mut().zip(factors) {
+            *sum = self.add_times(*sum, value, factor);
+        }
+    }
+
+    /// `Σ a[i] · b[i]`.
+    #[inline(always)]
+    pub(crate) fn inner(self, a: &[f64], b: &[f64]) -> f64 {
+        let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [[0.0; 4]; 2]);
+        for (a, b) in a.iter().zip(b) {
+            for (half, sum) in sums.iter_mut().enumerate() {
+                *sum = self.add_products(*sum, a.as_chunks().0[half], b.as_chunks().0[half]);
+            }
+        }
+        let [w, x, y, z] = self.add_products(sums[0], sums[1], [1.0; 4]);
+        a_rest.iter().zip(b_rest).fold((w + y) + (x + z), |sum, (a, b)| sum + a * b)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_processor_gives_the_same_bits() {
+        let numbers: Vec<f64> = (0..99).map(|index| f64::from(index).sin()).collect();
+        let factors: Vec<f32> = numbers.iter().map(|&number| number as f32).collect();
+        let values: Vec<Lanes> = factors.as_chunks().0.iter().map(|&eight| Lanes(eight)).collect();
+        let work = |own: Vectors| (own.dot(&values, &factors[..11]), own.inner(&numbers, &numbers));
+        assert_eq!(Vectors::widest(work), work(Vectors::Usual));
+        // Σ sin² k = n/2 − sin n · cos(n − 1) / (2 sin 1), for k below n.
+        assert!(
+            (work(Vectors::Usual).1 - (49.5 - 99f64.sin() * 98f64.cos() / 1f64.sin() / 2.0)).abs() < 1e-12
+        );
+    }
+}
