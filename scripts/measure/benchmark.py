@@ -266,8 +266,8 @@ def tile(_: Path) -> Rows:
         for name, peer in zip(("dh_1km_m", "dh_5km_m", "volume_km3"), errors):
             yield [f"`{variant}`: {name}", f"{scores[name]:.3f}", f"LSsurf: {peer}", f"{scores[name] / peer:.2f}"]
         yield [f"`{variant}`: within two sigmas", f"{scores['within_2_sigma']:.1%}", "LSsurf: 67%", ""]
-        times = [f"{own.processor_seconds:.1f} s", f"LSsurf, as recorded: {seconds} s", f"1/{seconds / own.processor_seconds:.0f}"]
-        yield [f"`{variant}`: processor time", *times]
+        took = own.processor_seconds
+        yield [f"`{variant}`: processor time", f"{took:.1f} s", f"LSsurf, as recorded: {seconds} s", f"1/{seconds / took:.0f}"]
         yield [f"`{variant}`: memory", f"{own.peak_bytes / 1e6:.0f} MB", f"LSsurf: {gb} GB", f"1/{1e9 * gb / own.peak_bytes:.0f}"]
 
 

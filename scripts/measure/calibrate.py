@@ -128,12 +128,12 @@ def coverage(arguments: argparse.Namespace) -> None:
 def record(_: argparse.Namespace) -> None:
     """Whole missions over real drainage systems: three in the west, and two in the east."""
     rows = []
-    for seed, system in enumerate(["6.2", "7.1", "7.2", "3.3", "4.1"], 301):
+    for seed, system in enumerate(["6.2", "7.1", "7.2", "3.3", "4.1"], 311):
         options = ["--mission", "several", "--full", "--unknowns", "--seed", seed, "--orbit-shift", round(0.37 * seed % 1, 2)]
         folder = simulate("system", *options, *records.drainage_system(system))
         found = records.misses(folder, run(folder, "record"))
         change, line = found.pop("change"), found.pop("line")
-        figures = [text for own in found.values() for text in (f"{own.rms():.2f}", f"{own.held():.0%}")]
+        figures = [text for own in found.values() for text in (f"{own.rms():.2f} ({own.sigma():.2f})", f"{own.held():.0%}")]
         area = read_json(folder / "truth.json")["area_km2"]
         rows.append([system, f"{area:,.0f}", f"{change.rms():.1f}", f"{line.rms():.2f}", *figures])
         print(rows[-1], file=sys.stderr)

@@ -142,7 +142,7 @@ pub(crate) struct Columns {
     /// A radar's backscatter or gain, dB. Usually `backscatter` or `sigma0`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) backscatter: Option<String>,
-    /// The width of a radar echo's leading edge, or its peakiness, in any units. A record corrects for it. Usually `leading_edge`.
+    /// The width of a radar echo's leading edge, or its peakiness, in any units. A record corrects for it. Usually `leading_edge` or `peakiness`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) leading_edge: Option<String>,
     /// The slope of its trailing edge, likewise. Usually `trailing_edge`.

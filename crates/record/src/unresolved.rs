@@ -8,9 +8,11 @@ use crate::algebra::{DRAWS, Dice};
 use ndarray::{Array1, ArrayView1};
 
 /// In a year a cell strays by this part of its typical yearly change. It was set on simulations.
-const YEARLY_PART: f64 = 0.24;
+const YEARLY_PART: f64 = 0.2;
 /// Heights stand for their whole cell no better than its straying in this time.
-const REPRESENTS_YR: f64 = 0.02;
+const REPRESENTS_YR: f64 = 0.008;
+/// Over longer gaps than this it strays steadily, as a wrong rate would make it.
+const PERSISTS_YR: f64 = 1.0;
 /// Cells stray alike over about this distance and time.
 const ALIKE_M: f64 = 20e3;
 const ALIKE_YR: f64 = 2.0;
@@ -45,7 +47,9 @@ pub(crate) fn sigmas_m(
     let sigma_m = |epoch: usize| {
         let bound_m2 = all[epoch].recip() + all[reference].recip();
         let free_m2 = rate_m2_per_yr * step_yr * epoch.abs_diff(reference) as f64;
-        (bound_m2.recip() + free_m2.recip()).recip().sqrt() as f32
+        let walk_m2 = (bound_m2.recip() + free_m2.recip()).recip();
+        let unseen_yr = walk_m2 / rate_m2_per_yr.max(f64::MIN_POSITIVE);
+        (walk_m2 * (1.0 + unseen_yr / PERSISTS_YR)).sqrt() as f32
     };
     (0..=last).map(sigma_m).collect()
 }
@@ -77,8 +81,8 @@ mod tests {
         let dh_m = Array1::from_shape_fn(41, |quarter| -0.5 * quarter as f64);
         let mut weights = Array1::zeros(41);
         let free_m = sigmas_m(dh_m.view(), weights.view(), 0.25, 4);
-        // Two metres a year, for nine years.
-        assert!(free_m[4] == 0.0 && (f64::from(free_m[40]) - 2.0 * YEARLY_PART * 3.0).abs() < 1e-6);
+        // Two metres a year, for nine years: a walk of √9, times √10 for a gap that long.
+        assert!(free_m[4] == 0.0 && (f64::from(free_m[40]) - 2.0 * YEARLY_PART * 90f64.sqrt()).abs() < 1e-6);
         (weights[4], weights[40]) = (1e6, 1e6);
         let held_m = sigmas_m(dh_m.view(), weights.view(), 0.25, 4);
         assert!(held_m[40] < 0.15 * free_m[40] && held_m[22] > 3.0 * held_m[40], "{held_m}");
