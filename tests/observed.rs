@@ -133,6 +133,11 @@ stages: {dhdt: {method: surface, min_passes: 2}}",
     println!("Zachariae: {right:.3} m/yr from pairs, {of_rates:.3} in the rates, {of_map:.3} on the map");
     assert_near(of_rates, right, 0.3);
     assert_near(of_map, right, 0.4);
+    let stages = "--set stages.firn=off --set stages.gia=off --set stages.elastic=off";
+    scratch.icemass(&format!("run c.yaml --out record --set pipeline=record {stages}")).succeeded();
+    let of_record = 1e3 * volume(&scratch.json("record/summary.json")) / area(&summary);
+    println!("Zachariae: {of_record:.3} m/yr in the record");
+    assert_near(of_record, right, 0.4);
 }
 
 /// Plain means of the nearest 1 to 16 rates give 123 to 158 km³/yr.

@@ -159,7 +159,7 @@ fn any_period_has_its_tables_and_two_can_be_compared() {
         ("compare out --period 2018-01-01 2019-01-01", &["twice"]),
         ("run c.yaml --set stages.record.reference=2010-01-01", &["reference", "2016-01"]),
         ("run c.yaml --set stages.record.reference=spring", &["spring", "not a date"]),
-        ("run c.yaml --set period.start=2023-11-01", &["measured twice"]),
+        ("run c.yaml --set period.start=2023-12-25", &["measured twice"]),
     ] {
         scratch.icemass(words).refused(error);
     }

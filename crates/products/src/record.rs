@@ -24,6 +24,11 @@ impl At {
     }
 }
 
+/// A value that means nothing where the mass is unknown.
+fn with_mass(change: &Change, value: f64) -> f64 {
+    if change.dm_kg_m2[0].is_nan() { f64::NAN } else { value }
+}
+
 type Variable = ([&'static str; 3], fn(&Change, &At) -> f64);
 
 /// The first is always written, and each other if it has any value.
@@ -32,7 +37,7 @@ const VARIABLES: [Variable; 13] = [
     (["dh_sigma", "standard deviation of dh", "m"], |own, at| own.history.sigma(&[(at.0, 1.0)])),
     (["dm", "change of mass since the reference, per area of ice", AMOUNT], |own, at| own.dm_kg_m2[at.0]),
     (["dm_sigma", "standard deviation of dm", AMOUNT], |own, at| {
-        own.mass_sigma(&[(at.0, 1.0)]) + 0.0 * own.dm_kg_m2[at.0]
+        with_mass(own, own.mass_sigma(&[(at.0, 1.0)]))
     }),
     (["dhdt", "change of surface height over the year around the epoch", "m yr-1"], |own, at| {
         at.yearly(&own.history.dh_m)
@@ -44,7 +49,7 @@ const VARIABLES: [Variable; 13] = [
         at.yearly(&own.dm_kg_m2)
     }),
     (["dmdt_sigma", "standard deviation of dmdt", MASS_RATE], |own, at| {
-        at.1.as_ref().map_or(f64::NAN, |weights| own.mass_sigma(weights) + 0.0 * own.dm_kg_m2[at.0])
+        at.1.as_ref().map_or(f64::NAN, |weights| with_mass(own, own.mass_sigma(weights)))
     }),
     (["dh_firn", "part of dh that is air in the firn", "m"], |own, at| own.air_m[at.0]),
     (["dh_bedrock", "part of dh that is uplift of the bedrock", "m"], |own, at| own.uplift_m[at.0]),
@@ -54,7 +59,7 @@ const VARIABLES: [Variable; 13] = [
             "part of dm from the surface balance's departure from that of the reference years",
             AMOUNT,
         ],
-        |own, at| own.surface_kg_m2[at.0] + 0.0 * own.dm_kg_m2[at.0],
+        |own, at| with_mass(own, own.surface_kg_m2[at.0]),
     ),
     (["dm_dynamics", "rest of dm, which is the change of ice flow", AMOUNT], |own, at| {
         own.dm_kg_m2[at.0] - own.surface_kg_m2[at.0]

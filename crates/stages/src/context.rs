@@ -2,6 +2,7 @@
 
 use icemass_config::{Config, Stage};
 use icemass_core::{Progress, Switch};
+use icemass_record::RecordSettings;
 use icemass_store::{Fingerprints, Memory};
 
 /// One run.
@@ -25,5 +26,10 @@ impl<'a> Context<'a> {
     /// A stage's settings, if it is on and the run goes that far.
     pub fn due<T>(&self, stage: Stage, settings: &'a Switch<T>) -> Option<&'a T> {
         settings.on().filter(|_| stage <= self.until && !self.config.is_replaced(stage))
+    }
+
+    /// Those of the `record` stage.
+    pub(crate) fn record(&self) -> Option<&'a RecordSettings> {
+        self.due(Stage::Record, &self.config.stages.record)
     }
 }

@@ -3,8 +3,8 @@
 //! One visit's echo is mostly noise, which would draw its factor towards zero (Fuller 1987, section 1.1). So the
 //! month's mean echo over the window is a regressor too. That one shows how deep the radar sees.
 
-use super::data::{Pass, Place};
 use super::knots::Knots;
+use super::places::{Pass, Place};
 use crate::sites::{ECHOES, SENSORS, Site, Visit};
 use icemass_core::statistics::{mean, median};
 use ndarray::Array2;

@@ -1,7 +1,8 @@
 //! A visit's height is its features times its pass's coefficients. These are the features, in order: the broad
 //! polynomials, the surface's slope, the echo, and each pattern's value at the site.
 
-use super::data::{BROAD, Data};
+use super::data::Data;
+use super::places::BROAD;
 use ndarray::Array2;
 
 pub(super) const SLOPE: usize = BROAD;

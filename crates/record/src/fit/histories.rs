@@ -1,9 +1,10 @@
 //! Fits everything that depends on time, for given patterns: the weather, the radars' depth, each pattern's
 //! history and the instruments' errors.
 
-use super::data::{BROAD, Data, PLANE};
+use super::data::Data;
 use super::features::first_pattern;
 use super::instruments::{Instruments, unseen_m};
+use super::places::{BROAD, PLANE};
 use super::strands::{Kind, REGULAR, Strand};
 use super::weights::Weights;
 use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, Vectors, solve};

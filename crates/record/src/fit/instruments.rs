@@ -1,7 +1,8 @@
 //! The errors of the instruments: each pass's bias and pointing, and each sensor's offset and dependence on its echo.
 
-use super::data::{Data, PLANE, Pass};
+use super::data::Data;
 use super::features::{ECHO, SLOPE};
+use super::places::{PLANE, Pass};
 use crate::algebra::{Dice, Evidence, Lanes, Priors, key, learnt};
 use icemass_core::time::year_of;
 use icemass_core::{Campaign, Sensor};

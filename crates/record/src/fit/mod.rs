@@ -15,6 +15,7 @@ mod knots;
 mod model;
 mod outcome;
 mod patterns;
+mod places;
 mod seeds;
 mod smoothness;
 mod splines;

@@ -1,8 +1,8 @@
 //! Reads a fitted model at the cells and the epochs, with draws of its error.
 
-use super::data::{BROAD, broad};
 use super::histories::FIXED;
 use super::model::Model;
+use super::places::{BROAD, broad};
 use super::smoothness::summed;
 use crate::algebra::{DRAWS, Lanes};
 use crate::piece::{Piece, Tally};

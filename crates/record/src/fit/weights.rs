@@ -1,8 +1,9 @@
 //! The weights of a site's visits. What they share (the site's level, errors of its shape, an offset for each view)
 //! is integrated out, which leaves the matrix `Q = W − U Uᵀ` (Woodbury 1950).
 
-use super::data::{Data, Place};
+use super::data::Data;
 use super::echoes::departures;
+use super::places::Place;
 use crate::algebra::{Dice, Lanes, Vectors, key};
 use crate::sites::{SENSORS, Site};
 use icemass_core::statistics::{mean, median};

@@ -3,46 +3,15 @@
 mod patches;
 mod roughness;
 mod shape;
+mod site;
 
-use icemass_core::{Block, Sensor, Shots};
-use ndarray::Array2;
+pub use site::Site;
+pub(crate) use site::{ECHOES, SENSORS, Visit};
+
+use icemass_core::{Block, Shots};
 use patches::Patch;
 use roughness::Roughness;
 use serde::{Deserialize, Serialize};
-
-/// The measures of a radar's echo: its backscatter, and two of its shape.
-pub(crate) const ECHOES: usize = 3;
-pub(crate) const SENSORS: usize = Sensor::ALL.len();
-
-/// The heights that one pass measured at one site, as one height at the site's centre.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Visit {
-    pub(crate) time_s: f64,
-    /// Above the site's median.
-    pub(crate) height_m: f32,
-    /// From the noise of its shots alone.
-    pub(crate) variance_m2: f32,
-    pub(crate) shots: u32,
-    pub(crate) sensor: Sensor,
-    /// Visits with the same number see the ground alike: those along one laser track, or of one radar in one direction.
-    pub(crate) view: u8,
-    /// NaN where there is none.
-    pub(crate) echo: [f32; ECHOES],
-}
-
-/// A square of up to 2.5 km, or a larger one where heights are few.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Site {
-    /// The centre of its shots.
-    pub(crate) place_m: [f64; 2],
-    /// Their variance about it, in x and y.
-    pub(crate) spread_m2: [f32; 2],
-    pub(crate) slope: [f32; 2],
-    /// Earliest first.
-    pub(crate) visits: Vec<Visit>,
-    /// What is not known of the surface's shape: independent errors of one sigma, by visit and error.
-    pub(crate) shape_errors_m: Array2<f32>,
-}
 
 /// What became of the shots.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -67,18 +36,6 @@ impl ShotCounts {
 
 /// The heights of a DEM at some places; NaN where it has none.
 pub type DemHeights<'a> = &'a dyn Fn(&[[f64; 2]]) -> icemass_core::Result<Vec<f64>>;
-
-impl Site {
-    /// The centre of its shots.
-    pub fn place_m(&self) -> [f64; 2] {
-        self.place_m
-    }
-
-    /// The number of its visits.
-    pub fn visits(&self) -> usize {
-        self.visits.len()
-    }
-}
 
 /// The DEM's slope across each patch, or zero.
 fn slopes(patches: &[Patch<'_>], dem: Option<DemHeights<'_>>) -> icemass_core::Result<Vec<[f64; 2]>> {

@@ -1,8 +1,8 @@
 //! How rough a block's surface is and how noisy its sensors are, learnt from some of its patches.
 
-use super::SENSORS;
 use super::patches::Patch;
 use super::shape::{DEGREES, Expected, Fit};
+use super::site::SENSORS;
 use icemass_core::Sensor;
 use icemass_core::statistics::median;
 

@@ -2,7 +2,7 @@
 //! no bias of a pass and no depth of a radar, so all of these are left in the visits' means.
 
 use super::patches::{Height, Patch, same_visit};
-use super::{ECHOES, SENSORS, Site, Visit};
+use super::site::{ECHOES, SENSORS, Site, Visit};
 use crate::algebra::Vectors;
 use icemass_core::statistics::{mean, median};
 use icemass_core::units::YEAR_S;

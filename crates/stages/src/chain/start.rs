@@ -68,7 +68,7 @@ impl Starting<'_> {
     ) -> Result<Start> {
         if self.context.config.inputs.altimetry.is_empty() {
             self.adopt(rates, rate_grid, log)
-        } else if let Some(settings) = parts::windows::settings(self.context) {
+        } else if let Some(settings) = self.context.record() {
             self.record(settings, log)
         } else {
             self.fit(log)
@@ -158,7 +158,7 @@ impl Starting<'_> {
         }
         let (mut findings, mut branch) =
             (Findings::default(), Branch { rates, rate_grid, ..Branch::default() });
-        if let Some((settings, stack)) = parts::windows::settings(context).zip(self.inputs.stack.as_ref()) {
+        if let Some((settings, stack)) = context.record().zip(self.inputs.stack.as_ref()) {
             let (record, span_s) = stack.record(settings, bias_m_per_yr.unwrap_or(0.0))?;
             let key = Key::new("record", &(settings, stack, bias_m_per_yr));
             let observed = branch.rate_grid.and_then(|grid| grid.into_value().observed_fraction);

@@ -1,33 +1,27 @@
 //! The stages that are done and stored in parts: batches of files, tiles of shots, a record's windows and runs of
 //! firn columns. Parts are what threads and Slurm's tasks share out.
 
+mod shots;
 pub(crate) mod windows;
 
 use crate::context::Context;
 use crate::coverage;
 use crate::dem::Dem;
 use crate::firn::{self, Modelling};
-use crate::ingest::{self, Ingesting, StoredShots};
+use crate::ingest::Ingesting;
 use crate::inputs::{Inputs, open_dem, open_region};
-use crate::plausible;
 use crate::region::Region;
 use crate::tiles::{Fitted, Fitting, FittingTile, Part, Tile};
 use icemass_config::Stage;
+use icemass_core::Result;
 use icemass_core::time::year_of;
-use icemass_core::{Error, Result};
-use icemass_dhdt::Method;
 use icemass_firn::{Epochs, FirnSettings, Modelled};
-use icemass_ingest::Batch;
 use icemass_store::{Kept, Key, Log, Step, Store};
 use rayon::prelude::*;
-
-/// A compressed granule takes up to this many times its size while it is read.
-const SWELLING: f64 = 8.0;
-/// The part of a batch's entry that holds its shots.
-const SHOTS: &str = "shots";
-
-/// Which parts to do, by their numbers.
-pub(crate) type Wanted<'a> = &'a dyn Fn(usize) -> bool;
+use shots::{
+    Wanted, batches, epochs_key, fitting, ingestings, record_epochs, shots_key, spans_period, stored_batch,
+    with_shots,
+};
 
 /// A stage whose parts can be done apart.
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -38,126 +32,6 @@ pub enum Array {
     #[value(alias = "record")]
     Dhdt,
     Firn,
-}
-
-fn skips_unreadable(context: &Context<'_>) -> bool {
-    context.config.stages.ingest.on().is_some_and(|settings| settings.skip_unreadable)
-}
-
-fn ingestings<'a>(context: &Context<'a>, region: &'a Kept<Region>) -> Result<Vec<Ingesting<'a>>> {
-    let (mut settings, period) =
-        (context.config.stages.ingest.on().cloned().unwrap_or_default(), context.config.period()?);
-    // A batch notes its unreadable files either way.
-    settings.skip_unreadable = false;
-    let of_batch = |batch| {
-        let sources = context.files.of_batch(batch, &context.config.inputs.altimetry);
-        Ingesting { settings: settings.clone(), sources, period, region }
-    };
-    Ok((0..context.files.batches()).map(of_batch).collect())
-}
-
-/// A batch that need not be read again. Unreadable files that would stop the run get another try.
-fn stored_batch(context: &Context<'_>, store: &Store, key: &Key) -> Option<Batch> {
-    store.get(key).filter(|batch: &Batch| skips_unreadable(context) || batch.failures().next().is_none())
-}
-
-fn batches(
-    context: &Context<'_>,
-    store: &Store,
-    steps: &[Ingesting<'_>],
-    wanted: Wanted<'_>,
-) -> Result<Vec<Batch>> {
-    let (mut all, mut missing) = (Vec::new(), Vec::new());
-    for number in (0..steps.len()).filter(|&number| wanted(number)) {
-        let key = steps[number].key();
-        let stored = stored_batch(context, store, &key);
-        store.count(&key, stored.is_some());
-        match stored {
-            Some(batch) => all.push((number, batch)),
-            None => missing.push(number),
-        }
-    }
-    if !missing.is_empty() {
-        context.progress.start("ingest", missing.len());
-    }
-    let read = |&number: &usize| {
-        let key = steps[number].key();
-        let batch = store.put_file(&key.part(SHOTS), |path| steps[number].run(path))?;
-        context.progress.advance(1);
-        store.put(&key, &batch)?;
-        Ok((number, batch))
-    };
-    // A batch's files are read a few at a time.
-    let bytes = |&number: &usize| {
-        let sizes = || context.files.files[context.files.batch(number)].iter().map(|file| file.bytes);
-        let at_once = sizes().max().unwrap_or(0) * rayon::current_num_threads() as u64;
-        SWELLING * sizes().sum::<u64>().min(at_once) as f64
-    };
-    all.extend(context.memory().in_waves(
-        &missing,
-        bytes,
-        ["reading the largest altimetry file", "split that file"],
-        read,
-    )?);
-    all.sort_by_key(|(number, _)| *number);
-    let failures: Vec<&Error> = all.iter().flat_map(|(_, batch)| batch.failures()).collect();
-    let files = context.config.inputs.altimetry.len();
-    if !skips_unreadable(context) || failures.len() == files {
-        ingest::refuse_unreadable(&failures, files)?;
-    }
-    Ok(all.into_iter().map(|(_, batch)| batch).collect())
-}
-
-fn shots_key(batches: &[Key]) -> Key {
-    Key::new("shots", &batches)
-}
-
-/// Whether the main method's rates weigh all times alike.
-fn spans_period(context: &Context<'_>) -> bool {
-    context.config.stages.dhdt.on().is_some_and(|settings| settings.spans_period(settings.methods()[0]))
-}
-
-/// The epochs follow from the shots and from how their times are weighted.
-fn epochs_key(context: &Context<'_>, shots: &Key) -> Result<Key> {
-    let is_record = windows::settings(context).is_some();
-    Ok(Key::new("epochs", &(shots, context.config.period()?, spans_period(context), is_record)))
-}
-
-fn shots(
-    context: &Context<'_>,
-    store: &Store,
-    region: &Kept<Region>,
-    log: &mut Log<'_>,
-) -> Result<Kept<StoredShots>> {
-    let steps = ingestings(context, region)?;
-    let keys: Vec<Key> = steps.iter().map(Ingesting::key).collect();
-    let paths = keys.iter().map(|key| store.path(&key.part(SHOTS)));
-    let all = batches(context, store, &steps, &|_| true)?.into_iter().zip(paths).collect();
-    Ok(Kept::new(
-        shots_key(&keys),
-        StoredShots::new(all, &context.config.inputs.altimetry, &mut log.warnings)?,
-    ))
-}
-
-fn fitting<'a, S>(
-    context: &Context<'a>,
-    shots: &'a S,
-    region: &'a Kept<Region>,
-    dem: Option<&'a Kept<Dem>>,
-) -> Result<Fitting<'a, S>> {
-    let stages = &context.config.stages;
-    let settings = context.due(Stage::Dhdt, &stages.dhdt);
-    let reads_dem = windows::settings(context).is_some()
-        || settings.is_some_and(|settings| settings.methods().contains(&Method::M1));
-    Ok(Fitting {
-        period: context.config.period()?,
-        settings,
-        bias: context.due(Stage::Bias, &stages.bias),
-        keeps_anomalies: stages.series.on().is_some(),
-        shots,
-        region,
-        dem: dem.filter(|_| reads_dem),
-    })
 }
 
 fn fit_tiles(
@@ -181,44 +55,6 @@ fn fit_tiles(
     Ok(fitted.into_iter().flat_map(Kept::into_value).collect())
 }
 
-/// Ingests what is missing, and does some `work` on the shots.
-fn with_shots<T>(
-    context: &Context<'_>,
-    store: &Store,
-    region: &Kept<Region>,
-    dem: Option<&Kept<Dem>>,
-    log: &mut Log<'_>,
-    work: impl Fn(&Fitting<'_>) -> Result<T>,
-) -> Result<T> {
-    // Each round mends a batch at least.
-    for _ in 0..=context.files.batches() {
-        let mut own = Log::new(context.progress);
-        let shots = shots(context, store, region, &mut own)?;
-        let fitting = fitting(context, &shots, region, dem)?;
-        let found = work(&fitting);
-        if found.is_err() && !shots.damaged().is_empty() {
-            context.progress.note("some stored shots are damaged, and are read again");
-            // Another task may have removed their batch already.
-            shots.damaged().iter().for_each(|path| drop(std::fs::remove_file(path.with_extension(""))));
-            continue;
-        }
-        log.warnings.append(&mut own.warnings);
-        if let Some(dem) = dem {
-            log.warnings.extend(plausible::dem_against_shots(
-                &dem.raster,
-                region,
-                &shots.ingested.samples_m,
-            )?);
-        }
-        log.warnings.extend(coverage::shortfall(fitting.period, fitting.span_s()));
-        return found;
-    }
-    Err(Error::other(
-        "the stored shots are damaged as fast as they are written",
-        "Check the disk that `output` is on",
-    ))
-}
-
 /// Fits some tiles. Returns their fits, and the times of their shots.
 pub(crate) fn fit(
     context: &Context<'_>,
@@ -238,11 +74,6 @@ pub(crate) fn fit(
         let epochs = Kept::new(epochs_key(context, fitting.shots.key())?, epochs);
         Ok((Kept::new(Key::new("fitted", fitting), fitted), epochs))
     })
-}
-
-/// The firn's times for a record of some shots, in which all times count alike.
-fn record_epochs(context: &Context<'_>, shots: &Key, span_s: [f64; 2]) -> Result<Kept<Epochs>> {
-    Ok(Kept::new(epochs_key(context, shots)?, Epochs::even(span_s.map(year_of))))
 }
 
 /// The times that given rates stand for: those of a record's maps, or the period if it has both its ends.
@@ -296,7 +127,7 @@ pub fn run_parts(
         Array::Dhdt => {
             let region = open_region(context.config, context.files, log)?;
             let dem = open_dem(context, &region, log)?;
-            match windows::settings(context) {
+            match context.record() {
                 Some(settings) => {
                     drop(windows::fit(context, store, settings, &region, dem.as_ref(), wanted, log)?)
                 }
@@ -308,7 +139,7 @@ pub fn run_parts(
             let (region, dem) = (&inputs.region, inputs.dem.as_ref());
             let epochs = if context.config.inputs.altimetry.is_empty() {
                 given_epochs(context, &inputs)?
-            } else if windows::settings(context).is_some() {
+            } else if context.record().is_some() {
                 let epochs = |own: &Fitting<'_>| record_epochs(context, own.shots.key(), own.span_s());
                 Some(with_shots(context, store, region, dem, log, epochs)?)
             } else {
@@ -337,7 +168,7 @@ impl<'a> PartKeys<'a> {
         if !batches.is_empty() {
             let fitting = &fitting(context, &shots, &inputs.region, inputs.dem.as_ref())?;
             let key = |tile| Key::new(<FittingTile<'_>>::NAME, &FittingTile { fitting, tile });
-            tiles = match windows::settings(context) {
+            tiles = match context.record() {
                 Some(settings) => windows::keys(settings, fitting),
                 None => fitting.tiles(context.config.execution.tile_km).iter().map(key).collect(),
             };

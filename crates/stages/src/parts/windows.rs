@@ -1,13 +1,12 @@
 //! The parts of a record: blocks of sites, and the windows that are fitted to them.
 
-use super::{Wanted, record_epochs, with_shots};
+use super::shots::{Wanted, record_epochs, with_shots};
 use crate::context::Context;
 use crate::dem::Dem;
 use crate::record::Recorded;
 use crate::record::fitting::{FittingWindow, Surveyed, Surveying, VISIT_BYTES, WINDOW_BYTES};
 use crate::region::Region;
 use crate::tiles::{Fitted, Fitting};
-use icemass_config::Stage;
 use icemass_core::{Block, Result};
 use icemass_record::{Piece, Record, RecordSettings, ShotCounts, Site, Window};
 use icemass_store::{Kept, Key, Log, Step, Store};
@@ -19,11 +18,6 @@ pub(crate) struct Recording {
     pub(crate) fitted: Fitted,
     pub(crate) recorded: Kept<Recorded>,
     pub(crate) firn_epochs: Kept<icemass_firn::Epochs>,
-}
-
-/// If the run gets as far as a record.
-pub(crate) fn settings<'a>(context: &Context<'a>) -> Option<&'a RecordSettings> {
-    context.due(Stage::Record, &context.config.stages.record)
 }
 
 fn windows(region: &Region) -> Vec<Window> {

@@ -1,0 +1,186 @@
+//! The batches of files, and the shots that they give to whatever is fitted.
+
+use crate::context::Context;
+use crate::dem::Dem;
+use crate::ingest::{self, Ingesting, StoredShots};
+use crate::region::Region;
+use crate::tiles::Fitting;
+use crate::{coverage, plausible};
+use icemass_config::Stage;
+use icemass_core::time::year_of;
+use icemass_core::{Error, Result};
+use icemass_dhdt::Method;
+use icemass_firn::Epochs;
+use icemass_ingest::Batch;
+use icemass_store::{Kept, Key, Log, Store};
+
+/// A compressed granule takes up to this many times its size while it is read.
+const SWELLING: f64 = 8.0;
+/// The part of a batch's entry that holds its shots.
+const SHOTS: &str = "shots";
+
+/// Which parts to do, by their numbers.
+pub(crate) type Wanted<'a> = &'a dyn Fn(usize) -> bool;
+
+fn skips_unreadable(context: &Context<'_>) -> bool {
+    context.config.stages.ingest.on().is_some_and(|settings| settings.skip_unreadable)
+}
+
+pub(super) fn ingestings<'a>(context: &Context<'a>, region: &'a Kept<Region>) -> Result<Vec<Ingesting<'a>>> {
+    let (mut settings, period) =
+        (context.config.stages.ingest.on().cloned().unwrap_or_default(), context.config.period()?);
+    // A batch notes its unreadable files either way.
+    settings.skip_unreadable = false;
+    let of_batch = |batch| {
+        let sources = context.files.of_batch(batch, &context.config.inputs.altimetry);
+        Ingesting { settings: settings.clone(), sources, period, region }
+    };
+    Ok((0..context.files.batches()).map(of_batch).collect())
+}
+
+/// A batch that need not be read again. Unreadable files that would stop the run get another try.
+pub(super) fn stored_batch(context: &Context<'_>, store: &Store, key: &Key) -> Option<Batch> {
+    store.get(key).filter(|batch: &Batch| skips_unreadable(context) || batch.failures().next().is_none())
+}
+
+pub(super) fn batches(
+    context: &Context<'_>,
+    store: &Store,
+    steps: &[Ingesting<'_>],
+    wanted: Wanted<'_>,
+) -> Result<Vec<Batch>> {
+    let (mut all, mut missing) = (Vec::new(), Vec::new());
+    for number in (0..steps.len()).filter(|&number| wanted(number)) {
+        let key = steps[number].key();
+        let stored = stored_batch(context, store, &key);
+        store.count(&key, stored.is_some());
+        match stored {
+            Some(batch) => all.push((number, batch)),
+            None => missing.push(number),
+        }
+    }
+    if !missing.is_empty() {
+        context.progress.start("ingest", missing.len());
+    }
+    let read = |&number: &usize| {
+        let key = steps[number].key();
+        let batch = store.put_file(&key.part(SHOTS), |path| steps[number].run(path))?;
+        context.progress.advance(1);
+        store.put(&key, &batch)?;
+        Ok((number, batch))
+    };
+    // A batch's files are read a few at a time.
+    let bytes = |&number: &usize| {
+        let sizes = || context.files.files[context.files.batch(number)].iter().map(|file| file.bytes);
+        let at_once = sizes().max().unwrap_or(0) * rayon::current_num_threads() as u64;
+        SWELLING * sizes().sum::<u64>().min(at_once) as f64
+    };
+    all.extend(context.memory().in_waves(
+        &missing,
+        bytes,
+        ["reading the largest altimetry file", "split that file"],
+        read,
+    )?);
+    all.sort_by_key(|(number, _)| *number);
+    let failures: Vec<&Error> = all.iter().flat_map(|(_, batch)| batch.failures()).collect();
+    let files = context.config.inputs.altimetry.len();
+    if !skips_unreadable(context) || failures.len() == files {
+        ingest::refuse_unreadable(&failures, files)?;
+    }
+    Ok(all.into_iter().map(|(_, batch)| batch).collect())
+}
+
+pub(super) fn shots_key(batches: &[Key]) -> Key {
+    Key::new("shots", &batches)
+}
+
+/// Whether the main method's rates weigh all times alike.
+pub(super) fn spans_period(context: &Context<'_>) -> bool {
+    context.config.stages.dhdt.on().is_some_and(|settings| settings.spans_period(settings.methods()[0]))
+}
+
+/// The epochs follow from the shots and from how their times are weighted.
+pub(super) fn epochs_key(context: &Context<'_>, shots: &Key) -> Result<Key> {
+    let is_record = context.record().is_some();
+    Ok(Key::new("epochs", &(shots, context.config.period()?, spans_period(context), is_record)))
+}
+
+fn shots(
+    context: &Context<'_>,
+    store: &Store,
+    region: &Kept<Region>,
+    log: &mut Log<'_>,
+) -> Result<Kept<StoredShots>> {
+    let steps = ingestings(context, region)?;
+    let keys: Vec<Key> = steps.iter().map(Ingesting::key).collect();
+    let paths = keys.iter().map(|key| store.path(&key.part(SHOTS)));
+    let all = batches(context, store, &steps, &|_| true)?.into_iter().zip(paths).collect();
+    Ok(Kept::new(
+        shots_key(&keys),
+        StoredShots::new(all, &context.config.inputs.altimetry, &mut log.warnings)?,
+    ))
+}
+
+pub(super) fn fitting<'a, S>(
+    context: &Context<'a>,
+    shots: &'a S,
+    region: &'a Kept<Region>,
+    dem: Option<&'a Kept<Dem>>,
+) -> Result<Fitting<'a, S>> {
+    let stages = &context.config.stages;
+    let settings = context.due(Stage::Dhdt, &stages.dhdt);
+    let reads_dem = context.record().is_some()
+        || settings.is_some_and(|settings| settings.methods().contains(&Method::M1));
+    Ok(Fitting {
+        period: context.config.period()?,
+        settings,
+        bias: context.due(Stage::Bias, &stages.bias),
+        keeps_anomalies: stages.series.on().is_some(),
+        shots,
+        region,
+        dem: dem.filter(|_| reads_dem),
+    })
+}
+
+/// Ingests what is missing, and does some `work` on the shots.
+pub(super) fn with_shots<T>(
+    context: &Context<'_>,
+    store: &Store,
+    region: &Kept<Region>,
+    dem: Option<&Kept<Dem>>,
+    log: &mut Log<'_>,
+    work: impl Fn(&Fitting<'_>) -> Result<T>,
+) -> Result<T> {
+    // Each round mends a batch at least.
+    for _ in 0..=context.files.batches() {
+        let mut own = Log::new(context.progress);
+        let shots = shots(context, store, region, &mut own)?;
+        let fitting = fitting(context, &shots, region, dem)?;
+        let found = work(&fitting);
+        if found.is_err() && !shots.damaged().is_empty() {
+            context.progress.note("some stored shots are damaged, and are read again");
+            // Another task may have removed their batch already.
+            shots.damaged().iter().for_each(|path| drop(std::fs::remove_file(path.with_extension(""))));
+            continue;
+        }
+        log.warnings.append(&mut own.warnings);
+        if let Some(dem) = dem {
+            log.warnings.extend(plausible::dem_against_shots(
+                &dem.raster,
+                region,
+                &shots.ingested.samples_m,
+            )?);
+        }
+        log.warnings.extend(coverage::shortfall(fitting.period, fitting.span_s()));
+        return found;
+    }
+    Err(Error::other(
+        "the stored shots are damaged as fast as they are written",
+        "Check the disk that `output` is on",
+    ))
+}
+
+/// The firn's times for a record of some shots, in which all times count alike.
+pub(super) fn record_epochs(context: &Context<'_>, shots: &Key, span_s: [f64; 2]) -> Result<Kept<Epochs>> {
+    Ok(Kept::new(epochs_key(context, shots)?, Epochs::even(span_s.map(year_of))))
+}
