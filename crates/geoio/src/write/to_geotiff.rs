@@ -74,12 +74,20 @@ fn write_bands(
             "RESAMPLING=AVERAGE",
             block,
         ]);
-        map.create_copy(&DriverManager::get_driver_by_name("COG")?, path, &options)?.close()
+        map.create_copy(&cog_driver()?, path, &options)?.close()
     };
     crate::gdal_support::take_failure();
     write().map_err(|cause| Error::unwritable(path, cause))?;
     // Before version 3.7, GDAL's close returns nothing even when the disk is full.
     crate::gdal_support::take_failure().map_or(Ok(()), |cause| Err(Error::unwritable(path, cause)))
+}
+
+/// GDAL builds this driver's list of options on first use, and garbles it if two threads do so at once.
+fn cog_driver() -> gdal::errors::Result<gdal::Driver> {
+    static LISTED: std::sync::Once = std::sync::Once::new();
+    let driver = DriverManager::get_driver_by_name("COG")?;
+    LISTED.call_once(|| drop(driver.metadata_item("DMD_CREATIONOPTIONLIST", "")));
+    Ok(driver)
 }
 
 /// The `gdal` crate can read a band's unit, which QGIS shows, but not set it.
