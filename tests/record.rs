@@ -233,7 +233,9 @@ fn a_stack_of_rates_or_heights_is_a_record() {
 fn three_simulated_missions_give_the_true_mass_through_time() {
     let scratch = Scratch::new();
     scratch.write_rectangles("cap.json", &[("1", [-60.0, -1560.0, 60.0, -1440.0])]);
-    scratch.icemass("simulate --out sim --basins cap.json --mission several --thin 6 --seed 301").succeeded();
+    scratch
+        .icemass("simulate --out sim --basins cap.json --mission several --thin 16 --seed 301")
+        .succeeded();
     scratch.icemass("run sim/config.yaml --out out --set stages.firn.error_columns=2").succeeded();
     let (own, truth) =
         (Cube::open(&scratch, "out/grids/record.nc"), Cube::open(&scratch, "sim/true_record.nc"));
@@ -251,6 +253,11 @@ fn three_simulated_missions_give_the_true_mass_through_time() {
             rms(&expected)
         );
     }
+    // So few tracks seldom tie ICESat to the later missions.
+    let series = rows(&scratch, "out/tables/series.csv", "basin", "total");
+    let true_m = truth.get("dh").slice(s![truth.epoch(2006.0), 4..28, 4..28]).mean().unwrap();
+    let early = &series[own.epoch(2006.0)];
+    assert_near(number(early, "height_m"), true_m, 2.5 * number(early, "height_sigma").min(0.1));
     let (summary, expected) = (scratch.json("out/summary.json"), scratch.json("sim/truth.json"));
     assert_near(mass(&summary) / expected["mass_gt_per_yr"].as_f64().unwrap(), 1.0, 0.05);
     assert_warns(&summary, "simulated");

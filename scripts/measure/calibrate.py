@@ -128,7 +128,7 @@ def coverage(arguments: argparse.Namespace) -> None:
 def record(_: argparse.Namespace) -> None:
     """Whole missions over real drainage systems: three in the west, and two in the east."""
     rows = []
-    for seed, system in enumerate(["6.2", "7.1", "7.2", "3.3", "4.1"], 311):
+    for seed, system in enumerate(["6.2", "7.1", "7.2", "3.3", "4.1"], 321):
         options = ["--mission", "several", "--full", "--unknowns", "--seed", seed, "--orbit-shift", round(0.37 * seed % 1, 2)]
         folder = simulate("system", *options, *records.drainage_system(system))
         found = records.misses(folder, run(folder, "record"))

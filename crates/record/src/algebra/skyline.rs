@@ -87,6 +87,11 @@ impl Skyline {
 }
 
 impl Factor {
+    /// The number of its unknowns.
+    pub(crate) fn len(&self) -> usize {
+        self.0.firsts.len()
+    }
+
     /// Replaces `b` by the `x` of `L Lᵀ x = b`.
     pub(crate) fn solve(&self, b: &mut [Lanes]) {
         Vectors::widest(

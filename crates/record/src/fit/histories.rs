@@ -7,12 +7,16 @@ use super::instruments::{Instruments, unseen_m};
 use super::places::{BROAD, PLANE};
 use super::strands::{Kind, REGULAR, Strand};
 use super::weights::Weights;
-use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, Vectors, solve};
+use crate::algebra::{DRAWS, Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, Vectors, solve};
+use crate::sites::Visit;
+use icemass_core::Sensor;
 use nalgebra::{SMatrix, SVector};
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 
 /// The strands that every window has: the weather's, one for each broad polynomial, and the depth's.
 pub(super) const FIXED: usize = BROAD + PLANE;
+/// The part of a site's weight that ties any sensor. With less, the solver would chase errors of rounding.
+const LEAST_TIE: f32 = 1e-4;
 /// About the size of a weather system.
 const WEATHER_M: f64 = 600e3;
 
@@ -143,7 +147,7 @@ impl Histories {
             priors.rows.add_normal(unknowns, sums);
         };
         let guess = |values: &mut [Lanes]| {
-            let mut ordered = vec![Lanes::ZERO; values.len()];
+            let mut ordered = vec![Lanes::ZERO; factor.len()];
             places.iter().zip(&*values).for_each(|(&place, &value)| ordered[place as usize] = value);
             factor.solve(&mut ordered);
             places.iter().zip(values).for_each(|(&place, value)| *value = ordered[place as usize]);
@@ -247,7 +251,39 @@ impl Design<'_> {
         }
     }
 
-    /// The factor of the normal matrix that would hold if the sites' levels were known.
+    /// By sensor and feature, what the sites say of a step between that sensor's heights and all others'.
+    fn ties(&self, sensors: &[Sensor]) -> Array2<f64> {
+        let (data, mut weighed) = (self.given.data, Vec::new());
+        let mut ties = Array2::from_elem((sensors.len(), self.width), 1e-3);
+        for (site, place) in data.places.iter().enumerate() {
+            let features = self.own(place.visits.start).0;
+            let least = LEAST_TIE * self.given.weights.own[place.visits.clone()].iter().sum::<f32>();
+            for (sensors, mut ties) in
+                sensors.chunks(1 + DRAWS).zip(ties.axis_chunks_iter_mut(Axis(0), 1 + DRAWS))
+            {
+                let step = |visit: &Visit| {
+                    Lanes(std::array::from_fn(|lane| f32::from(sensors.get(lane) == Some(&visit.sensor))))
+                };
+                weighed.clear();
+                weighed.extend(place.site.visits.iter().map(step));
+                self.given.weights.weigh(Vectors::Usual, site, place, &mut weighed);
+                let sum = place
+                    .site
+                    .visits
+                    .iter()
+                    .zip(&weighed)
+                    .fold(Lanes::ZERO, |sum, (visit, &own)| sum + own * step(visit));
+                for ((lane, feature), tie) in ties.indexed_iter_mut() {
+                    *tie += f64::from(sum.0[lane].max(least) * features[feature].powi(2));
+                }
+            }
+        }
+        ties
+    }
+
+    /// The factor of the normal matrix that would hold if the sites' levels were known, but for one more unknown
+    /// for each sensor and map. Without those it would take sensors that seldom meet to be firmly tied, and the
+    /// solver would stop before it had moved them.
     fn rough_factor(&self, priors: &Rows, places: &[u32]) -> Factor {
         let (width, passes) = (self.width, self.given.data.passes.len());
         let mut products = vec![0.0f32; passes * width * width];
@@ -259,10 +295,30 @@ impl Design<'_> {
                 row.iter_mut().zip(features).for_each(|(sum, other)| *sum += weight * feature * other);
             }
         }
-        let (coefficients, priors) = (self.coefficients.renumbered(places), priors.renumbered(places));
+        let (data, mut priors) = (self.given.data, priors.renumbered(places));
+        let maps: Vec<usize> = (0..BROAD).chain(first_pattern(data)..width).collect();
+        let (sensors, mut coefficients) = (data.sensors(), Rows::default());
+        let step = |sensor: usize, map: usize| places.len() + sensor * maps.len() + map;
+        for (sensor, ties) in self.ties(&sensors).outer_iter().enumerate() {
+            maps.iter()
+                .enumerate()
+                .for_each(|(map, &feature)| priors.push([(step(sensor, map), ties[feature].sqrt())]));
+        }
+        for row in 0..self.coefficients.len() {
+            let sensor = sensors.partition_point(|&own| own < data.passes[row / width].sensor);
+            let own = self
+                .coefficients
+                .row(row)
+                .iter()
+                .map(|&(unknown, factor)| (places[unknown as usize] as usize, f64::from(factor)));
+            coefficients
+                .push(own.chain(maps.binary_search(&(row % width)).map(|map| (step(sensor, map), 1.0))));
+        }
         let of_passes = (0..passes).map(|pass| coefficients.rows(pass * width..(pass + 1) * width));
-        let mut normal =
-            Skyline::joining(places.len(), of_passes.chain((0..priors.len()).map(|row| priors.row(row))));
+        let mut normal = Skyline::joining(
+            step(sensors.len(), 0),
+            of_passes.chain((0..priors.len()).map(|row| priors.row(row))),
+        );
         for (index, &product) in products.iter().enumerate() {
             let (row, other) = (index / width, index / (width * width) * width + index % width);
             // The margin covers the rounding of the sums, which could otherwise make the matrix indefinite.
