@@ -66,7 +66,7 @@ pub(super) fn read(granule: &Hdf<'_>) -> Result<Records> {
         format: format!("ICESat {}", granule.file.text("/", "ShortName").unwrap_or("GLAS".to_owned())),
         release: granule.file.text("/", "VersionID").and_then(|version| version.parse().ok()),
         edition: granule.file.text("/", "LocalGranuleID").and_then(|name| Edition::of_name(&name)),
-        is_simulated: granule.file.text("/", "source").is_some_and(|source| source.starts_with("Simulated")),
+        is_simulated: granule.is_simulated(),
         campaign: time_s.iter().map(|&time_s| stated.or_else(|| Campaign::at(time_s))).collect(),
         place: data.read("Geolocation/d_lon")?.into_iter().zip(lat_deg).map(Into::into).collect(),
         sensor: vec![Sensor::Icesat; height_m.len()],

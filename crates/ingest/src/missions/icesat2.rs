@@ -66,7 +66,7 @@ fn track_namer(granule: &Hdf<'_>, dataset: &str, records: &mut Records) -> impl 
 
 fn empty(granule: &Hdf<'_>, format: &str) -> Records {
     let edition = names(granule).find_map(|name| Edition::of_name(&name));
-    let is_simulated = granule.file.text("/", "source").is_some_and(|source| source.starts_with("Simulated"));
+    let is_simulated = granule.is_simulated();
     Records { format: format.to_owned(), edition, is_simulated, is_tide_free: true, ..Records::default() }
 }
 

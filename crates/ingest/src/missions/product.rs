@@ -16,6 +16,10 @@ pub(super) type Hdf<'a> = Product<'a, Granule>;
 pub(super) type Cf<'a> = Product<'a, CfFile>;
 
 impl Hdf<'_> {
+    pub(super) fn is_simulated(&self) -> bool {
+        self.file.text("/", "source").is_some_and(|source| source.starts_with("Simulated"))
+    }
+
     pub(super) fn has(&self, name: &str) -> bool {
         self.file.has(&self.source.variable(name))
     }

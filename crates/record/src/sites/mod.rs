@@ -10,7 +10,6 @@ pub(crate) use site::{ECHOES, SENSORS, Visit};
 
 use icemass_core::{Block, Shots};
 use patches::Patch;
-use roughness::Roughness;
 use serde::{Deserialize, Serialize};
 
 /// What became of the shots.
@@ -63,9 +62,9 @@ pub fn sites(
     let (mut sites, mut counts) = (Vec::new(), ShotCounts { alone, ..ShotCounts::default() });
     for patches in by_size.iter().filter(|patches| !patches.is_empty()) {
         let slopes = slopes(patches, dem)?;
-        let roughness = Roughness::of(patches, &slopes);
+        let expected = roughness::expected(patches, &slopes);
         for (patch, &slope) in patches.iter().zip(&slopes) {
-            let site = shape::Fit::new(patch, slope, &roughness.expected).into_site(patch);
+            let site = shape::Fit::new(patch, slope, &expected).into_site(patch);
             let kept: u64 = site.visits.iter().map(|visit| u64::from(visit.shots)).sum();
             counts.blunders += patch.heights.len() as u64 - kept;
             if site.visits.len() < 2 {

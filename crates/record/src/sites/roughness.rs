@@ -14,39 +14,33 @@ const WAVENUMBER_PER_M: f64 = 1.25e-3;
 /// That guess counts as this many well-measured coefficients.
 const GUESS_WEIGHT: f64 = 2.0;
 
-pub(super) struct Roughness {
-    pub(super) expected: Expected,
-}
-
-impl Roughness {
-    /// By the fixed point of MacKay (1992): a variance is its coefficients' squares over how many the data decide.
-    pub(super) fn of(patches: &[Patch<'_>], slopes: &[[f64; 2]]) -> Self {
-        let phase = WAVENUMBER_PER_M * patches[0].side_m / 2.0;
-        let mut term_m = UNDULATION_M;
-        let guess_m2: [f64; DEGREES] = std::array::from_fn(|below| {
-            term_m *= phase / (below + 1) as f64;
-            // The slope of the ice sheet comes on top.
-            (term_m * if below == 0 { 4.0 } else { 1.0 }).powi(2)
-        });
-        let noise_m2 = Sensor::ALL.map(|(sensor, _)| if sensor.is_laser() { 0.1_f64 } else { 0.5 }.powi(2));
-        let mut expected = Expected { terms_m2: guess_m2, noise_m2 };
-        for _ in 0..ROUNDS {
-            let mut sums = expected.terms_m2.map(|variance_m2| [GUESS_WEIGHT * variance_m2, GUESS_WEIGHT]);
-            let mut noises_m2: [Vec<f64>; SENSORS] = Default::default();
-            for (patch, &slope) in patches.iter().zip(slopes).step_by(patches.len().div_ceil(SAMPLE)) {
-                let fit = Fit::new(patch, slope, &expected);
-                for (sum, [squares_m2, decided]) in sums.iter_mut().zip(fit.evidence(&expected)) {
-                    *sum = [sum[0] + squares_m2, sum[1] + decided];
-                }
-                fit.noises_m2().for_each(|(sensor, noise_m2)| noises_m2[sensor].push(noise_m2));
+/// By the fixed point of MacKay (1992): a variance is its coefficients' squares over how many the data decide.
+pub(super) fn expected(patches: &[Patch<'_>], slopes: &[[f64; 2]]) -> Expected {
+    let phase = WAVENUMBER_PER_M * patches[0].side_m / 2.0;
+    let mut term_m = UNDULATION_M;
+    let guess_m2: [f64; DEGREES] = std::array::from_fn(|below| {
+        term_m *= phase / (below + 1) as f64;
+        // The slope of the ice sheet comes on top.
+        (term_m * if below == 0 { 4.0 } else { 1.0 }).powi(2)
+    });
+    let noise_m2 = Sensor::ALL.map(|(sensor, _)| if sensor.is_laser() { 0.1_f64 } else { 0.5 }.powi(2));
+    let mut expected = Expected { terms_m2: guess_m2, noise_m2 };
+    for _ in 0..ROUNDS {
+        let mut sums = expected.terms_m2.map(|variance_m2| [GUESS_WEIGHT * variance_m2, GUESS_WEIGHT]);
+        let mut noises_m2: [Vec<f64>; SENSORS] = Default::default();
+        for (patch, &slope) in patches.iter().zip(slopes).step_by(patches.len().div_ceil(SAMPLE)) {
+            let fit = Fit::new(patch, slope, &expected);
+            for (sum, [squares_m2, decided]) in sums.iter_mut().zip(fit.evidence(&expected)) {
+                *sum = [sum[0] + squares_m2, sum[1] + decided];
             }
-            expected.terms_m2 = sums.map(|[squares_m2, decided]| (squares_m2 / decided).max(1e-8));
-            for (noise_m2, found_m2) in expected.noise_m2.iter_mut().zip(&mut noises_m2) {
-                if !found_m2.is_empty() {
-                    *noise_m2 = median(found_m2);
-                }
+            fit.noises_m2().for_each(|(sensor, noise_m2)| noises_m2[sensor].push(noise_m2));
+        }
+        expected.terms_m2 = sums.map(|[squares_m2, decided]| (squares_m2 / decided).max(1e-8));
+        for (noise_m2, found_m2) in expected.noise_m2.iter_mut().zip(&mut noises_m2) {
+            if !found_m2.is_empty() {
+                *noise_m2 = median(found_m2);
             }
         }
-        Self { expected }
     }
+    expected
 }
