@@ -47,7 +47,7 @@ impl Transient<'_> {
     }
 
     pub(crate) fn climate_doubt(&self, weather: &[Weather], epochs: &Epochs) -> ClimateDoubt {
-        let [start_yr, end_yr] = epochs.span_yr;
+        let ([start_yr, end_yr], weather) = (epochs.span_yr, self.enough(weather, epochs));
         let FirnSettings { snowfall_error, melt_error, temperature_error_k, .. } = *self.settings;
         let errors = [[snowfall_error, 0.0, 0.0], [0.0, melt_error, 0.0], [0.0, 0.0, temperature_error_k]];
         let wrong = |[snow, melt, warming_k]: [f64; 3], from_yr: f64| -> Vec<Weather> {

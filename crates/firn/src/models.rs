@@ -47,6 +47,7 @@ impl<'a> Plan<'a> {
         }
         let transient =
             (settings.model != Model::Annual).then(|| Transient::new(settings, timeline)).transpose()?;
+        let transient = transient.map(|model| Transient { is_brief: true, ..model });
         let plan = Self { settings, timeline, epochs, transient };
         let ([start_yr, end_yr], years) = (plan.epochs.span_yr, plan.years());
         let (record, needed_yr, why) = match &plan.transient {
@@ -113,6 +114,12 @@ impl<'a> Plan<'a> {
         self.whole_column().map(|model| model.climate_doubt(weather, &self.epochs))
     }
 
+    /// The transient model's trend of the air, with none of the rest that [`Self::run`] finds.
+    pub fn air_m_per_yr(&self, weather: &[Weather]) -> Option<f64> {
+        let model = self.whole_column()?;
+        Some(model.trend(&model.run(model.enough(weather, &self.epochs)), &self.epochs, State::massless_m).0)
+    }
+
     /// Models one column.
     pub fn run(&self, weather: &[Weather]) -> Modelled {
         let per_year = |amount| self.timeline.per_year(weather, amount);
@@ -135,7 +142,10 @@ impl<'a> Plan<'a> {
             let (change, history) = model.split(weather, &self.epochs);
             (change, history, None)
         } else {
-            let (history, error) = model.run_with_error(weather, self.epochs.span_yr);
+            // The model's own runoff is wanted for the whole record.
+            let needed =
+                if runoff_kg_m2_per_yr == 0.0 { weather } else { model.enough(weather, &self.epochs) };
+            let (history, error) = model.run_with_error(needed, self.epochs.span_yr);
             let (rate, sigma) = model.trend(&history, &self.epochs, State::massless_m);
             (FirnChange::of_air(rate, sigma), history, error)
         };

@@ -162,7 +162,7 @@ pub struct FirnSettings {
     /// Neighbouring layers are merged while they stay thinner than this part of their depth.
     #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 0.5))]
     pub(crate) merge: Switch<f64>,
-    /// The spin-up stops here even if some of its first guess is left, years.
+    /// The spin-up stops after so many years of weather, even if the column is not yet steady.
     #[schemars(range(min = 1, max = 100_000))]
     pub(crate) max_spin_up_yr: f64,
     pub(crate) cfm: Switch<Cfm>,

@@ -3,7 +3,7 @@
 use crate::column::{Column, start};
 use crate::laws::Site;
 use crate::settings::MeanTemperature;
-use crate::{FirnSettings, Profile, State, Timeline, Weather};
+use crate::{Epochs, FirnSettings, Profile, State, Timeline, Weather};
 use icemass_core::statistics::mean;
 use icemass_core::{Error, Result};
 use std::f64::consts::TAU;
@@ -15,6 +15,10 @@ const MIN_SNOW_KG_M2_PER_YR: f64 = 1.0;
 /// Ice has only to take on its temperature.
 const ICE_RENEWAL_YR: f64 = 30.0;
 const MAX_RENEWALS: f64 = 4.0;
+/// A series by months runs up to this far beyond its span.
+const SPARE_YR: f64 = 0.1;
+/// Three are usual.
+const MAX_LEAPS: usize = 12;
 /// A spin-up has settled if its last repeat changes the air by less than this.
 const SETTLED_M_PER_YR: f64 = 1e-3;
 
@@ -24,6 +28,8 @@ pub struct Transient<'a> {
     pub(crate) settings: &'a FirnSettings,
     pub(crate) timeline: Timeline,
     pub(crate) reference_years: Range<i32>,
+    /// Whether its states have only the sums, which is all that a trend needs.
+    pub(crate) is_brief: bool,
 }
 
 /// One column's run.
@@ -81,7 +87,7 @@ impl<'a> Transient<'a> {
                 "Give a longer record, or change `stages.firn.reference_years`",
             ));
         }
-        Ok(Self { settings, timeline, reference_years })
+        Ok(Self { settings, timeline, reference_years, is_brief: false })
     }
 
     /// The first and last year of the climate that is taken to hold the firn steady.
@@ -103,67 +109,87 @@ impl<'a> Transient<'a> {
         }
     }
 
+    /// The weather as far as the reference years and a trend over some `epochs` need it.
+    pub(crate) fn enough<'w>(&self, weather: &'w [Weather], epochs: &Epochs) -> &'w [Weather] {
+        let steps = (epochs.span_yr[1] + SPARE_YR - self.timeline.first_yr) / self.timeline.step_yr;
+        &weather[..(steps as usize + 3).max(self.reference().end).min(weather.len())]
+    }
+
     /// Runs one column, given its weather in every step of the timeline.
     pub fn run(&self, weather: &[Weather]) -> History {
         self.follow(self.spin_up(weather), weather, |_, _| {})
     }
 
-    /// Repeats the reference interval until every layer of the first guess has left the column, and the air is steady.
-    pub(crate) fn spin_up(&self, weather: &[Weather]) -> SpunUp<'a> {
-        let (settings, reference) = (self.settings, &weather[self.reference()]);
+    /// The column that a spin-up starts from, and whether it is all ice.
+    fn first_guess(&self, reference: &[Weather]) -> (Column<'a>, bool) {
         let per_year = |amount: fn(&Weather) -> f64| self.timeline.per_year(reference, amount);
         let site = Site {
             temperature_k: mean(reference.iter().map(Weather::surface_k)),
             accumulation_kg_m2_per_yr: per_year(Weather::net_snow_kg_m2).max(0.0),
         };
-        let mut is_ice = site.accumulation_kg_m2_per_yr < MIN_SNOW_KG_M2_PER_YR;
+        let is_ice = site.accumulation_kg_m2_per_yr < MIN_SNOW_KG_M2_PER_YR;
         let layers = if is_ice {
             start::ice(site.temperature_k)
         } else {
-            start::steady(site, self.timeline.step_yr, settings)
+            start::steady(site, self.timeline.step_yr, self.settings)
         };
-        let mut column = Column::new(layers, site, self.timeline.step_yr, settings);
+        let mut column = Column::new(layers, site, self.timeline.step_yr, self.settings);
         column.export_kg_m2_per_yr = per_year(|step| step.net_snow_kg_m2() + step.rainfall_kg_m2);
-        if let Some(percolation) = settings.percolating() {
+        if let Some(percolation) = self.settings.percolating() {
             let snow_kg_m2_per_yr = site.accumulation_kg_m2_per_yr.max(MIN_SNOW_KG_M2_PER_YR);
             column.crust_pores =
                 percolation.crust_pores_at(per_year(|step| step.melt_kg_m2) / snow_kg_m2_per_yr);
         }
+        (column, is_ice)
+    }
 
-        let (repeat_yr, means_k) =
-            (reference.len() as f64 * self.timeline.step_yr, self.means_k(reference, reference, site));
-        let (mut repeats, mut elapsed_yr) = (0, 0.0);
+    /// Repeats the reference interval until the column is steady.
+    pub(crate) fn spin_up(&self, weather: &[Weather]) -> SpunUp<'a> {
+        self.spin_up_leaping(weather, MAX_LEAPS)
+    }
+
+    /// After each of so many repeats it leaps to the steady state that the repeat points to. If that has not
+    /// settled it, it waits until every layer has left the column.
+    fn spin_up_leaping(&self, weather: &[Weather], mut leaps: usize) -> SpunUp<'a> {
+        let (settings, reference) = (self.settings, &weather[self.reference()]);
+        let (mut column, mut is_ice) = self.first_guess(reference);
+        let (site, repeat_yr) = (column.site, reference.len() as f64 * self.timeline.step_yr);
+        let (means_k, mut repeats, mut elapsed_yr) = (self.means_k(reference, reference, site), 0, 0.0);
         loop {
             column.sums = State::default();
+            let before = (leaps > 0 && !is_ice && settings.cfm.on().is_none()).then(|| column.layers.clone());
             // At the very start a running mean has no past, and takes its first whole value.
             let first_whole = if repeats == 0 { self.running_steps().min(means_k.len()) - 1 } else { 0 };
             for (index, step) in reference.iter().enumerate() {
                 column.site.temperature_k = means_k[index.max(first_whole)];
                 column.step(step);
             }
+            column.site.temperature_k = site.temperature_k;
             (repeats, elapsed_yr) = (repeats + 1, elapsed_yr + repeat_yr);
             let drift_m_per_yr = column.sums.massless_m() / repeat_yr;
-            let is_done = match settings.cfm.on() {
-                Some(cfm) => repeats >= cfm.repeats,
-                None => {
-                    // Runoff is the model's own, so the flow that balances it is learnt as it goes.
-                    column.export_kg_m2_per_yr = column.sums.balance_kg_m2 / repeat_yr;
-                    let is_ablating = column.export_kg_m2_per_yr <= 0.0;
-                    if is_ablating && !std::mem::replace(&mut is_ice, true) {
-                        (column.layers, elapsed_yr) = (start::ice(site.temperature_k), 0.0);
-                        continue;
-                    }
-                    let renewal_yr =
-                        if is_ice { ICE_RENEWAL_YR } else { column.layers.age_yr[0] + repeat_yr };
-                    // Refreezing warms the column, and firn laid down before it had warmed must leave too.
-                    let is_steady = drift_m_per_yr.abs() < SETTLED_M_PER_YR / 4.0;
-                    elapsed_yr >= renewal_yr * if is_steady { 1.0 } else { MAX_RENEWALS }
-                        || elapsed_yr >= settings.max_spin_up_yr
+            if let Some(cfm) = settings.cfm.on() {
+                if repeats >= cfm.repeats {
+                    return SpunUp { column, drift_m_per_yr };
                 }
-            };
-            if is_done {
-                column.site.temperature_k = site.temperature_k;
+                continue;
+            }
+            // Runoff is the model's own, so the flow that balances it is learnt as it goes.
+            column.export_kg_m2_per_yr = column.sums.balance_kg_m2 / repeat_yr;
+            if column.export_kg_m2_per_yr <= 0.0 && !is_ice {
+                (column.layers, elapsed_yr, is_ice) = (start::ice(site.temperature_k), 0.0, true);
+                continue;
+            }
+            let renewal_yr = if is_ice { ICE_RENEWAL_YR } else { column.layers.age_yr[0] + repeat_yr };
+            // Refreezing warms the column, and firn laid down before it had warmed must leave too.
+            let renewals = if drift_m_per_yr.abs() < SETTLED_M_PER_YR / 4.0 { 1.0 } else { MAX_RENEWALS };
+            let remaining = before.and_then(|before| column.remaining(&before, repeat_yr));
+            if remaining.as_ref().is_some_and(|remaining| remaining.is_negligible(site, drift_m_per_yr))
+                || elapsed_yr >= settings.max_spin_up_yr.min(renewals * renewal_yr)
+            {
                 return SpunUp { column, drift_m_per_yr };
+            }
+            if let Some(remaining) = remaining {
+                (column.layers, leaps) = (remaining.layers, leaps - 1);
             }
         }
     }
@@ -183,7 +209,7 @@ impl<'a> Transient<'a> {
             column.site.temperature_k = mean_k;
             column.step(step);
             watch(states.len(), &column);
-            states.push(column.state());
+            states.push(if self.is_brief { column.sums } else { column.state() });
         }
         let Column { is_guarded, layer_steps, .. } = column;
         History { states, profile: Profile::of(&column.layers), drift_m_per_yr, is_guarded, layer_steps }
@@ -251,6 +277,35 @@ mod tests {
         // A layer lags by half a step, in which the top firn gains 0.7 kg/m³ at the finest.
         assert!(errors[2] < 0.7 && errors.windows(2).all(|pair| pair[0] > 2.5 * pair[1]), "{errors:?}");
         assert!(error(12, FirnSettings::default().merge) < 2.0);
+    }
+
+    /// Waiting renews the whole column, so it cannot keep an error of the leaps.
+    #[test]
+    fn leaping_ends_where_waiting_does_in_a_third_of_the_steps() {
+        for (mean_k, snow_kg_m2, melt_kg_m2) in
+            [(228.0, 80.0, 0.0), (243.0, 250.0, 0.0), (254.0, 450.0, 150.0)]
+        {
+            let (timeline, weather) = climate(12, |time_yr| {
+                let (summer, year) = (-(TAU * time_yr).cos(), (2.4 * time_yr.floor()).sin());
+                let dry = Weather::dry(
+                    mean_k + 14.0 * summer + year,
+                    snow_kg_m2 * (1.0 + 0.2 * year + 0.3 * summer),
+                );
+                Weather { melt_kg_m2: melt_kg_m2 * (3.0 + year) * summer.max(0.0), ..dry }
+            });
+            let settings = FirnSettings::default();
+            let model = Transient::new(&settings, timeline).unwrap();
+            let [leapt, waited] = [MAX_LEAPS, 0].map(|leaps| model.spin_up_leaping(&weather, leaps));
+            assert!(3 * leapt.column.layer_steps < waited.column.layer_steps, "{mean_k}");
+            let [leapt, waited] =
+                [leapt, waited].map(|start| model.follow(start, &weather, |_, _| {}).states);
+            assert!((leapt[0].air_m - waited[0].air_m).abs() < 0.1, "{:?} {:?}", leapt[0], waited[0]);
+            assert!((leapt[0].temperature_10m_k - waited[0].temperature_10m_k).abs() < 0.02);
+            // Either may still drift by a quarter of a millimetre a year.
+            let trend_m_per_yr =
+                |states: &[State]| (states[360].massless_m() - states[240].massless_m()) / 10.0;
+            assert!((trend_m_per_yr(&leapt) - trend_m_per_yr(&waited)).abs() < 5e-4, "{mean_k}");
+        }
     }
 
     /// Melt comes only in the warm afternoons of a few weeks, and snow only in storms.

@@ -2,7 +2,7 @@
 //!
 //! They are real changes of the ice, but weather: no evidence that its balance has changed.
 
-use crate::laws::{Rate, herron_langway::HerronLangway};
+use crate::laws::{Site, herron_langway};
 use crate::{Timeline, Weather};
 use icemass_core::statistics::{mean, regression};
 use icemass_core::units::ICE_DENSITY_KG_M3;
@@ -102,8 +102,8 @@ impl Variability {
             (kg_m2 - usual_kg_m2 - slope * (year - middle_yr)) / (years.len() as f64 - 2.0).sqrt()
         };
         let (temperature_k, load) = (mean(weather.iter().map(Weather::surface_k)), usual_kg_m2.max(0.0));
-        let compaction_per_yr =
-            HerronLangway.per_yr(false, temperature_k, load, HerronLangway.prepare(temperature_k, load)).0;
+        let [compaction_per_yr, _] =
+            herron_langway::rates_per_yr(Site { temperature_k, accumulation_kg_m2_per_yr: load });
         (years.len() >= 5).then(|| Self {
             departures_kg_m2: years.iter().map(departure).collect(),
             snow: Snow { surface_kg_m3, ice_kg_m3: ICE_DENSITY_KG_M3, compaction_per_yr },

@@ -2,78 +2,113 @@
 
 use super::layers::Layers;
 use crate::laws::{CRITICAL_DENSITY_KG_M3, Rate, WithRate};
-use crate::math::{at_least, exp};
-use icemass_core::units::ICE_DENSITY_KG_M3;
+use crate::math::{BLOCK, Mask, Singles, doubles, exp_m1, singles, store};
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+use icemass_core::units::{ICE_DENSITY_KG_M3, MELTING_K};
 
 /// Keeps the logarithms of the laws finite.
-const MIN_ACCUMULATION_KG_M2_PER_YR: f64 = 1e-9;
+pub(super) const MIN_ACCUMULATION_KG_M2_PER_YR: f32 = 1e-9;
 
-/// Each layer's lifetime-mean accumulation: the ice above its base over the age of that base
-/// (Li and Zwally 2011).
-#[inline(always)]
-pub(super) fn lifetime_accumulation(layers: &Layers, kg_m2_per_yr: &mut Vec<f64>) {
-    kg_m2_per_yr.resize(layers.len(), 0.0);
-    let mut above_kg_m2 = 0.0;
-    let (odd, pairs) = kg_m2_per_yr.as_rchunks_mut::<2>();
-    // By pairs, so that the running sum waits for half as many additions.
-    for (loads, [lower, upper]) in pairs.iter_mut().zip(layers.mass_kg_m2.as_rchunks::<2>().1).rev() {
-        *loads = [above_kg_m2 + (lower + upper), above_kg_m2 + upper];
-        above_kg_m2 = loads[0];
-    }
-    odd.fill(above_kg_m2 + layers.mass_kg_m2[0]);
-    for (load, age_yr) in kg_m2_per_yr.iter_mut().zip(layers.age_yr.iter()) {
-        *load = at_least(*load / age_yr, MIN_ACCUMULATION_KG_M2_PER_YR);
-    }
+/// What one block's rates follow from.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Load {
+    /// Each layer's lifetime-mean accumulation: the ice above its base over the age of that base (Li and Zwally 2011).
+    accumulations_kg_m2_per_yr: [f32; BLOCK],
+    /// The ice that would fill each layer's pores, as a part of its mass.
+    rooms: [f32; BLOCK],
+    /// The ice that it lacks to have the critical density. Its rate jumps there, so this needs every digit.
+    lacks_kg_m2: [f32; BLOCK],
+    celsius: [f32; BLOCK],
+    /// What one loop hands to the next. Several short loops run faster than one long one.
+    values: [f32; BLOCK],
 }
 
-pub(super) struct Compaction<'a> {
+/// Finds those of layers that are filled up to whole blocks. Returns the sum of their accumulations.
+#[inline(always)]
+pub(super) fn find_loads<S: Simd>(simd: S, layers: &mut Layers, loads: &mut Vec<Load>) -> f64 {
+    loads.resize(layers.len() / BLOCK, Load::default());
+    let (mut above_kg_m2, mut sums) = (0.0, f64x8::splat(simd, 0.0));
+    for (block, load) in layers.blocks().zip(loads).rev() {
+        let ([lower_kg_m2, upper_kg_m2], [lower_m, upper_m]) =
+            (doubles(simd, block.mass_kg_m2), doubles(simd, block.thickness_m));
+        let mut loads_kg_m2 = lower_kg_m2.narrow(upper_kg_m2);
+        let pores_kg_m2 = lower_m
+            .mul_sub(ICE_DENSITY_KG_M3, lower_kg_m2)
+            .narrow(upper_m.mul_sub(ICE_DENSITY_KG_M3, upper_kg_m2));
+        (pores_kg_m2 / loads_kg_m2).store_array(&mut load.rooms);
+        let lacks_kg_m2 = lower_m
+            .mul_sub(CRITICAL_DENSITY_KG_M3, lower_kg_m2)
+            .narrow(upper_m.mul_sub(CRITICAL_DENSITY_KG_M3, upper_kg_m2));
+        lacks_kg_m2.store_array(&mut load.lacks_kg_m2);
+        singles(simd, block.temperature_k, MELTING_K).store_array(&mut load.celsius);
+        // A running sum, in four doublings.
+        loads_kg_m2 += loads_kg_m2.slide::<1>(0.0);
+        loads_kg_m2 += loads_kg_m2.slide::<2>(0.0);
+        loads_kg_m2 += loads_kg_m2.slide::<4>(0.0);
+        loads_kg_m2 += loads_kg_m2.slide::<8>(0.0);
+        let accumulations = ((loads_kg_m2 + above_kg_m2 as f32) / singles(simd, block.age_yr, 0.0))
+            .max(MIN_ACCUMULATION_KG_M2_PER_YR);
+        accumulations.store_array(&mut load.accumulations_kg_m2_per_yr);
+        above_kg_m2 += f64::from(loads_kg_m2[0]);
+        let (lower, upper) = accumulations.split();
+        let (first, second) = (lower + upper).widen();
+        sums += first.combine(second);
+    }
+    sums.reduce_sum()
+}
+
+pub(super) struct Compaction<'a, S> {
+    pub(super) simd: S,
     pub(super) layers: &'a mut Layers,
-    /// The lifetime accumulations, which become the rates.
-    pub(super) scratch: &'a mut [f64],
-    pub(super) spare: &'a mut Vec<f64>,
-    pub(super) step_yr: f64,
+    pub(super) loads: &'a mut [Load],
+    pub(super) step_yr: f32,
     /// Euler's step, in place of the exact solution for a constant c.
     pub(super) is_explicit: bool,
 }
 
-impl WithRate for Compaction<'_> {
-    /// Whether a guard acted.
-    type Output = bool;
+impl<S: Simd> WithRate for Compaction<'_, S> {
+    /// The change of the column's height, and whether a guard acted.
+    type Output = (f64, bool);
 
     #[inline(always)]
-    fn with(self, rate: impl Rate) -> bool {
-        let dense = self.layers.dense();
-        let Layers { mass_kg_m2, thickness_m, temperature_k, .. } = self.layers;
-        self.spare.resize(self.scratch.len(), 0.0);
-        for ((prepared, &temperature_k), &accumulation) in
-            self.spare.iter_mut().zip(temperature_k.iter()).zip(&*self.scratch)
-        {
-            *prepared = rate.prepare(temperature_k, accumulation);
+    fn with(self, rate: impl Rate) -> (f64, bool) {
+        let Self { simd, layers, loads, step_yr, is_explicit } = self;
+        for load in loads.iter_mut() {
+            let (celsius, accumulations) =
+                (load.celsius.simd_into(simd), load.accumulations_kg_m2_per_yr.simd_into(simd));
+            rate.prepare(celsius, accumulations).store_array(&mut load.values);
         }
-        let mut guards = 0_u64;
-        for ((value, &prepared), &temperature_k) in
-            self.scratch[..dense].iter_mut().zip(&*self.spare).zip(temperature_k.iter())
-        {
-            let (per_yr, is_guarded) = rate.per_yr(true, temperature_k, *value, prepared);
-            (*value, guards) = (per_yr * self.step_yr, guards | u64::from(is_guarded));
+        let mut guards = Mask::splat(simd, false);
+        for load in loads.iter_mut() {
+            let is_deep = Singles::load_array(simd, load.lacks_kg_m2).simd_le(0.0);
+            let (celsius, accumulations) =
+                (load.celsius.simd_into(simd), load.accumulations_kg_m2_per_yr.simd_into(simd));
+            // Most blocks lie wholly in the second stage, and need not choose any coefficient.
+            let (per_yr, is_guarded) = if is_deep.all_true() {
+                rate.per_yr(Mask::splat(simd, true), celsius, accumulations, load.values.simd_into(simd))
+            } else {
+                rate.per_yr(is_deep, celsius, accumulations, load.values.simd_into(simd))
+            };
+            (per_yr * -step_yr).store_array(&mut load.values);
+            guards |= is_guarded;
         }
-        let layers = mass_kg_m2[dense..].iter().zip(&thickness_m[dense..]).zip(&temperature_k[dense..]);
-        for ((value, &prepared), ((mass_kg_m2, thickness_m), &temperature_k)) in
-            self.scratch[dense..].iter_mut().zip(&self.spare[dense..]).zip(layers)
-        {
-            let is_deep = *mass_kg_m2 >= CRITICAL_DENSITY_KG_M3 * thickness_m;
-            let (per_yr, is_guarded) = rate.per_yr(is_deep, temperature_k, *value, prepared);
-            (*value, guards) = (per_yr * self.step_yr, guards | u64::from(is_guarded));
+        for load in loads.iter_mut() {
+            // ρᵢ − ρ changes by the first part of itself, and so h = m / ρ by the second.
+            let decays = Singles::load_array(simd, load.values);
+            let changes = if is_explicit { decays.max(-1.0) } else { exp_m1(decays) }
+                * Singles::load_array(simd, load.rooms);
+            (changes / (-changes + 1.0)).store_array(&mut load.values);
         }
-        for ((thickness_m, mass_kg_m2), &decay) in
-            thickness_m.iter_mut().zip(mass_kg_m2.iter()).zip(&*self.scratch)
-        {
-            let remains =
-                if self.is_explicit { at_least(1.0 - decay, 0.0) } else { exp(at_least(-decay, -700.0)) };
-            // h = m / ρ, with the new ρ = ρᵢ − (ρᵢ − m / h) × remains.
-            let solid_kg_m2 = ICE_DENSITY_KG_M3 * *thickness_m;
-            *thickness_m *= mass_kg_m2 / (mass_kg_m2 - solid_kg_m2).mul_add(remains, solid_kg_m2);
+        let mut changes_m = f64x8::splat(simd, 0.0);
+        for (block, load) in layers.blocks().zip(&*loads) {
+            let ([lower_m, upper_m], (lower, upper)) =
+                (doubles(simd, block.thickness_m), Singles::load_array(simd, load.values).widen());
+            let [lower_change_m, upper_change_m] = [lower_m * lower, upper_m * upper];
+            store([lower_m + lower_change_m, upper_m + upper_change_m], block.thickness_m);
+            changes_m += lower_change_m + upper_change_m;
         }
-        guards > 0
+        (changes_m.reduce_sum(), guards.any_true())
     }
 }

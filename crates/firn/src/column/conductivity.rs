@@ -1,92 +1,62 @@
 //! The thermal conductivity of firn, in W m⁻¹ K⁻¹.
 
-use super::layers::Layers;
-use crate::math::{exp, exp_small, ln};
+use crate::math::{Singles, all, exp, exp_m1_small, ln};
 use crate::settings::Conductivity;
+use fearless_simd::prelude::*;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 
+/// In denser firn, snow's part in the blend of 2019 changes under 1e-6 of it.
+const DENSE_KG_M3: f32 = 740.0;
+
 #[inline(always)]
-fn calonne_2011(density_kg_m3: f64) -> f64 {
+fn calonne_2011<S: Simd>(density_kg_m3: Singles<S>) -> Singles<S> {
     density_kg_m3.mul_add(2.5e-6, -1.23e-4).mul_add(density_kg_m3, 0.024)
 }
 
 /// Pure ice's `9.828 exp(−0.0057 T)`, over its 2.107 near melting.
 #[inline(always)]
-fn ice_factor(temperature_k: f64) -> f64 {
-    const AT_235_K: f64 = 1.2219773432149361;
-    AT_235_K * exp_small(temperature_k.mul_add(-0.0057, 0.0057 * 235.0))
-}
-
-/// The conductivity of dense firn near melting, times its thickness.
-#[inline(always)]
-fn dense_firn(mass_kg_m2: f64, thickness_m: f64) -> f64 {
-    mass_kg_m2.mul_add(0.003_618, (2.107 - 0.003_618 * ICE_DENSITY_KG_M3) * thickness_m)
+fn ice_factor<S: Simd>(temperature_k: Singles<S>) -> Singles<S> {
+    const AT_235_K: f32 = 1.221_977_4;
+    exp_m1_small(temperature_k.mul_add(-0.0057, 0.0057 * 235.0)).mul_add(AT_235_K, AT_235_K)
 }
 
 /// A blend of snow and firn about 450 kg m⁻³, as a fraction to save a division.
 #[inline(always)]
-fn calonne_2019(density_kg_m3: f64, temperature_k: f64) -> (f64, f64) {
+fn calonne_2019<S: Simd>(density_kg_m3: Singles<S>, temperature_k: Singles<S>) -> (Singles<S>, Singles<S>) {
+    let of_firn = density_kg_m3.mul_add(0.003_618, (2.107 - 0.003_618 * ICE_DENSITY_KG_M3) as f32);
+    if density_kg_m3.simd_gt(DENSE_KG_M3).all_true() {
+        return (ice_factor(temperature_k) * of_firn, all(1.0, of_firn));
+    }
     let snow_weight = exp(density_kg_m3.mul_add(-0.04, 0.04 * 450.0));
-    (
-        ice_factor(temperature_k)
-            * snow_weight.mul_add(calonne_2011(density_kg_m3), dense_firn(density_kg_m3, 1.0)),
-        1.0 + snow_weight,
-    )
-}
-
-/// The resistances of the layers from `first` on. Two short loops run faster than one long one.
-#[inline(always)]
-fn fill(values: &mut [f64], layers: &Layers, first: usize, conductivity: impl Fn(f64, f64) -> (f64, f64)) {
-    let (values, thickness_m) = (&mut values[first..], &layers.thickness_m[first..]);
-    for ((density_kg_m3, mass_kg_m2), thickness_m) in
-        values.iter_mut().zip(&layers.mass_kg_m2[first..]).zip(thickness_m)
-    {
-        *density_kg_m3 = mass_kg_m2 / thickness_m;
-    }
-    for ((value, thickness_m), &temperature_k) in
-        values.iter_mut().zip(thickness_m).zip(&layers.temperature_k[first..])
-    {
-        let (over, under) = conductivity(*value, temperature_k);
-        *value = 0.5 * thickness_m * under / over;
-    }
+    (ice_factor(temperature_k) * snow_weight.mul_add(calonne_2011(density_kg_m3), of_firn), snow_weight + 1.0)
 }
 
 impl Conductivity {
     /// The thermal resistance of half of each layer, m² K W⁻¹.
     #[inline(always)]
-    pub(super) fn half_resistances(self, layers: &Layers, values: &mut [f64]) {
-        match self {
+    pub(super) fn half_resistances<S: Simd>(
+        self,
+        thickness_m: Singles<S>,
+        density_kg_m3: Singles<S>,
+        temperature_k: Singles<S>,
+    ) -> Singles<S> {
+        let conductivity = match self {
             Self::Calonne2019 => {
-                // In dense layers, snow's part in the blend changes under 1e-6 of it.
-                let dense = layers.dense();
-                let all =
-                    layers.mass_kg_m2.iter().zip(layers.thickness_m.iter()).zip(layers.temperature_k.iter());
-                for (value, ((&mass_kg_m2, &thickness_m), &temperature_k)) in
-                    values[..dense].iter_mut().zip(all)
-                {
-                    *value = 0.5 * thickness_m * thickness_m
-                        / (ice_factor(temperature_k) * dense_firn(mass_kg_m2, thickness_m));
-                }
-                fill(values, layers, dense, calonne_2019);
+                let (over, under) = calonne_2019(density_kg_m3, temperature_k);
+                return thickness_m * 0.5 * under / over;
             }
-            Self::Calonne2011 => fill(values, layers, 0, |density, _| (calonne_2011(density), 1.0)),
-            Self::Anderson1976 => {
-                fill(values, layers, 0, |density, _| (0.021 + 2.5e-6 * density * density, 1.0))
-            }
-            Self::Yen1981 => {
-                fill(values, layers, 0, |density, _| (2.223_62 * exp(1.885 * ln(density * 1e-3)), 1.0))
-            }
-            Self::Sturm1997 => fill(values, layers, 0, |density, _| {
-                (0.138 - 1.01e-3 * density + 3.233e-6 * density * density, 1.0)
-            }),
-        }
+            Self::Calonne2011 => calonne_2011(density_kg_m3),
+            Self::Anderson1976 => (density_kg_m3 * density_kg_m3).mul_add(2.5e-6, 0.021),
+            Self::Yen1981 => exp(ln(density_kg_m3 * 1e-3) * 1.885) * 2.223_62,
+            Self::Sturm1997 => density_kg_m3.mul_add(3.233e-6, -1.01e-3).mul_add(density_kg_m3, 0.138),
+        };
+        thickness_m * 0.5 / conductivity
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::column::layers::Layer;
 
     #[test]
     fn each_gives_its_value_at_500_kg_m3_and_250_k() {
@@ -102,12 +72,12 @@ mod tests {
             (Conductivity::Yen1981, 2.223_62 * 0.5_f64.powf(1.885)),
             (Conductivity::Sturm1997, 0.441_25),
         ] {
-            let mut resistance = [0.0];
-            law.half_resistances(
-                &Layers::from_iter([Layer::dry(1000.0, 500.0, 250.0, 1.0)]),
-                &mut resistance,
-            );
-            assert!((1.0 / resistance[0] - expected).abs() < 1e-8, "{law:?}: {}", 1.0 / resistance[0]);
+            let resistance = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => {
+                let [thickness_m, density_kg_m3, temperature_k] = [2.0, 500.0, 250.0].map(|value| Singles::splat(simd, value));
+                law.half_resistances(thickness_m, density_kg_m3, temperature_k)[0]
+            });
+            // A few roundings in single precision.
+            assert!((f64::from(resistance) * expected - 1.0).abs() < 1e-6, "{law:?}: {}", 1.0 / resistance);
         }
     }
 }

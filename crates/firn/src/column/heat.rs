@@ -2,18 +2,23 @@
 //!
 //! A wet layer stays at melting while its heat loss freezes water, and cools only once it is dry.
 
+use super::ladder::{LANES, Ladder, Nodes};
 use super::layers::Layers;
 use super::water::LATENT_HEAT_J_KG;
+use crate::math::{BLOCK, Singles, singles, store};
 use crate::settings::Conductivity;
+use fearless_simd::prelude::*;
 use icemass_core::units::MELTING_K;
 
 /// So small that the layer behind it takes the surface's temperature, m² K W⁻¹.
-const NO_RESISTANCE: f64 = 1e-30;
+const NO_RESISTANCE: f32 = 1e-12;
+/// So large that a wet layer keeps its temperature, J m⁻² K⁻¹.
+const ENDLESS_CAPACITY: f32 = 1e22;
+/// The heat capacity is `152.5 + 7.122 T` J kg⁻¹ K⁻¹ (Cuffey and Paterson 2010, eq. 9.1).
+const CAPACITY: [f32; 2] = [152.5, 7.122];
 
-/// J kg⁻¹ K⁻¹ (Cuffey and Paterson 2010, eq. 9.1).
-#[inline(always)]
-fn heat_capacity(temperature_k: f64) -> f64 {
-    temperature_k.mul_add(7.122, 152.5)
+pub(super) fn heat_capacity(temperature_k: f64) -> f64 {
+    f64::from(CAPACITY[0]) + f64::from(CAPACITY[1]) * temperature_k
 }
 
 /// What drives one step.
@@ -25,150 +30,170 @@ pub(super) struct Boundary {
     pub(super) holds_top_layer: bool,
 }
 
-/// The equations `θⱼ = own + below θⱼ₋₁ + above θⱼ₊₁` for θ = T − T₀, and the memory to solve them.
+/// The equations of one step, with a node for each layer.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Heat {
-    /// At the base of each layer, and then at the surface; over the step, J m⁻² K⁻¹.
-    conductance: Vec<f64>,
-    own: Vec<f64>,
-    below: Vec<f64>,
-    above: Vec<f64>,
-    /// After elimination, `θⱼ = offset + gain θⱼ₊₁`.
-    offset: Vec<f64>,
-    gain: Vec<f64>,
+    ladder: Ladder,
+    /// The unknowns are temperatures less this one, the lowest layer's. So the slow change of deep firn keeps its digits.
+    origin_k: f64,
+    surface_k: f64,
+    /// Between the top layer and the surface, over the step, J m⁻² K⁻¹.
+    surface_link: f32,
     wet: Vec<usize>,
+    /// Each block's thicknesses, which become its resistances; its densities; and its temperatures.
+    singles: Vec<[[f32; BLOCK]; 3]>,
 }
 
 impl Heat {
-    /// Lends memory between steps, which keeps a column within the processor's cache.
-    pub(super) fn spare_memory(&mut self) -> [&mut Vec<f64>; 2] {
-        [&mut self.own, &mut self.below]
-    }
-
     /// Takes one step, and returns the mass of water frozen.
     #[inline(always)]
-    pub(super) fn conduct(
+    pub(super) fn conduct<S: Simd>(
         &mut self,
+        simd: S,
         layers: &mut Layers,
         conductivity: Conductivity,
         boundary: Boundary,
         is_wet: bool,
     ) -> f64 {
-        self.assemble(layers, conductivity, boundary);
+        self.assemble(simd, layers, conductivity, boundary);
 
         self.wet.clear();
         if is_wet {
-            self.wet.extend((0..layers.len()).filter(|&index| layers.water_kg_m2[index] > 0.0));
+            self.wet.extend(
+                (0..)
+                    .zip(layers.water_kg_m2.iter())
+                    .filter(|(_, kg_m2)| **kg_m2 > 0.0)
+                    .map(|(index, _)| index),
+            );
         }
         for &index in &self.wet {
-            (self.own[index], self.below[index], self.above[index]) = (0.0, 0.0, 0.0);
+            self.ladder.set(index, ENDLESS_CAPACITY, ENDLESS_CAPACITY * (MELTING_K - self.origin_k) as f32);
         }
         let mut frozen_kg_m2 = 0.0;
         loop {
-            self.solve(boundary.surface_k, &mut layers.temperature_k);
-            if !self.release_dry(layers, boundary.surface_k, &mut frozen_kg_m2) {
+            let count = layers.fill_up();
+            for (temperatures_k, &warmer_k) in
+                layers.temperature_k.as_chunks_mut().0.iter_mut().zip(self.ladder.solve(simd).as_chunks().0)
+            {
+                let (lower_k, upper_k) = Singles::load_array(simd, warmer_k).widen();
+                store(
+                    [(lower_k + self.origin_k).min(MELTING_K), (upper_k + self.origin_k).min(MELTING_K)],
+                    temperatures_k,
+                );
+            }
+            layers.keep(count);
+            self.wet.iter().for_each(|&index| layers.temperature_k[index] = MELTING_K);
+            if !self.release_dry(layers, &mut frozen_kg_m2) {
                 break;
             }
         }
         for &index in &self.wet {
-            let mass_kg_m2 = self.freezable_kg_m2(index, layers, boundary.surface_k);
-            frozen_kg_m2 += freeze(layers, index, mass_kg_m2);
+            let mass_kg_m2 = self.freezable_kg_m2(index, layers);
+            if mass_kg_m2 > 0.0 {
+                frozen_kg_m2 += freeze(layers, index, mass_kg_m2);
+            }
         }
         frozen_kg_m2
     }
 
     #[inline(always)]
-    fn assemble(&mut self, layers: &Layers, conductivity: Conductivity, boundary: Boundary) {
-        let count = layers.len();
-        for values in [&mut self.own, &mut self.below, &mut self.above, &mut self.offset, &mut self.gain] {
-            values.resize(count, 0.0);
+    fn assemble<S: Simd>(
+        &mut self,
+        simd: S,
+        layers: &mut Layers,
+        conductivity: Conductivity,
+        boundary: Boundary,
+    ) {
+        let (count, step_s, origin_k) = (layers.fill_up(), boundary.step_s as f32, layers.temperature_k[0]);
+        let pairs = self.ladder.begin(layers.len() / BLOCK);
+        self.singles.resize(pairs.len(), Default::default());
+        for ((block, [low, high]), own) in layers.blocks().zip(pairs.iter_mut()).zip(&mut self.singles) {
+            let (masses_kg_m2, thicknesses_m) =
+                (singles(simd, block.mass_kg_m2, 0.0), singles(simd, block.thickness_m, 0.0));
+            let warmer_k = singles(simd, block.temperature_k, origin_k);
+            let temperatures_k = warmer_k + origin_k as f32;
+            let capacities = masses_kg_m2 * temperatures_k.mul_add(CAPACITY[1], CAPACITY[0]);
+            [low.capacities, high.capacities] = halves(capacities);
+            [low.heats, high.heats] = halves(capacities * warmer_k);
+            *own = [thicknesses_m.into(), (masses_kg_m2 / thicknesses_m).into(), temperatures_k.into()];
+        }
+        layers.keep(count);
+        for own in &mut self.singles {
+            let [thicknesses_m, densities_kg_m3, temperatures_k] = *own;
+            own[0] = conductivity
+                .half_resistances(
+                    thicknesses_m.simd_into(simd),
+                    densities_kg_m3.simd_into(simd),
+                    temperatures_k.simd_into(simd),
+                )
+                .into();
+        }
+        let mut above = Singles::splat(simd, 1.0);
+        for ([low, high], &[resistances, ..]) in pairs.iter_mut().zip(&self.singles).rev() {
+            let resistances = Singles::load_array(simd, resistances);
+            [low.links, high.links] =
+                halves(Singles::splat(simd, step_s) / (resistances + resistances.slide::<1>(above)));
+            above = resistances;
         }
 
-        self.conductance.resize(count + 1, 0.0);
-        let resistance = &mut self.gain;
-        conductivity.half_resistances(layers, resistance);
-        for (conductance, (lower, upper)) in
-            self.conductance[1..].iter_mut().zip(resistance.iter().zip(&resistance[1..]))
-        {
-            *conductance = boundary.step_s / (lower + upper);
-        }
-        self.conductance[count] =
-            boundary.step_s / if boundary.holds_top_layer { NO_RESISTANCE } else { resistance[count - 1] };
-
-        let faces = self.conductance.iter().zip(&self.conductance[1..]);
-        let rows = self.own.iter_mut().zip(&mut self.below).zip(&mut self.above);
-        let state = layers.mass_kg_m2.iter().zip(layers.temperature_k.iter());
-        for ((((own, below), above), (base, top)), (mass_kg_m2, &temperature_k)) in rows.zip(faces).zip(state)
-        {
-            let capacity = mass_kg_m2 * heat_capacity(temperature_k);
-            let scale = 1.0 / (capacity + base + top);
-            (*own, *below, *above) =
-                (capacity * (temperature_k - MELTING_K) * scale, base * scale, top * scale);
-        }
-    }
-
-    /// Thomas's algorithm, on fractions over a common denominator so that no layer waits for the
-    /// last one's division.
-    #[inline(always)]
-    fn solve(&mut self, surface_k: f64, temperature_k: &mut [f64]) {
-        let (mut denominator, mut gain_part, mut offset_part) = (1.0_f64, 0.0_f64, 0.0_f64);
-        let rows = self.own.iter().zip(&self.below).zip(&self.above);
-        for (((own, below), above), (offset, gain)) in rows.zip(self.offset.iter_mut().zip(&mut self.gain)) {
-            (denominator, gain_part, offset_part) = (
-                (-below).mul_add(gain_part, denominator),
-                above * denominator,
-                below.mul_add(offset_part, own * denominator),
-            );
-            let scale = 1.0 / denominator;
-            (*offset, *gain) = (offset_part * scale, gain_part * scale);
-            if denominator < 1e-200 {
-                // As a branch and not a select, this stays out of the chain of results.
-                std::hint::black_box(());
-                (denominator, gain_part, offset_part) = (1.0, *gain, *offset);
-            }
-        }
-        let mut theta = surface_k - MELTING_K;
-        let (odd, pairs) = temperature_k.as_rchunks_mut::<2>();
-        let rows = self.offset.as_rchunks::<2>().1.iter().zip(self.gain.as_rchunks::<2>().1);
-        // By pairs, so that each result waits for half as many others.
-        for (pair_k, (&[lower, upper], [lower_gain, upper_gain])) in pairs.iter_mut().zip(rows).rev() {
-            pair_k[1] = upper_gain.mul_add(theta, MELTING_K + upper);
-            theta = (lower_gain * upper_gain).mul_add(theta, lower_gain.mul_add(upper, lower));
-            pair_k[0] = MELTING_K + theta;
-        }
-        odd.fill(MELTING_K + self.offset[0] + self.gain[0] * theta);
+        let resistance = self.singles[(count - 1) / BLOCK][0][(count - 1) % BLOCK];
+        self.surface_link = step_s / if boundary.holds_top_layer { NO_RESISTANCE } else { resistance };
+        let (all, top, lane) = (pairs.as_flattened_mut(), (count - 1) / LANES, (count - 1) % LANES);
+        let Nodes { capacities, links, heats } = &mut all[top];
+        capacities[lane] += self.surface_link;
+        heats[lane] += self.surface_link * (boundary.surface_k - origin_k) as f32;
+        links[lane..].fill(0.0);
+        capacities[lane + 1..].fill(1.0);
+        all[top + 1..].fill(Nodes::ALONE);
+        (self.origin_k, self.surface_k) = (origin_k, boundary.surface_k);
     }
 
     /// The water that the heat lost by a layer at melting can freeze.
-    fn freezable_kg_m2(&self, index: usize, layers: &Layers, surface_k: f64) -> f64 {
-        let cold_k = |beside: usize| MELTING_K - layers.temperature_k.get(beside).unwrap_or(&surface_k);
-        let lost_j = self.conductance[index] * cold_k(index.saturating_sub(1))
-            + self.conductance[index + 1] * cold_k(index + 1);
-        (lost_j / LATENT_HEAT_J_KG).max(0.0)
+    #[inline(always)]
+    fn freezable_kg_m2(&self, index: usize, layers: &Layers) -> f64 {
+        let lost_j = |link: f32, beside_k: f64| f64::from(link) * (MELTING_K - beside_k);
+        let downward_j = index
+            .checked_sub(1)
+            .map_or(0.0, |below| lost_j(self.ladder.link(below), layers.temperature_k[below]));
+        let upward_j = match layers.temperature_k.get(index + 1) {
+            Some(&above_k) => lost_j(self.ladder.link(index), above_k),
+            None => lost_j(self.surface_link, self.surface_k),
+        };
+        (downward_j + upward_j) * (1.0 / LATENT_HEAT_J_KG)
     }
 
     /// Freezes the layers that lose more heat than their water holds, and lets them cool. That only
     /// cools the others further, so none has to be taken back. Returns whether there were any.
-    fn release_dry(&mut self, layers: &mut Layers, surface_k: f64, frozen_kg_m2: &mut f64) -> bool {
-        let mut wet = std::mem::take(&mut self.wet);
-        let before = wet.len();
-        wet.retain(|&index| {
+    #[inline(always)]
+    fn release_dry(&mut self, layers: &mut Layers, frozen_kg_m2: &mut f64) -> bool {
+        let (mut kept, before) = (0, self.wet.len());
+        for place in 0..before {
+            let index = self.wet[place];
             let water_kg_m2 = layers.water_kg_m2[index];
-            let stays_wet = self.freezable_kg_m2(index, layers, surface_k) <= water_kg_m2;
-            if !stays_wet {
-                *frozen_kg_m2 += freeze(layers, index, water_kg_m2);
-                let (base, top) = (self.conductance[index], self.conductance[index + 1]);
-                let scale = 1.0 / (layers.mass_kg_m2[index] * heat_capacity(MELTING_K) + base + top);
-                (self.own[index], self.below[index], self.above[index]) =
-                    (water_kg_m2 * LATENT_HEAT_J_KG * scale, base * scale, top * scale);
+            if self.freezable_kg_m2(index, layers) <= water_kg_m2 {
+                (self.wet[kept], kept) = (index, kept + 1);
+                continue;
             }
-            stays_wet
-        });
-        self.wet = wet;
-        self.wet.len() < before
+            *frozen_kg_m2 += freeze(layers, index, water_kg_m2);
+            let own = layers.mass_kg_m2[index] * heat_capacity(MELTING_K);
+            let surface = if index + 1 == layers.len() { f64::from(self.surface_link) } else { 0.0 };
+            let heat_j = own * (MELTING_K - self.origin_k)
+                + surface * (self.surface_k - self.origin_k)
+                + water_kg_m2 * LATENT_HEAT_J_KG;
+            self.ladder.set(index, (own + surface) as f32, heat_j as f32);
+        }
+        self.wet.truncate(kept);
+        kept < before
     }
 }
 
+#[inline(always)]
+fn halves<S: Simd>(values: Singles<S>) -> [[f32; LANES]; 2] {
+    let (low, high) = values.split();
+    [low.into(), high.into()]
+}
+
+#[inline(always)]
 fn freeze(layers: &mut Layers, index: usize, mass_kg_m2: f64) -> f64 {
     let mut layer = layers.get(index);
     layer.freeze(mass_kg_m2);
@@ -180,6 +205,7 @@ fn freeze(layers: &mut Layers, index: usize, mass_kg_m2: f64) -> f64 {
 mod tests {
     use super::*;
     use crate::column::layers::Layer;
+    use fearless_simd::{Level, dispatch};
     use icemass_core::units::YEAR_S;
     use std::f64::consts::TAU;
 
@@ -199,7 +225,7 @@ mod tests {
                 let surface_k = 250.0 + exact(0.0, f64::from(step) / f64::from(steps));
                 let boundary =
                     Boundary { surface_k, step_s: YEAR_S / f64::from(steps), holds_top_layer: false };
-                heat.conduct(&mut layers, Conductivity::Anderson1976, boundary, true);
+                dispatch!(Level::new(), simd => heat.conduct(simd, &mut layers, Conductivity::Anderson1976, boundary, true));
             }
             let misses = layers
                 .downward()
@@ -224,15 +250,16 @@ mod tests {
         let before: Layers = (0..80).map(layer).collect();
         let (mut after, step_s) = (before.clone(), YEAR_S / 12.0);
         let boundary = Boundary { surface_k: 255.0, step_s, holds_top_layer: false };
-        let frozen_kg_m2 = Heat::default().conduct(&mut after, Conductivity::Anderson1976, boundary, true);
+        let frozen_kg_m2 = dispatch!(Level::new(), simd => Heat::default().conduct(simd, &mut after, Conductivity::Anderson1976, boundary, true));
 
         let cooling = |(was, is): (Layer, Layer)| {
-            is.mass_kg_m2 * heat_capacity(was.temperature_k) * (was.temperature_k - is.temperature_k)
+            is.mass_kg_m2 * (152.5 + 7.122 * was.temperature_k) * (was.temperature_k - is.temperature_k)
         };
         let lost_j = before.downward().zip(after.downward()).map(cooling).sum::<f64>()
             + frozen_kg_m2 * LATENT_HEAT_J_KG;
         let left_j = 0.646 * (after.get(79).temperature_k - 255.0) / 0.05 * step_s;
-        assert!((lost_j / left_j - 1.0).abs() < 1e-9, "{lost_j} {left_j}");
+        // The temperatures are solved for in single precision.
+        assert!((lost_j / left_j - 1.0).abs() < 1e-5, "{lost_j} {left_j}");
         assert!(frozen_kg_m2 > 20.0 && after.liquid_kg_m2() > 20.0);
         assert!((before.liquid_kg_m2() - after.liquid_kg_m2() - frozen_kg_m2).abs() < 1e-10);
         assert!(after.downward().all(|layer| layer.temperature_k <= MELTING_K

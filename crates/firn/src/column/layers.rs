@@ -1,11 +1,12 @@
 //! The layers of a column, from the bottom up, with an array for each property so that loops vectorise.
 
-use crate::math;
+use crate::math::{self, BLOCK};
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use std::ops::{Deref, DerefMut};
 
-/// Most layers are this dense, and their equations are simpler.
-const DENSE_KG_M3: f64 = 740.0;
+/// What fills up the top block. It weighs nothing, stops no water, and sets off no law's guard.
+const FILLER: Layer =
+    Layer { mass_kg_m2: 1e-15, thickness_m: 2e-18, temperature_k: 250.0, water_kg_m2: 0.0, age_yr: 1.0 };
 
 /// One layer. It moves with its ice, so nothing need be advected.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,6 +25,7 @@ impl Layer {
         Self { mass_kg_m2, thickness_m: mass_kg_m2 / density_kg_m3, temperature_k, water_kg_m2: 0.0, age_yr }
     }
 
+    #[inline(always)]
     pub(crate) fn density_kg_m3(&self) -> f64 {
         self.mass_kg_m2 / self.thickness_m
     }
@@ -39,6 +41,7 @@ impl Layer {
     }
 
     /// The ice that would fill its pores.
+    #[inline(always)]
     pub(crate) fn room_kg_m2(&self) -> f64 {
         ICE_DENSITY_KG_M3 * self.thickness_m - self.mass_kg_m2
     }
@@ -50,10 +53,11 @@ impl Layer {
     }
 
     /// Turns some of its water to ice, which fills pores and swells the layer only if they run out.
+    #[inline(always)]
     pub(crate) fn freeze(&mut self, mass_kg_m2: f64) {
         self.water_kg_m2 -= mass_kg_m2;
         self.mass_kg_m2 += mass_kg_m2;
-        self.thickness_m = self.thickness_m.max(self.mass_kg_m2 / ICE_DENSITY_KG_M3);
+        self.thickness_m = math::at_least(self.thickness_m, self.mass_kg_m2 * (1.0 / ICE_DENSITY_KG_M3));
     }
 }
 
@@ -88,7 +92,70 @@ pub(crate) struct Layers {
     pub(crate) age_yr: Stack,
 }
 
+/// Some neighbouring layers, from the bottom up, for the processor's vectors.
+pub(super) struct Block<'a> {
+    pub(super) mass_kg_m2: &'a mut [f64; BLOCK],
+    pub(super) thickness_m: &'a mut [f64; BLOCK],
+    pub(super) temperature_k: &'a mut [f64; BLOCK],
+    pub(super) water_kg_m2: &'a mut [f64; BLOCK],
+    pub(super) age_yr: &'a mut [f64; BLOCK],
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    pub(super) fn get(&self, lane: usize) -> Layer {
+        Layer {
+            mass_kg_m2: self.mass_kg_m2[lane],
+            thickness_m: self.thickness_m[lane],
+            temperature_k: self.temperature_k[lane],
+            water_kg_m2: self.water_kg_m2[lane],
+            age_yr: self.age_yr[lane],
+        }
+    }
+}
+
 impl Layers {
+    /// Adds layers on top, up to whole blocks. Returns how many there were, for [`Self::keep`].
+    #[inline(always)]
+    pub(super) fn fill_up(&mut self) -> usize {
+        let count = self.len();
+        for (stack, value) in self.with(FILLER) {
+            stack.values.extend_from_slice(&[value; BLOCK]);
+        }
+        self.keep(count.next_multiple_of(BLOCK));
+        count
+    }
+
+    /// Drops all but the lowest so many.
+    #[inline(always)]
+    pub(super) fn keep(&mut self, count: usize) {
+        for stack in self.stacks() {
+            stack.values.truncate(stack.first + count);
+        }
+    }
+
+    /// The whole blocks, from the bottom up.
+    #[inline(always)]
+    pub(super) fn blocks(&mut self) -> impl DoubleEndedIterator<Item = Block<'_>> + ExactSizeIterator {
+        let (masses, thicknesses) = (self.mass_kg_m2.as_chunks_mut().0, self.thickness_m.as_chunks_mut().0);
+        let (temperatures, waters) =
+            (self.temperature_k.as_chunks_mut().0, self.water_kg_m2.as_chunks_mut().0);
+        masses
+            .iter_mut()
+            .zip(thicknesses)
+            .zip(temperatures)
+            .zip(waters)
+            .zip(self.age_yr.as_chunks_mut().0)
+            .map(|((((mass_kg_m2, thickness_m), temperature_k), water_kg_m2), age_yr)| Block {
+                mass_kg_m2,
+                thickness_m,
+                temperature_k,
+                water_kg_m2,
+                age_yr,
+            })
+    }
+
+    #[inline(always)]
     fn stacks(&mut self) -> [&mut Stack; 5] {
         [
             &mut self.mass_kg_m2,
@@ -99,15 +166,18 @@ impl Layers {
         ]
     }
 
+    #[inline(always)]
     fn with(&mut self, layer: Layer) -> impl Iterator<Item = (&mut Stack, f64)> {
         let Layer { mass_kg_m2, thickness_m, temperature_k, water_kg_m2, age_yr } = layer;
         self.stacks().into_iter().zip([mass_kg_m2, thickness_m, temperature_k, water_kg_m2, age_yr])
     }
 
+    #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.mass_kg_m2.len()
     }
 
+    #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Layer {
         Layer {
             mass_kg_m2: self.mass_kg_m2[index],
@@ -118,8 +188,11 @@ impl Layers {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, layer: Layer) {
-        self.with(layer).for_each(|(stack, value)| stack[index] = value);
+        (self.mass_kg_m2[index], self.thickness_m[index]) = (layer.mass_kg_m2, layer.thickness_m);
+        (self.temperature_k[index], self.water_kg_m2[index]) = (layer.temperature_k, layer.water_kg_m2);
+        self.age_yr[index] = layer.age_yr;
     }
 
     pub(crate) fn push_top(&mut self, layer: Layer) {
@@ -131,7 +204,7 @@ impl Layers {
     }
 
     pub(crate) fn drop_top(&mut self) {
-        self.stacks().into_iter().for_each(|stack| stack.values.truncate(stack.values.len() - 1));
+        self.keep(self.len() - 1);
     }
 
     pub(crate) fn drop_bottom(&mut self, count: usize) {
@@ -141,19 +214,6 @@ impl Layers {
                 stack.values.drain(..std::mem::take(&mut stack.first));
             }
         }
-    }
-
-    /// How many layers at the bottom are all denser than [`DENSE_KG_M3`], to the nearest block of them.
-    #[inline(always)]
-    pub(crate) fn dense(&self) -> usize {
-        let blocks = self.mass_kg_m2.as_chunks::<32>().0.iter().zip(self.thickness_m.as_chunks::<32>().0);
-        let is_dense = |(masses, thicknesses): &(&[f64; 32], &[f64; 32])| {
-            masses
-                .iter()
-                .zip(*thicknesses)
-                .fold(true, |all, (mass, thickness)| all & (*mass > DENSE_KG_M3 * thickness))
-        };
-        32 * blocks.take_while(is_dense).count()
     }
 
     /// The layers from the surface down.

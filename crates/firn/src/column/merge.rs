@@ -3,6 +3,7 @@
 use super::layers::{Layer, Layers};
 use super::water::CLOSED_DENSITY_KG_M3;
 use crate::laws::CRITICAL_DENSITY_KG_M3;
+use crate::math::at_most;
 
 const SURFACE_LIMIT_M: f64 = 0.02;
 const DEEP_LIMIT_M: f64 = 2.5;
@@ -12,12 +13,8 @@ const LENS_DEPTH_M: f64 = 15.0;
 const LIGHT_LIMIT_M: f64 = 0.15;
 
 /// The thickest that a layer may become.
-pub(super) fn limit_m(depth_m: f64, density_kg_m3: f64, part_of_depth: f64) -> f64 {
-    (SURFACE_LIMIT_M + part_of_depth * depth_m).min(if density_kg_m3 < CRITICAL_DENSITY_KG_M3 {
-        LIGHT_LIMIT_M
-    } else {
-        DEEP_LIMIT_M
-    })
+pub(super) fn limit_m(depth_m: f64, is_light: bool, part_of_depth: f64) -> f64 {
+    at_most(SURFACE_LIMIT_M + part_of_depth * depth_m, if is_light { LIGHT_LIMIT_M } else { DEEP_LIMIT_M })
 }
 
 /// Keeps mass, thickness, water and heat.
@@ -35,16 +32,16 @@ pub(super) fn join(upper: Layer, lower: Layer) -> Layer {
 
 pub(super) fn merge(layers: &mut Layers, part_of_depth: f64) {
     let is_closed = |layer: &Layer| layer.mass_kg_m2 >= CLOSED_DENSITY_KG_M3 * layer.thickness_m;
-    let is_light = |layer: &Layer| layer.density_kg_m3() < CRITICAL_DENSITY_KG_M3;
+    let is_light = |layer: &Layer| layer.mass_kg_m2 < CRITICAL_DENSITY_KG_M3 * layer.thickness_m;
     let (mut slot, mut depth_m) = (layers.len() - 1, 0.0);
     let mut upper = layers.get(slot);
     for index in (0..slot).rev() {
         let lower = layers.get(index);
-        let is_alike = is_light(&upper) == is_light(&lower)
+        // The thickness comes first, since it keeps most layers apart.
+        if upper.thickness_m + lower.thickness_m <= limit_m(depth_m, is_light(&upper), part_of_depth)
+            && is_light(&upper) == is_light(&lower)
             && (upper.water_kg_m2 > 0.0) == (lower.water_kg_m2 > 0.0)
-            && (depth_m > LENS_DEPTH_M || is_closed(&upper) == is_closed(&lower));
-        if is_alike
-            && upper.thickness_m + lower.thickness_m <= limit_m(depth_m, upper.density_kg_m3(), part_of_depth)
+            && (depth_m > LENS_DEPTH_M || is_closed(&upper) == is_closed(&lower))
         {
             upper = join(upper, lower);
         } else {

@@ -6,22 +6,24 @@ mod bucket;
 mod compaction;
 mod conductivity;
 mod heat;
+mod ladder;
 mod layers;
 mod merge;
 mod percolation;
 mod profile;
 pub(crate) mod start;
+pub(crate) mod steady;
 mod water;
 
 pub use profile::Profile;
 
 use crate::laws::Site;
-use crate::{FirnSettings, Weather, math};
-use compaction::{Compaction, lifetime_accumulation};
+use crate::{FirnSettings, Weather};
+use compaction::{Compaction, Load, find_loads};
+use fearless_simd::{Level, Simd, dispatch};
 use heat::{Boundary, Heat};
 use icemass_core::units::{ICE_DENSITY_KG_M3, MELTING_K, YEAR_S};
 use layers::{Layer, Layers};
-use pulp::{Arch, Simd, WithSimd};
 use water::Fate;
 
 /// Layers are merged whenever this many have been added.
@@ -95,37 +97,9 @@ pub(crate) struct Column<'a> {
     pub(crate) layer_steps: usize,
     unmerged: usize,
     heat: Heat,
+    loads: Vec<Load>,
     /// False only if no layer holds water.
     is_wet: bool,
-}
-
-struct Step<'c, 'a>(&'c mut Column<'a>, &'c Weather);
-
-impl WithSimd for Step<'_, '_> {
-    type Output = ();
-
-    // All that is inlined here is compiled for the processor's widest vectors.
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
-        let Self(column, weather) = self;
-        let parts = column.parts(weather);
-        let (weather, part_yr) = (weather.part(1.0 / f64::from(parts)), column.step_yr / f64::from(parts));
-        column.compact();
-        for part in 1..=parts {
-            // Melt takes the snow that falls with it. The bucket scheme melts first, as the Community Firn Model does.
-            if column.settings.percolating().is_some() {
-                column.accumulate(&weather, part_yr);
-                column.ablate(&weather);
-            } else {
-                column.ablate(&weather);
-                column.accumulate(&weather, part_yr);
-            }
-            if part == parts {
-                column.export();
-            }
-            column.conduct(&weather, part_yr);
-        }
-    }
 }
 
 impl<'a> Column<'a> {
@@ -142,16 +116,40 @@ impl<'a> Column<'a> {
             layer_steps: 0,
             unmerged: 0,
             heat: Heat::default(),
+            loads: Vec::new(),
             is_wet: false,
         }
     }
 
     pub(crate) fn step(&mut self, weather: &Weather) {
         self.layer_steps += self.layers.len();
-        Arch::new().dispatch(Step(self, weather));
+        dispatch!(Level::new(), simd => self.advance(simd, weather));
         if let Some(part_of_depth) = self.settings.merging().filter(|_| self.unmerged >= MERGE_EVERY) {
             merge::merge(&mut self.layers, part_of_depth);
             self.unmerged = 0;
+        }
+    }
+
+    // All that is inlined here is compiled for the processor's widest vectors.
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self, simd: S, weather: &Weather) {
+        let parts = self.parts(weather);
+        let (weather, part_yr) = (weather.part(1.0 / f64::from(parts)), self.step_yr / f64::from(parts));
+        self.compact(simd);
+        // Melt takes the snow that falls with it. The bucket scheme melts first, as the Community Firn Model does.
+        let snows_first = self.settings.percolating().is_some();
+        for part in 1..=parts {
+            if snows_first {
+                self.accumulate(&weather, part_yr);
+            }
+            self.ablate(simd, &weather);
+            if !snows_first {
+                self.accumulate(&weather, part_yr);
+            }
+            if part == parts {
+                self.export();
+            }
+            self.conduct(simd, &weather, part_yr);
         }
     }
 
@@ -175,27 +173,24 @@ impl<'a> Column<'a> {
     }
 
     #[inline(always)]
-    fn compact(&mut self) {
-        let [scratch, spare] = self.heat.spare_memory();
-        lifetime_accumulation(&self.layers, scratch);
-        let is_cfm = self.settings.cfm.on().is_some();
+    fn compact<S: Simd>(&mut self, simd: S) {
+        let (count, is_cfm) = (self.layers.fill_up(), self.settings.cfm.on().is_some());
+        let sum_kg_m2_per_yr = find_loads(simd, &mut self.layers, &mut self.loads);
         if is_cfm {
-            self.site.accumulation_kg_m2_per_yr = math::sum(scratch) / scratch.len() as f64;
+            self.site.accumulation_kg_m2_per_yr = sum_kg_m2_per_yr / count as f64;
         }
-        let before_m = self.layers.depth_m();
-        let work = Compaction {
-            layers: &mut self.layers,
-            scratch,
-            spare,
-            step_yr: self.step_yr,
-            is_explicit: is_cfm,
-        };
-        self.is_guarded |= self.settings.law.apply(self.site, work);
-        self.sums.compaction_m += self.layers.depth_m() - before_m;
+        let (layers, loads, step_yr) = (&mut self.layers, &mut self.loads, self.step_yr as f32);
+        let (change_m, is_guarded) = self
+            .settings
+            .law
+            .apply(self.site, Compaction { simd, layers, loads, step_yr, is_explicit: is_cfm });
+        self.layers.keep(count);
+        self.is_guarded |= is_guarded;
+        self.sums.compaction_m += change_m;
     }
 
     #[inline(always)]
-    fn ablate(&mut self, weather: &Weather) {
+    fn ablate<S: Simd>(&mut self, simd: S, weather: &Weather) {
         let sublimated_kg_m2 = (-weather.net_snow_kg_m2()).max(0.0);
         let lost_kg_m2 = weather.melt_kg_m2 + sublimated_kg_m2;
         if lost_kg_m2 + weather.rainfall_kg_m2 == 0.0 && !self.is_wet {
@@ -213,7 +208,7 @@ impl<'a> Column<'a> {
         let held_kg_m2 = sublimated.water_kg_m2 + melted.water_kg_m2;
         let inflow_kg_m2 = weather.melt_kg_m2 - melted.crust_kg_m2 + weather.rainfall_kg_m2 + held_kg_m2;
         let Fate { frozen_kg_m2, runoff_kg_m2 } = match percolation {
-            Some(percolation) => percolation.sink(&mut self.layers, inflow_kg_m2, retention),
+            Some(percolation) => percolation.sink(simd, &mut self.layers, inflow_kg_m2, retention),
             None => {
                 if let Some(top_k) = self.layers.temperature_k.last_mut().filter(|_| weather.melt_kg_m2 > 0.0)
                 {
@@ -269,7 +264,7 @@ impl<'a> Column<'a> {
     }
 
     #[inline(always)]
-    fn conduct(&mut self, weather: &Weather, part_yr: f64) {
+    fn conduct<S: Simd>(&mut self, simd: S, weather: &Weather, part_yr: f64) {
         let FirnSettings { heat_steps, wet_heat_steps, conductivity, cfm, .. } = self.settings;
         let wet_steps = if cfm.on().is_some() { CFM_WET_STEPS } else { *wet_heat_steps };
         let is_bucket = self.settings.percolating().is_none();
@@ -281,7 +276,7 @@ impl<'a> Column<'a> {
         };
         for _ in 0..steps {
             self.sums.refrozen_kg_m2 +=
-                self.heat.conduct(&mut self.layers, *conductivity, boundary, self.is_wet);
+                self.heat.conduct(simd, &mut self.layers, *conductivity, boundary, self.is_wet);
         }
     }
 }

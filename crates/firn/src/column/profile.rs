@@ -16,7 +16,7 @@ pub struct Profile {
 }
 
 /// A curve through points of increasing depth, and level beyond them.
-fn along(points: &[(f64, f64)], depth_m: f64) -> f64 {
+pub(super) fn along(points: &[(f64, f64)], depth_m: f64) -> f64 {
     let after = points.partition_point(|point| point.0 < depth_m);
     match (points.get(after.wrapping_sub(1)), points.get(after)) {
         (Some(a), Some(b)) => a.1 + (b.1 - a.1) * (depth_m - a.0) / (b.0 - a.0),

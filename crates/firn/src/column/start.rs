@@ -3,8 +3,8 @@
 use super::layers::{Layer, Layers};
 use super::merge;
 use crate::FirnSettings;
-use crate::laws::Site;
 use crate::laws::herron_langway::steady_density_kg_m3;
+use crate::laws::{CRITICAL_DENSITY_KG_M3, Site};
 use icemass_core::units::ICE_DENSITY_KG_M3;
 
 /// Deep enough for the annual temperature wave to die out.
@@ -31,9 +31,9 @@ pub(crate) fn steady(site: Site, step_yr: f64, settings: &FirnSettings) -> Layer
     let step_kg_m2 = site.accumulation_kg_m2_per_yr * step_yr;
     let (mut steps, mut depth_m) = (0.0, 0.0);
     let layers = std::iter::repeat_with(|| {
-        let room_m = settings
-            .merging()
-            .map_or(0.0, |part| 0.5 * merge::limit_m(depth_m, density_at(steps * step_yr), part));
+        let room_m = settings.merging().map_or(0.0, |part| {
+            0.5 * merge::limit_m(depth_m, density_at(steps * step_yr) < CRITICAL_DENSITY_KG_M3, part)
+        });
         let count = (room_m * density_at(steps * step_yr) / step_kg_m2).floor().max(1.0);
         let density_kg_m3 = density_at((steps + 0.5 * (count - 1.0)) * step_yr);
         let layer =

@@ -1,6 +1,7 @@
 //! What water does in one layer, and how melt takes layers off the top.
 
 use super::layers::{Layer, Layers};
+use crate::math::{at_least, at_most};
 use crate::settings::Retention;
 use icemass_core::units::{ICE_DENSITY_KG_M3, MELTING_K, WATER_DENSITY_KG_M3};
 
@@ -29,24 +30,34 @@ pub(super) struct Stripped {
 
 impl Retention {
     /// Of a layer whose pores are open.
+    #[inline(always)]
     pub(super) fn capacity_kg_m2(self, layer: &Layer) -> f64 {
-        let density_kg_m3 = layer.density_kg_m3();
         match self {
             Self::Coleou1998 => {
-                let part = 0.017 + 0.057 * (ICE_DENSITY_KG_M3 - density_kg_m3) / density_kg_m3;
-                0.917 * layer.mass_kg_m2 * part / (1.0 - part)
+                // The water's part of the wet mass is 0.017 + 0.057 (ρᵢ − ρ) / ρ.
+                let part_kg_m2 = 0.017 * layer.mass_kg_m2 + 0.057 * layer.room_kg_m2();
+                0.917 * layer.mass_kg_m2 * part_kg_m2 / (layer.mass_kg_m2 - part_kg_m2)
             }
-            Self::TwoPercent => {
-                0.02 * WATER_DENSITY_KG_M3 * layer.thickness_m * (1.0 - density_kg_m3 / ICE_DENSITY_KG_M3)
-            }
+            Self::TwoPercent => 0.02 * WATER_DENSITY_KG_M3 / ICE_DENSITY_KG_M3 * layer.room_kg_m2(),
         }
     }
 }
 
-/// Freezes as much of a layer's water as its cold and its pores allow, and returns that mass.
+#[inline(always)]
+fn cold_j(layer: &Layer) -> f64 {
+    HEAT_CAPACITY * layer.mass_kg_m2 * (MELTING_K - layer.temperature_k)
+}
+
+/// The most water that a layer's cold and its pores can freeze.
+#[inline(always)]
+pub(super) fn freezable_kg_m2(layer: &Layer) -> f64 {
+    at_least(at_most(cold_j(layer) * (1.0 / LATENT_HEAT_J_KG), layer.room_kg_m2()), 0.0)
+}
+
+/// Freezes as much of a layer's water as it can, and returns that mass.
+#[inline(always)]
 pub(super) fn freeze_by_cold(layer: &mut Layer) -> f64 {
-    let cold_j = HEAT_CAPACITY * layer.mass_kg_m2 * (MELTING_K - layer.temperature_k);
-    let mass_kg_m2 = layer.water_kg_m2.min(cold_j / LATENT_HEAT_J_KG).min(layer.room_kg_m2()).max(0.0);
+    let (cold_j, mass_kg_m2) = (cold_j(layer), at_most(layer.water_kg_m2, freezable_kg_m2(layer)));
     layer.freeze(mass_kg_m2);
     layer.temperature_k =
         MELTING_K - (cold_j - mass_kg_m2 * LATENT_HEAT_J_KG) / (HEAT_CAPACITY * layer.mass_kg_m2);

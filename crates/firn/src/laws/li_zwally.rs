@@ -4,30 +4,26 @@
 //! All were fitted to dry firn. Beyond it K and β are held by guards.
 
 use super::rate::{Rate, Site, by_stage};
-use crate::math::{at_least, exp, ln};
+use crate::math::{Mask, Singles, exp, ln};
+use fearless_simd::prelude::*;
 use icemass_core::units::{MELTING_K, WATER_DENSITY_KG_M3};
 
 /// K is infinite at melting.
 const MIN_COLD_K: f64 = 1.0;
-
-#[inline(always)]
-fn log_of_cold(temperature_k: f64) -> f64 {
-    ln(at_least(MELTING_K - temperature_k, MIN_COLD_K))
-}
-
-#[inline(always)]
-fn factor_of(temperature_k: f64, log_of_cold: f64) -> (f64, bool) {
-    (8.36 * exp(-2.061 * log_of_cold), temperature_k > MELTING_K - MIN_COLD_K)
-}
+const POWER: f64 = -2.061;
+/// Logarithms are of the cold over this, which keeps their digits.
+const USUAL_COLD_K: f64 = 32.0;
 
 /// K, and whether its guard acts.
 pub(crate) fn rate_factor(temperature_k: f64) -> (f64, bool) {
-    factor_of(temperature_k, log_of_cold(temperature_k))
+    let cold_k = MELTING_K - temperature_k;
+    (8.36 * cold_k.max(MIN_COLD_K).powf(POWER), cold_k < MIN_COLD_K)
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct LiZwally {
-    beta: [f64; 2],
+    /// β K at the usual cold, for an accumulation in kg m⁻² a year.
+    scale: [f32; 2],
     is_guarded: bool,
 }
 
@@ -35,27 +31,28 @@ impl LiZwally {
     /// The fits for β reach zero in warm firn, so it is held at 1.
     fn new(shallow: f64, deep_over_shallow: f64) -> Self {
         let deep = shallow.max(1.0) * deep_over_shallow;
-        Self { beta: [shallow.max(1.0), deep.max(1.0)], is_guarded: shallow.min(deep) < 1.0 }
+        let usual = rate_factor(MELTING_K - USUAL_COLD_K).0 / WATER_DENSITY_KG_M3;
+        let scale = [shallow, deep].map(|beta| (beta.max(1.0) * usual) as f32);
+        Self { scale, is_guarded: shallow.min(deep) < 1.0 }
     }
 }
 
 impl Rate for LiZwally {
     #[inline(always)]
-    fn prepare(&self, temperature_k: f64, _: f64) -> f64 {
-        log_of_cold(temperature_k)
+    fn prepare<S: Simd>(&self, celsius: Singles<S>, _: Singles<S>) -> Singles<S> {
+        ln((-celsius).max(MIN_COLD_K as f32) * USUAL_COLD_K.recip() as f32)
     }
 
     #[inline(always)]
-    fn per_yr(
+    fn per_yr<S: Simd>(
         &self,
-        is_deep: bool,
-        temperature_k: f64,
-        accumulation_kg_m2_per_yr: f64,
-        log: f64,
-    ) -> (f64, bool) {
-        let (factor, is_guarded) = factor_of(temperature_k, log);
-        let water_m_per_yr = accumulation_kg_m2_per_yr * (1.0 / WATER_DENSITY_KG_M3);
-        (by_stage(self.beta, is_deep) * water_m_per_yr * factor, is_guarded | self.is_guarded)
+        is_deep: Mask<S>,
+        celsius: Singles<S>,
+        accumulation_kg_m2_per_yr: Singles<S>,
+        log: Singles<S>,
+    ) -> (Singles<S>, Mask<S>) {
+        let per_yr = by_stage(self.scale, is_deep) * accumulation_kg_m2_per_yr * exp(log * POWER as f32);
+        (per_yr, Mask::splat(log.simd, self.is_guarded) | celsius.simd_gt(-MIN_COLD_K as f32))
     }
 }
 

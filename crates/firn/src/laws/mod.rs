@@ -7,6 +7,10 @@ mod rate;
 
 pub(crate) use rate::{CRITICAL_DENSITY_KG_M3, Rate, Site};
 
+use crate::math::{Mask, Singles};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use icemass_core::units::MELTING_K;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -45,11 +49,27 @@ pub(crate) trait WithRate {
     fn with(self, rate: impl Rate) -> Self::Output;
 }
 
+/// Whether a layer is below the critical density, its temperature in K, and its lifetime's accumulation in kg m⁻² a year.
+pub(crate) struct At(pub(crate) bool, pub(crate) f64, pub(crate) f64);
+
+impl WithRate for At {
+    /// Its c, per year, and whether a guard changed it.
+    type Output = (f32, bool);
+
+    fn with(self, rate: impl Rate) -> (f32, bool) {
+        dispatch!(Level::new(), simd => {
+            let [celsius, accumulation] = [self.1 - MELTING_K, self.2].map(|value| Singles::splat(simd, value as f32));
+            let (per_yr, is_guarded) = rate.per_yr(Mask::splat(simd, self.0), celsius, accumulation, rate.prepare(celsius, accumulation));
+            (per_yr[0], is_guarded.any_true())
+        })
+    }
+}
+
 impl Law {
     #[inline(always)]
     pub(crate) fn apply<W: WithRate>(self, site: Site, work: W) -> W::Output {
         match self {
-            Self::HerronLangway => work.with(herron_langway::HerronLangway),
+            Self::HerronLangway => work.with(herron_langway::herron_langway()),
             Self::ZwallyLi2002 => work.with(li_zwally::zwally_li_2002()),
             Self::Li2004 => work.with(li_zwally::li_2004(site)),
             Self::Helsen2008 => work.with(li_zwally::helsen_2008(site)),
@@ -68,15 +88,6 @@ impl Law {
 mod tests {
     use super::*;
     use crate::testing::LAWS;
-
-    struct At(bool, f64, f64);
-
-    impl WithRate for At {
-        type Output = (f64, bool);
-        fn with(self, rate: impl Rate) -> (f64, bool) {
-            rate.per_yr(self.0, self.1, self.2, rate.prepare(self.1, self.2))
-        }
-    }
 
     #[test]
     fn every_law_gives_a_finite_positive_rate_in_any_climate() {

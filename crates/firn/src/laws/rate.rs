@@ -1,5 +1,9 @@
 //! What every law of densification has in common.
 
+use crate::math::{Mask, Singles};
+use fearless_simd::prelude::*;
+use icemass_core::units::MELTING_K;
+
 /// Molar gas constant, J mol⁻¹ K⁻¹.
 pub(crate) const GAS_CONSTANT: f64 = 8.314;
 
@@ -17,21 +21,35 @@ pub(crate) struct Site {
 pub(crate) trait Rate: Copy {
     /// A first step on the temperature and accumulation, whose result [`Self::per_yr`] gets. Two short
     /// loops over the layers run faster than one long one.
-    fn prepare(&self, temperature_k: f64, accumulation_kg_m2_per_yr: f64) -> f64;
+    fn prepare<S: Simd>(&self, celsius: Singles<S>, accumulation_kg_m2_per_yr: Singles<S>) -> Singles<S>;
 
-    /// c, per year, and whether a guard changed it. The accumulation is the layer's lifetime
-    /// mean, and above zero. Implementations are inlined into a vector loop, so they call only [`crate::math`].
-    fn per_yr(
+    /// c, per year, for a block of layers, and whether a guard changed it. The accumulation is the layer's lifetime
+    /// mean, and above zero.
+    fn per_yr<S: Simd>(
         &self,
-        is_deep: bool,
-        temperature_k: f64,
-        accumulation_kg_m2_per_yr: f64,
-        prepared: f64,
-    ) -> (f64, bool);
+        is_deep: Mask<S>,
+        celsius: Singles<S>,
+        accumulation_kg_m2_per_yr: Singles<S>,
+        prepared: Singles<S>,
+    ) -> (Singles<S>, Mask<S>);
 }
 
-/// The value for a layer below or above the critical density.
+/// The value for each layer, as it is below or above the critical density.
 #[inline(always)]
-pub(crate) fn by_stage([shallow, deep]: [f64; 2], is_deep: bool) -> f64 {
-    if is_deep { deep } else { shallow }
+pub(crate) fn by_stage<S: Simd>([shallow, deep]: [f32; 2], is_deep: Mask<S>) -> Singles<S> {
+    is_deep.select(Singles::splat(is_deep.token(), deep), Singles::splat(is_deep.token(), shallow))
+}
+
+/// Exponents are taken from their values at this temperature, T₁, where they would lose digits whole.
+const USUAL_CELSIUS: f64 = -30.0;
+
+/// E / RT₁ for an energy in J mol⁻¹, so that `exp(−E / RT) = exp(−activation) exp(activation × warmth)`.
+pub(crate) const fn activation(energy_j_mol: f64) -> f64 {
+    energy_j_mol / (GAS_CONSTANT * (MELTING_K + USUAL_CELSIUS))
+}
+
+/// 1 − T₁ / T.
+#[inline(always)]
+pub(crate) fn warmth<S: Simd>(celsius: Singles<S>) -> Singles<S> {
+    (celsius - USUAL_CELSIUS as f32) / (celsius + MELTING_K as f32)
 }

@@ -72,7 +72,7 @@ impl Step for Spreading<'_> {
             let (weather, own_m_per_yr) = (climate.weather(column), columns[column].change.air_m_per_yr);
             progress.advance(1);
             let departure = |(plan, weight): &(Plan<'_>, f64)| {
-                weight * (plan.run(&weather).change.air_m_per_yr - own_m_per_yr)
+                plan.air_m_per_yr(&weather).map_or(0.0, |m_per_yr| weight * (m_per_yr - own_m_per_yr))
             };
             let doubt = own.climate_doubt(&weather).unwrap_or_default();
             [
