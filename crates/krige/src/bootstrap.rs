@@ -1,19 +1,27 @@
 //! Kriging every resample of a bootstrap, without solving any system twice.
 //!
 //! A track drawn k times is one whose variances are divided by k, and a track not drawn is absent.
-//! A target's system therefore depends only on the counts of the few tracks that it meets on the
-//! way to its neighbours. Walking outward, the resamples are split by the count of each new track;
-//! those still together when the neighbourhood is full share one system.
+//! A target's neighbours therefore depend only on which were drawn of the few tracks that it meets on the
+//! way to them. Walking outward, the resamples are split by that for each new track. Those still together when the
+//! neighbourhood is full share one system, and its [`Response`] tells what their counts change.
 
-use crate::solver::{Member, Solver};
+use crate::solver::{MAX_TRACKS, Member, Response, Solver};
 use crate::tree::Neighbour;
-use crate::{Draws, Kriging, Prediction, Site};
+use crate::{Draws, Kriging, Site};
 use std::ops::Range;
 
-/// The list of candidates starts at this many neighbourhoods, and grows by the same factor.
-const GROWTH: usize = 4;
+/// The list of candidates starts at this many neighbourhoods, and then doubles.
+const FIRST_CANDIDATES: usize = 4;
 /// Systems are solved in lots of this many, so that their members stay in the cache.
 const LOT: usize = 64;
+/// A shared system is solved for this count of each track, which lies amid those that are drawn.
+const USUAL_COUNT: f64 = 5.0 / 3.0;
+
+/// The resamples of one system, and the tracks whose counts differ among them.
+struct Group {
+    resamples: Range<usize>,
+    tracks: Vec<u32>,
+}
 
 /// One thread's memory for resampling targets.
 pub(crate) struct Resampler<'a> {
@@ -28,15 +36,18 @@ pub(crate) struct Resampler<'a> {
     tracks: Vec<u32>,
     /// For each track number, one more than its place in `tracks`; zero if it has none.
     places: Vec<u32>,
-    /// For the tracks met on the present branch, 1 / count; infinite for one not drawn.
-    factors: Vec<f64>,
-    members: Vec<Member>,
+    /// For the tracks met on the present branch, whether each was drawn.
+    are_drawn: Vec<bool>,
+    /// The neighbours so far, as candidates.
+    members: Vec<(u32, u32)>,
     /// The resamples, reordered so that each branch is a range of them.
     order: Vec<u32>,
     spare: Vec<u32>,
-    /// The resamples of each system queued.
-    groups: Vec<Range<usize>>,
-    predictions: Vec<Prediction>,
+    /// One for each system queued.
+    groups: Vec<Group>,
+    responses: Vec<Response>,
+    /// Each resample of a group, after its counts as the bytes of one number.
+    by_counts: Vec<(u64, u32)>,
     values: Vec<f64>,
 }
 
@@ -51,12 +62,13 @@ impl<'a> Resampler<'a> {
             candidates: Vec::new(),
             tracks: Vec::new(),
             places: vec![0; draws.track_numbers()],
-            factors: Vec::new(),
+            are_drawn: Vec::new(),
             members: Vec::new(),
             order: (0..draws.resamples() as u32).collect(),
             spare: vec![0; draws.resamples()],
             groups: Vec::new(),
-            predictions: Vec::new(),
+            responses: Vec::new(),
+            by_counts: Vec::new(),
             values: vec![0.0; draws.resamples()],
         }
     }
@@ -67,69 +79,100 @@ impl<'a> Resampler<'a> {
         self.candidates.clear();
         self.tracks.drain(..).for_each(|track| self.places[track as usize] = 0);
         self.walk(0, 0..self.order.len());
-        self.solver.solve(&mut self.predictions);
-        for (group, prediction) in self.groups.drain(..).zip(self.predictions.drain(..)) {
-            self.order[group].iter().for_each(|&resample| self.values[resample as usize] = prediction.value);
-        }
+        self.solve();
         &self.values
     }
 
-    /// Gathers neighbours from candidate `next` on, for resamples that agree on every track so far.
-    fn walk(&mut self, mut next: usize, group: Range<usize>) {
-        let (members, factors) = (self.members.len(), self.factors.len());
-        let mut is_split = false;
-        while !is_split
-            && self.members.len() < self.kriging.neighbours
+    /// Gathers neighbours from candidate `next` on, for resamples that have drawn the same of the tracks so far.
+    fn walk(&mut self, mut next: usize, mut group: Range<usize>) {
+        let (members, met) = (self.members.len(), self.are_drawn.len());
+        while self.members.len() < self.kriging.neighbours
             && (next < self.candidates.len() || self.find_more())
         {
-            let (index, place) = self.candidates[next];
-            if let Some(&variance_factor) = self.factors.get(place as usize) {
-                if variance_factor.is_finite() {
-                    self.members.push(Member { index, variance_factor });
-                }
+            let candidate @ (_, place) = self.candidates[next];
+            if let Some(&is_drawn) = self.are_drawn.get(place as usize) {
+                self.members.extend(is_drawn.then_some(candidate));
                 next += 1;
                 continue;
             }
             let counts = self.draws.of(self.tracks[place as usize]);
-            let first = counts[self.order[group.start] as usize];
-            is_split = self.order[group.clone()].iter().any(|&resample| counts[resample as usize] != first);
-            match is_split {
-                true => self.split(next, group.clone(), counts),
-                false => self.factors.push(1.0 / f64::from(first)),
+            let middle = self.partition(group.clone(), |resample| counts[resample] == 0);
+            if group.start < middle && middle < group.end {
+                self.are_drawn.push(false);
+                self.walk(next, group.start..middle);
+                self.are_drawn.pop();
+                group.start = middle;
             }
+            self.are_drawn.push(middle < group.end);
         }
-        if !is_split {
-            self.solver.push(self.target, self.members.iter().copied());
-            self.groups.push(group);
-            if self.groups.len().is_multiple_of(LOT) {
-                self.solver.solve(&mut self.predictions);
-            }
-        }
+        self.queue(group);
         self.members.truncate(members);
-        self.factors.truncate(factors);
+        self.are_drawn.truncate(met);
     }
 
-    /// Walks on once for each count that a new track has in the group.
-    fn split(&mut self, next: usize, group: Range<usize>, counts: &[u8]) {
-        let mut rest = group;
-        for count in 0..=u8::MAX {
-            // A partition without branches, which random counts would defeat.
-            let (mut end, mut others) = (rest.start, 0);
-            for position in rest.clone() {
-                let resample = self.order[position];
-                let matches = usize::from(counts[resample as usize] == count);
-                (self.order[end], self.spare[others]) = (resample, resample);
-                (end, others) = (end + matches, others + 1 - matches);
+    /// Puts those of a group first that pass a test, and returns where they end.
+    fn partition(&mut self, group: Range<usize>, is_first: impl Fn(usize) -> bool) -> usize {
+        // Without branches, which random counts would defeat.
+        let (mut end, mut others) = (group.start, 0);
+        for position in group.clone() {
+            let resample = self.order[position];
+            let matches = usize::from(is_first(resample as usize));
+            (self.order[end], self.spare[others]) = (resample, resample);
+            (end, others) = (end + matches, others + 1 - matches);
+        }
+        self.order[end..group.end].copy_from_slice(&self.spare[..others]);
+        end
+    }
+
+    /// Queues the system of a group whose neighbours are known.
+    fn queue(&mut self, resamples: Range<usize>) {
+        let (draws, first) = (self.draws, self.order[resamples.start] as usize);
+        let (mut tracks, mut of_tracks) = (Vec::new(), vec![Member::plain(0); self.are_drawn.len()]);
+        for place in (0..of_tracks.len()).filter(|&place| self.are_drawn[place]) {
+            let counts = draws.of(self.tracks[place]);
+            let member = &mut of_tracks[place];
+            if self.order[resamples.clone()]
+                .iter()
+                .all(|&resample| counts[resample as usize] == counts[first])
+            {
+                member.variance_factor = 1.0 / f64::from(counts[first]);
+            } else {
+                (member.track, member.variance_factor) = (tracks.len() as i32, 1.0 / USUAL_COUNT);
+                tracks.push(self.tracks[place]);
             }
-            self.order[end..rest.end].copy_from_slice(&self.spare[..others]);
-            if end > rest.start {
-                self.factors.push(1.0 / f64::from(count));
-                self.walk(next, rest.start..end);
-                self.factors.pop();
+        }
+        if let Some(&track) = tracks.get(MAX_TRACKS) {
+            // Too many for a response, so the group is split by the count of one.
+            let counts = draws.of(track);
+            let middle = self.partition(resamples.clone(), |resample| counts[resample] == counts[first]);
+            self.queue(resamples.start..middle);
+            return self.queue(middle..resamples.end);
+        }
+        let members =
+            self.members.iter().map(|&(index, place)| Member { index, ..of_tracks[place as usize] });
+        self.solver.push(self.target, members);
+        self.groups.push(Group { resamples, tracks });
+        if self.groups.len() == LOT {
+            self.solve();
+        }
+    }
+
+    /// Finds the values of the groups that are queued.
+    fn solve(&mut self) {
+        self.solver.respond(&mut self.responses);
+        for (Group { resamples, tracks }, response) in self.groups.drain(..).zip(self.responses.drain(..)) {
+            self.by_counts.clear();
+            self.by_counts.extend(self.order[resamples].iter().map(|&resample| (0, resample)));
+            for (byte, counts) in tracks.iter().map(|&track| self.draws.of(track)).enumerate() {
+                for (all, resample) in &mut self.by_counts {
+                    *all |= u64::from(counts[*resample as usize]) << (8 * byte);
+                }
             }
-            rest.start = end;
-            if rest.is_empty() {
-                return;
+            self.by_counts.sort_unstable_by_key(|&(counts, _)| counts);
+            for alike in self.by_counts.chunk_by(|a, b| a.0 == b.0) {
+                let factors = alike[0].0.to_le_bytes().map(|count| USUAL_COUNT / f64::from(count));
+                let value = response.at(&factors[..tracks.len()]);
+                alike.iter().for_each(|&(_, resample)| self.values[resample as usize] = value);
             }
         }
     }
@@ -142,7 +185,7 @@ impl<'a> Resampler<'a> {
         }
         tree.nearest(
             self.target.place_m,
-            GROWTH * known.max(*neighbours),
+            (2 * known).max(FIRST_CANDIDATES * neighbours),
             f64::INFINITY,
             |_| true,
             &mut self.found,
@@ -165,34 +208,58 @@ impl<'a> Resampler<'a> {
 mod tests {
     use super::*;
     use crate::testing::{VARIOGRAM, direct_solution, survey, targets};
-    use crate::{BootstrapSettings, Datum};
+    use crate::{BootstrapSettings, Datum, Model, Variogram};
+    use icemass_core::statistics::{mean, variance};
 
-    fn assert_equals_kriging_afresh(data: &[Datum], neighbours: usize, drifts: usize, targets: &[Site]) {
-        let kriging = Kriging::new(data.to_vec(), VARIOGRAM, neighbours).unwrap();
+    /// The RMS error is under a hundredth of the resamples' spread, so no sigma moves by more. No error is over `exactly`, m/yr.
+    fn assert_equals_kriging_afresh(
+        data: &[Datum],
+        variogram: Variogram,
+        neighbours: usize,
+        drifts: usize,
+        targets: &[Site],
+        exactly: f64,
+    ) {
+        let kriging = Kriging::new(data.to_vec(), variogram, neighbours).unwrap();
         let draws = Draws::new(data, &BootstrapSettings { resamples: 150, seed: 7 }).unwrap();
         let mut resampler = Resampler::new(&kriging, &draws);
         for &target in targets {
-            for (resample, found) in resampler.resample(target).iter().enumerate() {
+            let afresh = |resample: usize| {
                 let count = |datum: &Datum| f64::from(draws.of(datum.track)[resample]);
                 let drawn: Vec<Datum> = data
                     .iter()
                     .filter(|d| count(d) > 0.0)
                     .map(|d| Datum { variance: d.variance / count(d), ..*d })
                     .collect();
-                let expected = direct_solution(&drawn, VARIOGRAM, neighbours, drifts, target).0;
-                assert!((found - expected).abs() < 1e-7, "resample {resample}: {found}, not {expected}");
-            }
+                direct_solution(&drawn, variogram, neighbours, drifts, target).0
+            };
+            let expected: Vec<f64> = (0..draws.resamples()).map(afresh).collect();
+            let errors: Vec<f64> = resampler
+                .resample(target)
+                .iter()
+                .zip(&expected)
+                .map(|(found, expected)| found - expected)
+                .collect();
+            let (rms, spread) = (
+                mean(errors.iter().map(|error| error * error)).sqrt(),
+                variance(expected.into_iter()).sqrt(),
+            );
+            assert!(
+                rms < 0.01 * spread && errors.iter().all(|error| error.abs() < exactly),
+                "{rms} beside {spread}"
+            );
         }
     }
 
     #[test]
     fn by_track_it_equals_kriging_each_resample_afresh() {
-        assert_equals_kriging_afresh(&survey(12, 40, 1), 10, 0, &targets());
+        assert_equals_kriging_afresh(&survey(12, 40, 1), VARIOGRAM, 10, 0, &targets(), f64::MAX);
+        assert_equals_kriging_afresh(&survey(4, 90, 5), VARIOGRAM, 40, 0, &targets()[..8], f64::MAX);
     }
 
     #[test]
     fn also_where_a_resample_has_fewer_points_than_neighbours() {
-        assert_equals_kriging_afresh(&survey(3, 6, 2), 14, 0, &targets());
+        assert_equals_kriging_afresh(&survey(3, 6, 2), VARIOGRAM, 14, 0, &targets(), f64::MAX);
     }
 
     #[test]
@@ -205,10 +272,32 @@ mod tests {
             .collect();
         assert_equals_kriging_afresh(
             &data,
+            VARIOGRAM,
             12,
             1,
             &targets().into_iter().map(with_drift).collect::<Vec<_>>(),
+            1e-7,
         );
+    }
+
+    #[test]
+    fn also_by_track_with_drift_and_among_more_tracks_than_a_response_takes() {
+        let with_drift = |site: Site| site.with_drift([(site.place_m[0] / 9e3).sin()]);
+        let data: Vec<Datum> = survey(9, 5, 6)
+            .into_iter()
+            .map(|datum| Datum { site: with_drift(datum.site), ..datum })
+            .collect();
+        let targets: Vec<Site> = targets().into_iter().step_by(4).map(with_drift).collect();
+        assert_equals_kriging_afresh(&data, VARIOGRAM, 45, 1, &targets, f64::MAX);
+    }
+
+    /// Single precision would lose every digit.
+    #[test]
+    fn also_where_a_smooth_field_is_measured_almost_exactly() {
+        let data: Vec<Datum> =
+            survey(5, 60, 8).into_iter().map(|datum| Datum { variance: 1e-9, ..datum }).collect();
+        let variogram = Variogram { model: Model::Matern, ..VARIOGRAM };
+        assert_equals_kriging_afresh(&data, variogram, 20, 0, &targets()[..8], f64::MAX);
     }
 
     /// What the method rests on: k copies with independent errors act as one with 1/k of the variance.

@@ -26,15 +26,27 @@ pub struct Kriging {
 
 impl Kriging {
     /// Indexes `data`, in which a repeated observation counts once.
-    pub fn new(mut data: Vec<Datum>, variogram: Variogram, neighbours: usize) -> Result<Self> {
+    pub fn new(data: Vec<Datum>, variogram: Variogram, neighbours: usize) -> Result<Self> {
         // In this order, ties between neighbours fall the same way whatever the order of the input.
         // Strips keep neighbours close in memory too.
         let place =
             |datum: &Datum| ((datum.site.place_m[1] / STRIP_M) as i64, datum.site.place_m.map(f64::to_bits));
         let reading = |datum: &Datum| [datum.value, datum.variance].map(f64::to_bits);
-        data.par_sort_unstable_by(|a, b| {
-            place(a).cmp(&place(b)).then_with(|| (reading(a), a.track).cmp(&(reading(b), b.track)))
-        });
+        let mut order: Vec<_> = data
+            .iter()
+            .zip(0_u32..)
+            .map(|(datum, index)| (place(datum).0 as i32, index, place(datum).1[0]))
+            .collect();
+        // Sorting the data themselves would move four times the bytes.
+        order.par_sort_unstable_by_key(|&(strip, _, x)| (strip, x));
+        let rest = |&(_, index, _): &(i32, u32, u64)| {
+            (place(&data[index as usize]), reading(&data[index as usize]), data[index as usize].track)
+        };
+        order
+            .chunk_by_mut(|a, b| (a.0, a.2) == (b.0, b.2))
+            .filter(|ties| ties.len() > 1)
+            .for_each(|ties| ties.sort_unstable_by_key(rest));
+        let mut data: Vec<Datum> = order.par_iter().map(|&(_, index, _)| data[index as usize]).collect();
         data.dedup_by(|a, b| place(a) == place(b) && reading(a) == reading(b));
         let neighbours = neighbours.min(data.len()).max(1);
         if neighbours > MAX_NEIGHBOURS {
@@ -96,7 +108,7 @@ impl Kriging {
 }
 
 pub(crate) fn members(found: &[Neighbour]) -> impl Iterator<Item = Member> {
-    found.iter().map(|neighbour| Member { index: neighbour.index, variance_factor: 1.0 })
+    found.iter().map(|neighbour| Member::plain(neighbour.index))
 }
 
 /// The circle that held the last target's neighbours, which bounds the search for the next one's.
@@ -186,7 +198,7 @@ mod tests {
     fn a_processor_without_vectors_gives_the_same() {
         let data = survey(3, 7, 2);
         let mut solver = Solver::new(&data, VARIOGRAM, false);
-        solver.push(targets()[0], (0..21).map(|index| Member { index, variance_factor: 1.0 }));
+        solver.push(targets()[0], (0..21).map(Member::plain));
         let mut found = Vec::new();
         solver.solve_on(pulp::Arch::Scalar, &mut found);
         assert!((found[0].value - direct_solution(&data, VARIOGRAM, 21, 0, targets()[0]).0).abs() < 1e-8);

@@ -3,11 +3,13 @@
 mod bootstrap;
 mod cell_means;
 mod correlation;
+mod covariance;
 mod cross_validation;
 mod data;
 mod draws;
 mod gridder;
 mod kriging;
+mod lanes;
 mod local;
 mod overshoot;
 mod prediction;

@@ -7,7 +7,7 @@
 const LEAF_POINTS: usize = 32;
 
 /// A point found, with its squared distance. These sort by distance and then by index.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Neighbour {
     /// The bits of a non-negative float, which sort as it does.
     distance_bits: u64,
@@ -17,6 +17,22 @@ pub(crate) struct Neighbour {
 impl Neighbour {
     pub(crate) fn distance_m2(self) -> f64 {
         f64::from_bits(self.distance_bits)
+    }
+}
+
+impl Ord for Neighbour {
+    /// As one wide number, which takes no branch.
+    #[inline]
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        let key = |own: &Self| u128::from(own.distance_bits) << 64 | u128::from(own.index);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Neighbour {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -97,13 +113,16 @@ impl<F: Fn(u32) -> bool> Search<'_, F> {
 
     fn visit(&mut self, bounds: &[Bounds], points: &[Point]) {
         if points.len() <= LEAF_POINTS {
+            // Each point is written, and kept by counting it. A branch would often guess wrong.
+            let mut end = self.found.len();
+            self.found.resize(end + points.len(), Neighbour { distance_bits: 0, index: 0 });
             for &Point { place_m: [x_m, y_m], index } in points {
                 let (dx, dy) = (x_m - self.place_m[0], y_m - self.place_m[1]);
                 let distance_m2 = dx * dx + dy * dy;
-                if distance_m2 <= self.reach_m2 && (self.keep)(index) {
-                    self.found.push(Neighbour { distance_bits: distance_m2.to_bits(), index });
-                }
+                self.found[end] = Neighbour { distance_bits: distance_m2.to_bits(), index };
+                end += usize::from(distance_m2 <= self.reach_m2 && (self.keep)(index));
             }
+            self.found.truncate(end);
             if self.found.len() >= 2 * self.count {
                 self.trim();
             }

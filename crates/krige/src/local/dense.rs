@@ -1,10 +1,18 @@
 //! Small symmetric matrices, for the systems whose weights are wanted and not only their result.
 
+use crate::Model;
+use crate::lanes::{Double, Lanes};
 use icemass_core::arrays::from_rows;
 use ndarray::Array2;
+use pulp::{Arch, Simd, WithSimd};
 
 /// Keeps a smooth field's points apart when they coincide.
 pub(super) const JITTER: f64 = 1e-8;
+
+/// Room for [`Model::correlate`] to fill its last vectors.
+const SPARE: usize = 48;
+/// Smaller matrices are factored row by row.
+const MIN_VECTOR_ROWS: usize = 12;
 
 /// The lower triangle, row by row.
 #[derive(Debug, Clone)]
@@ -27,10 +35,29 @@ impl Triangle {
         Self { size, values }
     }
 
-    /// The sum of some of one size, each times its factor.
-    pub(super) fn mix<const N: usize>(parts: [(f64, &Self); N]) -> Self {
-        let entry = |index: usize| parts.iter().map(|(factor, part)| factor * part.values[index]).sum();
-        Self { size: parts[0].1.size, values: (0..parts[0].1.values.len()).map(entry).collect() }
+    /// Of something between each of some points and each other.
+    pub(super) fn between<T>(points: &[T], value: impl Fn(&T, &T) -> f64) -> Self {
+        let mut values = Vec::with_capacity(points.len() * (points.len() + 1) / 2 + SPARE);
+        for (row, point) in points.iter().enumerate() {
+            values.extend(points[..=row].iter().map(|other| value(point, other)));
+        }
+        Self { size: points.len(), values }
+    }
+
+    /// From distances in practical ranges to their correlations.
+    pub(super) fn correlated(mut self, model: Model) -> Self {
+        model.correlate(&mut self.values);
+        self
+    }
+
+    pub(super) fn add_to_diagonal(&mut self, values: impl Iterator<Item = f64>) {
+        values.take(self.size).enumerate().for_each(|(row, value)| self.values[row * (row + 3) / 2] += value);
+    }
+
+    /// The sum of three of one size, each times its factor.
+    pub(super) fn mix([(a, first), (b, second), (c, third)]: [(f64, &Self); 3]) -> Self {
+        let entries = first.values.iter().zip(&second.values).zip(&third.values);
+        Self { size: first.size, values: entries.map(|((x, y), z)| a * x + b * y + c * z).collect() }
     }
 
     pub(super) fn row(&self, i: usize) -> &[f64] {
@@ -44,17 +71,88 @@ impl Triangle {
     }
 
     pub(super) fn factor(mut self) -> Cholesky {
+        if self.size >= MIN_VECTOR_ROWS {
+            Arch::new().dispatch(Factoring(&mut self));
+            return Cholesky(self);
+        }
         for i in 0..self.size {
             let (done, rest) = self.values.split_at_mut(i * (i + 1) / 2);
             for j in 0..i {
                 let earlier = &done[j * (j + 1) / 2..][..=j];
                 rest[j] = (rest[j] - dot(&rest[..j], earlier)) * earlier[j];
             }
-            // Points in one place would leave no pivot.
-            rest[i] = (rest[i] - dot(&rest[..i], &rest[..i])).max(1e-11 * rest[i]).max(1e-300).sqrt().recip();
+            rest[i] = reciprocal_root(rest[i] - dot(&rest[..i], &rest[..i]), rest[i]);
         }
         Cholesky(self)
     }
+}
+
+/// Of what is `left` of a diagonal entry. Points in one place would leave nothing.
+fn reciprocal_root(left: f64, whole: f64) -> f64 {
+    left.max(1e-11 * whole).max(1e-300).sqrt().recip()
+}
+
+/// Factors a panel of rows at a time, one in each lane of two vectors.
+struct Factoring<'a>(&'a mut Triangle);
+
+impl WithSimd for Factoring<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (s, lanes, Triangle { size, values }) = (Double(simd), S::F64_LANES, self.0);
+        let (zero, start) = (s.splat(0.0), |row: usize| row * (row + 1) / 2);
+        let mut panel = vec![[zero; 2]; *size];
+        for first in (0..*size).step_by(2 * lanes) {
+            let end = (*size).min(first + 2 * lanes);
+            panel[..end].fill([zero; 2]);
+            for (lane, row) in (first..end).enumerate() {
+                for (column, &value) in panel.iter_mut().zip(&values[start(row)..][..=row]) {
+                    Double::<S>::set(&mut column[lane / lanes], lane % lanes, value);
+                }
+            }
+            for j in 0..end {
+                let (known, row) = (&panel[..j], &mut values[start(j)..][..=j]);
+                let own = j.checked_sub(first);
+                if let Some(lane) = own {
+                    for (value, column) in row.iter_mut().zip(known) {
+                        *value = Double::<S>::get(&column[lane / lanes], lane % lanes);
+                    }
+                }
+                let left = subtract_columns(s, panel[j], known, &row[..j]);
+                if let Some(lane) = own {
+                    row[j] = reciprocal_root(Double::<S>::get(&left[lane / lanes], lane % lanes), row[j]);
+                }
+                panel[j] = [s.mul(left[0], s.splat(row[j])), s.mul(left[1], s.splat(row[j]))];
+            }
+        }
+    }
+}
+
+/// A column less some others, each times its factor. Four sums run at once.
+#[inline(always)]
+fn subtract_columns<L: Lanes>(
+    s: L,
+    column: [L::Vector; 2],
+    others: &[[L::Vector; 2]],
+    factors: &[f64],
+) -> [L::Vector; 2] {
+    let ((fours, rest), (by_fours, by_rest)) = (others.as_chunks::<4>(), factors.as_chunks::<4>());
+    let mut sums = [[s.splat(0.0); 2]; 4];
+    for (four, factors) in fours.iter().zip(by_fours) {
+        for ((sum, other), &factor) in sums.iter_mut().zip(four).zip(factors) {
+            *sum =
+                [s.mul_add(other[0], s.splat(factor), sum[0]), s.mul_add(other[1], s.splat(factor), sum[1])];
+        }
+    }
+    let mut left = column;
+    for (half, left) in left.iter_mut().enumerate() {
+        *left = s.sub(*left, s.add(s.add(sums[0][half], sums[1][half]), s.add(sums[2][half], sums[3][half])));
+        for (other, &factor) in rest.iter().zip(by_rest) {
+            *left = s.mul_sub(other[half], s.splat(factor), *left);
+        }
+    }
+    left
 }
 
 /// L, with the reciprocals of its diagonal.
@@ -86,20 +184,50 @@ impl Cholesky {
 
     /// The part of A⁻¹ among some consecutive rows.
     pub(super) fn inverse_block(&self, rows: std::ops::Range<usize>) -> Triangle {
-        // A column of L⁻¹, from the first of those rows down. It is zero above its own.
-        let column = |own: usize| {
-            let mut values = vec![0.0; self.0.size - rows.start];
-            for i in own..self.0.size {
-                let earlier = dot(&values[own - rows.start..i - rows.start], &self.0.row(i)[own..]);
-                values[i - rows.start] = (f64::from(i == own) - earlier) * self.0.row(i)[i];
+        // Those columns of L⁻¹, row by row from the first of them down. They are zero above that.
+        let (first, width) = (rows.start, rows.len());
+        let (mut inverse, mut block) =
+            (Array2::zeros((self.0.size - first, width)), Triangle::from_fn(width, |_, _| 0.0));
+        for i in first..self.0.size {
+            let (done, rest) = inverse.as_slice_mut().unwrap_or_default().split_at_mut((i - first) * width);
+            let (own, factors): (&mut [f64], _) = (&mut rest[..width], self.0.row(i));
+            if let Some(value) = own.get_mut(i - first) {
+                *value = 1.0;
             }
-            values
-        };
-        let columns: Vec<Vec<f64>> = rows.clone().map(column).collect();
-        Triangle::from_fn(rows.len(), |i, j| dot(&columns[i], &columns[j]))
+            for (earlier, factor) in done.chunks_exact(width).zip(&factors[first..]) {
+                own.iter_mut().zip(earlier).for_each(|(value, other)| *value -= factor * other);
+            }
+            own.iter_mut().for_each(|value| *value *= factors[i]);
+            for (row, &value) in own.iter().enumerate() {
+                block.values[row * (row + 1) / 2..][..=row]
+                    .iter_mut()
+                    .zip(&*own)
+                    .for_each(|(sum, other)| *sum += value * other);
+            }
+        }
+        block
     }
 
     pub(super) fn log_determinant(&self) -> f64 {
         (0..self.0.size).map(|i| -2.0 * self.0.row(i)[i].ln()).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The matrix min(i, j) is L Lᵀ with L all ones, and its inverse is the second difference.
+    #[test]
+    fn the_covariance_of_a_random_walk_has_its_known_factor_and_inverse() {
+        for size in [1, 5, 12, 13, 31, 80] {
+            let factor = Triangle::from_fn(size, |_, j| (j + 1) as f64).factor();
+            assert!(factor.0.values.iter().all(|value| (value - 1.0).abs() < 1e-12), "{size}");
+            let (first, block) = (size / 3, factor.inverse_block(size / 3..size));
+            for (i, j) in (0..block.size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+                let on_diagonal = if first + i + 1 == size { 1.0 } else { 2.0 };
+                assert!((block.row(i)[j] - [on_diagonal, -1.0, 0.0][(i - j).min(2)]).abs() < 1e-10);
+            }
+        }
     }
 }

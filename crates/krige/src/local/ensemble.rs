@@ -32,6 +32,7 @@ pub struct Errors<'a> {
     pub interpolation: &'a [f64],
 }
 
+#[inline(always)]
 fn add_times(sums: &mut Lanes, factor: f32, values: &Lanes) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
@@ -52,7 +53,8 @@ struct Step {
 struct Field(Vec<Step>);
 
 impl Field {
-    fn new(places_m: &[[f64; 2]], given: usize, correlation: impl Fn(f64) -> f64 + Sync) -> Self {
+    /// `correlate` replaces distances by their correlations.
+    fn new(places_m: &[[f64; 2]], given: usize, correlate: impl Fn(&mut Vec<f64>) + Sync) -> Self {
         let mut order: Vec<usize> = (0..places_m.len()).collect();
         order.shuffle(&mut rand_pcg::Pcg64Mcg::seed_from_u64(0));
         // A tree for each doubling, so that few of the points searched come too late to count.
@@ -64,11 +66,14 @@ impl Field {
             tree.nearest(places_m[point], given, f64::INFINITY, |earlier| (earlier as usize) < turn, found);
             found.sort_unstable();
             let near: Vec<usize> = found.iter().map(|near| order[near.index as usize]).collect();
-            let between = |a: usize, b: usize| {
-                correlation(distance_m(places_m[a], places_m[b])) + JITTER * f64::from(a == b)
-            };
-            let factor = Triangle::from_fn(near.len(), |i, j| between(near[i], near[j])).factor();
-            let white = factor.whiten(near.iter().map(|&other| between(point, other)).collect());
+            let apart_m = |&a: &usize, &b: &usize| distance_m(places_m[a], places_m[b]);
+            let mut among = Triangle::between(&near, apart_m);
+            let mut to_point = near.iter().map(|other| apart_m(&point, other)).collect();
+            correlate(&mut among.values);
+            correlate(&mut to_point);
+            among.add_to_diagonal(std::iter::repeat(JITTER));
+            let factor = among.factor();
+            let white = factor.whiten(to_point);
             let sigma = (1.0 + JITTER - dot(&white, &white)).max(0.0).sqrt();
             let weights =
                 near.iter().zip(factor.finish(white)).map(|(&other, weight)| (other as u32, weight as f32));
@@ -100,16 +105,17 @@ impl Local {
         keep: impl Fn(usize, Errors<'_>) -> S + Sync,
     ) -> Vec<S> {
         let sites = self.means.iter().map(|mean| &mean.site).chain(targets);
-        let field = Field::new(&sites.map(|site| site.place_m).collect::<Vec<_>>(), 24, |m| {
-            Model::Matern.correlation(m / self.range_m)
+        let field = Field::new(&sites.map(|site| site.place_m).collect::<Vec<_>>(), 24, |values| {
+            values.iter_mut().for_each(|m| *m /= self.range_m);
+            Model::Matern.correlate(values);
         });
         let apart_m: Vec<[f64; 2]> = (self.means.iter())
             .map(|mean| {
                 [mean.site.place_m[0] + BETWEEN_TRACKS_M * f64::from(mean.track), mean.site.place_m[1]]
             })
             .collect();
-        let along =
-            Field::new(&apart_m, 8, |m| if m < 0.5 * BETWEEN_TRACKS_M { track_correlation(m) } else { 0.0 });
+        let of_track = |m: f64| if m < 0.5 * BETWEEN_TRACKS_M { track_correlation(m) } else { 0.0 };
+        let along = Field::new(&apart_m, 8, |values| values.iter_mut().for_each(|m| *m = of_track(*m)));
         let lots = draws.div_ceil(LANES);
         let of_lot = |lot: usize| -> Vec<Vec<[Lanes; 2]>> {
             let mut random =

@@ -74,18 +74,16 @@ pub(super) fn track_correlation(distance_m: f64) -> f64 {
 
 /// The covariance of some means' errors.
 pub(super) fn errors(means: &[&Mean], noise: impl Fn(&Mean) -> Noise) -> Triangle {
-    Triangle::from_fn(means.len(), |i, j| {
-        let (a, b) = (means[i], means[j]);
-        if i == j {
-            noise(a).own_variance + noise(a).shared_sigma.powi(2)
-        } else if a.track == b.track {
-            noise(a).shared_sigma
-                * noise(b).shared_sigma
-                * track_correlation(distance_m(a.site.place_m, b.site.place_m))
+    let own: Vec<_> = means.iter().map(|mean| (mean.track, mean.site.place_m, noise(mean))).collect();
+    let mut covariance = Triangle::between(&own, |(track, place_m, noise), (other, other_m, others)| {
+        if track == other {
+            noise.shared_sigma * others.shared_sigma * track_correlation(distance_m(*place_m, *other_m))
         } else {
             0.0
         }
-    })
+    });
+    covariance.add_to_diagonal(own.iter().map(|(.., noise)| noise.own_variance));
+    covariance
 }
 
 /// The parts of the covariance among some means.
@@ -97,13 +95,11 @@ pub(super) struct Parts {
 
 impl Parts {
     pub(super) fn of(means: &[&Mean], metric: Metric) -> Self {
-        let apart = Triangle::from_fn(means.len(), |i, j| {
-            metric.ranges(means[i].site.place_m, means[j].site.place_m)
-        });
-        let field = |model: Model| Triangle::from_fn(means.len(), |i, j| model.correlation(apart.row(i)[j]));
+        let places_m: Vec<[f64; 2]> = means.iter().map(|mean| mean.site.place_m).collect();
+        let apart = Triangle::between(&places_m, |&a, &b| metric.ranges(a, b));
         Self {
-            smooth: field(Model::Matern),
-            rough: field(Model::Exponential),
+            smooth: apart.clone().correlated(Model::Matern),
+            rough: apart.correlated(Model::Exponential),
             noise: errors(means, |mean| mean.weighing),
         }
     }
@@ -147,9 +143,10 @@ pub(super) fn trend_precision(
 
 /// The variance by which some `weights` miss a smooth, isotropic field of unit sill at a place. The draws are of such a field.
 pub(super) fn miss_of_unit_field(means: &[&Mean], weights: &[f64], place_m: [f64; 2], range_m: f64) -> f64 {
-    let correlation =
-        |mean: usize, to_m| Model::Matern.correlation(distance_m(means[mean].site.place_m, to_m) / range_m);
-    let shared: f64 = (0..means.len()).map(|mean| weights[mean] * correlation(mean, place_m)).sum();
-    let among = Triangle::from_fn(means.len(), |i, j| correlation(i, means[j].site.place_m));
-    1.0 - 2.0 * shared + among.quadratic(weights)
+    let places: Vec<[f64; 2]> = means.iter().map(|mean| mean.site.place_m.map(|m| m / range_m)).collect();
+    let mut to_place: Vec<f64> =
+        places.iter().map(|&own| distance_m(own, place_m.map(|m| m / range_m))).collect();
+    Model::Matern.correlate(&mut to_place);
+    let among = Triangle::between(&places, |&a, &b| distance_m(a, b)).correlated(Model::Matern);
+    1.0 - 2.0 * dot(weights, &to_place) + among.quadratic(weights)
 }
