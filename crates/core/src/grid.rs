@@ -29,6 +29,7 @@ impl Extent {
     }
 
     /// Whether a point is inside or on the edge.
+    #[inline]
     pub fn contains(&self, point_m: [f64; 2]) -> bool {
         (0..2).all(|axis| (self.min_m[axis]..=self.max_m[axis]).contains(&point_m[axis]))
     }

@@ -28,7 +28,7 @@ pub mod time;
 pub mod units;
 
 pub use basins::{Basins, Share};
-pub use block::Block;
+pub use block::{Block, square_at};
 pub use campaign::Campaign;
 pub use census::{Census, Spell};
 pub use error::{Error, Result};

@@ -5,6 +5,7 @@
 //! and masks all reduce to comparing intervals.
 
 use crate::{Extent, Grid, Share, natural_order};
+use std::sync::OnceLock;
 
 const MAX_STRIP_M: f64 = 100.0;
 const MIN_STRIPS_PER_CELL: usize = 20;
@@ -79,6 +80,9 @@ pub struct Regions {
     /// From north to south; the spans of each from west to east.
     strips: Vec<Vec<Span>>,
     overlap_m2: f64,
+    /// Whether each cell lies wholly in the regions. It is found when first needed.
+    #[serde(skip)]
+    is_covered: OnceLock<Vec<bool>>,
 }
 
 impl Regions {
@@ -104,7 +108,8 @@ impl Regions {
         names.sort_by(|a, b| natural_order(a, b));
         names.dedup();
         let strips = vec![Vec::new(); grid.rows * strips_per_cell];
-        let mut regions = Self { names, grid, strips_per_cell, strips, overlap_m2: 0.0 };
+        let mut regions =
+            Self { names, grid, strips_per_cell, strips, overlap_m2: 0.0, is_covered: OnceLock::new() };
         for outline in outlines {
             regions.add(outline);
         }
@@ -163,6 +168,34 @@ impl Regions {
         (span.west_m <= x_m).then_some(span.region)
     }
 
+    /// Whether any region holds a point. Inside the ice that takes no search, which for millions of shots is worth having.
+    #[inline]
+    pub fn contains(&self, place_m: [f64; 2]) -> bool {
+        let Grid { west_m, north_m, cell_m, columns, .. } = self.grid;
+        let (column, strip) = ((place_m[0] - west_m) / cell_m, (north_m - place_m[1]) / self.strip_m());
+        let is_on_grid =
+            (0.0..columns as f64).contains(&column) && (0.0..self.strips.len() as f64).contains(&strip);
+        let cell = || self.grid.cell(strip as usize / self.strips_per_cell, column as usize);
+        (is_on_grid && self.is_covered.get_or_init(|| self.covered())[cell()]) || self.at(place_m).is_some()
+    }
+
+    fn covered(&self) -> Vec<bool> {
+        let Grid { west_m, cell_m, columns, .. } = self.grid;
+        let mut is_covered = vec![true; self.grid.cells()];
+        // With room for rounding.
+        let column = |x_m: f64, beyond: f64| (((x_m - west_m) / cell_m + beyond) as usize).min(columns);
+        for (strips, cells) in
+            self.strips.chunks(self.strips_per_cell).zip(is_covered.chunks_mut(columns.max(1)))
+        {
+            for spans in strips {
+                for gap in between(spans) {
+                    cells[column(gap.west_m, -1e-6)..column(gap.east_m, 1.0 + 1e-6)].fill(false);
+                }
+            }
+        }
+        is_covered
+    }
+
     /// The parts of these regions that lie inside `mask`, which is on the same grid and in the same strips.
     #[must_use]
     pub fn within(mut self, mask: &Self) -> Self {
@@ -180,19 +213,15 @@ impl Regions {
             };
             *spans = spans.iter().flat_map(cut).collect();
         }
+        self.is_covered.take();
         self
     }
 
     /// The parts of them that lie outside `mask`, likewise.
     #[must_use]
     pub fn without(self, mask: &Self) -> Self {
-        let between = |windows: &Vec<Span>| {
-            let starts_m = std::iter::once(f64::MIN).chain(windows.iter().map(|window| window.east_m));
-            let ends_m = windows.iter().map(|window| window.west_m).chain([f64::MAX]);
-            let gaps = starts_m.zip(ends_m).filter(|(west_m, east_m)| west_m < east_m);
-            gaps.map(|(west_m, east_m)| Span { west_m, east_m, region: 0 }).collect()
-        };
-        self.within(&Self { strips: mask.strips.iter().map(between).collect(), names: Vec::new(), ..*mask })
+        let strips = mask.strips.iter().map(|windows| between(windows).collect()).collect();
+        self.within(&Self { strips, names: Vec::new(), is_covered: OnceLock::new(), ..*mask })
     }
 
     /// Adds a last region, of all that is in `whole` and in none of these.
@@ -244,6 +273,14 @@ impl Regions {
         }
         shares
     }
+}
+
+/// What lies before, between and after one strip's spans.
+fn between(spans: &[Span]) -> impl Iterator<Item = Span> {
+    let starts_m = std::iter::once(f64::MIN).chain(spans.iter().map(|span| span.east_m));
+    let ends_m = spans.iter().map(|span| span.west_m).chain([f64::MAX]);
+    let gaps = starts_m.zip(ends_m).filter(|(west_m, east_m)| west_m < east_m);
+    gaps.map(|(west_m, east_m)| Span { west_m, east_m, region: 0 })
 }
 
 /// Sorts one strip's spans and gives contested stretches to the first region. Returns their length.
@@ -315,6 +352,23 @@ mod tests {
             [[2e3, 2e3], [4e3, 4e3], [11e3, 14e3], [2e3, 30e3]].map(|p| regions.at(p)),
             [Some(0), None, Some(1), None]
         );
+    }
+
+    #[test]
+    fn whole_cells_are_a_short_cut_that_keeps_holes_edges_and_later_masks() {
+        let mut west = rectangle("west", [0.0, 0.0, 7.0, 20.0]);
+        west.edges_m.extend(rectangle("", [1.0, 1.0, 1.5, 1.5]).edges_m);
+        let mut ice = regions(&[west, rectangle("east", [7.0, 0.0, 15.0, 20.0])]);
+        for east_km in [15.0, 6.0] {
+            ice = ice.within(&regions(&[rectangle("", [0.0, 0.0, east_km, 20.0])]));
+            for [x_km, y_km] in
+                (-4..90).flat_map(|i| (-4..90).map(move |j| [i, j].map(|step| 0.25 * f64::from(step) + 0.01)))
+            {
+                let is_hole = [x_km, y_km].iter().all(|km| (1.0..1.5).contains(km));
+                let is_ice = (0.0..east_km).contains(&x_km) && (0.0..20.0).contains(&y_km) && !is_hole;
+                assert_eq!(ice.contains([1e3 * x_km, 1e3 * y_km]), is_ice, "{x_km} {y_km}");
+            }
+        }
     }
 
     #[test]

@@ -23,6 +23,7 @@ pub struct Shot {
 
 impl Shot {
     /// A shot of which nothing more is known.
+    #[inline]
     pub fn new([x_m, y_m]: [f64; 2], time_s: f64, height_m: f64) -> Self {
         Self {
             x_m,
@@ -76,6 +77,7 @@ impl Pass {
     }
 
     /// The stated error of one of its shots; NaN if there is none.
+    #[inline]
     pub fn sigma_m(&self, index: usize) -> f32 {
         self.sigmas_m.get(index).copied().unwrap_or(f32::NAN)
     }
@@ -94,15 +96,17 @@ impl Pass {
     /// Its shots that pass a test, which may be none.
     #[must_use]
     pub fn filtered(&self, keep: impl Fn(&Shot) -> bool) -> Self {
-        fn kept<T: Copy>(values: &[T], shots: &[Shot], keep: impl Fn(&Shot) -> bool) -> Vec<T> {
-            values.iter().zip(shots).filter(|(_, shot)| keep(shot)).map(|(&value, _)| value).collect()
+        let mut kept = Self::new(self.campaign, Vec::new());
+        for (index, shot) in self.shots.iter().enumerate().filter(|(_, shot)| keep(shot)) {
+            if kept.shots.is_empty() {
+                kept.shots.reserve_exact(self.shots.len() - index);
+            }
+            kept.shots.push(*shot);
+            kept.sigmas_m.extend(self.sigmas_m.get(index));
+            kept.waveforms.extend(self.waveforms.get(index));
         }
-        Self {
-            campaign: self.campaign,
-            shots: kept(&self.shots, &self.shots, &keep),
-            sigmas_m: kept(&self.sigmas_m, &self.shots, &keep),
-            waveforms: kept(&self.waveforms, &self.shots, &keep),
-        }
+        kept.shots.shrink_to_fit();
+        kept
     }
 }
 

@@ -39,8 +39,13 @@ pub fn area_sigma(terms: &[([f64; 2], f64)], length_m: f64) -> f64 {
 /// The median, found by reordering `values`; NaN for no values.
 pub fn median(values: &mut [f64]) -> f64 {
     let count = values.len();
-    if count == 0 {
-        return f64::NAN;
+    // Most medians are of one visit's few shots.
+    match *values {
+        [] => return f64::NAN,
+        [only] => return only,
+        [a, b] => return 0.5 * (a + b),
+        [a, b, c] if !(a + b + c).is_nan() => return a.min(b).max(a.max(b).min(c)),
+        _ => {}
     }
     let (below, middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
     match count % 2 {

@@ -5,12 +5,20 @@
 
 use crate::{DhdtSettings, Method};
 use icemass_core::units::M_PER_KM;
-use icemass_core::{Block, Pass, Rates, Shot, Shots, Track, natural_order};
+use icemass_core::{Block, Pass, Rates, Result, Shot, Shots, Track, natural_order};
 use rayon::prelude::*;
 use std::borrow::Cow;
 
+/// Shots that are loaded a block at a time.
+pub struct Stored<'a> {
+    /// Those that have any, in order.
+    pub blocks: &'a [Block],
+    /// Gives the shots in a block and within a margin of it, in metres; and perhaps more.
+    pub load: &'a (dyn Fn(Block, f64) -> Result<Shots> + Sync),
+}
+
 impl DhdtSettings {
-    /// How far beyond a block a method needs shots; `None` if it needs them all at once.
+    /// How far beyond a block a method needs shots; `None` if it draws on all blocks.
     pub fn margin_m(&self, method: Method) -> Option<f64> {
         match method {
             Method::M1 | Method::M2 | Method::M3 => Some(0.0),

@@ -4,11 +4,13 @@
 //! Only runs that share a square are compared, and first by the thin bands that hold them: boxes
 //! alone would overlap for tens of kilometres where tracks meet at a shallow angle.
 
-use icemass_core::{Pass, Shot};
+use icemass_core::{Block, Pass, Shot};
 use rayon::prelude::*;
 
-/// A run ends once it is this long; squares have twice this side.
+/// A run ends once it is this long.
 const RUN_M: f64 = 4000.0;
+/// A square's side is about twice that, and a block has this many each way.
+const SQUARES_PER_BLOCK: i32 = 6;
 const MAX_RUN_EDGES: usize = 64;
 /// Widens the bands beyond any rounding, so that they never hide a crossing.
 const SLACK_M: f64 = 1e-3;
@@ -73,7 +75,7 @@ impl<'a> Run<'a> {
             let corner_m = shots
                 .iter()
                 .fold([first.x_m, first.y_m], |[x_m, y_m], shot| [pick(x_m, shot.x_m), pick(y_m, shot.y_m)]);
-            corner_m.map(|m| (m / (2.0 * RUN_M)).floor() as i32)
+            square_at(corner_m)
         };
         let mut run = Self {
             line,
@@ -106,23 +108,43 @@ impl<'a> Run<'a> {
         self.shots.windows(2).filter(|edge| other.may_touch(&edge[0], &edge[1], 0.0))
     }
 
-    fn cross(&self, other: &Self, found: &mut Vec<Crossover>) {
+    /// Adds those of their crossovers that lie in a square.
+    fn cross(&self, other: &Self, square: [i32; 2], found: &mut Vec<Crossover>) {
         let reaches =
             |a: &Self, b: &Self| b.may_touch(&a.shots[0], &a.shots[a.shots.len() - 1], a.half_width_m);
         if !(reaches(self, other) && reaches(other, self)) {
             return;
         }
+        // Rounding must not take a crossover out of the squares that both runs touch.
+        let is_inside = |shot: &Shot| {
+            let own = square_at([shot.x_m, shot.y_m]);
+            (0..2).all(|axis| {
+                let [[a_least, a_most], [b_least, b_most]] =
+                    [self, other].map(|run| run.squares.map(|corner| corner[axis]));
+                own[axis].max(a_least).max(b_least).min(a_most).min(b_most) == square[axis]
+            })
+        };
         for (a, b) in self.edges_near(other).flat_map(|a| other.edges_near(self).map(move |b| (a, b))) {
-            match meet(a, b) {
-                Meeting::Crossing([along_a, along_b]) => found.push(Crossover {
+            let Meeting::Crossing([along_a, along_b]) = meet(a, b) else { continue };
+            let shots = [a[0].towards(&a[1], along_a), b[0].towards(&b[1], along_b)];
+            if is_inside(&shots[0]) {
+                found.push(Crossover {
                     lines: [self.line, other.line],
                     passes: [self.pass, other.pass],
-                    shots: [a[0].towards(&a[1], along_a), b[0].towards(&b[1], along_b)],
-                }),
-                Meeting::Apart | Meeting::Collinear => {}
+                    shots,
+                });
             }
         }
     }
+}
+
+fn square_at(place_m: [f64; 2]) -> [i32; 2] {
+    icemass_core::square_at(place_m, Block::SIDE_M / f64::from(SQUARES_PER_BLOCK))
+}
+
+/// The block that a square lies in.
+pub(crate) fn block_of(square: [i32; 2]) -> Block {
+    Block(square.map(|index| index.div_euclid(SQUARES_PER_BLOCK)))
 }
 
 fn distance_m2(a: &Shot, b: &Shot) -> f64 {
@@ -180,22 +202,14 @@ impl<'a> Index<'a> {
         self.entries.chunk_by(|a, b| a.0 == b.0).collect()
     }
 
-    /// The crossovers between different lines that belong to one of the squares.
+    /// The crossovers between different lines that lie in one of the squares.
     pub(crate) fn search(&self, entries: &[Entry]) -> Vec<Crossover> {
         let (runs, mut found) = (&self.runs, Vec::new());
         for &(square, number) in entries {
             let run = &runs[number];
             let of_later_lines =
                 &entries[entries.partition_point(|&(_, other)| runs[other].line <= run.line)..];
-            // Runs that share several squares are compared in the first of them only.
-            let is_first = |other: &&Run<'_>| {
-                (0..2).all(|axis| run.squares[0][axis].max(other.squares[0][axis]) == square[axis])
-            };
-            of_later_lines
-                .iter()
-                .map(|&(_, other)| &runs[other])
-                .filter(is_first)
-                .for_each(|other| run.cross(other, &mut found));
+            of_later_lines.iter().for_each(|&(_, other)| run.cross(&runs[other], square, &mut found));
         }
         found
     }

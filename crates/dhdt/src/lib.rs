@@ -22,7 +22,7 @@ mod trend;
 mod witnesses;
 
 pub use amplitudes::Square;
-pub use blocks::join;
+pub use blocks::{Stored, join};
 pub use methods::m1::Dem;
 pub use offsets::Offset;
 pub use refusal::SetAside;
@@ -30,6 +30,7 @@ pub use settings::{DhdtSettings, Method};
 pub use tally::Tally;
 
 use icemass_core::{Block, Error, Progress, Rates, Result, Shots};
+use std::collections::BTreeSet;
 
 /// Fits rates by one method, on all threads. Given a `block`, it fits only that block's, from shots that reach
 /// [`DhdtSettings::margin_m`] beyond it or further.
@@ -43,7 +44,7 @@ pub fn rates(
 ) -> Result<(Rates, Tally)> {
     let own = block.map(|block| blocks::own_shots(shots, block, method, settings));
     let task = methods::Task { shots: own.as_deref().unwrap_or(shots), block, method, settings, progress };
-    let (mut trends, mut tally) = match method {
+    let fitted = match method {
         Method::M1 => {
             methods::m1::rates(&task, dem.ok_or_else(|| Error::input("m1 needs a DEM", "Add `inputs.dem`"))?)?
         }
@@ -53,10 +54,23 @@ pub fn rates(
         Method::RepeatTrack => methods::repeat_track::rates(&task)?,
         Method::Combined => methods::combined::rates(&task),
         Method::Surface => methods::surface::rates(&task),
-        Method::CrossoverSeries => methods::crossover_series::rates(&task),
+        Method::CrossoverSeries => {
+            let places_m = shots.passes().flat_map(|pass| &pass.shots).map(|shot| [shot.x_m, shot.y_m]);
+            let blocks = &Vec::from_iter(places_m.map(Block::at).collect::<BTreeSet<_>>());
+            return crossover_series(&Stored { blocks, load: &|_, _| Ok(shots.clone()) }, settings);
+        }
     };
+    Ok(finish(fitted))
+}
+
+/// Fits the one method that draws on all blocks, from shots that need not all be in memory.
+pub fn crossover_series(stored: &Stored<'_>, settings: &DhdtSettings) -> Result<(Rates, Tally)> {
+    methods::crossover_series::rates(stored, settings).map(finish)
+}
+
+fn finish((mut trends, mut tally): (trend::Trends, Tally)) -> (Rates, Tally) {
     tally.with_jumps = witnesses::hear(&mut trends.points);
     tally.borrowed = borrowing::complete(&mut trends.points);
     trends.points.iter().for_each(|trend| tally.count(trend));
-    Ok((trends.into_rates(), tally))
+    (trends.into_rates(), tally)
 }

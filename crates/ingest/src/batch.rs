@@ -3,8 +3,8 @@
 use crate::assemble::{Measured, Piece};
 use crate::cull::{Account, cull};
 use crate::sea::{Correcting, Removed, Side};
-use crate::{AltimetrySource, IngestSettings, Selection, open};
-use icemass_core::{Block, Campaign, Error, Result, Sensor, Shot};
+use crate::{AltimetrySource, IngestSettings, Selection, open, packing};
+use icemass_core::{Block, Campaign, Error, Extent, Result, Shot};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -12,22 +12,18 @@ use std::io::Write;
 use std::path::Path;
 
 /// The shots this near a block's edge are kept apart, so that its neighbours need not read the rest for their margins.
-pub(crate) const RIM_M: f64 = 2000.0;
-/// Four doubles, the backscatter, a byte for the sensor and the direction, and one for the sigma.
-const SHOT_BYTES: usize = 38;
-/// A shot's waveform follows it, in a file that has any.
-const WAVEFORM_BYTES: usize = 8;
-/// Sigmas are kept to 3%, in this many steps to each doubling from a millimetre. Zero stands for none.
-const SIGMA_STEPS: f32 = 12.0;
+const RIM_M: f64 = 2000.0;
 
-/// The shots of one input file in the rim or the middle of one block.
+/// The shots of one input file in the middle of one block, or in one side or corner of its rim.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Chunk {
     pub(crate) block: Block,
-    pub(crate) is_rim: bool,
+    /// West to east, and south to north: −1 or 1 in the rim, and 0 between.
+    zone: [i8; 2],
     pub(crate) offset: u64,
+    pub(crate) bytes: usize,
     checksum: u32,
-    has_waveforms: bool,
+    has_echoes: bool,
     /// Each piece's place among the file's, and its number of shots.
     pieces: Vec<(u32, u32)>,
 }
@@ -45,48 +41,16 @@ pub(crate) struct Filed {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Batch(pub(crate) Vec<Result<Filed>>);
 
-fn pack(Measured { shot, sigma_m, waveform }: &Measured, has_waveforms: bool, bytes: &mut Vec<u8>) {
-    let mut packed = [0; SHOT_BYTES];
-    packed[..32].copy_from_slice(
-        [shot.x_m, shot.y_m, shot.time_s, shot.height_m].map(f64::to_le_bytes).as_flattened(),
-    );
-    packed[32..36].copy_from_slice(&shot.backscatter_db.to_le_bytes());
-    packed[36] = 2 * shot.sensor as u8 + u8::from(shot.is_ascending);
-    if *sigma_m > 0.0 {
-        packed[37] = (SIGMA_STEPS * (1e3 * sigma_m).log2()).round().max(1.0) as u8;
-    }
-    bytes.extend_from_slice(&packed);
-    if has_waveforms {
-        bytes.extend_from_slice(waveform.map(f32::to_le_bytes).as_flattened());
-    }
-}
-
-fn unpack((bytes, waveform): (&[u8; SHOT_BYTES], &[u8])) -> Measured {
-    let [x_m, y_m, time_s, height_m] =
-        std::array::from_fn(|field| f64::from_le_bytes(bytes.as_chunks().0[field]));
-    let (backscatter_db, sensor) =
-        (f32::from_le_bytes(bytes.as_chunks().0[8]), Sensor::ALL[usize::from(bytes[36] / 2)].0);
-    let shot = Shot { x_m, y_m, time_s, height_m, backscatter_db, sensor, is_ascending: bytes[36] % 2 == 1 };
-    Measured {
-        shot,
-        waveform: [0, 1].map(|measure| {
-            waveform.as_chunks().0.get(measure).map_or(f32::NAN, |&own| f32::from_le_bytes(own))
-        }),
-        sigma_m: if bytes[37] == 0 { f32::NAN } else { 1e-3 * (f32::from(bytes[37]) / SIGMA_STEPS).exp2() },
-    }
-}
-
 impl Chunk {
     pub(crate) fn shots(&self) -> usize {
         self.pieces.iter().map(|&(_, shots)| shots as usize).sum()
     }
 
-    fn shot_bytes(&self) -> usize {
-        SHOT_BYTES + usize::from(self.has_waveforms) * WAVEFORM_BYTES
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        self.shots() * self.shot_bytes()
+    /// Whether any of its shots can lie within a margin of a block that it is in or beside.
+    pub(crate) fn reaches(&self, block: Block, margin_m: f64) -> bool {
+        let faces =
+            |axis: usize| [0, i32::from(self.zone[axis])].contains(&(block.0[axis] - self.block.0[axis]));
+        margin_m > RIM_M || (faces(0) && faces(1))
     }
 
     /// Its pieces, with the shots that pass a test; `None` if its bytes are damaged.
@@ -96,12 +60,17 @@ impl Chunk {
         bytes: &[u8],
         keep: impl Fn(&Shot) -> bool,
     ) -> Option<Vec<Piece>> {
-        let mut all = bytes.chunks_exact(self.shot_bytes()).filter_map(<[u8]>::split_first_chunk).map(unpack);
+        let mut all = packing::unpack(bytes, self.has_echoes);
         let piece = |&(label, count): &(u32, u32)| {
-            let ((track, campaign, strand), mut shots) =
-                (file.labels[label as usize].clone(), Vec::with_capacity(count as usize));
-            shots.extend(all.by_ref().take(count as usize).filter(|each| keep(&each.shot)));
-            (!shots.is_empty()).then_some(Piece { track, campaign, strand, shots })
+            let mut shots = Vec::with_capacity(count as usize);
+            for each in all.by_ref().take(count as usize) {
+                if keep(&each.shot) {
+                    shots.push(each);
+                }
+            }
+            let (track, campaign, strand) =
+                file.labels.get(label as usize).filter(|_| !shots.is_empty())?.clone();
+            Some(Piece { track, campaign, strand, shots })
         };
         (crc32fast::hash(bytes) == self.checksum).then(|| self.pieces.iter().filter_map(piece).collect())
     }
@@ -111,34 +80,30 @@ impl Chunk {
 fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
     let home = |Measured { shot, .. }: &Measured| {
         let block = Block::at([shot.x_m, shot.y_m]);
-        (block, !block.extent(-RIM_M).contains([shot.x_m, shot.y_m]))
+        let Extent { min_m, max_m } = block.extent(-RIM_M);
+        let zone = |axis: usize, m: f64| i8::from(m > max_m[axis]) - i8::from(m < min_m[axis]);
+        (block, [zone(0, shot.x_m), zone(1, shot.y_m)])
     };
-    let has_waveforms = pieces.iter().flat_map(|piece| &piece.shots).any(Measured::has_waveform);
-    let mut chunks: BTreeMap<(Block, bool), (Chunk, Vec<u8>)> = BTreeMap::new();
+    let mut runs: BTreeMap<(Block, [i8; 2]), Vec<(u32, &[Measured])>> = BTreeMap::new();
     for (piece, label) in pieces.iter().zip(0..) {
         let mut rest = &piece.shots[..];
-        while let Some((block, is_rim)) = rest.first().map(home) {
+        while let Some(first) = rest.first().map(home) {
             let run;
-            (run, rest) = rest.split_at(rest.iter().take_while(|shot| home(shot) == (block, is_rim)).count());
-            let empty = || {
-                (
-                    Chunk { block, is_rim, offset: 0, checksum: 0, has_waveforms, pieces: Vec::new() },
-                    Vec::new(),
-                )
-            };
-            let (chunk, bytes) = chunks.entry((block, is_rim)).or_insert_with(empty);
-            match chunk.pieces.last_mut().filter(|last| last.0 == label) {
-                Some(last) => last.1 += run.len() as u32,
-                None => chunk.pieces.push((label, run.len() as u32)),
-            }
-            bytes.reserve(run.len() * chunk.shot_bytes());
-            run.iter().for_each(|shot| pack(shot, has_waveforms, bytes));
+            (run, rest) = rest.split_at(rest.iter().take_while(|shot| home(shot) == first).count());
+            runs.entry(first).or_default().push((label, run));
         }
     }
-    chunks
-        .into_values()
-        .map(|(chunk, bytes)| (Chunk { checksum: crc32fast::hash(&bytes), ..chunk }, bytes))
-        .collect()
+    let chunk = |((block, zone), runs): (_, Vec<(u32, &[Measured])>)| {
+        let shots = || runs.iter().flat_map(|(_, run)| *run);
+        let has_echoes = shots().any(|each| each.has_waveform() || !each.shot.backscatter_db.is_nan());
+        let bytes = packing::pack(shots(), has_echoes);
+        let piece =
+            |own: &[(u32, &[Measured])]| (own[0].0, own.iter().map(|(_, run)| run.len() as u32).sum());
+        let (pieces, checksum) =
+            (runs.chunk_by(|a, b| a.0 == b.0).map(piece).collect(), crc32fast::hash(&bytes));
+        (Chunk { block, zone, offset: 0, bytes: bytes.len(), checksum, has_echoes, pieces }, bytes)
+    };
+    runs.into_iter().map(chunk).collect()
 }
 
 impl Batch {

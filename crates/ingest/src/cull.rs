@@ -6,7 +6,7 @@ use crate::edition::Edition;
 use crate::places::refuse_kilometres;
 use crate::records::{NO_TRACK, Positions, Records, mean_minus_tide_free_m};
 use crate::sea::{Correcting, Sea, Side};
-use crate::{Culling, Reason};
+use crate::{Culling, Reason, packing};
 use icemass_core::time::Period;
 use icemass_core::{Campaign, Regions, Result, Sensor, Shot};
 use icemass_geoio::Crs;
@@ -115,7 +115,7 @@ pub(crate) fn cull(
         {
             Some(Reason::Campaign)
         }
-        _ if selection.ice.at(places_m[index]).is_none() => Some(Reason::OffIce),
+        _ if !selection.ice.contains(places_m[index]) => Some(Reason::OffIce),
         _ => flaw(index).or((records.track[index] == NO_TRACK).then_some(Reason::NoTrack)),
     };
     let mut culling = Culling::default();
@@ -149,7 +149,11 @@ pub(crate) fn cull(
                         ..Shot::new(place_m, records.time_s[index], height_m)
                     };
                     let waveform = [0, 1].map(|measure| stated(&records.waveform[measure]));
-                    shots.push(Measured { shot, sigma_m: stated(&records.sigma_m), waveform });
+                    shots.push(Measured {
+                        shot: packing::rounded(shot),
+                        sigma_m: stated(&records.sigma_m),
+                        waveform,
+                    });
                 }
             }
         }

@@ -1,13 +1,13 @@
 //! All of a run's batches: what they add up to, and the shots of any block.
 
 use crate::assemble::assemble;
-use crate::batch::{Chunk, Filed, RIM_M};
+use crate::batch::{Chunk, Filed};
 use crate::cull::{Account, widest};
 use crate::survey::{Survey, nothing_kept};
 use crate::{Batch, Culling};
 use icemass_core::{Block, Result, Shot, Shots};
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{Read, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 /// The shots of a run, on disk.
@@ -72,10 +72,7 @@ impl Ingested {
         let all = lists.into_iter().flatten().map(|&(file, number)| {
             (&self.files[file as usize], &self.files[file as usize].0.chunks[number as usize])
         });
-        all.filter(|(_, chunk)| {
-            chunk.is_rim || margin_m > RIM_M || block.is_none_or(|block| chunk.block == block)
-        })
-        .collect()
+        all.filter(|(_, chunk)| block.is_none_or(|block| chunk.reaches(block, margin_m))).collect()
     }
 
     /// The batches that [`Self::load`] reads from, by their places.
@@ -83,24 +80,34 @@ impl Ingested {
         self.chunks(block, margin_m).into_iter().map(|((_, place), _)| *place)
     }
 
-    /// At most how many shots [`Self::load`] gives.
-    pub fn count(&self, block: Option<Block>, margin_m: f64) -> usize {
-        self.chunks(block, margin_m).iter().map(|(_, chunk)| chunk.shots()).sum()
+    /// Those that have any shots, in order.
+    pub fn blocks(&self) -> Vec<Block> {
+        self.blocks.keys().copied().collect()
     }
 
-    /// The shots in and around a block, or without one all; and the duplicates inside it. Fails with the path of a damaged file.
-    pub fn load(&self, block: Option<Block>, margin_m: f64) -> std::result::Result<(Shots, Culling), &Path> {
-        let reach = block.map(|block| block.extent(margin_m));
-        let is_near = |shot: &Shot| reach.is_none_or(|reach| reach.contains([shot.x_m, shot.y_m]));
+    /// At most how many shots [`Self::load`] gives.
+    pub fn count(&self, block: Block, margin_m: f64) -> usize {
+        self.chunks(Some(block), margin_m).iter().map(|(_, chunk)| chunk.shots()).sum()
+    }
+
+    /// The shots in and around a block, and the duplicates inside it. Fails with the path of a damaged file.
+    pub fn load(&self, block: Block, margin_m: f64) -> std::result::Result<(Shots, Culling), &Path> {
+        let reach = block.extent(margin_m);
+        let is_near = |shot: &Shot| reach.contains([shot.x_m, shot.y_m]);
         let (mut pieces, mut bytes) = (Vec::new(), Vec::new());
-        for ((file, place), chunk) in self.chunks(block, margin_m) {
-            bytes.resize(chunk.bytes(), 0);
-            let path = self.paths[*place].as_path();
-            let read = std::fs::File::open(path).and_then(|mut shots| {
-                shots.seek(SeekFrom::Start(chunk.offset)).and_then(|_| shots.read_exact(&mut bytes))
-            });
-            pieces.extend(read.ok().and_then(|()| chunk.unpack(file, &bytes, is_near)).ok_or(path)?);
+        let mut chunks = self.chunks(Some(block), margin_m);
+        // So that each batch is opened once.
+        chunks.sort_by_key(|((_, place), _)| *place);
+        for of_path in chunks.chunk_by(|a, b| self.paths[a.0.1].as_os_str() == self.paths[b.0.1].as_os_str())
+        {
+            let path = self.paths[of_path[0].0.1].as_path();
+            let shots = std::fs::File::open(path).map_err(|_| path)?;
+            for ((file, _), chunk) in of_path {
+                bytes.resize(chunk.bytes, 0);
+                shots.read_exact_at(&mut bytes, chunk.offset).map_err(|_| path)?;
+                pieces.extend(chunk.unpack(file, &bytes, is_near).ok_or(path)?);
+            }
         }
-        Ok(assemble(pieces, |place_m| block.is_none_or(|block| Block::at(place_m) == block)))
+        Ok(assemble(pieces, |place_m| Block::at(place_m) == block))
     }
 }

@@ -12,6 +12,10 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+/// The most that Linux allows by default.
+#[cfg(target_os = "linux")]
+const PIPE_BYTES: usize = 1 << 20;
+
 /// The program, and the argument that makes it call [`serve`].
 static PROGRAM: OnceLock<(PathBuf, &str)> = OnceLock::new();
 /// Each with the process that started it. One that is forked from that must start its own.
@@ -28,6 +32,9 @@ pub fn serve() -> io::Result<()> {
     setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
     // Standard output itself would search all that passes for line ends.
     let mut out = std::fs::File::from(rustix::io::dup(io::stdout())?);
+    // With room for a whole answer, the two processes need not take turns.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(&out, PIPE_BYTES);
     for line in io::stdin().lock().lines() {
         let (source, settings, wish): (AltimetrySource, IngestSettings, Wish) = serde_json::from_str(&line?)?;
         let used_s = clock_gettime(ClockId::ProcessCPUTime).tv_sec.unsigned_abs() + 1;

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod batch;
+mod bulk;
 mod cull;
 mod direction;
 mod drop_counts;
@@ -12,6 +13,7 @@ mod inspect;
 mod isolation;
 mod missions;
 mod open;
+mod packing;
 mod places;
 mod rates;
 mod records;

@@ -30,25 +30,32 @@ pub(crate) struct Records {
     pub(crate) is_simulated: bool,
     /// What the user should know of how this file was read.
     pub(crate) notes: Vec<String>,
+    #[serde(with = "crate::bulk")]
     pub(crate) time_s: Vec<f64>,
     pub(crate) positions: Positions,
     /// Whether projected positions state no unit.
     pub(crate) may_be_km: bool,
+    #[serde(with = "crate::bulk")]
     pub(crate) place: Vec<[f64; 2]>,
     /// Above WGS84, with all corrections, in the product's own tide system.
+    #[serde(with = "crate::bulk")]
     pub(crate) height_m: Vec<f64>,
     pub(crate) is_tide_free: bool,
     pub(crate) sensor: Vec<Sensor>,
     /// These five are empty if the product has none.
+    #[serde(with = "crate::bulk")]
     pub(crate) sigma_m: Vec<f64>,
+    #[serde(with = "crate::bulk")]
     pub(crate) backscatter_db: Vec<f64>,
     /// Two measures of a radar echo's shape.
     pub(crate) waveform: [Vec<f64>; 2],
+    #[serde(with = "crate::bulk")]
     pub(crate) beam: Vec<u8>,
     pub(crate) campaign: Vec<Option<Campaign>>,
     /// Empty too unless the settings ask for it.
     pub(crate) sea: Vec<Sea>,
     /// Indices into `track_names`. The name is empty if the file has no tracks.
+    #[serde(with = "crate::bulk")]
     pub(crate) track: Vec<u32>,
     pub(crate) track_names: Vec<String>,
     /// The first flaw of each record's measurement.

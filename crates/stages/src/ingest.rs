@@ -78,7 +78,7 @@ impl StoredShots {
     }
 
     /// The shots of a block and its margin, and the duplicates that were dropped from them.
-    pub(crate) fn load(&self, block: Option<Block>, margin_m: f64) -> Result<(Shots, Culling)> {
+    pub(crate) fn load(&self, block: Block, margin_m: f64) -> Result<(Shots, Culling)> {
         self.ingested.load(block, margin_m).map_err(|path| {
             self.damaged.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
             Error::unreadable(path, "it is damaged")

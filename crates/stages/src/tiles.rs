@@ -8,7 +8,7 @@ use icemass_core::time::Period;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Block, Census, Extent, Rates, Result, Shots};
 use icemass_corrections::BiasSettings;
-use icemass_dhdt::{DhdtSettings, Method, Tally};
+use icemass_dhdt::{DhdtSettings, Method, Stored, Tally};
 use icemass_ingest::{Culling, Ingested};
 use icemass_store::{Kept, Key, Log, Step};
 use serde::{Deserialize, Serialize};
@@ -16,17 +16,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// What a shot takes while its block is fitted, with the copies that the methods make.
 const SHOT_BYTES: f64 = 200.0;
-/// The same for the method that takes all at once.
-const WHOLE_SHOT_BYTES: f64 = 100.0;
 
 type DemHeights<'a> = dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync + 'a;
 
-/// Some blocks in order; or just `None`, which stands for all the shots together.
+/// Some blocks in order; or just `None`, which stands for the method that draws on all blocks.
 #[derive(Serialize)]
 pub(crate) struct Tile(Vec<Option<Block>>);
 
 /// What one block gives.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Part {
     block: Option<Block>,
     duplicates: Culling,
@@ -77,8 +75,14 @@ impl Step for FittingTile<'_> {
     type Output = Vec<Part>;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let filled = self.tile.0.iter().filter(|&&block| self.fitting.shots_in(block) > 0);
-        let parts = filled.map(|&block| self.fitting.fit(block)).collect::<Result<_>>()?;
+        let mut parts = Vec::new();
+        for &block in &self.tile.0 {
+            match block {
+                Some(block) if self.fitting.shots_in(block) == 0 => {}
+                Some(block) => parts.push(self.fitting.fit(block)?),
+                None => parts.push(self.fitting.fit_series()?),
+            }
+        }
         log.progress.advance(1);
         Ok(parts)
     }
@@ -94,7 +98,7 @@ impl<S> Fitting<'_, S> {
         self.settings.map_or(Vec::new(), DhdtSettings::methods)
     }
 
-    /// How far beyond a block a method looks; `None` if it takes all shots at once.
+    /// How far beyond a block a method looks; `None` if it draws on all blocks.
     fn reach_m(&self, method: Method) -> Option<f64> {
         self.settings?.margin_m(method)
     }
@@ -148,30 +152,46 @@ impl Fitting<'_> {
         Key::new(stage, &(near, blocks, self.fitted_span_s()))
     }
 
-    pub(crate) fn shots_in(&self, block: Option<Block>) -> usize {
+    pub(crate) fn shots_in(&self, block: Block) -> usize {
         self.shots.ingested.count(block, self.margin_m())
     }
 
     /// The memory that a block takes.
-    pub(crate) fn block_bytes(&self, block: Option<Block>) -> f64 {
-        self.shots_in(block) as f64 * if block.is_some() { SHOT_BYTES } else { WHOLE_SHOT_BYTES }
+    pub(crate) fn block_bytes(&self, block: Block) -> f64 {
+        self.shots_in(block) as f64 * SHOT_BYTES
+    }
+
+    /// The same for `crossover_series`: its nodes, and the fullest block.
+    fn series_bytes(&self) -> f64 {
+        let (blocks, [start_s, end_s]) = (self.shots.ingested.blocks(), self.shots.ingested.span_s);
+        let fullest = blocks.iter().map(|&block| self.block_bytes(block)).fold(0.0, f64::max);
+        fullest + self.settings.map_or(0.0, |settings| settings.node_bytes(blocks.len(), end_s - start_s))
     }
 
     /// That of a tile's fullest.
     pub(crate) fn bytes(&self, tile: &Tile) -> f64 {
-        tile.0.iter().map(|&block| self.block_bytes(block)).fold(0.0, f64::max)
+        let bytes = |block: &Option<Block>| {
+            block.map_or_else(|| self.series_bytes(), |block| self.block_bytes(block))
+        };
+        tile.0.iter().map(bytes).fold(0.0, f64::max)
     }
 
-    /// A block's shots without their bias, and its part without any fit.
-    pub(crate) fn load(&self, block: Option<Block>) -> Result<(Shots, Part)> {
-        let (mut shots, duplicates) = self.shots.load(block, self.margin_m())?;
+    /// The shots in and around a block without their bias, and the duplicates among its own.
+    fn unbiased(&self, block: Block, margin_m: f64) -> Result<(Shots, Culling)> {
+        let (mut shots, duplicates) = self.shots.load(block, margin_m)?;
         if let Some(settings) = self.bias {
             settings.bias()?.remove_from(&mut shots);
         }
+        Ok((shots, duplicates))
+    }
+
+    /// A block's shots without their bias, and its part without any fit.
+    pub(crate) fn load(&self, block: Block) -> Result<(Shots, Part)> {
+        let (shots, duplicates) = self.unbiased(block, self.margin_m())?;
         let part = Part {
-            block,
-            duplicates: if block.is_some() { duplicates } else { Culling::default() },
-            census: Census::of(shots.passes(), |place_m| Some(Block::at(place_m)) == block),
+            block: Some(block),
+            duplicates,
+            census: Census::of(shots.passes(), |place_m| Block::at(place_m) == block),
             has_repeats: shots.tracks.iter().any(|track| track.passes.len() > 1),
             fits: Vec::new(),
         };
@@ -183,19 +203,29 @@ impl Fitting<'_> {
         Some(Box::new(|places_m| dem.raster.interpolate(&self.region.crs, places_m)))
     }
 
-    fn fit(&self, block: Option<Block>) -> Result<Part> {
-        let ((shots, mut part), dem_m) = (self.load(block)?, self.dem_m());
+    fn settings_of(&self, method: Method) -> DhdtSettings {
         let mut settings = self.settings.cloned().unwrap_or_default();
         settings.period_s = self.fitted_span_s();
-        for (index, method) in self.methods().into_iter().enumerate() {
-            if self.reach_m(method).is_some() == block.is_some() {
-                settings.keeps_anomalies = self.keeps_anomalies && index == 0;
-                let dem_m = dem_m.as_deref().map(|dem_m| dem_m as _);
-                let (rates, tally) = icemass_dhdt::rates(&shots, block, method, &settings, dem_m, &())?;
-                part.fits.push((method, rates, tally));
-            }
+        settings.keeps_anomalies = self.keeps_anomalies && self.methods().first() == Some(&method);
+        settings
+    }
+
+    fn fit(&self, block: Block) -> Result<Part> {
+        let ((shots, mut part), dem_m) = (self.load(block)?, self.dem_m());
+        for method in self.methods().into_iter().filter(|&method| self.reach_m(method).is_some()) {
+            let (settings, dem_m) = (self.settings_of(method), dem_m.as_deref().map(|dem_m| dem_m as _));
+            let (rates, tally) = icemass_dhdt::rates(&shots, Some(block), method, &settings, dem_m, &())?;
+            part.fits.push((method, rates, tally));
         }
         Ok(part)
+    }
+
+    fn fit_series(&self) -> Result<Part> {
+        let load = &|block, margin_m| self.unbiased(block, margin_m).map(|(shots, _)| shots);
+        let (stored, method) =
+            (Stored { blocks: &self.shots.ingested.blocks(), load }, Method::CrossoverSeries);
+        let (rates, tally) = icemass_dhdt::crossover_series(&stored, &self.settings_of(method))?;
+        Ok(Part { fits: vec![(method, rates, tally)], ..Part::default() })
     }
 
     /// Adds up the parts of all tiles.

@@ -73,8 +73,8 @@ impl Memory {
         self.admit(items.iter().map(&bytes).fold(0.0, f64::max), name, otherwise)?;
         let mut results = Vec::new();
         while !items.is_empty() {
-            let mut room = (PER_THREAD_BYTES * rayon::current_num_threads() as f64)
-                .min(self.limit_bytes.unwrap_or(f64::MAX) - in_use_bytes());
+            let usual = PER_THREAD_BYTES * rayon::current_num_threads() as f64;
+            let mut room = self.limit_bytes.map_or(usual, |limit| limit - in_use_bytes());
             let fits = |item: &&T| {
                 room -= bytes(item);
                 room >= 0.0

@@ -13,18 +13,14 @@ use crate::rows::{Observation, Row, time_terms};
 use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally, segments};
 use icemass_core::units::M_PER_KM;
-use icemass_core::{Pass, Shot, Track};
+use icemass_core::{Pass, Shot, Track, square_at};
 use rayon::prelude::*;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 type Square = [i32; 2];
 
 /// The slope and curvature along a pass, and the twist across it.
 const WITHIN_PASS: usize = 3;
-
-fn square_of([x_m, y_m]: [f64; 2], side_m: f64) -> Square {
-    [x_m, y_m].map(|m| (m / side_m).floor() as i32)
-}
 
 /// A radar's echo comes from beside its track, and needs the terms of `surface`.
 fn is_laser(shot: &Shot) -> bool {
@@ -39,7 +35,7 @@ pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
     let Task { shots, settings, progress, .. } = *task;
     let tracks = &shots.tracks;
     progress.start(task.method.name(), tracks.len());
-    let place = |shot: &Shot| square_of([shot.x_m, shot.y_m], settings.segment_m);
+    let place = |shot: &Shot| square_at([shot.x_m, shot.y_m], settings.segment_m);
 
     let shared = shared_squares(tracks, settings);
     let meeting: Vec<Vec<Pass>> = tracks
@@ -49,8 +45,8 @@ pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
     let (mut found, mut tally) = in_squares(tracks, &meeting, settings.segment_m, settings);
     // The shots of a refused crossing go on to the next round.
     tally = Tally { crossings: tally.fitted, ..tally.of_fitted() };
-    let taken: HashSet<Square> =
-        found.iter().map(|(_, trend)| square_of(trend.rate.place_m(), settings.segment_m)).collect();
+    let taken: BTreeSet<Square> =
+        found.iter().map(|(_, trend)| square_at(trend.rate.place_m(), settings.segment_m)).collect();
 
     let along = |track: &Track| {
         let passes = part_of(track, |shot| !(is_laser(shot) && taken.contains(&place(shot))));
@@ -76,11 +72,11 @@ pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
 }
 
 /// The squares in which a repeated track meets another laser track.
-fn shared_squares(tracks: &[Track], settings: &DhdtSettings) -> HashSet<Square> {
+fn shared_squares(tracks: &[Track], settings: &DhdtSettings) -> BTreeSet<Square> {
     let visits = |track: &Track| {
         let shots = track.passes.iter().flat_map(|pass| &pass.shots).filter(|shot| is_laser(shot));
         let mut squares: Vec<Square> =
-            shots.map(|shot| square_of([shot.x_m, shot.y_m], settings.segment_m)).collect();
+            shots.map(|shot| square_at([shot.x_m, shot.y_m], settings.segment_m)).collect();
         squares.dedup();
         squares.sort_unstable();
         squares.dedup();
@@ -106,7 +102,7 @@ fn in_squares(
     {
         let mut counts: HashMap<Square, usize> = HashMap::new();
         for shot in passes.iter().flat_map(|pass| &pass.shots) {
-            *counts.entry(square_of([shot.x_m, shot.y_m], side_m)).or_default() += 1;
+            *counts.entry(square_at([shot.x_m, shot.y_m], side_m)).or_default() += 1;
         }
         for (square, count) in counts {
             owners
@@ -118,7 +114,7 @@ fn in_squares(
     let settings = DhdtSettings { cell_km: side_m / M_PER_KM, ..settings.clone() };
     let (rates, tally) = surface::of_passes(&passes.iter().flatten().collect::<Vec<_>>(), &settings);
     let owned =
-        |trend: Trend| (owners.get(&square_of(trend.rate.place_m(), side_m)).map(|&(_, track)| track), trend);
+        |trend: Trend| (owners.get(&square_at(trend.rate.place_m(), side_m)).map(|&(_, track)| track), trend);
     (rates.points.into_iter().map(owned).collect(), tally)
 }
 
@@ -177,7 +173,7 @@ fn by_track(tracks: &[Track], found: Vec<(Option<usize>, Trend)>, settings: &Dhd
         rates.add_track(tracks[track].name.clone(), points);
     }
     for trend in alone {
-        let [column, row] = square_of(trend.rate.place_m(), settings.cell_km * M_PER_KM);
+        let [column, row] = square_at(trend.rate.place_m(), settings.cell_km * M_PER_KM);
         rates.add_track(format!("cell_{column}_{row}"), [trend]);
     }
     rates

@@ -14,7 +14,7 @@ use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally};
 use icemass_core::statistics::mean;
 use icemass_core::units::M_PER_KM;
-use icemass_core::{Pass, Sensor, Shot};
+use icemass_core::{Pass, Sensor, Shot, square_at};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -29,7 +29,7 @@ pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
 }
 
 pub(super) fn of_passes(passes: &[&Pass], settings: &DhdtSettings) -> (Trends, Tally) {
-    let cell_of = |x_m: f64, y_m: f64| [y_m, x_m].map(|m| (m / (settings.cell_km * M_PER_KM)).floor() as i32);
+    let cell_of = |x_m: f64, y_m: f64| square_at([y_m, x_m], settings.cell_km * M_PER_KM);
     // Indices, at a third of the size of the shots themselves.
     let mut index: Vec<([i32; 2], u32, u32)> =
         Vec::with_capacity(passes.iter().map(|pass| pass.shots.len()).sum());

@@ -46,7 +46,7 @@ fn survey(
         windows.iter().flat_map(|(window, _)| Block::touching(window.extent())).collect();
     blocks.sort();
     blocks.dedup();
-    blocks.retain(|&block| fitting.shots_in(Some(block)) > 0);
+    blocks.retain(|&block| fitting.shots_in(block) > 0);
     let is_missing = |block: Block| !store.path(&Surveying { fitting, block }.key()).exists();
     let missing = blocks.iter().filter(|&&block| is_missing(block)).count();
     if missing > 0 {
@@ -58,10 +58,10 @@ fn survey(
         let visits = std::mem::take(&mut found.sites).iter().map(Site::visits).sum();
         Ok((block, (found, visits)))
     };
-    let bytes = |&block: &Block| fitting.block_bytes(Some(block));
+    let bytes = |&block: &Block| fitting.block_bytes(block);
     Ok(context
         .memory()
-        .in_waves(&blocks, bytes, ["fitting the fullest block", "shorten `period`"], survey)?
+        .in_turn(&blocks, bytes, ["fitting the fullest block", "shorten `period`"], survey)?
         .into_iter()
         .collect())
 }

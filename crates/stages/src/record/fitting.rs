@@ -29,7 +29,7 @@ impl Step for Surveying<'_> {
     type Output = Surveyed;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let ((shots, part), dem_m) = (self.fitting.load(Some(self.block))?, self.fitting.dem_m());
+        let ((shots, part), dem_m) = (self.fitting.load(self.block)?, self.fitting.dem_m());
         let (cell_m, dem_m) = (self.fitting.region.grid.cell_m, dem_m.as_deref().map(|dem_m| dem_m as _));
         let (sites, counts) = icemass_record::sites(&shots, self.block, cell_m, dem_m)?;
         log.progress.advance(1);

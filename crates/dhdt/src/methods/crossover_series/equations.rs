@@ -8,7 +8,7 @@
 use crate::DhdtSettings;
 use icemass_core::least_squares::Wide;
 use icemass_core::units::{DAY_S, YEAR_S};
-use icemass_core::{Pass, Sensor, Shot};
+use icemass_core::{Sensor, Shot};
 
 /// Radar heights scatter by at least this, and offsets are of this size.
 pub(super) const MIN_SCATTER_M: f64 = 0.3;
@@ -26,17 +26,27 @@ pub(super) struct Unknowns {
     corrected: u32,
 }
 
+/// What the unknowns depend on, gathered from all the shots.
+pub(super) struct Seen {
+    /// Each sensor's first time, and the time just after its last.
+    spans_s: [(f64, f64); Sensor::ALL.len()],
+    /// The sensors that have any backscatter, as bits.
+    with_backscatter: u32,
+}
+
+impl Seen {
+    pub(super) const NONE: Self =
+        Self { spans_s: [(f64::MAX, f64::MIN); Sensor::ALL.len()], with_backscatter: 0 };
+
+    pub(super) fn add(&mut self, shot: &Shot) {
+        let (first_s, last_s) = &mut self.spans_s[shot.sensor as usize];
+        (*first_s, *last_s) = (first_s.min(shot.time_s), last_s.max(shot.time_s.next_up()));
+        self.with_backscatter |= u32::from(!shot.backscatter_db.is_nan()) << shot.sensor as u32;
+    }
+}
+
 impl Unknowns {
-    pub(super) fn new(passes: &[&Pass], settings: &DhdtSettings) -> Self {
-        let shots = || passes.iter().flat_map(|pass| &pass.shots);
-        let mut spans_s = [(f64::MAX, f64::MIN); Sensor::ALL.len()];
-        let mut corrected = 0;
-        for shot in shots() {
-            let (first_s, last_s) = &mut spans_s[shot.sensor as usize];
-            (*first_s, *last_s) = (first_s.min(shot.time_s), last_s.max(shot.time_s.next_up()));
-            corrected |=
-                u32::from(settings.backscatter && !shot.backscatter_db.is_nan()) << shot.sensor as u32;
-        }
+    pub(super) fn new(&Seen { spans_s, with_backscatter }: &Seen, settings: &DhdtSettings) -> Self {
         let present = || Sensor::ALL.iter().zip(spans_s).filter(|(_, (first_s, last_s))| first_s < last_s);
         // An interval also ends wherever a sensor begins or ends, or the ice's change within it would pass for an offset.
         let mut edges_s: Vec<f64> = present().flat_map(|(_, (first_s, last_s))| [first_s, last_s]).collect();
@@ -52,7 +62,7 @@ impl Unknowns {
             interval_s,
             sensors: present().map(|((sensor, _), _)| *sensor).filter(|_| settings.mission_offsets).collect(),
             has_directions: settings.direction_bias,
-            corrected,
+            corrected: if settings.backscatter { with_backscatter } else { 0 },
         }
     }
 

@@ -1,23 +1,23 @@
 //! The series of Li and Zwally (2003), section 2: all the crossovers around a node, between every pair of
 //! intervals, become one height for each interval. Airborne repeats fill in where there is no series,
 //! as in Zwally et al. (2011), section 3.
+//!
+//! A node gathers from many blocks. It keeps only sums, so one block of shots is in memory at a time.
 
 mod equations;
 mod series;
 
-use super::{Task, surface};
-use crate::crossovers::{Crossover, Entry, Index};
+use super::surface;
+use crate::blocks::{Stored, own_shots};
+use crate::crossovers::{Crossover, Entry, Index, block_of};
 use crate::trend::{Trend, Trends};
-use crate::{DhdtSettings, Tally};
-use equations::{Equations, Unknowns};
+use crate::{DhdtSettings, Method, Tally};
+use equations::{Equations, Seen, Unknowns};
 use icemass_core::statistics::{SIGMA_PER_MAD, mean, median};
-use icemass_core::units::{M_PER_KM, YEAR_S};
-use icemass_core::{Extent, Pass, Sensor, Shot};
+use icemass_core::units::{DAY_S, M_PER_KM, YEAR_S};
+use icemass_core::{Block, Extent, Pass, Result, Sensor, Shot};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// A decade has a hundred million crossovers, so they are summed up this many squares at a time.
-const BATCH: usize = 128;
 
 type Square = [i64; 2];
 
@@ -30,56 +30,125 @@ struct Node {
     has_own: bool,
 }
 
-pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
-    let settings = task.settings;
-    let square_of = |shot: &Shot| {
-        [shot.x_m, shot.y_m].map(|m| (m / (settings.nodes.spacing_km * M_PER_KM)).floor() as i64)
-    };
-    let (airborne, orbital): (Vec<&Pass>, Vec<&Pass>) =
-        task.shots.passes().partition(|pass| pass.shots[0].sensor == Sensor::Atm);
-    let unknowns = Unknowns::new(&orbital, settings);
-    let mut nodes = nodes(&orbital, &unknowns, square_of);
+/// What a first look at every shot finds.
+struct Survey {
+    seen: Seen,
+    /// The sums of x, y, height and 1 over the satellites' shots in each square.
+    sums: BTreeMap<Square, [f64; 4]>,
+    /// The blocks in which aircraft measured.
+    flown: BTreeSet<Block>,
+}
 
-    let alike = |a: &Shot, b: &Shot| (a.is_ascending, a.sensor) == (b.is_ascending, b.sensor);
-    let stretches = orbital.iter().flat_map(|pass| pass.shots.chunk_by(alike));
-    let lines: [Vec<&[Shot]>; 2] =
-        <(Vec<_>, Vec<_>)>::into(stretches.partition(|shots| shots[0].is_ascending));
-    let index = Index::new(&lines, settings.max_gap_m);
-    let squares = index.squares();
-    task.progress.start(task.method.name(), squares.len());
-    let mut outliers = 0;
-    for batch in squares.chunks(BATCH) {
-        let sites: Vec<_> =
-            batch.par_iter().filter_map(|square| site(&index, square, &unknowns, settings)).collect();
-        outliers += sites.iter().map(|(.., outliers)| outliers).sum::<usize>();
-        nodes.par_iter_mut().for_each(|node| {
-            for (place, equations, _) in &sites {
-                let is_near = (place.x_m - node.centre.x_m).hypot(place.y_m - node.centre.y_m)
-                    <= settings.nodes.radius_km * M_PER_KM;
-                if is_near && (place.height_m - node.centre.height_m).abs() <= settings.nodes.height_range_m {
-                    node.equations.add_all(equations);
-                    node.has_own |= square_of(place) == node.square;
-                }
-            }
-        });
-        task.progress.advance(batch.len());
+fn square_of(shot: &Shot, settings: &DhdtSettings) -> Square {
+    [shot.x_m, shot.y_m].map(|m| (m / (settings.nodes.spacing_km * M_PER_KM)).floor() as i64)
+}
+
+fn is_airborne(pass: &Pass) -> bool {
+    pass.shots[0].sensor == Sensor::Atm
+}
+
+impl DhdtSettings {
+    /// About the most memory that the nodes of `crossover_series` take, over so many blocks and so long a time.
+    pub fn node_bytes(&self, blocks: usize, span_s: f64) -> f64 {
+        let nodes = blocks as f64 * (Block::SIDE_M / (self.nodes.spacing_km * M_PER_KM)).powi(2).max(1.0);
+        let unknowns = span_s / (self.nodes.interval_days * DAY_S) + 4.0 * Sensor::ALL.len() as f64;
+        nodes * unknowns * unknowns * size_of::<f64>() as f64
+    }
+}
+
+pub(crate) fn rates(stored: &Stored<'_>, settings: &DhdtSettings) -> Result<(Trends, Tally)> {
+    let Survey { seen, sums, flown } = survey(stored, settings)?;
+    let unknowns = Unknowns::new(&seen, settings);
+    let node = |(square, [x_m, y_m, height_m, count]): (Square, [f64; 4])| Node {
+        square,
+        centre: Shot::new([x_m / count, y_m / count], 0.0, height_m / count),
+        equations: Equations::new(&unknowns),
+        has_own: false,
+    };
+    let mut nodes: Vec<Node> = sums.into_iter().map(node).collect();
+    let (mut rates, mut tally) = (Trends::default(), Tally::default());
+    for &block in stored.blocks {
+        tally.outliers += gather(stored, block, &mut nodes, &unknowns, settings)?;
     }
     nodes.retain(|node| node.has_own);
-    let (mut rates, mut tally) = (Trends::default(), Tally::default());
     let fit = |node: &Node| series::trend(&node.equations, &unknowns, &node.centre, settings);
     let outcomes: Vec<_> = nodes.par_iter().map(fit).collect();
     let fitted = outcomes.into_iter().filter_map(|outcome| tally.record(outcome)).collect();
     for ([column, row], trends) in sharing(fitted, 2.0 * settings.nodes.radius_km * M_PER_KM) {
         rates.add_track(format!("nodes_{column}_{row}"), trends);
     }
-    tally.outliers += outliers;
+    fill_gaps(stored, &flown, &mut rates, &mut tally, settings)?;
+    Ok((rates, tally))
+}
 
-    let taken: BTreeSet<Square> =
-        rates.points.iter().map(|trend| square_of(&Shot::new(trend.rate.place_m(), 0.0, 0.0))).collect();
-    let in_gaps = |pass: &&Pass| {
-        Pass::new(None, pass.shots.iter().filter(|shot| !taken.contains(&square_of(shot))).copied().collect())
+fn survey(stored: &Stored<'_>, settings: &DhdtSettings) -> Result<Survey> {
+    let mut found = Survey { seen: Seen::NONE, sums: BTreeMap::new(), flown: BTreeSet::new() };
+    for &block in stored.blocks {
+        for pass in (stored.load)(block, 0.0)?.passes() {
+            if is_airborne(pass) {
+                found.flown.insert(block);
+                continue;
+            }
+            for shot in pass.shots.iter().filter(|shot| Block::at([shot.x_m, shot.y_m]) == block) {
+                let sum = found.sums.entry(square_of(shot, settings)).or_default();
+                *sum = [sum[0] + shot.x_m, sum[1] + shot.y_m, sum[2] + shot.height_m, sum[3] + 1.0];
+                found.seen.add(shot);
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Adds one block's crossovers to the nodes near them. Returns how many were outliers.
+fn gather(
+    stored: &Stored<'_>,
+    block: Block,
+    nodes: &mut [Node],
+    unknowns: &Unknowns,
+    settings: &DhdtSettings,
+) -> Result<usize> {
+    let shots = (stored.load)(block, settings.max_gap_m)?;
+    let alike = |a: &Shot, b: &Shot| (a.is_ascending, a.sensor) == (b.is_ascending, b.sensor);
+    let stretches =
+        shots.passes().filter(|pass| !is_airborne(pass)).flat_map(|pass| pass.shots.chunk_by(alike));
+    let lines: [Vec<&[Shot]>; 2] =
+        <(Vec<_>, Vec<_>)>::into(stretches.partition(|shots| shots[0].is_ascending));
+    let index = Index::new(&lines, settings.max_gap_m);
+    let own = index.squares().into_par_iter().filter(|square| block_of(square[0].0) == block);
+    let sites: Vec<_> = own.filter_map(|square| site(&index, square, unknowns, settings)).collect();
+    let radius_m = settings.nodes.radius_km * M_PER_KM;
+    let reach = block.extent(radius_m + 1.0);
+    nodes.par_iter_mut().filter(|node| reach.contains([node.centre.x_m, node.centre.y_m])).for_each(|node| {
+        for (place, equations, _) in &sites {
+            let is_near = (place.x_m - node.centre.x_m).hypot(place.y_m - node.centre.y_m) <= radius_m;
+            if is_near && (place.height_m - node.centre.height_m).abs() <= settings.nodes.height_range_m {
+                node.equations.add_all(equations);
+                node.has_own |= square_of(place, settings) == node.square;
+            }
+        }
+    });
+    Ok(sites.iter().map(|(.., outliers)| outliers).sum())
+}
+
+/// Adds the rates of the aircraft's repeats, in the squares whose nodes have none.
+fn fill_gaps(
+    stored: &Stored<'_>,
+    flown: &BTreeSet<Block>,
+    rates: &mut Trends,
+    tally: &mut Tally,
+    settings: &DhdtSettings,
+) -> Result<()> {
+    let taken: BTreeSet<Square> = rates
+        .points
+        .iter()
+        .map(|trend| square_of(&Shot::new(trend.rate.place_m(), 0.0, 0.0), settings))
+        .collect();
+    let in_gaps = |pass: &Pass| {
+        Pass::new(
+            None,
+            pass.shots.iter().filter(|shot| !taken.contains(&square_of(shot, settings))).copied().collect(),
+        )
     };
-    let airborne: Vec<Pass> = airborne.iter().map(in_gaps).collect();
     // Aircraft came back once or twice, in spring.
     let repeats = DhdtSettings {
         cell_km: settings.nodes.airborne_cell_km,
@@ -87,11 +156,19 @@ pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
         seasonal: false,
         ..settings.clone()
     };
-    let (filling, mut filled) = surface::of_passes(&airborne.iter().collect::<Vec<_>>(), &repeats);
-    filled.airborne = filled.fitted;
-    tally.add(&filled);
-    filling.tracks.into_iter().zip(filling.points).for_each(|(name, rate)| rates.add_track(name, [rate]));
-    (rates, tally)
+    let margin_m = repeats.margin_m(Method::Surface).unwrap_or_default();
+    let blocks: BTreeSet<Block> =
+        flown.iter().flat_map(|block| Block::touching(block.extent(margin_m))).collect();
+    for block in blocks {
+        let shots = (stored.load)(block, margin_m)?;
+        let own = own_shots(&shots, block, Method::Surface, &repeats);
+        let airborne: Vec<Pass> = own.passes().filter(|pass| is_airborne(pass)).map(in_gaps).collect();
+        let (filling, mut filled) = surface::of_passes(&airborne.iter().collect::<Vec<_>>(), &repeats);
+        filled.airborne = filled.fitted;
+        tally.add(&filled);
+        filling.tracks.into_iter().zip(filling.points).for_each(|(name, rate)| rates.add_track(name, [rate]));
+    }
+    Ok(())
 }
 
 /// Nodes that share crossovers share their errors, as the rates of a track do. So they go in rectangles of at least `side_m`.
@@ -110,23 +187,6 @@ fn sharing(trends: Vec<Trend>, side_m: f64) -> BTreeMap<Square, Vec<Trend>> {
         groups.entry(group).or_default().push(trend);
     }
     groups
-}
-
-fn nodes(passes: &[&Pass], unknowns: &Unknowns, square_of: impl Fn(&Shot) -> Square) -> Vec<Node> {
-    let mut sums: BTreeMap<Square, [f64; 4]> = BTreeMap::new();
-    for run in passes.iter().flat_map(|pass| pass.shots.chunk_by(|a, b| square_of(a) == square_of(b))) {
-        let sum = sums.entry(square_of(&run[0])).or_default();
-        run.iter().for_each(|shot| {
-            *sum = [sum[0] + shot.x_m, sum[1] + shot.y_m, sum[2] + shot.height_m, sum[3] + 1.0]
-        });
-    }
-    let node = |(square, [x_m, y_m, height_m, count]): (Square, [f64; 4])| Node {
-        square,
-        centre: Shot::new([x_m / count, y_m / count], 0.0, height_m / count),
-        equations: Equations::new(unknowns),
-        has_own: false,
-    };
-    sums.into_iter().map(node).collect()
 }
 
 /// The place and the equations of the crossovers in one square of the index, and how many were outliers.
@@ -170,10 +230,12 @@ fn site(
 
 #[cfg(test)]
 mod tests {
+    use crate::blocks::{Stored, part_of};
     use crate::testing::{Flight, TREND, assert_trend, fit};
     use crate::{DhdtSettings, Method};
     use icemass_core::units::YEAR_S;
-    use icemass_core::{Sensor, Shots};
+    use icemass_core::{Block, Sensor, Shot, Shots, Track};
+    use std::collections::BTreeSet;
 
     /// Two crossing tracks, flown every 35 days by each sensor in its years, with its offset, a direction bias and penetration.
     fn mission(sensors: &[(Sensor, [f64; 2], f64)]) -> Shots {
@@ -234,6 +296,29 @@ mod tests {
         ] {
             assert!((fit(&shots, Method::CrossoverSeries, &wrong).0[0].dhdt_m_per_yr - TREND).abs() > 0.02);
         }
+    }
+
+    /// The tracks cross on the edge between two blocks.
+    #[test]
+    fn a_block_at_a_time_every_crossover_counts_once() {
+        let shots = mission(&[(Sensor::Ers1Ice, [0.0, 4.0], 0.0)]);
+        let place_m = |shot: &Shot| [shot.x_m, shot.y_m];
+        let blocks: BTreeSet<Block> =
+            shots.passes().flat_map(|pass| &pass.shots).map(place_m).map(Block::at).collect();
+        let load = &|block: Block, margin_m: f64| {
+            let near = |track: &Track| Track {
+                name: track.name.clone(),
+                passes: part_of(track, |shot| block.extent(margin_m).contains(place_m(shot))),
+            };
+            Ok(Shots { tracks: shots.tracks.iter().map(near).collect() })
+        };
+        let mut settings = settings();
+        settings.outlier_sigmas = icemass_core::Switch::Off;
+        let stored = Stored { blocks: &Vec::from_iter(blocks), load };
+        let rates = crate::crossover_series(&stored, &settings).unwrap().0.points;
+        assert_trend(&rates, 1);
+        // Each of 42 ascending passes crosses each of 42 descending ones.
+        assert_eq!((stored.blocks.len(), rates[0].shots), (2, 42 * 42));
     }
 
     #[test]
