@@ -81,10 +81,13 @@ impl Coding {
     /// Turns the stored numbers that are no values into NaN.
     pub(crate) fn mask(&self, numbers: &mut [f64]) {
         let [least, most] = self.valid;
-        for number in numbers {
+        // Loops without branches, which become vector code.
+        for number in numbers.iter_mut() {
             let unwrapped = if *number < 0.0 { *number + self.wrap } else { *number };
-            let is_value = (least..=most).contains(&unwrapped) && !self.fills.contains(&unwrapped);
-            *number = if is_value { unwrapped } else { f64::NAN };
+            *number = if (least <= unwrapped) & (unwrapped <= most) { unwrapped } else { f64::NAN };
+        }
+        for &fill in self.fills.iter().filter(|fill| (least..=most).contains(fill)) {
+            numbers.iter_mut().for_each(|number| *number = if *number == fill { f64::NAN } else { *number });
         }
     }
 

@@ -18,6 +18,18 @@ pub(crate) fn command() -> Result<Vec<PathBuf>> {
     })
 }
 
+/// Has the C library keep the memory of one granule or block for the next. By default it hands that back to the system,
+/// which then clears each page again. Only for a process that is icemass's own.
+#[allow(unsafe_code)]
+pub(crate) fn keep_freed_memory() {
+    // SAFETY: it only sets two of the allocator's numbers.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
+    }
+}
+
 /// Does some work on threads of its own: by default, one for each core.
 pub fn on_threads<T: Send>(count: Option<u16>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let mut handles = Vec::new();

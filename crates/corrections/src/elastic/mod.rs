@@ -114,9 +114,9 @@ impl<'a> Earth<'a> {
             uplift_m
         };
         let none_m = vec![0.0; self.patches.len()];
-        let uplift_m = iterate(none_m.clone(), &none_m);
-        let Some((ocean, harmonics)) = &self.sea else { return (uplift_m, None) };
-        // The sea changes the ice's mass by some parts in ten thousand, so it is solved once.
+        let Some((ocean, harmonics)) = &self.sea else { return (iterate(none_m.clone(), &none_m), None) };
+        // After one round, the rest and the sea change the ice's mass by some parts in ten thousand. So the sea is solved once.
+        let uplift_m = self.uplift_m_per_yr(&loads(&none_m));
         let ice_kg = loads(&uplift_m);
         let (sea_level, water) = ocean.respond(&harmonics.analyse(&ice_kg), ice_kg.iter().sum(), self.love);
         (iterate(uplift_m, &harmonics.synthesise(&water, |n| self.gain(n))), Some(sea_level))

@@ -282,6 +282,12 @@ impl<'f> Field<'f> {
         coding
     }
 
+    /// The length of its chunks along one dimension; 1 if it has none.
+    pub(crate) fn chunk_length(&self, dimension: usize) -> usize {
+        let lengths = self.variable.chunking().ok().flatten().unwrap_or_default();
+        lengths.get(dimension).map_or(1, |&length| length.max(1))
+    }
+
     /// Part of it as stored, flattened by rows.
     pub(crate) fn stored(&self, part: impl Into<Extents>) -> Result<Vec<f64>> {
         self.variable.get_values(part.into()).map_err(|cause| damaged(&self.file.path, cause))

@@ -147,6 +147,15 @@ impl<'f> Layout<'f> {
         self.stack.iter().skip(1).map(|(_, length)| length).product()
     }
 
+    /// How many maps a chunk reaches through. To read any of them, the library inflates all.
+    pub(crate) fn maps_in_chunk(&self) -> usize {
+        let steps = self
+            .stack
+            .first()
+            .map_or(1, |&(dimension, length)| self.field.chunk_length(dimension).min(length));
+        steps.saturating_mul(self.maps_together())
+    }
+
     /// Some of the maps as stored, one to a row. Both ends must be multiples of [`Self::maps_together`].
     pub(crate) fn stored(&self, maps: Range<usize>) -> Result<Array2<f64>> {
         let mut ranges: Vec<Range<usize>> = self.field.shape().into_iter().map(|length| 0..length).collect();

@@ -9,8 +9,10 @@ use std::sync::Arc;
 
 /// Five times Greenland at 1 km.
 const MAX_NODES: usize = 20_000_000;
-/// About this many values are read at once.
+/// About this many values are read at once,
 const SLAB_VALUES: usize = 4_000_000;
+/// or up to this many where the file's chunks reach through more maps than that.
+const MAX_SLAB_VALUES: usize = 32_000_000;
 
 /// What one file says of a variable.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -47,6 +49,17 @@ pub(super) struct Reader {
 fn layout<'f>(file: &'f CfFile, name: &str) -> Result<Layout<'f>> {
     let lacks = || Error::input(format!("has no variable `{name}`"), "Check that it has not changed");
     Layout::of(file.field(name).ok_or_else(lacks)?, true)
+}
+
+/// How many maps to read at once: whole chunks, since each reading inflates every chunk that it touches.
+fn slab_maps(nodes: usize, in_chunk: usize, ahead: usize) -> usize {
+    let usual = (SLAB_VALUES / nodes).min(ahead) + 1;
+    let most = (MAX_SLAB_VALUES / nodes).min(ahead) + 1;
+    if in_chunk <= usual {
+        usual / in_chunk.max(1) * in_chunk.max(1)
+    } else {
+        in_chunk.div_ceil(in_chunk.div_ceil(most))
+    }
 }
 
 impl Part {
@@ -94,13 +107,27 @@ impl Part {
         if !(reader.first..reader.first + reader.maps.nrows()).contains(&map) {
             self.file.read(|_| {
                 let layout = layout(&reader.file, &self.origin.name)?;
-                let wanted = (SLAB_VALUES / (self.shape[0] * self.shape[1])).min(ahead);
-                let slab = (wanted + 1).next_multiple_of(layout.maps_together());
+                let slab = slab_maps(self.shape[0] * self.shape[1], layout.maps_in_chunk(), ahead);
+                let slab = slab.next_multiple_of(layout.maps_together());
+                // The last slab goes first, so that two are never held.
+                reader.maps = Array2::zeros((0, 0));
                 reader.first = map / slab * slab;
                 reader.maps = layout.values(reader.first..layout.maps().min(reader.first + slab))?;
                 Ok(())
             })?;
         }
         Ok(reader.maps.row(map - reader.first))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slab_is_whole_chunks_or_the_fewest_equal_parts_of_one() {
+        let slab = |in_chunk| slab_maps(100_000, in_chunk, 999);
+        assert_eq!([1, 12, 120, 480].map(slab), [41, 36, 120, 240]);
+        assert_eq!(slab_maps(100_000, 120, 0), 1);
     }
 }

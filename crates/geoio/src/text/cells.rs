@@ -37,6 +37,23 @@ pub(super) fn for_each_row(
             row(index + 1, &line.split_whitespace().map(|cell| cell.trim_matches('"')).collect::<Vec<_>>())
         });
     }
+    if !text.contains('"') && !text.contains('\r') {
+        // Without quotes there is nothing to parse, and this is twice as fast.
+        let mut cells = Vec::new();
+        return (1..).zip(text.lines()).filter(|(_, line)| !line.is_empty()).try_for_each(
+            |(number, line)| {
+                let ends =
+                    line.bytes().enumerate().filter(|&(_, byte)| byte == separator).map(|(end, _)| end);
+                let mut start = 0;
+                cells.clear();
+                cells.extend(
+                    ends.chain([line.len()])
+                        .map(|end| line[std::mem::replace(&mut start, end + 1)..end].trim()),
+                );
+                row(number, &cells)
+            },
+        );
+    }
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)

@@ -40,11 +40,14 @@ fn bytes_of(path: &Path) -> Result<Vec<u8>> {
 
 /// A file's text, with `\n` for every kind of line end.
 pub fn read(path: &Path) -> Result<String> {
-    let text = decode(&Unpacked::one(path, None)?.read(bytes_of)?);
+    let mut text = decode(&Unpacked::one(path, None)?.read(bytes_of)?);
     stand_in::refuse(&text).map_err(|error| error.in_file(path))?;
     // Text files from DOS tools end in Ctrl-Z.
-    let text = text.trim_end_matches('\u{1a}');
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    Ok(text)
 }
 
 /// The text of a file's first few thousand bytes.

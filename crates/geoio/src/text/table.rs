@@ -30,6 +30,11 @@ impl Cells {
         self.bounds.push(self.text.len());
     }
 
+    fn push_text(&mut self, cell: &str) {
+        self.text.push_str(cell);
+        self.bounds.push(self.text.len());
+    }
+
     fn len(&self) -> usize {
         self.bounds.len() - 1
     }
@@ -177,7 +182,7 @@ impl Table {
             self.has_row_of_units = true;
             return Ok(());
         }
-        self.cells.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell));
+        self.cells.iter_mut().zip(cells).for_each(|(column, cell)| column.push_text(cell));
         self.lines.push(line);
         Ok(())
     }

@@ -94,6 +94,7 @@ enum Command {
 
 /// Carries out the command line of this process.
 pub fn main() -> ExitCode {
+    crate::process::keep_freed_memory();
     if std::env::args_os().nth(1).is_some_and(|word| word == READER) {
         return icemass_ingest::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
