@@ -11,17 +11,16 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any, Callable, Iterator
+from typing import Any, Callable
 
 import h5py
 import numpy as np
 
 import fields
-import icesat2
-from common import WORK, Timing, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
+import scale
+from common import WORK, Rows, Timing, Word, by_task, icemass, print_table, read_json, real_data, real_greenland, room, run
+from common import settings, simulate, size
 from granules import h5py_seconds
-
-Rows = Iterator[list[str]]
 
 # The best of this many runs counts, for the peers too. gstat is slow and steady, so it runs once.
 REPEATS = 3
@@ -34,30 +33,12 @@ LSSURF = {"icesat2": (0.125, 0.078, 0.094, 322, 5.4), "three": (0.362, 0.285, 0.
 SOUTH = "grid.extent_km=[-700,-3400,900,-1800]"
 
 
-def run(mission: Path, out: str, *options: Word) -> Timing:
-    return icemass("run", mission / "config.yaml", "--out", WORK / out, "--threads", 2, "--force", *options)
-
-
 def fastest(mission: Path, out: str, *options: Word) -> Timing:
     return min((run(mission, out, *options) for _ in range(REPEATS)), key=lambda timing: timing.seconds)
 
 
 def cost(timing: Timing) -> str:
     return f"{timing.seconds:.0f} s, {timing.peak_bytes / 1e6:.0f} MB"
-
-
-def by_task(timing: Timing) -> str:
-    return f"{timing.seconds:.0f} s ({', '.join(f'{task} {seconds:.1f}' for task, seconds in timing.tasks.items())})"
-
-
-def size(out: Path) -> str:
-    counts = read_json(out / "summary.json")["counts"]
-    return f"{counts['shots_kept'] / 1e6:.0f} million heights and {counts['rates']:,} rates"
-
-
-def room(timing: Timing, out: Path) -> list[str]:
-    stored = sum(path.stat().st_size for path in out.glob(".icemass-store/*/*"))
-    return ["its memory, and its store", f"{timing.peak_bytes / 1e6:.0f} MB, {stored / 1e9:.2f} GB", "", ""]
 
 
 def whole_run(mission: Path) -> Rows:
@@ -110,23 +91,6 @@ def tenfold(mission: Path) -> Rows:
     work = f"`basic` on {size(folder / 'results')}, two threads"
     yield [work, by_task(own), f"a tenth of them: {once:.2f} s", f"{own.seconds / once:.1f} times as long"]
     yield room(own, folder / "results")
-    shutil.rmtree(folder)
-
-
-def dense(_: Path) -> Rows:
-    folder = WORK / "dense"
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
-    icesat2.write_granules(folder)
-    config = f"grid: {{extent_km: {icesat2.EXTENT_KM}}}\ninputs: {{altimetry: '*.h5'}}\nstages: {{series: {{}}}}\n"
-    (folder / "config.yaml").write_text(config)
-    for method in ("m3", "combined"):
-        own = run(folder, "dense/results", *settings(f"stages.dhdt.method={method}"))
-        summary = read_json(folder / "results/summary.json")
-        if abs(1e3 * summary["volume_km3_per_yr"]["value"] / summary["area_km2"] - icesat2.TREND_M_PER_YR) > 0.01:
-            raise SystemExit(f"`{method}` does not find the constructed trend")
-        yield [f"`{method}` and a series on ATL06: {size(folder / 'results')}, two threads", by_task(own), "", ""]
-        yield room(own, folder / "results")
     shutil.rmtree(folder)
 
 
@@ -226,7 +190,7 @@ def recipes(mission: Path) -> Rows:
     peer = min(h5py_seconds(mission) for _ in range(REPEATS))
     for name in ("recommended", "sorensen2011", "zwally2011"):
         own = run(mission, name, *settings(f"pipeline={name}", *inputs))
-        beside = [f"h5py only reading: {peer:.1f} s", f"{own.seconds / peer:.0f} times as long"]
+        beside = [f"h5py only reading: {peer:.1f} s", f"{own.seconds / peer:.1f} times as long"]
         yield [f"the whole `{name}` run, two threads", f"{by_task(own)}, {own.peak_bytes / 1e6:.0f} MB", *beside]
 
 
@@ -296,7 +260,8 @@ def antarctica(_: Path) -> Rows:
 
 
 PARTS: dict[str, Callable[[Path], Rows]] = {
-    "run": whole_run, "cycle": cycle, "tenfold": tenfold, "icesat2": dense, "kriging": kriging, "firn": firn, "recipes": recipes,
+    "run": whole_run, "cycle": cycle, "tenfold": tenfold, "icesat2": scale.methods, "billion": scale.billion,
+    "kriging": kriging, "firn": firn, "recipes": recipes,
     "tile": tile, "record": record, "antarctica": antarctica,
 }
 
@@ -309,9 +274,9 @@ def main() -> None:
         parser.error(f"the parts are {', '.join(PARTS)}")
     data = real_data()
     real = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
-    needs_icesat = set(parts) - {"tile", "record", "antarctica"}
+    needs_icesat = set(parts) - {"icesat2", "billion", "tile", "record", "antarctica"}
     mission = simulate("mission", "--full", "--pipeline", "basic", *real) if needs_icesat else WORK
-    print_table(["Work (simulated data)", "icemass", "Peer", "Ratio"], [row for part in parts for row in PARTS[part](mission)])
+    print_table(["Work (simulated data)", "icemass", "Peer", "Ratio"], (row for part in parts for row in PARTS[part](mission)))
 
 
 if __name__ == "__main__":

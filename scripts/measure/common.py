@@ -1,5 +1,6 @@
 """Running icemass for a measurement, and printing the outcome."""
 
+import itertools
 import json
 import os
 import re
@@ -7,7 +8,7 @@ import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterable, Optional, Union
+from typing import Any, Iterable, Iterator, Optional, Union
 
 import psutil
 
@@ -17,6 +18,7 @@ WORK = TARGET / "measure"
 BINARY = Path(os.environ.get("ICEMASS_BINARY", TARGET / "release/icemass"))
 
 Word = Union[str, int, float, Path]
+Rows = Iterator[list[str]]
 
 
 @dataclass
@@ -83,7 +85,29 @@ def read_json(path: Path) -> Any:
     return json.loads(path.read_text())
 
 
+def run(mission: Path, out: str, *options: Word) -> Timing:
+    return icemass("run", mission / "config.yaml", "--out", WORK / out, "--threads", 2, "--force", *options)
+
+
+def by_task(timing: Timing) -> str:
+    return f"{timing.seconds:.0f} s ({', '.join(f'{task} {seconds:.1f}' for task, seconds in timing.tasks.items())})"
+
+
+def heights(out: Path) -> int:
+    return int(read_json(out / "summary.json")["counts"]["shots_kept"])
+
+
+def size(out: Path) -> str:
+    return f"{heights(out) / 1e6:.0f} million heights and {read_json(out / 'summary.json')['counts']['rates']:,} rates"
+
+
+def room(timing: Timing, out: Path) -> list[str]:
+    stored = sum(path.stat().st_size for path in out.glob(".icemass-store/*/*"))
+    both = f"{timing.peak_bytes / 1e6:.0f} MB, {stored / 1e9:.2f} GB"
+    return ["its memory, and its store", both, "", f"{stored / heights(out):.1f} bytes stored a height"]
+
+
 def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
     print()
-    for row in [header, ["---"] * len(header), *rows]:
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(row) + " |", flush=True)

@@ -1,0 +1,76 @@
+"""What heights as dense as ICESat-2's cost in time, memory and disk."""
+
+import os
+import shutil
+from pathlib import Path
+
+import icesat2
+from common import WORK, Rows, Timing, by_task, heights, icemass, read_json, room, run, settings, size
+
+# Seven years.
+CYCLES = 28
+# The sides of the squares that hold 17 million heights, a tenth of a billion, and a billion.
+SMALL_KM, TENTH_KM, BILLION_KM = 100, 250, 780
+# The granules and the store together, with room to spare.
+DISK_BYTES_PER_KM2 = 50e3
+METHODS = ["m2", "m3", "m4", "repeat_track", "crossover_series", "surface", "combined"]
+METHOD_GB, RECORD_GB = 1.5, 4
+RECORD = f"pipeline: record\nstages: {{firn: off, gia: off, elastic: off}}\nexecution: {{memory_gb: {RECORD_GB}}}\n"
+
+
+def construct(side_km: int, cycles: int, config: str) -> Path:
+    folder = WORK / "dense"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    icesat2.write_granules(folder, side_km, range(cycles))
+    inputs = f"grid: {{extent_km: {icesat2.extent_km(side_km)}}}\ninputs: {{altimetry: '*.h5'}}\n"
+    (folder / "config.yaml").write_text(inputs + config)
+    os.sync()
+    return folder
+
+
+def verify(own: Timing, out: Path, limit_gb: float, work: str) -> None:
+    summary = read_json(out / "summary.json")
+    if abs(1e3 * summary["volume_km3_per_yr"]["value"] / summary["area_km2"] - icesat2.TREND_M_PER_YR) > 0.01:
+        raise SystemExit(f"{work} does not find the constructed trend")
+    if own.peak_bytes > 1e9 * limit_gb:
+        raise SystemExit(f"{work} takes {own.peak_bytes / 1e9:.2f} GB, and its limit is {limit_gb}")
+
+
+def methods(_: Path) -> Rows:
+    """Each method that needs no DEM, under a limit that all the shots together would break."""
+    folder = construct(SMALL_KM, CYCLES, f"execution: {{memory_gb: {METHOD_GB}}}\n")
+    for method in METHODS:
+        series = [] if method == "m4" else ["stages.series={}"]
+        own = run(folder, "dense/results", *settings(f"stages.dhdt.method={method}", *series))
+        verify(own, folder / "results", METHOD_GB, f"`{method}`")
+        memory = [f"a limit of {METHOD_GB} GB", f"{own.peak_bytes / 1e6:.0f} MB"]
+        yield [f"`{method}` on ATL06: {size(folder / 'results')}", by_task(own), *memory]
+    shutil.rmtree(folder)
+
+
+def billion(_: Path) -> Rows:
+    """A record of a tenth of a billion heights; the same by adding its last cycle; and of a billion, or as many as the disk holds."""
+    folder = construct(TENTH_KM, CYCLES - 1, RECORD)
+    run(folder, "dense/grown")
+    icesat2.write_granules(folder, TENTH_KM, range(CYCLES - 1, CYCLES))
+    grown = icemass("run", folder / "config.yaml", "--out", folder / "grown", "--threads", 2)
+    tenth, count = run(folder, "dense/results"), heights(folder / "results")
+    verify(tenth, folder / "results", RECORD_GB, "the record")
+    if len({(folder / name / "tables/series.csv").read_text() for name in ("grown", "results")}) > 1:
+        raise SystemExit("the grown record differs from a fresh one")
+    tenth_ns = 1e9 * tenth.seconds / count
+    yield [f"`record` of {count / 1e6:.0f} million heights of ATL06", by_task(tenth), "", f"{tenth_ns:.0f} ns a height"]
+    yield room(tenth, folder / "results")
+    yield ["adding its last cycle", by_task(grown), "the fresh run", f"{grown.seconds / tenth.seconds:.2f} times as long"]
+
+    shutil.rmtree(folder)
+    side_km = min(BILLION_KM, int((shutil.disk_usage(WORK).free / DISK_BYTES_PER_KM2) ** 0.5) // 10 * 10)
+    folder = construct(side_km, CYCLES, RECORD)
+    own, count = run(folder, "dense/results"), heights(folder / "results")
+    verify(own, folder / "results", RECORD_GB, "the record")
+    work = f"`record` of {count / 1e6:.0f} million heights" + ("" if side_km == BILLION_KM else ", all that the disk holds")
+    ratio = f"{1e9 * own.seconds / count / tenth_ns:.2f} times as long a height"
+    yield [work, by_task(own), "the smaller record", ratio]
+    yield room(own, folder / "results")
+    shutil.rmtree(folder)
