@@ -76,6 +76,9 @@ impl Chunk {
     }
 }
 
+/// Consecutive shots of one piece, after its place among the file's.
+type Run<'a> = (u32, &'a [Measured]);
+
 /// One file's chunks, with their bytes.
 fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
     let home = |Measured { shot, .. }: &Measured| {
@@ -84,7 +87,7 @@ fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
         let zone = |axis: usize, m: f64| i8::from(m > max_m[axis]) - i8::from(m < min_m[axis]);
         (block, [zone(0, shot.x_m), zone(1, shot.y_m)])
     };
-    let mut runs: BTreeMap<(Block, [i8; 2]), Vec<(u32, &[Measured])>> = BTreeMap::new();
+    let mut runs: BTreeMap<(Block, [i8; 2]), Vec<Run<'_>>> = BTreeMap::new();
     for (piece, label) in pieces.iter().zip(0..) {
         let mut rest = &piece.shots[..];
         while let Some(first) = rest.first().map(home) {
@@ -93,12 +96,11 @@ fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
             runs.entry(first).or_default().push((label, run));
         }
     }
-    let chunk = |((block, zone), runs): (_, Vec<(u32, &[Measured])>)| {
+    let chunk = |((block, zone), runs): (_, Vec<Run<'_>>)| {
         let shots = || runs.iter().flat_map(|(_, run)| *run);
         let has_echoes = shots().any(|each| each.has_waveform() || !each.shot.backscatter_db.is_nan());
         let bytes = packing::pack(shots(), has_echoes);
-        let piece =
-            |own: &[(u32, &[Measured])]| (own[0].0, own.iter().map(|(_, run)| run.len() as u32).sum());
+        let piece = |own: &[Run<'_>]| (own[0].0, own.iter().map(|(_, run)| run.len() as u32).sum());
         let (pieces, checksum) =
             (runs.chunk_by(|a, b| a.0 == b.0).map(piece).collect(), crc32fast::hash(&bytes));
         (Chunk { block, zone, offset: 0, bytes: bytes.len(), checksum, has_echoes, pieces }, bytes)

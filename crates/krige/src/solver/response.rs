@@ -37,9 +37,9 @@ impl Response {
             for row in &mut precision[..rows] {
                 (row[first], row[first + 1]) = turn(row[first], row[first + 1]);
             }
-            for column in 0..rows {
-                (precision[first][column], precision[first + 1][column]) =
-                    turn(precision[first][column], precision[first + 1][column]);
+            let (of_weight, of_dual) = precision[first..].split_at_mut(1);
+            for (w, dual) in of_weight[0].iter_mut().zip(&mut of_dual[0]) {
+                (*w, *dual) = turn(*w, *dual);
             }
         }
         Self { value, weights, duals, precision }
