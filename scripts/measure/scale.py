@@ -50,7 +50,7 @@ def methods(_: Path) -> Rows:
 
 
 def billion(_: Path) -> Rows:
-    """A record of a tenth of a billion heights; the same by adding its last cycle; and of a billion, or as many as the disk holds."""
+    """Records of a tenth of a billion heights, of the same by adding a cycle, and of a billion if the disk holds them."""
     folder = construct(TENTH_KM, CYCLES - 1, RECORD)
     run(folder, "dense/grown")
     icesat2.write_granules(folder, TENTH_KM, range(CYCLES - 1, CYCLES))
