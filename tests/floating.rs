@@ -74,7 +74,7 @@ fn coast(line_km: f64) -> Scratch {
         format!("time,x,y,height\n{}", radar(2019.0).iter().map(row).collect::<String>()),
     );
     let map = |name: &str, value: f64, units: &str| {
-        variable(name, "wave lat lon", Array3::from_elem((1, 2, 2), value), &[("units", units)])
+        variable(name, "lon wave lat", Array3::from_elem((2, 1, 2), value), &[("units", units)])
     };
     let maps = [
         column("lat", "lat", [69.0, 71.0], "degrees_north"),
@@ -123,6 +123,9 @@ fn a_table_loses_its_own_tide_or_the_models_and_never_both() {
     for (tides, ingest) in [("", ""), (model, ""), (model, "tides: given")] {
         assert_near(error_m_per_yr(&run_coast(&scratch, &table(""), tides, ingest)), 0.0, 1e-3);
     }
+    // The sea has lifted the shelf by 3 mm a year, so it has thinned by that much more.
+    let summary = run_coast(&scratch, &table(""), "", "");
+    assert_near(afloat(&summary, "mass_gt_per_yr"), 1.2 * (TREND - 0.003) * AFLOAT_GT_PER_KM3, 0.005);
     assert!(error_m_per_yr(&run_coast(&scratch, &table(""), model, "tides: off")).abs() > 0.1);
 
     for (removed, part) in [("neither", 0.9), ("load", 1.0), ("all", 0.0)] {
@@ -138,6 +141,27 @@ fn a_table_loses_its_own_tide_or_the_models_and_never_both() {
     scratch.write("tides.nc", "not NetCDF");
     scratch.write("c.yaml", scratch.read("c.yaml").replace("shelf.json,", "shelf.json, tides: tides.nc"));
     scratch.icemass("check c.yaml").refused(&["tides.nc"]);
+}
+
+#[test]
+fn heights_dated_by_their_day_get_no_tide() {
+    let scratch = coast(-10.0);
+    let row = |each: &Height| {
+        format!(
+            "{},{},{},{}\n",
+            each.time_s - each.time_s % 86_400.0,
+            each.place_m[0],
+            each.place_m[1],
+            each.height_m + solar_m(each)
+        )
+    };
+    scratch.write(
+        "shelf.csv",
+        format!("time,x,y,height\n{}", drifting(radar(2019.0)).iter().map(row).collect::<String>()),
+    );
+    let summary = run_coast(&scratch, &format!("{{path: shelf.csv, {TABLE}}}"), "tides: tides.nc", "");
+    assert!(summary["floating"]["mass_gt_per_yr"]["value"].is_null());
+    assert_warns(&summary, "no time of day");
 }
 
 /// The western pair of beams lies 3 to 3.6 km from the grounding line.

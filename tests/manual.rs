@@ -11,7 +11,10 @@ fn root() -> PathBuf {
 fn pages() -> Vec<(PathBuf, String)> {
     let docs = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let paths = docs.filter(|path| path.extension().is_some_and(|own| own == "md"));
-    paths.chain([root().join("README.md")]).map(|path| (path.clone(), read(&path))).collect()
+    paths
+        .chain(["README.md", "CHANGELOG.md"].map(|name| root().join(name)))
+        .map(|path| (path.clone(), read(&path)))
+        .collect()
 }
 
 fn read(path: &Path) -> String {

@@ -193,3 +193,90 @@ fn a_forcings_faults_are_named_and_its_units_and_totals_are_ordinary() {
     firn("date,temperature (K),snowfall (kg m-2)\n36892,245,25\n36923,245,25\n".to_owned())
         .refused(&["serial", "1899-12-30"]);
 }
+
+/// A year of daily rates at 245 K or warmer, each under a name and perhaps a standard name. Returns January's weather.
+fn january(
+    temperature_k: f64,
+    fluxes: &[(&str, &str, f64)],
+    mut source: Value,
+) -> Result<icemass_core::Weather> {
+    let (scratch, mut variables) = (Scratch::new(), climate(&month_starts_h(), ("unused", &[]), |_| 0.0));
+    variables[3].values.fill(temperature_k);
+    for &(name, standard, kg_m2) in fluxes {
+        let attributes = [("units", "kg m-2 day-1"), ("standard_name", standard)];
+        variables.push(variable(
+            name,
+            "time lat lon",
+            Array::from_elem((12, 1, 2), kg_m2 / 31.0),
+            &attributes,
+        ));
+    }
+    write(&scratch.path("a.nc"), &variables, &[]);
+    source["path"] = json!([scratch.path("a.nc")]);
+    let needs = Needs { is_monthly: true, water: Quantity::Melt };
+    Ok(Climate::read(&serde_json::from_value(source).unwrap(), needs, None, &mut Vec::new())?.weather(0)[0])
+}
+
+#[test]
+fn water_is_found_under_its_makers_names_and_within_the_total() {
+    let found = |fluxes: &[(&str, &str, f64)]| {
+        let own = january(245.0, fluxes, json!({})).unwrap();
+        [own.snowfall_kg_m2, own.rainfall_kg_m2, own.melt_kg_m2, own.runoff_kg_m2].map(f64::round)
+    };
+    assert_eq!(
+        found(&[("prsn", "", 30.0), ("prra", "", 4.0), ("snm", "", 3.0), ("mrro", "", 2.0)]),
+        [30.0, 4.0, 3.0, 2.0]
+    );
+    assert_eq!(found(&[("sf", "", 30.0), ("tp", "", 34.0), ("smlt", "", 3.0)]), [30.0, 4.0, 3.0, 0.0]);
+    assert_eq!(
+        found(&[("a", "precipitation_flux", 34.0), ("b", "rainfall_flux", 4.0)]),
+        [30.0, 4.0, 0.0, 0.0]
+    );
+    assert_eq!(found(&[("tp", "", 30.0)]), [30.0, 0.0, 0.0, 0.0]);
+    assert!(
+        january(272.0, &[("tp", "", 30.0)], json!({}))
+            .unwrap_err()
+            .to_string()
+            .contains("some of that is rain")
+    );
+}
+
+#[test]
+fn sublimation_is_a_loss_whichever_way_it_counts() {
+    let lost = |name: &str, kg_m2: f64, sign: Value| {
+        let source = json!({"sublimation": name, "positive_sublimation": sign});
+        january(245.0, &[("sf", "", 30.0), (name, "", kg_m2)], source)
+            .map(|own| own.sublimation_kg_m2.round())
+    };
+    for (name, kg_m2, sign) in
+        [("SU", 5.0, Value::Null), ("es", -5.0, Value::Null), ("own", -5.0, json!("gain"))]
+    {
+        assert_eq!(lost(name, kg_m2, sign).unwrap(), 5.0);
+    }
+    assert!(lost("own", -5.0, Value::Null).unwrap_err().to_string().contains("sign"));
+}
+
+#[test]
+fn a_given_crs_does_not_lay_two_windows_on_each_other() {
+    let year = |first_h: f64, lon_deg: f64| {
+        let hours: Vec<f64> = month_starts_h().iter().map(|hour| first_h + hour).collect();
+        let field = |name: &str, value: f64, units: &str| {
+            variable(name, "time y x", Array::from_elem((12, 2, 2), value), &[("units", units)])
+        };
+        let angles = |name: &str, units: &str, at: &dyn Fn((usize, usize)) -> f64| {
+            variable(name, "y x", Array::from_shape_fn((2, 2), at), &[("units", units)])
+        };
+        vec![
+            column("time", "time", hours, "hours since 2001-01-01"),
+            column("x", "x", [0.0, 20.0], "km"),
+            column("y", "y", [-2190.0, -2170.0], "km"),
+            angles("lon", "degrees_east", &|(_, column)| lon_deg + 0.52 * column as f64),
+            angles("lat", "degrees_north", &|(row, _)| 69.98 + 0.18 * row as f64),
+            field("skt", 245.0, "K"),
+            field("sf", 1.0, "kg m-2 day-1"),
+        ]
+    };
+    let joined = |lon_deg: f64| read(&[year(0.0, -45.0), year(8760.0, lon_deg)], json!({"crs": "EPSG:3413"}));
+    assert_eq!(joined(-45.0).unwrap().0.len(), 24);
+    assert!(joined(-43.0).unwrap_err().to_string().contains("another window"));
+}

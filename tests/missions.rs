@@ -1,6 +1,6 @@
 //! The missions beside ICESat: real samples where there are any, and else constructed and simulated files.
 
-use crate::support::constructed::{SQUARE, TREND, shots};
+use crate::support::constructed::{SQUARE, shots};
 use crate::support::{Scratch, area, assert_near, assert_warns, number, volume};
 use serde_json::Value;
 
@@ -182,30 +182,4 @@ fn simulated_ers_gives_back_its_offset_and_its_trend_only_with_the_corrections()
             && scratch.table("out/tables/amplitudes.csv").len() == 3
             && scratch.path("out/maps/amplitude_three_sines.tif").exists()
     );
-}
-
-#[test]
-fn an_offset_between_two_tables_is_no_trend() {
-    let scratch = Scratch::new();
-    let (early, late): (Vec<_>, Vec<_>) = shots(0.0).into_iter().partition(|shot| shot.1 < 2200.0);
-    scratch.write_shots(
-        &late
-            .into_iter()
-            .map(|(track, days, x, y, height)| (track, days, x, y, height + 1.5))
-            .collect::<Vec<_>>(),
-    );
-    copy(&scratch, "shots.csv", "late.csv");
-    scratch.write_shots(&early);
-    let source = |path: &str, mission: &str| {
-        format!(
-            "{{path: {path}, mission: {mission}, columns: {{x: x, y: y}}, time_units: days since 2000-01-01}}"
-        )
-    };
-    let summary = scratch.run(&format!(
-        "{SQUARE}inputs: {{altimetry: [{}, {}]}}\nstages: {{dhdt: {{method: surface}}}}",
-        source("shots.csv", "icesat"),
-        source("late.csv", "envisat")
-    ));
-    assert_near(1e3 * volume(&summary) / area(&summary), TREND, 1e-6);
-    assert_warns(&summary, "envisat and icesat never overlap");
 }

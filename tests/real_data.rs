@@ -103,6 +103,7 @@ fn the_published_rate_map_gives_its_totals() {
     assert_near(mass(&summary), -176.0, 1.0);
     assert_near(summary["observed_area_km2"].as_f64().unwrap() / area(&summary), 0.984, 0.001);
     assert_warns(&summary, "of the area is observed");
+    assert_near(mass(&summary) + mass(&summary["outside"]), -204.9, 0.3);
 }
 
 #[test]

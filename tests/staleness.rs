@@ -19,7 +19,7 @@ const CHANGES: [(&str, &str, &str); 19] = [
     ("grid", "nothing", "cell_km=15 extent_km=[-20,-1520,25,-1480] crs=EPSG:3411"),
     ("stages.ingest", "nothing", "campaigns=[2A,2B,3A,3B,3C,3D,3E,3G,3H,3I] use_flag=false saturation_correction=false max_saturation_flag=1 \
         max_attitude_flag=off max_peaks=2 max_misfit_v=0.03 max_gain=200 min_reflectivity=0.05 min_cloud_flag=0 min_height_m=100 max_height_m=8000 \
-        tides=given flexure_km=2"),
+        tides=given flexure_km=2 fit_quality=false max_sigma_m=1 max_off_dem_m=100 max_jump_m=20"),
     ("stages.ingest", ALL, "skip_unreadable=true"),
     ("stages.bias", "ingest, firn", "published=borsa2019 trend_m_per_yr=0.02 campaigns_m={2A:\u{a0}0.05}"),
     ("stages.dhdt", "ingest, firn", "method=m1 compare=[m2] segment_m=600 point_spacing_m=200 max_gap_m=400 cell_km=2 min_cell_shots=15 max_offset_m=150 \
@@ -36,7 +36,7 @@ const CHANGES: [(&str, &str, &str); 19] = [
         retention=two_percent bottom_density_kg_m3=850 merge=0.1 max_spin_up_yr=50 annual_layers=10 \
         refrozen_part=0.5 accumulation_per_k=0.1 other_accumulation_per_k=0.1 cfm={layers:\u{a0}300,repeats:\u{a0}2}"),
     ("stages", BUT_ELASTIC, "gia.station_distance_km=100 elastic.max_degree=64 elastic.sea_level_degree=32"),
-    ("stages.mass", BUT_ELASTIC, "density_kg_m3=900 density_above_line_kg_m3=600 density_rule=surface errors=propagation error_block_km=20 sea_water_kg_m3=1025"),
+    ("stages.mass", BUT_ELASTIC, "density_kg_m3=900 density_above_line_kg_m3=600 density_rule=surface errors=propagation error_block_km=20 sea_water_kg_m3=1025 sea_rise_m_per_yr=0.004"),
     ("stages.mass.assumed", BUT_ELASTIC, "bias_m_per_yr=0.01 firn_part=1 density_kg_m3=20 gia_m_per_yr=0.002 gia_correlation_km=200 elastic_part=0.5 \
         firn_swing_part=0.5 sea_level_m_per_yr=0.01"),
     // A record takes the place of the rates, and counts all times alike.

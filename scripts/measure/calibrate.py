@@ -144,13 +144,27 @@ def record(_: argparse.Namespace) -> None:
     print_table([*header, "Volume's error, km³", "Held", "Mass's error, Gt", "Held"], rows)
 
 
+def annual(arguments: argparse.Namespace) -> None:
+    """Each year's balance in the records of small ice caps, from ICESat to ICESat-2."""
+    found = []
+    for seed in range(arguments.first_seed, arguments.first_seed + 8):
+        options = ["--mission", "several", "--full", "--unknowns", "--seed", seed, "--orbit-shift", round(0.37 * seed % 1, 2)]
+        folder = simulate("cap", *options, "--firn", LAWS[seed % len(LAWS)], "--basins", records.ice_cap(seed))
+        found.append(records.annual_misses(folder, run(folder, "record", *settings("stages.report=off"))))
+        print(f"simulation {seed} is done", file=sys.stderr)
+    every = records.Misses(np.concatenate([own.errors for own in found]), np.concatenate([own.sigmas for own in found]))
+    figures = [f"{every.rms():.2f}", f"{every.sigma():.2f}", f"{every.held():.1%}", f"{min(own.held() for own in found):.0%}"]
+    header = ["Years", "RMS error, Gt", "RMS sigma, Gt", "Held", "In the worst simulation"]
+    print_table(header, [[str(len(every.errors)), *figures]])
+
+
 def with_real_data(measure: Callable[[Path], None]) -> Callable[[argparse.Namespace], None]:
     data = real_data()
     return lambda _: measure(data) if data else print("skipped, since ICEMASS_SHARED is not set", file=sys.stderr)
 
 
 def main() -> None:
-    parts = {"accuracy": accuracy, "coverage": coverage, "record": record}
+    parts = {"accuracy": accuracy, "coverage": coverage, "record": record, "annual": annual}
     of_firn = {"fit_cores": cores.fit, "cores": cores.report, "basin_air": basin_air.report}
     parts |= {name: with_real_data(measure) for name, measure in of_firn.items()}
     parser = argparse.ArgumentParser(description=__doc__)

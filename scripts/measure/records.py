@@ -1,6 +1,7 @@
 """Compares a record with the truth of a simulation with several missions."""
 
 import csv
+import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
@@ -89,3 +90,26 @@ def misses(simulation: Path, out: Path) -> dict[str, Misses]:
         error = total_series(out, f"{name}_{unit}") - true[:, ice] @ area[ice]
         found[name] = Misses(error, total_series(out, f"{name}_sigma"))
     return found
+
+
+def ice_cap(seed: int) -> Path:
+    """The outline of a square of 100 km, at a latitude that the seed chooses."""
+    south_m = -2.6e6 + 2e5 * (seed % 8)
+    ring = [[x_m, south_m + y_m] for x_m, y_m in [(0, 0), (1e5, 0), (1e5, 1e5), (0, 1e5), (0, 0)]]
+    feature = {"type": "Feature", "properties": {"name": "cap"}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+    crs = {"type": "name", "properties": {"name": "EPSG:3413"}}
+    WORK.mkdir(parents=True, exist_ok=True)
+    path = WORK / "cap.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]}))
+    return path
+
+
+def annual_misses(simulation: Path, out: Path) -> Misses:
+    """Those of the total's mass in each year of annual.csv, in Gt."""
+    with h5py.File(simulation / "true_record.nc") as truth:
+        years, area = 2000 + truth["time"][:] / 365.25, truth["ice_area"][:]
+        true_gt = truth["dm"][:][:, area > 0] @ area[area > 0] / 1e12
+    with open(out / "tables/annual.csv") as table:
+        rows = [row for row in csv.DictReader(table) if row["basin"] == "total"]
+    starts, found, sigmas = (np.array([float(row[column]) for row in rows]) for column in ("year", "mass_gt", "mass_sigma"))
+    return Misses(found - np.interp(starts + 1, years, true_gt) + np.interp(starts, years, true_gt), sigmas)

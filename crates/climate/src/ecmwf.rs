@@ -21,6 +21,13 @@ pub(crate) fn span(origin: &Origin, step_days: f64, key: &str) -> Result<(Span, 
     if was_summed || step_days * DAY_S < 1.5 * HOUR_S {
         return Ok((Span::Step, None));
     }
+    if origin.is_other_centres {
+        return Err(Error::input(
+        format!("`{name}` is from GRIB that is not ECMWF's, and does not say how many hours it is summed over"),
+        format!("Say so beside its path in the config: `units: {{{key}: kg m-2}}` for sums over the whole step, or `kg m-2/hour`"),
+    )
+    .in_file(&origin.path));
+    }
     if origin.step_type.as_deref() == Some("avgad") && step_days < 32.0 {
         let note = format!("`{name}` is ERA5's monthly mean of daily sums, and is read per day");
         return Ok((Span::Seconds(DAY_S), Some(note)));

@@ -7,6 +7,7 @@ use crate::running::Restart;
 use crate::source::ClimateSource;
 use crate::units::{Span, Unit};
 use crate::variable::Variable;
+use crate::water;
 use crate::{ecmwf, grids, physics, site};
 use icemass_core::{Error, Result, Timeline, Weather};
 use icemass_geoio::cube::{Archive, Nodes, Origin};
@@ -37,7 +38,7 @@ pub struct Climate {
     /// Whether it says that it is made up.
     pub is_constructed: bool,
     /// By step and column.
-    fields: Vec<(Quantity, Array2<f32>)>,
+    fields: water::Fields,
 }
 
 impl Climate {
@@ -97,14 +98,36 @@ impl Climate {
                     Axis(0),
                     Slice::from(first..(first + timeline.steps).min(values.nrows())),
                 );
+                if variable.quantity == Quantity::Sublimation {
+                    water::orient_sublimation(
+                        &mut values,
+                        variable.name(),
+                        source.positive_sublimation,
+                        timeline.step_yr,
+                        notes,
+                    )?;
+                }
                 physics::vet(variable.quantity, variable.name(), &mut values, timeline.step_yr, notes)
                     .map(|()| values)
             };
             fields.push((variable.quantity, read().map_err(|error| error.in_file(variable.path()))?));
         }
+        let snow =
+            variables.iter().find(|own| matches!(own.quantity, Quantity::Snowfall | Quantity::Precipitation));
+        let snow = snow.unwrap_or(&variables[0]);
+        water::divide_precipitation(
+            &mut fields,
+            variables[variables.len() - 1].name(),
+            timeline.step_yr,
+            notes,
+        )?;
         let [temperature_k, snowfall_kg_m2] = [0, 1].map(|field| physics::mean_of(&fields[field].1));
-        physics::vet_snowfall(variables[1].name(), snowfall_kg_m2 / timeline.step_yr, temperature_k, notes)
-            .map_err(|error| error.in_file(variables[1].path()))?;
+        physics::vet_snowfall(snow.name(), snowfall_kg_m2 / timeline.step_yr, temperature_k, notes)
+            .map_err(|error| error.in_file(snow.path()))?;
+        if ["t2m", "tas", "T2M"].contains(&variables[0].name()) {
+            notes
+                .push(format!("the air's temperature `{}` stands in for the surface's", variables[0].name()));
+        }
         Ok(Self { timeline, nodes, coverage, is_constructed, fields })
     }
 
@@ -126,7 +149,7 @@ impl Climate {
     }
 }
 
-/// The variables, temperature and snowfall first; their nodes; and whether they are constructed.
+/// The variables, in the order of the quantities; their nodes; and whether they are constructed.
 fn open(source: &ClimateSource, notes: &mut Vec<String>) -> Result<(Vec<Variable>, Nodes, bool)> {
     if let [path] = &source.path[..]
         && let [only] = &Unpacked::all(path)?[..]
@@ -170,7 +193,10 @@ fn unit(
     is_running: bool,
 ) -> Result<(Unit, Option<String>)> {
     let (key, given) = (variable.quantity.key(), source.units.of(variable.quantity));
-    let stated = given.or(origin.units.as_deref());
+    // A bare metre may be of ice or snow, but ECMWF's are of water.
+    let own =
+        origin.units.as_deref().map(|own| if own == "m" && ecmwf::made(origin) { "m w.e." } else { own });
+    let stated = given.or(own);
     let unit = stated.and_then(|text| Unit::parse(text, variable.quantity)).ok_or_else(|| {
         let cause = stated.map_or("does not state its units".to_owned(), |text| {
             format!("has the units `{text}`, which are ambiguous or unknown")

@@ -8,14 +8,19 @@ use icemass_geoio::cube::{Archive, Cube, Nodes};
 
 fn cube(archive: &Archive, quantity: Quantity, source: &ClimateSource) -> Result<Option<Cube>> {
     let given = source.names.of(quantity);
-    for name in given.as_ref().map_or(quantity.usual_names(), std::slice::from_ref) {
+    let standard = quantity.standard_names().iter().filter_map(|name| archive.with_standard_name(name));
+    for name in given
+        .map_or_else(|| quantity.usual_names().iter().copied().chain(standard).collect(), |name| vec![name])
+    {
         let names = editions(name, given.is_some());
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         if archive.find(&names).is_some() {
             return archive.cube_of_any(&names, source.time_units.as_deref()).map(Some);
         }
     }
-    if given.is_some() || quantity.is_required() {
+    let has_precipitation =
+        quantity == Quantity::Snowfall && cube(archive, Quantity::Precipitation, source)?.is_some();
+    if given.is_some() || quantity.is_required(has_precipitation) {
         return Err(archive.lacks(given.or(Some(&quantity.key())), &quantity.key()));
     }
     Ok(None)
@@ -28,6 +33,9 @@ pub(crate) fn read(
 ) -> Result<(Vec<Variable>, Nodes)> {
     let (mut variables, mut shared) = (Vec::new(), None::<Nodes>);
     for quantity in Quantity::ALL {
+        if quantity.is_spare(variables.iter().map(|found: &Variable| found.quantity)) {
+            continue;
+        }
         let Some(cube) = cube(archive, quantity, source)? else { continue };
         let own = cube.nodes(source.crs.as_deref())?;
         let nodes = own.find(shared.get_or_insert_with(|| own.clone()));
@@ -35,6 +43,9 @@ pub(crate) fn read(
         if 2 * nodes.iter().flatten().count() < nodes.len().min(own.lon_lat_deg.len()) {
             let cause = format!("`{}` is on another grid than the temperature", cube.name);
             return Err(Error::input(cause, "Bring them to one grid").in_file(cube.path()));
+        }
+        if let Some(Variable { values: Values::Grid { cube: first, .. }, .. }) = variables.first() {
+            cube.refuse_another_window(first)?;
         }
         let steps = written_steps(&cube)?;
         let empty = cube.months.len() - steps.len();

@@ -13,6 +13,7 @@ mod site;
 mod source;
 mod units;
 mod variable;
+mod water;
 
 pub use air::Air;
 pub use coverage::{Coverage, Ice};

@@ -18,6 +18,8 @@ pub enum Quantity {
     Runoff,
     /// Snow lost to the air.
     Sublimation,
+    /// Snow and rain together, which gives whichever of them is missing.
+    Precipitation,
 }
 
 /// MAR's downscaled files add this to the names of the fields that are corrected for height.
@@ -30,33 +32,67 @@ pub(crate) fn editions(name: &str, is_given: bool) -> Vec<String> {
 }
 
 impl Quantity {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Temperature, Self::Snowfall, Self::Rainfall, Self::Melt, Self::Runoff, Self::Sublimation];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Temperature,
+        Self::Snowfall,
+        Self::Rainfall,
+        Self::Melt,
+        Self::Runoff,
+        Self::Sublimation,
+        Self::Precipitation,
+    ];
 
     pub(crate) fn key(self) -> String {
         format!("{self:?}").to_lowercase()
     }
 
-    pub(crate) fn is_required(self) -> bool {
-        matches!(self, Self::Temperature | Self::Snowfall)
+    /// Whether a climate must have it, given whether it has the precipitation.
+    pub(crate) fn is_required(self, has_precipitation: bool) -> bool {
+        self == Self::Temperature || (self == Self::Snowfall && !has_precipitation)
+    }
+
+    /// Whether it adds nothing to those that were found before it.
+    pub(crate) fn is_spare(self, found: impl Iterator<Item = Self>) -> bool {
+        self == Self::Precipitation
+            && found.filter(|own| matches!(own, Self::Snowfall | Self::Rainfall)).count() == 2
+    }
+
+    /// CF's standard names for it.
+    pub(crate) fn standard_names(self) -> &'static [&'static str] {
+        match self {
+            Self::Temperature => &["surface_temperature"],
+            Self::Snowfall => &["snowfall_flux", "snowfall_amount"],
+            Self::Rainfall => &["rainfall_flux", "rainfall_amount"],
+            Self::Melt => {
+                &["surface_snow_and_ice_melt_flux", "surface_snow_melt_flux", "surface_snow_melt_amount"]
+            }
+            Self::Runoff => &["runoff_flux", "surface_runoff_flux", "runoff_amount", "surface_runoff_amount"],
+            Self::Sublimation => &[],
+            Self::Precipitation => &["precipitation_flux", "precipitation_amount"],
+        }
     }
 
     /// Its names in RACMO, MAR, HIRHAM, CMIP, ERA5 and the Community Firn Model.
     pub(crate) fn usual_names(self) -> &'static [&'static str] {
         match self {
-            Self::Temperature => &["tskin", "ST", "ts", "TSKIN", "t_skin", "temperature", "skt"],
-            Self::Snowfall => &["snowfall", "SF", "sf", "prsn", "snfall", "BDOT", "snow"],
-            Self::Rainfall => &["rainfall", "RF", "rf", "RAIN", "rain"],
-            Self::Melt => &["melt", "ME", "snowmelt", "snmel", "SMELT"],
-            Self::Runoff => &["runoff", "RU", "rogl"],
+            Self::Temperature => {
+                &["tskin", "ST", "ts", "TSKIN", "t_skin", "temperature", "skt", "t2m", "tas", "T2M"]
+            }
+            Self::Snowfall => {
+                &["snowfall", "SF", "sf", "prsn", "snfall", "BDOT", "snow", "msr", "avg_tsrwe", "PRECSNO"]
+            }
+            Self::Rainfall => &["rainfall", "RF", "rf", "RAIN", "rain", "prra"],
+            Self::Melt => &["melt", "ME", "snowmelt", "snmel", "SMELT", "smlt", "snm", "msmr", "avg_smr"],
+            Self::Runoff => &["runoff", "RU", "rogl", "mrro", "mrros", "ro", "sro", "mror", "avg_rorwe"],
             Self::Sublimation => &[],
+            Self::Precipitation => &["precipitation", "precip", "pr", "tp", "mtpr", "avg_tprate", "PRECTOT"],
         }
     }
 
     pub(crate) fn set(self, weather: &mut Weather, value: f64) {
         *match self {
             Self::Temperature => &mut weather.temperature_k,
-            Self::Snowfall => &mut weather.snowfall_kg_m2,
+            Self::Snowfall | Self::Precipitation => &mut weather.snowfall_kg_m2,
             Self::Rainfall => &mut weather.rainfall_kg_m2,
             Self::Melt => &mut weather.melt_kg_m2,
             Self::Runoff => &mut weather.runoff_kg_m2,

@@ -20,7 +20,7 @@ fn units_after<'t>(header: &'t str, name: &str) -> Option<&'t str> {
 
 pub(crate) fn read(path: &Path, source: &ClimateSource, notes: &mut Vec<String>) -> Result<Vec<Variable>> {
     let table = Table::read_if(path, &|names| {
-        [Quantity::Temperature, Quantity::Snowfall]
+        [Quantity::Temperature, Quantity::Snowfall, Quantity::Precipitation]
             .iter()
             .filter(|&&quantity| {
                 let wanted =
@@ -34,6 +34,9 @@ pub(crate) fn read(path: &Path, source: &ClimateSource, notes: &mut Vec<String>)
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut variables = Vec::new();
     for quantity in Quantity::ALL {
+        if quantity.is_spare(variables.iter().map(|found: &Variable| found.quantity)) {
+            continue;
+        }
         let Some((column, units)) = find(&table, quantity, source)? else { continue };
         let numbers = table.complete_numbers(column, "the firn needs every step")?;
         if let Some(row) = numbers.iter().position(|&number| !is_value(number)) {
@@ -72,6 +75,8 @@ fn find<'t>(
         .into_iter()
         .chain(quantity.usual_names().iter().copied().filter(|_| given.is_none()))
         .map(usual);
+    let has_precipitation =
+        quantity == Quantity::Snowfall && matches!(find(table, Quantity::Precipitation, source), Ok(Some(_)));
     match found.find(|columns| !columns.is_empty()).as_deref() {
         // A column that is named in full may still end in its units.
         Some(&[(column, "")]) => {
@@ -88,7 +93,7 @@ fn find<'t>(
             ),
             format!("Set `{}` beside its path in the config", quantity.key()),
         )),
-        _ if given.is_some() || quantity.is_required() => {
+        _ if given.is_some() || quantity.is_required(has_precipitation) => {
             table.require(&[given.unwrap_or(&quantity.key())], COLUMNS).map(|column| Some((column, "")))
         }
         _ => Ok(None),

@@ -23,9 +23,20 @@ pub(crate) struct ByQuantity {
     /// Runoff, for the annual model and the equilibrium line.
     #[serde(skip_serializing_if = "Option::is_none")]
     runoff: Option<String>,
-    /// Sublimation, positive for a loss. Models differ in its sign, so it is read only if named.
+    /// Sublimation. It is read only if named.
     #[serde(skip_serializing_if = "Option::is_none")]
     sublimation: Option<String>,
+    /// Snow and rain together, which gives whichever of them is missing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    precipitation: Option<String>,
+}
+
+/// What a positive flux is to the snow.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Sign {
+    Loss,
+    Gain,
 }
 
 /// The files are NetCDF grids through time, or a table for one site. A quantity's key names its variable or column,
@@ -39,6 +50,9 @@ pub struct ClimateSource {
     /// Units such as `K`, `degC`, `kg m-2 s-1` or `mm w.e.`, which override the files' own.
     #[serde(default)]
     pub(crate) units: ByQuantity,
+    /// What positive sublimation is: a `gain` under ERA5's and RACMO's names, and else a `loss`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) positive_sublimation: Option<Sign>,
     /// The CRS of the axes. It overrides the files' own, and their longitudes and latitudes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) crs: Option<String>,
@@ -82,7 +96,8 @@ pub struct AirSource {
 
 impl ByQuantity {
     pub(crate) fn of(&self, quantity: Quantity) -> Option<&str> {
-        let Self { temperature, snowfall, rainfall, melt, runoff, sublimation } = self;
-        [temperature, snowfall, rainfall, melt, runoff, sublimation][quantity as usize].as_deref()
+        let Self { temperature, snowfall, rainfall, melt, runoff, sublimation, precipitation } = self;
+        [temperature, snowfall, rainfall, melt, runoff, sublimation, precipitation][quantity as usize]
+            .as_deref()
     }
 }

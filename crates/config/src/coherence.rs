@@ -3,10 +3,14 @@
 use crate::ensemble::is_partly_weighted;
 use crate::keys::Config;
 use crate::stage::Stage;
+use icemass_core::Switch;
 use icemass_core::{Error, Result};
 use icemass_dhdt::{DhdtSettings, Method};
 use icemass_krige::GridSettings;
 use icemass_record::RecordSettings;
+
+/// A record's sites are at least 250 m wide.
+const MIN_RECORD_CELL_KM: f64 = 0.1;
 
 fn fault(cause: &str, fix: &str) -> Result<()> {
     Err(Error::input(cause, fix))
@@ -87,6 +91,14 @@ impl Config {
                 "Set it to `false`",
             );
         }
+        if self.grid.cell_km < MIN_RECORD_CELL_KM && self.inputs.rate_grid.is_none() {
+            return fault(
+                &format!(
+                    "`grid.cell_km` is under a record's limit of {MIN_RECORD_CELL_KM}, and no altimeter tells so small a place"
+                ),
+                "Take larger cells",
+            );
+        }
         settings.reference_s().map(drop)
     }
 
@@ -146,6 +158,26 @@ impl Config {
             }
         }
         Ok(())
+    }
+
+    /// That for a `rate_grid` of mass, which no correction applies to; and a warning if any was on. `density_kg_m3` is
+    /// that of the ice that the map is held as, unless the config's is meant.
+    pub fn of_mass(&self, density_kg_m3: Option<f64>) -> (Self, Option<String>) {
+        let mut config = self.clone();
+        let stages = &mut config.stages;
+        let on = [
+            ("bias", std::mem::replace(&mut stages.bias, Switch::Off).on().is_some()),
+            ("firn", std::mem::replace(&mut stages.firn, Switch::Off).on().is_some()),
+            ("gia", std::mem::replace(&mut stages.gia, Switch::Off).on().is_some()),
+            ("elastic", std::mem::replace(&mut stages.elastic, Switch::Off).on().is_some()),
+        ];
+        if let Switch::On(mass) = &mut stages.mass {
+            *mass = mass.of_mass(density_kg_m3);
+        }
+        let on: Vec<&str> = on.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name).collect();
+        let warning =
+            format!("`inputs.rate_grid` is mass already, so these stages are not applied: {}", on.join(", "));
+        (config, (!on.is_empty()).then_some(warning))
     }
 
     /// A warning if stages are off whose errors the budget then lacks.

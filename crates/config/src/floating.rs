@@ -14,7 +14,7 @@ impl Config {
         (inputs.gia, inputs.gnss, inputs.published) = Default::default();
         (inputs.love_numbers, inputs.ocean, inputs.outside_load) = Default::default();
         if let Switch::On(mass) = &mut stages.mass {
-            *mass = mass.afloat();
+            *mass = mass.afloat(!inputs.altimetry.is_empty());
         }
         // Hydrostatic balance needs all the air, which the other models do not give.
         if let Switch::On(firn) = &mut stages.firn {

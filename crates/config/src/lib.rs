@@ -24,7 +24,7 @@ pub use keys::{Config, Days, Map, Stages};
 pub use paths::expand_all;
 pub use report::{Colours, FigureSettings, ReportSettings};
 pub use schema::for_editors;
-pub use sources::{GiaSource, PublishedSource, Sources, TableSource, TidesSource};
+pub use sources::{GiaSource, PublishedSource, RateGridSource, Sources, TableSource, TidesSource};
 pub use stage::Stage;
 
 use icemass_core::{Error, Result, Switch};
@@ -32,6 +32,9 @@ use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
+
+/// How every config that icemass has resolved begins.
+pub const RESOLVED_HEADER: &str = "# Every setting of a run by icemass";
 
 impl Config {
     /// Reads a config, and applies `overrides` such as `stages.dhdt.method=m3`.
@@ -41,7 +44,19 @@ impl Config {
 
     /// With its inputs as written, which need not exist yet.
     pub fn unresolved(path: &Path, overrides: &[&str]) -> Result<Self> {
-        Self::of_document(document::read(path).map_err(|error| error.in_file(path))?, path, overrides)
+        let mut config =
+            Self::of_document(document::read(path).map_err(|error| error.in_file(path))?, path, overrides)?;
+        // A resolved config without groups lists the files of globs, and its run took them for one sensor.
+        let sources = &mut config.inputs.altimetry;
+        if sources.iter().all(|source| source.group.is_none())
+            && icemass_geoio::text::head(path).is_ok_and(|text| text.starts_with(RESOLVED_HEADER))
+        {
+            sources
+                .iter_mut()
+                .filter(|source| source.may_be_unnamed())
+                .for_each(|source| source.group = Some("all".to_owned()));
+        }
+        Ok(config)
     }
 
     /// The same for settings that are held in memory, as if they were in a file at `path`.
@@ -88,10 +103,7 @@ impl Config {
             Error::input(format!("cannot be written out again ({cause})"), "Use file names in UTF-8")
                 .in_file(&self.path)
         })?;
-        Ok(format!(
-            "# Every setting of a run by icemass {}. Running this file repeats it.\n{yaml}",
-            env!("CARGO_PKG_VERSION")
-        ))
+        Ok(format!("{RESOLVED_HEADER} {}. Running this file repeats it.\n{yaml}", env!("CARGO_PKG_VERSION")))
     }
 }
 

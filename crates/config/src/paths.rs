@@ -50,7 +50,7 @@ impl Sources {
         let mut files: Vec<_> =
             self.altimetry.iter_mut().map(|source| ("altimetry", &mut source.path)).collect();
         files.extend(self.rates.iter_mut().map(|source| ("rates", &mut source.path)));
-        files.extend(self.rate_grid.iter_mut().map(|source| ("rate_grid", &mut source.path)));
+        files.extend(self.rate_grid.iter_mut().map(|source| ("rate_grid", &mut source.field.path)));
         files.extend(self.basins.iter_mut().map(|source| ("basins", &mut source.path)));
         files.extend(self.mask.iter_mut().map(|source| ("mask", &mut source.path)));
         files.extend(self.floating.iter_mut().map(|source| ("floating", &mut source.path)));
@@ -79,7 +79,15 @@ pub(super) fn resolve_inputs(inputs: &mut Sources, folder: &Path) -> Result<()> 
             let mut file = source.clone();
             file.path = path.canonicalize().map_err(|cause| Error::unreadable(&path, cause))?;
             let readings = files.entry(file.path.clone()).or_default();
-            if !readings.contains(&file) {
+            let is_same = |other: &AltimetrySource| {
+                let mut other = other.clone();
+                other.group.clone_from(&file.group);
+                other == file
+            };
+            if !readings.iter().any(is_same) {
+                if file.may_be_unnamed() {
+                    file.group.get_or_insert_with(|| source.path.to_string_lossy().into_owned());
+                }
                 readings.push(file);
             }
         }

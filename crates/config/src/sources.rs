@@ -3,6 +3,7 @@
 
 use crate::ensemble::Written;
 use icemass_climate::{AirSource, ClimateSource};
+use icemass_geoio::Stamps;
 use icemass_geoio::{FieldSource, RegionSource};
 use icemass_ingest::{AltimetrySource, GnssSource, RatesSource};
 use schemars::JsonSchema;
@@ -18,9 +19,9 @@ pub struct Sources {
     /// Rates at points, in place of `altimetry`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rates: Option<RatesSource>,
-    /// A raster of rates, in place of `altimetry`; in m/yr unless it says otherwise.
+    /// A raster of rates, or NetCDF maps through time, in place of `altimetry`. It is in m/yr of height unless it says otherwise; units such as `m ice/yr`, `m w.e./yr` or `kg m-2 yr-1` make it mass, which is not corrected again.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub rate_grid: Option<FieldSource>,
+    pub rate_grid: Option<RateGridSource>,
     /// The drainage basins. They are also the ice mask, unless `mask` is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub basins: Option<RegionSource>,
@@ -78,6 +79,15 @@ pub struct GiaSource {
     #[schemars(extend("exclusiveMinimum" = 0))]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub weight: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct RateGridSource {
+    #[serde(flatten)]
+    pub field: FieldSource,
+    /// For maps of rates through time that state no spans: where in its span each is dated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stamps: Option<Stamps>,
 }
 
 /// The file is NetCDF, with `constituent`, `lat` and `lon`; and by those `ocean_amplitude` and `ocean_phase`, and perhaps `load_amplitude` and `load_phase`.

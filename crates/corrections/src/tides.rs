@@ -79,10 +79,19 @@ impl Tides {
         }
         let part_m = |(row, column, part): (usize, usize, usize)| {
             let at = (given[part / 2], row, column);
+            // Some models have zeros on land, and no sea is without any tide.
+            if given.iter().all(|&constituent| amplitudes_m[(constituent, row, column)] == 0.0) {
+                return f32::NAN;
+            }
             (amplitudes_m[at] * (lags_deg[at] - 90.0 * (part % 2) as f64).to_radians().cos()) as f32
         };
         let parts_m = Array3::from_shape_fn((lat_deg.len(), lon_deg.len(), 2 * known.len()), part_m);
-        Ok(Self { known, axes_deg: [even_axis(lon_deg)?, even_axis(lat_deg)?], parts_m })
+        // A cut across Greenwich or the date line jumps by a turn.
+        let mut lon_deg = lon_deg.to_vec();
+        for node in 1..lon_deg.len() {
+            lon_deg[node] -= 360.0 * ((lon_deg[node] - lon_deg[node - 1]) / 360.0).round();
+        }
+        Ok(Self { known, axes_deg: [even_axis(&lon_deg)?, even_axis(lat_deg)?], parts_m })
     }
 
     /// Bilinear between the nodes that have values; or failing those, a weighted mean of others near by.
@@ -164,6 +173,14 @@ mod tests {
             );
         }
         assert_eq!(alone("S2").height_m([0.0, -70.0], 0.0), None);
+    }
+
+    #[test]
+    fn zeros_are_land_and_a_cut_may_cross_greenwich() {
+        let amplitudes_m = Array3::from_shape_fn((1, 2, 4), |(.., column)| f64::from(column > 1));
+        let axes = [&[358.0, 359.0, 0.0, 1.0][..], &[-71.0, -70.0]];
+        let tides = Tides::new(&["S2".to_owned()], axes, &amplitudes_m, &Array3::zeros((1, 2, 4))).unwrap();
+        assert!((tides.height_m([-0.7, -70.5], 0.0).unwrap() - 1.0).abs() < 1e-6);
     }
 
     /// From pyTMD 3.1.0 with its `FES` corrections, 1,500.3 and 7,000.8 days after the start of 2000.

@@ -17,6 +17,11 @@ pub(crate) const MAX_ROUNDS: usize = 6;
 /// A pass whose error is over four times the least says too little to be in a series.
 pub(crate) const LEAST_SCALE_IN_SERIES: f64 = 0.25;
 
+/// A fit without seasons may take a cycle of 1 m for a trend of at most this many m/yr.
+const MAX_LEAK_PER_YR: f64 = 0.5;
+/// A level, a trend and a cycle would fit any four times exactly.
+const LEAST_TIMES_FOR_SEASON: usize = 5;
+
 /// A regression on the rows that are not outliers.
 pub(crate) struct Line<const N: usize> {
     pub(crate) normal: Normal<N>,
@@ -93,9 +98,18 @@ impl<const N: usize> Line<N> {
                 Err(Refusal::IllConditioned)
             }
         };
-        let wants_season = settings.seasonal && times >= settings.min_passes_for_season;
-        let (solution, has_season) =
-            if wants_season { attempt(true).or_else(|_| attempt(false))? } else { attempt(false)? };
+        let centred = |a: usize, b: usize| {
+            normal.product(a, b) - normal.product(0, a) * normal.product(0, b) / normal.product(0, 0)
+        };
+        let leak_per_yr = centred(N - 3, N - 1).hypot(centred(N - 2, N - 1)) / centred(N - 1, N - 1);
+        let (solution, has_season) = match settings.seasonal {
+            true if leak_per_yr > MAX_LEAK_PER_YR && times < LEAST_TIMES_FOR_SEASON => {
+                return Err(Refusal::TooShort);
+            }
+            true if leak_per_yr > MAX_LEAK_PER_YR => attempt(true)?,
+            true if times >= settings.min_passes_for_season => attempt(true).or_else(|_| attempt(false))?,
+            _ => attempt(false)?,
+        };
         Ok(Self { normal, solution, count, passes, span_yr, has_season })
     }
 

@@ -117,7 +117,7 @@ pub struct DhdtSettings {
     /// How the sigma of a rate is found.
     pub(crate) errors: Errors,
     /// For `surface` and `crossover_series`: fit an offset for each mission and mode. In a `smooth` history the lasers share one.
-    pub(crate) mission_offsets: bool,
+    pub mission_offsets: bool,
     /// For the same: fit a radar's bias between ascending and descending passes.
     pub(crate) direction_bias: bool,
     /// For the same: remove the part of a radar's height that follows its backscatter or gain.
@@ -202,6 +202,12 @@ impl DhdtSettings {
     /// Whether a method's rates stand for the whole period, and not for the times of their passes.
     pub fn spans_period(&self, method: Method) -> bool {
         self.history == History::Smooth && !matches!(method, Method::M4 | Method::CrossoverSeries)
+    }
+
+    /// The same with the method that ties missions where their tracks cross; `None` if it has that already.
+    pub fn joining_missions(&self) -> Option<Self> {
+        let joining = Self { method: Method::Combined, history: History::Smooth, ..self.clone() };
+        (joining != *self).then_some(joining)
     }
 
     /// Whether `period_s` can change any rate.

@@ -51,6 +51,9 @@ pub struct Tally {
     /// What the poor fits show, and the fits whose straight line left out passes.
     #[serde(default)]
     pub set_aside: Vec<SetAside>,
+    /// Places where lasers misfit by metres.
+    #[serde(default)]
+    pub misfitting: usize,
 }
 
 impl Tally {
@@ -75,6 +78,7 @@ impl Tally {
         self.offsets.extend(&trend.offsets);
         self.set_aside.extend(trend.set_aside);
         self.outliers += trend.outliers;
+        self.misfitting += usize::from(trend.misfits);
         self.without_season += usize::from(trend.lost_season);
         self.partial += usize::from(trend.is_partial);
     }
@@ -100,6 +104,7 @@ impl Tally {
         self.with_jumps += other.with_jumps;
         self.borrowed += other.borrowed;
         self.partial += other.partial;
+        self.misfitting += other.misfitting;
         self.set_aside.extend(&other.set_aside);
     }
 

@@ -15,6 +15,8 @@ pub(crate) struct Trend {
     pub(crate) history: Vec<Departure>,
     /// Whether its passes miss so much of the period that its rate is that of their own years.
     pub(crate) is_partial: bool,
+    /// Whether it rests on lasers whose visits lie metres from any history.
+    pub(crate) misfits: bool,
     pub(crate) doubt: Option<Box<Doubt>>,
     /// The rate that a straight line's editing has kept it from having.
     pub(crate) set_aside: Option<SetAside>,
@@ -46,6 +48,7 @@ impl Trend {
             offsets: Vec::new(),
             history: Vec::new(),
             is_partial: false,
+            misfits: false,
             doubt: None,
             set_aside: None,
         }

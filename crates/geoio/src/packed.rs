@@ -3,6 +3,7 @@
 use icemass_core::{Error, Result, a_few};
 use std::fs::File;
 use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use tempfile::TempDir;
@@ -179,4 +180,22 @@ impl Unpacked {
     pub fn read<T>(&self, read: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
         read(&self.path).map_err(|error| error.in_place_of(&self.path, &self.original))
     }
+}
+
+/// The size of a file, or about that of what it unpacks to.
+pub fn unpacked_bytes(path: &Path) -> u64 {
+    let own = path.metadata().map_or(0, |found| found.len());
+    let stated = || match packing(path)? {
+        Packing::Zip => {
+            zip::ZipArchive::new(File::open(path).ok()?).ok()?.decompressed_size()?.try_into().ok()
+        }
+        Packing::Gzip => {
+            let mut last = [0; 4];
+            File::open(path).ok()?.read_exact_at(&mut last, own.checked_sub(4)?).ok()?;
+            // The last bytes of a cut file could be anything, and no table shrinks by more.
+            Some(u64::from(u32::from_le_bytes(last)).min(20 * own))
+        }
+        Packing::Tar => None,
+    };
+    stated().unwrap_or(0).max(own)
 }

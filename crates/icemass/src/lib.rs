@@ -29,5 +29,5 @@ pub use config::Config;
 pub use icemass_config::Stage;
 pub use icemass_core::{Error, Progress, Result};
 pub use icemass_mass::{Estimate, Total};
-pub use icemass_products::{Afloat, Counts, Summary};
+pub use icemass_products::{Afloat, Counts, Outside, Summary};
 pub use runner::{Options, check, run};

@@ -170,15 +170,14 @@ pub(crate) fn run_in(
         Some(opened) => opened,
         None => open(&context, &mut log)?,
     };
-    let staging = Staging::new(config.output(), "run")?;
+    let staging = Staging::new(config.output(), "run", &files.paths())?;
     let run = icemass_stages::run_chain(&context, store, inputs, &mut log)?;
     let floating = crate::floating::run(&context, store)?;
 
     options.progress.start("write", 1);
     let report = context.due(Stage::Report, &config.0.stages.report);
     let origin = Origin { config: &config.0, fingerprints: &files.files, report, published };
-    let receipt =
-        icemass_products::write_folder_with(&origin, &run, floating.as_ref(), log.warnings, staging)?;
+    let receipt = icemass_products::write_folder(&origin, &run, floating.as_ref(), log.warnings, staging)?;
     if let Err(error) = store.put(&products_key(config, &context)?, &receipt) {
         options.progress.note(&error.to_string());
     }

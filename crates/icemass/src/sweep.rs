@@ -3,13 +3,16 @@
 use crate::config::Config;
 use crate::runner::{self, Options};
 use icemass_core::{Error, Result};
-use icemass_geoio::write::{Staging, whole_text};
+use icemass_geoio::write::Staging;
 use icemass_products::Summary;
+use icemass_products::withdraw_run;
 use icemass_report::{Cell, Table};
+use icemass_store::Fingerprints;
 use icemass_store::{Log, Store};
 use std::path::{Path, PathBuf};
 
 const MAX_RUNS: usize = 1000;
+const TABLE: &str = "sweep.csv";
 
 /// A key, and the values to try, as YAML.
 pub(crate) type Variation = (String, Vec<String>);
@@ -92,25 +95,44 @@ impl Sweep {
         }
         let names: Vec<String> =
             all.iter().zip(1..).map(|(values, number)| folder_name(number, values)).collect();
+        let mut sources: Vec<_> = configs.iter().flat_map(|config| config.0.inputs.paths()).collect();
+        sources.sort();
+        sources.dedup();
+        let inputs = Fingerprints::list(&sources).paths();
+        clear_earlier(&folder, &names, &inputs)?;
+
         let mut trials = Vec::new();
-        for ((mut config, values), name) in configs.into_iter().zip(all).zip(names) {
+        for (index, (mut config, values)) in configs.into_iter().zip(all).enumerate() {
             progress.note(&overrides(&values).join(", "));
-            config.set_output(folder.join("sweep").join(&name));
+            config.set_output(folder.join("sweep").join(&names[index]));
             Staging::sweep(config.output());
-            let (summary, _) = runner::run_in(&store, &config, options, None, Log::new(progress))
-                .map_err(|error| blame(&values, error.in_file(&config.0.path)))?;
-            trials.push(Trial { name, values, summary });
+            match runner::run_in(&store, &config, options, None, Log::new(progress)) {
+                Ok((summary, _)) => trials.push(Trial { name: names[index].clone(), values, summary }),
+                Err(error) => {
+                    for name in &names[index..] {
+                        withdraw_run(&folder.join("sweep").join(name), &inputs)?;
+                    }
+                    return Err(blame(&values, error.in_file(&config.0.path)));
+                }
+            }
         }
         runner::finish(&store, progress);
+
+        let staging = Staging::new(&folder, "sweep", &inputs)?;
         let sweep = Self { folder, keys, trials };
-        whole_text(&sweep.folder.join("sweep.csv"), &sweep.table(false).to_csv()).map(|()| sweep)
+        staging.text(TABLE, &sweep.table(false).to_csv())?;
+        staging.publish(TABLE).map(|()| sweep)
     }
 
     /// A row for each basin of each run, or for its total alone.
     fn table(&self, is_brief: bool) -> Table {
         let figures =
             ["run", "basin", "area_km2", "volume_km3_per_yr", "volume_sigma", "mass_gt_per_yr", "mass_sigma"];
-        let columns: Vec<&str> = self.keys.iter().map(String::as_str).chain(figures).collect();
+        let mut columns: Vec<&str> = self.keys.iter().map(String::as_str).chain(figures).collect();
+        let has_floating = self.trials.iter().any(|trial| trial.summary.floating.is_some());
+        if has_floating {
+            columns.extend(["floating_gt_per_yr", "floating_sigma"]);
+        }
         let mut rows = Vec::new();
         for Trial { name, values, summary } in &self.trials {
             let skipped = if is_brief { summary.basins.len().saturating_sub(1) } else { 0 };
@@ -122,6 +144,11 @@ impl Sweep {
                 row.extend(
                     [volume.value, volume.sigma, mass.value, mass.sigma].map(|own| Cell::number(own, 2)),
                 );
+                if has_floating {
+                    let shelves = summary.floating.as_ref().filter(|_| basin.name == "total");
+                    let mass = shelves.map(|shelves| shelves.mass_gt_per_yr).unwrap_or_default();
+                    row.extend([mass.value, mass.sigma].map(|figure| Cell::number(figure, 2)));
+                }
                 rows.push(row);
             }
         }
@@ -155,4 +182,27 @@ fn folder_name(number: usize, values: &[String]) -> String {
         values.iter().flat_map(|value| value.split(|c: char| !c.is_alphanumeric() && !"-.".contains(c)));
     let words: Vec<&str> = words.filter(|word| !["", "start", "end"].contains(word)).collect();
     format!("{number}_{}", words.join("_")).chars().take(50).collect()
+}
+
+/// Removes an earlier sweep's table, and those of its runs that are not among the `names` of this one's.
+fn clear_earlier(folder: &Path, names: &[String], inputs: &[PathBuf]) -> Result<()> {
+    let mut staging = Staging::new(folder, "sweep", inputs)?;
+    let table = folder.join(TABLE);
+    // A table without a list is known by its columns.
+    let is_ours =
+        |text: String| text.lines().next().is_some_and(|line| line.contains(",run,basin,area_km2,"));
+    if folder.join("sweep").is_dir() && std::fs::read_to_string(&table).is_ok_and(is_ours) {
+        staging.adopt(&[table]);
+    }
+    // An empty table tries the guard before any run, and puts the file on the list.
+    staging.text(TABLE, "")?;
+    staging.publish(TABLE)?;
+    Staging::withdraw(folder, "sweep", inputs)?;
+
+    for run in folder.join("sweep").read_dir().into_iter().flatten().flatten() {
+        if !names.iter().any(|name| run.file_name() == name.as_str()) {
+            withdraw_run(&run.path(), inputs)?;
+        }
+    }
+    Ok(())
 }

@@ -143,7 +143,7 @@ impl Batch {
                 counts: BTreeMap::new(),
             });
             let (pieces, account) = match open::read(source, settings)
-                .and_then(|records| cull(records, selection, &campaigns, sea))
+                .and_then(|records| cull(source, records, selection, &campaigns, sea))
             {
                 Ok(culled) => culled,
                 Err(error) if error.is_input() => return Ok(Err(error.in_file(&source.path))),

@@ -6,6 +6,7 @@ use crate::edition::Edition;
 use crate::places::refuse_kilometres;
 use crate::records::{NO_TRACK, Positions, Records, mean_minus_tide_free_m};
 use crate::sea::{Correcting, Sea, Side};
+use crate::source::AltimetrySource;
 use crate::{Culling, Reason, packing};
 use icemass_core::time::Period;
 use icemass_core::{Campaign, Regions, Result, Sensor, Shot};
@@ -42,6 +43,12 @@ pub(crate) struct Account {
     pub(crate) tracks: BTreeSet<String>,
     /// The first and the last time among those shots.
     pub(crate) span_s: [f64; 2],
+    /// The same for each sensor.
+    pub(crate) spans_s: BTreeMap<Sensor, [f64; 2]>,
+    /// Its `group`, if it names no mission.
+    pub(crate) group: Option<String>,
+    pub(crate) geoid: Option<String>,
+    pub(crate) name: String,
     /// The times and places of its first and last records.
     pub(crate) ends: Vec<(f64, [f64; 2])>,
     /// Whether one of those would be on the ice with its coordinates swapped.
@@ -73,15 +80,19 @@ fn strand(sensor: Sensor, beam: Option<u8>) -> u8 {
 
 /// What to add to each height; empty if they are mean-tide already.
 fn to_mean_tide_m(records: &Records, places_m: &[[f64; 2]], crs: &Crs) -> Result<Vec<f64>> {
-    let of = |lon_lat: &[[f64; 2]]| lon_lat.iter().map(|place| mean_minus_tide_free_m(place[1])).collect();
+    let of_one = |(place, sensor): (&[f64; 2], &Sensor)| {
+        if records.tide_free.contains(sensor) { mean_minus_tide_free_m(place[1]) } else { 0.0 }
+    };
+    let of = |lon_lat: &[[f64; 2]]| lon_lat.iter().zip(&records.sensor).map(of_one).collect();
     Ok(match records.positions {
-        _ if !records.is_tide_free => Vec::new(),
+        _ if records.tide_free.is_empty() => Vec::new(),
         Positions::LonLat => of(&records.place),
         Positions::Projected(_) => of(&crs.to(&Crs::lon_lat())?.apply(places_m)),
     })
 }
 
 pub(crate) fn cull(
+    source: &AltimetrySource,
     records: Records,
     selection: &Selection<'_>,
     campaigns: &[Campaign],
@@ -99,6 +110,7 @@ pub(crate) fn cull(
         Positions::Projected(_) if is_afloat => &selection.crs.to(&Crs::lon_lat())?.apply(&places_m),
         _ => &records.place,
     };
+    let have_time_of_day = !is_afloat || records.have_time_of_day();
     let told = |index: usize| records.sea.get(index).copied().unwrap_or(Sea::UNKNOWN);
     // A product that marks its floating ice has taken the tide out there.
     let flaw = |index: usize| {
@@ -135,7 +147,8 @@ pub(crate) fn cull(
                 (Some(reason), _) => Err(reason),
                 (None, None) => Ok(0.0),
                 (None, Some(sea)) => {
-                    sea.shift_m(told(index), place_m, lon_lat_deg[index], records.time_s[index])
+                    let time_s = have_time_of_day.then_some(records.time_s[index]);
+                    sea.shift_m(told(index), place_m, lon_lat_deg[index], time_s)
                 }
             };
             match shift_m {
@@ -167,7 +180,7 @@ pub(crate) fn cull(
     };
     let mut pieces: Vec<Piece> = kept.into_iter().filter(|(_, shots)| !shots.is_empty()).map(piece).collect();
     mark_directions(&mut pieces, selection.crs)?;
-    let mut account = account(records, culling, &pieces, selection);
+    let mut account = account(source, records, culling, &pieces, selection);
     account
         .for_sea
         .extend(sea.into_iter().flat_map(|sea| sea.counts).map(|(what, count)| (what.to_owned(), count)));
@@ -180,7 +193,13 @@ pub(crate) fn widest(spans_s: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {
         .fold([f64::MAX, f64::MIN], |[first_s, last_s], own_s| [first_s.min(own_s[0]), last_s.max(own_s[1])])
 }
 
-fn account(records: Records, culling: Culling, pieces: &[Piece], selection: &Selection<'_>) -> Account {
+fn account(
+    source: &AltimetrySource,
+    records: Records,
+    culling: Culling,
+    pieces: &[Piece],
+    selection: &Selection<'_>,
+) -> Account {
     let located = || (0..records.time_s.len()).filter(|&index| records.is_located(index));
     let by_time = |a: &usize, b: &usize| records.time_s[*a].total_cmp(&records.time_s[*b]);
     let ends = [located().min_by(by_time), located().max_by(by_time)].into_iter().flatten();
@@ -191,7 +210,20 @@ fn account(records: Records, culling: Culling, pieces: &[Piece], selection: &Sel
     let samples = pieces.iter().flat_map(|piece| &piece.shots).step_by(every);
     let is_on_ice =
         |places_m: Vec<[f64; 2]>| places_m.into_iter().any(|place_m| selection.ice.at(place_m).is_some());
+    let mut spans_s = BTreeMap::new();
+    for run in pieces.iter().flat_map(|piece| piece.shots.chunk_by(|a, b| a.shot.sensor == b.shot.sensor)) {
+        let own_s = widest(run.iter().map(|kept| [kept.shot.time_s; 2]));
+        let span_s = spans_s.entry(run[0].shot.sensor).or_insert(own_s);
+        *span_s = widest([*span_s, own_s].into_iter());
+    }
+    // Tables that are dated in ICESat's campaigns alone are ICESat's.
+    let is_icesat = pieces.iter().all(|piece| piece.campaign.is_some());
+    let group =
+        if is_icesat { "ICESat's campaigns".to_owned() } else { source.group.clone().unwrap_or_default() };
     Account {
+        name: source.file_name(),
+        group: spans_s.contains_key(&Sensor::Unnamed).then_some(group),
+        geoid: records.geoid,
         format: records.format,
         release: records.release,
         edition: records.edition,
@@ -201,7 +233,8 @@ fn account(records: Records, culling: Culling, pieces: &[Piece], selection: &Sel
         culling,
         for_sea: BTreeMap::new(),
         tracks: pieces.iter().map(|piece| piece.track.clone()).collect(),
-        span_s: widest(pieces.iter().flat_map(|piece| &piece.shots).map(|kept| [kept.shot.time_s; 2])),
+        span_s: widest(spans_s.values().copied()),
+        spans_s,
         ends,
         seems_swapped: pieces.is_empty()
             && project(&swapped, &records.positions, selection.crs).is_ok_and(is_on_ice),

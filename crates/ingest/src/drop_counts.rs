@@ -41,11 +41,19 @@ pub enum Reason {
     NoTrack,
     /// Another record has the same time and place.
     Duplicate,
+    /// Its product's own fit of the surface failed.
+    FitQuality,
+    /// Its product states too large an error.
+    Sigma,
+    /// It is far from its product's own DEM.
+    OffDem,
+    /// It is far from its neighbours in space and time.
+    Stray,
 }
 
 impl Reason {
     /// Every reason in order, with its column in `culling.csv`.
-    pub const ALL: [(Self, &'static str); 17] = [
+    pub const ALL: [(Self, &'static str); 21] = [
         (Self::NoPosition, "no_position"),
         (Self::Period, "outside_period"),
         (Self::Campaign, "other_campaign"),
@@ -63,6 +71,10 @@ impl Reason {
         (Self::Mode, "mode"),
         (Self::NoTrack, "no_track"),
         (Self::Duplicate, "duplicate"),
+        (Self::FitQuality, "fit_quality"),
+        (Self::Sigma, "sigma"),
+        (Self::OffDem, "off_dem"),
+        (Self::Stray, "far_from_neighbours"),
     ];
 }
 
@@ -72,7 +84,14 @@ pub struct Counts {
     /// How many were read.
     pub read: usize,
     /// How many were dropped for each of [`Reason::ALL`].
+    #[serde(deserialize_with = "padded")]
     pub dropped: [usize; Reason::ALL.len()],
+}
+
+/// Stored counts have none for the reasons that came after them.
+fn padded<'de, D: serde::Deserializer<'de>>(from: D) -> Result<[usize; Reason::ALL.len()], D::Error> {
+    let stored: Vec<usize> = serde::Deserialize::deserialize(from)?;
+    Ok(std::array::from_fn(|reason| stored.get(reason).copied().unwrap_or(0)))
 }
 
 impl Counts {

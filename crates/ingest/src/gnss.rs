@@ -15,6 +15,8 @@ const UPLIFT: &[&str] = &["v_vert", "uplift", "v_up", "up", "vertical"];
 const SIGMA: &[&str] = &["v_std", "sigma", "uplift_sigma", "std", "error", "uncertainty"];
 /// The fastest uplift measured anywhere is about 40 mm/yr.
 const MAX_M_PER_YR: f64 = 0.1;
+/// The best stations are good to about this.
+const LEAST_M_PER_YR: f64 = 1e-4;
 
 /// A table of stations: `lon`, `lat`, and `v_vert` or `uplift` without its elastic part; and if known `station`, and `v_std` or `sigma`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -59,6 +61,18 @@ pub fn read_stations(source: &GnssSource, warnings: &mut Vec<String>) -> Result<
             sigmas_m_per_yr = speeds(&table, sigma, own_units.unwrap_or(units), &mut notes)?;
             if let Some(row) = sigmas_m_per_yr.iter().position(|&sigma| sigma < 0.0) {
                 return Err(table.bad_cell(row, sigma, "which is negative", "Leave unknown sigmas empty"));
+            }
+        }
+        if source.units.is_none() && table.units(uplift).is_none() {
+            let largest = |values: &[f64]| values.iter().fold(0.0, |most, own| own.abs().max(most));
+            let is_tiny = |m_per_yr: f64, limit: f64| m_per_yr > 0.0 && m_per_yr < limit;
+            if is_tiny(largest(&uplifts_m_per_yr), LEAST_M_PER_YR)
+                || is_tiny(largest(&sigmas_m_per_yr), LEAST_M_PER_YR / 10.0)
+            {
+                return Err(Error::input(
+                    "states no units, and in mm/yr its figures are smaller than any station can measure",
+                    "Give `units` beside its path in the config, such as m/yr",
+                ));
             }
         }
         let name = table.find(&["station", "name", "site", "id"])?;

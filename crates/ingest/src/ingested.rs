@@ -3,8 +3,12 @@
 use crate::assemble::{Piece, assemble};
 use crate::batch::{Chunk, Filed};
 use crate::cull::{Account, widest};
+use crate::drop_counts::Reason;
+use crate::group::Group;
+use crate::neighbours::remove_strays;
 use crate::survey::{Survey, nothing_kept};
 use crate::{Batch, Culling};
+use icemass_core::Sensor;
 use icemass_core::{Block, Crowding, Lot, Result, Shot, Shots};
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::FileExt;
@@ -13,7 +17,7 @@ use std::path::{Path, PathBuf};
 /// The shots of a run, on disk.
 #[non_exhaustive]
 pub struct Ingested {
-    /// What became of every record, but for the duplicates, which show only when a block is loaded.
+    /// What became of every record, but for the duplicates and the strays, which show only when a block is loaded.
     pub culling: Culling,
     /// The GLAS releases of the granules.
     pub releases: BTreeSet<u32>,
@@ -25,6 +29,8 @@ pub struct Ingested {
     pub samples_m: Vec<[f64; 3]>,
     /// The first and the last of their times.
     pub span_s: [f64; 2],
+    /// The same for each sensor.
+    pub spans_s: BTreeMap<Sensor, [f64; 2]>,
     /// Each file, with the place in `paths` of its batch's shots.
     files: Vec<(Filed, usize)>,
     paths: Vec<PathBuf>,
@@ -57,8 +63,24 @@ impl Ingested {
         }
         let is_simulated = accounts.iter().any(|file| file.is_simulated);
         let used = accounts.iter().zip(&is_superseded).filter(|(_, is_superseded)| !**is_superseded);
-        let span_s = widest(used.map(|(file, _)| file.span_s));
-        Ok(Self { culling, releases, is_simulated, warnings, samples_m, span_s, files, paths, blocks })
+        let mut spans_s = BTreeMap::new();
+        for (&sensor, &own_s) in used.flat_map(|(file, _)| &file.spans_s) {
+            let span_s = spans_s.entry(sensor).or_insert(own_s);
+            *span_s = widest([*span_s, own_s].into_iter());
+        }
+        let span_s = widest(spans_s.values().copied());
+        Ok(Self {
+            culling,
+            releases,
+            is_simulated,
+            warnings,
+            samples_m,
+            span_s,
+            spans_s,
+            files,
+            paths,
+            blocks,
+        })
     }
 
     /// The chunks that reach within a margin of a block, or without one all.
@@ -95,30 +117,90 @@ impl Ingested {
         let mut crowding = Crowding::of(block);
         if self.count(block, 0.0) > most_shots {
             // Each shot is counted, and none is kept.
-            self.pieces(block, 0.0, |shot| {
-                crowding.count([shot.x_m, shot.y_m]);
-                false
-            })?;
+            self.pieces(
+                block,
+                0.0,
+                |_| true,
+                |shot| {
+                    crowding.count([shot.x_m, shot.y_m]);
+                    false
+                },
+            )?;
         }
         Ok(crowding.lots(most_shots))
     }
 
-    /// The shots in and around a lot, and the duplicates inside it. Fails likewise.
-    pub fn load(&self, lot: Lot, margin_m: f64) -> std::result::Result<(Shots, Culling), &Path> {
-        let reach = lot.extent(margin_m);
-        let pieces = self.pieces(lot.block, margin_m, |shot| reach.contains([shot.x_m, shot.y_m]))?;
-        Ok(assemble(pieces, |place_m| lot.holds(place_m)))
+    /// The shots in and around a lot, and the duplicates and strays inside it. Fails likewise.
+    pub fn load(
+        &self,
+        lot: Lot,
+        margin_m: f64,
+        max_jump_m: Option<f64>,
+    ) -> std::result::Result<(Shots, Culling), &Path> {
+        let (reach, mut strays) = (lot.extent(margin_m), Culling::default());
+        let mut pieces =
+            self.pieces(lot.block, margin_m, |_| true, |shot| reach.contains([shot.x_m, shot.y_m]))?;
+        if let Some(jump_m) = max_jump_m {
+            remove_strays(&mut pieces, reach, jump_m, |piece, shot| {
+                strays.of(piece.campaign).dropped[Reason::Stray as usize] +=
+                    usize::from(lot.holds([shot.x_m, shot.y_m]));
+            });
+        }
+        let (shots, mut dropped) = assemble(pieces, |place_m| lot.holds(place_m));
+        dropped.add(&strays);
+        Ok((shots, dropped))
     }
 
-    /// The shots that pass a test, of the chunks that reach within a margin of a block.
+    /// Those of the tables that name no mission.
+    pub fn unnamed_groups(&self) -> Vec<Group> {
+        let mut groups = BTreeMap::<&str, Group>::new();
+        for (Filed { account, chunks, .. }, place) in &self.files {
+            let Some(name) = &account.group else { continue };
+            let mut own = Group {
+                name: name.clone(),
+                span_s: account.span_s,
+                shots: BTreeMap::new(),
+                files: [*place].into(),
+            };
+            chunks.iter().for_each(|chunk| *own.shots.entry(chunk.block).or_default() += chunk.shots());
+            match groups.get_mut(name.as_str()) {
+                Some(group) => group.absorb(own),
+                None => drop(groups.insert(name, own)),
+            }
+        }
+        groups.into_values().collect()
+    }
+
+    /// The shots of two groups in a lot, with the second's marked as another sensor's, so that a fit gives their offset.
+    pub fn load_as_two(&self, lot: Lot, groups: [&Group; 2]) -> std::result::Result<Shots, &Path> {
+        let mut all = Vec::new();
+        for (group, sensor) in groups.into_iter().zip([Sensor::Unnamed, Sensor::Atm]) {
+            for mut piece in self.pieces(
+                lot.block,
+                0.0,
+                |file| group.files.contains(&file),
+                |shot| lot.holds([shot.x_m, shot.y_m]),
+            )? {
+                piece.strand += 8 * sensor as u8;
+                piece.shots.iter_mut().for_each(|own| own.shot.sensor = sensor);
+                all.push(piece);
+            }
+        }
+        Ok(assemble(all, |_| false).0)
+    }
+
+    /// The shots that pass a test, of the `wanted` files' chunks that reach within a margin of a block.
     fn pieces(
         &self,
         block: Block,
         margin_m: f64,
+        wanted: impl Fn(usize) -> bool,
         mut keep: impl FnMut(&Shot) -> bool,
     ) -> std::result::Result<Vec<Piece>, &Path> {
         let (mut pieces, mut bytes) = (Vec::new(), Vec::new());
         let mut chunks = self.chunks(Some(block), margin_m);
+        // Each file has its own entry in `paths`.
+        chunks.retain(|((_, place), _)| wanted(*place));
         // So that each batch is opened once.
         chunks.sort_by_key(|((_, place), _)| *place);
         for of_path in chunks.chunk_by(|a, b| self.paths[a.0.1].as_os_str() == self.paths[b.0.1].as_os_str())

@@ -5,6 +5,7 @@ use crate::records::NO_TRACK;
 use crate::tracks::{TRACK, tracks};
 use icemass_core::units::speed_in_m_per_yr;
 use icemass_core::{Error, Rate, Rates, Regions, Result, natural_order};
+use icemass_geoio::parquet::{POINT_COLUMNS, Parquet, is_parquet};
 use icemass_geoio::text::Table;
 use icemass_geoio::{Crs, sentinel};
 use schemars::JsonSchema;
@@ -48,7 +49,7 @@ pub fn read_rates_near(
 ) -> Result<Rates> {
     let mut notes = Vec::new();
     let mut read = || {
-        let table = Table::read(&source.path, &[&["dhdt"], &[&["x"], LON].concat()], COLUMNS)?;
+        let (table, own_crs) = open(source)?;
         notes.extend(table.notes());
         let dhdt = table.require(&["dhdt"], COLUMNS)?;
         let units = source.units.as_deref().or(table.units(dhdt)).unwrap_or("m/yr");
@@ -58,7 +59,16 @@ pub fn read_rates_near(
                 "Give `units` beside its path in the config: m/yr, cm/yr or mm/yr",
             )
         })?;
-        let places_m = places_m(&table, source, crs, ice, &mut notes)?;
+        let places_m = match own_crs {
+            Some(own) => {
+                let columns = [
+                    table.require(&POINT_COLUMNS[..1], COLUMNS)?,
+                    table.require(&POINT_COLUMNS[1..2], COLUMNS)?,
+                ];
+                own.to(crs)?.apply(&projected(&table, columns, None)?.0)
+            }
+            None => places_m(&table, source, crs, ice, &mut notes)?,
+        };
         let mut values = table.numbers(dhdt)?;
         notes.extend(sentinel::remove(&mut values));
         let mut rates = rates_of(&table, &places_m, &values, factor)?;
@@ -72,6 +82,25 @@ pub fn read_rates_near(
     let rates = read().map_err(|error: Error| error.in_file(&source.path))?;
     warnings.extend(notes.into_iter().map(|note| format!("{}: {note}", source.path.display())));
     Ok(rates)
+}
+
+/// Text or Parquet, and the CRS of its points if it is GeoParquet.
+fn open(source: &RatesSource) -> Result<(Table, Option<Crs>)> {
+    if !is_parquet(&source.path) {
+        return Ok((Table::read(&source.path, &[&["dhdt"], &[&["x"], LON].concat()], COLUMNS)?, None));
+    }
+    let (file, wanted) =
+        (Parquet::open(&source.path)?, [&["dhdt", "dhdt_sigma", "x", "y"], LON, LAT, TRACK].concat());
+    let crs = file
+        .has_geometry()
+        .then(|| source.crs.as_deref().map_or_else(|| file.crs(), Crs::parse))
+        .transpose()?;
+    let is_wanted = |name: &str| {
+        wanted
+            .iter()
+            .any(|own| name.split([' ', '(', '[']).next().is_some_and(|name| own.eq_ignore_ascii_case(name)))
+    };
+    Ok((file.table(is_wanted)?, crs))
 }
 
 /// One rate for each row of a table, at `places_m`, with its values times `to_m_per_yr`.

@@ -40,7 +40,10 @@ pub(crate) struct Records {
     /// Above WGS84, with all corrections, in the product's own tide system.
     #[serde(with = "crate::bulk")]
     pub(crate) height_m: Vec<f64>,
-    pub(crate) is_tide_free: bool,
+    /// The sensors whose heights lack the permanent tide.
+    pub(crate) tide_free: Vec<Sensor>,
+    /// What shows that the heights are above a geoid after all.
+    pub(crate) geoid: Option<String>,
     pub(crate) sensor: Vec<Sensor>,
     /// These five are empty if the product has none.
     #[serde(with = "crate::bulk")]
@@ -196,6 +199,37 @@ impl Records {
             let is_sound = (least <= *value) & (*value <= most);
             *flaw = if is_sound | flaw.is_some() { *flaw } else { Some(reason) };
         }
+    }
+
+    /// Marks the records whose stated error is too large. Those without one pass.
+    pub(crate) fn flag_sigmas(&mut self, sigmas_m: &[f64], settings: &IngestSettings) {
+        let Some(&most_m) = settings.max_sigma_m.on() else { return };
+        let as_laser = |(sigma_m, sensor): (&f64, &Sensor)| {
+            sigma_m.max(0.0) / if sensor.is_laser() { 1.0 } else { 10.0 }
+        };
+        let sigmas_m: Vec<f64> = sigmas_m.iter().zip(&self.sensor).map(as_laser).collect();
+        self.flag(Reason::Sigma, &sigmas_m, [0.0, most_m]);
+    }
+
+    /// Marks those that are far from their product's own DEM, where that has a height.
+    pub(crate) fn flag_off_dem(&mut self, dem_m: &[f64], settings: &IngestSettings) {
+        let Some(&most_m) = settings.max_off_dem_m.on() else { return };
+        let has_height = |dem_m: &f64| (settings.min_height_m..=settings.max_height_m).contains(dem_m);
+        let above = |(height_m, dem_m): (&f64, &f64)| if has_height(dem_m) { height_m - dem_m } else { 0.0 };
+        let above_m: Vec<f64> = self.height_m.iter().zip(dem_m).map(above).collect();
+        self.flag(Reason::OffDem, &above_m, [-2.0 * most_m, most_m]);
+    }
+
+    /// Whether the times are finer than hours, tenths of a day and thousandths of a year, as a tide needs them.
+    pub(crate) fn have_time_of_day(&self) -> bool {
+        let are_whole = |count: &dyn Fn(f64) -> f64, rounding: f64| {
+            self.time_s
+                .iter()
+                .all(|&time_s| time_s.is_nan() || (count(time_s) - count(time_s).round()).abs() < rounding)
+        };
+        !(are_whole(&|s| s / 3600.0, 1e-6)
+            || are_whole(&|s| s / 8640.0, 1e-6)
+            || are_whole(&|s| 1e3 * year_of(s), 1e-5))
     }
 
     /// The way east and north from one record to another near it, in the units of their places.

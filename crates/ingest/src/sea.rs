@@ -60,6 +60,13 @@ impl Sea {
     }
 }
 
+/// The pressure at the sea's level, from that on ice which stands above it: the hypsometric equation, `p exp(g z / R T)`.
+pub(crate) fn at_sea_level_hpa(pressure_hpa: f64, above_sea_m: f64, temperature_c: f64) -> f64 {
+    const G_OVER_R_K_PER_M: f64 = 9.81 / 287.05;
+    let temperature_k = if (-90.0..50.0).contains(&temperature_c) { temperature_c + 273.15 } else { 255.0 };
+    pressure_hpa * (G_OVER_R_K_PER_M * above_sea_m / temperature_k).exp()
+}
+
 /// How far a pressure raises the sea; NaN for one that no shelf has.
 pub(crate) fn inverse_barometer_m(pressure_hpa: f64) -> f64 {
     if (850.0..1100.0).contains(&pressure_hpa) {
@@ -99,13 +106,13 @@ impl Correcting<'_> {
         *self.counts.entry(what).or_default() += 1;
     }
 
-    /// What to add to a height, or why it is dropped.
+    /// What to add to a height, or why it is dropped. It has a time only if that tells the time of day.
     pub(crate) fn shift_m(
         &mut self,
         sea: Sea,
         place_m: [f64; 2],
         lon_lat_deg: [f64; 2],
-        time_s: f64,
+        time_s: Option<f64>,
     ) -> Result<f64, Reason> {
         let sea = if self.removed == Removed::All { Sea::REMOVED } else { sea };
         let [taken_m, own_m, air_m] =
@@ -131,11 +138,16 @@ impl Correcting<'_> {
         }
         let is_wanted =
             own_m.is_none() || self.choice == TideChoice::Given || self.removed == Removed::Neither;
-        let [given_m, load_m] =
-            model.filter(|_| is_wanted).map_or([None; 2], |model| model(lon_lat_deg, time_s));
+        let [given_m, load_m] = model
+            .filter(|_| is_wanted)
+            .zip(time_s)
+            .map_or([None; 2], |(model, time_s)| model(lon_lat_deg, time_s));
         let tide_m = if self.choice == TideChoice::Given { given_m.or(own_m) } else { own_m.or(given_m) };
         let Some(tide_m) = tide_m else {
-            self.count("heights have no tide, from their mission or from `inputs.tides`, and are left out under `no_height`");
+            self.count(match (model, time_s) {
+    (Some(_), None) => "heights have no time of day, which their tide needs to some minutes, and are left out under `no_height`",
+    _ => "heights have no tide, from their mission or from `inputs.tides`, and are left out under `no_height`",
+});
             return Err(Reason::NoHeight);
         };
         if air_m.is_none() {
@@ -150,6 +162,13 @@ impl Correcting<'_> {
 mod tests {
     use super::*;
 
+    /// The scale height of air at 255 K is 7,462 m.
+    #[test]
+    fn the_usual_pressure_does_not_raise_the_sea_under_a_high_shelf() {
+        let on_top_hpa = 1013.25 * (-60.0_f64 / 7462.0).exp();
+        assert!(inverse_barometer_m(at_sea_level_hpa(on_top_hpa, 60.0, -18.15)).abs() < 1e-4);
+    }
+
     #[test]
     fn each_tide_leaves_a_height_exactly_once() {
         let floating = Side::Floating {
@@ -158,7 +177,7 @@ mod tests {
         };
         let shift_m = |side, choice, removed, sea| {
             Correcting { side, choice, removed, counts: BTreeMap::new() }
-                .shift_m(sea, [1.0; 2], [0.0; 2], 0.0)
+                .shift_m(sea, [1.0; 2], [0.0; 2], Some(0.0))
                 .unwrap()
         };
         let (left_in, taken) = (Sea::left_in(0.5, 0.25), Sea::left_in(0.5, 0.25).taken());

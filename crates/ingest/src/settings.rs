@@ -39,6 +39,17 @@ pub struct IngestSettings {
     pub min_height_m: f64,
     /// Heights above this are taken for fill values, m.
     pub max_height_m: f64,
+    /// Drop the points of ATL11 whose `fit_quality` is not 0.
+    pub fit_quality: bool,
+    /// The largest error that a laser's product may state for a height, m. A radar's may be ten times that.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub max_sigma_m: Switch<f64>,
+    /// The furthest that a height may lie above its product's own DEM, m. Ice thins, so it may lie twice as far below.
+    #[schemars(extend("minimum" = 10))]
+    pub max_off_dem_m: Switch<f64>,
+    /// The furthest that a height may lie from those before and after it within 250 m, beyond their relief and 30 m a year, m. A jump that lasts is kept.
+    #[schemars(extend("minimum" = 5))]
+    pub max_jump_m: Switch<f64>,
     /// Skip and count the files that cannot be read. Otherwise they stop the run, and are all listed.
     pub skip_unreadable: bool,
     /// Whose ocean tide is taken out of floating heights.
@@ -67,6 +78,10 @@ impl Default for IngestSettings {
             min_cloud_flag: Switch::Off,
             min_height_m: -500.0,
             max_height_m: 9000.0,
+            fit_quality: true,
+            max_sigma_m: Switch::On(2.0),
+            max_off_dem_m: Switch::On(150.0),
+            max_jump_m: Switch::On(50.0),
             skip_unreadable: false,
             tides: TideChoice::Own,
             flexure_km: 5.0,

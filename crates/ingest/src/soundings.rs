@@ -39,7 +39,14 @@ pub struct Soundings {
 
 /// Those of a look at a file, which drops only what the product itself flags.
 pub(crate) fn lenient() -> IngestSettings {
-    IngestSettings { max_misfit_v: Switch::Off, max_height_m: 1e5, ..IngestSettings::default() }
+    IngestSettings {
+        max_misfit_v: Switch::Off,
+        max_height_m: 1e5,
+        fit_quality: false,
+        max_sigma_m: Switch::Off,
+        max_off_dem_m: Switch::Off,
+        ..IngestSettings::default()
+    }
 }
 
 /// Gives longitudes and latitudes to records whose projection is known. Returns whether they have those.
@@ -118,6 +125,7 @@ pub fn soundings(source: &AltimetrySource) -> Result<Soundings> {
     ];
     numbers.push(("height", "m", records.height_m));
     numbers.extend(optional.into_iter().filter(|(.., values)| !values.is_empty()));
-    let Records { format, is_simulated, is_tide_free, notes, time_s, .. } = records;
+    let is_tide_free = records.tide_free.iter().any(|sensor| records.sensor.contains(sensor));
+    let Records { format, is_simulated, notes, time_s, .. } = records;
     Ok(Soundings { format, is_simulated, is_tide_free, notes, time_s, numbers, labels })
 }

@@ -2,6 +2,7 @@
 
 use crate::sea::Removed;
 use icemass_core::Sensor;
+use icemass_geoio::Kind;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -35,18 +36,35 @@ pub struct AltimetrySource {
     /// For a table, or an ERS or FDR4ALT file that does not say: what measured it. Each mission gets its own offset.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) mission: Option<Mission>,
+    /// For tables without a `mission`: any word. Those with the same one are from one sensor, as are the files of one glob.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
     /// For floating ice, in a file that does not say: the tides that are already out of its heights, if not just `load`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) tides_removed: Option<Removed>,
     /// For a granule: the variables to read in place of the usual ones, as in `{ice1_sig0_20hz: agc_20hz}`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub variables: BTreeMap<String, String>,
+    /// The archive that the file at `path` was unpacked from.
+    #[serde(skip)]
+    pub(crate) archive: Option<PathBuf>,
 }
 
 impl AltimetrySource {
     /// A file that says all there is to say of itself.
     pub fn at(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    /// Whether it may be a table, and the config does not say what measured it.
+    pub fn may_be_unnamed(&self) -> bool {
+        self.mission.is_none() && !matches!(Kind::of(&self.path), Ok(Kind::Hdf5 | Kind::ClassicNetcdf))
+    }
+
+    /// The columns that its folders give, as in `rgt=627/`.
+    pub(crate) fn partitions(&self) -> Vec<(&str, &str)> {
+        let folders = self.archive.as_ref().unwrap_or(&self.path).ancestors().skip(1);
+        folders.map_while(|folder| folder.file_name()?.to_str()?.split_once('=')).collect()
     }
 
     pub(crate) fn file_name(&self) -> String {
@@ -87,6 +105,21 @@ pub(crate) enum Mission {
 }
 
 impl Mission {
+    /// However a table spells it.
+    pub(crate) fn named(text: &str) -> Option<Self> {
+        let plain: String = text.to_lowercase().chars().filter(char::is_ascii_alphanumeric).collect();
+        Some(match plain.as_str() {
+            "icesat" | "icesat1" | "is1" | "glas" => Self::Icesat,
+            "icesat2" | "is2" | "atlas" | "atl06" | "atl11" => Self::Icesat2,
+            "atm" | "icebridge" | "oib" => Self::Atm,
+            "ers1" => Self::Ers1,
+            "ers2" => Self::Ers2,
+            "envisat" | "env" | "ra2" => Self::Envisat,
+            "cryosat" | "cryosat2" | "cs2" | "siral" => Self::Cryosat2,
+            _ => return None,
+        })
+    }
+
     /// Its usual mode over ice.
     pub(crate) fn sensor(self) -> Sensor {
         match self {
@@ -131,6 +164,9 @@ pub(crate) struct Columns {
     /// The reference track. Usually `track` or `rgt`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) track: Option<String>,
+    /// What measured each row. Usually `mission`, `sensor`, `satellite` or `platform`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) mission: Option<String>,
     /// The beam: `gt1l` to `gt3r`, 10 to 60, a spot from 1 to 6, or any label. Usually `gt`, `beam` or `spot`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) beam: Option<String>,
@@ -183,6 +219,7 @@ impl Columns {
             y,
             height,
             track,
+            mission,
             beam,
             quality,
             sigma,
@@ -205,6 +242,7 @@ impl Columns {
             y,
             height,
             track,
+            mission,
             beam,
             quality,
             sigma,

@@ -25,6 +25,7 @@ pub(crate) struct Survey {
 impl Survey {
     pub(crate) fn of(files: &[&Account]) -> Result<Self> {
         refuse_copies(files)?;
+        refuse_mixed_datums(files)?;
         let span_s = |file: &Account| {
             [file.ends.first(), file.ends.last()].map(|end| end.map_or(f64::NAN, |end| end.0))
         };
@@ -88,8 +89,8 @@ pub fn rehearse(
         if index % every > 0 {
             return open::check(source, settings).map(|()| None);
         }
-        let culled =
-            open::read(source, settings).and_then(|records| cull(records, selection, &campaigns, None));
+        let culled = open::read(source, settings)
+            .and_then(|records| cull(source, records, selection, &campaigns, None));
         culled.map(|(_, account)| Some(account)).map_err(|error| error.in_file(&source.path))
     };
     let outcomes: Vec<Result<Option<Account>>> = sources.par_iter().enumerate().map(read).collect();
@@ -115,6 +116,24 @@ fn refuse_copies(files: &[&Account]) -> Result<()> {
         Some(track) => Err(Error::input(
             format!("the track {track} comes both as ATL06 and as ATL11, which is made from it"),
             "Give one of the two products",
+        )),
+        None => Ok(()),
+    }
+}
+
+/// A geoid lies tens of metres from the ellipsoid. That cancels only if all heights are above the same one.
+fn refuse_mixed_datums(files: &[&Account]) -> Result<()> {
+    let used = || files.iter().filter(|file| !file.spans_s.is_empty());
+    let Some((file, geoid)) = used().find_map(|file| Some((file, file.geoid.as_ref()?))) else {
+        return Ok(());
+    };
+    match used().find(|other| other.geoid != file.geoid) {
+        Some(other) => Err(Error::input(
+            format!(
+                "the heights of {} are above a geoid ({geoid}), and those of {} are not above that one",
+                file.name, other.name
+            ),
+            "Add the geoid's height, so that all are above the ellipsoid",
         )),
         None => Ok(()),
     }

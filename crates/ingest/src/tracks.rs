@@ -1,6 +1,7 @@
 //! The tracks in a table's columns, and the beams that fly them.
 
 use crate::records::{NO_TRACK, Records};
+use icemass_core::Sensor;
 use icemass_core::natural_order;
 use icemass_geoio::text::{Column, Table};
 use std::collections::{BTreeMap, HashMap};
@@ -83,10 +84,23 @@ impl Beams {
         if self.are_spots {
             turn_spots(records);
         }
+        let mut has_beams = [false; Sensor::ALL.len()];
+        for (&label, &sensor) in self.of_rows.iter().zip(&records.sensor) {
+            has_beams[sensor as usize] |= label != NO_TRACK;
+        }
         let (whole, mut known) = (std::mem::take(&mut records.track_names), HashMap::new());
         for (row, track) in records.track.iter_mut().enumerate().filter(|(_, track)| **track != NO_TRACK) {
             let Some(label) = self.labels.get(self.of_rows[row] as usize) else {
-                *track = NO_TRACK;
+                // In a table of several missions, those with one beam name none.
+                if has_beams[records.sensor[row] as usize] {
+                    *track = NO_TRACK;
+                } else {
+                    let name = &whole[*track as usize];
+                    *track = *known.entry((*track, u32::MAX)).or_insert_with(|| {
+                        records.track_names.push(name.clone());
+                        records.track_names.len() as u32 - 1
+                    });
+                }
                 continue;
             };
             let part = if is_icesat2 { u32::from(records.beam[row] / 2 + 1) } else { self.of_rows[row] };

@@ -28,7 +28,7 @@ pub(crate) struct Assumed {
     /// The part of the elastic uplift that is in doubt, since the crust is not the mean Earth's.
     #[schemars(range(min = 0, max = 10))]
     pub(crate) elastic_part: f64,
-    /// The rise of the sea under floating ice, which is not taken out, m/yr. It counts with the altimeter's drift.
+    /// The error of `sea_rise_m_per_yr`, since the sea under floating ice need not rise as the globe's does, m/yr. It counts with the altimeter's drift.
     #[schemars(range(min = 0, max = 1))]
     pub(crate) sea_level_m_per_yr: f64,
 }

@@ -41,6 +41,9 @@ pub struct Balance {
     /// What the climate's errors do to the firn's air.
     #[serde(default)]
     pub climate_errors: ClimateErrors,
+    /// Whether its rates were given as mass. They are then a thickness of ice, and tell nothing of the surface.
+    #[serde(default)]
+    pub is_of_mass: bool,
 }
 
 impl Balance {
@@ -56,6 +59,7 @@ impl Balance {
             weather: None,
             details: Vec::new(),
             climate_errors: ClimateErrors::default(),
+            is_of_mass: false,
         }
     }
 

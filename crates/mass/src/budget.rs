@@ -23,12 +23,13 @@ impl Totals<'_> {
     pub fn budget(&self) -> Vec<Step> {
         let Some(mass) = &self.balance.mass else { return Vec::new() };
         let sum = |unit, value: &dyn Fn(&Cell) -> f64| self.integral(&self.whole(), Zone::All, unit, value);
-        let as_ice: [(&str, Rate); 5] = [
+        let as_ice: [(&str, Rate); 6] = [
             ("observed", |cell| cell.dhdt_m_per_yr + or_zero(cell.bias_m_per_yr)),
             ("campaign_bias", |cell| -cell.bias_m_per_yr),
             ("firn", |cell| -cell.firn.air_m_per_yr),
             ("gia", |cell| -cell.gia_m_per_yr),
             ("elastic", |cell| -cell.elastic_m_per_yr),
+            ("sea_rise", |cell| -cell.sea_m_per_yr.unwrap_or(f64::NAN)),
         ];
         let mut steps = as_ice
             .map(|(name, rate)| {
@@ -66,6 +67,9 @@ impl Totals<'_> {
             },
         ]);
         steps.retain(|step| step.mass_gt_per_yr.is_some());
+        if self.balance.is_of_mass {
+            steps.iter_mut().for_each(|step| step.volume_km3_per_yr = None);
+        }
         steps
     }
 }

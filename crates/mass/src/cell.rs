@@ -31,6 +31,9 @@ pub struct Cell {
     /// Present if it lies in a large gap in the data, so that its rate is filled in.
     #[serde(default)]
     pub gap: Option<Gap>,
+    /// The rise of the sea, if it floats on that.
+    #[serde(default)]
+    pub sea_m_per_yr: Option<f64>,
 }
 
 /// A cell's part in a large gap.
@@ -59,6 +62,7 @@ impl Cell {
             gia_sigma_m_per_yr: f64::NAN,
             elastic_m_per_yr: f64::NAN,
             gap: None,
+            sea_m_per_yr: None,
         }
     }
 }

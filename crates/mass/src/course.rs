@@ -219,7 +219,11 @@ impl<'a> Course<'a> {
         let sum =
             |values: &Array1<f64>| weights.iter().map(|&(epoch, weight)| weight * values[epoch]).sum::<f64>();
         let (steady, own) = (sum(&self.years).round(), self.balance);
-        let mut balance = Balance { mass: own.mass.clone(), ..Balance::new(own.grid, own.cells.clone()) };
+        let mut balance = Balance {
+            mass: own.mass.clone(),
+            is_of_mass: own.is_of_mass,
+            ..Balance::new(own.grid, own.cells.clone())
+        };
         let assumed = own.mass.clone().unwrap_or_default().assumed;
         let mut firn_errors = Modes::default();
         for (position, cell) in balance.cells.iter_mut().enumerate() {
@@ -241,6 +245,7 @@ impl<'a> Course<'a> {
             cell.firn.accumulation_kg_m2_per_yr *= steady;
             if steady == 0.0 {
                 (cell.gia_m_per_yr, cell.bias_m_per_yr) = (f64::NAN, f64::NAN);
+                cell.sea_m_per_yr = None;
             }
         }
         balance.firn_errors_m_per_yr = firn_errors;

@@ -6,6 +6,9 @@ use icemass_core::units::ICE_DENSITY_KG_M3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+/// The global mean since 1993, as radar altimeters measure it.
+const SEA_RISE_M_PER_YR: f64 = 0.003;
+
 /// The density of a change above the equilibrium line.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -65,6 +68,10 @@ pub struct MassSettings {
     /// The density of the sea that floating ice rests on, kg/m³.
     #[schemars(range(min = 1001, max = 1100))]
     pub(crate) sea_water_kg_m3: f64,
+    /// The rise of that sea, which lifts floating ice and is taken out, m/yr. For heights it is the global mean since 1993, 0.003, unless given. Rates made elsewhere are taken to be free of it, as of the tides.
+    #[schemars(range(min = -0.1, max = 0.1))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sea_rise_m_per_yr: Option<f64>,
     pub(crate) assumed: crate::assumed::Assumed,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     #[schemars(skip)]
@@ -80,6 +87,7 @@ impl Default for MassSettings {
             errors: Errors::Bootstrap,
             error_block_km: 50.0,
             sea_water_kg_m3: 1028.0,
+            sea_rise_m_per_yr: None,
             assumed: Default::default(),
             is_afloat: false,
         }
@@ -125,7 +133,7 @@ impl MassSettings {
 
     /// Those for floating ice, whose surface shows only its freeboard: `Δm = ρᵢ ρw / (ρw − ρᵢ) × (Δh − Δair)`.
     #[must_use]
-    pub fn afloat(&self) -> Self {
+    pub fn afloat(&self, is_from_heights: bool) -> Self {
         let (gain, mut assumed) =
             (self.sea_water_kg_m3 / (self.sea_water_kg_m3 - self.density_kg_m3), self.assumed.clone());
         assumed.density_kg_m3 *= gain * gain;
@@ -137,8 +145,28 @@ impl MassSettings {
             density_rule,
             assumed,
             is_afloat: true,
+            sea_rise_m_per_yr: self.sea_rise_m_per_yr.or(is_from_heights.then_some(SEA_RISE_M_PER_YR)),
             ..*self
         }
+    }
+
+    /// Those for a thickness of ice, which is mass wherever it lies or floats. Its density is their own, unless one is given.
+    #[must_use]
+    pub fn of_mass(&self, density_kg_m3: Option<f64>) -> Self {
+        let per_sea_kg_m3 = if self.is_afloat { self.sea_water_kg_m3.recip() } else { 0.0 };
+        let ice_kg_m3 = self.density_kg_m3 / (1.0 + self.density_kg_m3 * per_sea_kg_m3);
+        Self {
+            density_kg_m3: density_kg_m3.unwrap_or(ice_kg_m3),
+            density_above_line_kg_m3: None,
+            density_rule: DensityRule::Ice,
+            sea_rise_m_per_yr: None,
+            ..self.clone()
+        }
+    }
+
+    /// How fast the sea lifts the ice, if that floats.
+    pub fn lift_m_per_yr(&self) -> Option<f64> {
+        self.sea_rise_m_per_yr.filter(|&rise| self.is_afloat && rise != 0.0)
     }
 
     /// The least error of the glacial isostatic adjustment, m/yr, and the distance at which its correlation falls to 1/e, km.
@@ -172,6 +200,7 @@ impl MassSettings {
         let bedrock_m_per_yr = or_zero(cell.gia_m_per_yr) + or_zero(cell.elastic_m_per_yr);
         Conversion {
             correction_m_per_yr: bedrock_m_per_yr
+                + cell.sea_m_per_yr.unwrap_or(0.0)
                 + of_firn(cell.firn.air_m_per_yr)
                 + of_firn(cell.firn.accumulation_m_per_yr),
             gain_kg_m3,

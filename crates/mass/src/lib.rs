@@ -31,7 +31,7 @@ pub use errors::ErrorBudget;
 pub use gaps::{enclosed, mark_gaps};
 pub use resamples::Resampled;
 pub use row::{Estimate, Status, Total};
-pub use series::{Epoch, Series, SeriesSettings};
+pub use series::{Epoch, Series, SeriesSettings, Year};
 pub use smoothing::{Plot, Smoothing};
 pub use swings::Swings;
 pub use totals::{Group, Totals};

@@ -60,6 +60,10 @@ pub struct Total {
 }
 
 impl Estimate {
+    /// A figure whose error is not known.
+    pub fn without_sigma(value: Option<f64>) -> Self {
+        Self { value, sigma: None }
+    }
     /// The same in another unit, or over some time.
     #[must_use]
     pub fn times(self, factor: f64) -> Self {

@@ -345,7 +345,7 @@ impl<'a> Totals<'a> {
                 .filter(|_| zone == Zone::All)
                 .map(|rates| group.basins.iter().map(|&basin| rates[basin]).sum()),
             volume_km3_per_yr: Estimate {
-                value: volume(|cell| cell.dhdt_m_per_yr),
+                value: volume(|cell| cell.dhdt_m_per_yr).filter(|_| !self.balance.is_of_mass),
                 sigma: self.sigma(group, zone, 0, M3_PER_KM3, |cell| cell.sigma_m_per_yr),
             },
             mass_gt_per_yr: self.mass_gt_per_yr(group, zone, 0),

@@ -5,26 +5,19 @@ use crate::report::Report;
 use crate::summary::{Afloat, Summary};
 use crate::{amplitudes, grids, layers, published, series, tables, vectors};
 use icemass_config::Config;
-use icemass_core::{Error, Result};
+use icemass_core::Result;
 use icemass_geoio::write::Staging;
 use icemass_mass::Totals;
 use icemass_report::{Table, totals_table};
 use icemass_stages::Run;
 use icemass_store::stamp;
-use std::collections::HashSet;
+use std::path::Path;
 use std::path::PathBuf;
 
 const SUMMARY: &str = "summary.json";
 
-/// Writes every product, and only then replaces those of an earlier run.
-pub fn write_folder(
-    origin: &Origin<'_>,
-    run: &Run,
-    warnings: Vec<String>,
-    staging: Staging,
-) -> Result<Receipt> {
-    write_folder_with(origin, run, None, warnings, staging)
-}
+/// The sets of files that other commands make from a run and keep in its folder, each with its subfolder.
+const DERIVED: [(&str, &str); 3] = [("tables", "tables"), ("floating/tables", "tables"), ("", "report")];
 
 /// A run's floating ice.
 pub struct Floating {
@@ -68,13 +61,13 @@ fn write_products(
     vectors.and(bulk).and(summary)
 }
 
-/// The same as [`write_folder`], for grounded ice that may have `floating` ice beside it.
-pub fn write_folder_with(
+/// Writes every product of grounded ice and of any `floating` ice, and only then replaces those of an earlier run.
+pub fn write_folder(
     origin: &Origin<'_>,
     run: &Run,
     floating: Option<&Floating>,
     mut warnings: Vec<String>,
-    staging: Staging,
+    mut staging: Staging,
 ) -> Result<Receipt> {
     let config = origin.config;
     let afloat = floating.map(|floating| write_floating(origin, floating, &staging)).transpose()?.flatten();
@@ -89,10 +82,10 @@ pub fn write_folder_with(
     staging.text("inputs.csv", &origin.inputs_table().to_csv())?;
     staging.json(SUMMARY, &summary)?;
 
-    let inputs: Vec<PathBuf> = origin.fingerprints.iter().map(|file| file.path.clone()).collect();
-    protect(&inputs, &staging)?;
-    Staging::withdraw(&config.output().join("tables"), "tables")?;
-    Staging::withdraw(config.output(), "report")?;
+    for (subfolder, set) in DERIVED {
+        staging.outdate(&config.output().join(subfolder), set);
+    }
+    amend_run(config.output(), &mut staging);
     let names = staging.names();
     staging.publish(SUMMARY)?;
     let stamps = names.into_iter().map(|name| (stamp(&config.output().join(&name)), name)).collect();
@@ -125,6 +118,7 @@ fn write_results(
     if let Some(table) = series::write(origin, run, &series, staging, &mut warnings)? {
         tables.push(("series", table));
     }
+    tables.extend(series::annual_table(findings, &series, None).map(|table| ("annual", table)));
     if let Some(table) =
         published::table(&origin.config.inputs.published, main, findings.span_yr, &mut warnings)?
     {
@@ -164,15 +158,26 @@ impl Receipt {
     }
 }
 
-/// Refuses to replace an input.
-pub fn protect(inputs: &[PathBuf], staging: &Staging) -> Result<()> {
-    let inputs: HashSet<PathBuf> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    for (path, _) in staging.displaced() {
-        if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
-            let error =
-                Error::input("is an input, and the results would replace it", "Choose another `output`");
-            return Err(error.in_file(&path));
-        }
+/// Lets a set that is written whole replace the products of the run in `folder`.
+pub fn amend_run(folder: &Path, staging: &mut Staging) {
+    let whole = if folder.ends_with("floating") { folder.join("..") } else { folder.to_owned() };
+    match Staging::listed(folder, "run").or_else(|| Staging::listed(&whole, "run")) {
+        Some(products) => staging.adopt(&products),
+        // A copy of a run can lose its hidden list.
+        None if Run::is_in(folder) => staging.adopt(&staging.destinations()),
+        None => {}
     }
-    Ok(())
+}
+
+/// Removes the products of the run in a folder, and what other commands made of them there, unless one is among some `inputs`.
+pub fn withdraw_run(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
+    Staging::withdraw(folder, "run", inputs)?;
+    DERIVED.iter().try_for_each(|(subfolder, set)| Staging::withdraw(&folder.join(subfolder), set, inputs))
+}
+
+/// The files that the run in a folder read, as far as it tells. That of floating ice is inside that of the whole run.
+pub fn inputs_of_run(folder: &Path) -> Vec<PathBuf> {
+    let config = |name: &str| Config::unresolved(&folder.join(name), &[]).ok();
+    let config = config("config.resolved.yaml").or_else(|| config("../config.resolved.yaml"));
+    config.map_or(Vec::new(), |config| icemass_store::Fingerprints::list(&config.inputs.paths()).paths())
 }

@@ -106,6 +106,8 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
         if_known.into_iter().filter(|(.., value)| balance.cells.iter().any(|cell| !value(cell).is_nan()));
     let chosen =
         always.into_iter().chain(with_mass.into_iter().filter(|_| balance.mass.is_some())).chain(known);
+    let chosen =
+        chosen.filter(|(name, ..)| !(balance.is_of_mass && ["dhdt", "dhdt_sigma", "density"].contains(name)));
     chosen.map(|(name, long_name, units, value)| Layer::new(name, long_name, units, values(value))).collect()
 }
 

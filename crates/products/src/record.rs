@@ -64,9 +64,10 @@ const VARIABLES: [Variable; 13] = [
     (["dm_dynamics", "rest of dm, which is the change of ice flow", AMOUNT], |own, at| {
         own.dm_kg_m2[at.0] - own.surface_kg_m2[at.0]
     }),
-    (["data_count", "number of heights used in the cell that are nearest to the epoch", "1"], |own, at| {
-        own.history.heights.as_ref().map_or(f64::NAN, |heights| heights[at.0].into())
-    }),
+    (
+        ["data_count", "number of heights or maps used in the cell that are nearest to the epoch", "1"],
+        |own, at| own.history.heights.as_ref().map_or(f64::NAN, |heights| heights[at.0].into()),
+    ),
 ];
 
 /// By cell, variable and epoch.
@@ -94,7 +95,8 @@ pub(crate) fn write(origin: &Origin<'_>, run: &Run, ice_area: &Layer, staging: &
     let mut all = Vec::new();
     for (index, (labels, _)) in VARIABLES.into_iter().enumerate() {
         let values = values.slice(s![.., index, ..]);
-        if index == 0 || values.iter().any(|value| !value.is_nan()) {
+        let is_height = labels[0].starts_with("dh");
+        if !(balance.is_of_mass && is_height) && (index == 0 || values.iter().any(|value| !value.is_nan())) {
             all.push(Layers { labels, cells: &region.cells, values });
         }
     }

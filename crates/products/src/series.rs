@@ -2,6 +2,7 @@
 
 use crate::origin::Origin;
 use icemass_core::Result;
+use icemass_core::time::Calendar;
 use icemass_geoio::write::{Dataset, Staging};
 use icemass_mass::{Epoch, Estimate, Series, Totals};
 use icemass_report::{Imbie, Table, series_table};
@@ -26,6 +27,26 @@ pub fn of(findings: &Findings, totals: Option<&Totals<'_>>) -> Vec<Series> {
     rates.map_or(Vec::new(), |rates| totals.series_with(&regions, rates, &findings.firn.swings, settings))
 }
 
+/// Each year's balance of some series, if they hold a whole year; within `period_s` if that is given.
+pub fn annual_table(findings: &Findings, all: &[Series], period_s: Option<[f64; 2]>) -> Option<Table> {
+    let recorded = findings.recorded();
+    let mut span_yr = [f64::MIN, f64::MAX];
+    // A record's outer epochs lie beyond its data.
+    for span_s in recorded.map(|recorded| recorded.span_s).into_iter().chain(period_s) {
+        let [start_yr, end_yr] = span_s.map(|time_s| Calendar::month_at(time_s) / 12.0);
+        span_yr = [span_yr[0].max(start_yr), span_yr[1].min(end_yr)];
+    }
+    let mut rows = Vec::new();
+    for series in all {
+        for mut year in series.years(span_yr) {
+            let span_s = [year.year, year.year + 1].map(|year| Calendar::instant_s(12.0 * f64::from(year)));
+            year.is_measured &= recorded.is_none_or(|recorded| recorded.record.resolves(span_s));
+            rows.push((series.name.as_str(), year));
+        }
+    }
+    (!rows.is_empty()).then(|| icemass_report::annual_table(&rows))
+}
+
 /// Writes all but the table, which it returns.
 pub(crate) fn write(
     origin: &Origin<'_>,
@@ -46,7 +67,11 @@ pub(crate) fn write(
         (["volume", "change of volume", "km3"], |epoch| epoch.volume_km3),
         (["mass", "change of mass", "Gt"], |epoch| epoch.mass_gt),
     ];
-    for ([name, long_name, units], amount) in amounts {
+    let is_of_mass =
+        findings.main().and_then(|main| main.balance.as_ref()).is_some_and(|balance| balance.is_of_mass);
+    for ([name, long_name, units], amount) in
+        amounts.into_iter().filter(|([name, ..], _)| !is_of_mass || *name == "mass")
+    {
         let values = |part: fn(Estimate) -> Option<f64>| {
             let mut values = Array2::from_elem((all.len(), times_yr.len()), f32::NAN);
             for (basin, series) in all.iter().enumerate() {
@@ -83,7 +108,7 @@ pub(crate) fn write(
         ));
     }
     if total.epochs.iter().any(|epoch| epoch.mass_gt.value.is_some()) {
-        if findings.firn.swings.columns_m.iter().all(Vec::is_empty) {
+        if findings.firn.swings.columns_m.iter().all(Vec::is_empty) && !is_of_mass {
             warnings.push("without a transient firn model, the mass series takes the seasons and all other departures from the trend for ice".to_owned());
         }
         if region.is_afloat {

@@ -36,6 +36,9 @@ pub struct Summary {
     /// Present if the config tells floating ice apart. All the other figures are then of grounded ice.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub floating: Option<Afloat>,
+    /// The rates that lie beside the basins but in none, and so are in none of the figures above.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outside: Option<Outside>,
     span_yr: Option<[f64; 2]>,
     firn_reference_years: Option<[i32; 2]>,
     /// How much data there was.
@@ -74,6 +77,18 @@ impl Afloat {
             mass_gt_per_yr: own.map(|own| own.mass_gt_per_yr).unwrap_or_default(),
         }
     }
+}
+
+/// The ice beside a run's basins that has rates.
+#[derive(Debug, Clone, Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Outside {
+    /// Its true area.
+    pub area_km2: f64,
+    /// Its change of volume.
+    pub volume_km3_per_yr: Estimate,
+    /// Its change of mass.
+    pub mass_gt_per_yr: Estimate,
 }
 
 /// How much data a run had. A count is zero where the run has no such data.
@@ -124,6 +139,9 @@ impl Summary {
         let closing_table =
             tables.iter().filter_map(shown).map(|table| table.to_text()).collect::<Vec<_>>().join("\n");
         let total = basins.last();
+        if let Some((outside, total)) = findings.outside.zip(total) {
+            warnings.extend(outside.warning(total.volume_km3_per_yr.value, total.mass_gt_per_yr.value));
+        }
         Self {
             format_version: FORMAT_VERSION,
             icemass_version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -144,6 +162,11 @@ impl Summary {
             sea_level_mm_per_yr: total.map(Total::sea_level_mm_per_yr).unwrap_or_default(),
             filled_area_km2: total.map(|total| total.filled_area_km2).filter(|&km2| km2 > 0.0),
             floating: None,
+            outside: findings.outside.map(|outside| Outside {
+                area_km2: outside.area_km2,
+                volume_km3_per_yr: Estimate::without_sigma(outside.volume_km3_per_yr),
+                mass_gt_per_yr: Estimate::without_sigma(outside.mass_gt_per_yr),
+            }),
             span_yr: findings.span_yr,
             firn_reference_years: findings.firn.reference_years,
             constructed_climate: findings.has_constructed_climate,

@@ -114,7 +114,7 @@ pub fn write_each_form(name: &str, table: &Table, caveat: Option<&str>, staging:
 fn sensors(findings: &Findings) -> Option<Table> {
     let recorded = findings.recorded()?;
     let (counts, mut rows) = (recorded.counts?, Vec::new());
-    let mut add = |name: &str, counts: [u64; 2], figures: [f64; 2]| {
+    let mut add = |name: &str, counts: [u64; 2], figures: [f64; 3]| {
         let figures = figures.map(|figure| Cell::number(Some(figure).filter(|own| own.is_finite()), 3));
         rows.push(
             [&[Cell::text(name)][..], &counts.map(|count| Cell::Count(count as usize)), &figures].concat(),
@@ -123,12 +123,15 @@ fn sensors(findings: &Findings) -> Option<Table> {
     let tallies = recorded.record.tallies();
     let has_laser = tallies.iter().any(|tally| tally.sensor.is_laser());
     for tally in tallies {
-        let offset_m = if has_laser && tally.kept > 0 { tally.offset_m } else { f64::NAN };
-        add(tally.sensor.name(), [tally.kept, tally.edited], [offset_m, tally.misfit_m()]);
+        let [offset_m, sigma_m] = match has_laser && tally.kept > 0 {
+            true => [tally.offset_m, tally.offset_sigma_m.unwrap_or(f64::NAN)],
+            false => [f64::NAN; 2],
+        };
+        add(tally.sensor.name(), [tally.kept, tally.edited], [offset_m, tally.misfit_m(), sigma_m]);
     }
-    add("blunders", [0, counts.blunders], [f64::NAN; 2]);
-    add("no_repeat", [0, counts.alone], [f64::NAN; 2]);
-    Some(Table::new(&["sensor", "used", "left_out", "offset_m", "misfit_m"], rows))
+    add("blunders", [0, counts.blunders], [f64::NAN; 3]);
+    add("no_repeat", [0, counts.alone], [f64::NAN; 3]);
+    Some(Table::new(&["sensor", "used", "left_out", "offset_m", "misfit_m", "offset_sigma_m"], rows))
 }
 
 /// How the rates that were dropped, changed or weighted down differ from the rest, if the run has gridded any.

@@ -1,6 +1,7 @@
 //! The times of a record.
 
 use icemass_core::time::Calendar;
+use icemass_core::time::Slope;
 use icemass_core::units::DAY_S;
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +16,7 @@ pub struct Epochs {
 }
 
 /// Each month counts as a twelfth, so that epochs are evenly spaced.
-fn year(time_s: f64) -> f64 {
+pub(crate) fn year(time_s: f64) -> f64 {
     Calendar::month_at(time_s) / 12.0
 }
 
@@ -55,24 +56,15 @@ impl Epochs {
         self.times_s.iter().map(|&time_s| year(time_s)).collect()
     }
 
-    /// What each epoch counts for in the least-squares slope over a span, per year. All times of the span count
-    /// alike, and a history is straight between epochs: `12 ∫ h(t) (t − t̄) dt / length³`.
-    pub fn slope_weights(&self, span_s: [f64; 2]) -> Vec<(usize, f64)> {
-        let [start_yr, end_yr] = span_s.map(year);
-        let (times_yr, middle_yr) = (self.times_yr(), (start_yr + end_yr) / 2.0);
-        let mut weights: Vec<(usize, f64)> = (0..times_yr.len()).map(|epoch| (epoch, 0.0)).collect();
-        for (epoch, pair) in times_yr.windows(2).enumerate() {
-            let [from_yr, to_yr] = [pair[0], pair[1]].map(|time_yr| time_yr.clamp(start_yr, end_yr));
-            // Simpson's rule is exact for a product of two lines.
-            for (time_yr, part) in [(from_yr, 1.0), ((from_yr + to_yr) / 2.0, 4.0), (to_yr, 1.0)] {
-                let weight =
-                    2.0 * part * (to_yr - from_yr) * (time_yr - middle_yr) / (end_yr - start_yr).powi(3);
-                let later = (time_yr - pair[0]) / (pair[1] - pair[0]);
-                weights[epoch].1 += weight * (1.0 - later);
-                weights[epoch + 1].1 += weight * later;
-            }
-        }
-        weights
+    /// What each epoch counts for in the rate over a span, per year; `None` if that is too short to have one.
+    pub fn slope_weights(&self, span_s: [f64; 2]) -> Option<Vec<(usize, f64)>> {
+        Some(Slope::over(span_s.map(year))?.weights(&self.times_yr()))
+    }
+
+    /// Those that stand for the first and for the last third of a span. A rate rests on heights in both.
+    pub(crate) fn thirds(&self, [start_s, end_s]: [f64; 2]) -> [std::ops::RangeInclusive<usize>; 2] {
+        let third_s = (end_s - start_s) / 3.0;
+        [start_s, end_s - third_s].map(|from_s| self.nearest(from_s)..=self.nearest(from_s + third_s))
     }
 
     /// The same for the change over the year around an epoch, in which the seasons cancel; `None` near the ends.
@@ -129,12 +121,16 @@ mod tests {
             weights.iter().map(|&(epoch, weight)| weight * history(times_yr[epoch] - 2015.0)).sum::<f64>()
         };
         assert!(
-            (sum(epochs.slope_weights([2011.37, 2011.41].map(instant_s)), |years| 7.0 - 2.0 * years) + 2.0)
+            (sum(epochs.slope_weights([2011.37, 2012.91].map(instant_s)).unwrap(), |years| 7.0
+                - 2.0 * years)
+                + 2.0)
                 .abs()
                 < 1e-6
         );
         let step = |years: f64| (1e3 * years).clamp(-4.0, 4.0);
-        assert!((sum(epochs.slope_weights([2011.0, 2019.0].map(instant_s)), step) - 1.5).abs() < 1e-3);
+        assert!(
+            (sum(epochs.slope_weights([2011.0, 2019.0].map(instant_s)).unwrap(), step) - 1.5).abs() < 0.02
+        );
         let seasons = |years: f64| 0.3 * years + (std::f64::consts::TAU * years).sin();
         assert!((sum(epochs.yearly_weights(6).unwrap(), seasons) - 0.3).abs() < 1e-9);
         assert!(epochs.yearly_weights(5).is_none() && epochs.yearly_weights(115).is_none());

@@ -1,44 +1,70 @@
 //! A record from maps through time that were made elsewhere.
 
-use crate::Epochs;
-use icemass_core::units::YEAR_S;
-use ndarray::Array2;
+use icemass_core::time::between;
+use ndarray::{Array1, Array2};
+use serde::{Deserialize, Serialize};
 
-/// What each map counts for in the change since the reference, by map and epoch. Heights are joined by straight
-/// lines. A rate holds from halfway to the map before until halfway to the next.
-pub(crate) fn weights(times_s: &[f64], are_heights: bool, epochs: &Epochs) -> Array2<f64> {
-    let last = times_s.len() - 1;
-    let at = |map: usize, epoch: usize| {
-        let time_s = epochs.times_s[epoch];
-        if are_heights {
-            let after = times_s.partition_point(|&own_s| own_s < time_s).clamp(1, last);
-            let later = (time_s - times_s[after - 1]) / (times_s[after] - times_s[after - 1]);
-            return f64::from(map == after) * later + f64::from(map + 1 == after) * (1.0 - later);
-        }
-        let halfway_s = |other: usize| (times_s[map] + times_s[other]) / 2.0;
-        let from_s = if map > 0 { halfway_s(map - 1) } else { f64::MIN };
-        time_s.clamp(from_s, if map < last { halfway_s(map + 1) } else { f64::MAX }) / YEAR_S
-    };
-    Array2::from_shape_fn((times_s.len(), epochs.times_s.len()), |(map, epoch)| {
-        at(map, epoch) - at(map, epochs.reference)
-    })
+use crate::epochs::{Epochs, year};
+
+/// The history of some cells at the maps' own times, which may be far finer than a record's epochs.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Maps {
+    /// Increasing.
+    pub times_s: Vec<f64>,
+    /// By cell and time. The history is straight between those.
+    pub dh_m: Array2<f32>,
+    /// Likewise, whether a map of heights has a value then, or a map of rates in the time up to then.
+    pub is_seen: Array2<bool>,
+    /// For rates, how long a time each map is the mean of; empty for heights.
+    pub lengths_yr: Vec<f64>,
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use ndarray::array;
+impl Maps {
+    pub(crate) fn times_yr(&self) -> Vec<f64> {
+        self.times_s.iter().map(|&time_s| year(time_s)).collect()
+    }
 
-    #[test]
-    fn rates_add_up_and_heights_are_interpolated() {
-        let epochs =
-            Epochs { times_s: [0.0, 0.5, 1.0, 2.0, 3.0].map(|yr| yr * YEAR_S).to_vec(), reference: 2 };
-        let (times_s, maps) = ([0.5, 1.5, 2.5].map(|yr| yr * YEAR_S), array![2.0, -4.0, 1.0]);
-        for (are_heights, expected) in
-            [(false, array![-2.0, -1.0, 0.0, -4.0, -3.0]), (true, array![6.0, 3.0, 0.0, -0.5, 4.5])]
-        {
-            let found = maps.dot(&weights(&times_s, are_heights, &epochs));
-            assert!((&found - expected).iter().all(|error| error.abs() < 1e-9), "{found}");
+    /// The change since the reference, by cell and epoch.
+    pub(crate) fn at_epochs_m(&self, epochs: &Epochs) -> Array2<f32> {
+        let times_yr = self.times_yr();
+        let around: Vec<_> =
+            epochs.times_yr().into_iter().map(|time_yr| between(&times_yr, time_yr)).collect();
+        let at_m = |cell: usize, epoch: usize| -> f64 {
+            around[epoch].iter().map(|&(time, weight)| weight * f64::from(self.dh_m[(cell, time)])).sum()
+        };
+        let shape = (self.dh_m.nrows(), around.len());
+        Array2::from_shape_fn(shape, |(cell, epoch)| {
+            (at_m(cell, epoch) - at_m(cell, epochs.reference)) as f32
+        })
+    }
+
+    /// How many maps of one cell are nearest to each epoch; or for rates, whether one spans it.
+    pub(crate) fn counts(&self, position: usize, epochs: &Epochs) -> Array1<u32> {
+        let is_seen = self.is_seen.row(position);
+        if !self.lengths_yr.is_empty() {
+            return epochs
+                .times_s
+                .iter()
+                .map(|&time_s| u32::from(is_seen[between(&self.times_s, time_s)[1].0]))
+                .collect();
         }
+        let [first_s, last_s] = epochs.span_s();
+        let reach_s = (last_s - first_s) / (2 * epochs.times_s.len()) as f64;
+        let mut counts = Array1::zeros(epochs.times_s.len());
+        for (&time_s, &is_seen) in self.times_s.iter().zip(is_seen) {
+            counts[epochs.nearest(time_s)] +=
+                u32::from(is_seen && (first_s - reach_s..=last_s + reach_s).contains(&time_s));
+        }
+        counts
+    }
+
+    /// Whether they tell a period from the times around it. Rates that are each of a longer time do not.
+    pub(crate) fn resolve(&self, [start_s, end_s]: [f64; 2]) -> bool {
+        let slack_s = 0.02 * (end_s - start_s);
+        let maps = self.times_s.windows(2).zip(&self.lengths_yr);
+        let inside =
+            maps.filter(|(edges_s, _)| edges_s[0] < end_s - slack_s && start_s + slack_s < edges_s[1]);
+        let shortest_yr = inside.map(|(_, &length_yr)| length_yr).reduce(f64::min);
+        shortest_yr.is_none_or(|shortest_yr| 0.9 * shortest_yr <= year(end_s) - year(start_s))
     }
 }

@@ -17,6 +17,7 @@ mod windows;
 
 pub use epochs::Epochs;
 pub use fit::fit;
+pub use given::Maps;
 pub use piece::{Piece, Tally};
 pub use record::Record;
 pub use settings::RecordSettings;

@@ -21,6 +21,9 @@ pub struct Tally {
     /// Whether its heights came with a backscatter or a waveform.
     pub has_echo: bool,
     pub(crate) squares_m2: f64,
+    /// The sigma of the offset, likewise: the windows are taken to share their errors.
+    #[serde(default)]
+    pub offset_sigma_m: Option<f64>,
 }
 
 impl Tally {
@@ -34,7 +37,9 @@ impl Tally {
         self.edited += other.edited;
         self.has_echo |= other.has_echo;
         self.squares_m2 += other.squares_m2;
-        self.offset_m += (other.offset_m - self.offset_m) * other.kept as f64 / self.kept.max(1) as f64;
+        let mix = |own: f64, new: f64| own + (new - own) * other.kept as f64 / self.kept.max(1) as f64;
+        self.offset_m = mix(self.offset_m, other.offset_m);
+        self.offset_sigma_m = other.offset_sigma_m.map(|new| mix(self.offset_sigma_m.unwrap_or(new), new));
     }
 }
 

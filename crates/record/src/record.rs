@@ -1,8 +1,10 @@
 //! The change of every cell: the pieces of all windows, joined; or maps that were given.
 
+use crate::given::Maps;
 use crate::holes::{self, Donors};
-use crate::{ALL_DRAWS, Epochs, Piece, Tally, given, unresolved};
+use crate::{ALL_DRAWS, Epochs, Piece, Tally, unresolved};
 use icemass_core::statistics::mean;
+use icemass_core::time::Slope;
 use icemass_core::{Grid, History};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
@@ -25,6 +27,9 @@ pub struct Record {
     /// The cells that are filled in.
     #[serde(default)]
     holes: BTreeMap<usize, Donors>,
+    /// Those that it was given, at their own times.
+    #[serde(default)]
+    maps: Option<Maps>,
 }
 
 fn size(draws: &[f32; ALL_DRAWS]) -> f32 {
@@ -64,19 +69,59 @@ fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
 impl Record {
     /// From the pieces of the windows that cover a grid.
     pub fn new(epochs: Epochs, pieces: Vec<Piece>) -> Self {
-        Self { source: Source::Fitted(pieces, epochs.times_yr()), epochs, holes: BTreeMap::new() }
+        Self { source: Source::Fitted(pieces, epochs.times_yr()), epochs, holes: BTreeMap::new(), maps: None }
     }
 
-    /// From maps at increasing times, by cell and map: two or more of heights in m, or any number of rates in m/yr.
-    pub fn of_maps(
-        epochs: Epochs,
-        cells: Vec<usize>,
-        times_s: &[f64],
-        maps: &Array2<f64>,
-        are_heights: bool,
-    ) -> Self {
-        let dh_m = maps.dot(&given::weights(times_s, are_heights, &epochs)).mapv(|m| m as f32);
-        Self { epochs, source: Source::Given(cells, dh_m), holes: BTreeMap::new() }
+    /// From the maps of some cells of the grid.
+    pub fn of_maps(epochs: Epochs, cells: Vec<usize>, maps: Maps) -> Self {
+        Self {
+            source: Source::Given(cells, maps.at_epochs_m(&epochs)),
+            epochs,
+            holes: BTreeMap::new(),
+            maps: Some(maps),
+        }
+    }
+
+    /// The rate of each of its cells over a span from every map, if it was given maps.
+    pub fn rates_of_maps_m_per_yr(&self, span_s: [f64; 2]) -> Option<Array1<f64>> {
+        let maps = self.maps.as_ref()?;
+        let weights = Slope::over(span_s.map(crate::epochs::year))?.weights(&maps.times_yr());
+        let rate = |dh_m: ndarray::ArrayView1<'_, f32>| {
+            weights.iter().map(|&(time, weight)| weight * f64::from(dh_m[time])).sum()
+        };
+        Some(maps.dh_m.rows().into_iter().map(rate).collect())
+    }
+
+    /// Whether its data can tell a span from the times around it.
+    pub fn resolves(&self, span_s: [f64; 2]) -> bool {
+        self.maps.as_ref().is_none_or(|maps| maps.resolve(span_s))
+    }
+
+    /// The cells that have data early in a span, and those that have data late in it; `None` if that is not known.
+    pub fn measured_in(&self, span_s: [f64; 2]) -> Option<[Vec<usize>; 2]> {
+        let thirds = self.epochs.thirds(span_s);
+        let mut cells = [Vec::new(), Vec::new()];
+        let mut add = |cell: usize, counts: ndarray::ArrayView1<'_, u32>| {
+            for (cells, third) in cells.iter_mut().zip(&thirds) {
+                cells.extend(third.clone().any(|epoch| counts[epoch] > 0).then_some(cell));
+            }
+        };
+        match &self.source {
+            Source::Fitted(pieces, _) => {
+                for (&cell, counts) in
+                    pieces.iter().flat_map(|piece| piece.cells.iter().zip(piece.counts.rows()))
+                {
+                    add(cell, counts);
+                }
+            }
+            Source::Given(given, _) => {
+                let maps = self.maps.as_ref()?;
+                for (position, &cell) in given.iter().enumerate().filter(|_| maps.resolve(span_s)) {
+                    add(cell, maps.counts(position, &self.epochs).view());
+                }
+            }
+        }
+        Some(cells)
     }
 
     /// What became of each sensor's heights.
@@ -122,8 +167,10 @@ impl Record {
                 None => blend(pieces, cell, times_yr),
             },
             Source::Given(cells, dh_m) => {
-                let dh_m = dh_m.row(cells.binary_search(&cell).ok()?).mapv(f64::from);
-                dh_m.sum().is_finite().then(|| History::new(dh_m, Array2::zeros((epochs, 0)), None))
+                let position = cells.binary_search(&cell).ok()?;
+                let dh_m = dh_m.row(position).mapv(f64::from);
+                let counts = self.maps.as_ref().map(|maps| maps.counts(position, &self.epochs));
+                dh_m.sum().is_finite().then(|| History::new(dh_m, Array2::zeros((epochs, 0)), counts))
             }
         }
     }

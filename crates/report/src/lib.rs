@@ -18,7 +18,7 @@ pub use comparison::{comparison_table, periods_table};
 pub use error_tables::{errors_table, height_errors_table, weather_table};
 pub use page::Page;
 pub use points::write_points;
-pub use series::{Imbie, series_table};
+pub use series::{Imbie, annual_table, series_table};
 pub use stage_tables::{
     bootstrap_table, culling_table, methods_table, offsets_table, totals_table, variogram_table,
 };

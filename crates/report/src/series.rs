@@ -4,6 +4,7 @@ use crate::table::csv_text;
 use crate::{Cell, Table};
 use icemass_core::a_few;
 use icemass_core::time::{Calendar, format_day};
+use icemass_mass::Year;
 use icemass_mass::{Epoch, Series};
 
 #[rustfmt::skip]
@@ -16,6 +17,16 @@ const RIGNOT: [&str; 24] = [
     "NO", "NE", "SE", "SW", "CW", "NW", "A-Ap", "Ap-B", "B-C", "C-Cp", "Cp-D", "D-Dp", "Dp-E", "E-Ep", "Ep-F", "F-G", "G-H", "H-Hp",
     "Hp-I", "I-Ipp", "Ipp-J", "J-Jpp", "Jpp-K", "K-A",
 ];
+/// The true areas of the outlines that IMBIE uses, and the part of one by which a mask of ice may differ.
+const RIGNOT_GREENLAND_KM2: [(&str, f64); 6] = [
+    ("NO", 242_951.0),
+    ("NE", 486_246.0),
+    ("SE", 288_217.0),
+    ("SW", 209_994.0),
+    ("CW", 232_974.0),
+    ("NW", 278_325.0),
+];
+const SAME_AREA: f64 = 0.03;
 /// A region this large is a whole ice sheet.
 const SHEETS_KM2: [(&str, std::ops::Range<f64>); 2] = [("GrIS", 1.6e6..1.9e6), ("AIS", 11.5e6..12.6e6)];
 
@@ -47,6 +58,28 @@ pub fn series_table(all: &[Series]) -> Table {
         labels.into_iter().chain(figures.map(|figure| Cell::number(figure, 3))).take(columns.len()).collect()
     };
     Table::new(&columns, all.iter().flat_map(|series| series.epochs.iter().map(|epoch| row(series, epoch))))
+}
+
+/// A row for each year of each basin.
+pub fn annual_table(years: &[(&str, Year)]) -> Table {
+    let row = |(basin, year): &(&str, Year)| {
+        let mut row = vec![Cell::text(basin), Cell::Text(year.year.to_string())];
+        row.extend(
+            [year.mass_gt.value, year.mass_gt.sigma, year.volume_km3].map(|figure| Cell::number(figure, 3)),
+        );
+        row.push(Cell::text(if year.is_measured { "ok" } else { "no observations: interpolated" }));
+        row
+    };
+    Table::new(&["basin", "year", "mass_gt", "mass_sigma", "volume_km3", "status"], years.iter().map(row))
+}
+
+/// Whether some basins are Greenland's regions under Rignot's names, but with other outlines, as Mouginot's are.
+fn only_named_like_rignots(basins: &[Series]) -> bool {
+    let differs = |series: &Series| {
+        let his_km2 = RIGNOT_GREENLAND_KM2.iter().find(|(name, _)| *name == series.name).map(|(_, km2)| km2);
+        series.name == "CE" || his_km2.is_some_and(|km2| (series.areas_km2[0] / km2 - 1.0).abs() > SAME_AREA)
+    };
+    basins.iter().any(differs)
 }
 
 /// IMBIE's set of basins that has a name. Plain numbers are Zwally's only in Antarctica.
@@ -87,9 +120,13 @@ impl Imbie {
         // A whole ice sheet goes with any set.
         let usual_set =
             basins.iter().find_map(|series| basin_set(&series.name, is_antarctic)).unwrap_or("Rignot");
+        let is_other_set = only_named_like_rignots(basins);
         let set_of = |series: &Series| {
-            basin_set(&series.name, is_antarctic)
-                .or(["EAIS", "WAIS", "APIS"].contains(&series.name.as_str()).then_some(usual_set))
+            basin_set(&series.name, is_antarctic).filter(|&set| set != "Rignot" || !is_other_set).or([
+                "EAIS", "WAIS", "APIS",
+            ]
+            .contains(&series.name.as_str())
+            .then_some(usual_set))
         };
         // The parser splits at commas, whatever the quotes.
         let field = |text: &str| {
@@ -110,6 +147,7 @@ impl Imbie {
             warnings: Vec::new(),
         };
         let mut incomplete = 0;
+        let mut unmeasured = 0;
         for (index, series) in all.iter().enumerate() {
             let sheet = || {
                 SHEETS_KM2
@@ -128,6 +166,10 @@ impl Imbie {
                 field(name)
             );
             for epoch in &series.epochs {
+                if !series.is_measured([epoch.time_yr - 1.5, epoch.time_yr + 1.5]) && epoch.coverage == 0.0 {
+                    unmeasured += 1;
+                    continue;
+                }
                 match epoch.mass_gt.value.zip(epoch.mass_gt.sigma) {
                     Some((mass, sigma)) => {
                         imbie.dm_csv += &format!("{start},{:.5},{mass},{sigma}\n", epoch.time_yr)
@@ -150,6 +192,10 @@ impl Imbie {
         }
         imbie.warnings.extend(
             (incomplete > 0).then(|| format!("{incomplete} epochs have no sigma, and are not in imbie/")),
+        );
+        imbie.warnings.extend(
+            (unmeasured > 0)
+                .then(|| format!("{unmeasured} epochs lie in years without heights, and are not in imbie/")),
         );
         imbie
     }

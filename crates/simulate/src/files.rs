@@ -22,7 +22,11 @@ pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> 
         Mission::Several => SEVERAL_YR.to_vec(),
     };
     let world = World::new(scenario, &dates_yr, progress)?;
-    let staging = Staging::new(folder, "simulation")?;
+    let outlines = [&scenario.basins, &scenario.floating].into_iter().flatten().map(|source| &source.path);
+    let maps =
+        [&scenario.dem, &scenario.rate, &scenario.speed].into_iter().flatten().map(|source| &source.path);
+    let inputs: Vec<_> = outlines.chain(maps).flat_map(|path| icemass_geoio::parts(path)).collect();
+    let staging = Staging::new(folder, "simulation", &inputs)?;
     write_grids(&world, scenario, &staging)?;
     staging.text("config.yaml", &config(scenario, &world)?)?;
     let shots = match scenario.mission {
@@ -41,10 +45,7 @@ pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> 
     let mut truth = Truth::of(&world, shots)?;
     truth.ers2_offset_m = (scenario.mission == Mission::Ers).then_some(ers::OFFSET_M);
     staging.json("truth.json", &truth)?;
-    if let Some((path, _)) = staging.displaced().into_iter().find(|(_, is_ours)| !is_ours) {
-        return Err(Error::input("is in the way, and no simulation wrote it", "Choose another `--out`")
-            .in_file(&path));
-    }
+
     staging.publish("truth.json")?;
     Ok(truth)
 }

@@ -21,8 +21,8 @@ use std::f64::consts::TAU;
 const SHELF_M: f64 = 60.0;
 const SHELF_ROUGHNESS: f64 = 0.15;
 const SEA_WATER_KG_M3: f64 = 1028.0;
-/// In a world with unknowns, the sea lifts the shelves by this much.
-const SEA_LEVEL_M_PER_YR: f64 = 0.003;
+/// The sea lifts the shelves by the first of these, or in a world with unknowns by the second.
+const SEA_LEVEL_M_PER_YR: [f64; 2] = [0.003, 0.005];
 /// The slope of each wave of relief at sea level.
 const RELIEF_SLOPE: f64 = 0.008;
 /// The first and last shots lie this far beyond the mission's dates.
@@ -119,7 +119,7 @@ impl World {
         let has_tides = scenario.mission == Mission::Icesat && cover.has_shelves();
         Ok(Self {
             sea: has_tides.then(|| Sea::new(cover.seaward_m(), &mut random_for(scenario.seed, 1 << 58))),
-            sea_level_m_per_yr: f64::from(scenario.has_unknowns) * SEA_LEVEL_M_PER_YR,
+            sea_level_m_per_yr: SEA_LEVEL_M_PER_YR[usize::from(scenario.has_unknowns)],
             history,
             noise_m: speed_m_per_yr.map(|speed| flow::noise_m(&speed, &surface_m)),
             unsteady: scenario

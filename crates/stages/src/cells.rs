@@ -15,6 +15,8 @@ pub(crate) struct Furnishing<'a> {
     pub(crate) region: &'a Kept<Region>,
     /// The trend that the `bias` stage took out.
     pub(crate) bias_m_per_yr: Option<f64>,
+    /// How fast the sea lifts the ice, if that floats.
+    pub(crate) sea_m_per_yr: Option<f64>,
     pub(crate) dem: Option<&'a Kept<Dem>>,
     pub(crate) is_above_line: Option<&'a Kept<Vec<bool>>>,
     pub(crate) gia: Option<&'a Kept<Gia>>,
@@ -31,6 +33,7 @@ impl Step for Furnishing<'_> {
         let mut cells: Vec<Cell> = self.region.cells.iter().map(|&index| Cell::new(index)).collect();
         for (position, cell) in cells.iter_mut().enumerate() {
             cell.bias_m_per_yr = self.bias_m_per_yr.unwrap_or(f64::NAN);
+            cell.sea_m_per_yr = self.sea_m_per_yr;
             cell.is_above_line = zones.map(|is_above| is_above[position]);
             if let Some(dem) = self.dem {
                 cell.elevation_m = dem.cells_m[position];

@@ -11,6 +11,37 @@ use icemass_dhdt::{DhdtSettings, Method, Tally};
 /// Lasers that differ by more than this are not on one datum.
 const MAX_LASER_OFFSET_M: f64 = 0.15;
 
+/// And by more than this, no rate of theirs can be used.
+const WRONG_LASER_OFFSET_M: f64 = 0.5;
+
+/// Whether the main method has fitted its missions apart, so that its rates are of some years and not of the period.
+pub(crate) fn misses_the_period(fitted: &Fitted, settings: &DhdtSettings) -> bool {
+    let Some((method, _, tally)) = fitted.fits.first().filter(|(.., tally)| tally.fitted > 0) else {
+        return false;
+    };
+    let length_s = |[first_s, last_s]: [f64; 2]| last_s - first_s;
+    let has_gap = !coverage::gaps(&fitted.census).is_empty();
+    match method {
+        _ if fitted.spans_s.len() < 2 => false,
+        _ if settings.spans_period(*method) => 2 * tally.partial >= tally.fitted,
+        Method::Surface | Method::CrossoverSeries | Method::Combined => has_gap,
+        _ => has_gap || fitted.spans_s.values().all(|&own_s| 1.5 * length_s(own_s) < length_s(fitted.span_s)),
+    }
+}
+
+/// The error for two lasers that are not on one datum.
+pub(crate) fn lasers_differ(sensor: &str, reference: &str, offset_m: f64) -> Result<()> {
+    if offset_m.abs() <= WRONG_LASER_OFFSET_M {
+        return Ok(());
+    }
+    Err(Error::input(
+        format!(
+            "{sensor} reads {offset_m:+.2} m above {reference} where they overlap, but lasers agree to centimetres"
+        ),
+        "Check the datum of each: ICESat's own heights need `ellipsoid: topex`, which is 0.7 m",
+    ))
+}
+
 /// Takes one method's rates. Having none is an error for the main method, and a warning for one compared.
 pub(crate) fn accept(
     (method, mut rates, tally): (Method, Rates, Tally),
@@ -43,8 +74,16 @@ pub(crate) fn accept(
         };
         return Err(Error::input(cause, fix));
     }
-    for (count, what) in [
-        (tally.refused(), format!("of {places} places got no rate: {}", tally.refusals())),
+    if is_main && 2 * tally.misfitting > tally.fitted {
+        return Err(Error::input(
+            format!(
+                "the lasers' passes misfit by metres at {} of {} places, so these heights are not the surface",
+                tally.misfitting, tally.fitted
+            ),
+            "Check them for cloud, and that their flags, units and datum are those of their product",
+        ));
+    }
+    for (count, what) in [ (tally.refused(), format!("of {places} places got no rate: {}", tally.refusals())),
         (
             tally.without_season,
             "rates were fitted without the seasonal term, which their passes cannot tell from the trend"
@@ -74,6 +113,9 @@ pub(crate) fn accept(
     for offset in tally.offsets().iter().filter(|offset| offset.is_between_lasers()) {
         let (offset_m, sensor, reference) = (offset.offset_m, offset.sensor, offset.reference);
         if settings.spans_period(method) && offset_m.abs() > MAX_LASER_OFFSET_M {
+            if is_main && offset_m.abs() > 3.0 * offset.spread_m / (offset.places as f64).sqrt() {
+                lasers_differ(sensor, reference, offset_m)?;
+            }
             warnings.push(format!("{name}: {sensor} reads {offset_m:+.2} m above {reference} where they overlap, but lasers are held to agree; check the datum of each"));
         }
     }

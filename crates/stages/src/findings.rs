@@ -38,6 +38,9 @@ pub struct Findings {
     /// What GNSS stations say of the models of glacial isostatic adjustment.
     #[serde(default)]
     pub gnss: Option<Verdict>,
+    /// The rates that lie beside the basins.
+    #[serde(default)]
+    pub outside: Option<crate::outside::Outside>,
 }
 
 /// One set of rates, and all that follows from them.

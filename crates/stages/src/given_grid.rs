@@ -3,35 +3,86 @@
 use crate::grid::Gridded;
 use crate::rasters::on_ice;
 use crate::region::Region;
+use icemass_config::RateGridSource;
+use icemass_core::Error;
 use icemass_core::Result;
 use icemass_core::time::Period;
-use icemass_geoio::{FieldSource, Quantity, Raster, RegionMean};
+use icemass_geoio::{Quantity, Raster, RegionMean};
+use icemass_geoio::{Stack, Stacked};
 use icemass_mass::Detail;
+use icemass_store::Memory;
 use icemass_store::{Kept, Log, Step, Summed};
 use serde::Serialize;
 
-/// Reads the map; or from maps through time, the period's.
+/// What a `rate_grid` holds.
+pub(crate) enum GivenMap {
+    Single(Box<Raster>),
+    Stack(Box<Stacked>),
+}
+
+impl GivenMap {
+    /// Maps through time `may_fall_short` of the period where a record is made of them.
+    pub(crate) fn read(
+        source: &RateGridSource,
+        period: Period,
+        may_fall_short: bool,
+        memory: Memory,
+    ) -> Result<Self> {
+        let Some(stack) = Stack::open(&source.field, source.stamps, period)? else {
+            return Raster::read(&source.field, Quantity::HeightRate).map(Box::new).map(Self::Single);
+        };
+        memory.admit(stack.bytes(), "reading the maps of `inputs.rate_grid`", "cut them to the region")?;
+        Ok(Self::Stack(Box::new(stack.read(may_fall_short)?)))
+    }
+
+    /// The map itself; or from maps through time, the period's.
+    pub(crate) fn rate(&self) -> &Raster {
+        match self {
+            Self::Single(raster) => raster,
+            Self::Stack(stack) => &stack.rate,
+        }
+    }
+
+    pub(crate) fn stack(&self) -> Option<&Stacked> {
+        match self {
+            Self::Single(_) => None,
+            Self::Stack(stack) => Some(stack),
+        }
+    }
+}
+
+/// Reads it.
 #[derive(Serialize)]
 pub(crate) struct ReadingRateGrid<'a> {
-    pub(crate) source: Summed<'a, FieldSource>,
+    pub(crate) source: Summed<'a, RateGridSource>,
     pub(crate) period: Period,
+    pub(crate) is_for_record: bool,
+    #[serde(skip)]
+    pub(crate) memory: Memory,
 }
 
 impl Step for ReadingRateGrid<'_> {
     const NAME: &'static str = "rate_grid";
-    type Output = Raster;
+    type Output = GivenMap;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let raster = Raster::read_over(&self.source, Quantity::HeightRate, self.period)?;
-        log.warnings.extend(raster.warnings());
-        Ok(raster)
+        let map = GivenMap::read(&self.source, self.period, self.is_for_record, self.memory)?;
+        if self.is_for_record && map.stack().is_none() {
+            let fix = "Give a NetCDF variable with a time axis, or choose another pipeline";
+            let error = Error::input("is a single map, and a record needs maps through time", fix);
+            return Err(error.in_file(&self.source.field.path));
+        }
+        log.warnings.extend(map.rate().warnings());
+        Ok(map)
     }
 }
 
 /// Averages the map over the region's cells.
 #[derive(Serialize)]
 pub(crate) struct Averaging<'a> {
-    pub(crate) raster: &'a Kept<Raster>,
+    pub(crate) map: &'a Kept<GivenMap>,
+    /// Whether the config states its units, and so settles any doubt of them.
+    pub(crate) has_units: bool,
     pub(crate) region: &'a Kept<Region>,
 }
 
@@ -40,7 +91,11 @@ impl Step for Averaging<'_> {
     type Output = Gridded;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        on_grid(self.raster, self.region, &mut log.warnings)
+        let grid = on_grid(self.map.rate(), self.region, &mut log.warnings)?;
+        if !self.has_units {
+            crate::plausible::rate_grid(self.map.rate(), &grid.dhdt_m_per_yr)?;
+        }
+        Ok(grid)
     }
 }
 
@@ -58,7 +113,7 @@ pub(crate) fn on_grid(raster: &Raster, region: &Region, warnings: &mut Vec<Strin
         }
     }
     let (rates, fractions): (Vec<f64>, Vec<f64>) = of_cells.into_iter().unzip();
-    warnings.extend(crate::plausible::rate_grid(raster, &rates));
+
     let partial = fractions.iter().filter(|&&fraction| 0.0 < fraction && fraction < 1.0).count();
     if partial > 0 {
         let path = raster.path().display();

@@ -3,6 +3,7 @@
 use crate::region::Region;
 use icemass_core::time::Period;
 use icemass_core::{Block, Error, Lot, Result, Shots};
+use icemass_ingest::Group;
 use icemass_ingest::{AltimetrySource, Batch, Culling, IngestSettings, Ingested, Reason, Selection, Side};
 use icemass_store::{Kept, Key, Summed};
 use serde::Serialize;
@@ -51,6 +52,7 @@ pub(crate) struct StoredShots {
     pub(crate) files_skipped: usize,
     /// That of each file, in the config's order.
     file_keys: Vec<Key>,
+    max_jump_m: Option<f64>,
     /// The files that proved to be damaged.
     damaged: Mutex<BTreeSet<PathBuf>>,
 }
@@ -61,6 +63,7 @@ impl StoredShots {
         batches: Vec<(Batch, PathBuf)>,
         file_keys: Vec<Key>,
         sources: &[AltimetrySource],
+        max_jump_m: Option<f64>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let failures = batches.iter().flat_map(|(batch, _)| batch.failures());
@@ -77,7 +80,7 @@ impl StoredShots {
             ));
         }
         warnings.extend(skipped);
-        Ok(Self { ingested, files_skipped, file_keys, damaged: Mutex::default() })
+        Ok(Self { ingested, files_skipped, file_keys, max_jump_m, damaged: Mutex::default() })
     }
 
     /// The lots in which a block is fitted. They follow from its shots alone, so no result depends on the memory.
@@ -85,9 +88,14 @@ impl StoredShots {
         self.ingested.lots(block, LOT_SHOTS).map_err(|path| self.blame(path))
     }
 
-    /// The shots of a lot and its margin, and the duplicates that were dropped from them.
+    /// The shots of a lot and its margin, and the duplicates and strays that were dropped from them.
     pub(crate) fn load(&self, lot: Lot, margin_m: f64) -> Result<(Shots, Culling)> {
-        self.ingested.load(lot, margin_m).map_err(|path| self.blame(path))
+        self.ingested.load(lot, margin_m, self.max_jump_m).map_err(|path| self.blame(path))
+    }
+
+    /// Those of two groups in a lot, as two sensors.
+    pub(crate) fn load_as_two(&self, lot: Lot, groups: [&Group; 2]) -> Result<Shots> {
+        self.ingested.load_as_two(lot, groups).map_err(|path| self.blame(path))
     }
 
     /// About the most that any lot of a block loads.
@@ -134,6 +142,8 @@ pub(crate) fn warn_of_drops(culling: &Culling, warnings: &mut Vec<String>) {
     for (reason, what) in [
         (Reason::Duplicate, "were duplicates, and count once"),
         (Reason::NoTrack, "have no track number, and are left out"),
+        (Reason::OffDem, "are far from their product's own DEM, as cloud tops are, and are left out"),
+        (Reason::Stray, "are far from their neighbours in space and time, and are left out"),
     ] {
         let count = culling.total().dropped[reason as usize];
         warnings.extend((count > 0).then(|| format!("{count} shots {what}")));

@@ -6,20 +6,27 @@ use crate::dem::{Dem, ReadingDem};
 use crate::elastic::{ReadingSolid, Solid};
 use crate::equilibrium_line::Zoning;
 use crate::gia::{Gia, ReadingGia};
+use crate::given_grid::GivenMap;
 use crate::given_grid::{Averaging, ReadingRateGrid};
 use crate::given_rates::ReadingRates;
 use crate::grid::Gridded;
-use crate::record::given::{self, Given, ReadingStack};
 use crate::region::{Outlining, Region};
 use crate::sites::ReadingSpeed;
+use crate::size::{Needs, Size};
 use icemass_climate::{Air, Climate};
+use icemass_config::Stage;
 use icemass_config::{Config, Ensemble};
 use icemass_core::time::year_of;
+use icemass_core::units::ICE_DENSITY_KG_M3;
 use icemass_core::{Error, Rates, Result};
 use icemass_corrections::GiaError;
 use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Plan};
+use icemass_geoio::Matter;
 use icemass_geoio::Raster;
 use icemass_store::{Fingerprints, Kept, Log, Step};
+
+/// What a record keeps of each cell for each map that it is given, with the copy that is written.
+const HISTORY_BYTES: f64 = 8.0;
 
 /// A run's inputs. Fields have a value for each of the region's ice cells.
 pub struct Inputs {
@@ -28,8 +35,10 @@ pub struct Inputs {
     pub(crate) rates: Option<Kept<Rates>>,
     /// The rate of each cell, if the run starts from a grid.
     pub(crate) rate_grid: Option<Kept<Gridded>>,
-    /// Each of its maps, if the run makes a record of them.
-    pub(crate) stack: Option<Kept<Given>>,
+    /// The map or maps behind that.
+    pub(crate) map: Option<Kept<GivenMap>>,
+    /// If those are of mass, the config that then holds in place of the run's own.
+    pub(crate) config_of_mass: Option<Config>,
     pub(crate) dem: Option<Kept<Dem>>,
     pub(crate) ice_speed: Option<Kept<Raster>>,
     /// Which cells are above the equilibrium line, if that is known without a firn model.
@@ -53,32 +62,49 @@ fn members<T: Ensemble>(first: Option<&T>) -> Vec<(f64, &T)> {
     all
 }
 
-fn outlining<'a>(
-    config: &'a Config,
-    files: &'a Fingerprints,
-    rate_grid: Option<&'a Kept<Raster>>,
-) -> Outlining<'a> {
-    let (basins, mask) = (files.of("basins", &config.inputs.basins), files.of("mask", &config.inputs.mask));
-    let (floating, is_afloat) = (files.of("floating", &config.inputs.floating), config.is_afloat());
-    let tides = config.inputs.tides.as_ref().filter(|_| is_afloat).map(|source| files.of("tides", source));
-    Outlining { map: &config.grid, basins, mask, floating, is_afloat, tides, rate_grid }
+fn outline(
+    context: &Context<'_>,
+    rate_grid: Option<&Kept<GivenMap>>,
+    log: &mut Log<'_>,
+) -> Result<Kept<Region>> {
+    let Context { config, files, .. } = *context;
+    let is_afloat = config.is_afloat();
+    // A record spans a year at least.
+    let epochs = context.record().map_or(0, |settings| settings.epochs_in_a_year());
+    let needs = Needs::of(context);
+    let outlining = Outlining {
+        map: &config.grid,
+        basins: files.of("basins", &config.inputs.basins),
+        mask: files.of("mask", &config.inputs.mask),
+        floating: files.of("floating", &config.inputs.floating),
+        is_afloat,
+        tides: config.inputs.tides.as_ref().filter(|_| is_afloat).map(|source| files.of("tides", source)),
+        rate_grid,
+        admit: &|grid, ice| needs.admit(Size { grid: grid.cells(), ice, rates: 0, methods: 1, epochs }),
+    };
+    outlining.afresh(log)
 }
 
 /// The region alone, of a run that starts from altimetry.
 pub fn open_region(config: &Config, files: &Fingerprints, log: &mut Log<'_>) -> Result<Kept<Region>> {
-    outlining(config, files, None).afresh(log)
+    outline(&Context { config, until: Stage::Ingest, files, progress: &() }, None, log)
+}
+
+fn open_map(context: &Context<'_>, log: &mut Log<'_>) -> Result<Option<Kept<GivenMap>>> {
+    let Some(source) = &context.config.inputs.rate_grid else { return Ok(None) };
+    let reading = ReadingRateGrid {
+        source: context.files.of("rate_grid", source),
+        period: context.config.period()?,
+        is_for_record: context.config.stages.record.on().is_some(),
+        memory: context.memory(),
+    };
+    reading.afresh(log).map(Some)
 }
 
 /// The true area of a run's ice, whatever its data.
 pub fn area_km2(context: &Context<'_>) -> Result<f64> {
-    let (config, log) = (context.config, &mut Log::new(&()));
-    let period = config.period()?;
-    let map = config
-        .inputs
-        .rate_grid
-        .as_ref()
-        .map(|source| ReadingRateGrid { source: context.files.of("rate_grid", source), period });
-    Ok(outlining(config, context.files, afresh(map, log)?.as_ref()).afresh(log)?.area_km2())
+    let log = &mut Log::new(&());
+    Ok(outline(context, open_map(context, log)?.as_ref(), log)?.area_km2())
 }
 
 pub(crate) fn open_dem(
@@ -116,31 +142,38 @@ impl Inputs {
 
     /// Opens them, and tests them against physics.
     pub fn open(context: &Context<'_>, log: &mut Log<'_>) -> Result<Self> {
-        let (config, files, period) = (context.config, context.files, context.config.period()?);
+        let map = open_map(context, log)?;
+        let mut config_of_mass = None;
+        if let Some(matter) =
+            map.as_ref().map(|map| map.rate().matter()).filter(|&matter| matter != Matter::Height)
+        {
+            let (config, warning) =
+                context.config.of_mass((matter == Matter::Water).then_some(ICE_DENSITY_KG_M3));
+            config_of_mass = Some(config);
+            log.warnings.extend(warning);
+        }
+        let config = config_of_mass.as_ref().unwrap_or(context.config);
+        let files = context.files;
         let (sources, stages) = (&config.inputs, &config.stages);
-        let stack = sources.rate_grid.as_ref().filter(|_| stages.record.on().is_some());
-        let covered =
-            stack.map(|source| given::covered(source, period)).transpose()?.map(|(_, covered)| covered);
-        let map = sources.rate_grid.as_ref().map(|source| ReadingRateGrid {
-            source: files.of("rate_grid", source),
-            period: covered.unwrap_or(period),
-        });
-        let map = afresh(map, log)?;
-        let own_region = outlining(config, files, map.as_ref()).afresh(log)?;
+        let own_region = outline(context, map.as_ref(), log)?;
         let region = &own_region;
         let dem = open_dem(context, region, log)?;
-        log.warnings.extend(config.unused_inputs());
+        log.warnings.extend(context.config.unused_inputs());
         warn_of_region(config, region, &mut log.warnings)?;
 
         let rates =
             sources.rates.as_ref().map(|source| ReadingRates { source: files.of("rates", source), region });
-        let rate_grid = map.as_ref().map(|raster| Averaging { raster, region });
-        let stack = stack.zip(map.as_ref()).map(|(source, rate)| ReadingStack {
-            source: files.of("rate_grid", source),
-            period,
-            rate,
-            region,
-        });
+        let has_units = sources.rate_grid.as_ref().is_some_and(|source| source.field.units.is_some());
+        let rate_grid = map.as_ref().map(|map| Averaging { map, has_units, region });
+        if let Some(stack) = map.as_ref().and_then(|map| map.stack()).filter(|_| stages.record.on().is_some())
+        {
+            let bytes = HISTORY_BYTES * stack.times() as f64 * region.cells.len() as f64;
+            context.memory().admit(
+                bytes,
+                "holding every map of every cell",
+                "take larger cells or a shorter `period`",
+            )?;
+        }
         let speed = sources
             .ice_speed
             .as_ref()
@@ -182,10 +215,11 @@ impl Inputs {
             region,
             sea_level_degree: elastic.sea_level_degree,
         });
-        let inputs = Self {
+        let mut inputs = Self {
             rates: afresh(rates, log)?,
             rate_grid: afresh(rate_grid, log)?,
-            stack: afresh(stack, log)?,
+            map,
+            config_of_mass: None,
             ice_speed: afresh(speed, log)?,
             is_above_line: afresh(has_line.then_some(zoning), log)?,
             firn_air,
@@ -196,10 +230,21 @@ impl Inputs {
             region: own_region,
         };
         if let Some(settings) = stages.firn.on() {
-            let span_yr = covered.map(|own| [own.start_s, own.end_s].map(year_of)).or(config.span_yr()?);
+            let span_yr = inputs.stack_span_yr().or(config.span_yr()?);
             inputs.admit_firn(config, settings, span_yr.map(Epochs::even))?;
         }
+        inputs.config_of_mass = config_of_mass;
         Ok(inputs)
+    }
+
+    /// The time that the rates stand for, if they come from maps through time.
+    pub(crate) fn stack_span_yr(&self) -> Option<[f64; 2]> {
+        Some(self.map.as_ref()?.stack()?.span_s().map(year_of))
+    }
+
+    /// Whether the run starts from a map of mass.
+    pub(crate) fn is_of_mass(&self) -> bool {
+        self.map.as_ref().is_some_and(|map| map.rate().matter() != Matter::Height)
     }
 
     /// The climates that the firn is modelled in, unless its air is given.

@@ -3,6 +3,7 @@
 use crate::region::Region;
 use icemass_core::statistics::median;
 use icemass_core::{Error, Result};
+use icemass_geoio::Matter;
 use icemass_geoio::Raster;
 
 /// The geoid lies up to 70 m from the ellipsoid under ice, and outlets have thinned by as much again since some DEMs.
@@ -59,21 +60,22 @@ pub(crate) fn dem_alone(dem: &Raster, cells_m: &[f64]) -> Option<String> {
         .then(|| format!("{path}: {sunken} ice cells are over 100 m below the sea, so the DEM may be the bed and not the surface"))
 }
 
-/// Warnings if a map of rates looks like another unit or another quantity, given its mean in each cell.
-pub(crate) fn rate_grid(raster: &Raster, rates_m_per_yr: &[f64]) -> Vec<String> {
-    let (path, mut warnings) = (raster.path().display(), Vec::new());
-    let usual_m_per_yr = median(
-        &mut rates_m_per_yr.iter().map(|rate| rate.abs()).filter(|size| !size.is_nan()).collect::<Vec<_>>(),
-    );
-    if usual_m_per_yr > USUAL_RATE_M_PER_YR {
-        warnings.push(format!("{path}: half its rates on the ice are over {usual_m_per_yr:.0} m/yr, which looks like another unit; check its `units`"));
-    }
-    if let Some(word) = mentioned(&raster.description(), &WATER) {
-        warnings.push(format!(
-            "{path}: it speaks of water (`{word}`), but is read as the rate of the surface's height"
-        ));
-    }
-    warnings
+/// Refuses a map of rates that looks like another unit or another quantity, given its mean in each cell.
+pub(crate) fn rate_grid(raster: &Raster, rates_m_per_yr: &[f64]) -> Result<()> {
+    let mut sizes: Vec<f64> =
+        rates_m_per_yr.iter().map(|rate| rate.abs()).filter(|size| !size.is_nan()).collect();
+    let usual_m_per_yr = median(&mut sizes);
+    let cause = match mentioned(&raster.description(), &WATER).filter(|_| raster.matter() == Matter::Height) {
+        Some(word) => format!("speaks of water (`{word}`), but its units are those of a height"),
+        None if usual_m_per_yr > USUAL_RATE_M_PER_YR => {
+            format!(
+                "has rates of over {usual_m_per_yr:.0} m/yr on half the ice, which looks like another unit"
+            )
+        }
+        None => return Ok(()),
+    };
+    let fix = "Give its `units` beside its path in the config, such as m/yr, cm/yr or m w.e./yr";
+    Err(Error::input(cause, fix).in_file(raster.path()))
 }
 
 /// Refuses a GIA model that says it is the gravity's change, which comes in the same units as the uplift.

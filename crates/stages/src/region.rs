@@ -1,11 +1,12 @@
 //! Where a run takes place: its projection, grid, ice and basins.
 
 use crate::coast::Coast;
+use crate::given_grid::GivenMap;
 use icemass_climate::Ice;
 use icemass_config::{Map, TidesSource};
 use icemass_core::units::{M_PER_KM, M2_PER_KM2};
 use icemass_core::{Basins, Error, Extent, Grid, Outline, Regions, Result, a_few};
-use icemass_geoio::{Crs, Purpose, Raster, RegionSource, read_outlines, true_cell_areas_m2};
+use icemass_geoio::{Crs, Purpose, RegionSource, read_outlines, true_cell_areas_m2};
 use icemass_store::{Kept, Log, Step, Summed};
 use serde::Serialize;
 use std::collections::BTreeSet;
@@ -44,6 +45,9 @@ pub struct Region {
     /// Known if the config tells floating ice apart.
     #[serde(skip)]
     pub(crate) coast: Option<Coast>,
+    /// For grounded ice, the outlines of the floating.
+    #[serde(skip)]
+    pub(crate) other_side: Vec<Outline>,
 }
 
 /// Lays the ice and the basins over the grid.
@@ -58,7 +62,10 @@ pub(crate) struct Outlining<'a> {
     /// For floating heights.
     pub(crate) tides: Option<Summed<'a, TidesSource>>,
     /// Without basins or a mask, it is the ice.
-    pub(crate) rate_grid: Option<&'a Kept<Raster>>,
+    pub(crate) rate_grid: Option<&'a Kept<GivenMap>>,
+    /// Refuses a run that its grid would make too large, given about how many of the cells have ice.
+    #[serde(skip)]
+    pub(crate) admit: &'a (dyn Fn(&Grid, usize) -> Result<()> + Sync),
 }
 
 impl Step for Outlining<'_> {
@@ -66,7 +73,7 @@ impl Step for Outlining<'_> {
     type Output = Region;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (rate_grid, warnings) = (self.rate_grid, &mut log.warnings);
+        let (rate_grid, warnings) = (self.rate_grid.map(|map| map.rate()), &mut log.warnings);
         let crs = Crs::parse_projected(&self.map.crs)?;
         let mut read = |source: &Option<RegionSource>, purpose| {
             source.as_ref().map(|s| read_outlines(s, purpose, &crs, warnings)).transpose()
@@ -100,6 +107,7 @@ impl Step for Outlining<'_> {
             Regions::in_strips(&[Outline::of_extent(WHOLE, window.unwrap_or(grid.extent()))], grid, strip_m);
         let mut ice =
             Regions::in_strips(if mask.is_some() { &ice } else { &named }, grid, strip_m).within(&frame);
+        (self.admit)(&grid, (ice.area_m2() / grid.cell_m.powi(2)) as usize)?;
         let mut coast = None;
         if let Some(floating) = &floating {
             let afloat = ice.alike(floating);
@@ -135,6 +143,7 @@ impl Step for Outlining<'_> {
             drawn: named,
             is_afloat: self.is_afloat,
             coast,
+            other_side: floating.filter(|_| !self.is_afloat).unwrap_or_default(),
         })
     }
 }

@@ -4,13 +4,14 @@
 //! end and with `#[serde(default)]`; anything else needs a new [`FORMAT`] and a migration. A stored run in the tests checks this.
 
 use crate::findings::{Findings, Solution};
+use crate::given_grid::GivenMap;
 use crate::grid::Gridded;
 use crate::region::Region;
 use crate::{given_grid, totals};
 use icemass_config::Config;
 use icemass_core::{Error, Result};
 use icemass_geoio::write::Staging;
-use icemass_geoio::{Quantity, Raster, RegionSource, record};
+use icemass_geoio::{RegionSource, record};
 use icemass_mass::{Balance, Cell, Totals};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -22,8 +23,8 @@ const FORMAT: &str = "icemass findings 1";
 fn read_again(folder: &Path, region: &Region) -> Option<Gridded> {
     let config = Config::unresolved(&folder.join("config.resolved.yaml"), &[]).ok()?;
     let source = config.inputs.rate_grid.as_ref()?;
-    let raster = Raster::read_over(source, Quantity::HeightRate, config.period().ok()?).ok()?;
-    given_grid::on_grid(&raster, region, &mut Vec::new()).ok()
+    let map = GivenMap::read(source, config.period().ok()?, false, icemass_store::Memory::of(None)).ok()?;
+    given_grid::on_grid(map.rate(), region, &mut Vec::new()).ok()
 }
 
 /// A run that has ended.
@@ -41,9 +42,14 @@ impl Run {
         record::write(&staging.path(NAME)?, FORMAT, self)
     }
 
+    /// Whether a folder holds a finished run.
+    pub fn is_in(folder: &Path) -> bool {
+        ["summary.json", NAME].iter().all(|name| folder.join(name).is_file())
+    }
+
     /// Opens a run that got as far as its grid.
     pub fn open(folder: &Path) -> Result<Self> {
-        if !["summary.json", NAME].iter().all(|name| folder.join(name).is_file()) {
+        if !Self::is_in(folder) {
             return Err(Error::input("holds no finished run", "Give the `output` folder of `icemass run`")
                 .in_file(folder));
         }

@@ -5,6 +5,7 @@ use icemass_core::{Error, Result, a_few};
 use icemass_corrections::Tides;
 use icemass_geoio::cf::CfFile;
 use ndarray::Array3;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 const LAYOUT: &str =
@@ -24,13 +25,27 @@ impl OceanTides {
     }
 }
 
-fn one(file: &CfFile, kind: &str, names: &[String], axes @ [lon_deg, lat_deg]: [&[f64]; 2]) -> Result<Tides> {
+/// `dimensions` are those of the constituents, the latitudes and the longitudes.
+fn one(
+    file: &CfFile,
+    kind: &str,
+    names: &[String],
+    axes: [&[f64]; 2],
+    dimensions: &[String; 3],
+) -> Result<Tides> {
     let (amplitude, phase) = (format!("{kind}_amplitude"), format!("{kind}_phase"));
-    let shape = [names.len(), lat_deg.len(), lon_deg.len()];
     let read = |name: &str, factor: f64| {
         let values = file.numbers(name)?.into_iter().map(|value| value * factor).collect();
-        let cube =
-            Array3::from_shape_vec(shape, values).ok().filter(|_| file.shape(name) == Some(shape.to_vec()));
+        let own = file.dimension_names(name);
+        let order: BTreeSet<&String> = own.iter().filter(|own| dimensions.contains(own)).collect();
+        let shape = file
+            .shape(name)
+            .and_then(|shape| <[usize; 3]>::try_from(shape).ok())
+            .filter(|_| order.len() == 3);
+        let place = |dimension: &String| own.iter().position(|own| own == dimension).unwrap_or(0);
+        let cube = shape.and_then(|shape| Array3::from_shape_vec(shape, values).ok());
+        let cube = cube.map(|cube| cube.permuted_axes(dimensions.each_ref().map(place)));
+        let cube = cube.filter(|cube| cube.dim() == (names.len(), axes[1].len(), axes[0].len()));
         cube.ok_or_else(|| {
             Error::input(format!("`{name}` is not by constituent, latitude and longitude"), LAYOUT)
         })
@@ -58,15 +73,16 @@ pub(crate) fn read_tides(path: &Path, warnings: &mut Vec<String>) -> Result<Ocea
             found.ok_or_else(|| Error::input(format!("has no `{}`", names[0]), LAYOUT))
         };
         find(&["ocean_amplitude"])?;
-        let names = file.names(find(&["constituent"])?)?;
-        let [lon_deg, lat_deg] =
-            [file.numbers(find(&["lon", "longitude"])?)?, file.numbers(find(&["lat", "latitude"])?)?];
+        let axes = [find(&["constituent"])?, find(&["lat", "latitude"])?, find(&["lon", "longitude"])?];
+        let (names, lat_deg, lon_deg) =
+            (file.names(axes[0])?, file.numbers(axes[1])?, file.numbers(axes[2])?);
+        let dimensions = axes.map(|axis| file.dimension_names(axis).into_iter().next().unwrap_or_default());
         let unknown: Vec<&String> = names.iter().filter(|name| !Tides::knows(name)).collect();
         warnings.extend(
             (!unknown.is_empty())
                 .then(|| format!("{}: these constituents are left out: {}", path.display(), a_few(unknown))),
         );
-        let of = |kind| one(&file, kind, &names, [&lon_deg, &lat_deg]);
+        let of = |kind| one(&file, kind, &names, [&lon_deg, &lat_deg], &dimensions);
         Ok(OceanTides {
             ocean: of("ocean")?,
             load: file.has("load_amplitude").then(|| of("load")).transpose()?,

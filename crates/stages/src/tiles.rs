@@ -4,6 +4,7 @@ use crate::coverage;
 use crate::dem::Dem;
 use crate::ingest::StoredShots;
 use crate::region::Region;
+use icemass_core::Sensor;
 use icemass_core::time::Period;
 use icemass_core::units::M_PER_KM;
 use icemass_core::{Block, Census, Extent, Lot, Rates, Result, Shots};
@@ -27,7 +28,7 @@ pub(crate) struct Tile(Vec<Option<Block>>);
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Part {
     block: Option<Block>,
-    duplicates: Culling,
+    dropped: Culling,
     census: Census,
     has_repeats: bool,
     fits: Vec<(Method, Rates, Tally)>,
@@ -42,6 +43,8 @@ pub(crate) struct Fitted {
     pub(crate) census: Census,
     /// The time that the rates stand for.
     pub(crate) span_s: [f64; 2],
+    /// The first and the last time of each sensor.
+    pub(crate) spans_s: BTreeMap<Sensor, [f64; 2]>,
     /// Whether any track was flown twice.
     pub(crate) has_repeats: bool,
     /// The main method's first.
@@ -180,21 +183,21 @@ impl Fitting<'_> {
         tile.0.iter().map(bytes).fold(0.0, f64::max)
     }
 
-    /// The shots in and around a lot without their bias, and the duplicates among its own.
+    /// The shots in and around a lot without their bias, and what was dropped of its own.
     fn unbiased(&self, lot: Lot, margin_m: f64) -> Result<(Shots, Culling)> {
-        let (mut shots, duplicates) = self.shots.load(lot, margin_m)?;
+        let (mut shots, dropped) = self.shots.load(lot, margin_m)?;
         if let Some(settings) = self.bias {
             settings.bias()?.remove_from(&mut shots);
         }
-        Ok((shots, duplicates))
+        Ok((shots, dropped))
     }
 
     /// A lot's shots without their bias, and its part without any fit.
     pub(crate) fn load(&self, lot: Lot) -> Result<(Shots, Part)> {
-        let (shots, duplicates) = self.unbiased(lot, self.margin_m())?;
+        let (shots, dropped) = self.unbiased(lot, self.margin_m())?;
         let part = Part {
             block: Some(lot.block),
-            duplicates,
+            dropped,
             census: Census::of(shots.passes(), |place_m| lot.holds(place_m)),
             has_repeats: shots.tracks.iter().any(|track| track.passes.len() > 1),
             fits: Vec::new(),
@@ -243,7 +246,7 @@ impl Fitting<'_> {
         let mut fits: Vec<(Method, Vec<Rates>, Tally)> =
             self.methods().into_iter().map(|method| (method, Vec::new(), Tally::default())).collect();
         for part in parts {
-            culling.add(&part.duplicates);
+            culling.add(&part.dropped);
             census.add(&part.census);
             for (method, rates, tally) in part.fits {
                 if let Some((_, all, sum)) = fits.iter_mut().find(|fit| fit.0 == method) {
@@ -263,6 +266,7 @@ impl Fitting<'_> {
             releases,
             census,
             span_s: self.span_s(),
+            spans_s: self.shots.ingested.spans_s.clone(),
             has_repeats,
             fits,
         }

@@ -7,8 +7,6 @@ use rayon::prelude::*;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-/// The files beside an input that GDAL also reads.
-const COMPANIONS: [&str; 7] = ["shx", "dbf", "prj", "cpg", "tfw", "hdr", "aux.xml"];
 /// The store's note of the files in each batch.
 const BATCHES: &str = "batches";
 /// A file that changed this recently could change again without its times showing it.
@@ -53,32 +51,9 @@ impl<S: ?Sized> std::ops::Deref for Summed<'_, S> {
     }
 }
 
-/// The files that an input consists of.
+/// The files that an input consists of. Each of the altimetry's stands alone.
 fn parts(key: &str, path: &Path) -> Vec<PathBuf> {
-    if let Ok(entries) = path.read_dir() {
-        let mut inside: Vec<PathBuf> =
-            entries.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
-        inside.sort();
-        return inside;
-    }
-    if !path.exists() {
-        let tiles = icemass_geoio::pattern::matching(path).unwrap_or_default();
-        if !tiles.is_empty() {
-            return tiles.iter().flat_map(|tile| parts(key, tile)).collect();
-        }
-    }
-    let names = |ending: &&str| {
-        [
-            path.with_extension(ending),
-            path.with_extension(ending.to_uppercase()),
-            format!("{}.{ending}", path.display()).into(),
-        ]
-    };
-    let companions = COMPANIONS
-        .iter()
-        .filter(|_| key != "altimetry")
-        .filter_map(|ending| names(ending).into_iter().find(|name| name.is_file()));
-    std::iter::once(path.to_owned()).chain(companions).collect()
+    if key == "altimetry" { vec![path.to_owned()] } else { icemass_geoio::parts(path) }
 }
 
 /// What any write to a file changes: its size, inode and times. Its `ctime` cannot be set back.
@@ -108,6 +83,11 @@ impl Fingerprints {
         let mut listed = Self { files, stamps, listed_s, batches: Vec::new() };
         listed.divide(&[]);
         listed
+    }
+
+    /// Where each file is.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files.iter().map(|file| file.path.clone()).collect()
     }
 
     fn name(&self, place: usize) -> String {

@@ -32,8 +32,20 @@ impl Memory {
         Self { limit_bytes: limit_gb.map(|gb| gb * 1e9) }
     }
 
-    /// Refuses work that would go over the limit. `otherwise` continues "Raise the limit, or".
+    /// Refuses work that would go over the limit, or without one over all the machine's memory. `otherwise` continues "Raise the limit, or".
     pub fn admit(self, bytes: f64, work: &str, otherwise: &str) -> Result<()> {
+        if self.limit_bytes.is_none()
+            && let Some(all) = stated_bytes("/proc/meminfo", "MemTotal:").filter(|&all| bytes > all)
+        {
+            return Err(Error::input(
+                format!(
+                    "{work} needs about {:.0} GB, which is over this machine's limit of {:.0}",
+                    bytes / 1e9,
+                    all / 1e9
+                ),
+                format!("Give a larger machine's `execution.memory_gb`, or {otherwise}"),
+            ));
+        }
         match self
             .limit_bytes
             .map(|limit| (limit, in_use_bytes() + bytes))

@@ -3,10 +3,12 @@
 mod calendar;
 mod date;
 mod instant;
+mod slope;
 
 pub use calendar::Calendar;
 pub use date::{DayOrder, parse_date};
 pub use instant::{format_day, format_instant, midnight_s, now_s, year_of};
+pub use slope::{Slope, between};
 
 use crate::units::duration_in_s;
 use std::sync::LazyLock;

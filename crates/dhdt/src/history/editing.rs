@@ -20,6 +20,11 @@ const MAX_ONWARD: f64 = 3.0;
 /// A visit this near in time would have seen any real jump, years.
 pub(crate) const SOON_YR: f64 = 0.125;
 
+/// Across a longer gap than this the surface may have stood still, or moved twice as fast.
+const GAP_YR: f64 = 2.0;
+/// And still ice may have begun to move this fast, as it does over a lake.
+const STIRRING_M_PER_YR: f64 = 0.5;
+
 /// What the other visits say of one.
 #[derive(Clone, Copy)]
 struct Expected {
@@ -105,6 +110,13 @@ pub(super) fn mark_blunders<const N: usize>(
         } else {
             expected.range_m
         };
+        let next = sound.partition_point(|(other, _)| *other < index);
+        let others = sound[next.saturating_sub(1)..].iter().take(3).filter(|(other, _)| *other != index);
+        let alone_yr =
+            others.map(|(_, other)| (other.time_yr - visit.time_yr).abs()).fold(f64::MAX, f64::min);
+        let slack_m =
+            if alone_yr > GAP_YR { (coefficients[N - 1].abs() + STIRRING_M_PER_YR) * alone_yr } else { 0.0 };
+        let [least_m, most_m] = [least_m - slack_m, most_m + slack_m];
         // However wide that range, the shots of one visit must agree.
         let own_m = Some(heights_m[index]).filter(|_| visit.rows.len() >= 3);
         for index in visit.rows.clone() {

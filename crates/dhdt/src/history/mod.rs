@@ -25,6 +25,9 @@ use icemass_core::units::YEAR_S;
 use visits::{Mean, Visit};
 use walk::{Variances, Walk};
 
+/// Crevasses give a laser's visits a scatter of a metre or so. This much is not the surface.
+const LASER_MISFIT_M: f64 = 3.0;
+
 /// Gives the trend, and all the coefficients. It puts the rows in order of time.
 pub(crate) fn fit<const N: usize>(
     rows: &mut [Row<N>],
@@ -74,6 +77,8 @@ fn fit_visits<const N: usize>(
                 return Err(Refusal::PoorFit(SetAside::of(&trend.rate, None)));
             }
             trend.is_partial = period::is_partial(own_yr, settings);
+            trend.misfits = variances.visit_m2 > LASER_MISFIT_M.powi(2)
+                && means.iter().all(|mean| mean.sensor.is_laser());
             return Ok((trend, walk.coefficients));
         }
         coefficients = walk.coefficients;

@@ -3,6 +3,7 @@
 use super::file::Field;
 use super::layout::Layout;
 use icemass_core::time::Calendar;
+use icemass_core::time::TimeUnits;
 use icemass_core::{Error, Result};
 use netcdf::Extents;
 
@@ -15,6 +16,10 @@ pub(crate) struct Clock {
     pub(crate) calendar: Calendar,
     /// For each map, in months since the year 0; NaN if it has no date.
     pub(crate) months: Vec<f64>,
+    /// The start and the end of each, likewise; empty if the file has none.
+    pub(crate) bounds: Vec<[f64; 2]>,
+    /// Whether the file counts years, and not from an epoch.
+    pub(crate) are_years: bool,
 }
 
 /// The units of times that state none, where their size leaves no doubt.
@@ -31,9 +36,25 @@ fn evident_units(numbers: &[f64]) -> Option<String> {
     (all_in(1800e4..2200e4) && numbers.iter().all(is_day)).then(|| "day as %Y%m%d.%f".to_owned())
 }
 
+/// Those that CCI's files keep in two variables, in the units of their time.
+fn starts_and_ends(time: &Field<'_>) -> Result<Option<Vec<f64>>> {
+    let mut fields = time.neighbours();
+    fields.push(time.clone());
+    let find = |name: &str| {
+        let is_alike =
+            |field: &Field<'_>| field.text("units").is_none_or(|units| Some(units) == time.text("units"));
+        fields.iter().find(|field| {
+            field.name().eq_ignore_ascii_case(name) && field.len() == time.len() && is_alike(field)
+        })
+    };
+    let Some((starts, ends)) = find("start_time").zip(find("end_time")) else { return Ok(None) };
+    let pairs = starts.coordinates(Extents::All)?.into_iter().zip(ends.coordinates(Extents::All)?);
+    Ok(Some(pairs.flat_map(<[f64; 2]>::from).collect()))
+}
+
 /// The start and end of each step, if the file has them all.
 fn bounds(time: &Field<'_>) -> Result<Option<Vec<f64>>> {
-    let Some(name) = time.text("bounds") else { return Ok(None) };
+    let Some(name) = time.text("bounds") else { return starts_and_ends(time) };
     let found = time.neighbours().into_iter().find(|other| {
         other.name() == name && other.shape().last() == Some(&2) && other.len() == 2 * time.len()
     });
@@ -81,10 +102,11 @@ impl Clock {
                 .months(&units, numbers)
                 .ok_or_else(|| undated(format!("`{}` has the units `{units}`", time.name())))
         };
-        let mut months = match bounds(time)? {
-            Some(ends) => dates(&ends)?.chunks(2).map(|ends| (ends[0] + ends[1]) / 2.0).collect(),
-            None => dates(&stamps)?,
-        };
+        let bounds: Vec<[f64; 2]> = dates(&bounds(time)?.unwrap_or_default())?.as_chunks().0.to_vec();
+        let mut months = dates(&stamps)?;
+        for (month, [start, end]) in months.iter_mut().zip(&bounds) {
+            *month = (start + end) / 2.0;
+        }
         for (month, stamp) in months.iter_mut().zip(&stamps) {
             if stamp.is_nan() {
                 *month = f64::NAN;
@@ -98,6 +120,8 @@ impl Clock {
         Ok(Self {
             calendar: if calendar == Calendar::Proleptic { Calendar::Standard } else { calendar },
             months,
+            bounds: bounds.into_iter().flat_map(|ends| std::iter::repeat_n(ends, each)).collect(),
+            are_years: TimeUnits::parse(&units) == Some(TimeUnits::DecimalYears) || units == "yr",
         })
     }
 }

@@ -188,6 +188,19 @@ impl CfFile {
         })
     }
 
+    /// The meaning of each bit of a variable of flags, in lower case, with its mask.
+    pub fn flag_masks(&self, name: &str) -> Vec<(String, i64)> {
+        let Some(field) = self.field(name) else { return Vec::new() };
+        let meanings = field.text("flag_meanings").unwrap_or_default().to_lowercase();
+        let masks = field.attribute_numbers("flag_masks").into_iter().map(|mask| mask as i64);
+        meanings.split_whitespace().map(str::to_owned).zip(masks).collect()
+    }
+
+    /// The names of a variable's dimensions.
+    pub fn dimension_names(&self, name: &str) -> Vec<String> {
+        self.field(name).into_iter().flat_map(|field| field.dimensions()).map(|(name, _)| name).collect()
+    }
+
     /// A variable of lengths, which are metres unless it states another unit.
     pub fn lengths_m(&self, name: &str) -> Result<Vec<f64>> {
         let unit_m = self.required(name)?.text("units").and_then(|units| length_in_m(&units)).unwrap_or(1.0);

@@ -33,7 +33,7 @@ impl Role {
             "y" | "yc" | "ny" | "ydim" | "y_axis" | "ycoord" | "rlat" | "north" | "northing" => {
                 Self::Northing
             }
-            "time" | "valid_time" | "date" | "year" | "years" | "time_counter" => Self::Time,
+            "time" | "valid_time" | "date" | "year" | "years" | "time_counter" | "start_time" => Self::Time,
             _ => return None,
         })
     }

@@ -67,6 +67,12 @@ impl Crs {
         name.unwrap_or_default().replace('_', " ") + &code
     }
 
+    /// The name of its vertical part, if its heights are above a geoid and not above the ellipsoid.
+    pub fn geoid(&self) -> Option<String> {
+        let name = self.spatial_ref().ok()?.get_attr_value("VERT_CS", 0).ok()??;
+        (!name.to_lowercase().contains("ellipsoid")).then_some(name)
+    }
+
     /// Whether its coordinates are angles.
     pub fn is_geographic(&self) -> bool {
         self.unit_m.is_none()

@@ -7,6 +7,7 @@ use crate::cf::{CfFile, Field, find_name};
 use crate::packed::Unpacked;
 use crate::source::which_variable;
 use icemass_core::{Error, Result};
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,6 +15,8 @@ use std::sync::Arc;
 /// A set of NetCDF files, and the names of the variables in each.
 pub struct Archive {
     files: Vec<(Arc<Unpacked>, Vec<String>)>,
+    /// The first variable with each of CF's standard names.
+    standard_names: BTreeMap<String, String>,
     /// Whether any says that it is made up.
     pub is_constructed: bool,
 }
@@ -31,7 +34,7 @@ fn open_netcdf(path: &Path) -> Result<CfFile> {
 impl Archive {
     /// Lists what the files hold.
     pub fn open(paths: &[PathBuf]) -> Result<Self> {
-        let mut archive = Self { files: Vec::new(), is_constructed: false };
+        let mut archive = Self { files: Vec::new(), standard_names: BTreeMap::new(), is_constructed: false };
         for path in paths {
             for unpacked in Unpacked::all(path)? {
                 let file = unpacked.read(open_netcdf)?;
@@ -45,6 +48,11 @@ impl Archive {
                     field.dimensions().first().is_some_and(|(first, _)| first != field.name())
                 };
                 let names = file.fields().filter(is_series).map(|field| field.full_name.to_owned()).collect();
+                for field in file.fields().filter(is_series) {
+                    if let Some(standard) = field.text("standard_name") {
+                        archive.standard_names.entry(standard).or_insert_with(|| field.full_name.to_owned());
+                    }
+                }
                 archive.files.push((Arc::new(unpacked), names));
             }
         }
@@ -57,6 +65,11 @@ impl Archive {
             .iter()
             .copied()
             .find(|name| self.files.iter().any(|(_, present)| find_name(present, name).is_some()))
+    }
+
+    /// The variable that has one of CF's standard names.
+    pub fn with_standard_name(&self, name: &str) -> Option<&str> {
+        self.standard_names.get(name).map(String::as_str)
     }
 
     /// The error for a variable that is not there, which the config's `key` names.

@@ -2,6 +2,7 @@
 
 use super::nodes::Nodes;
 use super::part::{Origin, Part, Reader};
+use crate::Crs;
 use crate::cf::Places;
 use icemass_core::time::{Calendar, format_day};
 use icemass_core::{Error, Result};
@@ -40,6 +41,21 @@ struct Placed {
     /// The node of each value in the maps of each part.
     of_parts: Vec<Arc<Vec<usize>>>,
     notes: Vec<String>,
+    /// The first node of each grid by a given CRS, and by its file's own coordinates.
+    corners: Vec<[Nodes; 2]>,
+}
+
+/// A given CRS would lay two windows on each other if their axes count from their own centres.
+fn refuse_other_windows(known: &[[Nodes; 2]], [given, own]: &[Nodes; 2], path: &Path) -> Result<()> {
+    let is_same = |a: &Nodes, b: &Nodes| a.find(b)[0].is_some();
+    if known.iter().any(|other| is_same(&other[0], given) && !is_same(&other[1], own)) {
+        return Err(Error::input(
+            "has the axes of the other files, but by its own coordinates it lies on another window",
+            "Remove `crs` beside its path in the config, so that each file is placed by its own",
+        )
+        .in_file(path));
+    }
+    Ok(())
 }
 
 impl Cube {
@@ -133,12 +149,25 @@ impl Cube {
         if let Some(placed) = self.placed.get() {
             return Ok(placed);
         }
-        let mut placed = Placed { nodes: Nodes::nowhere(), of_parts: Vec::new(), notes: Vec::new() };
+        let mut placed =
+            Placed { nodes: Nodes::nowhere(), of_parts: Vec::new(), notes: Vec::new(), corners: Vec::new() };
         // Most files repeat the grid of another.
         let mut grids: Vec<(Option<Places>, Arc<Vec<usize>>)> = Vec::new();
         for part in &self.parts {
             let mut notes = Vec::new();
             let places = part.places(crs, &mut notes)?;
+            if let Some((places, own)) = places
+                .as_ref()
+                .filter(|_| crs.is_some())
+                .and_then(|places| Some((places, part.own_corner()?)))
+            {
+                let lon_lat_deg = places.crs.to(&Crs::lon_lat())?.apply(&[places.at(0, 0)]);
+                let corners = [Nodes { shape: [1, 1], lon_lat_deg }, own];
+                refuse_other_windows(&placed.corners, &corners, &part.origin.path)?;
+                if !placed.corners.contains(&corners) {
+                    placed.corners.push(corners);
+                }
+            }
             if let Some((_, known)) = grids.iter().find(|(other, _)| *other == places) {
                 placed.of_parts.push(known.clone());
                 continue;
@@ -156,6 +185,12 @@ impl Cube {
             grids.push((places, of_part));
         }
         Ok(self.placed.get_or_init(|| placed))
+    }
+
+    /// Refuses it if only a given CRS lays it on another variable's window.
+    pub fn refuse_another_window(&self, other: &Self) -> Result<()> {
+        let known = &other.placed(None)?.corners;
+        self.placed(None)?.corners.iter().try_for_each(|own| refuse_other_windows(known, own, self.path()))
     }
 
     /// Which points have a value in one step.

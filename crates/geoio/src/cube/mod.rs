@@ -11,3 +11,5 @@ pub use archive::Archive;
 pub use joined::Cube;
 pub use nodes::Nodes;
 pub use part::Origin;
+
+pub(crate) use part::slab_maps;

@@ -1,5 +1,7 @@
 //! One file's part of a cube.
 
+use super::nodes::Nodes;
+use crate::Crs;
 use crate::cf::{CfFile, Clock, Layout, Places};
 use crate::packed::Unpacked;
 use icemass_core::{Error, Result};
@@ -30,6 +32,8 @@ pub struct Origin {
     pub step_type: Option<String>,
     /// Whether the file says that it is from ECMWF.
     pub is_ecmwf: bool,
+    /// Whether it was GRIB from any other centre.
+    pub is_other_centres: bool,
 }
 
 pub(super) struct Part {
@@ -52,7 +56,7 @@ fn layout<'f>(file: &'f CfFile, name: &str) -> Result<Layout<'f>> {
 }
 
 /// How many maps to read at once: whole chunks, since each reading inflates every chunk that it touches.
-fn slab_maps(nodes: usize, in_chunk: usize, ahead: usize) -> usize {
+pub(crate) fn slab_maps(nodes: usize, in_chunk: usize, ahead: usize) -> usize {
     let usual = (SLAB_VALUES / nodes).min(ahead) + 1;
     let most = (MAX_SLAB_VALUES / nodes).min(ahead) + 1;
     if in_chunk <= usual {
@@ -84,6 +88,7 @@ impl Part {
                 is_ecmwf: says("GRIB_centre", "ecmf")
                     || says("history", "grib_to_netcdf")
                     || says("institution", "medium-range"),
+                is_other_centres: says("GRIB_centre", "") && !says("GRIB_centre", "ecmf"),
             };
             Ok(Self { origin, file: file.clone(), clock: Clock::of(&layout, time_units)?, shape })
         })
@@ -91,6 +96,13 @@ impl Part {
 
     pub(super) fn places(&self, crs: Option<&str>, notes: &mut Vec<String>) -> Result<Option<Places>> {
         self.file.read(|path| Places::of(&layout(&CfFile::open(path)?, &self.origin.name)?, crs, notes))
+    }
+
+    /// Where the file itself puts its first value, if it says.
+    pub(super) fn own_corner(&self) -> Option<Nodes> {
+        let places = self.places(None, &mut Vec::new()).ok()??;
+        let lon_lat_deg = places.crs.to(&Crs::lon_lat()).ok()?.apply(&[places.at(0, 0)]);
+        Some(Nodes { shape: [1, 1], lon_lat_deg })
     }
 
     pub(super) fn reader(&self) -> Result<Reader> {

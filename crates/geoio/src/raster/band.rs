@@ -1,5 +1,6 @@
 //! One map of values, and its value at any place.
 
+use super::Matter;
 use crate::lattice::Lattice;
 use icemass_core::{Error, Result};
 use ndarray::Array2;
@@ -17,6 +18,10 @@ pub(crate) struct Band {
     pub(super) description: String,
     /// What it says each of them means.
     pub(crate) flag_meanings: Option<String>,
+    /// For a map of change, what that is of.
+    pub(super) matter: Matter,
+    /// The part of each pixel that is ice, if the file says.
+    pub(super) ice: Option<Array2<f64>>,
 }
 
 pub(super) fn check_size(columns: usize, rows: usize) -> Result<()> {
@@ -33,7 +38,15 @@ impl Band {
     pub(super) fn new(mut lattice: Lattice, values: Array2<f64>, units: Option<String>) -> Result<Self> {
         let values = lattice.make_ascending(values)?;
         let units = units.filter(|units| !units.trim().is_empty());
-        Ok(Self { lattice, values, units, description: String::new(), flag_meanings: None })
+        Ok(Self {
+            lattice,
+            values,
+            units,
+            description: String::new(),
+            flag_meanings: None,
+            matter: Matter::Height,
+            ice: None,
+        })
     }
 
     /// All its values, in no set order.
@@ -41,17 +54,26 @@ impl Band {
         self.values.as_slice_memory_order_mut().unwrap_or_default()
     }
 
-    /// The value of the pixel at a whole column and row, which may be just off the raster.
-    fn pixel(&self, column: f64, row: f64) -> f64 {
+    /// The indices of the pixel at a whole column and row, which may be just off the raster.
+    fn indices(&self, column: f64, row: f64) -> [usize; 2] {
         let (rows, columns) = self.values.dim();
         let is_off = column < 0.0 || column >= columns as f64;
         let column = if is_off && self.lattice.wraps() { column.rem_euclid(columns as f64) } else { column };
-        self.values[[(row as usize).min(rows - 1), (column as usize).min(columns - 1)]]
+        [(row as usize).min(rows - 1), (column as usize).min(columns - 1)]
     }
 
-    /// The value of the pixel that holds a point of its CRS.
+    fn pixel(&self, column: f64, row: f64) -> f64 {
+        self.values[self.indices(column, row)]
+    }
+
+    /// The row and column of the pixel that holds a point of its CRS.
+    pub(super) fn holder(&self, point: [f64; 2]) -> Option<[usize; 2]> {
+        self.lattice.locate(point).map(|[column, row]| self.indices(column.round(), row.round()))
+    }
+
+    /// That pixel's value.
     pub(super) fn nearest(&self, point: [f64; 2]) -> f64 {
-        self.lattice.locate(point).map_or(f64::NAN, |[column, row]| self.pixel(column.round(), row.round()))
+        self.holder(point).map_or(f64::NAN, |pixel| self.values[pixel])
     }
 
     /// The four pixels around a point of its CRS with their bilinear weights, unless its own is missing.

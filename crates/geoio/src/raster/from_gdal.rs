@@ -13,6 +13,12 @@ use ndarray::Array2;
 
 pub(super) fn read(source: &FieldSource, quantity: Quantity, notes: &mut Vec<String>) -> Result<Band> {
     let dataset = gdal_support::open(&source.path, GdalOpenFlags::GDAL_OF_RASTER).ok_or_else(damaged)?;
+    if dataset.driver().short_name() == "Zarr" && dataset.raster_count() != 1 {
+        return Err(Error::input(
+            "is a Zarr store of several maps, and maps through time must be NetCDF",
+            "Convert it, for example with xarray's `to_netcdf`",
+        ));
+    }
     let (columns, rows) = dataset.raster_size();
     check_size(columns, rows)?;
     let crs = choose_crs(source.crs.as_deref(), || Crs::of(&dataset.spatial_ref().ok()?))?;

@@ -1,6 +1,7 @@
 //! A raster summed over each region in each cell, at its own resolution.
 
 use super::band::Band;
+use super::ice_area;
 use super::read::Raster;
 use crate::{Crs, Transform};
 use icemass_core::{Extent, Grid, Regions, Result};
@@ -27,6 +28,18 @@ pub struct RegionMean {
     pub known: f64,
 }
 
+/// What one pixel counts for in the mean of one cell.
+pub(super) struct PixelWeight {
+    /// Its number, by rows.
+    pub(super) pixel: usize,
+    /// The cell's place among those asked for.
+    pub(super) position: usize,
+    pub(super) share: f64,
+}
+
+/// Is given a pixel that has a value, by row and column, and the area that it stands for.
+type Visit<'a> = &'a mut dyn FnMut([usize; 2], f64);
+
 #[derive(Default, Clone, Copy)]
 struct Sum {
     area: f64,
@@ -35,13 +48,6 @@ struct Sum {
 }
 
 impl Sum {
-    fn add(&mut self, value: f64, area: f64) {
-        if !value.is_nan() {
-            self.known_area += area;
-            self.integral += value * area;
-        }
-    }
-
     /// The mean, and the part that it stands for.
     fn mean(&self) -> (f64, f64) {
         match self.known_area / self.area {
@@ -63,7 +69,7 @@ fn overlaps(edges: &[f64], from: f64, to: f64) -> impl Iterator<Item = (usize, f
 }
 
 /// As with outlines, a strip's centre line tells where it has values. So ice that was cut from the same pixels has no gaps.
-fn add_exactly(band: &Band, [columns, rows]: &[Vec<f64>; 2], piece: Extent, sum: &mut Sum) {
+fn visit_exactly(band: &Band, [columns, rows]: &[Vec<f64>; 2], piece: Extent, visit: Visit<'_>) {
     let [south, north] = [piece.min_m[1], piece.max_m[1]];
     let centre = (south + north) / 2.0;
     let Some((centre_row, _)) = overlaps(rows, centre, centre.next_up()).next() else { return };
@@ -71,15 +77,15 @@ fn add_exactly(band: &Band, [columns, rows]: &[Vec<f64>; 2], piece: Extent, sum:
         if band.values[[centre_row, column]].is_nan() {
             continue;
         }
-        let mut across = Sum::default();
-        for (row, height) in overlaps(rows, south, north) {
-            across.add(band.values[[row, column]], height);
+        let known = || overlaps(rows, south, north).filter(|&(row, _)| !band.values[[row, column]].is_nan());
+        let known_height: f64 = known().map(|(_, height)| height).sum();
+        for (row, height) in known() {
+            visit([row, column], width * (north - south) * (height / known_height));
         }
-        sum.add(across.integral / across.known_area, width * (north - south));
     }
 }
 
-fn add_samples(band: &Band, to_own: &Transform, step_m: f64, piece: Extent, sum: &mut Sum) {
+fn visit_samples(band: &Band, to_own: &Transform, step_m: f64, piece: Extent, visit: Visit<'_>) {
     let sides_m = [0, 1].map(|axis| piece.max_m[axis] - piece.min_m[axis]);
     let [columns, rows] = sides_m.map(|side_m| (side_m / step_m).ceil().max(1.0) as usize);
     let area_m2 = sides_m[0] * sides_m[1] / (columns * rows) as f64;
@@ -90,7 +96,9 @@ fn add_samples(band: &Band, to_own: &Transform, step_m: f64, piece: Extent, sum:
         let line_m: Vec<[f64; 2]> =
             (0..columns).map(|column| [along_m(0, column, columns), along_m(1, row, rows)]).collect();
         for point in along_line(to_own, &line_m) {
-            sum.add(band.nearest(point), area_m2);
+            if let Some(pixel) = band.holder(point).filter(|&pixel| !band.values[pixel].is_nan()) {
+                visit(pixel, area_m2);
+            }
         }
     }
 }
@@ -113,28 +121,75 @@ fn along_line(transform: &Transform, line: &[[f64; 2]]) -> Vec<[f64; 2]> {
 }
 
 impl Raster {
-    /// The sums by cell and region, in that order.
-    fn sums(&self, crs: &Crs, grid: &Grid, regions: &Regions) -> Result<Vec<((usize, usize), Sum)>> {
+    /// By cell and region, in that order: its area, and what `add` makes of each pixel there with the area of its ice.
+    fn gather<T: Default + Send>(
+        &self,
+        crs: &Crs,
+        grid: &Grid,
+        regions: &Regions,
+        add: impl Fn(&mut T, [usize; 2], f64) + Sync,
+    ) -> Result<Vec<([usize; 2], f64, T)>> {
         let band = &self.band;
+        let ice = ice_area::within(band, crs, regions)?;
         let to_own = || crs.to(self.crs()).map_err(|error| error.in_file(self.path()));
         let edges = if to_own()?.is_identity() { band.lattice.straight_edges() } else { None };
         let step_m = MAX_STEP_M.min(self.pixel_m() / SAMPLES_PER_PIXEL).max(regions.strip_m() / 4.0);
         let of_rows = |rows: &[usize]| {
-            let (to_own, mut sums) = (to_own()?, BTreeMap::<(usize, usize), Sum>::new());
+            let to_own = to_own()?;
+            let mut sums = BTreeMap::<[usize; 2], (f64, T)>::new();
             for &row in rows {
                 regions.for_each_piece(row, |column, region, piece| {
-                    let sum = sums.entry((grid.cell(row, column), region)).or_default();
-                    sum.area += (piece.max_m[0] - piece.min_m[0]) * (piece.max_m[1] - piece.min_m[1]);
+                    let (area, sum) = sums.entry([grid.cell(row, column), region]).or_default();
+                    *area += (piece.max_m[0] - piece.min_m[0]) * (piece.max_m[1] - piece.min_m[1]);
+                    let visit = &mut |pixel: [usize; 2], area: f64| {
+                        add(sum, pixel, area * ice.as_ref().map_or(1.0, |ice| ice[pixel]))
+                    };
                     match &edges {
-                        Some(edges) => add_exactly(band, edges, piece, sum),
-                        None => add_samples(band, &to_own, step_m, piece, sum),
+                        Some(edges) => visit_exactly(band, edges, piece, visit),
+                        None => visit_samples(band, &to_own, step_m, piece, visit),
                     }
                 });
             }
-            Ok(Vec::from_iter(sums))
+            Ok(Vec::from_iter(sums.into_iter().map(|(key, (area, sum))| (key, area, sum))))
         };
         let rows: Vec<usize> = (0..grid.rows).collect();
-        Ok(rows.par_chunks(32).map(of_rows).collect::<Result<Vec<_>>>()?.concat())
+        Ok(rows.par_chunks(32).map(of_rows).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    fn sums(&self, crs: &Crs, grid: &Grid, regions: &Regions) -> Result<Vec<((usize, usize), Sum)>> {
+        let add = |sum: &mut Sum, pixel: [usize; 2], area: f64| {
+            sum.known_area += area;
+            sum.integral += self.band.values[pixel] * area;
+        };
+        let sums = self.gather(crs, grid, regions, add)?.into_iter();
+        Ok(sums.map(|([cell, region], area, sum)| ((cell, region), Sum { area, ..sum })).collect())
+    }
+
+    /// The weights behind [`Self::cell_means`], in order of pixel.
+    pub(super) fn pixel_weights(
+        &self,
+        crs: &Crs,
+        grid: &Grid,
+        cells: &[usize],
+        ice: &Regions,
+    ) -> Result<Vec<PixelWeight>> {
+        let add =
+            |areas: &mut BTreeMap<[usize; 2], f64>, pixel, area| *areas.entry(pixel).or_default() += area;
+        let mut weights = Vec::new();
+        for parts in self.gather(crs, grid, ice, add)?.chunk_by(|a, b| a.0[0] == b.0[0]) {
+            let Ok(position) = cells.binary_search(&parts[0].0[0]) else { continue };
+            let pixels = || parts.iter().flat_map(|(.., areas)| areas).filter(|(_, area)| **area > 0.0);
+            let whole: f64 = pixels().map(|(_, area)| area).sum();
+            for ([row, column], area) in pixels() {
+                weights.push(PixelWeight {
+                    pixel: row * self.band.values.ncols() + column,
+                    position,
+                    share: area / whole,
+                });
+            }
+        }
+        weights.sort_by_key(|weight| weight.pixel);
+        Ok(weights)
     }
 
     /// Its mean over each region's part of each cell, in order of cell and region.

@@ -93,9 +93,34 @@ pub(super) fn join(tiles: &[Band], quantity: Quantity) -> Result<Band> {
     Zip::from(&mut sums).and(&counts).for_each(|sum, &count| *sum /= f64::from(count));
     let axes = [(0, all_columns), (1, all_rows)]
         .map(|(axis, range)| range.map(|index| pixels.centre(axis, index)).collect());
-    Ok(Band {
-        description: finest.description.clone(),
-        flag_meanings: finest.flag_meanings.clone(),
-        ..Band::new(Lattice::aligned(crs.clone(), axes), sums, None)?
-    })
+    let mut band = Band::new(Lattice::aligned(crs.clone(), axes), sums, None)?;
+    band.description = finest.description.clone();
+    band.flag_meanings = finest.flag_meanings.clone();
+    band.matter = finest.matter;
+    if tiles.iter().any(|tile| tile.ice.is_some()) {
+        let of_tile = |tile: &Band| {
+            let parts = tile.ice.clone().unwrap_or_else(|| Array2::ones(tile.values.dim()));
+            Band::new(tile.lattice.clone(), parts, None)
+        };
+        band.ice =
+            Some(join(&tiles.iter().map(of_tile).collect::<Result<Vec<_>>>()?, Quantity::Number)?.values);
+    }
+    Ok(band)
+}
+
+/// Refuses maps of change that are not parts of one map.
+pub(super) fn refuse_unlike(tiles: &[Band]) -> Result<()> {
+    for (index, tile) in tiles.iter().enumerate() {
+        if tile.matter != tiles[0].matter {
+            return Err(Error::input("has tiles of both height and mass", "Give tiles of one quantity"));
+        }
+        let differs = |other: &Band| tile.values.iter().zip(&other.values).any(|(a, b)| (a - b).abs() > 0.0);
+        if tiles[..index].iter().any(|other| other.lattice == tile.lattice && differs(other)) {
+            return Err(Error::input(
+                "matches different maps of the same pixels, which are no tiles and may be of different times",
+                "Name one of them; maps through time must be NetCDF, each with its `time`",
+            ));
+        }
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! What a raster's values measure, and so which of them can be true.
 
+use super::matter::{ChangeUnits, Matter};
 use crate::coding::Coding;
 use crate::sentinel;
 use icemass_core::units::{length_in_m, speed_in_m_per_yr};
@@ -46,7 +47,10 @@ impl Quantity {
         let (factor, example) = match self {
             Self::Number => return Ok(1.0),
             Self::Height => (units.map_or(Some(1.0), length_in_m), "m"),
-            Self::HeightRate => (units.map_or(Some(1.0), speed_in_m_per_yr), "m/yr"),
+            Self::HeightRate => {
+                let rate = ChangeUnits::parse(units.unwrap_or("m/yr")).filter(|units| units.is_rate);
+                (rate.map(|units| units.factor), "m/yr")
+            }
             Self::Speed => (units.and_then(speed_in_m_per_yr), "mm/yr"),
         };
         factor.ok_or_else(|| {
@@ -60,14 +64,19 @@ impl Quantity {
         })
     }
 
-    /// Converts values from `units`, and leaves out those that cannot be.
+    /// Converts values from `units`, and tells what those say that a change is of.
     pub(super) fn convert(
         self,
         values: &mut [f64],
         units: Option<&str>,
         notes: &mut Vec<String>,
-    ) -> Result<()> {
-        let factor = self.factor(units)?;
+    ) -> Result<Matter> {
+        self.scale(values, self.factor(units)?, notes)?;
+        Ok(units.and_then(ChangeUnits::parse).map(|units| units.matter).unwrap_or_default())
+    }
+
+    /// Multiplies values by a factor, and leaves out those that then cannot be.
+    pub(super) fn scale(self, values: &mut [f64], factor: f64, notes: &mut Vec<String>) -> Result<()> {
         values.iter_mut().for_each(|value| *value *= factor);
         let (possible, unit) = match self {
             Self::Number => return Ok(()),

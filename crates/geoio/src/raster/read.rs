@@ -1,12 +1,11 @@
 //! Reading a raster of any format, in one file or as tiles.
 
+use super::Matter;
 use super::band::{Band, check_size};
 use super::quantity::Quantity;
-use super::through_time::{Pick, Stack};
 use super::{from_gdal, from_netcdf, from_text, mosaic};
 use crate::packed::Unpacked;
 use crate::{Crs, FieldSource, Kind, pattern};
-use icemass_core::time::Period;
 use icemass_core::{Error, Result};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
@@ -24,19 +23,19 @@ pub struct Raster {
 }
 
 /// One file's band, in the units of `quantity`.
-fn read_file(source: &FieldSource, quantity: Quantity, pick: Pick, notes: &mut Vec<String>) -> Result<Band> {
+fn read_file(source: &FieldSource, quantity: Quantity, notes: &mut Vec<String>) -> Result<Band> {
     let mut band = match Kind::of(&source.path)? {
-        Kind::Hdf5 | Kind::ClassicNetcdf => from_netcdf::read(source, quantity, pick, notes)?,
+        Kind::Hdf5 | Kind::ClassicNetcdf => from_netcdf::read(source, quantity, notes)?,
         Kind::Text => from_text::read(source, quantity, notes)?,
         Kind::Other => from_gdal::read(source, quantity, notes)?,
     };
     let units = band.units.take();
-    quantity.convert(band.values_mut(), units.as_deref(), notes)?;
+    band.matter = quantity.convert(band.values_mut(), units.as_deref(), notes)?;
     Ok(band)
 }
 
 /// Those of a source's tiles, or its own.
-fn paths(source: &FieldSource) -> Result<Vec<PathBuf>> {
+pub(super) fn paths(source: &FieldSource) -> Result<Vec<PathBuf>> {
     let paths = pattern::matching(&source.path)?;
     Ok(if paths.is_empty() { vec![source.path.clone()] } else { paths })
 }
@@ -48,48 +47,14 @@ fn unpacked<T>(source: &FieldSource, path: &Path, read: impl FnOnce(&FieldSource
     file.read(|path: &Path| read(&FieldSource { path: path.to_owned(), variable, ..source.clone() }))
 }
 
-impl Stack {
-    /// That of a raster; `None` if it is a single map. All its tiles must have the same times.
-    pub fn read(source: &FieldSource) -> Result<Option<Self>> {
-        let read = |own: &FieldSource| match Kind::of(&own.path)? {
-            Kind::Hdf5 | Kind::ClassicNetcdf => from_netcdf::stack(own),
-            Kind::Text | Kind::Other => Ok(None),
-        };
-        let mut all: Vec<Option<Self>> =
-            paths(source)?.iter().map(|path| unpacked(source, path, read)).collect::<Result<_>>()?;
-        all.dedup_by_key(|stack| stack.as_ref().map(|stack| (stack.times_s.clone(), stack.are_heights)));
-        if all.len() > 1 {
-            return Err(Error::input("has tiles whose times differ", "Give tiles of one release")
-                .in_file(&source.path));
-        }
-        Ok(all.pop().flatten())
-    }
-}
-
 impl Raster {
     /// Reads a raster, or the tiles that a glob matches, and converts its values to the units of `quantity`.
     pub fn read(source: &FieldSource, quantity: Quantity) -> Result<Self> {
-        Self::read_over(source, quantity, Period::ALWAYS)
-    }
-
-    /// The same. Rates or heights at many times give their rate over `period`.
-    pub fn read_over(source: &FieldSource, quantity: Quantity, period: Period) -> Result<Self> {
-        Self::picked(source, quantity, Pick::Rate(period))
-    }
-
-    /// One of the maps of the [`Stack`] that this rate was read from, in m or m/yr. It has values only where this has.
-    pub fn map_of_stack(&self, source: &FieldSource, map: usize) -> Result<Self> {
-        let mut own = Self::picked(source, Quantity::HeightRate, Pick::Map(map))?;
-        own.band.values.zip_mut_with(&self.band.values, |value, rate| *value += 0.0 * rate);
-        Ok(own)
-    }
-
-    fn picked(source: &FieldSource, quantity: Quantity, pick: Pick) -> Result<Self> {
         let paths = paths(source)?;
         let (mut tiles, mut notes) = (Vec::<Band>::new(), Vec::new());
         for path in &paths {
             let mut own = Vec::new();
-            tiles.push(unpacked(source, path, |source| read_file(source, quantity, pick, &mut own))?);
+            tiles.push(unpacked(source, path, |source| read_file(source, quantity, &mut own))?);
             check_size(tiles.iter().map(|tile| tile.values.len()).sum(), 1)
                 .map_err(|error| error.in_file(&source.path))?;
             let tile = if paths.len() > 1 {
@@ -103,12 +68,22 @@ impl Raster {
             let more = notes.split_off(MAX_NOTES).len();
             notes.push(format!("{more} more such notes are not shown"));
         }
+        if quantity == Quantity::HeightRate {
+            mosaic::refuse_unlike(&tiles).map_err(|error| error.in_file(&source.path))?;
+        }
         let band = if tiles.len() == 1 {
             tiles.remove(0)
         } else {
             mosaic::join(&tiles, quantity).map_err(|error| error.in_file(&source.path))?
         };
 
+        Ok(Self::of_band(&source.path, band, notes))
+    }
+
+    pub(super) fn of_band(path: &Path, band: Band, mut notes: Vec<String>) -> Self {
+        if band.ice.is_some() {
+            notes.push("each pixel counts by its `ice_area`, and the rest of it has no rate".to_owned());
+        }
         let is_near_origin = |unit_m: f64| {
             band.lattice.outer_corners().as_flattened().iter().all(|at| (at * unit_m).abs() < SHRUNKEN_M)
         };
@@ -118,7 +93,12 @@ impl Raster {
                     .to_owned(),
             );
         }
-        Ok(Self { path: source.path.clone(), band, notes })
+        Self { path: path.to_owned(), band, notes }
+    }
+
+    /// For a map of change, what that is of.
+    pub fn matter(&self) -> Matter {
+        self.band.matter
     }
 
     /// The file that it came from.

@@ -154,6 +154,23 @@ impl Table {
         table
     }
 
+    /// The same, with those of some columns that it lacks, each with a name and one value for all rows.
+    #[must_use]
+    pub fn with_constants(mut self, constants: &[(&str, &str)]) -> Self {
+        for &(name, value) in constants {
+            if !self.names.iter().any(|own| same_name(own, name)) {
+                let mut cells = Cells::new();
+                // Hive's word for a value that is missing.
+                (0..self.rows())
+                    .for_each(|_| cells.push_text(value.trim_start_matches("__HIVE_DEFAULT_PARTITION__")));
+                self.names.push(name.to_owned());
+                self.units.push(String::new());
+                self.cells.push(cells);
+            }
+        }
+        self
+    }
+
     fn push_row(&mut self, line: usize, cells: &[&str], keeps_totals: bool) -> Result<()> {
         let width = self.names.len();
         let repeats = |own: &[String]| {

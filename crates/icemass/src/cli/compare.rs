@@ -166,9 +166,7 @@ impl Compare {
         let sides = [side(0)?, side(1)?];
         let mut change = None;
         if let Some([a, b]) = periods.as_ref().filter(|_| other.is_none()) {
-            let less_a = a.weights.iter().map(|&(epoch, weight)| (epoch, -weight));
-            change =
-                Some(period::balance(&run, &less_a.chain(b.weights.iter().copied()).collect::<Vec<_>>())?);
+            change = Some(period::balance(&run, &b.weights.less(&a.weights))?);
         }
         let [a, b] = sides.each_ref().map(|side| totals::of(&side.balance, None, &side.run.region));
         let [rows_a, rows_b] = [&a, &b].map(|totals| totals.rows(&totals.basins()));
@@ -188,13 +186,22 @@ impl Compare {
                 .as_slice(),
         );
 
+        for (side, rows) in sides.iter().zip([&rows_a, &rows_b]) {
+            let mut warnings = Vec::new();
+            totals::warn(rows, &mut warnings);
+            super::console::warn(
+                &warnings.iter().map(|warning| format!("{}: {warning}", side.label)).collect::<Vec<_>>(),
+            );
+        }
         let labels = sides.each_ref().map(|side| side.label.clone());
         let table = match &change {
             Some(change) => periods_table([&a, &b], &totals::of(change, None, &run.region), &labels),
             None => comparison_table([&a, &b], &labels),
         };
         let (region, caveat) = (&runs[0].region, runs.iter().find_map(|run| run.findings.caveat()));
-        let (staging, settings) = (Staging::new(&self.out, "compare")?, &settings_in(&self.run_a));
+        let inputs = folders.map(|folder| icemass_products::inputs_of_run(folder)).concat();
+        let staging = Staging::new(&self.out, "compare", &inputs)?;
+        let settings = &settings_in(&self.run_a);
         let (styles, map) =
             (&Styles { settings, caveat }, map_of(region, &[&sides[0].balance, &sides[1].balance])?);
         tables::write_each_form("compare", &table, caveat, &staging)?;
@@ -207,7 +214,7 @@ impl Compare {
             drawn.extend([layer_figure(styles, &map, &layer), both(styles, &map, &pair, &labels)]);
         }
         write_figures(&drawn, "figures/", settings, &staging)?;
-        super::tables::publish(staging, &self.out, &[], "compare.csv")?;
+        super::tables::publish(staging, &self.out, "compare.csv")?;
         let text = summary(table, [&rows_a, &rows_b]).to_text()
             + "The change is B less A. Every basin is in compare.csv.\n";
         Ok(super::console::below(caveat, text))

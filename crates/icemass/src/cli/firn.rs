@@ -79,7 +79,7 @@ impl Firn {
         let climate = icemass_stages::read_climate(&source, &settings, None, &mut warnings)?;
         let model =
             Transient::new(&settings, climate.timeline).map_err(|error| error.in_file(&source.path[0]))?;
-        let staging = Staging::new(&self.out, "firn")?;
+        let staging = Staging::new(&self.out, "firn", &source.path)?;
         let is_site = climate.nodes.shape == [1, 1];
         progress.start("firn", climate.columns().len());
         let run = |column: usize| {
@@ -116,7 +116,7 @@ impl Firn {
             "warnings": warnings,
         });
         staging.json("summary.json", &summary)?;
-        icemass_products::protect(&source.path, &staging)?;
+
         staging.publish("summary.json")?;
         let line = |key: &str| format!("{key:<8} {:.3}\n", summary[key].as_f64().unwrap_or(f64::NAN));
         let what =

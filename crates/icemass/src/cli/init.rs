@@ -2,6 +2,8 @@
 
 use clap::Args;
 use icemass_core::{Error, Result};
+use icemass_geoio::write::Staging;
+use std::io::Write;
 use std::path::PathBuf;
 
 pub(super) const REGIONS: [&str; 2] = ["greenland", "antarctica"];
@@ -31,11 +33,18 @@ impl Init {
             return Err(Error::input("exists already", "Name another file, as in `icemass init other.yaml`")
                 .in_file(&self.file));
         }
-        icemass_geoio::write::whole_text(&self.file.with_file_name(SCHEMA), &icemass_config::for_editors())?;
-        icemass_geoio::write::whole_text(
-            &self.file,
-            &format!("# yaml-language-server: $schema={SCHEMA}\n{template}"),
-        )?;
+        let mut staging = Staging::new(&self.file.with_file_name("."), "schema", &[])?;
+        staging.text(SCHEMA, &icemass_config::for_editors())?;
+        let earlier = self.file.with_file_name(SCHEMA);
+        if std::fs::read_to_string(&earlier).is_ok_and(|text| text.contains("\"rate_grid\"")) {
+            staging.adopt(&[earlier]);
+        }
+        staging.publish(SCHEMA)?;
+        // The config is the user's from now on, so it is in no set.
+        let config = format!("# yaml-language-server: $schema={SCHEMA}\n{template}");
+        let written =
+            std::fs::File::create_new(&self.file).and_then(|mut file| file.write_all(config.as_bytes()));
+        written.map_err(|cause| Error::unwritable(&self.file, cause))?;
         Ok(format!("Wrote {}. Fill in its inputs, then try it with `icemass check`.\n", self.file.display()))
     }
 }

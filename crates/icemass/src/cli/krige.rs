@@ -136,8 +136,9 @@ impl Krige {
         );
         let rows = rows.map(|row| row.map(|number| Cell::number(Some(number), 6)).to_vec());
         let csv = icemass_report::Table::new(&["x", "y", "dhdt", "dhdt_sigma"], rows).to_csv();
+        let inputs: Vec<PathBuf> = self.at.iter().chain([&self.points]).cloned().collect();
         match &self.out {
-            Some(path) => icemass_geoio::write::whole_text(path, &csv).map(|()| String::new()),
+            Some(path) => icemass_geoio::write::whole_text(path, &csv, &inputs).map(|()| String::new()),
             None => Ok(csv),
         }
     }
@@ -149,15 +150,7 @@ impl Krige {
                 "Give fewer",
             ));
         }
-        let inputs: Vec<PathBuf> =
-            self.at.iter().chain([&self.points]).filter_map(|path| path.canonicalize().ok()).collect();
-        match self.out.as_ref().filter(|out| out.canonicalize().is_ok_and(|out| inputs.contains(&out))) {
-            Some(out) => {
-                Err(Error::input("is an input, and the result would replace it", "Choose another `--out`")
-                    .in_file(out))
-            }
-            None => Ok(()),
-        }
+        Ok(())
     }
 
     fn read_points(&self) -> Result<(Rates, Vec<Site>)> {

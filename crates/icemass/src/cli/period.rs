@@ -4,6 +4,7 @@ use icemass_core::time::{format_day, parse_date};
 use icemass_core::units::DAY_S;
 use icemass_core::{Error, Result};
 use icemass_mass::Balance;
+use icemass_stages::Weights;
 use icemass_stages::{Recorded, Run};
 use std::path::Path;
 
@@ -12,7 +13,7 @@ pub(super) struct Period {
     /// From the midnight that begins its first day to the one that ends its last.
     pub(super) span_s: [f64; 2],
     /// What each epoch counts for in its rate.
-    pub(super) weights: Vec<(usize, f64)>,
+    pub(super) weights: Weights,
 }
 
 fn midnight_s(day: &str) -> Result<f64> {
@@ -31,8 +32,8 @@ fn recorded(run: &Run) -> Result<&Recorded> {
 }
 
 /// The balance of a run's record that some weights of its epochs give.
-pub(super) fn balance(run: &Run, weights: &[(usize, f64)]) -> Result<Balance> {
-    Ok(recorded(run)?.balance(run.balance()?, &run.findings.firn, weights))
+pub(super) fn balance(run: &Run, weights: &Weights) -> Result<Balance> {
+    Ok(recorded(run)?.balance(run.balance()?, &run.findings.firn, &run.region, weights))
 }
 
 impl Period {

@@ -119,6 +119,11 @@ impl Profile {
     pub(super) fn execute(self) -> Result<String> {
         let run = Run::open(&self.run)?;
         let (balance, rates) = (run.balance()?, run.findings.main().and_then(|main| main.rates.as_ref()));
+        if balance.is_of_mass {
+            let fix = "Draw its `maps/dmdt.tif` along the line in a GIS";
+            return Err(Error::input("began with a map of mass, so it has no heights to draw", fix)
+                .in_file(&self.run));
+        }
         let followed = self
             .track
             .as_ref()
@@ -188,7 +193,10 @@ impl Profile {
             Table::new(&["track", "distance_km", "height_m", "dhdt", "dhdt_sigma"], tracks.iter().map(row));
         let (heights_m, rates): (Vec<_>, Vec<_>) =
             samples.iter().map(|&[km, _, _, m, rate, sigma]| ([km, m, f64::NAN], [km, rate, sigma])).unzip();
-        let (staging, settings) = (Staging::new(&self.out, "profile")?, &settings_in(&self.run));
+        let mut inputs = icemass_products::inputs_of_run(&self.run);
+        inputs.extend(self.line.iter().flat_map(|path| icemass_geoio::parts(path)));
+        let staging = Staging::new(&self.out, "profile", &inputs)?;
+        let settings = &settings_in(&self.run);
         let styles = &Styles { settings, caveat: run.findings.caveat() };
         let mut cells: Vec<_> =
             samples.iter().map(|&[km, x_m, y_m, ..]| (km, balance.grid.cell_at([x_m, y_m]))).collect();
@@ -204,7 +212,7 @@ impl Profile {
         write_figures(&drawn.into_iter().flatten().collect::<Vec<_>>(), "", settings, &staging)?;
         staging.text("crossings.csv", &crossed.to_csv())?;
         staging.text("profile.csv", &along.to_csv())?;
-        super::tables::publish(staging, &self.out, self.line.as_slice(), "profile.csv")?;
+        super::tables::publish(staging, &self.out, "profile.csv")?;
         let result = format!("{} tracks cross the line's {:.1} km\n", tracks.len(), length_m / M_PER_KM);
         Ok(super::console::below(run.findings.caveat(), result))
     }

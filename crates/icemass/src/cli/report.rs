@@ -25,11 +25,13 @@ impl Report {
                 .in_file(&self.run));
         }
         let folder = self.out.as_ref().unwrap_or(&self.run);
-        let (staging, overrides) = (Staging::new(folder, "report")?, self.set.iter().map(String::as_str));
+        let mut staging = Staging::new(folder, "report", &icemass_products::inputs_of_run(&self.run))?;
+        let overrides = self.set.iter().map(String::as_str);
         warn(&icemass_products::report::draw_again(&self.run, &overrides.collect::<Vec<_>>(), &staging)?);
         if folder.canonicalize().ok() != self.run.canonicalize().ok() {
-            return super::tables::publish(staging, folder, &[], "report.html").map(|()| String::new());
+            return super::tables::publish(staging, folder, "report.html").map(|()| String::new());
         }
+        icemass_products::amend_run(&self.run, &mut staging);
         staging.publish("report.html")?;
         tell(&format!("the page is {}", folder.join("report.html").display()));
         Ok(String::new())

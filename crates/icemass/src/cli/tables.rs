@@ -34,8 +34,8 @@ pub(super) struct Tables {
     out: Option<PathBuf>,
 }
 
-/// Publishes what a command made from a run, unless that would replace one of its `inputs` or any run's own files.
-pub(super) fn publish(staging: Staging, folder: &Path, inputs: &[PathBuf], last: &str) -> Result<()> {
+/// Publishes what a command made from a run, unless it would be mixed with any run's own files.
+pub(super) fn publish(staging: Staging, folder: &Path, last: &str) -> Result<()> {
     if [folder.to_owned(), folder.join("..")]
         .iter()
         .any(|run| run.join(".icemass-run").exists() && (run == folder || folder.ends_with("tables")))
@@ -46,7 +46,7 @@ pub(super) fn publish(staging: Staging, folder: &Path, inputs: &[PathBuf], last:
         )
         .in_file(folder));
     }
-    icemass_products::protect(inputs, &staging)?;
+
     staging.publish(last)?;
     super::console::tell(&format!("results are in {}", folder.display()));
     Ok(())
@@ -71,6 +71,7 @@ impl Tables {
         let (findings, mut totals, folder) = (&run.findings, run.totals(), self.out.unwrap_or(usual));
         let mut series = series::of(findings, totals.first().and_then(Option::as_ref));
         let mut span_yr = findings.span_yr;
+        let annual = series::annual_table(findings, &series, period.as_ref().map(|period| period.span_s));
         if let Some((balance, period)) = balance.as_ref().zip(period) {
             totals = vec![Some(icemass_stages::totals::of(balance, None, &run.region))];
             let [start_yr, end_yr] = period.span_s.map(|time_s| Calendar::month_at(time_s) / 12.0);
@@ -90,6 +91,7 @@ impl Tables {
         if !series.is_empty() {
             all.push(("series", icemass_report::series_table(&series)));
         }
+        all.extend(annual.map(|table| ("annual", table)));
         let config = icemass_config::Config::unresolved(&self.run.join("config.resolved.yaml"), &[]);
         let sources = config.map_or(Vec::new(), |config| config.inputs.published);
         match published::table(&sources, main, span_yr, &mut warnings) {
@@ -97,15 +99,18 @@ impl Tables {
             Err(error) => warnings.push(format!("nothing published is compared, since {error}")),
         }
 
-        let staging = Staging::new(&folder, "tables")?;
+        let mut inputs = icemass_products::inputs_of_run(&self.run);
+        inputs.extend(self.basins.iter().flat_map(|path| icemass_geoio::parts(path)));
+        let mut staging = Staging::new(&folder, "tables", &inputs)?;
         for (name, table) in &all {
             tables::write_each_form(name, table, findings.caveat(), &staging)?;
         }
         super::console::warn(&warnings);
         if changes.is_empty() && folder.canonicalize().ok() == own.canonicalize().ok() {
+            icemass_products::amend_run(&self.run, &mut staging);
             staging.publish("basins.csv")?;
         } else {
-            publish(staging, &folder, self.basins.as_slice(), "basins.csv")?;
+            publish(staging, &folder, "basins.csv")?;
         }
         let basins =
             all.into_iter().find(|(name, _)| *name == "basins").map(|(_, table)| table.narrowed(9).to_text());

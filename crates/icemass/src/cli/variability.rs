@@ -103,9 +103,9 @@ impl Variability {
             figures::random_heights(styles, "compaction", &curves),
             figures::random_trends(styles, &trends[..2], &trends[1..].iter().map(ratio).collect::<Vec<_>>()),
         ];
-        let staging = Staging::new(folder, "variability")?;
+        let staging = Staging::new(folder, "variability", &[])?;
         write_figures(&drawn, "", settings, &staging)?;
-        super::tables::publish(staging, folder, &[], "heights.svg")
+        super::tables::publish(staging, folder, "heights.svg")
     }
 
     pub(super) fn execute(self) -> Result<String> {

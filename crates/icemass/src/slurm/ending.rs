@@ -1,4 +1,4 @@
-//! How a task ended. Its log tells, even on a cluster that keeps no accounts.
+//! How a task ended. Its state in the queue tells, and its log tells what icemass said.
 
 use std::path::Path;
 
@@ -22,15 +22,27 @@ pub(super) enum Ending {
 }
 
 impl Ending {
-    pub(super) fn of(log: &Path) -> Self {
-        icemass_geoio::text::read(log).map_or_else(
-            // An empty log is that of a task that had started.
-            |_| if log.exists() { Self::Interrupted } else { Self::Cancelled },
-            |text| Self::told_by(&text),
-        )
+    /// `state` is Slurm's, unless the queue has forgotten the task.
+    pub(super) fn of(state: Option<&str>, log: &Path) -> Self {
+        // An empty log is that of a task that had started.
+        let text = log.exists().then(|| icemass_geoio::text::read(log).unwrap_or_default());
+        Self::told_by(state, text.as_deref())
     }
 
-    fn told_by(log: &str) -> Self {
+    fn told_by(state: Option<&str>, log: Option<&str>) -> Self {
+        match (log.map_or(Self::Cancelled, Self::in_log), state) {
+            // Without control groups, Slurm cancels a task that takes too much memory.
+            (ending @ (Self::Done | Self::OutOfMemory), _) => ending,
+            (_, Some("CANCELLED")) => Self::Cancelled,
+            (_, Some("OUT_OF_MEMORY")) => Self::OutOfMemory,
+            (_, Some("TIMEOUT" | "DEADLINE")) => Self::OutOfTime,
+            (_, Some("PREEMPTED" | "NODE_FAIL" | "BOOT_FAIL")) => Self::Interrupted,
+            (Self::Cancelled, Some("FAILED")) if log.is_some() => Self::Interrupted,
+            (ending, _) => ending,
+        }
+    }
+
+    fn in_log(log: &str) -> Self {
         let is_slurms = |line: &&str| line.starts_with("slurm") || line.starts_with("[20");
         let (slurms, own): (Vec<&str>, Vec<&str>) = log.lines().partition(is_slurms);
         let slurms = slurms.join("\n").to_lowercase();
@@ -44,7 +56,7 @@ impl Ending {
             Self::OutOfMemory
         } else if slurms.contains("due to time limit") {
             Self::OutOfTime
-        } else if slurms.contains("due to") {
+        } else if ["preemption", "node failure", "requeue"].iter().any(|words| slurms.contains(words)) {
             Self::Interrupted
         } else if slurms.contains("cancelled at") {
             Self::Cancelled
@@ -78,6 +90,7 @@ fn a_log_tells_a_mishap_from_a_mistake() {
     let mistake = "error: out of memory.H5: is truncated";
     for (log, ending) in [
         (format!("{cancelled} ***"), Ending::Cancelled),
+        (format!("{cancelled} DUE to SIGNAL Terminated ***"), Ending::Cancelled),
         (format!("{cancelled} DUE TO PREEMPTION ***"), Ending::Interrupted),
         (format!("{cancelled} DUE TO TIME LIMIT ***"), Ending::OutOfTime),
         (format!("slurmstepd-n1: error: Exceeded job memory limit\n{cancelled} ***"), Ending::OutOfMemory),
@@ -89,6 +102,21 @@ fn a_log_tells_a_mishap_from_a_mistake() {
         (format!("      ingest 0.3 s\n{DONE}"), Ending::Done),
         (format!("      ingest 0.3 s\n{mistake}"), Ending::Failed(mistake.to_owned())),
     ] {
-        assert_eq!(Ending::told_by(&log), ending, "{log}");
+        assert_eq!(Ending::told_by(None, Some(&log)), ending, "{log}");
     }
+}
+
+#[test]
+fn the_state_decides_whatever_the_sentence() {
+    let log = Some("[2026-01-01T00:00:00.000] error: *** JOB 7 ON n1 CANCELLED AT noon DUE TO NEW WORDS ***");
+    for (state, ending) in [
+        ("CANCELLED", Ending::Cancelled),
+        ("TIMEOUT", Ending::OutOfTime),
+        ("PREEMPTED", Ending::Interrupted),
+        ("OUT_OF_MEMORY", Ending::OutOfMemory),
+    ] {
+        assert_eq!(Ending::told_by(Some(state), log), ending);
+    }
+    assert_eq!(Ending::told_by(Some("CANCELLED"), Some("      ingest 0.3 s")), Ending::Cancelled);
+    assert_eq!(Ending::told_by(Some("NODE_FAIL"), None), Ending::Interrupted);
 }

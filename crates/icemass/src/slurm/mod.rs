@@ -15,6 +15,7 @@ use ending::Ending;
 use icemass_config::SlurmSettings;
 use icemass_core::{Error, Result};
 use icemass_geoio::record;
+use icemass_geoio::write::Staging;
 use icemass_products::Summary;
 use icemass_stages::Inputs;
 use icemass_store::{Fingerprints, Log, Store};
@@ -35,6 +36,10 @@ pub(crate) struct Jobs<'a> {
     max_tasks: usize,
     /// For each stage that had a mishap: how often it was submitted again, and what it now asks for.
     retried: BTreeMap<&'static str, (u8, SlurmSettings)>,
+    /// The number of each stage's latest job.
+    submitted: BTreeMap<&'static str, String>,
+    /// What the queue last said of them.
+    states: queue::States,
 }
 
 /// The store that earlier runs left, unless all is to be computed again.
@@ -67,7 +72,16 @@ impl<'a> Jobs<'a> {
             ));
         }
         let folder = config.output().join("slurm");
-        Ok(Self { config, options, inputs, folder, max_tasks, retried: BTreeMap::new() })
+        Ok(Self {
+            config,
+            options,
+            inputs,
+            folder,
+            max_tasks,
+            retried: BTreeMap::new(),
+            submitted: BTreeMap::new(),
+            states: queue::States::default(),
+        })
     }
 
     /// A batch that no task has summed has a key that is in no store, and so is missing.
@@ -125,17 +139,32 @@ impl<'a> Jobs<'a> {
         Ok(text)
     }
 
-    fn submit(&self, jobs: &[Job]) -> Result<()> {
-        let write = |name: &str, text: &str| icemass_geoio::write::whole_text(&self.folder.join(name), text);
-        write("config.yaml", &self.config.0.resolved_yaml()?)?;
+    fn write_scripts(&self, jobs: &[Job]) -> Result<()> {
+        let inputs = Fingerprints::list(&self.config.0.inputs.paths()).paths();
+        let mut staging = Staging::new(&self.folder, "slurm", &inputs)?;
+        staging.text("config.yaml", &self.config.0.resolved_yaml()?)?;
+        for job in jobs {
+            staging.text(&format!("{}.sh", job.stage), &self.script(job)?)?;
+        }
+        // Files without a list are known by their first lines.
+        let is_ours = |text: String| {
+            text.starts_with(icemass_config::RESOLVED_HEADER) || text.starts_with(script::HEADER)
+        };
+        let mut earlier = staging.destinations();
+        earlier.retain(|path| std::fs::read_to_string(path).is_ok_and(is_ours));
+        staging.adopt(&earlier);
+        staging.publish("config.yaml")
+    }
+
+    fn submit(&mut self, jobs: &[Job]) -> Result<()> {
+        self.write_scripts(jobs)?;
         let mut before: Option<String> = None;
         for job @ Job { stage, tasks, .. } in jobs {
             // An old log would be taken for that of a task that never started.
             for log in job.logs().into_iter().map(|(_, name)| self.folder.join(name)) {
                 drop(std::fs::rename(&log, log.with_extension("before.log")));
             }
-            let (name, script) = (format!("{stage}.sh"), self.script(job)?);
-            write(&name, &script)?;
+
             let mut sbatch = Command::new("sbatch");
             sbatch
                 .current_dir(&self.folder)
@@ -147,11 +176,12 @@ impl<'a> Jobs<'a> {
                     if tasks.is_some() { "-%a" } else { "" }
                 ))
                 .args(before.map(|number| format!("--dependency=afterok:{number}")));
-            let answer = queue::call(sbatch.arg(self.folder.join(name)))?;
+            let answer = queue::call(sbatch.arg(self.folder.join(format!("{stage}.sh"))))?;
             let number = answer.split(';').next().unwrap_or_default().to_owned();
             let tasks =
                 tasks.as_ref().map_or(String::new(), |own| format!(", tasks {}", script::ranges(own)));
             self.options.progress.note(&format!("submitted {stage} as job {number}{tasks}"));
+            self.submitted.insert(stage, number.clone());
             before = Some(number);
         }
         Ok(())
@@ -159,11 +189,18 @@ impl<'a> Jobs<'a> {
 
     /// Each task of a `job` that left its work undone, with why and its log.
     fn undone(&self, job: &Job) -> Vec<(String, Ending, PathBuf)> {
-        let read = |(task, name): (String, String)| {
+        let read = |(index, (task, name)): (usize, (String, String))| {
+            let in_array = job.tasks.as_ref().map(|tasks| tasks[index]);
+            let state = self.submitted.get(job.stage).and_then(|number| self.states.of(number, in_array));
             let log = self.folder.join(name);
-            (task, Ending::of(&log), log)
+            (task, Ending::of(state, &log), log)
         };
-        job.logs().into_iter().map(read).filter(|(_, ending, _)| *ending != Ending::Done).collect()
+        job.logs()
+            .into_iter()
+            .enumerate()
+            .map(read)
+            .filter(|(_, ending, _)| *ending != Ending::Done)
+            .collect()
     }
 
     /// Prepares to submit again the first of some `jobs` that failed. Where that cannot help, it names each task with its log.
@@ -218,7 +255,7 @@ impl<'a> Jobs<'a> {
             jobs = self.plan(Some(&store))?;
             self.submit(&jobs)?;
             drop(store);
-            queue::wait_for(&names, progress)?;
+            self.states = queue::wait_for(&names, progress)?;
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Calls to Slurm's own commands.
 
 use icemass_core::{Error, Progress, Result};
+use std::collections::BTreeMap;
 use std::process::Command;
 use std::time::Duration;
 
@@ -43,16 +44,38 @@ pub(super) fn has_any(names: &[String]) -> Result<bool> {
     call(Command::new("squeue").args(options)).map(|jobs| !jobs.is_empty())
 }
 
-/// Returns when none does.
-pub(super) fn wait_for(names: &[String], progress: &dyn Progress) -> Result<()> {
+/// The state of each job, by its number as in `7` or, for a task of an array, `7_3`.
+#[derive(Default)]
+pub(super) struct States(BTreeMap<String, String>);
+
+impl States {
+    pub(super) fn of(&self, job: &str, task: Option<usize>) -> Option<&str> {
+        self.0.get(&task.map_or(job.to_owned(), |task| format!("{job}_{task}"))).map(String::as_str)
+    }
+
+    /// Slurm forgets a job some minutes after it ends, so the queue is asked all along.
+    fn update(&mut self, names: &[String]) {
+        let options =
+            ["--noheader", "--all", "--array", "--states=all", "--format=%i %T", "--name", &names.join(",")];
+        let answer = call(Command::new("squeue").args(options)).unwrap_or_default();
+        let states = answer.lines().filter_map(|line| line.trim().split_once(' '));
+        self.0.extend(states.map(|(job, state)| (job.to_owned(), state.to_owned())));
+    }
+}
+
+/// Returns how they ended, once none does.
+pub(super) fn wait_for(names: &[String], progress: &dyn Progress) -> Result<States> {
+    let mut states = States::default();
     let (mut pause, mut failures) = (Duration::from_millis(500), 0);
     progress.start("slurm", 1);
     loop {
         std::thread::sleep(pause);
         progress.advance(0);
         pause = pause.mul_f64(1.1).min(LONGEST_WAIT);
-        match has_any(names) {
-            Ok(false) => return Ok(()),
+        let has_any = has_any(names);
+        states.update(names);
+        match has_any {
+            Ok(false) => return Ok(states),
             Ok(true) => failures = 0,
             Err(_) if failures < PATIENCE => failures += 1,
             Err(error) => return Err(error),

@@ -2,6 +2,9 @@
 
 use icemass_config::SlurmSettings;
 
+/// How every script begins.
+pub(super) const HEADER: &str = "#!/bin/sh\n#SBATCH --job-name=icemass-";
+
 /// Text as one word of a shell.
 pub(super) fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))

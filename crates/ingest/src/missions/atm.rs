@@ -76,7 +76,7 @@ pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Resul
     let mut records = Records::new(FORMAT, [time_s, column(2), column(1), column(3)], Sensor::Atm, settings)?;
     records.keep_years(Sensor::Atm)?;
     // It is positioned by GPS, in the tide-free ITRF.
-    records.is_tide_free = true;
+    records.tide_free = vec![Sensor::Atm];
     records.is_simulated = head.contains("# Simulated");
     Ok(records)
 }

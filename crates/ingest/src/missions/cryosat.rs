@@ -12,6 +12,12 @@ const FLOATING_ICE: f64 = 2.0;
 /// Of `flag_cor_applied_20_ku`: the ocean tide, and either correction for the air.
 const TIDE_APPLIED: i64 = 1 << 21;
 const AIR_APPLIED: i64 = 1 << 24 | 1 << 25;
+/// The flags of L2, and of the in-depth L2I.
+const STATUS: &str = "flag_prod_status_20_ku";
+const QUALITY: &str = "flag_quality_20_ku";
+/// Faults of these leave the height of ice sound.
+const NOT_THE_HEIGHT: [&str; 8] =
+    ["ssha", "freeboard", "sig0", "backscatter", "peakiness", "swh", "wind", "discrim"];
 const DEGRADED_BIT: u32 = 27;
 /// The first retracker's error is this bit of the status, and each other's the next lower.
 const HEIGHT_BIT: u32 = 24;
@@ -32,6 +38,9 @@ pub(super) fn read_tempo(product: &Cf<'_>) -> Result<Records> {
     }
     let modes = read_modes(product, "instrument_mode", &mut records)?;
     records.flag(Reason::Mode, &modes, [1.0, 3.0]);
+    let lengths_m = |name| if product.has(name) { product.lengths_m(name) } else { Ok(Vec::new()) };
+    records.flag_sigmas(&lengths_m("uncertainty")?, product.settings);
+    records.flag_off_dem(&lengths_m("reference_dem")?, product.settings);
     records.backscatter_db = product.backscatter_db("backscatter", &mut records)?;
     Ok(records)
 }
@@ -49,21 +58,43 @@ pub(super) fn read_level_2(product: &Cf<'_>) -> Result<Records> {
 
     let chosen = HEIGHTS.iter().position(|name| *name == product.source.variable(HEIGHTS[0])).unwrap_or(0);
     let of_lrm = retrack_for_ice(product, &mut records)?.unwrap_or(chosen);
-    let status = product.optional("flag_prod_status_20_ku", &mut records, "are not culled by it")?;
-    if let Some(status) = status.filter(|_| product.settings.use_flag) {
-        let fault = |(&bits, &sensor): (&f64, &Sensor)| {
-            let retracker = if sensor == Sensor::CryosatLrm { of_lrm } else { chosen };
-            let mask = 1 << (HEIGHT_BIT - retracker as u32) | 1 << DEGRADED_BIT;
-            if bits.is_nan() { bits } else { (bits as i64 & mask) as f64 }
+    let mut cull = |name: &str, mask: &dyn Fn(usize) -> i64| -> Result<()> {
+        let flags = product.optional(name, &mut records, "are not culled by it")?;
+        let masks = [of_lrm, chosen].map(mask);
+        let fault = |(bits, &sensor): (f64, &Sensor)| {
+            if bits.is_nan() {
+                bits
+            } else {
+                (bits as i64 & masks[usize::from(sensor != Sensor::CryosatLrm)]) as f64
+            }
         };
-        let faults: Vec<f64> = status.iter().zip(&records.sensor).map(fault).collect();
+        let flags = flags.into_iter().flatten().filter(|_| product.settings.use_flag);
+        let faults: Vec<f64> = flags.zip(&records.sensor).map(fault).collect();
         records.flag(Reason::UseFlag, &faults, [0.0, 0.0]);
+        Ok(())
+    };
+    if product.has(QUALITY) {
+        cull(QUALITY, &|retracker| !harmless_bits(product, retracker))?;
+    }
+    if product.has(STATUS) || !product.has(QUALITY) {
+        cull(STATUS, &|retracker| 1 << (HEIGHT_BIT - retracker as u32) | 1 << DEGRADED_BIT)?;
     }
     records.flag(Reason::Mode, &modes, [1.0, 3.0]);
     if product.settings.reads_sea {
         read_sea(product, &mut records)?;
     }
     Ok(records)
+}
+
+/// Those of L2I's flags whose stated meaning has no bearing on one retracker's height.
+fn harmless_bits(product: &Cf<'_>, retracker: usize) -> i64 {
+    let is_harmless = |meaning: &str| {
+        let is_of_another =
+            |other: usize| other != retracker && meaning.contains(&format!("height_{}", other + 1));
+        NOT_THE_HEIGHT.iter().any(|word| meaning.contains(word)) || (0..HEIGHTS.len()).any(is_of_another)
+    };
+    let masks = product.file.flag_masks(&product.source.variable(QUALITY));
+    masks.iter().filter(|(meaning, _)| is_harmless(meaning)).fold(0, |bits, (_, mask)| bits | mask)
 }
 
 /// Level 2 corrects for the sea only where its own mask has one, and says so for each record.

@@ -3,6 +3,7 @@
 use super::product::Hdf;
 use crate::edition::Edition;
 use crate::records::{Measure, NO_TRACK, Records, topex_minus_wgs84_m};
+use crate::sea::at_sea_level_hpa;
 use crate::sea::{Sea, inverse_barometer_m};
 use crate::{IngestSettings, Reason};
 use icemass_core::time::{Period, format_day, midnight_s};
@@ -34,6 +35,17 @@ struct ShotData<'a> {
 impl ShotData<'_> {
     fn has(&self, name: &str) -> bool {
         self.granule.has(&shot_path(name))
+    }
+
+    /// A dataset that comes once a second, for each shot; NaN if the granule lacks it.
+    fn of_seconds(&self, name: &str) -> Result<Vec<f64>> {
+        let (path, mut values) = (format!("/Data_1HZ/{name}"), HashMap::new());
+        if self.granule.has(&path) {
+            let seconds = self.granule.numbers("/Data_1HZ/Time/i_rec_ndx")?.into_iter().map(f64::to_bits);
+            values.extend(seconds.zip(self.granule.numbers(&path)?));
+        }
+        let at = |second: f64| values.get(&second.to_bits()).copied().unwrap_or(f64::NAN);
+        Ok(self.read("Time/i_rec_ndx")?.into_iter().map(at).collect())
     }
 
     fn read(&self, name: &str) -> Result<Vec<f64>> {
@@ -86,20 +98,21 @@ pub(super) fn read(granule: &Hdf<'_>) -> Result<Records> {
 
 /// The ocean tide is out of the heights wherever its model has one, on grounded ice too. The air's pressure is not.
 fn sea(data: &ShotData<'_>) -> Result<Vec<Sea>> {
-    let (tide, pressure) = ("Geophysical/d_ocElv", "/Data_1HZ/Atmosphere/d_Surface_pres");
+    let (tide, geoid) = ("Geophysical/d_ocElv", "Geophysical/d_gdHt");
     if !data.has(tide) {
         return Ok(vec![Sea { air_m: f32::NAN, ..Sea::REMOVED }; data.count]);
     }
-    let mut pressures_hpa = HashMap::new();
-    if data.granule.has(pressure) {
-        let seconds = data.granule.numbers("/Data_1HZ/Time/i_rec_ndx")?.into_iter().map(f64::to_bits);
-        pressures_hpa.extend(seconds.zip(data.granule.numbers(pressure)?));
-    }
-    let of_shot = |(tide_m, second): (f64, f64)| {
-        let air_m = pressures_hpa.get(&second.to_bits()).map_or(f64::NAN, |&hpa| inverse_barometer_m(hpa));
-        Sea::left_in(tide_m, air_m).taken()
+    let pressures_hpa = data.of_seconds("Atmosphere/d_Surface_pres")?;
+    let temperatures_c = data.of_seconds("Atmosphere/d_Surface_temp")?;
+    // The pressure is that on the ice, which is 8 hPa less than at the sea on a shelf that stands 60 m high.
+    let geoids_m = if data.has(geoid) { data.read(geoid)? } else { vec![f64::NAN; data.count] };
+    let (heights_m, tides_m) = (data.read(HEIGHT)?, data.read(tide)?);
+    let of_shot = |shot: usize| {
+        let sea_hpa =
+            at_sea_level_hpa(pressures_hpa[shot], heights_m[shot] - geoids_m[shot], temperatures_c[shot]);
+        Sea::left_in(tides_m[shot], inverse_barometer_m(sea_hpa)).taken()
     };
-    Ok(data.read(tide)?.into_iter().zip(data.read("Time/i_rec_ndx")?).map(of_shot).collect())
+    Ok((0..data.count).map(of_shot).collect())
 }
 
 fn flag(records: &mut Records, data: &ShotData<'_>, settings: &IngestSettings) -> Result<()> {

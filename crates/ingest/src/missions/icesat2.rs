@@ -67,7 +67,13 @@ fn track_namer(granule: &Hdf<'_>, dataset: &str, records: &mut Records) -> impl 
 fn empty(granule: &Hdf<'_>, format: &str) -> Records {
     let edition = names(granule).find_map(|name| Edition::of_name(&name));
     let is_simulated = granule.is_simulated();
-    Records { format: format.to_owned(), edition, is_simulated, is_tide_free: true, ..Records::default() }
+    Records {
+        format: format.to_owned(),
+        edition,
+        is_simulated,
+        tide_free: vec![Sensor::Icesat2],
+        ..Records::default()
+    }
 }
 
 /// One group's records, given its time, longitude, latitude, height and quality. `sea` is the group of its tide, which is still in the heights.
@@ -92,6 +98,14 @@ fn group(
     Ok(records)
 }
 
+/// Marks ATL06's segments by their sigma and their DEM, given the names of those.
+fn vet(granule: &Hdf<'_>, records: &mut Records, [sigma, dem]: [String; 2]) -> Result<()> {
+    let settings = granule.settings;
+    records.flag_sigmas(&granule.numbers_if(settings.max_sigma_m.on().is_some(), &sigma)?, settings);
+    records.flag_off_dem(&granule.numbers_if(settings.max_off_dem_m.on().is_some(), &dem)?, settings);
+    Ok(())
+}
+
 fn read_atl06(granule: &Hdf<'_>) -> Result<Records> {
     let mut records = empty(granule, ATL06);
     let track = track_namer(granule, "orbit_info/rgt", &mut records);
@@ -100,11 +114,9 @@ fn read_atl06(granule: &Hdf<'_>) -> Result<Records> {
         if granule.has(beam) && granule.has(&segments) {
             let columns = ["delta_time", "longitude", "latitude", "h_li", "atl06_quality_summary"]
                 .map(|name| granule.numbers(&format!("{segments}/{name}")));
-            records.append(
-                group(granule, columns, EPOCH_S, &format!("{segments}/geophysical/"))?,
-                track(index / 2 + 1),
-                index as u8,
-            );
+            let mut own = group(granule, columns, EPOCH_S, &format!("{segments}/geophysical/"))?;
+            vet(granule, &mut own, [format!("{segments}/h_li_sigma"), format!("{segments}/dem/dem_h")])?;
+            records.append(own, track(index / 2 + 1), index as u8);
         } else {
             records.notes.push("a beam is missing from an ATL06 granule, and is skipped".to_owned());
         }
@@ -119,11 +131,9 @@ fn read_flat(granule: &Hdf<'_>) -> Result<Records> {
     let beam = names(granule).find_map(|name| BEAMS.iter().position(|beam| name.contains(beam)));
     records.notes.extend(beam.is_none().then(|| "flat ATL06 files whose name has no beam, such as gt1l, are on no track, and only `surface` can use them".to_owned()));
     let columns = ["t_sec", "lon", "lat", "h_elv", "q_flg"].map(|name| granule.numbers(name));
-    records.append(
-        group(granule, columns, EPOCH_S - GPS_EPOCH_S, "")?,
-        beam.map_or(String::new(), |beam| track(beam / 2 + 1)),
-        beam.unwrap_or(0) as u8,
-    );
+    let mut own = group(granule, columns, EPOCH_S - GPS_EPOCH_S, "")?;
+    vet(granule, &mut own, ["s_elv", "dem_h"].map(str::to_owned))?;
+    records.append(own, beam.map_or(String::new(), |beam| track(beam / 2 + 1)), beam.unwrap_or(0) as u8);
     records.keep_years(Sensor::Icesat2)?;
     Ok(records)
 }
@@ -139,22 +149,27 @@ fn read_atl11(granule: &Hdf<'_>) -> Result<Records> {
         let read = |name: &str| granule.numbers(&format!("{pair}/{name}"));
         let height_m = read("h_corr")?;
         // A point has one place for all its cycles.
-        let each_cycle = |name| {
-            read(name).map(|values| {
-                values
-                    .iter()
-                    .flat_map(|&value| std::iter::repeat_n(value, height_m.len() / values.len()))
-                    .collect()
-            })
+        let each_cycle = |values: Vec<f64>| -> Vec<f64> {
+            values
+                .iter()
+                .flat_map(|&value| std::iter::repeat_n(value, height_m.len() / values.len()))
+                .collect()
         };
         let columns = [
             read("delta_time"),
-            each_cycle("longitude"),
-            each_cycle("latitude"),
+            read("longitude").map(each_cycle),
+            read("latitude").map(each_cycle),
             Ok(height_m.clone()),
             read("quality_summary"),
         ];
         let mut own = group(granule, columns, EPOCH_S, &format!("{pair}/cycle_stats/"))?;
+        let settings = granule.settings;
+        let of_surface =
+            |wanted, name| granule.numbers_if(wanted, &format!("{pair}/ref_surf/{name}")).map(each_cycle);
+        own.flag(Reason::FitQuality, &of_surface(settings.fit_quality, "fit_quality")?, [0.0, 0.0]);
+        // The systematic error is that of the geolocation on a slope, and no sign of cloud.
+        own.flag_sigmas(&granule.numbers_if(true, &format!("{pair}/h_corr_sigma"))?, settings);
+        own.flag_off_dem(&of_surface(true, "dem_h")?, settings);
         own.sigma_m = vec![f64::NAN; height_m.len()];
         for name in ["h_corr_sigma", "h_corr_sigma_systematic"]
             .into_iter()

@@ -10,6 +10,7 @@ mod glas;
 mod icesat2;
 mod product;
 mod table;
+mod table_sensors;
 
 pub(crate) use icesat2::{ATL06, ATL11, BEAMS};
 

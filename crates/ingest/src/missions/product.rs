@@ -27,6 +27,11 @@ impl Hdf<'_> {
     pub(super) fn numbers(&self, name: &str) -> Result<Vec<f64>> {
         self.file.numbers(&self.source.variable(name))
     }
+
+    /// Those of a dataset that a subset may lack; empty if it does, or if they are not `wanted`.
+    pub(super) fn numbers_if(&self, wanted: bool, name: &str) -> Result<Vec<f64>> {
+        if wanted && self.has(name) { self.numbers(name) } else { Ok(Vec::new()) }
+    }
 }
 
 impl Cf<'_> {

@@ -1,6 +1,10 @@
 //! Heights in a table: text with named or numbered columns, or Parquet as SlideRule writes it.
 
+use std::collections::HashMap;
+
+use super::table_sensors::{MISSION, geoid_in_name, missions, refuse_mixed_ellipsoids};
 use crate::places::{self, LAT, LON};
+use crate::records::NO_TRACK;
 use crate::records::{Measure, Positions, Records, topex_minus_wgs84_m};
 use crate::source::{Columns, Ellipsoid, Mission, TideSystem};
 use crate::tracks::{BEAM, Beams, TRACK, tracks};
@@ -20,6 +24,10 @@ const HEIGHT: &[&str] =
 const QUALITY: &[&str] = &["atl06_quality_summary", "quality_summary", "q_flg", "elev_use_flg"];
 /// Flags that may count either way.
 const OTHER_FLAGS: &[&str] = &["quality", "flag", "quality_flag", "qc"];
+const FIT_QUALITY: &[&str] = &["fit_quality"];
+const DEM: &[&str] = &["dem_h", "reference_dem"];
+/// Errors that cull heights, though they do not weight them.
+const FIT_SIGMA: &[&str] = &["h_li_sigma"];
 const SIGMA: &[&str] = &["h_corr_sigma", "h_sigma"];
 const BACKSCATTER: &[&str] = &["backscatter", "sigma0"];
 const LEADING_EDGE: &[&str] = &["leading_edge", "peakiness"];
@@ -67,7 +75,7 @@ pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Resul
             .map(|(given, usual)| names(given, usual));
     let table =
         Table::read(&source.path, &[&time, &placing.names[0], &placing.names[1], &height], NAME_COLUMNS)?;
-    records(&table, placing, source, &given, settings)
+    records(&table.with_constants(&source.partitions()), placing, source, &given, settings)
 }
 
 pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
@@ -84,6 +92,10 @@ pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) 
         HEIGHT,
         QUALITY,
         OTHER_FLAGS,
+        FIT_QUALITY,
+        DEM,
+        FIT_SIGMA,
+        MISSION,
         SIGMA,
         BACKSCATTER,
         LEADING_EDGE,
@@ -100,6 +112,7 @@ pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) 
     let table = file.table(|name| {
         usual.iter().copied().chain(given.all()).any(|wanted| wanted.eq_ignore_ascii_case(name))
     })?;
+    let table = table.with_constants(&source.partitions());
     // A refusal should list every column, and not only those that were read.
     let needed =
         [&names(&given.time, TIME), &names(&given.height, HEIGHT), &placing.names[0], &placing.names[1]];
@@ -112,7 +125,12 @@ pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) 
             ));
         }
     }
-    records(&table, placing, source, &given, settings)
+    let mut records = records(&table, placing, source, &given, settings)?;
+    let height = table.require(&names(&given.height, HEIGHT), NAME_COLUMNS)?;
+    if source.crs.is_none() && table.name(height) == POINT_COLUMNS[2] {
+        records.geoid = file.geoid();
+    }
+    Ok(records)
 }
 
 fn records(
@@ -123,10 +141,14 @@ fn records(
     settings: &IngestSettings,
 ) -> Result<Records> {
     let require = |names: &[&str]| table.require(names, NAME_COLUMNS);
+    let height = require(&names(&given.height, HEIGHT))?;
+    let missions = missions(table, optional(table, &given.mission, MISSION)?, source.mission)?;
+    let crs = source.crs.as_deref().map(Crs::parse).transpose()?;
     let mut records = Records {
         format: FORMAT.to_owned(),
         notes: table.notes(),
-        height_m: table.lengths_m(require(&names(&given.height, HEIGHT))?)?,
+        height_m: table.lengths_m(height)?,
+        geoid: crs.and_then(|crs| crs.geoid()).or_else(|| geoid_in_name(table, height)),
         positions: placing.positions,
         ..Records::default()
     };
@@ -138,6 +160,7 @@ fn records(
         (records.place, records.may_be_km) = (places, !has_units);
     }
     if source.ellipsoid == Some(Ellipsoid::Topex) {
+        refuse_mixed_ellipsoids(&missions)?;
         if let Positions::Projected(_) = records.positions {
             return Err(Error::input(
                 "`ellipsoid: topex` needs latitudes",
@@ -151,29 +174,42 @@ fn records(
 
     let beams = optional(table, &given.beam, BEAM)?
         .filter(|&column| (0..table.rows()).any(|row| table.label(row, column).is_some()))
-        .map(|column| Beams::read(table, column, source.mission == Some(Mission::Icesat2)));
+        .map(|column| Beams::read(table, column, missions.contains(&Some(Mission::Icesat2))));
     let by_beams = beams.as_ref().is_some_and(Beams::are_icesat2).then_some(Mission::Icesat2);
-    let sensor = source.mission.or(by_beams).map_or(Sensor::Unnamed, Mission::sensor);
-    records.sensor = vec![sensor; table.rows()];
-    let is_tide_free = matches!(sensor, Sensor::Icesat2 | Sensor::Atm);
-    records.is_tide_free = source.tide_system.map_or(is_tide_free, |system| system == TideSystem::TideFree);
-    read_times(&mut records, table, require(&names(&given.time, TIME))?, source, given, sensor)?;
+    records.sensor =
+        missions.iter().map(|own| own.or(by_beams).map_or(Sensor::Unnamed, Mission::sensor)).collect();
+    let is_tide_free = |sensor: &Sensor| {
+        let usually = matches!(sensor, Sensor::Icesat2 | Sensor::Atm);
+        records.sensor.contains(sensor)
+            && source.tide_system.map_or(usually, |system| system == TideSystem::TideFree)
+    };
+    records.tide_free = Sensor::ALL.iter().map(|own| own.0).filter(is_tide_free).collect();
+    read_times(&mut records, table, require(&names(&given.time, TIME))?, source, given)?;
     (records.track, records.track_names) = tracks(table, optional(table, &given.track, TRACK)?);
-    if !sensor.may_be_icesat() {
-        // Missions number their tracks apart. Pairs of beams get the names that granules give them.
-        let mission = if by_beams.is_some() && sensor == Sensor::Icesat2 { "is2" } else { sensor.name() };
-        records
-            .track_names
-            .iter_mut()
-            .filter(|name| !name.is_empty())
-            .for_each(|name| *name = format!("{mission}-{name}"));
-        records.campaign.clear();
-    }
+    name_tracks_by_mission(&mut records, by_beams.is_some());
     if let Some(beams) = beams {
         beams.divide(&mut records);
     }
     read_measures(&mut records, table, given, settings)?;
     Ok(records)
+}
+
+/// Missions number their tracks apart. With `has_pairs`, ICESat-2's get the names that granules give them.
+fn name_tracks_by_mission(records: &mut Records, has_pairs: bool) {
+    let (plain, mut known) = (std::mem::take(&mut records.track_names), HashMap::new());
+    for (track, &sensor) in
+        records.track.iter_mut().zip(&records.sensor).filter(|(track, _)| **track != NO_TRACK)
+    {
+        let name = &plain[*track as usize];
+        *track = *known.entry((*track, sensor as u8)).or_insert_with(|| {
+            records.track_names.push(match sensor {
+                _ if name.is_empty() || sensor.may_be_icesat() => name.clone(),
+                Sensor::Icesat2 if has_pairs => format!("is2-{name}"),
+                _ => format!("{}-{name}", sensor.name()),
+            });
+            records.track_names.len() as u32 - 1
+        });
+    }
 }
 
 /// Reads what tells how good each height is.
@@ -219,6 +255,14 @@ fn read_measures(
             records.flag(reason, &table.numbers(column)?, range);
         }
     }
+    if let Some(column) = table.find(FIT_QUALITY)?.filter(|_| settings.fit_quality) {
+        records.flag(Reason::FitQuality, &table.numbers(column)?, [0.0, 0.0]);
+    }
+    let lengths_m = |names| table.find(names)?.map_or(Ok(Vec::new()), |column| table.lengths_m(column));
+    for sigmas_m in [records.sigma_m.clone(), lengths_m(FIT_SIGMA)?] {
+        records.flag_sigmas(&sigmas_m, settings);
+    }
+    records.flag_off_dem(&lengths_m(DEM)?, settings);
     Ok(())
 }
 
@@ -239,7 +283,6 @@ fn read_times(
     time: Column,
     source: &AltimetrySource,
     given: &Columns,
-    sensor: Sensor,
 ) -> Result<()> {
     let campaign = optional(table, &given.campaign, &["campaign"])?;
     let stated: Vec<Option<Campaign>> =
@@ -270,18 +313,20 @@ fn read_times(
     let units = units.map(parse).transpose()?;
     records.time_s = table.instants_s(time, units)?;
     let has_epoch = matches!(units.or(table.time_units(time)), Some(TimeUnits::Since { .. }));
-    let (any_years, own_years) = (Sensor::Unnamed.years(), sensor.years());
+    let years = Sensor::ALL.map(|(sensor, _)| sensor.years());
+    let is_measuring = |sensor: Sensor, time_s: f64| years[sensor as usize].contains(&year_of(time_s));
     for (row, (&time_s, campaign)) in
         records.time_s.iter().zip(&stated).enumerate().filter(|(_, (time_s, _))| !time_s.is_nan())
     {
+        let sensor = records.sensor[row];
         let fault = match campaign.map(|campaign| (campaign.name(), campaign.period())) {
             Some((name, run)) if !(run.start_s - 2.0 * DAY_S..run.end_s + 2.0 * DAY_S).contains(&time_s) => {
                 format!("not in its campaign, {name}, so the epoch is wrong")
             }
-            _ if !any_years.contains(&year_of(time_s)) => {
+            _ if !is_measuring(Sensor::Unnamed, time_s) => {
                 "not between 1991, when ERS-1 was launched, and today, so the epoch is wrong".to_owned()
             }
-            _ if has_epoch && !own_years.contains(&year_of(time_s)) => {
+            _ if has_epoch && !is_measuring(sensor, time_s) => {
                 format!(
                     "a time when {} was not measuring, so the epoch or the `mission` is wrong",
                     sensor.name()
@@ -296,22 +341,22 @@ fn read_times(
         return Err(table.bad_cell(row, time, &why, &fix));
     }
     // Dates cannot have a wrong epoch, and a `mission` may stand for one like it.
-    let strays = records
-        .time_s
-        .iter()
-        .filter(|time_s| !time_s.is_nan() && !own_years.contains(&year_of(**time_s)))
-        .count();
-    if strays > 0 {
+    let dated = records.time_s.iter().zip(&records.sensor).filter(|(time_s, _)| !time_s.is_nan());
+    let strays: Vec<_> = dated.filter(|(time_s, sensor)| !is_measuring(**sensor, **time_s)).collect();
+    if let Some((_, sensor)) = strays.first() {
         records.notes.push(format!(
-            "{strays} rows are dated when {} was not measuring, and are kept; check `mission`",
+            "{} rows are dated when {} was not measuring, and are kept; check `mission`",
+            strays.len(),
             sensor.name()
         ));
     }
-    records.campaign = records
-        .time_s
-        .iter()
-        .zip(stated)
-        .map(|(&time_s, stated)| stated.or_else(|| Campaign::at(time_s)))
-        .collect();
+    if records.sensor.iter().any(|sensor| sensor.may_be_icesat()) {
+        let of_row = |row: usize| {
+            stated[row]
+                .or_else(|| Campaign::at(records.time_s[row]))
+                .filter(|_| records.sensor[row].may_be_icesat())
+        };
+        records.campaign = (0..table.rows()).map(of_row).collect();
+    }
     Ok(())
 }

@@ -3,11 +3,14 @@
 //! A series is the basin's gridded trend, plus the mean departure of its places from their own trends.
 //! So it agrees with the tables, and gaps in one epoch's coverage do not disturb the trend.
 
+mod annual;
 mod departures;
 mod places;
 mod rates;
 mod recorded;
 mod whole;
+
+pub use annual::Year;
 
 use crate::{Estimate, Group, Swings, Totals, Zone};
 use departures::Departure;
@@ -91,6 +94,8 @@ pub struct Series {
     /// How many are not.
     pub left_out: usize,
     trend_sigma_gt_per_yr: f64,
+    /// Whether it is a whole history, with the same epochs in every year whatever was measured.
+    is_of_record: bool,
 }
 
 impl Totals<'_> {
@@ -198,6 +203,7 @@ impl Totals<'_> {
             epochs: kept.iter().zip(airs_m3).map(epoch).collect(),
             left_out: departures.len() - kept.len(),
             trend_sigma_gt_per_yr: mass_sigma,
+            is_of_record: false,
         }
     }
 }

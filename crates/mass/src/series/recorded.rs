@@ -77,7 +77,10 @@ impl Totals<'_> {
             });
             for (epoch, &time_yr) in course.times_yr.iter().enumerate() {
                 let (volume_m3, own) = (change.history.dh_m[epoch], [(epoch, 1.0)]);
-                let volume_m3 = Estimate { value: Some(volume_m3), sigma: known(change.history.sigma(&own)) };
+                let volume_m3 = Estimate {
+                    value: Some(volume_m3).filter(|_| !self.balance.is_of_mass),
+                    sigma: known(change.history.sigma(&own)),
+                };
                 let value = known(change.dm_kg_m2[epoch]);
                 let mass_kg =
                     Estimate { value, sigma: value.and(known(size_of_sum(&change.errors_kg_m2, &own))) };
@@ -95,6 +98,13 @@ impl Totals<'_> {
             }
         }
         let areas_km2 = [total.area_km2, total.observed_area_km2];
-        Series { name: total.name, areas_km2, epochs, left_out: 0, trend_sigma_gt_per_yr: 0.0 }
+        Series {
+            name: total.name,
+            areas_km2,
+            epochs,
+            left_out: 0,
+            trend_sigma_gt_per_yr: 0.0,
+            is_of_record: true,
+        }
     }
 }

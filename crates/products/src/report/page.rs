@@ -176,7 +176,7 @@ impl Report<'_> {
         let mut charts = main.map_or(Vec::new(), |totals| self.charts(styles, totals, rows, warnings));
         let (of_record, stepper) = findings
             .recorded()
-            .zip(balance)
+            .zip(balance.filter(|balance| !balance.is_of_mass))
             .map(|(own, balance)| record::all(styles, &map, own, balance))
             .unzip();
         for figure in of_record.into_iter().flatten() {

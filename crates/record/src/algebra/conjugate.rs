@@ -2,7 +2,7 @@
 
 use super::lanes::{DRAWS, Lanes};
 
-const MOST_STEPS: usize = 80;
+const MOST_STEPS: usize = 400;
 
 fn products(a: &[Lanes], b: &[Lanes]) -> [f64; 1 + DRAWS] {
     let mut sums = [0.0; 1 + DRAWS];

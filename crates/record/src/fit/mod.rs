@@ -32,6 +32,10 @@ use seeds::Seed;
 
 /// A seed must stand this many sigmas above chance.
 const SIGNIFICANT: f64 = 5.0;
+/// Modes beyond these cost more than all before them, and need seeds this many times as strong.
+const USUAL_MODES: usize = 8;
+const STRONGER: f64 = 3.0;
+const MOST_MODES: usize = 32;
 const LAST_ROUNDS: usize = 2;
 
 /// The change in one window, from the sites in it; `None` if there are none.
@@ -46,10 +50,14 @@ pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs) -> Option<Piece> {
     let (mut model, mut seeds) = (Model::new(window, &data), Vec::new());
     model.add_mode(&Seed::trend(data.knots));
     model.round();
-    while !model.is_full() {
+    loop {
         model.round();
         let seed = model.seed(&seeds);
-        if seed.score < SIGNIFICANT {
+        if seed.score < SIGNIFICANT * if model.patterns.len() < USUAL_MODES { 1.0 } else { STRONGER } {
+            break;
+        }
+        if model.patterns.len() == MOST_MODES {
+            model.lacks_modes = true;
             break;
         }
         model.add_mode(&seed);

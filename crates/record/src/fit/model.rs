@@ -12,8 +12,6 @@ use crate::algebra::{DRAWS, Dice, Lanes, key};
 use icemass_core::statistics::mean;
 use ndarray::Array2;
 
-/// As many as there are lanes, which hold the modes side by side.
-const MOST_MODES: usize = 1 + DRAWS;
 /// The least gain in χ² that is worth another step of a solver. A fit that only teaches the next may be rougher.
 const ENOUGH: f64 = 10.0;
 const ENOUGH_TO_LEARN: f64 = 30.0;
@@ -28,6 +26,8 @@ pub(super) struct Model<'a> {
     pub(super) residuals_m: Vec<f32>,
     dice: Dice,
     are_patterns_settled: bool,
+    /// Whether the residuals still show a history that it has no room for.
+    pub(super) lacks_modes: bool,
 }
 
 fn given<'a>(
@@ -58,6 +58,7 @@ impl<'a> Model<'a> {
             residuals_m,
             dice,
             are_patterns_settled: true,
+            lacks_modes: false,
         };
         // Blunders must not steer the first fit.
         (0..2).for_each(|_| {
@@ -73,24 +74,30 @@ impl<'a> Model<'a> {
         })
     }
 
-    /// By pass, with a lane for each mode.
-    fn at_passes(&self) -> Vec<Lanes> {
-        let mut values = vec![Lanes::ZERO; self.data.passes.len()];
-        for (mode, strand) in self.histories.strands[FIXED..].iter().enumerate() {
-            for (value, pass) in values.iter_mut().zip(&self.data.passes) {
-                value.0[mode] =
-                    pass.knots.iter().map(|&(knot, part)| strand.values[knot].estimate() * part as f32).sum();
+    /// For each set of as many modes as there are lanes, by pass.
+    fn at_passes(&self) -> Vec<Vec<Lanes>> {
+        let of_set = |strands: &[Strand]| {
+            let mut values = vec![Lanes::ZERO; self.data.passes.len()];
+            for (lane, strand) in strands.iter().enumerate() {
+                for (value, pass) in values.iter_mut().zip(&self.data.passes) {
+                    value.0[lane] = pass
+                        .knots
+                        .iter()
+                        .map(|&(knot, part)| strand.values[knot].estimate() * part as f32)
+                        .sum();
+                }
             }
-        }
-        values
+            values
+        };
+        self.histories.strands[FIXED..].chunks(1 + DRAWS).map(of_set).collect()
     }
 
     /// Adds the modes' part of each visit's height, times `sign`, to the residuals.
-    fn add_modes(&mut self, sign: f32, histories: &[Lanes]) {
+    fn add_modes(&mut self, sign: f32, histories: &[Vec<Lanes>]) {
         let patterns = self.at_sites();
         for (place, patterns) in self.data.places.iter().zip(patterns.rows()) {
             for visit in place.visits.clone() {
-                let history = histories[self.data.pass_of[visit] as usize].0;
+                let history = histories.iter().flat_map(|set| set[self.data.pass_of[visit] as usize].0);
                 self.residuals_m[visit] +=
                     sign * patterns.iter().zip(history).map(|(a, b)| a * b).sum::<f32>();
             }
@@ -158,13 +165,9 @@ impl<'a> Model<'a> {
         Seed::best(self.data, &self.weights, &self.residuals_m, earlier)
     }
 
-    /// Whether the last fits of both patterns and histories came to rest.
+    /// Whether the last fits of both patterns and histories came to rest, with all the modes that they need.
     pub(super) fn is_settled(&self) -> bool {
-        self.are_patterns_settled && self.histories.is_settled
-    }
-
-    pub(super) fn is_full(&self) -> bool {
-        self.patterns.len() == MOST_MODES
+        self.are_patterns_settled && self.histories.is_settled && !self.lacks_modes
     }
 
     /// Adds a mode with the part of this history that the others lack.

@@ -7,6 +7,7 @@ use super::smoothness::summed;
 use crate::algebra::{DRAWS, Lanes};
 use crate::piece::{Piece, Tally};
 use crate::{ALL_DRAWS, Epochs, unresolved};
+use icemass_core::Sensor;
 use ndarray::{Array2, Array3, Axis};
 
 /// Heights within this distance say whether a cell follows its history.
@@ -52,14 +53,19 @@ fn histories(model: &Model<'_>, epochs: &Epochs) -> Array2<Lanes> {
     })
 }
 
+fn offset_m(model: &Model<'_>, sensor: Sensor) -> Lanes {
+    let mut terms = model.histories.instruments.terms.iter().zip(&model.histories.instruments.values);
+    terms.find(|(term, _)| term.sensor == sensor && term.pass.is_none()).map_or(Lanes::ZERO, |(_, m)| *m)
+}
+
 /// The heights kept in each cell around each epoch, and what became of each sensor's. Only cells that the window owns count.
 fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
     let (window, data) = (model.window, model.data);
     let mut counts = Array2::zeros((window.ice.len(), epochs.times_s.len()));
-    let tally = |sensor| {
-        let mut terms = model.histories.instruments.terms.iter().zip(&model.histories.instruments.values);
-        let offset = terms.find(|(term, _)| term.sensor == sensor && term.pass.is_none());
-        Tally { sensor, offset_m: offset.map_or(0.0, |(_, m)| f64::from(m.estimate())), ..Tally::default() }
+    let tally = |sensor| Tally {
+        sensor,
+        offset_m: f64::from(offset_m(model, sensor).estimate()),
+        ..Tally::default()
     };
     let mut tallies: Vec<Tally> = data.sensors().into_iter().map(tally).collect();
     let weighed = model.weights.weighed(data, &model.residuals_m);
@@ -109,7 +115,7 @@ fn unresolved_m(model: &Model<'_>, epochs: &Epochs, dh_m: &Array2<f32>) -> Array
 }
 
 pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
-    let mut sets = Vec::new();
+    let (mut sets, mut offsets_m2) = (Vec::new(), [0.0; Sensor::ALL.len()]);
     for set in 0..ALL_DRAWS / DRAWS {
         // The first set's draws are those that the fit has been carrying.
         if set > 0 {
@@ -118,6 +124,11 @@ pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
             model.fit_histories(false);
         }
         sets.push((patterns(&model), histories(&model, epochs)));
+        for sensor in model.data.sensors() {
+            let draws_m = offset_m(&model, sensor);
+            offsets_m2[sensor as usize] +=
+                (draws_m * draws_m).mean_of_draws() * DRAWS as f64 / ALL_DRAWS as f64;
+        }
     }
     let whole = |of: &dyn Fn(usize) -> Array2<Lanes>| {
         let sets: Vec<Array2<Lanes>> = (0..sets.len()).map(of).collect();
@@ -131,7 +142,10 @@ pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
     };
     let (patterns, histories) = (whole(&|set| sets[set].0.clone()), whole(&|set| sets[set].1.clone()));
     let dh_m = patterns.index_axis(Axis(2), 0).dot(&histories.index_axis(Axis(2), 0));
-    let (counts, tallies) = support(&model, epochs);
+    let (counts, mut tallies) = support(&model, epochs);
+    tallies
+        .iter_mut()
+        .for_each(|tally| tally.offset_sigma_m = Some(offsets_m2[tally.sensor as usize].sqrt()));
     let unresolved_m = unresolved_m(&model, epochs, &dh_m);
     Piece::new(model.window, [patterns, histories], unresolved_m, counts, tallies, model.is_settled())
 }

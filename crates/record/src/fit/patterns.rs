@@ -3,6 +3,7 @@
 use super::histories::Given;
 use super::smoothness::local_variances;
 use super::splines::Lattice;
+use crate::algebra::DRAWS;
 use crate::algebra::{Dice, Factor, Lanes, Priors, Skyline, Vectors, solve};
 use ndarray::{Array2, Array3};
 
@@ -79,27 +80,41 @@ pub(super) struct Equations<'a> {
 }
 
 impl<'a> Equations<'a> {
-    /// `histories` are by pass, with a lane for each mode; `heights_m` are less all that is not the modes'.
-    pub(super) fn new(given: &'a Given<'a>, histories: &[Lanes], modes: usize, heights_m: &[f32]) -> Self {
+    /// `histories` are by set of modes and pass, with a lane for each mode; `heights_m` are less all that is not the modes'.
+    pub(super) fn new(
+        given: &'a Given<'a>,
+        histories: &[Vec<Lanes>],
+        modes: usize,
+        heights_m: &[f32],
+    ) -> Self {
         let (data, mut weighed) = (given.data, Vec::new());
         let heights_m = given.weights.perturbed(data, heights_m, given.dice.of(1));
         let mut normals = Array3::zeros((data.places.len(), modes, modes));
         let mut rights = Array2::default((data.places.len(), modes));
         for (site, place) in data.places.iter().enumerate() {
-            let history = |visit: usize| histories[data.pass_of[visit] as usize];
             // Differences from the first visit lose less to rounding, and the level is not fitted.
-            let first = history(place.visits.start);
-            weighed.clear();
-            weighed.extend(place.visits.clone().map(|visit| history(visit) - first));
-            given.weights.weigh(Vectors::Usual, site, place, &mut weighed);
-            for mode in 0..modes {
-                let (mut normal, mut right) = (Lanes::ZERO, Lanes::ZERO);
-                for (visit, weighed) in place.visits.clone().zip(&weighed) {
-                    normal += (history(visit) - first) * weighed.0[mode];
-                    right += heights_m[visit] * weighed.0[mode];
+            let history = |set: usize, visit: usize| {
+                histories[set][data.pass_of[visit] as usize]
+                    - histories[set][data.pass_of[place.visits.start] as usize]
+            };
+            let modes_of = |set: usize| (set * (1 + DRAWS)..modes).zip(0..1 + DRAWS);
+            for set in 0..histories.len() {
+                weighed.clear();
+                weighed.extend(place.visits.clone().map(|visit| history(set, visit)));
+                given.weights.weigh(Vectors::Usual, site, place, &mut weighed);
+                for (mode, lane) in modes_of(set) {
+                    let weights = || {
+                        place.visits.clone().zip(&weighed).map(|(visit, weighed)| (visit, weighed.0[lane]))
+                    };
+                    rights[(site, mode)] =
+                        weights().fold(Lanes::ZERO, |sum, (visit, weight)| sum + heights_m[visit] * weight);
+                    for others in 0..histories.len() {
+                        let normal = weights()
+                            .fold(Lanes::ZERO, |sum, (visit, weight)| sum + history(others, visit) * weight);
+                        modes_of(others)
+                            .for_each(|(other, lane)| normals[(site, mode, other)] = normal.0[lane]);
+                    }
                 }
-                (0..modes).for_each(|other| normals[(site, mode, other)] = normal.0[other]);
-                rights[(site, mode)] = right;
             }
         }
         Self { given, normals, rights }

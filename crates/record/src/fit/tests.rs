@@ -26,7 +26,7 @@ fn sites(across: u64, beams: u64, sigma_m: f64) -> Vec<Site> {
                 variance_m2: sigma_m.powi(2) as f32,
                 shots: 125,
                 sensor: Sensor::Icesat2,
-                view: beam as u8,
+                view: beam as u16,
                 echo: [f32::NAN; ECHOES],
             }
         };
@@ -82,4 +82,46 @@ fn a_window_whose_fit_breaks_down_is_named() {
     assert!(unsettled_m(&sites).is_empty());
     sites[5].visits[3].height_m = f32::MAX;
     assert_eq!(unsettled_m(&sites), [[5e3, 5e3]]);
+}
+
+#[test]
+fn twelve_lakes_in_one_window_each_keep_their_own_history() {
+    let grid = Grid { west_m: 0.0, north_m: 60e3, cell_m: 2500.0, columns: 24, rows: 24 };
+    let window = &Window::covering(&grid, &Vec::from_iter(0..grid.cells()))[0];
+    let epochs = RecordSettings::default().epochs(SPAN_S).unwrap();
+    let change_m = |[x_m, y_m]: [f64; 2], time_s: f64| {
+        let of_lake = |lake: u32| {
+            let centre_m = [7.5e3 + 15e3 * f64::from(lake % 4), 10e3 + 20e3 * f64::from(lake / 4)];
+            let since_yr = (time_s - SPAN_S[0]) / YEAR_S - 0.75 - 0.5 * f64::from(5 * lake % 12);
+            -6.0 * (-((x_m - centre_m[0]).hypot(y_m - centre_m[1]) / 4e3).powi(2) - (since_yr / 0.3).powi(2))
+                .exp()
+        };
+        (0..12).map(of_lake).sum::<f64>()
+    };
+    let mut sites = sites(24, 2, 0.03);
+    for site in &mut sites {
+        site.spread_m2 = [0.0; 2];
+        site.visits
+            .iter_mut()
+            .for_each(|visit| visit.height_m += change_m(site.place_m, visit.time_s) as f32);
+    }
+    let (piece, times_yr) = (fit(window, &sites, &epochs).unwrap(), epochs.times_yr());
+    assert!(!piece.is_unsettled);
+    let mut worst_m = 0.0_f64;
+    for cell in 0..grid.cells() {
+        let true_m = |epoch: usize| {
+            TREND_M_PER_YR * times_yr[epoch] + change_m(grid.centre_m(cell), epochs.times_s[epoch])
+        };
+        for (epoch, (own_m, _)) in piece.change_m(cell).into_iter().enumerate() {
+            worst_m = worst_m.max((f64::from(own_m) - true_m(epoch) + true_m(epochs.reference)).abs());
+        }
+    }
+    assert!(worst_m < 1.5, "{worst_m}");
+}
+
+#[test]
+fn a_crowded_site_is_divided_so_that_every_track_has_its_offset() {
+    let parts = sites(1, 20, 0.03).remove(0).divided();
+    assert_eq!(parts.iter().map(Site::visits).collect::<Vec<_>>(), [7 * 28, 7 * 28, 6 * 28]);
+    assert!(parts.iter().flat_map(|part| &part.visits).all(|visit| visit.view < crate::sites::MOST_VIEWS));
 }

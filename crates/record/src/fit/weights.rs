@@ -5,6 +5,7 @@ use super::data::Data;
 use super::echoes::departures;
 use super::places::Place;
 use crate::algebra::{Dice, Lanes, Vectors, key};
+use crate::sites::MOST_VIEWS;
 use crate::sites::{SENSORS, Site};
 use icemass_core::statistics::{mean, median};
 
@@ -14,7 +15,6 @@ const ORDINARY: f32 = 2.5;
 const EDITED: f32 = 0.2;
 /// The median of χ² with one degree of freedom.
 const MEDIAN_SQUARE: f64 = 0.455;
-const MOST_VIEWS: u8 = 8;
 
 /// What a site's visits may share.
 #[derive(Clone, Copy, PartialEq)]

@@ -6,7 +6,7 @@ mod shape;
 mod site;
 
 pub use site::Site;
-pub(crate) use site::{ECHOES, SENSORS, Visit};
+pub(crate) use site::{ECHOES, MOST_VIEWS, SENSORS, Visit};
 
 use icemass_core::{Lot, Shots};
 use patches::Patch;
@@ -22,6 +22,9 @@ pub struct ShotCounts {
     pub blunders: u64,
     /// Where no other pass came.
     pub alone: u64,
+    /// The longest time between the visits of any site.
+    #[serde(default)]
+    pub longest_s: f64,
 }
 
 impl ShotCounts {
@@ -30,6 +33,7 @@ impl ShotCounts {
         self.used += other.used;
         self.blunders += other.blunders;
         self.alone += other.alone;
+        self.longest_s = self.longest_s.max(other.longest_s);
     }
 }
 
@@ -71,7 +75,8 @@ pub fn sites(
                 counts.alone += kept;
             } else {
                 counts.used += kept;
-                sites.push(site);
+                counts.longest_s = counts.longest_s.max(site.span_s());
+                sites.extend(site.divided());
             }
         }
     }

@@ -10,6 +10,11 @@ const WIDEST_M: f64 = 5000.0;
 /// So many shots fix a square's shape; so many repeats of one laser track need none.
 const ENOUGH_SHOTS: usize = 20;
 const ENOUGH_REPEATS: usize = 6;
+/// So many times tell a square's shape from its change, wherever they passed.
+const ENOUGH_TIMES: usize = 4;
+/// Two tracks of a radar that cross have shots this near each other.
+const SAME_GROUND_M: f64 = 300.0;
+const SAME_FLIGHT_S: f64 = 600.0;
 
 /// One shot, and where it is from.
 #[derive(Clone, Copy)]
@@ -35,10 +40,24 @@ pub(super) fn same_visit(a: &Height<'_>, b: &Height<'_>) -> bool {
     a.pass == b.pass && a.shot.sensor == b.shot.sensor
 }
 
+/// Whether heights of different times can be compared. With few times, only those on the same ground can.
+fn is_repeated(heights: &[Height<'_>], visits: &[&Height<'_>]) -> bool {
+    let mut times_s: Vec<f64> = visits.iter().map(|visit| visit.shot.time_s).collect();
+    times_s.sort_by(f64::total_cmp);
+    times_s.dedup_by(|later, earlier| *later - *earlier < SAME_FLIGHT_S);
+    let repeats = |a: &Shot, b: &Shot| {
+        b.time_s - a.time_s >= SAME_FLIGHT_S
+            && (a.x_m - b.x_m).powi(2) + (a.y_m - b.y_m).powi(2) <= SAME_GROUND_M.powi(2)
+    };
+    times_s.len() >= ENOUGH_TIMES
+        || (times_s.len() > 1 && heights.iter().any(|a| heights.iter().any(|b| repeats(a.shot, b.shot))))
+}
+
 fn is_enough(heights: &[Height<'_>], is_last_size: bool) -> bool {
     let visits: Vec<&Height<'_>> = heights.chunk_by(same_visit).map(|visit| &visit[0]).collect();
     let mut tracks = visits.chunk_by(|a, b| a.track == b.track);
     visits.len() > 1
+        && is_repeated(heights, &visits)
         && (is_last_size
             || heights.len() >= ENOUGH_SHOTS
             || tracks.any(|track| track.len() >= ENOUGH_REPEATS && track[0].shot.sensor.is_laser()))

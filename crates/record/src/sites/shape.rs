@@ -323,8 +323,8 @@ impl Fit {
                 variance_m2: own.weight.recip() as f32,
                 shots: kept().count() as u32,
                 sensor: shot.sensor,
-                view: views.iter().position(|other| *other == view).unwrap_or(0).min(usize::from(u8::MAX))
-                    as u8,
+                view: views.iter().position(|other| *other == view).unwrap_or(0).min(usize::from(u16::MAX))
+                    as u16,
                 echo: if shot.sensor.is_laser() { [f32::NAN; ECHOES] } else { std::array::from_fn(echo) },
             });
         }

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 /// The measures of a radar's echo: its backscatter, and two of its shape.
 pub(crate) const ECHOES: usize = 3;
 pub(crate) const SENSORS: usize = Sensor::ALL.len();
+/// The work on a site grows as the square of its views.
+pub(crate) const MOST_VIEWS: u16 = 8;
 
 /// The heights that one pass measured at one site, as one height at the site's centre.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -19,7 +21,7 @@ pub(crate) struct Visit {
     pub(crate) shots: u32,
     pub(crate) sensor: Sensor,
     /// Visits with the same number see the ground alike: those along one laser track, or of one radar in one direction.
-    pub(crate) view: u8,
+    pub(crate) view: u16,
     /// NaN where there is none.
     pub(crate) echo: [f32; ECHOES],
 }
@@ -42,6 +44,34 @@ impl Site {
     /// The centre of its shots.
     pub fn place_m(&self) -> [f64; 2] {
         self.place_m
+    }
+
+    /// The time from its first visit to its last.
+    pub(super) fn span_s(&self) -> f64 {
+        self.visits.last().zip(self.visits.first()).map_or(0.0, |(last, first)| last.time_s - first.time_s)
+    }
+
+    /// As sites of at most [`MOST_VIEWS`]. Views are numbered as they came, so each part has early and late ones.
+    pub(crate) fn divided(self) -> Vec<Self> {
+        let parts = self.visits.iter().map(|visit| visit.view / MOST_VIEWS + 1).max().unwrap_or(1);
+        if parts == 1 {
+            return vec![self];
+        }
+        let part = |part: u16| {
+            let own: Vec<usize> =
+                (0..self.visits.len()).filter(|&visit| self.visits[visit].view % parts == part).collect();
+            Self {
+                // A site's draws follow from its place.
+                place_m: [self.place_m[0] + 1e-6 * f64::from(part), self.place_m[1]],
+                visits: own
+                    .iter()
+                    .map(|&visit| Visit { view: self.visits[visit].view / parts, ..self.visits[visit] })
+                    .collect(),
+                shape_errors_m: self.shape_errors_m.select(ndarray::Axis(0), &own),
+                ..self
+            }
+        };
+        (0..parts).map(part).collect()
     }
 
     /// The number of its visits.

@@ -97,7 +97,11 @@ pub fn by_height(styles: &Styles<'_>, runs: &[(&str, &Totals<'_>)]) -> Vec<Figur
         (
             "bands_height",
             "The mean change of height in bands of 500 m, and its parts.".to_owned(),
-            by_part(&OF_HEIGHT, HEIGHT_RATE, true),
+            if runs.iter().any(|(_, totals)| totals.balance().is_of_mass) {
+                Vec::new()
+            } else {
+                by_part(&OF_HEIGHT, HEIGHT_RATE, true)
+            },
         ),
         (
             "bands_mass",

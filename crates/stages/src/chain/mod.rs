@@ -12,11 +12,14 @@ use crate::firn::{Averaging, Firn, Spreading, TakingAir, TakingColumns};
 use crate::gia::Gia;
 use crate::grid::{Gridded, Gridding};
 use crate::inputs::Inputs;
+use crate::outside::Outside;
 use crate::record::Recorded;
 use crate::record::rebound::rebound;
 use crate::run::Run;
+use crate::size::{Needs, Size};
 use crate::{audit, dhdt, parts, totals};
 use icemass_config::Stage;
+use icemass_core::time::Slope;
 use icemass_core::{Rates, Result};
 use icemass_corrections::Verdict;
 use icemass_firn::Epochs;
@@ -24,17 +27,11 @@ use icemass_mass::{Balance, Cell, mark_gaps};
 use icemass_store::{Kept, Log, Step, Store};
 use start::{Branch, Start, Starting};
 
-/// The memory that gridding and writing take for each rate, each ice cell and each cell of the whole grid, as measured.
-const RATE_BYTES: f64 = 200.0;
-const ICE_CELL_BYTES: f64 = 1500.0;
-const GRID_CELL_BYTES: f64 = 500.0;
-/// What each epoch of a record adds to the last two.
-const EPOCH_BYTES: f64 = 60.0;
-const GRID_EPOCH_BYTES: f64 = 16.0;
-
 /// Carries out every stage that is due, and reuses what the store has.
 pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: &mut Log<'_>) -> Result<Run> {
     let (rates, rate_grid) = (inputs.rates.take(), inputs.rate_grid.take());
+    let config_of_mass = inputs.config_of_mass.take();
+    let context = &Context { config: config_of_mass.as_ref().unwrap_or(context.config), ..*context };
     let chain = Chain { context, store, inputs: &inputs };
 
     // Shots to rates, by each method or through a record; or rates that were fitted elsewhere.
@@ -45,8 +42,7 @@ pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: 
     // What does not depend on the rates.
     let mut firn = chain.firn(epochs.as_ref(), log)?;
     let recorded = branches.first().and_then(|main| main.solution.record.as_ref());
-    if let Some(Recorded { record, span_s, .. }) = recorded {
-        let slope = (record.epochs.times_yr(), record.epochs.slope_weights(*span_s));
+    if let Some(slope) = chain.slope_of_history(recorded)? {
         firn = firn.map(|firn| firn.changed("firn", slope, Firn::retrend));
     }
     let cells = chain.cells(bias_m_per_yr, firn.as_ref(), log)?;
@@ -73,8 +69,11 @@ pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: 
     chain.follow(branches.first().and_then(|main| main.rates.as_ref()), &mut findings, log)?;
 
     findings.solutions = branches.into_iter().map(Branch::into_solution).collect();
+    findings.outside = chain.outside(&findings)?;
     Ok(Run { region: inputs.region.into_value(), findings })
 }
+
+type TimesAndWeights = (Vec<f64>, Vec<(usize, f64)>);
 
 struct Chain<'a> {
     context: &'a Context<'a>,
@@ -85,37 +84,50 @@ struct Chain<'a> {
 impl Chain<'_> {
     /// The stages after the fitting hold all the rates and cells at once.
     fn admit_gridding(&self, branches: &[Branch]) -> Result<()> {
-        let (context, stages, region) = (self.context, &self.context.config.stages, &self.inputs.region);
         let rates = branches
             .iter()
             .flat_map(|branch| &branch.rates)
             .map(|rates| rates.points.len())
             .max()
             .unwrap_or(0);
-        let mut bytes = RATE_BYTES * rates as f64;
-        if Stage::Grid <= context.until {
-            let per_resample =
-                if stages.grid.on().is_some_and(|settings| settings.is_local()) { 12.0 } else { 2.0 };
-            let resamples =
-                context.due(Stage::Bootstrap, &stages.bootstrap).map_or(0, |settings| settings.resamples);
-            let per_method = region.cells.len() as f64 * (ICE_CELL_BYTES + per_resample * resamples as f64);
-            bytes += per_method * branches.len() as f64 + GRID_CELL_BYTES * region.grid.cells() as f64;
+        let recorded = branches.first().and_then(|main| main.solution.record.as_ref());
+        let epochs = recorded.map_or(0, |recorded| recorded.record.epochs.times_s.len());
+        let region = &self.inputs.region;
+        Needs::of(self.context).admit(Size {
+            grid: region.grid.cells(),
+            ice: region.cells.len(),
+            rates,
+            methods: branches.len(),
+            epochs,
+        })
+    }
+
+    /// Some times, and their weights in the rate of heights that are known all through the period. The firn's air must take the same.
+    fn slope_of_history(&self, recorded: Option<&Recorded>) -> Result<Option<TimesAndWeights>> {
+        if let Some(recorded) = recorded {
+            return Ok(Some((recorded.record.epochs.times_yr(), recorded.weights(recorded.span_s)?.epochs)));
         }
-        if let Some(recorded) = branches.first().and_then(|main| main.solution.record.as_ref()) {
-            let values = recorded.record.epochs.times_s.len() as f64;
-            bytes += values
-                * (EPOCH_BYTES * region.cells.len() as f64 + GRID_EPOCH_BYTES * region.grid.cells() as f64);
-            return context.memory().admit(
-                bytes,
-                "writing the record",
-                "take larger cells or more `step_months`",
-            );
-        }
-        context.memory().admit(
-            bytes,
-            &format!("gridding {rates} rates"),
-            "take larger cells, longer segments or fewer resamples",
-        )
+        let Some(span_yr @ [start_yr, end_yr]) = self.inputs.stack_span_yr() else { return Ok(None) };
+        let months = (12.0 * (end_yr - start_yr)).ceil() as u32;
+        let times_yr: Vec<f64> = (0..=months).map(|month| start_yr + f64::from(month) / 12.0).collect();
+        Ok(Slope::over(span_yr).map(|slope| slope.weights(&times_yr)).map(|weights| (times_yr, weights)))
+    }
+
+    /// What the main method's totals leave out. Floating ice has a row for that.
+    fn outside(&self, findings: &Findings) -> Result<Option<Outside>> {
+        let Inputs { region, map, .. } = self.inputs;
+        let Some(balance) =
+            findings.main().and_then(|main| main.balance.as_ref()).filter(|_| !region.is_afloat)
+        else {
+            return Ok(None);
+        };
+        let config = self.context.config;
+        Ok(Some(
+            match map.as_ref().filter(|_| config.inputs.basins.is_some() || config.inputs.mask.is_some()) {
+                Some(map) => Outside::of_map(balance, map.rate(), region, config.grid.extent())?,
+                None => Outside::of_mask(balance, region),
+            },
+        ))
     }
 
     /// `firn`, and its errors if the budget needs them.
@@ -167,6 +179,7 @@ impl Chain<'_> {
         let furnishing = Furnishing {
             region: &inputs.region,
             bias_m_per_yr,
+            sea_m_per_yr: context.config.stages.mass.on().and_then(|mass| mass.lift_m_per_yr()),
             dem: inputs.dem.as_ref(),
             is_above_line: inputs.is_above_line.as_ref(),
             gia: self.gia(),
@@ -175,7 +188,7 @@ impl Chain<'_> {
         let cells = furnishing.afresh(log)?;
         if let Some(mass) = context.due(Stage::Mass, &context.config.stages.mass) {
             totals::warn_of_densities(mass, &cells, &mut log.warnings);
-            log.warnings.extend(context.config.gaps_in_budget());
+            log.warnings.extend(context.config.gaps_in_budget().filter(|_| !inputs.is_of_mass()));
         }
         Ok(cells)
     }
@@ -224,6 +237,7 @@ impl Chain<'_> {
         balance.firn_errors_m_per_yr = findings.firn.errors_m_per_yr.clone();
         balance.weather = findings.firn.weather.clone();
         balance.details = grid.details.clone();
+        balance.is_of_mass = inputs.is_of_mass();
         balance.climate_errors = findings.firn.climate_errors.clone();
         balance.mass = context.due(Stage::Mass, &stages.mass).cloned();
         if let Some(Verdict { error, .. }) = &findings.gnss {

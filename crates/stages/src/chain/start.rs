@@ -6,14 +6,15 @@ use crate::grid::Gridded;
 use crate::inputs::Inputs;
 use crate::parts::windows::Recording;
 use crate::record::Recorded;
+use crate::record::given;
 use crate::region::Region;
 use crate::tiles::Fitted;
 use crate::{coverage, dhdt, ingest, parts};
 use icemass_config::Stage;
-use icemass_core::units::M_PER_KM;
+use icemass_core::{Error, Switch};
 use icemass_core::{Rates, Result};
+use icemass_dhdt::DhdtSettings;
 use icemass_firn::Epochs;
-use icemass_krige::GridSettings;
 use icemass_mass::Resampled;
 use icemass_record::RecordSettings;
 use icemass_store::{Kept, Key, Log, Store};
@@ -42,13 +43,11 @@ pub(super) struct Branch {
 
 impl Branch {
     /// That of a record's rates over its whole period.
-    fn of_record(recorded: Kept<Recorded>, region: &Region) -> Self {
-        let (mut grid, drawn) =
-            recorded.rates(&region.cells, &recorded.record.epochs.slope_weights(recorded.span_s));
-        grid.gaps_m = recorded.distances_m(region).map(|m| (m, GridSettings::default().gap_km * M_PER_KM));
+    fn of_record(recorded: Kept<Recorded>, region: &Region) -> Result<Self> {
+        let (grid, drawn) = recorded.rates(region, &recorded.weights(recorded.span_s)?);
         let rate_grid = Some(Kept::new(recorded.key().part("rates"), grid));
         let solution = Solution { record: Some(recorded.into_value()), ..Solution::default() };
-        Self { rates: None, rate_grid, drawn, solution }
+        Ok(Self { rates: None, rate_grid, drawn, solution })
     }
 
     pub(super) fn into_solution(self) -> Solution {
@@ -81,12 +80,17 @@ impl Starting<'_> {
     /// `ingest`, `bias` and `dhdt`.
     fn fit(&self, log: &mut Log<'_>) -> Result<Start> {
         let Self { context, store, inputs } = *self;
+        let warned = log.warnings.len();
         let (fitted, epochs) =
             parts::fit(context, store, &inputs.region, inputs.dem.as_ref(), &|_| true, log)?;
         let (key, mut fitted) = (fitted.key().clone(), fitted.into_value());
+        let settings = context.config.stages.dhdt.on().cloned().unwrap_or_default();
+        if dhdt::misses_the_period(&fitted, &settings) {
+            log.warnings.truncate(warned);
+            return self.join_missions(&settings, log);
+        }
         let (findings, bias_m_per_yr) = self.account_for(&fitted, log)?;
-        let (settings, mut branches) =
-            (context.config.stages.dhdt.on().cloned().unwrap_or_default(), Vec::new());
+        let mut branches = Vec::new();
         for fit in std::mem::take(&mut fitted.fits) {
             let (method, is_main) = (fit.0, branches.is_empty());
             let (rates, tally) =
@@ -98,6 +102,28 @@ impl Starting<'_> {
             });
         }
         Ok(Start { findings, branches, epochs: Some(epochs), bias_m_per_yr })
+    }
+
+    /// Fits again by the method that ties the missions, where that of the `settings` has not.
+    fn join_missions(&self, settings: &DhdtSettings, log: &mut Log<'_>) -> Result<Start> {
+        let joining = settings.joining_missions().ok_or_else(|| {
+        Error::input(
+            "the missions' tracks do not cross, so no place spans the period and the change in the gap between them is not measured",
+            "Give each mission its own `period`, or add tracks that cross",
+        )
+    })?;
+        log.warnings.push(format!(
+        "{} does not span the gap between the missions, so the rates are those of `combined`, which ties them where their tracks cross",
+        settings.methods()[0].name()
+    ));
+        let mut config = self.context.config.clone();
+        config.stages.dhdt = Switch::On(joining);
+        Starting {
+            context: &Context { config: &config, ..*self.context },
+            store: self.store,
+            inputs: self.inputs,
+        }
+        .fit(log)
     }
 
     /// `ingest`, `bias` and `record`.
@@ -114,7 +140,7 @@ impl Starting<'_> {
         )?;
         let (findings, bias_m_per_yr) = self.account_for(&fitted, log)?;
         recorded.accept(&fitted.census, &mut log.warnings)?;
-        let branches = vec![Branch::of_record(recorded, &inputs.region)];
+        let branches = vec![Branch::of_record(recorded, &inputs.region)?];
         Ok(Start { findings, branches, epochs: Some(firn_epochs), bias_m_per_yr })
     }
 
@@ -161,12 +187,16 @@ impl Starting<'_> {
         }
         let (mut findings, mut branch) =
             (Findings::default(), Branch { rates, rate_grid, ..Branch::default() });
-        if let Some((settings, stack)) = context.record().zip(self.inputs.stack.as_ref()) {
-            let (record, span_s) = stack.record(settings, bias_m_per_yr.unwrap_or(0.0))?;
-            let key = Key::new("record", &(settings, stack, bias_m_per_yr));
+        if let Some(settings) = context.record()
+            && let Some(map) = &self.inputs.map
+            && let Some(stack) = map.stack()
+        {
+            let region = &self.inputs.region;
+            let recorded = given::of_stack(stack, region, settings, bias_m_per_yr.unwrap_or(0.0))?;
+            let span_s = recorded.span_s;
+            let key = Key::new("record", &(settings, map, region, bias_m_per_yr));
             let observed = branch.rate_grid.and_then(|grid| grid.into_value().observed_fraction);
-            branch =
-                Branch::of_record(Kept::new(key, Recorded::new(record, span_s, None)), &self.inputs.region);
+            branch = Branch::of_record(Kept::new(key, recorded), region)?;
             branch.rate_grid = branch
                 .rate_grid
                 .map(|grid| grid.changed("record", observed, |grid, own| grid.observed_fraction = own));

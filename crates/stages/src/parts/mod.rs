@@ -15,7 +15,6 @@ use crate::region::Region;
 use crate::tiles::{Fitted, Fitting, FittingTile, Part, Tile};
 use icemass_config::Stage;
 use icemass_core::Result;
-use icemass_core::time::year_of;
 use icemass_firn::{Epochs, FirnSettings, Modelled};
 use icemass_store::{Kept, Key, Log, Step, Store};
 use rayon::prelude::*;
@@ -80,10 +79,9 @@ pub(crate) fn fit(
     })
 }
 
-/// The times that given rates stand for: those of a record's maps, or the period if it has both its ends.
+/// The times that given rates stand for: those of maps through time, or the period if it has both its ends.
 pub(crate) fn given_epochs(context: &Context<'_>, inputs: &Inputs) -> Result<Option<Kept<Epochs>>> {
-    let of_stack = inputs.stack.as_ref().map(|stack| [stack.period.start_s, stack.period.end_s].map(year_of));
-    let span_yr = of_stack.or(context.config.span_yr()?);
+    let span_yr = inputs.stack_span_yr().or(context.config.span_yr()?);
     Ok(span_yr.map(|span_yr| Kept::new(Key::new("epochs", &span_yr), Epochs::even(span_yr))))
 }
 

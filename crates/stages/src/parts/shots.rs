@@ -4,6 +4,7 @@ use crate::context::Context;
 use crate::dem::Dem;
 use crate::ingest::{self, Ingesting, StoredShots};
 use crate::region::Region;
+use crate::ties;
 use crate::tiles::Fitting;
 use crate::{coverage, plausible};
 use icemass_config::Stage;
@@ -15,8 +16,6 @@ use icemass_ingest::Batch;
 use icemass_store::{Kept, Key, Log, Store};
 use std::collections::BTreeMap;
 
-/// A compressed granule takes up to this many times its size while it is read.
-const SWELLING: f64 = 8.0;
 /// The part of a batch's entry that holds its shots.
 const SHOTS: &str = "shots";
 
@@ -73,9 +72,10 @@ pub(super) fn batches(
     };
     // A batch's files are read a few at a time.
     let bytes = |&number: &usize| {
-        let sizes = || context.files.batch(number).iter().map(|&place| context.files.files[place].bytes);
-        let at_once = sizes().max().unwrap_or(0) * rayon::current_num_threads() as u64;
-        SWELLING * sizes().sum::<u64>().min(at_once) as f64
+        let of_file = |&place: &usize| icemass_ingest::reading_bytes(&context.files.files[place].path);
+        let sizes: Vec<f64> = context.files.batch(number).iter().map(of_file).collect();
+        let at_once = sizes.iter().copied().fold(0.0, f64::max) * rayon::current_num_threads() as f64;
+        at_once.min(sizes.iter().sum())
     };
     all.extend(context.memory().in_waves(
         &missing,
@@ -130,7 +130,8 @@ fn shots(
             batch.into_files().map(move |file| (file, path.clone()))
         });
     let (keys, sources) = (file_keys(context, &steps), &context.config.inputs.altimetry);
-    let shots = StoredShots::new(in_order(context, files), keys, sources, &mut log.warnings)?;
+    let max_jump_m = steps.first().and_then(|step| step.settings.max_jump_m.on().copied());
+    let shots = StoredShots::new(in_order(context, files), keys, sources, max_jump_m, &mut log.warnings)?;
     Ok(Kept::new(shots_key(context, &steps), shots))
 }
 
@@ -155,6 +156,23 @@ pub(super) fn fitting<'a, S>(
     })
 }
 
+/// Refuses sensors that a fit which is due could not join.
+fn check_ties(context: &Context<'_>, store: &Store, shots: &Kept<StoredShots>) -> Result<()> {
+    let fits_offsets =
+        context.due(Stage::Dhdt, &context.config.stages.dhdt).map(|settings| settings.mission_offsets);
+    // A record's sigmas hold what the ice may have done in a gap of a year.
+    let most_apart_yr = match (context.record(), fits_offsets) {
+        (Some(_), _) => 1.0,
+        (None, Some(true)) => 0.5,
+        (None, _) => return Ok(()),
+    };
+    ties::refuse_untied(&shots.ingested, most_apart_yr)?;
+    if shots.ingested.unnamed_groups().len() > 1 {
+        store.run(ties::Comparing { shots }, &mut Log::new(context.progress))?;
+    }
+    Ok(())
+}
+
 /// Ingests what is missing, and does some `work` on the shots.
 pub(super) fn with_shots<T>(
     context: &Context<'_>,
@@ -169,7 +187,7 @@ pub(super) fn with_shots<T>(
         let mut own = Log::new(context.progress);
         let shots = shots(context, store, region, &mut own)?;
         let fitting = fitting(context, &shots, region, dem)?;
-        let found = work(&fitting);
+        let found = check_ties(context, store, &shots).and_then(|()| work(&fitting));
         if found.is_err() && !shots.damaged().is_empty() {
             context.progress.note("some stored shots are damaged, and are read again");
             // Another task may have removed their batch already.
