@@ -88,7 +88,10 @@ fn every_link_resolves_and_the_readme_lists_every_page() {
     let listed = links(&read(&root().join("README.md")));
     for (path, text) in pages() {
         let name = path.file_name().unwrap().display().to_string();
-        assert!(name == "README.md" || listed.contains(&format!("docs/{name}")), "{name}");
+        assert!(
+            name == "README.md" || listed.contains(&name) || listed.contains(&format!("docs/{name}")),
+            "{name}"
+        );
         for link in links(&text) {
             let (file, anchor) = link.split_once('#').unwrap_or((&link, ""));
             let target = path.with_file_name(if file.is_empty() { &name } else { file });

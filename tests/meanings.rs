@@ -1,6 +1,7 @@
 //! What a number measures: a constructed snowfall of 1 kg/m² a day, as each product would write it.
 
 use crate::support::Scratch;
+use crate::support::constructed::SQUARE;
 use crate::support::netcdf_file::{Variable, column, variable, write};
 use icemass_climate::{Climate, Needs, Quantity};
 use icemass_core::Result;
@@ -279,4 +280,19 @@ fn a_given_crs_does_not_lay_two_windows_on_each_other() {
     let joined = |lon_deg: f64| read(&[year(0.0, -45.0), year(8760.0, lon_deg)], json!({"crs": "EPSG:3413"}));
     assert_eq!(joined(-45.0).unwrap().0.len(), 24);
     assert!(joined(-43.0).unwrap_err().to_string().contains("another window"));
+}
+
+#[test]
+fn stations_too_slow_for_millimetres_are_asked_for_their_units() {
+    let scratch = Scratch::new();
+    scratch.write_raster("map.tif", "-a_srs EPSG:3413", |_, _| 1.0);
+    scratch.write("gnss.csv", "lon,lat,uplift,sigma\n-45,70,0.008,0.0005\n-45.2,70.1,0.007,0.0005\n");
+    let config = |units: &str| {
+        let inputs = format!(
+            "rate_grid: map.tif, gia: {{path: map.tif, units: mm/yr}}, gnss: {{path: gnss.csv, {units}}}"
+        );
+        format!("{SQUARE}inputs: {{{inputs}}}\nstages: {{gia: {{}}, report: off}}")
+    };
+    scratch.attempt(&config("")).refused(&["gnss.csv", "`units`"]);
+    scratch.run(&config("units: m/yr"));
 }

@@ -26,8 +26,7 @@ fn cloud_tops_without_a_flag_go_in_every_method_and_in_the_record() {
         scratch.column("out/points/dhdt.csv", "dhdt").iter().for_each(|&rate| assert_near(rate, TREND, 0.01));
         assert_warns(&summary, "far from their neighbours");
     }
-    // A few lie in squares that no clear pass reached.
-    assert_near(culled(&scratch, "far_from_neighbours"), 340.0, 20.0);
+    assert_near(culled(&scratch, "far_from_neighbours"), 2.0 * 5.0 * 36.0, 2.0);
     assert_near(
         volume(&scratch.run(&format!("{HEIGHTS_ONLY}{SQUARE}inputs: {{{SHOTS}}}"))),
         VOLUME_KM3_PER_YR,

@@ -70,3 +70,17 @@ fn a_record_on_cells_of_ten_metres_is_refused() {
     let grid = "grid: {cell_km: 0.01, extent_km: [0, -2190, 5, -2185]}";
     scratch.attempt(&format!("{HEIGHTS_ONLY}{grid}\ninputs: {{altimetry: a.csv}}")).refused(&["cell_km"]);
 }
+
+#[test]
+fn a_packed_table_counts_against_the_memory_as_unpacked() {
+    let scratch = Scratch::new();
+    let row = |row: u32| format!("2005.{row},-45.000000,70.000000,2000.000000,{:040}\n", 1);
+    scratch.write(
+        "a.csv",
+        "time,lon,lat,height,track\n".to_owned() + &(0..500_000).map(row).collect::<String>(),
+    );
+    scratch.tool("gzip", "-1 a.csv");
+    // Its 40 MB shrink to 2.
+    let config = format!("{SQUARE}inputs: {{altimetry: a.csv.gz}}\nexecution: {{memory_gb: 0.2}}");
+    scratch.attempt(&config).refused(&["reading the largest altimetry file", "memory_gb"]);
+}

@@ -220,8 +220,8 @@ fn a_stack_of_rates_or_heights_is_a_record() {
         for (year, expected_m) in [(2019.0, 1.0), (2020.0, 0.0), (2020.5, -1.5), (2022.0, -5.0)] {
             assert_near(cube.get("dh")[(cube.epoch(year), 3, 3)], expected_m, 0.02);
         }
-        // The years count for 7, 13 and 7 in 27 of the slope, and the maps have no sigmas.
-        assert_near(volume(&summary), -1.6 * 60.0 / 27.0, 0.02);
+        // Only times whole years apart are compared, so the years count for 1, 2 and 1 in 4 of the slope. And the maps have no sigmas.
+        assert_near(volume(&summary), -1.6 * 9.0 / 4.0, 0.02);
         assert!(summary["volume_km3_per_yr"]["sigma"].is_null());
     }
     scratch.write("rates.csv", "x,y,dhdt\n0,-2190000,1\n");

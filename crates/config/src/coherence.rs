@@ -3,8 +3,7 @@
 use crate::ensemble::is_partly_weighted;
 use crate::keys::Config;
 use crate::stage::Stage;
-use icemass_core::Switch;
-use icemass_core::{Error, Result};
+use icemass_core::{Error, Result, Switch};
 use icemass_dhdt::{DhdtSettings, Method};
 use icemass_krige::GridSettings;
 use icemass_record::RecordSettings;

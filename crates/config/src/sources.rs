@@ -3,8 +3,7 @@
 
 use crate::ensemble::Written;
 use icemass_climate::{AirSource, ClimateSource};
-use icemass_geoio::Stamps;
-use icemass_geoio::{FieldSource, RegionSource};
+use icemass_geoio::{FieldSource, RegionSource, Stamps};
 use icemass_ingest::{AltimetrySource, GnssSource, RatesSource};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

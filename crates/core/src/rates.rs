@@ -35,6 +35,9 @@ pub struct Rate {
     pub span_yr: f64,
     /// Its history, if a series was asked for.
     pub anomalies: Box<[Anomaly]>,
+    /// Whether it is the rate of its own years, which miss much of the period.
+    #[serde(default)]
+    pub is_partial: bool,
 }
 
 impl Rate {
@@ -51,6 +54,7 @@ impl Rate {
             passes: 0,
             span_yr: f64::NAN,
             anomalies: Box::default(),
+            is_partial: false,
         }
     }
 

@@ -54,6 +54,11 @@ impl Trend {
         }
     }
 
+    fn into_rate(mut self) -> Rate {
+        self.rate.is_partial = self.is_partial;
+        self.rate
+    }
+
     /// Changes its rate, and the one that it may get instead.
     pub(crate) fn amend(&mut self, change: impl Fn(&mut Rate)) {
         change(&mut self.rate);
@@ -92,7 +97,7 @@ impl Trends {
     }
 
     pub(crate) fn into_rates(self) -> Rates {
-        let mut points: Vec<Rate> = self.points.into_iter().map(|trend| trend.rate).collect();
+        let mut points: Vec<Rate> = self.points.into_iter().map(Trend::into_rate).collect();
         // `collect` keeps the trends' room, which is several times what their rates need.
         points.shrink_to_fit();
         Rates { points, tracks: self.tracks }

@@ -125,16 +125,6 @@ impl<'a> Parquet<'a> {
         }
     }
 
-    /// The geoid that its points' z is above, if its CRS has one.
-    pub fn geoid(&self) -> Option<String> {
-        match self.geometry.as_ref()?.1.get("crs")? {
-            Value::String(text) => Crs::parse(text),
-            json => Crs::parse(&json.to_string()),
-        }
-        .ok()?
-        .geoid()
-    }
-
     /// How many it has.
     pub fn rows(&self) -> i64 {
         self.reader.metadata().file_metadata().num_rows()

@@ -4,11 +4,9 @@ use crate::config::Config;
 use crate::runner::{self, Options};
 use icemass_core::{Error, Result};
 use icemass_geoio::write::Staging;
-use icemass_products::Summary;
-use icemass_products::withdraw_run;
+use icemass_products::{Summary, withdraw_run};
 use icemass_report::{Cell, Table};
-use icemass_store::Fingerprints;
-use icemass_store::{Log, Store};
+use icemass_store::{Fingerprints, Log, Store};
 use std::path::{Path, PathBuf};
 
 const MAX_RUNS: usize = 1000;

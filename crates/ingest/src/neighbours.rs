@@ -3,13 +3,14 @@
 //! Cloud tops stand hundreds of metres high, and differ each time. A surge or a lake moves the surface by less from one
 //! visit to the next, or leaves it where it has moved it. Smaller blunders are left to the fits.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use icemass_core::statistics::median;
 use icemass_core::units::YEAR_S;
-use icemass_core::{Extent, Sensor, Shot, square_at};
+use icemass_core::{Extent, Shot, square_at};
 
 use crate::assemble::Piece;
+use crate::cull::widest;
 
 /// Heights in a square of this side are neighbours.
 const SQUARE_M: f64 = 250.0;
@@ -21,6 +22,9 @@ const AT_AN_END: f64 = 3.0;
 const LASTING: usize = 3;
 /// The beams of one flight are one visit.
 const SAME_FLIGHT_S: f64 = 600.0;
+
+/// A cloud goes on along a pass to shots this near.
+const NEXT_SHOT_M: f64 = 500.0;
 
 /// A shot, after its piece and its place in that.
 type Member<'a> = ([usize; 2], &'a Shot);
@@ -38,6 +42,54 @@ impl Level {
     }
 }
 
+/// The squares of an extent, each with the least and the most of its heights and of its times.
+struct Squares {
+    first: [i32; 2],
+    columns: usize,
+    heights_m: Vec<[f32; 2]>,
+    times_s: Vec<[f32; 2]>,
+}
+
+impl Squares {
+    fn of(pieces: &[Piece], extent: Extent) -> Self {
+        let [first, last] = [extent.min_m, extent.max_m].map(|corner_m| square_at(corner_m, SQUARE_M));
+        let [columns, rows] = [0, 1].map(|axis| (last[axis] - first[axis] + 1) as usize);
+        let empty = vec![[f32::MAX, f32::MIN]; columns * rows];
+        let mut squares = Self { first, columns, heights_m: empty.clone(), times_s: empty };
+        let widen = |range: &mut [f32; 2], value: f64| {
+            *range = [range[0].min(value as f32), range[1].max(value as f32)]
+        };
+        for shot in pieces.iter().flat_map(|piece| &piece.shots).map(|own| &own.shot) {
+            let square = squares.at(shot);
+            widen(&mut squares.heights_m[square], shot.height_m);
+            widen(&mut squares.times_s[square], shot.time_s);
+        }
+        squares
+    }
+
+    #[inline]
+    fn at(&self, shot: &Shot) -> usize {
+        let [column, row] = square_at([shot.x_m, shot.y_m], SQUARE_M);
+        (row - self.first[1]) as usize * self.columns + (column - self.first[0]) as usize
+    }
+
+    /// The shots of the few whose heights differ by more than a jump. On slopes each radar sees another surface.
+    fn uneven<'a>(&self, pieces: &'a [Piece], jump_m: f64) -> impl Iterator<Item = Vec<Member<'a>>> {
+        let is_uneven = |[low_m, high_m]: [f32; 2]| f64::from(high_m - low_m) > jump_m;
+        let mut members = BTreeMap::<_, Vec<_>>::new();
+        let any = self.heights_m.iter().copied().any(is_uneven);
+        for (piece, own) in pieces.iter().enumerate().filter(|_| any) {
+            for (index, shot) in own.shots.iter().map(|own| &own.shot).enumerate() {
+                if is_uneven(self.heights_m[self.at(shot)]) {
+                    let radar = Some(shot.sensor).filter(|sensor| sensor.is_radar());
+                    members.entry((self.at(shot), radar)).or_default().push(([piece, index], shot));
+                }
+            }
+        }
+        members.into_values()
+    }
+}
+
 /// Removes them from some pieces that lie within an extent, and calls `count` with each and its piece.
 pub(crate) fn remove_strays(
     pieces: &mut [Piece],
@@ -45,10 +97,34 @@ pub(crate) fn remove_strays(
     jump_m: f64,
     mut count: impl FnMut(&Piece, &Shot),
 ) {
-    let mut found: Vec<[usize; 2]> =
-        uneven_squares(pieces, extent, jump_m).into_values().flat_map(|own| strays(own, jump_m)).collect();
-    found.sort_unstable();
-    for own in found.chunk_by(|a, b| a[0] == b[0]) {
+    let (mut squares, mut found) = (Squares::of(pieces, extent), BTreeSet::new());
+    for members in squares.uneven(pieces, jump_m).collect::<Vec<_>>() {
+        let own = BTreeSet::from_iter(strays(members.clone(), jump_m));
+        let left_s = members.iter().filter(|(place, _)| !own.contains(place)).map(|(_, shot)| shot.time_s);
+        let square = squares.at(members[0].1);
+        squares.times_s[square] = widest(left_s.map(|time_s| [time_s; 2])).map(|time_s| time_s as f32);
+        found.extend(own);
+    }
+
+    // Where no other visit bears a height out, it goes with the stray beside it on its pass.
+    let mut open = Vec::from_iter(found.iter().copied());
+    while let Some([piece, index]) = open.pop() {
+        let (shots, stray) = (&pieces[piece].shots, &pieces[piece].shots[index].shot);
+        for (next, own) in [index.wrapping_sub(1), index + 1]
+            .into_iter()
+            .filter_map(|next| Some((next, &shots.get(next)?.shot)))
+        {
+            let [first_s, last_s] = squares.times_s[squares.at(own)];
+            let goes_on = f64::from(last_s - first_s).max((own.time_s - stray.time_s).abs()) < SAME_FLIGHT_S
+                && (own.x_m - stray.x_m).hypot(own.y_m - stray.y_m) <= NEXT_SHOT_M
+                && (own.height_m - stray.height_m).abs() <= jump_m / 2.0;
+            if goes_on && found.insert([piece, next]) {
+                open.push([piece, next]);
+            }
+        }
+    }
+
+    for own in Vec::from_iter(found).chunk_by(|a, b| a[0] == b[0]) {
         let piece = &mut pieces[own[0][0]];
         own.iter().for_each(|&[_, index]| count(piece, &piece.shots[index].shot));
         let (mut indices, mut next) = (0.., own.iter().peekable());
@@ -57,40 +133,6 @@ pub(crate) fn remove_strays(
             next.next_if(|stray| Some(stray[1]) == index).is_none()
         });
     }
-}
-
-/// The shots of the few squares whose heights differ by more than a jump. On slopes each radar sees another surface.
-fn uneven_squares(
-    pieces: &[Piece],
-    extent: Extent,
-    jump_m: f64,
-) -> BTreeMap<(usize, Option<Sensor>), Vec<Member<'_>>> {
-    let [first, last] = [extent.min_m, extent.max_m].map(|corner_m| square_at(corner_m, SQUARE_M));
-    let [columns, rows] = [0, 1].map(|axis| (last[axis] - first[axis] + 1) as usize);
-    let square = |shot: &Shot| {
-        let [column, row] = square_at([shot.x_m, shot.y_m], SQUARE_M);
-        (row - first[1]) as usize * columns + (column - first[0]) as usize
-    };
-    let mut ranges_m = vec![[f32::MAX, f32::MIN]; columns * rows];
-    for shot in pieces.iter().flat_map(|piece| &piece.shots).map(|own| &own.shot) {
-        let (range_m, height_m) = (&mut ranges_m[square(shot)], shot.height_m as f32);
-        *range_m = [range_m[0].min(height_m), range_m[1].max(height_m)];
-    }
-
-    let is_uneven = |[low_m, high_m]: [f32; 2]| f64::from(high_m - low_m) > jump_m;
-    let mut squares = BTreeMap::<_, Vec<_>>::new();
-    if !ranges_m.iter().copied().any(is_uneven) {
-        return squares;
-    }
-    for (piece, own) in pieces.iter().enumerate() {
-        for (index, shot) in own.shots.iter().map(|own| &own.shot).enumerate() {
-            if is_uneven(ranges_m[square(shot)]) {
-                let radar = Some(shot.sensor).filter(|sensor| sensor.is_radar());
-                squares.entry((square(shot), radar)).or_default().push(([piece, index], shot));
-            }
-        }
-    }
-    squares
 }
 
 fn strays(mut members: Vec<Member<'_>>, jump_m: f64) -> Vec<[usize; 2]> {

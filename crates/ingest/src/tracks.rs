@@ -1,8 +1,7 @@
 //! The tracks in a table's columns, and the beams that fly them.
 
 use crate::records::{NO_TRACK, Records};
-use icemass_core::Sensor;
-use icemass_core::natural_order;
+use icemass_core::{Sensor, natural_order};
 use icemass_geoio::text::{Column, Table};
 use std::collections::{BTreeMap, HashMap};
 

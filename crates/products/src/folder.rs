@@ -11,8 +11,7 @@ use icemass_mass::Totals;
 use icemass_report::{Table, totals_table};
 use icemass_stages::Run;
 use icemass_store::stamp;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const SUMMARY: &str = "summary.json";
 

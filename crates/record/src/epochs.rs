@@ -1,7 +1,6 @@
 //! The times of a record.
 
-use icemass_core::time::Calendar;
-use icemass_core::time::Slope;
+use icemass_core::time::{Calendar, Slope};
 use icemass_core::units::DAY_S;
 use serde::{Deserialize, Serialize};
 

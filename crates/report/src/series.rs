@@ -4,8 +4,7 @@ use crate::table::csv_text;
 use crate::{Cell, Table};
 use icemass_core::a_few;
 use icemass_core::time::{Calendar, format_day};
-use icemass_mass::Year;
-use icemass_mass::{Epoch, Series};
+use icemass_mass::{Epoch, Series, Year};
 
 #[rustfmt::skip]
 const ZWALLY_GREENLAND: [&str; 19] = [

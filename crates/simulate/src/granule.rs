@@ -57,8 +57,12 @@ pub(crate) fn write(path: &Path, name: &str, campaign: Campaign, echoes: &[Echo]
     ];
     if echoes.iter().any(|echo| !echo.pressure_hpa.is_nan()) {
         let by_second = echoes.chunk_by(|a, b| a.record == b.record);
-        let pressures_hpa = by_second.map(|second| stored(second[0].pressure_hpa, 1)).collect();
+        let pressures_hpa =
+            by_second.map(|second| stored(second[second.len() / 2].pressure_hpa, 1)).collect();
         datasets.push(("1HZ/Atmosphere/d_Surface_pres", Values::Doubles(pressures_hpa)));
+        datasets.push(("1HZ/Atmosphere/d_Surface_temp", seconds(|_| -20)));
+        // The made-up geoid is WGS84.
+        datasets.push(("40HZ/Geophysical/d_gdHt", doubles(3, &|index, _| ellipsoid_m[index])));
         datasets.push(("40HZ/Geophysical/d_ocElv", doubles(3, &|_, echo| echo.tide_m)));
     }
     let file = GranuleWriter::create(path)?;

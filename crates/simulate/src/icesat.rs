@@ -120,7 +120,9 @@ impl ReferenceTrack {
                 cloud: ((weather.at(place_m) - 1.3) / 0.2).clamp(0.0, 1.0),
             };
             if let Some(swell) = world.sea.as_ref().map(|sea| sea.at(place_m, time_s)) {
-                (echo.tide_m, echo.pressure_hpa) = (swell.modelled_m, swell.pressure_hpa);
+                // GLAS gives the pressure on the ice. Air of −20 °C has a scale height of 7,410 m.
+                (echo.tide_m, echo.pressure_hpa) =
+                    (swell.modelled_m, swell.pressure_hpa * (-true_m / 7410.0).exp());
                 echo.height_m +=
                     swell.lift_m - if swell.modelled_m.is_nan() { 0.0 } else { swell.modelled_m };
             }

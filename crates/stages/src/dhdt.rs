@@ -4,15 +4,13 @@ use crate::coverage;
 use crate::findings::Solution;
 use crate::given_rates::keep_on_ice;
 use crate::region::Region;
+use crate::ties::lasers_differ;
 use crate::tiles::Fitted;
 use icemass_core::{Error, Rates, Result};
 use icemass_dhdt::{DhdtSettings, Method, Tally};
 
 /// Lasers that differ by more than this are not on one datum.
 const MAX_LASER_OFFSET_M: f64 = 0.15;
-
-/// And by more than this, no rate of theirs can be used.
-const WRONG_LASER_OFFSET_M: f64 = 0.5;
 
 /// Whether the main method has fitted its missions apart, so that its rates are of some years and not of the period.
 pub(crate) fn misses_the_period(fitted: &Fitted, settings: &DhdtSettings) -> bool {
@@ -29,19 +27,6 @@ pub(crate) fn misses_the_period(fitted: &Fitted, settings: &DhdtSettings) -> boo
     }
 }
 
-/// The error for two lasers that are not on one datum.
-pub(crate) fn lasers_differ(sensor: &str, reference: &str, offset_m: f64) -> Result<()> {
-    if offset_m.abs() <= WRONG_LASER_OFFSET_M {
-        return Ok(());
-    }
-    Err(Error::input(
-        format!(
-            "{sensor} reads {offset_m:+.2} m above {reference} where they overlap, but lasers agree to centimetres"
-        ),
-        "Check the datum of each: ICESat's own heights need `ellipsoid: topex`, which is 0.7 m",
-    ))
-}
-
 /// Takes one method's rates. Having none is an error for the main method, and a warning for one compared.
 pub(crate) fn accept(
     (method, mut rates, tally): (Method, Rates, Tally),
@@ -53,6 +38,11 @@ pub(crate) fn accept(
 ) -> Result<Option<(Rates, Tally)>> {
     let name = method.name();
     let places = tally.fitted + tally.refused();
+    // One mission's years can be nothing like the period, which the other places span.
+    let drops_partial = shots.spans_s.len() > 1 && 2 * tally.partial < tally.fitted;
+    rates.points.retain(|rate| !(drops_partial && rate.is_partial));
+    let partial_fate =
+        if drops_partial { "and are left out" } else { "so they are rates of their own years" };
     let off_ice = keep_on_ice(&mut rates, region);
     if rates.points.is_empty() {
         let cause = format!("{name} found no rate on the ice: of {places} places, {}", tally.refusals());
@@ -101,7 +91,7 @@ pub(crate) fn accept(
         ),
         (tally.with_jumps, "places have a sudden jump that another orbit saw too, and keep it".to_owned()),
         (tally.borrowed, "places were seen in only part of the period, and take the rest of their history from the nearest that span it".to_owned()),
-        (tally.partial, "rates cover only part of the period, with no place near them that spans it, so they are rates of their own years".to_owned()),
+        (tally.partial, format!("rates cover only part of the period, with no place near them that spans it, {partial_fate}")),
         (off_ice, "rates are centred off the ice, and are left out".to_owned()),
     ] {
         warnings.extend((count > 0).then(|| format!("{name}: {count} {what}")));

@@ -1,57 +1,18 @@
 //! A map of rates that is given in place of the `grid` stage.
 
+use crate::given_map::GivenMap;
 use crate::grid::Gridded;
 use crate::rasters::on_ice;
 use crate::region::Region;
 use icemass_config::RateGridSource;
-use icemass_core::Error;
-use icemass_core::Result;
 use icemass_core::time::Period;
-use icemass_geoio::{Quantity, Raster, RegionMean};
-use icemass_geoio::{Stack, Stacked};
+use icemass_core::{Error, Result};
+use icemass_geoio::{Raster, RegionMean};
 use icemass_mass::Detail;
-use icemass_store::Memory;
-use icemass_store::{Kept, Log, Step, Summed};
+use icemass_store::{Kept, Log, Memory, Step, Summed};
 use serde::Serialize;
 
-/// What a `rate_grid` holds.
-pub(crate) enum GivenMap {
-    Single(Box<Raster>),
-    Stack(Box<Stacked>),
-}
-
-impl GivenMap {
-    /// Maps through time `may_fall_short` of the period where a record is made of them.
-    pub(crate) fn read(
-        source: &RateGridSource,
-        period: Period,
-        may_fall_short: bool,
-        memory: Memory,
-    ) -> Result<Self> {
-        let Some(stack) = Stack::open(&source.field, source.stamps, period)? else {
-            return Raster::read(&source.field, Quantity::HeightRate).map(Box::new).map(Self::Single);
-        };
-        memory.admit(stack.bytes(), "reading the maps of `inputs.rate_grid`", "cut them to the region")?;
-        Ok(Self::Stack(Box::new(stack.read(may_fall_short)?)))
-    }
-
-    /// The map itself; or from maps through time, the period's.
-    pub(crate) fn rate(&self) -> &Raster {
-        match self {
-            Self::Single(raster) => raster,
-            Self::Stack(stack) => &stack.rate,
-        }
-    }
-
-    pub(crate) fn stack(&self) -> Option<&Stacked> {
-        match self {
-            Self::Single(_) => None,
-            Self::Stack(stack) => Some(stack),
-        }
-    }
-}
-
-/// Reads it.
+/// Reads the map.
 #[derive(Serialize)]
 pub(crate) struct ReadingRateGrid<'a> {
     pub(crate) source: Summed<'a, RateGridSource>,

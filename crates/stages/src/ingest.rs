@@ -3,8 +3,9 @@
 use crate::region::Region;
 use icemass_core::time::Period;
 use icemass_core::{Block, Error, Lot, Result, Shots};
-use icemass_ingest::Group;
-use icemass_ingest::{AltimetrySource, Batch, Culling, IngestSettings, Ingested, Reason, Selection, Side};
+use icemass_ingest::{
+    AltimetrySource, Batch, Culling, Group, IngestSettings, Ingested, Reason, Selection, Side,
+};
 use icemass_store::{Kept, Key, Summed};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};

@@ -6,23 +6,21 @@ use crate::dem::{Dem, ReadingDem};
 use crate::elastic::{ReadingSolid, Solid};
 use crate::equilibrium_line::Zoning;
 use crate::gia::{Gia, ReadingGia};
-use crate::given_grid::GivenMap;
 use crate::given_grid::{Averaging, ReadingRateGrid};
+use crate::given_map::GivenMap;
 use crate::given_rates::ReadingRates;
 use crate::grid::Gridded;
 use crate::region::{Outlining, Region};
 use crate::sites::ReadingSpeed;
 use crate::size::{Needs, Size};
 use icemass_climate::{Air, Climate};
-use icemass_config::Stage;
-use icemass_config::{Config, Ensemble};
+use icemass_config::{Config, Ensemble, Stage};
 use icemass_core::time::year_of;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use icemass_core::{Error, Rates, Result};
 use icemass_corrections::GiaError;
 use icemass_firn::{Epochs, EquilibriumLine, FirnSettings, Plan};
-use icemass_geoio::Matter;
-use icemass_geoio::Raster;
+use icemass_geoio::{Matter, Raster};
 use icemass_store::{Fingerprints, Kept, Log, Step};
 
 /// What a record keeps of each cell for each map that it is given, with the copy that is written.

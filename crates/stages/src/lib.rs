@@ -19,6 +19,7 @@ mod findings;
 mod firn;
 mod gia;
 mod given_grid;
+mod given_map;
 mod given_rates;
 mod grid;
 mod ingest;

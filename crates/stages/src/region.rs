@@ -1,7 +1,7 @@
 //! Where a run takes place: its projection, grid, ice and basins.
 
 use crate::coast::Coast;
-use crate::given_grid::GivenMap;
+use crate::given_map::GivenMap;
 use icemass_climate::Ice;
 use icemass_config::{Map, TidesSource};
 use icemass_core::units::{M_PER_KM, M2_PER_KM2};

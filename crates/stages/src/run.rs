@@ -4,7 +4,7 @@
 //! end and with `#[serde(default)]`; anything else needs a new [`FORMAT`] and a migration. A stored run in the tests checks this.
 
 use crate::findings::{Findings, Solution};
-use crate::given_grid::GivenMap;
+use crate::given_map::GivenMap;
 use crate::grid::Gridded;
 use crate::region::Region;
 use crate::{given_grid, totals};

@@ -17,6 +17,7 @@ const BLOCKS: usize = 3;
 const LEAST_PLACES: usize = 3;
 /// Sensors that differ by no more than this, or than three standard errors, agree.
 const SAME_M: f64 = 0.1;
+const WRONG_LASER_OFFSET_M: f64 = 0.5;
 
 /// Refuses sensors that no chain of overlaps joins. Lasers are calibrated, and so tied to each other.
 pub(crate) fn refuse_untied(ingested: &Ingested, most_apart_yr: f64) -> Result<()> {
@@ -41,6 +42,19 @@ pub(crate) fn refuse_untied(ingested: &Ingested, most_apart_yr: f64) -> Result<(
             "no overlap ties {one} to {other}, so the offset between them cannot be told from a change of the ice"
         ),
         "Add a mission that overlaps both, or give each its own `period`. A table of a laser's heights needs its `mission`",
+    ))
+}
+
+/// Refuses two lasers that are not on one datum.
+pub(crate) fn lasers_differ(sensor: &str, reference: &str, offset_m: f64) -> Result<()> {
+    if offset_m.abs() <= WRONG_LASER_OFFSET_M {
+        return Ok(());
+    }
+    Err(Error::input(
+        format!(
+            "{sensor} reads {offset_m:+.2} m above {reference} where they overlap, but lasers agree to centimetres"
+        ),
+        "Check the datum of each: ICESat's own heights need `ellipsoid: topex`, which is 0.7 m",
     ))
 }
 

@@ -2,8 +2,7 @@
 
 use super::file::Field;
 use super::layout::Layout;
-use icemass_core::time::Calendar;
-use icemass_core::time::TimeUnits;
+use icemass_core::time::{Calendar, TimeUnits};
 use icemass_core::{Error, Result};
 use netcdf::Extents;
 

@@ -7,8 +7,7 @@ use crate::cf::{CfFile, Field, find_name};
 use crate::packed::Unpacked;
 use crate::source::which_variable;
 use icemass_core::{Error, Result};
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

@@ -1,9 +1,8 @@
 //! Reading a raster of any format, in one file or as tiles.
 
-use super::Matter;
 use super::band::{Band, check_size};
 use super::quantity::Quantity;
-use super::{from_gdal, from_netcdf, from_text, mosaic};
+use super::{Matter, from_gdal, from_netcdf, from_text, mosaic};
 use crate::packed::Unpacked;
 use crate::{Crs, FieldSource, Kind, pattern};
 use icemass_core::{Error, Result};

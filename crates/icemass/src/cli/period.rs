@@ -4,8 +4,7 @@ use icemass_core::time::{format_day, parse_date};
 use icemass_core::units::DAY_S;
 use icemass_core::{Error, Result};
 use icemass_mass::Balance;
-use icemass_stages::Weights;
-use icemass_stages::{Recorded, Run};
+use icemass_stages::{Recorded, Run, Weights};
 use std::path::Path;
 
 /// A part of a run's record.

@@ -2,9 +2,8 @@
 
 use super::track;
 use clap::Args;
-use icemass_core::Rates;
 use icemass_core::units::{M_PER_KM, WATER_DENSITY_KG_M3};
-use icemass_core::{Error, Result};
+use icemass_core::{Error, Rates, Result};
 use icemass_geoio::write::Staging;
 use icemass_mass::Balance;
 use icemass_products::report::{along_line, settings_in, write_figures};

@@ -29,5 +29,6 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
     records.positions = Positions::Projected(Some(crs));
     records.sigma_m =
         product.optional("uncertainty", &mut records, "weight all heights alike")?.unwrap_or_default();
+    records.flag_sigmas(&records.sigma_m.clone(), product.settings);
     Ok(records)
 }

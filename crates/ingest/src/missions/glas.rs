@@ -3,9 +3,9 @@
 use super::product::Hdf;
 use crate::edition::Edition;
 use crate::records::{Measure, NO_TRACK, Records, topex_minus_wgs84_m};
-use crate::sea::at_sea_level_hpa;
-use crate::sea::{Sea, inverse_barometer_m};
+use crate::sea::{Sea, at_sea_level_hpa, inverse_barometer_m};
 use crate::{IngestSettings, Reason};
+use icemass_core::statistics::median;
 use icemass_core::time::{Period, format_day, midnight_s};
 use icemass_core::units::DAY_S;
 use icemass_core::{Campaign, Error, Result, Sensor};
@@ -106,10 +106,15 @@ fn sea(data: &ShotData<'_>) -> Result<Vec<Sea>> {
     let temperatures_c = data.of_seconds("Atmosphere/d_Surface_temp")?;
     // The pressure is that on the ice, which is 8 hPa less than at the sea on a shelf that stands 60 m high.
     let geoids_m = if data.has(geoid) { data.read(geoid)? } else { vec![f64::NAN; data.count] };
-    let (heights_m, tides_m) = (data.read(HEIGHT)?, data.read(tide)?);
+    let (heights_m, tides_m, mut above_sea_m) = (data.read(HEIGHT)?, data.read(tide)?, Vec::new());
+    for second in data.read("Time/i_rec_ndx")?.chunk_by(|a, b| a == b) {
+        let shots = above_sea_m.len()..above_sea_m.len() + second.len();
+        let mut own_m: Vec<f64> =
+            shots.map(|shot| heights_m[shot] - geoids_m[shot]).filter(|m| !m.is_nan()).collect();
+        above_sea_m.extend(std::iter::repeat_n(median(&mut own_m), second.len()));
+    }
     let of_shot = |shot: usize| {
-        let sea_hpa =
-            at_sea_level_hpa(pressures_hpa[shot], heights_m[shot] - geoids_m[shot], temperatures_c[shot]);
+        let sea_hpa = at_sea_level_hpa(pressures_hpa[shot], above_sea_m[shot], temperatures_c[shot]);
         Sea::left_in(tides_m[shot], inverse_barometer_m(sea_hpa)).taken()
     };
     Ok((0..data.count).map(of_shot).collect())

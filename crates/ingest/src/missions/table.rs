@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::table_sensors::{MISSION, geoid_in_name, missions, refuse_mixed_ellipsoids};
 use crate::places::{self, LAT, LON};
-use crate::records::NO_TRACK;
-use crate::records::{Measure, Positions, Records, topex_minus_wgs84_m};
+use crate::records::{Measure, NO_TRACK, Positions, Records, topex_minus_wgs84_m};
 use crate::source::{Columns, Ellipsoid, Mission, TideSystem};
 use crate::tracks::{BEAM, Beams, TRACK, tracks};
 use crate::{AltimetrySource, IngestSettings, Reason};
@@ -128,7 +127,7 @@ pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) 
     let mut records = records(&table, placing, source, &given, settings)?;
     let height = table.require(&names(&given.height, HEIGHT), NAME_COLUMNS)?;
     if source.crs.is_none() && table.name(height) == POINT_COLUMNS[2] {
-        records.geoid = file.geoid();
+        records.geoid = file.crs().ok().and_then(|crs| crs.geoid());
     }
     Ok(records)
 }

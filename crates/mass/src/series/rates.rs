@@ -2,8 +2,7 @@
 
 use super::{Epoch, Series};
 use crate::Estimate;
-use icemass_core::least_squares::Factor;
-use icemass_core::least_squares::{Wide, dot};
+use icemass_core::least_squares::{Factor, Wide, dot};
 use icemass_core::time::Slope;
 use ndarray::Array1;
 use std::f64::consts::TAU;

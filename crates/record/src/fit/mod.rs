@@ -32,10 +32,13 @@ use seeds::Seed;
 
 /// A seed must stand this many sigmas above chance.
 const SIGNIFICANT: f64 = 5.0;
-/// Modes beyond these cost more than all before them, and need seeds this many times as strong.
+/// Modes beyond these cost more than all before them. Their seeds must be clearer, and move by this much.
 const USUAL_MODES: usize = 8;
-const STRONGER: f64 = 3.0;
+const CLEAR: f64 = 10.0;
+const NOTABLE_M: f64 = 0.2;
+/// A window fails if so many leave out a history this large. Smaller ones are in the sigmas.
 const MOST_MODES: usize = 32;
+const LARGE_M: f64 = 1.0;
 const LAST_ROUNDS: usize = 2;
 
 /// The change in one window, from the sites in it; `None` if there are none.
@@ -53,11 +56,15 @@ pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs) -> Option<Piece> {
     loop {
         model.round();
         let seed = model.seed(&seeds);
-        if seed.score < SIGNIFICANT * if model.patterns.len() < USUAL_MODES { 1.0 } else { STRONGER } {
+        let is_wanted = match model.patterns.len() {
+            ..USUAL_MODES => seed.score >= SIGNIFICANT,
+            _ => seed.score >= CLEAR && seed.range_m() >= NOTABLE_M,
+        };
+        if !is_wanted {
             break;
         }
         if model.patterns.len() == MOST_MODES {
-            model.lacks_modes = true;
+            model.lacks_modes = seed.range_m() >= LARGE_M;
             break;
         }
         model.add_mode(&seed);

@@ -3,8 +3,7 @@
 use super::histories::Given;
 use super::smoothness::local_variances;
 use super::splines::Lattice;
-use crate::algebra::DRAWS;
-use crate::algebra::{Dice, Factor, Lanes, Priors, Skyline, Vectors, solve};
+use crate::algebra::{DRAWS, Dice, Factor, Lanes, Priors, Skyline, Vectors, solve};
 use ndarray::{Array2, Array3};
 
 /// Beyond about this distance a map's slope is forgotten.

@@ -127,6 +127,13 @@ impl Seed {
         best
     }
 
+    /// From the lowest of its history to the highest.
+    pub(super) fn range_m(&self) -> f64 {
+        let [least_m, most_m] =
+            [f64::min, f64::max].map(|pick| self.history.iter().copied().fold(f64::NAN, pick));
+        most_m - least_m
+    }
+
     /// How rough its pattern may be at a node, as a part of its history's variance. It starts near its square,
     /// so that the noise of the rest of the window cannot take it over.
     pub(super) fn roughness(&self, (row, column): (usize, usize)) -> f64 {

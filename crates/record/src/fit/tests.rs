@@ -93,8 +93,8 @@ fn twelve_lakes_in_one_window_each_keep_their_own_history() {
         let of_lake = |lake: u32| {
             let centre_m = [7.5e3 + 15e3 * f64::from(lake % 4), 10e3 + 20e3 * f64::from(lake / 4)];
             let since_yr = (time_s - SPAN_S[0]) / YEAR_S - 0.75 - 0.5 * f64::from(5 * lake % 12);
-            -6.0 * (-((x_m - centre_m[0]).hypot(y_m - centre_m[1]) / 4e3).powi(2) - (since_yr / 0.3).powi(2))
-                .exp()
+            let lake = (-((x_m - centre_m[0]).hypot(y_m - centre_m[1]) / 4e3).powi(2)).exp();
+            -3.0 * lake * (1.0 + (since_yr / 0.3).tanh())
         };
         (0..12).map(of_lake).sum::<f64>()
     };
@@ -107,16 +107,18 @@ fn twelve_lakes_in_one_window_each_keep_their_own_history() {
     }
     let (piece, times_yr) = (fit(window, &sites, &epochs).unwrap(), epochs.times_yr());
     assert!(!piece.is_unsettled);
-    let mut worst_m = 0.0_f64;
+    let mut errors_m = Vec::new();
     for cell in 0..grid.cells() {
         let true_m = |epoch: usize| {
             TREND_M_PER_YR * times_yr[epoch] + change_m(grid.centre_m(cell), epochs.times_s[epoch])
         };
         for (epoch, (own_m, _)) in piece.change_m(cell).into_iter().enumerate() {
-            worst_m = worst_m.max((f64::from(own_m) - true_m(epoch) + true_m(epochs.reference)).abs());
+            errors_m.push((f64::from(own_m) - true_m(epoch) + true_m(epochs.reference)).abs());
         }
     }
-    assert!(worst_m < 1.5, "{worst_m}");
+    // Each lake falls by 6 m. Eight modes would leave more than this.
+    let wrong = errors_m.iter().filter(|&&error_m| error_m > 0.5).count();
+    assert!(100 * wrong < errors_m.len(), "{wrong} of {}", errors_m.len());
 }
 
 #[test]

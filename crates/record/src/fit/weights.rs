@@ -5,8 +5,7 @@ use super::data::Data;
 use super::echoes::departures;
 use super::places::Place;
 use crate::algebra::{Dice, Lanes, Vectors, key};
-use crate::sites::MOST_VIEWS;
-use crate::sites::{SENSORS, Site};
+use crate::sites::{MOST_VIEWS, SENSORS, Site};
 use icemass_core::statistics::{mean, median};
 
 /// A visit further than this many sigmas from the model has its variance raised to match.

@@ -9,12 +9,10 @@ use crate::firn::Found;
 use crate::grid::Gridded;
 use crate::region::Region;
 use icemass_core::time::format_day;
-use icemass_core::units::YEAR_S;
-use icemass_core::units::{DAY_S, M_PER_KM};
+use icemass_core::units::{DAY_S, M_PER_KM, YEAR_S};
 use icemass_core::{Census, Error, Result, a_few};
 use icemass_krige::GridSettings;
-use icemass_mass::mark_gaps;
-use icemass_mass::{Balance, Course, Rebound, Resampled, enclosed};
+use icemass_mass::{Balance, Course, Rebound, Resampled, enclosed, mark_gaps};
 use icemass_record::{Record, ShotCounts};
 use rayon::prelude::*;
 use rstar::RTree;
@@ -135,7 +133,7 @@ impl Recorded {
             ));
         }
         for pair in lasers.windows(2) {
-            crate::dhdt::lasers_differ(
+            crate::ties::lasers_differ(
                 pair[1].sensor.name(),
                 pair[0].sensor.name(),
                 pair[1].offset_m - pair[0].offset_m,
