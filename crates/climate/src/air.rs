@@ -15,7 +15,6 @@ const USUAL_NAMES: [&str; 4] = ["FAC", "fac", "FirnAir", "firn_air"];
 const MAX_AIR_M: f64 = 100.0;
 
 /// Maps of firn air through time.
-#[non_exhaustive]
 pub struct Air {
     cube: Cube,
     written: Range<usize>,

@@ -26,7 +26,6 @@ pub struct Ice<'a> {
 }
 
 /// The points that are needed, and each ice cell's place among them.
-#[non_exhaustive]
 pub struct Coverage {
     pub(crate) nodes: Vec<usize>,
     /// The column of each ice cell.

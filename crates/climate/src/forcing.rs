@@ -26,7 +26,6 @@ pub struct Needs {
 }
 
 /// The weather of some columns.
-#[non_exhaustive]
 pub struct Climate {
     /// Its steps.
     pub timeline: Timeline,

@@ -4,7 +4,6 @@ use icemass_core::Weather;
 
 /// One part of the weather at the surface.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum Quantity {
     /// The temperature of the surface.
     Temperature,

@@ -225,8 +225,9 @@ impl Config {
             (Stage::Bootstrap, stages.bootstrap.on().is_some()),
         ];
         for (stage, _) in on.into_iter().filter(|&(stage, is_on)| is_on && self.is_replaced(stage)) {
+            let rest = if stage == Stage::Grid { "; only its `gap_km` applies" } else { "" };
             warnings.push(format!(
-                "the `{}` stage is not run, since the `record` stage takes its place",
+                "the `{}` stage is not run, since the `record` stage takes its place{rest}",
                 stage.key()
             ));
         }

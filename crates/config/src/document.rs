@@ -121,3 +121,10 @@ pub(super) fn merge(under: &mut Map<String, Value>, over: Map<String, Value>) {
         }
     }
 }
+
+/// The settings in a document that has been checked.
+pub(crate) fn settled<T: serde::de::DeserializeOwned>(document: Value) -> Result<T> {
+    serde_json::from_value(document).map_err(|cause| {
+        Error::input(format!("has a setting that cannot be used ({cause})"), "See docs/settings.md")
+    })
+}

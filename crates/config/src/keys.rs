@@ -24,6 +24,9 @@ pub struct Config {
     /// The file that it was read from.
     #[serde(skip)]
     pub path: PathBuf,
+    /// The keys of `stages` that wait for the region's defaults, as JSON pointers.
+    #[serde(skip)]
+    pub(crate) regional_keys: Vec<String>,
     /// The recipe: the name of a built-in pipeline, or the path of a pipeline file.
     #[serde(default = "default_pipeline")]
     pub pipeline: String,

@@ -12,16 +12,17 @@ mod paths;
 mod pipelines;
 #[cfg(test)]
 mod reference;
+mod regions;
 mod report;
 mod schema;
 mod sources;
-mod south;
 mod stage;
 
 pub use ensemble::Ensemble;
 pub use execution::{Execution, SlurmSettings};
 pub use keys::{Config, Days, Map, Stages};
 pub use paths::expand_all;
+pub use regions::region_around;
 pub use report::{Colours, FigureSettings, ReportSettings};
 pub use schema::for_editors;
 pub use sources::{GiaSource, PublishedSource, RateGridSource, Sources, TableSource, TidesSource};
@@ -75,8 +76,8 @@ impl Config {
         let mut document = overridden::<Self>(document, overrides)?;
         let folder = paths::folder_of(path)?;
         pipelines::merge_into(&mut document, &folder)?;
-        south::add_defaults(&mut document);
-        let mut config = Self { path: path.to_owned(), ..settled(document)? };
+        let regional_keys = regions::open_keys(&document["stages"]);
+        let mut config = Self { path: path.to_owned(), regional_keys, ..document::settled(document)? };
         let name = path.file_stem().unwrap_or_default();
         let output = config.output.take().unwrap_or_else(|| Path::new("results").join(name));
         config.output = Some(paths::resolve(&folder, &output));
@@ -99,7 +100,11 @@ impl Config {
 
     /// Every setting and every input file, as a config that repeats the run.
     pub fn resolved_yaml(&self) -> Result<String> {
-        let yaml = serde_yaml::to_string(self).map_err(|cause| {
+        let yaml = serde_json::to_value(self).map_err(|cause| cause.to_string()).and_then(|mut document| {
+            regions::set(&mut document["stages"], &self.regional_keys, |_| Some(Value::Null));
+            serde_yaml::to_string(&document).map_err(|cause| cause.to_string())
+        });
+        let yaml = yaml.map_err(|cause| {
             Error::input(format!("cannot be written out again ({cause})"), "Use file names in UTF-8")
                 .in_file(&self.path)
         })?;
@@ -118,13 +123,7 @@ fn overridden<T: JsonSchema>(mut document: Value, overrides: &[&str]) -> Result<
     Ok(document)
 }
 
-fn settled<T: DeserializeOwned>(document: Value) -> Result<T> {
-    serde_json::from_value(document).map_err(|cause| {
-        Error::input(format!("has a setting that cannot be used ({cause})"), "See docs/settings.md")
-    })
-}
-
 /// Settings that come from the command line alone.
 pub fn from_overrides<T: JsonSchema + DeserializeOwned>(document: Value, overrides: &[&str]) -> Result<T> {
-    settled(overridden::<T>(document, overrides)?)
+    document::settled(overridden::<T>(document, overrides)?)
 }

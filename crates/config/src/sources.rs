@@ -91,7 +91,6 @@ pub struct RateGridSource {
 
 /// The file is NetCDF, with `constituent`, `lat` and `lon`; and by those `ocean_amplitude` and `ocean_phase`, and perhaps `load_amplitude` and `load_phase`.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct TidesSource {
     /// The file.
     pub path: PathBuf,

@@ -1,6 +1,6 @@
 //! Rows of arrays as slices, which is how the kernels take them. Every array here is stored row by row.
 
-use ndarray::Array2;
+use ndarray::{Array1, Array2};
 
 /// One row.
 #[inline]
@@ -23,8 +23,7 @@ pub fn from_rows<T: Clone, R: AsRef<[T]>>(rows: impl IntoIterator<Item = R>) -> 
     Array2::from_shape_fn((rows.len(), width), |(row, column)| rows[row].as_ref()[column].clone())
 }
 
-/// The length of a sum of rows, each with a weight.
-pub fn size_of_sum(array: &Array2<f64>, weights: &[(usize, f64)]) -> f64 {
-    let sum = |column: usize| weights.iter().map(|&(row, weight)| weight * array[(row, column)]).sum::<f64>();
-    (0..array.ncols()).map(|column| sum(column).powi(2)).sum::<f64>().sqrt()
+/// The sum of some of an array's values, each with a weight.
+pub fn weighted_sum(values: &Array1<f64>, weights: &[(usize, f64)]) -> f64 {
+    weights.iter().map(|&(index, weight)| weight * values[index]).sum()
 }

@@ -2,7 +2,6 @@
 
 /// The firn's part in the change of one place. What a model does not give is NaN.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct FirnChange {
     /// The change of height that is no change of mass.
     pub air_m_per_yr: f64,
@@ -17,18 +16,11 @@ pub struct FirnChange {
     /// The change of mass that goes with it.
     pub accumulation_kg_m2_per_yr: f64,
     /// Of the annual model's layers: the change of their thickness as ice.
-    #[serde(default = "unknown")]
     pub ice_m_per_yr: f64,
     /// The error of fitting a line to that.
-    #[serde(default = "unknown")]
     pub ice_sigma_m_per_yr: f64,
     /// The same for their whole thickness, which is that and the air.
-    #[serde(default = "unknown")]
     pub thickness_sigma_m_per_yr: f64,
-}
-
-fn unknown() -> f64 {
-    f64::NAN
 }
 
 impl Default for FirnChange {
@@ -56,12 +48,13 @@ impl FirnChange {
     /// The same model's answer for bare ice, which has no firn to change.
     #[must_use]
     pub fn on_bare_ice(self) -> Self {
+        let zero_if_known = |value: f64| if value.is_nan() { value } else { 0.0 };
         Self {
             air_m_per_yr: 0.0,
-            air_sigma_m_per_yr: self.air_sigma_m_per_yr * 0.0,
-            accumulation_m_per_yr: self.accumulation_m_per_yr * 0.0,
-            accumulation_sigma_m_per_yr: self.accumulation_sigma_m_per_yr * 0.0,
-            accumulation_kg_m2_per_yr: self.accumulation_kg_m2_per_yr * 0.0,
+            air_sigma_m_per_yr: zero_if_known(self.air_sigma_m_per_yr),
+            accumulation_m_per_yr: zero_if_known(self.accumulation_m_per_yr),
+            accumulation_sigma_m_per_yr: zero_if_known(self.accumulation_sigma_m_per_yr),
+            accumulation_kg_m2_per_yr: zero_if_known(self.accumulation_kg_m2_per_yr),
             ..Self::default()
         }
     }

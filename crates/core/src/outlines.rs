@@ -64,11 +64,18 @@ impl Outline {
     }
 }
 
-#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, serde::Deserialize)]
 struct Span {
     west_m: f64,
     east_m: f64,
     region: usize,
+}
+
+/// A run has too many spans to store each with the names of its fields, so their order is part of the format.
+impl serde::Serialize for Span {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+        (self.west_m, self.east_m, self.region).serialize(to)
+    }
 }
 
 /// Named areas that do not overlap, cut to a grid's extent.

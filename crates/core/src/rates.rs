@@ -1,7 +1,7 @@
 //! Rates of elevation change at points.
 
 /// How far the surface stood above its trend line at one time.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Deserialize)]
 pub struct Anomaly {
     /// Years since 2000.
     pub since_2000_yr: f32,
@@ -11,9 +11,15 @@ pub struct Anomaly {
     pub group: u32,
 }
 
+/// A run has too many anomalies to store each with the names of its fields, so their order is part of the format.
+impl serde::Serialize for Anomaly {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+        (self.since_2000_yr, self.height_m, self.group).serialize(to)
+    }
+}
+
 /// The rate of elevation change at one place. What is not known of it is NaN or zero.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Rate {
     /// Easting in the run's projection.
     pub x_m: f64,

@@ -7,7 +7,6 @@ use crate::units::DAY_S;
 #[derive(
     Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
 )]
-#[non_exhaustive]
 pub enum Sensor {
     /// A table that names no mission.
     #[default]

@@ -52,7 +52,6 @@ impl Shot {
 
 /// One flight along a track, by one beam.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
 pub struct Pass {
     /// The ICESat campaign that it belongs to, if any.
     pub campaign: Option<Campaign>,

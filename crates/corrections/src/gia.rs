@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 /// Subtracts the bedrock uplift of the models in `inputs.gia`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct GiaSettings {
     /// Stations in `inputs.gnss` count if they are within this distance of the run's ice, km.
     #[schemars(extend("exclusiveMinimum" = 0))]

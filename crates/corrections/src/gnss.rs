@@ -34,7 +34,6 @@ pub struct Witness {
 
 /// What some stations show.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Verdict {
     /// The stations.
     pub witnesses: Vec<Witness>,

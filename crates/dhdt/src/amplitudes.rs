@@ -12,7 +12,6 @@ const MIN_INTERVALS: usize = 12;
 
 /// The mean series of the rates in one square, in intervals of 90 days.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
 pub struct Square {
     /// The mean place of its rates.
     pub place_m: [f64; 2],

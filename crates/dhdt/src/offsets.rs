@@ -9,7 +9,6 @@ pub(crate) type Found = ([Sensor; 2], f64);
 
 /// The offset of one sensor, over all places.
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
-#[non_exhaustive]
 pub struct Offset {
     /// The sensor.
     pub sensor: &'static str,

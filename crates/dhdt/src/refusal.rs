@@ -15,7 +15,6 @@ pub(crate) enum Refusal {
 
 /// A rate that the settings' rules have dropped, or replaced with another.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct SetAside {
     /// Easting and northing.
     pub place_m: [f64; 2],

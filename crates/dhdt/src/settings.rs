@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 /// A way from heights to rates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Method {
     /// Each pass's mean height in a segment, above the DEM.
     M1,
@@ -66,7 +65,6 @@ pub(crate) enum History {
 /// Fits rates of elevation change to the shots.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct DhdtSettings {
     /// The method.
     pub(crate) method: Method,

@@ -6,7 +6,6 @@ use crate::trend::Trend;
 
 /// What became of the places and shots that a method tried.
 #[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Tally {
     /// Places that got a rate.
     pub fitted: usize,

@@ -3,10 +3,10 @@
 //! As published, it adds refrozen runoff to the snowfall without taking any melt away.
 
 use crate::laws::li_zwally::rate_factor;
-use crate::{FirnSettings, Timeline, Weather, trend};
-use icemass_core::FirnChange;
+use crate::{FirnSettings, trend};
 use icemass_core::statistics::mean;
 use icemass_core::units::{MELTING_K, WATER_DENSITY_KG_M3};
+use icemass_core::{FirnChange, Timeline, Weather};
 use std::ops::Range;
 
 /// The paper's density of ice.

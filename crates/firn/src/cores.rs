@@ -24,7 +24,6 @@ pub struct Core {
 
 /// `ln(ρ / (ρᵢ − ρ)) = intercept + slope × depth`, eq. A6.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct Stage {
     /// The density where the line meets the surface.
     pub surface_kg_m3: f64,
@@ -34,7 +33,6 @@ pub struct Stage {
 
 /// What changed between two profiles.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct Revisit {
     /// The mass of the new snow.
     pub added_kg_m2: f64,

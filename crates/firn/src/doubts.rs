@@ -1,13 +1,12 @@
 //! How far the transient model's trend may be out: by its own physics, and by the errors of its climate.
 
 use crate::settings::Percolation;
-use crate::{Epochs, FirnSettings, State, Transient, Weather};
-use icemass_core::Switch;
+use crate::{FirnSettings, Sampling, State, Transient};
 use icemass_core::statistics::student_widening;
+use icemass_core::{Switch, Weather};
 
 /// The changes of the air's trend that one standard deviation of the snowfall, of the melt and of the temperature make, m/yr.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
 pub struct ClimateDoubt {
     /// If they are wrong alike in every year, which scales the departures from the reference years.
     pub lasting_m_per_yr: [f64; 3],
@@ -18,7 +17,7 @@ pub struct ClimateDoubt {
 impl Transient<'_> {
     /// Other settings, each with its weight: the root of one over the size of its group, widened since they are so few.
     /// Each half of the reference years departs from the whole by the standard error of the whole.
-    pub(crate) fn alternatives(&self, epochs: &Epochs) -> Vec<(FirnSettings, f64)> {
+    pub(crate) fn alternatives(&self, sampling: &Sampling) -> Vec<(FirnSettings, f64)> {
         let (own, [first, last]) = (self.settings, self.reference_years());
         let laws = own
             .other_laws
@@ -28,7 +27,7 @@ impl Transient<'_> {
         let middle = (first + last) / 2;
         let halves = [[first, middle], [middle + 1, last]]
             .into_iter()
-            .filter(|half| first < last && f64::from(half[0]) <= epochs.span_yr[0])
+            .filter(|half| first < last && f64::from(half[0]) <= sampling.span_yr[0])
             .map(|half| FirnSettings { reference_years: Some(half), ..own.clone() });
         let (laws, halves): (Vec<_>, Vec<_>) = (laws.collect(), halves.collect());
         // The halves mirror each other, and so count as one.
@@ -46,8 +45,8 @@ impl Transient<'_> {
         weighted(laws).chain(weighted(halves)).chain(deep).collect()
     }
 
-    pub(crate) fn climate_doubt(&self, weather: &[Weather], epochs: &Epochs) -> ClimateDoubt {
-        let ([start_yr, end_yr], weather) = (epochs.span_yr, self.enough(weather, epochs));
+    pub(crate) fn climate_doubt(&self, weather: &[Weather], sampling: &Sampling) -> ClimateDoubt {
+        let ([start_yr, end_yr], weather) = (sampling.span_yr, self.enough(weather, sampling));
         let FirnSettings { snowfall_error, melt_error, temperature_error_k, .. } = *self.settings;
         let errors = [[snowfall_error, 0.0, 0.0], [0.0, melt_error, 0.0], [0.0, 0.0, temperature_error_k]];
         let wrong = |[snow, melt, warming_k]: [f64; 3], from_yr: f64| -> Vec<Weather> {
@@ -64,7 +63,7 @@ impl Transient<'_> {
         };
         let start = self.spin_up(weather);
         let trend = |start, weather: &[Weather]| {
-            self.trend(&self.follow(start, weather, |_, _| {}), epochs, State::massless_m).0
+            self.trend(&self.follow(start, weather, |_, _| {}), sampling, State::massless_m).0
         };
         let own_m_per_yr = trend(start.clone(), weather);
         let lasting = |error| {
@@ -92,7 +91,7 @@ mod tests {
             (FirnSettings::default(), climate(12, |_| Weather::dry(235.0, 200.0)));
         let found = Transient::new(&settings, timeline)
             .unwrap()
-            .climate_doubt(&weather, &Epochs::even([2004.0, 2008.0]));
+            .climate_doubt(&weather, &Sampling::even([2004.0, 2008.0]));
         assert!(found.lasting_m_per_yr[0].abs() < 2e-4 && found.yearly_m_per_yr[1] == 0.0, "{found:?}");
         // The air in the extra snow, of which a little is pressed out again by its weight.
         let fresh_m_per_yr = 0.09 * f64::sqrt(1.0 / 4.0 + 1.0 / 16.0) * 200.0 * (1.0 / 350.0 - 1.0 / 917.0);

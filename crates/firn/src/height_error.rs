@@ -2,7 +2,8 @@
 
 use crate::column::Column;
 use crate::transient::SpunUp;
-use crate::{History, Transient, Weather};
+use crate::{History, Transient};
+use icemass_core::Weather;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 
 /// The snow of one interval.
@@ -15,7 +16,6 @@ pub(crate) struct Deposit {
 
 /// The change of height less the change of mass as ice, in parts. They are anticorrelated, so their variances do not add.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct HeightError {
     /// From more or less snow than usual.
     pub mass_m: f64,

@@ -1,10 +1,8 @@
 //! The choice among the models, and what each needs of the record.
 
-use crate::{
-    ClimateDoubt, Epochs, FirnSettings, HeightError, Model, State, Timeline, Transient, Weather, annual,
-};
+use crate::{ClimateDoubt, FirnSettings, HeightError, Model, Sampling, State, Transient, annual};
 use icemass_core::units::WATER_DENSITY_KG_M3;
-use icemass_core::{Error, FirnChange, Result};
+use icemass_core::{Error, FirnChange, Result, Timeline, Weather};
 use std::ops::Range;
 
 /// The record may fall short of the period by this much, which is rounding in the calendars.
@@ -14,20 +12,19 @@ const SLACK_YR: f64 = 0.01;
 pub struct Plan<'a> {
     settings: &'a FirnSettings,
     timeline: Timeline,
-    epochs: Epochs,
+    sampling: Sampling,
     /// None for the annual model.
     transient: Option<Transient<'a>>,
 }
 
 /// What a model finds for one column.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Modelled {
     /// Its part in the change of height.
     pub change: FirnChange,
     /// The mean surface balance of the record, with the climate's runoff if it has any and else the model's.
     pub balance_kg_m2_per_yr: f64,
-    /// The air about its trend, as [`Epochs::swings`] gives it; empty for the annual model.
+    /// The air about its trend, as [`Sampling::swings`] gives it; empty for the annual model.
     pub swings_m: Vec<f32>,
     /// The surface balance beyond that of the reference years, summed up to the same times, in m of water.
     pub surplus_m: Vec<f32>,
@@ -41,15 +38,15 @@ pub struct Modelled {
 
 impl<'a> Plan<'a> {
     /// Refuses a record that is too short.
-    pub fn new(settings: &'a FirnSettings, timeline: Timeline, mut epochs: Epochs) -> Result<Self> {
+    pub fn new(settings: &'a FirnSettings, timeline: Timeline, mut sampling: Sampling) -> Result<Self> {
         if !settings.at_shot_times {
-            epochs.weights.clear();
+            sampling.weights.clear();
         }
         let transient =
             (settings.model != Model::Annual).then(|| Transient::new(settings, timeline)).transpose()?;
         let transient = transient.map(|model| Transient { is_brief: true, ..model });
-        let plan = Self { settings, timeline, epochs, transient };
-        let ([start_yr, end_yr], years) = (plan.epochs.span_yr, plan.years());
+        let plan = Self { settings, timeline, sampling, transient };
+        let ([start_yr, end_yr], years) = (plan.sampling.span_yr, plan.years());
         let (record, needed_yr, why) = match &plan.transient {
             Some(model) => (
                 model.record(),
@@ -92,7 +89,8 @@ impl<'a> Plan<'a> {
 
     /// The calendar years that the period reaches into.
     fn years(&self) -> Range<i32> {
-        (self.epochs.span_yr[0] + SLACK_YR).floor() as i32..(self.epochs.span_yr[1] - SLACK_YR).ceil() as i32
+        (self.sampling.span_yr[0] + SLACK_YR).floor() as i32
+            ..(self.sampling.span_yr[1] - SLACK_YR).ceil() as i32
     }
 
     /// The first and last year of the spin-up's climate, if the model has one.
@@ -106,18 +104,22 @@ impl<'a> Plan<'a> {
 
     /// The other settings whose results show the transient model's error, each with its weight. The other models have none.
     pub fn alternatives(&self) -> Vec<(FirnSettings, f64)> {
-        self.whole_column().map_or(Vec::new(), |model| model.alternatives(&self.epochs))
+        self.whole_column().map_or(Vec::new(), |model| model.alternatives(&self.sampling))
     }
 
     /// What the stated errors of a column's climate do to the transient model's trend.
     pub fn climate_doubt(&self, weather: &[Weather]) -> Option<ClimateDoubt> {
-        self.whole_column().map(|model| model.climate_doubt(weather, &self.epochs))
+        self.whole_column().map(|model| model.climate_doubt(weather, &self.sampling))
     }
 
     /// The transient model's trend of the air, with none of the rest that [`Self::run`] finds.
     pub fn air_m_per_yr(&self, weather: &[Weather]) -> Option<f64> {
         let model = self.whole_column()?;
-        Some(model.trend(&model.run(model.enough(weather, &self.epochs)), &self.epochs, State::massless_m).0)
+        Some(
+            model
+                .trend(&model.run(model.enough(weather, &self.sampling)), &self.sampling, State::massless_m)
+                .0,
+        )
     }
 
     /// Models one column.
@@ -139,14 +141,14 @@ impl<'a> Plan<'a> {
             };
         };
         let (change, history, error_per_yr) = if self.settings.model == Model::Split {
-            let (change, history) = model.split(weather, &self.epochs);
+            let (change, history) = model.split(weather, &self.sampling);
             (change, history, None)
         } else {
             // The model's own runoff is wanted for the whole record.
             let needed =
-                if runoff_kg_m2_per_yr == 0.0 { weather } else { model.enough(weather, &self.epochs) };
-            let (history, error) = model.run_with_error(needed, self.epochs.span_yr);
-            let (rate, sigma) = model.trend(&history, &self.epochs, State::massless_m);
+                if runoff_kg_m2_per_yr == 0.0 { weather } else { model.enough(weather, &self.sampling) };
+            let (history, error) = model.run_with_error(needed, self.sampling.span_yr);
+            let (rate, sigma) = model.trend(&history, &self.sampling, State::massless_m);
             (FirnChange::of_air(rate, sigma), history, error)
         };
         let own = history.states.last().filter(|_| runoff_kg_m2_per_yr == 0.0);
@@ -163,8 +165,8 @@ impl<'a> Plan<'a> {
         Modelled {
             change,
             balance_kg_m2_per_yr: own.map_or(balance_kg_m2_per_yr, |state| state.balance_kg_m2 / record_yr),
-            swings_m: self.epochs.swings(&model.series(&history, State::massless_m)),
-            surplus_m: self.epochs.departures(&balance_m, (last.1 - first.1) / (last.0 - first.0)),
+            swings_m: self.sampling.swings(&model.series(&history, State::massless_m)),
+            surplus_m: self.sampling.departures(&balance_m, (last.1 - first.1) / (last.0 - first.0)),
             error_per_yr,
             is_guarded: history.is_guarded,
             is_settled: history.is_settled(),

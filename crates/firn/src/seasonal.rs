@@ -2,9 +2,10 @@
 
 use crate::column::{Column, start};
 use crate::laws::Site;
-use crate::{FirnSettings, Law, Timeline, Weather};
+use crate::{FirnSettings, Law};
 use icemass_core::statistics::mean;
 use icemass_core::units::MELTING_K;
+use icemass_core::{Timeline, Weather};
 use ndarray::Array2;
 use std::f64::consts::TAU;
 

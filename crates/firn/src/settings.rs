@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 /// A way from climate to a correction.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Model {
     /// The trend of all the air in a column with heat conduction and meltwater.
     Transient,
@@ -92,7 +91,6 @@ pub(crate) struct Cfm {
 /// Finds the change of height that is air, from `inputs.climate`; or takes it from `inputs.firn_air`, if given.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct FirnSettings {
     /// The model.
     pub model: Model,

@@ -1,14 +1,19 @@
 //! The split of Zwally et al. (2011), section 4: one run with steady accumulation gives the compaction
 //! that temperature drives, and a second with changing accumulation gives the rest.
 
-use crate::{Epochs, History, State, Transient, Weather};
-use icemass_core::FirnChange;
+use crate::{History, Sampling, State, Transient};
 use icemass_core::statistics::mean;
+use icemass_core::{FirnChange, Weather};
 
 impl Transient<'_> {
     /// The trend of something in a run, with its standard error.
-    pub(crate) fn trend(&self, history: &History, epochs: &Epochs, value: fn(&State) -> f64) -> (f64, f64) {
-        epochs.trend(&self.series(history, value))
+    pub(crate) fn trend(
+        &self,
+        history: &History,
+        sampling: &Sampling,
+        value: fn(&State) -> f64,
+    ) -> (f64, f64) {
+        sampling.trend(&self.series(history, value))
     }
 
     /// Something in a run, with the time of each value.
@@ -42,7 +47,7 @@ impl Transient<'_> {
     }
 
     /// Eqs 5 and 7, and the run with changing accumulation.
-    pub(crate) fn split(&self, weather: &[Weather], epochs: &Epochs) -> (FirnChange, History) {
+    pub(crate) fn split(&self, weather: &[Weather], sampling: &Sampling) -> (FirnChange, History) {
         let (usual_kg_m2, warming_k) =
             (self.usual(weather, Weather::net_snow_kg_m2), self.warming_k(weather));
         let with_sensitivity = |per_k: f64| -> Vec<Weather> {
@@ -58,11 +63,11 @@ impl Transient<'_> {
         let run = |weather: &[Weather]| self.follow(start.clone(), weather, |_, _| {});
         let base = run(&steady);
         let beyond_base = |history: &History, value| {
-            self.trend(history, epochs, value).0 - self.trend(&base, epochs, value).0
+            self.trend(history, sampling, value).0 - self.trend(&base, sampling, value).0
         };
 
         // Runoff also lowers the surface, but that is a loss of mass and so no compaction.
-        let (rate, sigma) = self.trend(&base, epochs, State::massless_m);
+        let (rate, sigma) = self.trend(&base, sampling, State::massless_m);
         let mut change = FirnChange::of_air(rate, sigma);
         let sensitivity = self.settings.accumulation_per_k.on();
         let full = sensitivity.map_or_else(|| run(weather), |&per_k| run(&with_sensitivity(per_k)));
@@ -73,7 +78,7 @@ impl Transient<'_> {
                 let other = run(&with_sensitivity(self.settings.other_accumulation_per_k));
                 (beyond_base(&other, State::height_m) - change.accumulation_m_per_yr).abs()
             }
-            None => self.trend(&full, epochs, State::height_m).1,
+            None => self.trend(&full, sampling, State::height_m).1,
         };
         (change, full)
     }
@@ -82,8 +87,9 @@ impl Transient<'_> {
 #[cfg(test)]
 mod tests {
     use crate::testing::climate;
-    use crate::{Epochs, FirnSettings, State, Transient, Weather};
+    use crate::{FirnSettings, Sampling, State, Transient};
     use icemass_core::Switch;
+    use icemass_core::Weather;
 
     #[test]
     fn two_kelvin_add_a_tenth_to_the_snow_and_compact_the_firn() {
@@ -91,7 +97,7 @@ mod tests {
             climate(12, |t| Weather::dry(if t > 2000.0 { 245.0 } else { 243.0 }, 300.0));
         let settings = FirnSettings::default();
         let (change, _) =
-            Transient::new(&settings, timeline).unwrap().split(&weather, &Epochs::even([2003.0, 2008.0]));
+            Transient::new(&settings, timeline).unwrap().split(&weather, &Sampling::even([2003.0, 2008.0]));
         assert!(
             (change.accumulation_kg_m2_per_yr - 30.0).abs() < 1e-6 && change.air_m_per_yr < -0.005,
             "{change:?}"
@@ -107,9 +113,10 @@ mod tests {
             Weather::dry(243.0 + 0.1 * (t - 1996.0).max(0.0), 300.0 + 4.0 * (t - 1996.0).max(0.0))
         });
         let settings = FirnSettings { accumulation_per_k: Switch::Off, ..FirnSettings::default() };
-        let (model, epochs) = (Transient::new(&settings, timeline).unwrap(), Epochs::even([2003.0, 2008.0]));
-        let (change, _) = model.split(&weather, &epochs);
-        let (whole, _) = model.trend(&model.run(&weather), &epochs, State::height_m);
+        let (model, sampling) =
+            (Transient::new(&settings, timeline).unwrap(), Sampling::even([2003.0, 2008.0]));
+        let (change, _) = model.split(&weather, &sampling);
+        let (whole, _) = model.trend(&model.run(&weather), &sampling, State::height_m);
         assert!((change.air_m_per_yr + change.accumulation_m_per_yr - whole).abs() < 1e-6);
         assert!((change.accumulation_kg_m2_per_yr - 38.0).abs() < 0.1, "{change:?}");
     }

@@ -1,6 +1,7 @@
 //! Constructed climates.
 
-use crate::{Law, Timeline, Weather};
+use crate::Law;
+use icemass_core::{Timeline, Weather};
 use proptest::test_runner::{Config, RngSeed};
 
 pub(crate) const LAWS: [Law; 11] = [

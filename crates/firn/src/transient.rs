@@ -3,9 +3,9 @@
 use crate::column::{Column, start};
 use crate::laws::Site;
 use crate::settings::MeanTemperature;
-use crate::{Epochs, FirnSettings, Profile, State, Timeline, Weather};
+use crate::{FirnSettings, Profile, Sampling, State};
 use icemass_core::statistics::mean;
-use icemass_core::{Error, Result};
+use icemass_core::{Error, Result, Timeline, Weather};
 use std::f64::consts::TAU;
 use std::ops::Range;
 
@@ -34,7 +34,6 @@ pub struct Transient<'a> {
 
 /// One column's run.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct History {
     /// At the end of the spin-up, and after each step of [`Transient::record`].
     pub states: Vec<State>,
@@ -109,9 +108,9 @@ impl<'a> Transient<'a> {
         }
     }
 
-    /// The weather as far as the reference years and a trend over some `epochs` need it.
-    pub(crate) fn enough<'w>(&self, weather: &'w [Weather], epochs: &Epochs) -> &'w [Weather] {
-        let steps = (epochs.span_yr[1] + SPARE_YR - self.timeline.first_yr) / self.timeline.step_yr;
+    /// The weather as far as the reference years and a trend over some `sampling` need it.
+    pub(crate) fn enough<'w>(&self, weather: &'w [Weather], sampling: &Sampling) -> &'w [Weather] {
+        let steps = (sampling.span_yr[1] + SPARE_YR - self.timeline.first_yr) / self.timeline.step_yr;
         &weather[..(steps as usize + 3).max(self.reference().end).min(weather.len())]
     }
 

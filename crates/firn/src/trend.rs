@@ -8,14 +8,14 @@ const MAX_VARIANCE_INFLATION: f64 = 10.0;
 
 /// The time that a run covers, and when within it the surface was measured.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Epochs {
+pub struct Sampling {
     /// The start and the end.
     pub span_yr: [f64; 2],
     /// Times with their numbers of shots; empty if they are unknown, or all times count alike.
     pub weights: Vec<(f64, f64)>,
 }
 
-impl Epochs {
+impl Sampling {
     /// Every time in a span alike.
     pub fn even(span_yr: [f64; 2]) -> Self {
         Self { span_yr, weights: Vec::new() }
@@ -96,7 +96,7 @@ mod tests {
             .map(|month| 1995.0 + f64::from(month) / 12.0)
             .map(|t| (t, 0.03 * t + (TAU * t + 0.7).sin()))
             .collect();
-        let (rate, sigma) = Epochs::even([2003.75, 2008.25]).trend(&series);
+        let (rate, sigma) = Sampling::even([2003.75, 2008.25]).trend(&series);
         assert!((rate - 0.03).abs() < 1e-9 && sigma < 1e-9);
     }
 
@@ -104,9 +104,9 @@ mod tests {
     fn the_error_is_that_of_a_textbook_regression_and_weights_choose_the_times() {
         let series = [(2001.0, 0.0), (2002.0, 1.0), (2003.0, 0.0), (2004.0, 3.0)];
         // Sxx = 5 and Sxy = 4, and the residuals' squares add up to 2.8.
-        let (rate, sigma) = Epochs::even([2001.0, 2004.0]).trend(&series);
+        let (rate, sigma) = Sampling::even([2001.0, 2004.0]).trend(&series);
         assert!((rate - 0.8).abs() < 1e-9 && (sigma - f64::sqrt(2.8 / 2.0 / 5.0)).abs() < 1e-9);
-        let epochs = Epochs { span_yr: [2001.0, 2004.0], weights: vec![(2001.5, 1.0), (2003.5, 7.0)] };
+        let epochs = Sampling { span_yr: [2001.0, 2004.0], weights: vec![(2001.5, 1.0), (2003.5, 7.0)] };
         assert!((epochs.trend(&series).0 - 0.5).abs() < 1e-9);
     }
 }

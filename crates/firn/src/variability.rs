@@ -3,9 +3,9 @@
 //! They are real changes of the ice, but weather: no evidence that its balance has changed.
 
 use crate::laws::{Site, herron_langway};
-use crate::{Timeline, Weather};
 use icemass_core::statistics::{mean, regression};
 use icemass_core::units::ICE_DENSITY_KG_M3;
+use icemass_core::{Timeline, Weather};
 
 /// Older snow has no more to lose that would show in a trend.
 const MAX_MEMORY_YR: f64 = 20_000.0;
@@ -81,7 +81,6 @@ impl Snow {
 
 /// The year-to-year scatter of one column's snowfall.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
 pub struct Variability {
     /// Each year's departure from the trend, scaled so that their squares add up to the variance.
     pub departures_kg_m2: Vec<f64>,

@@ -1,4 +1,4 @@
-//! Values kept on disk: a line that names the format, MessagePack with fields by position, and a checksum.
+//! Values kept on disk: a line that names the format, MessagePack, and a checksum.
 
 use icemass_core::{Error, Result};
 use serde::Serialize;
@@ -21,13 +21,33 @@ impl Write for Summing {
     }
 }
 
-/// Writes a value in `format`, a name with a version.
+/// Writes a value in `format`, a name with a version. Its fields go by position, so only the same build can read it.
 pub fn write(path: &Path, format: &str, value: &impl Serialize) -> Result<()> {
+    write_with(path, format, |file| rmp_serde::encode::write(file, value))
+}
+
+/// Writes a value with the names of its fields.
+pub fn write_named(path: &Path, format: &str, value: &impl Serialize) -> Result<()> {
+    write_with(path, format, |file| rmp_serde::encode::write_named(file, value))
+}
+
+/// Whether a file says that it is in `format`.
+pub fn is_in_format(path: &Path, format: &str) -> bool {
+    let mut line = vec![0; format.len() + 1];
+    File::open(path).and_then(|mut file| file.read_exact(&mut line)).is_ok()
+        && line == format!("{format}\n").as_bytes()
+}
+
+fn write_with(
+    path: &Path,
+    format: &str,
+    encode: impl FnOnce(&mut BufWriter<Summing>) -> std::result::Result<(), rmp_serde::encode::Error>,
+) -> Result<()> {
     let write = || -> std::io::Result<()> {
         let mut file =
             BufWriter::with_capacity(1 << 20, Summing(File::create(path)?, crc32fast::Hasher::new()));
         writeln!(file, "{format}")?;
-        rmp_serde::encode::write(&mut file, value).map_err(|cause| std::io::Error::other(deepest(&cause)))?;
+        encode(&mut file).map_err(|cause| std::io::Error::other(deepest(&cause)))?;
         let Summing(mut file, sum) = file.into_inner()?;
         file.write_all(&sum.finalize().to_le_bytes())
     };

@@ -9,7 +9,6 @@ use std::path::PathBuf;
 
 /// The file is a raster, or text with columns of longitude, latitude and value on a grid.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct FieldSource {
     /// The file, or a glob of tiles.
     pub path: PathBuf,
@@ -26,7 +25,6 @@ pub struct FieldSource {
 
 /// Polygons, an outline of x y lines, or a raster in which zero, negative and missing values are outside.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct RegionSource {
     /// The file.
     pub path: PathBuf,

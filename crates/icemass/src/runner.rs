@@ -171,17 +171,21 @@ pub(crate) fn run_in(
         None => open(&context, &mut log)?,
     };
     let staging = Staging::new(config.output(), "run", &files.paths())?;
+    let key = products_key(config, &context)?;
+    let settled = inputs.config.clone();
+    let context = Context { config: &settled, ..context };
     let run = icemass_stages::run_chain(&context, store, inputs, &mut log)?;
     let floating = crate::floating::run(&context, store)?;
 
     options.progress.start("write", 1);
     let report = context.due(Stage::Report, &config.0.stages.report);
-    let origin = Origin { config: &config.0, fingerprints: &files.files, report, published };
-    let receipt = icemass_products::write_folder(&origin, &run, floating.as_ref(), log.warnings, staging)?;
-    if let Err(error) = store.put(&products_key(config, &context)?, &receipt) {
+    let origin = Origin { config: &settled, fingerprints: &files.files, report, published };
+    let (summary, receipt) =
+        icemass_products::publish_run(&origin, &run, floating.as_ref(), log.warnings, staging)?;
+    if let Err(error) = store.put(&key, &receipt) {
         options.progress.note(&error.to_string());
     }
-    Ok((receipt.into_summary(), true))
+    Ok((summary, true))
 }
 
 /// The products depend on every setting and every file.
@@ -196,5 +200,5 @@ pub(crate) fn reuse_products(
     store: &Store,
 ) -> Result<Option<Summary>> {
     let receipt: Option<Receipt> = store.get(&products_key(config, context)?);
-    Ok(receipt.filter(|receipt| receipt.is_intact(config.output())).map(Receipt::into_summary))
+    Ok(receipt.and_then(|receipt| receipt.into_summary(config.output())))
 }

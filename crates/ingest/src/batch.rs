@@ -110,16 +110,6 @@ fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
 }
 
 impl Batch {
-    /// Reads and culls `sources` on all threads, and writes their shots to `path`. A file that cannot be read is noted, and is no error.
-    pub fn read(
-        sources: &[AltimetrySource],
-        selection: &Selection<'_>,
-        settings: &IngestSettings,
-        path: &Path,
-    ) -> Result<Self> {
-        Self::read_side(sources, selection, None, settings, path)
-    }
-
     /// The same for one `side` of the grounding line, if that is known.
     pub fn read_side(
         sources: &[AltimetrySource],

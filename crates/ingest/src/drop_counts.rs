@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 
 /// Why a record was dropped. A record counts under the first reason that applies to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub enum Reason {
     /// It has no time or no position.
     NoPosition,

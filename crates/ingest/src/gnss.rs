@@ -20,7 +20,6 @@ const LEAST_M_PER_YR: f64 = 1e-4;
 
 /// A table of stations: `lon`, `lat`, and `v_vert` or `uplift` without its elastic part; and if known `station`, and `v_std` or `sigma`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct GnssSource {
     /// The file.
     pub path: PathBuf,

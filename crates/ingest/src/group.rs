@@ -7,7 +7,6 @@ use icemass_core::Block;
 use crate::cull::widest;
 
 /// One entry of `altimetry`, or several with one `group`.
-#[non_exhaustive]
 pub struct Group {
     /// Its `group`.
     pub name: String,

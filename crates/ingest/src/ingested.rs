@@ -14,7 +14,6 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 /// The shots of a run, on disk.
-#[non_exhaustive]
 pub struct Ingested {
     /// What became of every record, but for the duplicates and the strays, which show only when a block is loaded.
     pub culling: Culling,

@@ -13,7 +13,6 @@ const USUAL_TIME_UNITS: &str = "seconds since 2000-01-01 00:00:00";
 
 /// A summary of one file. Valid records are those that pass the product's own flags.
 #[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
 pub struct Inspection {
     /// The product.
     pub format: String,

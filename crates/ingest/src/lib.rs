@@ -35,7 +35,7 @@ pub use ingested::Ingested;
 pub use inspect::{Inspection, inspect};
 pub use isolation::{read_apart, serve};
 pub use open::{check, reading_bytes};
-pub use rates::{MAX_RATE_M_PER_YR, RatesSource, rates_in, read_rates, read_rates_near};
+pub use rates::{MAX_RATE_M_PER_YR, RatesSource, rates_in, read_rates_on};
 pub use sea::{Side, TideModel};
 pub use settings::IngestSettings;
 pub use soundings::{Labels, Soundings, soundings};

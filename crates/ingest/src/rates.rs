@@ -20,7 +20,6 @@ const SAME_PLACE_M: f64 = 1000.0;
 
 /// A table of rates: `x` and `y`, or `lon` and `lat`; `dhdt`; and if known `dhdt_sigma` and `track`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct RatesSource {
     /// The file.
     pub path: PathBuf,
@@ -36,15 +35,11 @@ pub struct RatesSource {
 }
 
 /// Reads rates into the projection `crs`. Incomplete and repeated rows are dropped, with a warning.
-pub fn read_rates(source: &RatesSource, crs: &Crs, warnings: &mut Vec<String>) -> Result<Rates> {
-    read_rates_near(source, crs, None, warnings)
-}
-
-/// The same. Some `ice` that they are meant for shows whether their x and y may be kilometres.
-pub fn read_rates_near(
+/// The `ice` that they are meant for shows whether their x and y may be kilometres.
+pub fn read_rates_on(
     source: &RatesSource,
     crs: &Crs,
-    ice: Option<&Regions>,
+    ice: &Regions,
     warnings: &mut Vec<String>,
 ) -> Result<Rates> {
     let mut notes = Vec::new();
@@ -143,7 +138,7 @@ fn places_m(
     table: &Table,
     source: &RatesSource,
     crs: &Crs,
-    ice: Option<&Regions>,
+    ice: &Regions,
     notes: &mut Vec<String>,
 ) -> Result<Vec<[f64; 2]>> {
     let from_angles = match table.find(LON)?.zip(table.find(LAT)?) {
@@ -165,7 +160,7 @@ fn places_m(
     let own = source.crs.as_deref().map_or(Ok(crs.clone()), Crs::parse)?;
     let to_map = own.to(crs)?;
     let is_confirmed = has_units || own.is_geographic() || (from_angles.is_some() && source.crs.is_none());
-    if let Some(ice) = ice.filter(|_| !is_confirmed) {
+    if !is_confirmed {
         refuse_kilometres(&places, |places| Ok(to_map.apply(places)), ice)?;
     }
     Ok(to_map.apply(&places))

@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 /// Reads the altimetry and culls it. The defaults are those of Sørensen et al. (2011), section 2.1.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct IngestSettings {
     /// The ICESat campaigns to keep, such as `[2A, 3A]`. An empty list keeps all.
     pub campaigns: Vec<String>,

@@ -9,7 +9,6 @@ use icemass_geoio::Crs;
 
 /// A column of names: each record's place in a list of them, or −1 for none.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Labels {
     /// That list.
     pub names: Vec<String>,
@@ -19,7 +18,6 @@ pub struct Labels {
 
 /// A file's records in storage order. A column that its product lacks is left out.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Soundings {
     /// The product.
     pub format: String,

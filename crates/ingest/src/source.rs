@@ -10,7 +10,6 @@ use std::path::PathBuf;
 
 /// They may be granules or tables, whose format is recognised from their content.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct AltimetrySource {
     /// A file or a glob.
     pub path: PathBuf,

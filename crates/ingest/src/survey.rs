@@ -65,7 +65,6 @@ impl Survey {
 }
 
 /// What can be told of the altimetry without running it.
-#[non_exhaustive]
 pub struct Rehearsal {
     /// Why each file that cannot be read cannot.
     pub failures: Vec<Error>,

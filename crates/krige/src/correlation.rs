@@ -9,7 +9,6 @@ pub(crate) const MATERN_SCALE: f64 = 4.749_031_386_012_701;
 /// The shape of a variogram. With h the distance over the practical range, the correlation is:
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum Model {
     /// exp(−3h).
     Exponential,

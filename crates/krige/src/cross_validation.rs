@@ -17,7 +17,6 @@ const WORTHWHILE: f64 = 0.01;
 
 /// How well one number of neighbours predicts tracks that are left out.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Trial {
     /// The number.
     pub neighbours: usize,

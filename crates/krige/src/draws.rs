@@ -12,7 +12,6 @@ const MAX_COUNTS: usize = 2_000_000_000;
 /// Finds the errors of the totals by gridding resampled tracks (Sørensen et al. 2011, section 4.2), or for `local` gridding by drawing errors from its model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct BootstrapSettings {
     /// How many resamples to draw. A sigma from n of them is itself uncertain by 1/√(2n).
     #[schemars(range(min = 2, max = 100_000))]

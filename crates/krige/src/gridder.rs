@@ -19,7 +19,6 @@ use serde::Serialize;
 
 /// What was used.
 #[derive(Debug, Clone, PartialEq, Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Choices {
     /// The variogram, as given or fitted. Local kriging takes only its range.
     pub variogram: Variogram,
@@ -35,7 +34,6 @@ pub struct Choices {
 
 /// Why a rate counts for less than others.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub enum Slight {
     /// Its sigma is large.
     DownWeighted,

@@ -2,7 +2,6 @@
 
 /// The estimate at a target.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Prediction {
     /// The value.
     pub value: f64,

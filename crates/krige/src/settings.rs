@@ -31,7 +31,6 @@ pub(crate) enum Weights {
 /// A quantity that the rate follows linearly within each neighbourhood.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Drift {
     /// The DEM's height, km.
     Elevation,
@@ -52,7 +51,6 @@ impl Drift {
 /// Brings the rates to the grid. Parts of the variogram that are `auto` are fitted to the rates.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct GridSettings {
     /// The method.
     pub(crate) method: Method,

@@ -1,10 +1,9 @@
 //! One cell of ice.
 
-use icemass_core::FirnChange;
+use icemass_core::{FirnChange, Gap};
 
 /// One cell of ice. What the run did not find, or did not apply, is NaN.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Cell {
     /// Its number in the grid.
     pub index: usize,
@@ -29,21 +28,11 @@ pub struct Cell {
     /// Elastic uplift.
     pub elastic_m_per_yr: f64,
     /// Present if it lies in a large gap in the data, so that its rate is filled in.
-    #[serde(default)]
     pub gap: Option<Gap>,
     /// The rise of the sea, if it floats on that.
-    #[serde(default)]
-    pub sea_m_per_yr: Option<f64>,
-}
-
-/// A cell's part in a large gap.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct Gap {
-    /// Which gap.
-    pub number: u32,
-    /// Its part of the error that all that gap's cells share.
-    pub sigma_m_per_yr: f64,
+    pub sea_m_per_yr: f64,
+    /// The part of the firn's air that is no trend of the whole run, but the swing of this period.
+    pub air_swing_m_per_yr: f64,
 }
 
 impl Cell {
@@ -62,7 +51,8 @@ impl Cell {
             gia_sigma_m_per_yr: f64::NAN,
             elastic_m_per_yr: f64::NAN,
             gap: None,
-            sea_m_per_yr: None,
+            sea_m_per_yr: f64::NAN,
+            air_swing_m_per_yr: 0.0,
         }
     }
 }

@@ -12,7 +12,6 @@ const SEA_RISE_M_PER_YR: f64 = 0.003;
 /// The density of a change above the equilibrium line.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum DensityRule {
     /// That of ice, which is right once all the air is accounted for.
     Ice,
@@ -36,7 +35,6 @@ impl DensityRule {
 /// Where the sigmas of the totals come from.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Errors {
     /// The `bootstrap` stage alone, as in Sørensen et al. (2011).
     Bootstrap,
@@ -49,7 +47,6 @@ pub enum Errors {
 /// Turns the corrected rates into mass.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct MassSettings {
     /// The density of the ice gained or lost, kg/m³.
     #[schemars(range(min = 100, max = 1000))]
@@ -131,7 +128,7 @@ impl MassSettings {
         Assumption { has_firn: true, rule: self.density_rule }
     }
 
-    /// Those for floating ice, whose surface shows only its freeboard: `Δm = ρᵢ ρw / (ρw − ρᵢ) × (Δh − Δair)`.
+    /// The settings for floating ice, whose surface shows only its freeboard: `Δm = ρᵢ ρw / (ρw − ρᵢ) × (Δh − Δair)`.
     #[must_use]
     pub fn afloat(&self, is_from_heights: bool) -> Self {
         let (gain, mut assumed) =
@@ -150,7 +147,7 @@ impl MassSettings {
         }
     }
 
-    /// Those for a thickness of ice, which is mass wherever it lies or floats. Its density is their own, unless one is given.
+    /// The settings for a thickness of ice, which is mass wherever it lies or floats. Its density is their own, unless one is given.
     #[must_use]
     pub fn of_mass(&self, density_kg_m3: Option<f64>) -> Self {
         let per_sea_kg_m3 = if self.is_afloat { self.sea_water_kg_m3.recip() } else { 0.0 };
@@ -174,7 +171,7 @@ impl MassSettings {
         (self.assumed.gia_m_per_yr, self.assumed.gia_correlation_km)
     }
 
-    /// The same settings, with those two from evidence.
+    /// Takes the error of the glacial isostatic adjustment from evidence.
     #[must_use]
     pub fn with_gia_error(mut self, m_per_yr: f64, correlation_km: f64) -> Self {
         (self.assumed.gia_m_per_yr, self.assumed.gia_correlation_km) = (m_per_yr, correlation_km);
@@ -200,7 +197,7 @@ impl MassSettings {
         let bedrock_m_per_yr = or_zero(cell.gia_m_per_yr) + or_zero(cell.elastic_m_per_yr);
         Conversion {
             correction_m_per_yr: bedrock_m_per_yr
-                + cell.sea_m_per_yr.unwrap_or(0.0)
+                + or_zero(cell.sea_m_per_yr)
                 + of_firn(cell.firn.air_m_per_yr)
                 + of_firn(cell.firn.accumulation_m_per_yr),
             gain_kg_m3,

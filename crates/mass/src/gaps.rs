@@ -1,9 +1,7 @@
 //! Large gaps in the data, such as the hole around a pole, whose ice is not observed and may do what it likes.
 
-use crate::Cell;
-use crate::cell::Gap;
-use icemass_core::Grid;
 use icemass_core::statistics::variance;
+use icemass_core::{CellRate, Gap, Grid};
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -54,8 +52,8 @@ pub fn enclosed(grid: &Grid, far: &[bool]) -> Vec<bool> {
 ///
 /// Each gap gets an error that all its cells share. Far from the data it is as large as the rates vary in a ring around
 /// the gap, as wide as the gap is deep.
-pub fn mark_gaps(grid: &Grid, cells: &mut [Cell], distances_m: &[f64], radius_m: f64) {
-    let centres_m: Vec<[f64; 2]> = cells.iter().map(|cell| grid.centre_m(cell.index)).collect();
+pub fn mark_gaps(grid: &Grid, indices: &[usize], cells: &mut [CellRate], distances_m: &[f64], radius_m: f64) {
+    let centres_m: Vec<[f64; 2]> = indices.iter().map(|&index| grid.centre_m(index)).collect();
     let deep = (0..cells.len())
         .filter(|&position| distances_m[position] > radius_m && !cells[position].dhdt_m_per_yr.is_nan());
     let deep =
@@ -65,11 +63,11 @@ pub fn mark_gaps(grid: &Grid, cells: &mut [Cell], distances_m: &[f64], radius_m:
     };
     let Some(nearest) = centres_m.par_iter().map(nearest).collect::<Option<Vec<_>>>() else { return };
     let mut is_inside = vec![false; grid.cells()];
-    for (cell, &(deep, distance_m)) in cells.iter().zip(&nearest) {
-        is_inside[cell.index] = distance_m < distances_m[deep] - grid.cell_m / 2.0 || distance_m == 0.0;
+    for (&index, &(deep, distance_m)) in indices.iter().zip(&nearest) {
+        is_inside[index] = distance_m < distances_m[deep] - grid.cell_m / 2.0 || distance_m == 0.0;
     }
     let (numbers, count) = patches(grid, &is_inside);
-    let gap_of = |position: usize| numbers[cells[position].index].map(|number| number as usize);
+    let gap_of = |position: usize| numbers[indices[position]].map(|number| number as usize);
 
     let (mut depths_m, mut rings) = (vec![0.0_f64; count as usize], vec![Vec::new(); count as usize]);
     for (gap, distance_m) in
@@ -88,10 +86,8 @@ pub fn mark_gaps(grid: &Grid, cells: &mut [Cell], distances_m: &[f64], radius_m:
     }
     let spreads_m_per_yr: Vec<f64> =
         rings.iter().map(|ring| variance(ring.iter().copied()).max(0.0).sqrt()).collect();
-    for (cell, distance_m) in
-        cells.iter_mut().zip(distances_m).filter(|(cell, _)| !cell.dhdt_m_per_yr.is_nan())
-    {
-        let Some(number) = numbers[cell.index] else { continue };
+    for ((cell, distance_m), &index) in cells.iter_mut().zip(distances_m).zip(indices) {
+        let Some(number) = numbers[index].filter(|_| !cell.dhdt_m_per_yr.is_nan()) else { continue };
         let sigma_m_per_yr =
             WIDENING * spreads_m_per_yr[number as usize] * (1.0 - (-distance_m / LIKENESS_M).exp());
         cell.gap = Some(Gap { number, sigma_m_per_yr });
@@ -106,14 +102,11 @@ mod tests {
     /// The area of the gap around a round hole in the data, and the sum of its errors. The rates vary by 1 m/yr.
     fn of_hole(radius_km: f64) -> (f64, f64) {
         let grid = Grid { west_m: -500e3, north_m: 500e3, cell_m: 10e3, columns: 100, rows: 100 };
-        let mut cells: Vec<Cell> = (0..10_000)
-            .map(|index| Cell { dhdt_m_per_yr: 2.0 * (index % 2) as f64, ..Cell::new(index) })
-            .collect();
-        let distance_m = |cell: &Cell| {
-            (1e3 * radius_km - f64::hypot(grid.centre_m(cell.index)[0], grid.centre_m(cell.index)[1]))
-                .max(0.0)
-        };
-        let distances_m: Vec<f64> = cells.iter().map(distance_m).collect();
+        let indices: Vec<usize> = (0..10_000).collect();
+        let mut cells: Vec<_> =
+            indices.iter().map(|index| CellRate::new(2.0 * (index % 2) as f64, 0.1, 1.0)).collect();
+        let distance_m = |[x_m, y_m]: [f64; 2]| (1e3 * radius_km - x_m.hypot(y_m)).max(0.0);
+        let distances_m: Vec<f64> = indices.iter().map(|&index| distance_m(grid.centre_m(index))).collect();
         assert_eq!(
             enclosed(&grid, &distances_m.iter().map(|&m| m > 10e3).collect::<Vec<_>>())
                 .iter()
@@ -122,7 +115,7 @@ mod tests {
                 > 0,
             radius_km < 500.0
         );
-        mark_gaps(&grid, &mut cells, &distances_m, 50e3);
+        mark_gaps(&grid, &indices, &mut cells, &distances_m, 50e3);
         cells
             .iter()
             .filter_map(|cell| cell.gap)

@@ -1,40 +1,28 @@
-//! From height change to mass change, and from cells to totals.
+//! From the change of the surface to that of the mass, and from cells to totals.
 
 mod assumed;
 mod balance;
-mod budget;
 mod cell;
-mod climate_errors;
 mod course;
 mod density;
 mod errors;
+mod firn;
 mod gaps;
-mod propagation;
-mod regions;
-mod resamples;
-mod row;
 mod series;
 mod smoothing;
 mod swings;
 mod totals;
-mod weather;
-mod weather_totals;
 mod zones;
 
-pub use balance::{Balance, Detail};
-pub use budget::Step;
-pub use cell::{Cell, Gap};
-pub use climate_errors::ClimateErrors;
-pub use course::{Change, Course, Rebound};
+pub use balance::{Balance, Rebound};
+pub use cell::Cell;
+pub use course::{Change, Course};
 pub use density::{Assumption, DensityRule, Errors, MassSettings};
-pub use errors::ErrorBudget;
+pub use errors::ErrorModel;
+pub use firn::{FirnErrors, FirnHistory, Weather};
 pub use gaps::{enclosed, mark_gaps};
-pub use resamples::Resampled;
-pub use row::{Estimate, Status, Total};
-pub use series::{Epoch, Series, SeriesSettings, Year};
+pub use series::{SeriesSettings, series};
 pub use smoothing::{Plot, Smoothing};
 pub use swings::Swings;
-pub use totals::{Group, Totals};
-pub use weather::Weather;
-pub use weather_totals::WeatherTotal;
+pub use totals::{Group, Groups, Status, Total, Totals, WeatherTotal, steps};
 pub use zones::Zone;

@@ -1,13 +1,13 @@
 //! Parts of the ice, by height.
 
 use crate::Cell;
+use icemass_core::statistics::mean;
 use std::collections::BTreeMap;
 
 const BAND_M: i32 = 500;
 
 /// The ice between some heights.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
 pub enum Zone {
     /// All of it.
     All,
@@ -69,13 +69,22 @@ impl Zone {
 }
 
 /// The RMS rate in each band of height, for the ice that has none.
-pub(crate) fn usual_rates_m_per_yr(cells: &[Cell]) -> impl Fn(&Cell) -> f64 + Sync + use<> {
-    let mut sums: BTreeMap<Option<i32>, [f64; 2]> = BTreeMap::new();
-    for cell in cells.iter().filter(|cell| !cell.dhdt_m_per_yr.is_nan()) {
-        let [squares, count] = sums.entry(Level::of(cell).band_m).or_default();
-        (*squares, *count) = (*squares + cell.dhdt_m_per_yr.powi(2), *count + 1.0);
+pub(crate) struct UsualRates(BTreeMap<Option<i32>, f64>);
+
+impl UsualRates {
+    pub(crate) fn new(cells: &[Cell]) -> Self {
+        let mut squares: BTreeMap<Option<i32>, Vec<f64>> = BTreeMap::new();
+        for cell in cells.iter().filter(|cell| !cell.dhdt_m_per_yr.is_nan()) {
+            squares.entry(Level::of(cell).band_m).or_default().push(cell.dhdt_m_per_yr.powi(2));
+        }
+        Self(squares.into_iter().map(|(band_m, squares)| (band_m, mean(squares).sqrt())).collect())
     }
-    let rms = |[squares, count]: &[f64; 2]| (squares / count).sqrt();
-    let largest = sums.values().map(rms).fold(0.0, f64::max);
-    move |cell| sums.get(&Level::of(cell).band_m).map_or(largest, rms)
+
+    /// A band without any rate takes the largest.
+    pub(crate) fn m_per_yr(&self, cell: &Cell) -> f64 {
+        self.0
+            .get(&Level::of(cell).band_m)
+            .copied()
+            .unwrap_or_else(|| self.0.values().copied().fold(0.0, f64::max))
+    }
 }

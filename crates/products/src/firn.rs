@@ -1,8 +1,8 @@
 //! The files of `icemass firn`: tables for one site, and NetCDF on the climate's own points for a grid.
 
 use icemass_climate::Climate;
-use icemass_core::Result;
-use icemass_firn::{History, Profile, State, Timeline};
+use icemass_core::{Result, Timeline};
+use icemass_firn::{History, Profile, State};
 use icemass_geoio::write::{Dataset, Staging};
 use icemass_report::{Cell, Table};
 

@@ -49,7 +49,7 @@ fn write_products(
     let totals = run.totals();
     let write_vectors = || {
         if origin.report.is_some_and(|report| report.geopackage) {
-            vectors::write(run, totals.first().and_then(Option::as_ref), staging)?;
+            vectors::write(run, totals.first(), staging)?;
         }
         Ok(())
     };
@@ -61,13 +61,13 @@ fn write_products(
 }
 
 /// Writes every product of grounded ice and of any `floating` ice, and only then replaces those of an earlier run.
-pub fn write_folder(
+pub fn publish_run(
     origin: &Origin<'_>,
     run: &Run,
     floating: Option<&Floating>,
     mut warnings: Vec<String>,
     mut staging: Staging,
-) -> Result<Receipt> {
+) -> Result<(Summary, Receipt)> {
     let config = origin.config;
     let afloat = floating.map(|floating| write_floating(origin, floating, &staging)).transpose()?.flatten();
     let said = afloat.as_ref().map(|own| &own.warnings).or(floating.map(|own| &own.warnings));
@@ -88,36 +88,37 @@ pub fn write_folder(
     let names = staging.names();
     staging.publish(SUMMARY)?;
     let stamps = names.into_iter().map(|name| (stamp(&config.output().join(&name)), name)).collect();
-    Ok(Receipt {
+    let receipt = Receipt {
+        summary_json: serde_json::to_string(&summary).unwrap_or_default(),
         basins: summary.basins.clone(),
         closing_table: summary.closing_table.clone(),
-        summary,
         stamps,
-    })
+    };
+    Ok((summary, receipt))
 }
 
 /// The grids, tables, series and report.
 fn write_results(
     origin: &Origin<'_>,
     run: &Run,
-    totals: &[Option<Totals<'_>>],
+    totals: &[Totals<'_>],
     floating: Option<Table>,
     mut warnings: Vec<String>,
     staging: &Staging,
 ) -> Result<Summary> {
     let Run { region, findings } = run;
-    let main = totals.first().and_then(Option::as_ref);
-    let layers = layers::all(findings).unwrap_or_default();
+    let main = totals.first();
+    let layers = layers::all(findings);
     let (grids, mut tables) =
         rayon::join(|| grids::write(origin, run, &layers, staging), || tables::all(findings, totals));
     grids?;
     tables.extend(floating.map(|table| ("floating", table)));
     amplitudes::write_points(&findings.amplitudes, staging)?;
-    let series = series::of(findings, main);
+    let series = run.series(totals);
     if let Some(table) = series::write(origin, run, &series, staging, &mut warnings)? {
         tables.push(("series", table));
     }
-    tables.extend(series::annual_table(findings, &series, None).map(|table| ("annual", table)));
+    tables.extend(series::annual_table(run, &series, None).map(|table| ("annual", table)));
     if let Some(table) =
         published::table(&origin.config.inputs.published, main, findings.span_yr, &mut warnings)?
     {
@@ -137,23 +138,22 @@ fn write_results(
 /// What a rerun needs to tell that there is nothing to do, and to say the same again.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Receipt {
-    #[serde(with = "icemass_core::by_name")]
-    summary: Summary,
+    summary_json: String,
     basins: Vec<icemass_mass::Total>,
     closing_table: String,
     stamps: Vec<(Option<icemass_store::Stamp>, String)>,
 }
 
 impl Receipt {
-    /// Whether every file in the folder is as it was left.
-    pub fn is_intact(&self, folder: &std::path::Path) -> bool {
-        self.stamps.iter().all(|(was, name)| was.is_some() && stamp(&folder.join(name)) == *was)
-    }
-
-    /// What the run said.
-    pub fn into_summary(mut self) -> Summary {
-        (self.summary.basins, self.summary.closing_table) = (self.basins, self.closing_table);
-        self.summary
+    /// What the run said, if every file in its folder is as it was left.
+    pub fn into_summary(self, folder: &Path) -> Option<Summary> {
+        if !self.stamps.iter().all(|(was, name)| was.is_some() && stamp(&folder.join(name)) == *was) {
+            return None;
+        }
+        let mut summary: Summary = serde_json::from_str(&self.summary_json).ok()?;
+        summary.basins = self.basins;
+        summary.closing_table = self.closing_table;
+        Some(summary)
     }
 }
 

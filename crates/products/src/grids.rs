@@ -6,12 +6,14 @@ use icemass_geoio::Crs;
 use icemass_geoio::write::{Layer, NetcdfWriter, Staging, geotiff};
 use icemass_mass::Balance;
 use icemass_stages::Run;
+use icemass_stages::Solution;
 use rayon::prelude::*;
 use std::collections::HashSet;
 
 pub(crate) fn write(origin: &Origin<'_>, run: &Run, layers: &[Layer], staging: &Staging) -> Result<()> {
-    let (Run { region, findings }, mut layers) = (run, layers.to_vec());
-    let Ok(balance) = run.balance() else { return Ok(()) };
+    let Run { region, findings } = run;
+    let mut layers = layers.to_vec();
+    let Ok(Solution { balance, sea_level, .. }) = run.main() else { return Ok(()) };
     let tags = |title: &str| origin.tags(findings, title);
     let writer = NetcdfWriter::new(&region.crs, findings.span_yr)?;
     let mut by_basin: Vec<Vec<Share>> = vec![Vec::new(); region.basins.names.len()];
@@ -34,7 +36,7 @@ pub(crate) fn write(origin: &Origin<'_>, run: &Run, layers: &[Layer], staging: &
     layers.push(ice_area);
     let tags = tags("all basins");
     writer.write(&staging.path("grids/all.nc")?, &region.grid, &layers, &tags)?;
-    if let Some(sea) = findings.main().and_then(|main| main.sea_level.as_ref()) {
+    if let Some(sea) = sea_level {
         let layer = Layer::new(
             "sea_level",
             "rise of the sea relative to its floor",

@@ -4,9 +4,10 @@ use icemass_core::Modes;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use icemass_firn::variability::{false_trend, years_to_detect};
 use icemass_geoio::write::Layer;
-use icemass_mass::{Balance, Cell, MassSettings};
+use icemass_mass::{Balance, Cell, ErrorModel, MassSettings};
 use icemass_report::figures::Scale;
 use icemass_stages::Findings;
+use icemass_stages::Solution;
 
 const RATE: &str = "m yr-1";
 const MASS_RATE: &str = "kg m-2 yr-1";
@@ -15,20 +16,21 @@ const DENSITY: &str = "kg m-3";
 type Value<'a> = &'a dyn Fn(&Cell) -> f64;
 
 /// All that the run has reached.
-pub fn all(findings: &Findings) -> Option<Vec<Layer>> {
-    let balance = findings.main()?.balance.as_ref()?;
+pub fn all(findings: &Findings) -> Vec<Layer> {
+    let Some(Solution { balance, .. }) = findings.solutions.first() else { return Vec::new() };
     let mut layers = of_balance(balance);
-    for solution in findings.solutions.iter().filter(|_| findings.solutions.len() > 1) {
-        let Some(balance) = &solution.balance else { continue };
-        let (name, long_name) = (
-            format!("dhdt_{}", solution.name()),
-            format!("rate of surface height change by {}", solution.name()),
-        );
-        layers.push(Layer::new(&name, &long_name, RATE, balance.field(|cell| cell.dhdt_m_per_yr)));
+    for Solution { name, balance, .. } in findings.solutions.iter().filter(|_| findings.fits.len() > 1) {
+        let long_name = format!("rate of surface height change by {name}");
+        layers.push(Layer::new(
+            &format!("dhdt_{name}"),
+            &long_name,
+            RATE,
+            balance.field(|cell| cell.dhdt_m_per_yr),
+        ));
     }
     layers.extend(of_weather(balance));
     layers.extend(crate::amplitudes::layers(&findings.amplitudes, balance));
-    Some(layers)
+    layers
 }
 
 /// Those of one balance's cells.
@@ -43,6 +45,7 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
     };
     let (dmdt, corrected) =
         (of_mass(MassSettings::dmdt_kg_m2_per_yr), of_mass(MassSettings::corrected_m_per_yr));
+    let errors = ErrorModel::new(balance);
     let is_partial = balance.cells.iter().any(|cell| cell.observed < 1.0);
     let has_gaps = balance.cells.iter().any(|cell| cell.gap.is_some());
     let is_corrected = balance.cells.iter().any(|cell| (corrected(cell) - cell.dhdt_m_per_yr).abs() > 0.0);
@@ -54,7 +57,7 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
     ];
     let with_mass: [(&str, &str, &str, Value<'_>); 3] = [
         ("dmdt", "rate of mass change per area of ice", MASS_RATE, &dmdt),
-        ("dmdt_sigma", "standard deviation of dmdt", MASS_RATE, &balance.dmdt_sigma_kg_m2_per_yr()),
+        ("dmdt_sigma", "standard deviation of dmdt", MASS_RATE, &|cell| errors.dmdt_sigma_kg_m2_per_yr(cell)),
         (
             "density",
             "density of the corrected change of height",
@@ -106,15 +109,15 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
         if_known.into_iter().filter(|(.., value)| balance.cells.iter().any(|cell| !value(cell).is_nan()));
     let chosen =
         always.into_iter().chain(with_mass.into_iter().filter(|_| balance.mass.is_some())).chain(known);
-    let chosen =
-        chosen.filter(|(name, ..)| !(balance.is_of_mass && ["dhdt", "dhdt_sigma", "density"].contains(name)));
+    let chosen = chosen
+        .filter(|(name, ..)| !(balance.rate.is_of_mass && ["dhdt", "dhdt_sigma", "density"].contains(name)));
     chosen.map(|(name, long_name, units, value)| Layer::new(name, long_name, units, values(value))).collect()
 }
 
 /// The firn's spread, and the false trends of Rémy and Parrenin (2004).
 fn of_weather(balance: &Balance) -> Vec<Layer> {
     let layer = |name, long_name, units, modes: &Modes, value: &dyn Fn(f64) -> f64| {
-        let sigma = |cell: &Cell| modes.sigma([(balance.position(cell.index)?, 1.0)].into_iter());
+        let sigma = |cell: &Cell| modes.sigma([(balance.position(cell.index)?, 1.0)]);
         (!modes.columns.is_empty()).then(|| {
             Layer::new(name, long_name, units, balance.field(|cell| sigma(cell).map_or(f64::NAN, value)))
         })
@@ -123,10 +126,10 @@ fn of_weather(balance: &Balance) -> Vec<Layer> {
         "firn_spread",
         "spread of firn between laws, meltwater schemes and reference years",
         RATE,
-        &balance.firn_errors_m_per_yr,
+        &balance.firn.errors.model,
         &|sigma| sigma,
     );
-    let weather = balance.weather.iter().flat_map(|weather| {
+    let weather = balance.firn.weather.iter().flat_map(|weather| {
         let years = |sigma: f64| {
             years_to_detect(weather.detect_m_per_yr * ICE_DENSITY_KG_M3 / sigma).map_or(f64::NAN, f64::from)
         };
@@ -154,7 +157,7 @@ fn of_weather(balance: &Balance) -> Vec<Layer> {
             ),
         ]
     });
-    let of_climate = |cell: &Cell| balance.climate_errors.at_m_per_yr(balance.position(cell.index)?);
+    let of_climate = |cell: &Cell| balance.firn.errors.of_climate_m_per_yr(balance.position(cell.index)?);
     let climate = balance.cells.first().and_then(of_climate).map(|_| {
         let values = balance.field(|cell| of_climate(cell).unwrap_or(f64::NAN));
         Layer::new("firn_climate_sigma", "error of firn from that of its climate", RATE, values)

@@ -15,6 +15,6 @@ mod summary;
 pub mod tables;
 mod vectors;
 
-pub use folder::{Floating, Receipt, amend_run, inputs_of_run, withdraw_run, write_folder};
+pub use folder::{Floating, Receipt, amend_run, inputs_of_run, publish_run, withdraw_run};
 pub use origin::Origin;
 pub use summary::{Afloat, Counts, Outside, Summary};

@@ -1,7 +1,8 @@
 //! `summary.json`, and the closing table.
 
 use icemass_config::Config;
-use icemass_mass::{Estimate, Total, Totals};
+use icemass_core::Estimate;
+use icemass_mass::{Total, Totals};
 use icemass_report::Table;
 use icemass_stages::{Findings, Region};
 use serde::Serialize;
@@ -123,17 +124,19 @@ impl Summary {
         tables: &[(&str, Table)],
         mut warnings: Vec<String>,
     ) -> Self {
-        let basins = totals.map_or(Vec::new(), |totals| totals.rows(&totals.basins()));
+        let basins = totals.map_or(Vec::new(), |totals| totals.basin_rows());
         icemass_stages::totals::warn(&basins, &mut warnings);
-        let (main, shots) =
-            (findings.main(), findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default());
+        let fit = findings.fits.first();
+        let shots = findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default();
         let shown = |(name, table): &(&str, Table)| match *name {
             "basins" | "regions" => Some(table.clone().narrowed(9)),
             "culling" => totals.is_none().then(|| table.clone()),
             "offsets" | "sensors" | "amplitudes" => Some(table.clone()),
             "errors" => Some(table.clone().narrowed(9).last_row()),
-            "methods" => (findings.solutions.len() > 1).then(|| table.clone()),
-            "budget" => totals.is_some_and(|totals| totals.budget().len() > 2).then(|| table.clone()),
+            "methods" => (findings.fits.len() > 1).then(|| table.clone()),
+            "budget" => {
+                totals.is_some_and(|totals| icemass_mass::steps(totals).len() > 2).then(|| table.clone())
+            }
             _ => None,
         };
         let closing_table =
@@ -155,10 +158,10 @@ impl Summary {
                 files_skipped: findings.files_skipped,
                 shots_read: shots.read,
                 shots_kept: shots.kept(),
-                rates: main.and_then(|main| main.rates.as_ref()).map_or(0, |rates| rates.points.len()),
+                rates: fit.map_or(0, |fit| fit.rates.points.len()),
             },
-            fits: without(main.and_then(|main| main.tally.as_ref()), &["offsets", "set_aside"]),
-            gridding: without(main.and_then(|main| main.gridding.as_ref()), &["empirical"]),
+            fits: without(fit.and_then(|fit| fit.tally.as_ref()), &["offsets", "set_aside"]),
+            gridding: without(fit.and_then(|fit| fit.gridding.as_ref()), &["empirical"]),
             sea_level_mm_per_yr: total.map(Total::sea_level_mm_per_yr).unwrap_or_default(),
             filled_area_km2: total.map(|total| total.filled_area_km2).filter(|&km2| km2 > 0.0),
             floating: None,
@@ -168,7 +171,7 @@ impl Summary {
                 mass_gt_per_yr: Estimate::without_sigma(outside.mass_gt_per_yr),
             }),
             span_yr: findings.span_yr,
-            firn_reference_years: findings.firn.reference_years,
+            firn_reference_years: totals.and_then(|totals| totals.balance.firn.reference_years),
             constructed_climate: findings.has_constructed_climate,
             warnings,
             basins,
@@ -177,7 +180,6 @@ impl Summary {
     }
 }
 
-/// The closing table: the basins, or for a run that stopped before them, the culling.
 impl Summary {
     /// What to say above its figures, if they are not of real ice.
     #[doc(hidden)]
@@ -188,6 +190,7 @@ impl Summary {
     }
 }
 
+/// The closing table: the basins, or for a run that stopped before them, the culling.
 impl std::fmt::Display for Summary {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         if let Some(caveat) = self.caveat() {

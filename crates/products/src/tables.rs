@@ -7,18 +7,15 @@ use icemass_geoio::write::Staging;
 use icemass_mass::{Errors, Totals, Zone};
 use icemass_report as report;
 use icemass_report::{Cell, Table};
-use icemass_stages::{Findings, Region, Solution};
+use icemass_stages::{Findings, Fit, Region, Sensors};
 use rayon::prelude::*;
 
 pub(crate) fn write_points(region: &Region, findings: &Findings, staging: &Staging) -> Result<()> {
-    for (index, solution) in findings.solutions.iter().enumerate() {
-        let Some(rates) = &solution.rates else { continue };
+    for (index, Fit { name, rates, .. }) in
+        findings.fits.iter().enumerate().filter(|(_, fit)| !fit.rates.points.is_empty())
+    {
         let places_m: Vec<[f64; 2]> = rates.points.iter().map(|rate| rate.place_m()).collect();
-        let name = if index == 0 {
-            "points/dhdt.csv".to_owned()
-        } else {
-            format!("points/dhdt_{}.csv", solution.name())
-        };
+        let name = if index == 0 { "points/dhdt.csv".to_owned() } else { format!("points/dhdt_{name}.csv") };
         let (path, lon_lat_deg) = (staging.path(&name)?, region.crs.to(&Crs::lon_lat())?.apply(&places_m));
         let written = std::fs::File::create(&path)
             .and_then(|mut file| report::write_points(rates, &lon_lat_deg, &mut file));
@@ -31,39 +28,41 @@ pub(crate) fn write_points(region: &Region, findings: &Findings, staging: &Stagi
 type Making<'a> = &'a (dyn Fn() -> Option<Table> + Sync);
 
 /// Every table that the run has reached, by name, given the totals of each solution.
-pub fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static str, Table)> {
+pub fn all(findings: &Findings, totals: &[Totals<'_>]) -> Vec<(&'static str, Table)> {
     let resampled = resampled(findings, totals);
-    let assumptions = by_method(findings, totals)
-        .filter(|(_, totals)| totals.assumptions().len() > 1)
-        .map(|(name, totals)| report::assumptions_table(name, totals));
-    let offsets =
-        findings.main().and_then(|main| main.tally.as_ref()).map_or(Vec::new(), |tally| tally.offsets());
+    let by_method = findings.solutions.iter().zip(totals).filter(|(_, totals)| totals.assumptions.len() > 1);
+    let assumptions = by_method.map(|(solution, totals)| report::assumptions_table(&solution.name, totals));
+    let fit = findings.fits.first();
+    let offsets = fit.and_then(|fit| fit.tally.as_ref()).map_or(Vec::new(), |tally| tally.offsets());
     let mut tables = vec![
         ("culling", findings.culling.as_ref().map(report::culling_table)),
         ("methods", methods(findings, totals)),
         ("bootstrap", (!resampled.is_empty()).then(|| report::bootstrap_table(&resampled))),
         ("assumptions", assumptions.reduce(Table::followed_by)),
         ("offsets", (!offsets.is_empty()).then(|| report::offsets_table(&offsets))),
-        ("sensors", sensors(findings)),
-        ("editing", findings.main().and_then(editing)),
+        ("sensors", findings.sensors.as_ref().map(sensors)),
+        ("editing", fit.and_then(editing)),
         ("amplitudes", crate::amplitudes::table(&findings.amplitudes)),
         ("gia", findings.gnss.as_ref().map(crate::gnss::models)),
         ("gnss", findings.gnss.as_ref().map(crate::gnss::stations)),
-        ("variogram", findings.main().and_then(|main| main.gridding.as_ref()).map(report::variogram_table)),
+        ("variogram", fit.and_then(|fit| fit.gridding.as_ref()).map(report::variogram_table)),
     ];
-    if let Some(Some(totals)) = totals.first() {
+    if let Some(totals) = totals.first() {
         let by_zone = |key, zones: Vec<Zone>| {
-            let rows: Vec<_> =
-                zones.iter().chain(&[Zone::All]).map(|&zone| totals.of(&totals.whole(), zone)).collect();
+            let rows: Vec<_> = zones
+                .iter()
+                .chain(&[Zone::All])
+                .map(|&zone| totals.of(&totals.groups.whole(), zone))
+                .collect();
             (!zones.is_empty()).then(|| report::totals_table(key, &rows))
         };
-        let regions: Vec<_> = totals.regions().into_iter().map(|(region, _)| region).collect();
-        let has_mass = !totals.assumptions().is_empty();
-        let has_budget = totals.balance().mass.as_ref().is_some_and(|mass| mass.errors == Errors::Budget);
+        let regions: Vec<_> = totals.groups.parts().into_iter().map(|(region, _)| region).collect();
+        let has_mass = !totals.assumptions.is_empty();
+        let has_budget = totals.balance.mass.as_ref().is_some_and(|mass| mass.errors == Errors::Budget);
         let of_rows = |key, groups: &[_]| report::totals_table(key, &totals.rows(groups));
         let of_main: [(_, Making<'_>); _] = [
-            ("basins", &|| Some(of_rows("basin", &totals.basins()))),
-            ("systems", &|| totals.systems().map(|systems| of_rows("system", &systems))),
+            ("basins", &|| Some(of_rows("basin", &totals.groups.basins()))),
+            ("systems", &|| totals.groups.systems().map(|systems| of_rows("system", &systems))),
             ("regions", &|| (!regions.is_empty()).then(|| of_rows("region", &regions))),
             ("zones", &|| by_zone("zone", totals.zones())),
             ("bands", &|| by_zone("band", totals.bands())),
@@ -80,26 +79,13 @@ pub fn all(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Vec<(&'static 
     tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect()
 }
 
-fn by_method<'a, 'b>(
-    findings: &'a Findings,
-    totals: &'a [Option<Totals<'b>>],
-) -> impl Iterator<Item = (&'static str, &'a Totals<'b>)> {
-    findings
-        .solutions
-        .iter()
-        .zip(totals)
-        .filter_map(|(solution, totals)| Some((solution.name(), totals.as_ref()?)))
-}
-
-/// Each method's total volume and mass in each resample.
-pub(crate) fn resampled(
-    findings: &Findings,
-    totals: &[Option<Totals<'_>>],
-) -> Vec<(&'static str, Vec<[f64; 2]>)> {
-    by_method(findings, totals)
-        .map(|(name, totals)| (name, totals.resampled_totals()))
-        // A record has too few draws to show a distribution.
-        .filter(|(_, all)| !all.is_empty() && findings.recorded().is_none())
+/// The total volume and mass in each resample of each method's points.
+pub(crate) fn resampled<'a>(findings: &'a Findings, totals: &[Totals<'_>]) -> Vec<(&'a str, Vec<[f64; 2]>)> {
+    let of_points =
+        findings.solutions.iter().zip(totals).filter(|(solution, _)| solution.surface().points().is_some());
+    of_points
+        .map(|(solution, totals)| (solution.name.as_str(), totals.resampled()))
+        .filter(|(_, all)| !all.is_empty())
         .collect()
 }
 
@@ -111,16 +97,15 @@ pub fn write_each_form(name: &str, table: &Table, caveat: Option<&str>, staging:
 }
 
 /// What became of each sensor's heights in a record, and then of those that never reached its fit.
-fn sensors(findings: &Findings) -> Option<Table> {
-    let recorded = findings.recorded()?;
-    let (counts, mut rows) = (recorded.counts?, Vec::new());
+fn sensors(Sensors { tallies, counts }: &Sensors) -> Table {
+    let mut rows = Vec::new();
     let mut add = |name: &str, counts: [u64; 2], figures: [f64; 3]| {
         let figures = figures.map(|figure| Cell::number(Some(figure).filter(|own| own.is_finite()), 3));
         rows.push(
             [&[Cell::text(name)][..], &counts.map(|count| Cell::Count(count as usize)), &figures].concat(),
         );
     };
-    let tallies = recorded.record.tallies();
+
     let has_laser = tallies.iter().any(|tally| tally.sensor.is_laser());
     for tally in tallies {
         let [offset_m, sigma_m] = match has_laser && tally.kept > 0 {
@@ -131,18 +116,18 @@ fn sensors(findings: &Findings) -> Option<Table> {
     }
     add("blunders", [0, counts.blunders], [f64::NAN; 3]);
     add("no_repeat", [0, counts.alone], [f64::NAN; 3]);
-    Some(Table::new(&["sensor", "used", "left_out", "offset_m", "misfit_m", "offset_sigma_m"], rows))
+    Table::new(&["sensor", "used", "left_out", "offset_m", "misfit_m", "offset_sigma_m"], rows)
 }
 
 /// How the rates that were dropped, changed or weighted down differ from the rest, if the run has gridded any.
-fn editing(solution: &Solution) -> Option<Table> {
-    solution.gridding.as_ref()?;
-    let rates = &solution.rates.as_ref()?.points;
+fn editing(fit: &Fit) -> Option<Table> {
+    fit.gridding.as_ref()?;
+    let rates = &fit.rates.points;
     let row = |rule: &str, count: usize, figures: [Option<f64>; 4]| {
         [&[Cell::text(rule), Cell::Count(count)][..], &figures.map(|figure| Cell::number(figure, 3))].concat()
     };
     let mut rows = Vec::new();
-    for found in &solution.omissions {
+    for found in &fit.omissions {
         let figures = [found.dhdt_m_per_yr, found.used_m_per_yr, found.effect_km3_per_yr, found.effect_sigma];
         rows.push(row(&found.rule, found.rates, figures.map(Some)));
     }
@@ -160,16 +145,12 @@ fn editing(solution: &Solution) -> Option<Table> {
 }
 
 /// A row for each method, if the run fitted any.
-fn methods(findings: &Findings, totals: &[Option<Totals<'_>>]) -> Option<Table> {
-    let row = |(solution, totals): (&Solution, &Option<Totals<'_>>)| {
-        (
-            solution.name(),
-            solution.rates.as_ref().map_or(0, |rates| rates.points.len()),
-            totals.as_ref().map(Totals::total),
-        )
-    };
-    findings
-        .main()?
-        .method
-        .map(|_| report::methods_table(&findings.solutions.iter().zip(totals).map(row).collect::<Vec<_>>()))
+fn methods(findings: &Findings, totals: &[Totals<'_>]) -> Option<Table> {
+    findings.fits.first()?.tally.as_ref()?;
+    let mut rows = Vec::new();
+    for fit in &findings.fits {
+        let solved = findings.solutions.iter().zip(totals).find(|(solution, _)| solution.name == fit.name);
+        rows.push((fit.name.as_str(), fit.rates.points.len(), solved.map(|(_, totals)| totals.total())));
+    }
+    Some(report::methods_table(&rows))
 }

@@ -14,7 +14,7 @@ pub(crate) fn write(
     totals: Option<&Totals<'_>>,
     staging: &Staging,
 ) -> Result<()> {
-    let rows = totals.map_or(Vec::new(), |totals| totals.rows(&totals.basins()));
+    let rows = totals.map_or(Vec::new(), |totals| totals.basin_rows());
     let mut basins = Vec::new();
     for (name, Total { area_km2, observed_area_km2, volume_km3_per_yr: volume, mass_gt_per_yr: mass, .. }) in
         region.basins.names.iter().zip(rows)
@@ -28,7 +28,7 @@ pub(crate) fn write(
             figures: figures.map(|figure| figure.unwrap_or(f64::NAN)).to_vec(),
         });
     }
-    let rates = findings.main().and_then(|main| main.rates.as_ref());
+    let rates = findings.fits.first().map(|fit| &*fit.rates);
     let has_mass = basins.iter().any(|basin| !basin.figures[3].is_nan());
     let (column, units) = if has_mass { (3, "Gt/yr") } else { (1, "km³/yr") };
     let of_basins = Scale::of(basins.iter().map(|basin| basin.figures[column]), true);

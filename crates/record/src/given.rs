@@ -1,10 +1,9 @@
 //! A record from maps through time that were made elsewhere.
 
-use icemass_core::time::between;
+use icemass_core::Epochs;
+use icemass_core::time::{between, calendar_year};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
-
-use crate::epochs::{Epochs, year};
 
 /// The history of some cells at the maps' own times, which may be far finer than a record's epochs.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -21,7 +20,7 @@ pub struct Maps {
 
 impl Maps {
     pub(crate) fn times_yr(&self) -> Vec<f64> {
-        self.times_s.iter().map(|&time_s| year(time_s)).collect()
+        self.times_s.iter().map(|&time_s| calendar_year(time_s)).collect()
     }
 
     /// The change since the reference, by cell and epoch.
@@ -65,6 +64,7 @@ impl Maps {
         let inside =
             maps.filter(|(edges_s, _)| edges_s[0] < end_s - slack_s && start_s + slack_s < edges_s[1]);
         let shortest_yr = inside.map(|(_, &length_yr)| length_yr).reduce(f64::min);
-        shortest_yr.is_none_or(|shortest_yr| 0.9 * shortest_yr <= year(end_s) - year(start_s))
+        shortest_yr
+            .is_none_or(|shortest_yr| 0.9 * shortest_yr <= calendar_year(end_s) - calendar_year(start_s))
     }
 }

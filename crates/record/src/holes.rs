@@ -30,5 +30,5 @@ pub(crate) fn mean(donors: &Donors, history: impl Fn(usize) -> Option<History>) 
     });
     let (dh_m, errors_m) = weighted.reduce(|sum, own| (sum.0 + own.0, sum.1 + own.1))?;
     let heights = Array1::zeros(dh_m.len());
-    Some(History::new(dh_m, errors_m, Some(heights)))
+    Some(History { dh_m, errors_m, heights: Some(heights) })
 }

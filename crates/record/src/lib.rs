@@ -4,7 +4,6 @@
 //! and a [`Record`] joins the windows. Errors are carried as draws, so any sum over cells and epochs has its sigma.
 
 mod algebra;
-mod epochs;
 mod fit;
 mod given;
 mod holes;
@@ -15,7 +14,6 @@ mod sites;
 mod unresolved;
 mod windows;
 
-pub use epochs::Epochs;
 pub use fit::fit;
 pub use given::Maps;
 pub use piece::{Piece, Tally};

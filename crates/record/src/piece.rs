@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 /// What became of one sensor's heights in the fit.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Tally {
     /// The sensor.
     pub sensor: Sensor,

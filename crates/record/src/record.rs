@@ -2,10 +2,10 @@
 
 use crate::given::Maps;
 use crate::holes::{self, Donors};
-use crate::{ALL_DRAWS, Epochs, Piece, Tally, unresolved};
+use crate::{ALL_DRAWS, Piece, Tally, unresolved};
 use icemass_core::statistics::mean;
-use icemass_core::time::Slope;
-use icemass_core::{Grid, History};
+use icemass_core::time::{Slope, calendar_year};
+use icemass_core::{Epochs, Grid, History};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -63,7 +63,7 @@ fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
     for ((draws_m, strays), sigma_m) in draws_m.iter_mut().zip(strays).zip(unresolved_m) {
         draws_m.iter_mut().zip(strays).for_each(|(draw_m, stray)| *draw_m += sigma_m * stray);
     }
-    Some(History::new(dh_m, Array2::from(draws_m).mapv(f64::from), Some(heights)))
+    Some(History { dh_m, errors_m: Array2::from(draws_m).mapv(f64::from), heights: Some(heights) })
 }
 
 impl Record {
@@ -85,11 +85,16 @@ impl Record {
     /// The rate of each of its cells over a span from every map, if it was given maps.
     pub fn rates_of_maps_m_per_yr(&self, span_s: [f64; 2]) -> Option<Array1<f64>> {
         let maps = self.maps.as_ref()?;
-        let weights = Slope::over(span_s.map(crate::epochs::year))?.weights(&maps.times_yr());
+        let weights = Slope::over(span_s.map(calendar_year))?.weights(&maps.times_yr());
         let rate = |dh_m: ndarray::ArrayView1<'_, f32>| {
             weights.iter().map(|&(time, weight)| weight * f64::from(dh_m[time])).sum()
         };
         Some(maps.dh_m.rows().into_iter().map(rate).collect())
+    }
+
+    /// Whether it was fitted to heights, and so has draws of its errors.
+    pub fn is_fitted(&self) -> bool {
+        matches!(self.source, Source::Fitted(..))
     }
 
     /// Whether its data can tell a span from the times around it.
@@ -170,7 +175,11 @@ impl Record {
                 let position = cells.binary_search(&cell).ok()?;
                 let dh_m = dh_m.row(position).mapv(f64::from);
                 let counts = self.maps.as_ref().map(|maps| maps.counts(position, &self.epochs));
-                dh_m.sum().is_finite().then(|| History::new(dh_m, Array2::zeros((epochs, 0)), counts))
+                dh_m.sum().is_finite().then(|| History {
+                    dh_m,
+                    errors_m: Array2::zeros((epochs, 0)),
+                    heights: counts,
+                })
             }
         }
     }

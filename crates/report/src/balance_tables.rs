@@ -1,11 +1,8 @@
 //! The tables that follow the papers' own.
 
 use crate::{Cell, Table};
-use icemass_mass::{Estimate, Totals, Zone};
-
-fn with_sigma(estimate: Estimate) -> [Cell; 2] {
-    [estimate.value, estimate.sigma].map(|figure| Cell::number(figure, 2))
-}
+use icemass_core::units::KG_PER_GT;
+use icemass_mass::{Totals, Zone, steps};
 
 /// The whole, then each zone.
 fn all_zones(totals: &Totals<'_>) -> Vec<Zone> {
@@ -20,29 +17,27 @@ pub(crate) fn zone_columns(first: &[&str], zones: &[Zone]) -> Vec<String> {
 /// Table 1 of Zwally et al. (2011): the mass in each zone of each basin and system.
 pub fn basin_zones_table(totals: &Totals<'_>) -> Table {
     let zones = all_zones(totals);
-    let kinds = [
-        ("basin", totals.basins()),
-        ("system", totals.systems().unwrap_or_default()),
-        ("total", vec![totals.whole()]),
-    ];
-    let rows = kinds.iter().flat_map(|(kind, groups)| groups.iter().map(move |group| (kind, group))).map(
-        |(kind, group)| {
-            let masses = zones.iter().flat_map(|&zone| with_sigma(totals.mass_gt_per_yr(group, zone, 0)));
-            [Cell::text(&group.name), Cell::text(kind)].into_iter().chain(masses).collect()
-        },
-    );
+    let rows = totals.groups.by_kind().into_iter().map(|(kind, group)| {
+        let masses =
+            zones.iter().flat_map(|&zone| Cell::with_sigma(totals.mass_gt_per_yr(&group, zone, 0), 2));
+        [Cell::text(&group.name), Cell::text(kind)].into_iter().chain(masses).collect()
+    });
     Table::new(&zone_columns(&["name", "kind"], &zones), rows)
 }
 
 /// One method's rows of Table 2 of Sørensen et al. (2011): the mass in each zone under each assumption.
 pub fn assumptions_table(method: &str, totals: &Totals<'_>) -> Table {
     let zones = all_zones(totals);
-    let rows = totals.assumptions().iter().enumerate().map(|(index, assumption)| {
+    // The errors of the annual model's fits, summed at its surface density (section 5.5 of that paper).
+    let of_fits = |cell: &icemass_mass::Cell| cell.firn.air_sigma_m_per_yr * cell.firn.surface_density_kg_m3;
+    let firn_sigma_gt_per_yr = totals.integral(&totals.groups.whole(), Zone::All, KG_PER_GT, of_fits);
+    let rows = totals.assumptions.iter().enumerate().map(|(index, assumption)| {
         let labels =
             [method, if assumption.has_firn { "on" } else { "off" }, assumption.rule.name()].map(Cell::text);
-        let masses =
-            zones.iter().flat_map(|&zone| with_sigma(totals.mass_gt_per_yr(&totals.whole(), zone, index)));
-        let firn_sigma = Cell::number(totals.firn_fit_sigma_gt_per_yr().filter(|_| assumption.has_firn), 2);
+        let masses = zones.iter().flat_map(|&zone| {
+            Cell::with_sigma(totals.mass_gt_per_yr(&totals.groups.whole(), zone, index), 2)
+        });
+        let firn_sigma = Cell::number(firn_sigma_gt_per_yr.filter(|_| assumption.has_firn), 2);
         labels.into_iter().chain(masses).chain([firn_sigma]).collect()
     });
     Table::new(
@@ -54,11 +49,11 @@ pub fn assumptions_table(method: &str, totals: &Totals<'_>) -> Table {
 
 /// From the observed volume to the mass.
 pub fn budget_table(totals: &Totals<'_>) -> Table {
-    let rows = totals.budget().into_iter().map(|step| {
+    let rows = steps(totals).into_iter().map(|step| {
         vec![
             Cell::text(step.name),
             Cell::number(step.volume_km3_per_yr, 2),
-            Cell::number(step.mass_gt_per_yr, 2),
+            Cell::Number(step.mass_gt_per_yr, 2),
         ]
     });
     Table::new(&["step", "volume_km3_per_yr", "mass_gt_per_yr"], rows)

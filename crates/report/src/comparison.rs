@@ -1,63 +1,65 @@
 //! Two runs and their difference: Table 1 of Zwally et al. (2011), which has a row for each period and one for the change.
 
-use crate::{Cell, Table};
-use icemass_mass::{Group, Total, Totals, Zone};
-
-/// For runs with the same basins. The change is the second less the first, and its sigma takes them as independent.
-pub fn comparison_table(runs: [&Totals<'_>; 2], labels: &[String; 2]) -> Table {
-    table(runs, None, labels)
+use crate::balance_tables::zone_columns;
+use crate::table::{Cell, Table};
+use icemass_core::Estimate;
+use icemass_mass::{Group, Totals, Zone};
+/// The volume, the mass and that of each zone; and the mass's parts from accumulation and from all else.
+struct Figures {
+    estimates: Vec<Estimate>,
+    parts: [Option<f64>; 2],
 }
 
-/// For two periods of one record, which share errors. The sigmas of the change are those of its own totals.
-pub fn periods_table(periods: [&Totals<'_>; 2], change: &Totals<'_>, labels: &[String; 2]) -> Table {
-    table(periods, Some(change), labels)
+impl Figures {
+    fn of(totals: &Totals<'_>, group: &Group, zones: &[Zone]) -> Self {
+        let total = totals.of(group, Zone::All);
+        let mut estimates = vec![total.volume_km3_per_yr, total.mass_gt_per_yr];
+        estimates.extend(zones.iter().map(|&zone| totals.mass_gt_per_yr(group, zone, 0)));
+        let snow = total.accumulation_gt_per_yr;
+        Self { estimates, parts: [snow, less(total.mass_gt_per_yr.value, snow)] }
+    }
+
+    /// Its sigmas take the two as independent.
+    fn less(&self, other: &Self) -> Self {
+        let change = |(a, b): (&Estimate, &Estimate)| {
+            let sigma = a.sigma.zip(b.sigma).map_or(f64::NAN, |(a, b)| a.hypot(b));
+            Estimate::new(less(a.value, b.value).unwrap_or(f64::NAN), sigma)
+        };
+        Self {
+            estimates: self.estimates.iter().zip(&other.estimates).map(change).collect(),
+            parts: [0, 1].map(|part| less(self.parts[part], other.parts[part])),
+        }
+    }
 }
 
-fn table(runs: [&Totals<'_>; 2], own_change: Option<&Totals<'_>>, labels: &[String; 2]) -> Table {
+fn less(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    Some(a? - b?)
+}
+
+/// For runs with the same basins. The change is the second less the first.
+/// Two periods of one record share errors, so their sigmas come from the totals of that `change` itself.
+pub fn comparison_table(runs: [&Totals<'_>; 2], change: Option<&Totals<'_>>, labels: &[String; 2]) -> Table {
     let zones: Vec<Zone> =
         runs[0].zones().into_iter().filter(|zone| runs[1].zones().contains(zone)).collect();
-    let figures = |totals: &Totals<'_>, group: &Group| {
-        let Total { volume_km3_per_yr: volume, mass_gt_per_yr: mass, accumulation_gt_per_yr: snow, .. } =
-            totals.of(group, Zone::All);
-        let by_zone = zones.iter().map(|&zone| totals.mass_gt_per_yr(group, zone, 0));
-        let estimates =
-            [volume, mass].into_iter().chain(by_zone).map(|estimate| [estimate.value, estimate.sigma]);
-        (estimates.collect::<Vec<_>>(), [snow, mass.value.zip(snow).map(|(all, snow)| all - snow)])
-    };
-    let kinds = [
-        ("basin", runs[0].basins()),
-        ("system", runs[0].systems().unwrap_or_default()),
-        ("total", vec![runs[0].whole()]),
-    ];
     let mut rows = Vec::new();
-    for (kind, group) in kinds.iter().flat_map(|(kind, groups)| groups.iter().map(move |group| (kind, group)))
-    {
-        let [first, second] = runs.map(|totals| figures(totals, group));
-        let less = |a: Option<f64>, b: Option<f64>| Some(b? - a?);
-        let mut change: (Vec<_>, _) = (
-            first
-                .0
-                .iter()
-                .zip(&second.0)
-                .map(|(a, b)| [less(a[0], b[0]), a[1].zip(b[1]).map(|(a, b)| a.hypot(b))])
-                .collect(),
-            [0, 1].map(|part| less(first.1[part], second.1[part])),
-        );
-        if let Some(totals) = own_change {
-            change
-                .0
-                .iter_mut()
-                .zip(figures(totals, group).0)
-                .for_each(|(estimate, own)| estimate[1] = own[1]);
+    for (kind, group) in runs[0].groups.by_kind() {
+        let [first, second] = runs.map(|totals| Figures::of(totals, &group, &zones));
+        let mut difference = second.less(&first);
+        if let Some(change) = change {
+            for (estimate, shared) in
+                difference.estimates.iter_mut().zip(Figures::of(change, &group, &zones).estimates)
+            {
+                estimate.sigma = shared.sigma;
+            }
         }
-        for (label, (estimates, parts)) in
-            [(labels[0].as_str(), first), (&labels[1], second), ("change", change)]
-        {
-            let numbers = estimates.into_iter().flatten().chain(parts).map(|figure| Cell::number(figure, 2));
-            rows.push([&group.name, *kind, label].map(Cell::text).into_iter().chain(numbers).collect());
+        for (label, figures) in [(labels[0].as_str(), first), (&labels[1], second), ("change", difference)] {
+            let mut row = [&group.name, kind, label].map(Cell::text).to_vec();
+            row.extend(figures.estimates.into_iter().flat_map(|estimate| Cell::with_sigma(estimate, 2)));
+            row.extend(figures.parts.map(|part| Cell::number(part, 2)));
+            rows.push(row);
         }
     }
     let first = ["basin", "kind", "run", "volume_km3_per_yr", "volume_sigma", "mass_gt_per_yr", "mass_sigma"];
     let last = ["accumulation_gt_per_yr", "ablation_dynamics_gt_per_yr"].map(String::from).to_vec();
-    Table::new(&[crate::balance_tables::zone_columns(&first, &zones), last].concat(), rows)
+    Table::new(&[zone_columns(&first, &zones), last].concat(), rows)
 }

@@ -3,31 +3,40 @@
 use crate::{Cell, Table, units};
 use icemass_core::units::{ICE_DENSITY_KG_M3, KG_PER_GT, M2_PER_KM2};
 use icemass_firn::variability::{false_trend, years_to_detect};
-use icemass_mass::{ErrorBudget, Group, Totals, Zone};
+use icemass_mass::{Group, Totals, WeatherTotal, Zone};
+
+/// The sources that have a column. The first few are all that the volume has.
+const SOURCES: [&str; 7] =
+    ["measurement", "interpolation", "campaign_bias", "firn", "density", "gia", "elastic"];
+const OF_VOLUME: usize = 3;
 
 fn by_basin(totals: &Totals<'_>, columns: &[&str], figures: impl Fn(&Group) -> Vec<Cell>) -> Table {
     let row = |group: &Group| [vec![Cell::text(&group.name)], figures(group)].concat();
-    Table::new(&[&["basin"], columns].concat(), totals.basins().iter().chain([&totals.whole()]).map(row))
+    Table::new(
+        &[&["basin"], columns].concat(),
+        totals.groups.basins().iter().chain([&totals.groups.whole()]).map(row),
+    )
 }
 
 /// Each source's standard deviation in Gt/yr and their total; then the same for the volume, in km³/yr; and last the firn's
 /// two parts, if the run knows its climate's.
 pub fn errors_table(totals: &Totals<'_>) -> Table {
-    let of_volume =
-        ["total", "volume_measurement", "volume_interpolation", "volume_campaign_bias", "volume_total"];
-    let has_climate = totals.balance().climate_errors.at_m_per_yr(0).is_some();
-    let of_firn = &["firn_model", "firn_climate"][..if has_climate { 2 } else { 0 }];
-    let columns = [&ErrorBudget::SOURCES[..], &of_volume, of_firn].concat();
+    let has_climate = totals.balance.firn.errors.of_climate_m_per_yr(0).is_some();
+    let of_firn = if has_climate { &["firn/model", "firn/climate"][..] } else { &[] };
+    let mut columns: Vec<String> = SOURCES.iter().chain(&["total"]).map(|&name| name.to_owned()).collect();
+    columns.extend(SOURCES[..OF_VOLUME].iter().chain(&["total"]).map(|name| format!("volume_{name}")));
+    columns.extend(of_firn.iter().map(|name| name.replace('/', "_")));
+    let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
     let table = by_basin(totals, &columns, |group| {
-        let errors = totals.errors(group, Zone::All);
-        let all = [
-            &errors.mass_gt_per_yr[..],
-            &[errors.mass_sigma()],
-            &errors.volume_km3_per_yr,
-            &[errors.volume_sigma()],
-            &errors.firn_gt_per_yr[..of_firn.len()],
-        ];
-        all.concat().into_iter().map(|sigma| Cell::number(sigma, 2)).collect()
+        let mass = totals.mass_errors_gt_per_yr(group, Zone::All, 0);
+        let volume = totals.volume_errors_km3_per_yr(group, Zone::All);
+        let mut sigmas = Vec::new();
+        for (budget, names) in [(&mass, &SOURCES[..]), (&volume, &SOURCES[..OF_VOLUME])] {
+            sigmas.extend(names.iter().map(|name| budget.part(name).sigma()));
+            sigmas.push(budget.sigma());
+        }
+        sigmas.extend(of_firn.iter().map(|name| mass.part(name).sigma()));
+        sigmas.into_iter().map(|sigma| Cell::number(sigma, 2)).collect()
     });
     columns.into_iter().fold(table, |table, name| {
         table.describing(
@@ -40,7 +49,7 @@ pub fn errors_table(totals: &Totals<'_>) -> Table {
 
 /// The false trends of Rémy and Parrenin (2004), if the run has a climate.
 pub fn weather_table(totals: &Totals<'_>) -> Option<Table> {
-    let weather = totals.balance().weather.as_ref()?;
+    let weather = totals.balance.firn.weather.as_ref()?;
     let columns = [
         "snowfall_sigma_gt",
         "false_volume_km3_per_yr",
@@ -52,7 +61,7 @@ pub fn weather_table(totals: &Totals<'_>) -> Option<Table> {
         "cycle_phase_rad",
     ];
     let table = by_basin(totals, &columns, |group| {
-        let (total, found) = (totals.of(group, Zone::All), totals.weather(group));
+        let (total, found) = (totals.of(group, Zone::All), WeatherTotal::of(totals, group));
         let (snowfall_gt, mass_gt) =
             (found.as_ref().and_then(|found| found.snowfall_gt), total.mass_gt_per_yr.value);
         let false_gt = snowfall_gt.map(|gt| gt * false_trend(weather.years));
@@ -79,12 +88,11 @@ pub fn weather_table(totals: &Totals<'_>) -> Option<Table> {
 
 /// The parts of Morris and Wingham (2011), if the transient model ran.
 pub fn height_errors_table(totals: &Totals<'_>) -> Option<Table> {
-    totals.weather(&totals.whole())?.height_errors_km3_per_yr[0]?;
+    WeatherTotal::of(totals, &totals.groups.whole())?.height_errors_km3_per_yr[0]?;
     let columns =
         ["mass_km3_per_yr", "surface_density_km3_per_yr", "compaction_km3_per_yr", "total_km3_per_yr"];
     Some(by_basin(totals, &columns, |group| {
-        totals
-            .weather(group)
+        WeatherTotal::of(totals, group)
             .map(|found| found.height_errors_km3_per_yr)
             .unwrap_or_default()
             .map(|km3| Cell::number(km3, 2))

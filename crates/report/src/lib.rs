@@ -4,6 +4,7 @@ mod balance_tables;
 mod comparison;
 mod error_tables;
 pub mod figures;
+mod imbie;
 mod page;
 mod points;
 mod qgis;
@@ -14,11 +15,12 @@ mod typeset;
 pub mod units;
 
 pub use balance_tables::{assumptions_table, basin_zones_table, budget_table};
-pub use comparison::{comparison_table, periods_table};
+pub use comparison::comparison_table;
 pub use error_tables::{errors_table, height_errors_table, weather_table};
+pub use imbie::Imbie;
 pub use page::Page;
 pub use points::write_points;
-pub use series::{Imbie, annual_table, series_table};
+pub use series::{annual_table, series_table};
 pub use stage_tables::{
     bootstrap_table, culling_table, methods_table, offsets_table, totals_table, variogram_table,
 };

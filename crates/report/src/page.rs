@@ -4,8 +4,8 @@ use crate::figures::{Figure, Stepper};
 use crate::table::Heading;
 use crate::{Cell, Table, units};
 use base64::Engine;
-use icemass_core::{Error, Result};
-use icemass_mass::{Estimate, Total};
+use icemass_core::{Error, Estimate, Result};
+use icemass_mass::Total;
 use minijinja::{Environment, Value, context};
 
 /// What the page shows.

@@ -2,12 +2,12 @@
 
 use crate::units;
 use comfy_table::{CellAlignment, presets};
+use icemass_core::Estimate;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// One entry of a [`Table`].
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
 pub enum Cell {
     /// Words, perhaps a user's.
     Text(String),
@@ -23,6 +23,11 @@ impl Cell {
     /// A figure that may be unknown.
     pub fn number(value: Option<f64>, decimals: usize) -> Self {
         value.filter(|value| value.is_finite()).map_or(Self::Empty, |value| Self::Number(value, decimals))
+    }
+
+    /// A figure and its sigma.
+    pub fn with_sigma(estimate: Estimate, decimals: usize) -> [Self; 2] {
+        [estimate.value, estimate.sigma].map(|figure| Self::number(figure, decimals))
     }
 
     /// Words.

@@ -6,8 +6,8 @@ use crate::field::Field;
 use crate::monthly::{Column, Monthly};
 use crate::unsteady::Shape;
 use crate::waves::Waves;
+use icemass_core::Weather;
 use icemass_core::units::ICE_DENSITY_KG_M3;
-use icemass_firn::Weather;
 use rand::{Rng, RngExt};
 use std::f64::consts::TAU;
 

@@ -48,7 +48,6 @@ pub enum Only {
 
 /// What flies.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum Mission {
     /// ICESat, from 2003 to 2008.
     Icesat,
@@ -60,7 +59,6 @@ pub enum Mission {
 
 /// Which ice sheet the made-up parts resemble.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum IceSheet {
     /// In EPSG:3413.
     Greenland,
@@ -70,7 +68,6 @@ pub enum IceSheet {
 
 /// What to simulate. Whatever is not given comes from a made-up ice sheet.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Scenario {
     /// Chooses the made-up rates, the relief and all errors.
     pub seed: u64,

@@ -12,7 +12,6 @@ const BLOCK_CELLS: usize = 10;
 
 /// The true size and change of some ice.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[non_exhaustive]
 pub struct Amounts {
     /// Area on the ellipsoid.
     pub area_km2: f64,
@@ -30,7 +29,6 @@ pub struct Amounts {
 
 /// The contents of `truth.json`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
 pub struct Truth {
     /// Always true: none of this was measured.
     pub simulated: bool,

@@ -21,7 +21,7 @@ pub const KINDS: [(&str, &str); 4] = [
 ];
 
 /// Those of one square.
-#[derive(Serialize, serde::Deserialize)]
+#[derive(Clone, Serialize, serde::Deserialize)]
 pub struct Amplitudes {
     /// Its place on the map.
     pub place_m: [f64; 2],
@@ -34,7 +34,7 @@ pub struct Amplitudes {
 /// Compares the seasons in the heights with those of a model.
 #[derive(Serialize)]
 pub(crate) struct ComparingSeasons<'a> {
-    pub(crate) rates: &'a Kept<Rates>,
+    pub(crate) rates: &'a Kept<&'a Rates>,
     pub(crate) climate: &'a Kept<Climate>,
     pub(crate) region: &'a Kept<Region>,
 }

@@ -17,7 +17,6 @@ const MATTERS: f64 = 0.01;
 
 /// The rates that one rule has dropped, changed or weighted down, beside those that count.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Omission {
     /// The rule's name.
     pub rule: String,
@@ -49,9 +48,8 @@ pub(crate) fn omissions(
     region: &Region,
     warnings: &mut Vec<String>,
 ) -> Vec<Omission> {
-    let Some(source) = &grid.source else { return Vec::new() };
     let on_map = |cell: usize| {
-        let rate = grid.dhdt_m_per_yr[region.cells.binary_search(&cell).ok()?];
+        let rate = grid.cells[region.cells.binary_search(&cell).ok()?].dhdt_m_per_yr;
         Some(rate).filter(|rate| !rate.is_nan())
     };
     let omitted = |place_m: [f64; 2], dhdt_m_per_yr: f64, instead: Option<f64>| {
@@ -63,7 +61,7 @@ pub(crate) fn omissions(
         own.filter_map(|rate| omitted(rate.place_m, rate.dhdt_m_per_yr, rate.used_m_per_yr)).collect()
     };
     let by_gridding = |wanted: Slight| -> Vec<Omitted> {
-        let own = source.gridder.slighted().iter().filter(|(_, slight)| *slight == wanted);
+        let own = grid.gridder.slighted().iter().filter(|(_, slight)| *slight == wanted);
         own.filter_map(|(datum, _)| omitted(datum.site().place_m(), datum.value(), None)).collect()
     };
     let rules = [

@@ -1,9 +1,8 @@
 //! The `bootstrap` stage.
 
 use crate::grid::Gridded;
-use icemass_core::{Error, Result};
+use icemass_core::{Budget, Draws, Error, ErrorSource, Result};
 use icemass_krige::{BootstrapSettings, Errors};
-use icemass_mass::Resampled;
 use icemass_store::{Kept, Log, Step};
 use serde::Serialize;
 
@@ -17,10 +16,10 @@ const BLIND: f64 = 0.3;
 /// Each is empty if there is nothing to resample.
 #[derive(Default, Serialize, serde::Deserialize)]
 pub(crate) struct Resamples {
-    /// The rate of each ice cell in each resample.
-    pub(crate) rates: Vec<Resampled>,
-    /// The same with the errors of measurement alone.
-    pub(crate) of_measurement: Vec<Resampled>,
+    /// The error of each ice cell's rate in each resample.
+    pub(crate) all: Vec<Draws>,
+    /// The part of that which is due to measurement.
+    pub(crate) of_measurement: Vec<Draws>,
 }
 
 /// Resamples the rates behind a grid.
@@ -35,33 +34,32 @@ impl Step for Resampling<'_> {
     type Output = Resamples;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (settings, gridded, progress) = (self.settings, self.grid, log.progress);
-        let Some(source) = &gridded.source else { return Ok(Resamples::default()) };
-        if source.cells.len() * settings.resamples > MAX_VALUES {
+        let Self { settings, grid } = *self;
+        let progress = log.progress;
+        if grid.reached.len() * settings.resamples > MAX_VALUES {
             let cause = format!(
                 "{} resamples of {} cells are over the limit of {MAX_VALUES} in all",
                 settings.resamples,
-                source.cells.len()
+                grid.reached.len()
             );
             return Err(Error::input(cause, "Lower `stages.bootstrap.resamples`, or raise `grid.cell_km`"));
         }
-        progress.start("bootstrap", source.cells.len());
-        let (rate, tick) =
-            (|target: usize| gridded.dhdt_m_per_yr[source.cells[target]], |cells| progress.advance(cells));
-        let in_cells = |packed: Vec<Resampled>| {
-            let mut resampled = vec![Resampled::default(); gridded.dhdt_m_per_yr.len()];
-            source.cells.iter().zip(packed).for_each(|(&cell, packed)| resampled[cell] = packed);
+        progress.start("bootstrap", grid.reached.len());
+        let tick = |cells| progress.advance(cells);
+        let in_cells = |packed: Vec<Draws>| {
+            let mut resampled = vec![Draws::default(); grid.cells.len()];
+            grid.reached.iter().zip(packed).for_each(|(&cell, packed)| resampled[cell] = packed);
             resampled
         };
         let pack = |_, Errors { measurement, interpolation }: Errors<'_>| {
-            let both: Vec<f64> = measurement.iter().zip(interpolation).map(|(a, b)| a + b).collect();
-            (Resampled::new(0.0, &both), Resampled::new(0.0, measurement))
+            let both = measurement.iter().zip(interpolation).map(|(a, b)| a + b);
+            (Draws::new(both), Draws::new(measurement.iter().copied()))
         };
-        if let Some(drawn) = source.gridder.draw_errors(&source.targets, settings, &tick, pack) {
+        if let Some(drawn) = grid.gridder.draw_errors(&grid.targets, settings, &tick, pack) {
             let (both, measured) = drawn.into_iter().unzip();
-            return Ok(Resamples { rates: in_cells(both), of_measurement: in_cells(measured) });
+            return Ok(Resamples { all: in_cells(both), of_measurement: in_cells(measured) });
         }
-        let draws = source.gridder.draws(settings)?;
+        let draws = grid.gridder.draws(settings)?;
         let tracks = draws.tracks();
         if tracks == 1 {
             log.warnings.push("all the rates share their errors, as those of one track do, and cannot be resampled, so the totals have no sigma".to_owned());
@@ -70,13 +68,23 @@ impl Step for Resampling<'_> {
         if tracks < FEW_TRACKS {
             log.warnings.push(format!("the bootstrap has only {tracks} tracks to draw from, so its sigmas are rough and tend to be small"));
         }
-        let packed = source
-            .gridder
-            .resample(&source.targets, &draws, &tick, |target, rates| Resampled::new(rate(target), rates))?;
-        if Resampled::spread_of_mean_m_per_yr(&packed) < BLIND * source.gridder.least_sigma_m_per_yr() {
+        let packed = grid.gridder.resample(&grid.targets, &draws, &tick, |target, rates| {
+            let rate = grid.cells[grid.reached[target]].dhdt_m_per_yr;
+            Draws::new(rates.iter().map(|resampled| resampled - rate))
+        })?;
+        if spread_of_mean_m_per_yr(&packed) < BLIND * grid.gridder.least_sigma_m_per_yr() {
             log.warnings.push("the resamples differ far less than the rates' own sigmas demand, so the rates share an error that resampling cannot see, and the totals have no sigma".to_owned());
             return Ok(Resamples::default());
         }
-        Ok(Resamples { rates: in_cells(packed), of_measurement: Vec::new() })
+        Ok(Resamples { all: in_cells(packed), of_measurement: Vec::new() })
     }
+}
+
+/// The standard deviation, between resamples, of the mean over all cells.
+fn spread_of_mean_m_per_yr(cells: &[Draws]) -> f64 {
+    let mut sum = Budget::default();
+    for draws in cells {
+        sum.add(&Budget::of_rate(vec![ErrorSource::draws("interpolation", draws.errors_m_per_yr())]), 1.0);
+    }
+    sum.sigma().unwrap_or(0.0) / cells.len() as f64
 }

@@ -3,7 +3,7 @@
 use crate::tides::{OceanTides, read_tides};
 use icemass_config::{Config, TidesSource};
 use icemass_core::units::{M_PER_KM, M2_PER_KM2};
-use icemass_core::{Outline, Regions, Result};
+use icemass_core::{Outline, RegionFacts, Regions, Result};
 use icemass_geoio::cf::CfFile;
 use icemass_geoio::{Crs, FieldSource, Quantity, Raster};
 use icemass_ingest::{Side, TideModel};
@@ -11,8 +11,6 @@ use rstar::RTree;
 
 /// The line is followed in steps of this length, and looked across by as much.
 const STEP_M: f64 = 250.0;
-/// Antarctica has 12.3 million km² of grounded ice.
-const MOST_GROUNDED_KM2: f64 = 12.8e6;
 
 /// The side of the grounding line that a region is on.
 pub(crate) enum Coast {
@@ -63,6 +61,7 @@ impl Coast {
 pub(crate) fn undeclared(
     config: &Config,
     crs: &Crs,
+    facts: &RegionFacts,
     places_m: &[[f64; 2]],
     areas_m2: &[f64],
 ) -> Option<String> {
@@ -89,10 +88,14 @@ pub(crate) fn undeclared(
             format!("{}: marks about {km2:.0} km² of the run's ice as floating, {fix}", path.display())
         })
     });
-    let is_too_large = areas_m2.iter().sum::<f64>() > MOST_GROUNDED_KM2 * M2_PER_KM2;
+    let is_too_large =
+        facts.most_grounded_km2.is_some_and(|km2| areas_m2.iter().sum::<f64>() > km2 * M2_PER_KM2);
     marked.or_else(|| {
         is_too_large.then(|| {
-            format!("the run's ice is larger than grounded Antarctica, so it must hold floating ice, {fix}")
+            format!(
+                "the run's ice is larger than grounded {}, so it must hold floating ice, {fix}",
+                facts.name
+            )
         })
     })
 }

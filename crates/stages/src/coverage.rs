@@ -3,7 +3,7 @@
 use icemass_core::Census;
 use icemass_core::time::{Period, format_day, year_of};
 use icemass_core::units::YEAR_S;
-use icemass_firn::Epochs;
+use icemass_firn::Sampling;
 use std::collections::BTreeMap;
 
 /// A history is carried this far beyond the shots, to reach an end of the period.
@@ -40,25 +40,25 @@ pub(crate) fn gaps(census: &Census) -> Vec<String> {
 }
 
 /// For rates that stand for a whole span: the times of the shots, each weighted by the part of the span nearest to it.
-pub(crate) fn even_epochs(census: &Census, span_s: [f64; 2]) -> Epochs {
+pub(crate) fn even_sampling(census: &Census, span_s: [f64; 2]) -> Sampling {
     let span_yr = span_s.map(year_of);
-    let times_yr: Vec<f64> = epochs(census).weights.iter().map(|(time_yr, _)| *time_yr).collect();
+    let times_yr: Vec<f64> = sampling(census).weights.iter().map(|(time_yr, _)| *time_yr).collect();
     let mut edges_yr = vec![span_yr[0]];
     edges_yr.extend(times_yr.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])));
     edges_yr.push(span_yr[1]);
     let lengths_yr = edges_yr.windows(2).map(|pair| pair[1] - pair[0]);
-    Epochs { span_yr, weights: times_yr.iter().copied().zip(lengths_yr).collect() }
+    Sampling { span_yr, weights: times_yr.iter().copied().zip(lengths_yr).collect() }
 }
 
 /// The span of the shots, and their mean time and number in each half month.
-pub(crate) fn epochs(census: &Census) -> Epochs {
+pub(crate) fn sampling(census: &Census) -> Sampling {
     let (mut bins, mut span_s) = (BTreeMap::<i32, (f64, f64)>::new(), [f64::MAX, f64::MIN]);
     for (&(half_month, ..), spell) in &census.0 {
         let (sum_s, shots) = bins.entry(half_month).or_default();
         (*sum_s, *shots) = (*sum_s + spell.sum_s, *shots + spell.shots as f64);
         span_s = [span_s[0].min(spell.span_s[0]), span_s[1].max(spell.span_s[1])];
     }
-    Epochs {
+    Sampling {
         span_yr: span_s.map(year_of),
         weights: bins.into_values().map(|(sum_s, shots)| (year_of(sum_s / shots), shots)).collect(),
     }

@@ -1,11 +1,10 @@
 //! The `dhdt` stage's rates by one method, and what to know of them.
 
 use crate::coverage;
-use crate::findings::Solution;
+use crate::fitting::Fitted;
 use crate::given_rates::keep_on_ice;
 use crate::region::Region;
 use crate::ties::lasers_differ;
-use crate::tiles::Fitted;
 use icemass_core::{Error, Rates, Result};
 use icemass_dhdt::{DhdtSettings, Method, Tally};
 
@@ -121,9 +120,8 @@ pub(crate) fn accept(
 }
 
 /// A warning if most rates are of cells, which are resampled singly although each pass crosses many.
-pub(crate) fn unseen_by_resampling(solution: &Solution) -> Option<String> {
-    let tally = solution.tally.as_ref()?;
-    (solution.method == Some(Method::Surface) || 2 * tally.surfaces > tally.fitted).then(|| {
+pub(crate) fn unseen_by_resampling(method: Method, tally: &Tally) -> Option<String> {
+    (method == Method::Surface || 2 * tally.surfaces > tally.fitted).then(|| {
         "the cells of a surface fit are resampled singly, so the totals' sigmas lack the errors that a whole pass shares, such as its orbit's".to_owned()
     })
 }

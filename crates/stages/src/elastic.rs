@@ -1,6 +1,5 @@
 //! The `elastic` stage.
 
-use crate::grid::Gridded;
 use crate::region::Region;
 use icemass_config::TableSource;
 use icemass_core::statistics::mean;
@@ -90,7 +89,7 @@ pub(crate) struct Rebounding<'a> {
     pub(crate) settings: &'a ElasticSettings,
     pub(crate) mass: &'a MassSettings,
     pub(crate) cells: &'a Kept<Vec<Cell>>,
-    pub(crate) grid: &'a Kept<Gridded>,
+
     pub(crate) solid: &'a Kept<Solid>,
     pub(crate) region: &'a Kept<Region>,
 }
@@ -100,9 +99,9 @@ impl Step for Rebounding<'_> {
     type Output = (Vec<f64>, Option<SeaLevel>);
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let Self { settings, mass, cells, grid, solid, region } = *self;
+        let Self { settings, mass, cells, solid, region } = *self;
         log.progress.start("elastic", 1);
-        let cells = grid.laid_on(cells);
+
         let load_kg_per_yr = |position: usize, uplift_m_per_yr: f64| {
             let Some(mut cell) = cells.get(position).copied() else {
                 return solid.outside[position - cells.len()].1;

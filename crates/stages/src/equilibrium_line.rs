@@ -4,7 +4,6 @@ use crate::dem::Dem;
 use crate::rasters::{everywhere, raster};
 use crate::region::Region;
 use icemass_core::{Error, Result};
-use icemass_firn::greenland_line_m;
 use icemass_geoio::{FieldSource, Quantity};
 use icemass_store::{Kept, Log, Step, Summed};
 use serde::Serialize;
@@ -23,17 +22,19 @@ impl Step for Zoning<'_> {
     type Output = Vec<bool>;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let line_m = match &*self.source {
-            Some(source) => everywhere(&raster(source, Quantity::Height, &mut log.warnings)?, self.region)?,
-            None => self.region.lon_lat_deg()?.into_iter().map(greenland_line_m).collect(),
-        };
         let other_way = "set `stages.firn.equilibrium_line: surface_balance`";
-        if line_m.iter().any(|m| m.is_nan()) {
-            return Err(Error::input(
-                "the equilibrium line by latitude holds only in Greenland",
-                format!("Give `inputs.equilibrium_line`, or {other_way}"),
-            ));
-        }
+        let line_m = match (&*self.source, &self.region.facts.equilibrium_line) {
+            (Some(source), _) => {
+                everywhere(&raster(source, Quantity::Height, &mut log.warnings)?, self.region)?
+            }
+            (None, Some(line)) => {
+                self.region.lon_lat_deg()?.into_iter().map(|place| line.altitude_m(place)).collect()
+            }
+            (None, None) => {
+                let fix = format!("Give `inputs.equilibrium_line`, or {other_way}");
+                return Err(Error::input("the equilibrium line by latitude holds only in Greenland", fix));
+            }
+        };
         let dem = self.dem.ok_or_else(|| {
             Error::input(
                 "the equilibrium line is an altitude, and there is no DEM",

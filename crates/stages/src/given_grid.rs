@@ -1,14 +1,12 @@
 //! A map of rates that is given in place of the `grid` stage.
 
 use crate::given_map::GivenMap;
-use crate::grid::Gridded;
 use crate::rasters::on_ice;
 use crate::region::Region;
 use icemass_config::RateGridSource;
 use icemass_core::time::Period;
-use icemass_core::{Error, Result};
-use icemass_geoio::{Raster, RegionMean};
-use icemass_mass::Detail;
+use icemass_core::{CellRate, Detail, Error, RateMap, Result};
+use icemass_geoio::{Matter, Raster, RegionMean};
 use icemass_store::{Kept, Log, Memory, Step, Summed};
 use serde::Serialize;
 
@@ -49,19 +47,19 @@ pub(crate) struct Averaging<'a> {
 
 impl Step for Averaging<'_> {
     const NAME: &'static str = "rate_grid";
-    type Output = Gridded;
+    type Output = RateMap;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         let grid = on_grid(self.map.rate(), self.region, &mut log.warnings)?;
         if !self.has_units {
-            crate::plausible::rate_grid(self.map.rate(), &grid.dhdt_m_per_yr)?;
+            crate::plausible::rate_grid(self.map.rate(), &grid.cells)?;
         }
         Ok(grid)
     }
 }
 
 /// A raster of rates on the run's grid. Its gaps stay gaps.
-pub(crate) fn on_grid(raster: &Raster, region: &Region, warnings: &mut Vec<String>) -> Result<Gridded> {
+pub(crate) fn on_grid(raster: &Raster, region: &Region, warnings: &mut Vec<String>) -> Result<RateMap> {
     let of_cells = raster.cell_means(&region.crs, &region.grid, &region.cells, &region.ice)?;
     let mut details = Vec::new();
     for RegionMean { cell, region: basin, mean, known, .. } in
@@ -80,13 +78,11 @@ pub(crate) fn on_grid(raster: &Raster, region: &Region, warnings: &mut Vec<Strin
         let path = raster.path().display();
         warnings.push(format!("{path}: covers only part of the ice in {partial} cells; their rates are of that part, which `observed_fraction` gives"));
     }
-    Ok(Gridded {
-        dhdt_m_per_yr: on_ice(raster, region, rates)?,
-        sigma_m_per_yr: vec![f64::NAN; region.cells.len()],
-        observed_fraction: (partial > 0).then_some(fractions),
-        details,
-        choices: None,
-        source: None,
-        gaps_m: None,
-    })
+    let rates = on_ice(raster, region, rates)?;
+    let cells = rates
+        .into_iter()
+        .zip(fractions)
+        .map(|(rate, observed)| CellRate::new(rate, f64::NAN, observed))
+        .collect();
+    Ok(RateMap { cells, details, is_of_mass: raster.matter() != Matter::Height, ..RateMap::default() })
 }

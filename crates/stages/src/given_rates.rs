@@ -19,7 +19,7 @@ impl Step for ReadingRates<'_> {
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         let (source, region, warnings) = (&*self.source, self.region, &mut log.warnings);
-        let mut rates = icemass_ingest::read_rates_near(source, &region.crs, Some(&region.ice), warnings)?;
+        let mut rates = icemass_ingest::read_rates_on(source, &region.crs, &region.ice, warnings)?;
         let off_ice = keep_on_ice(&mut rates, region);
         if rates.points.is_empty() {
             let cause =

@@ -1,65 +1,24 @@
-//! The `grid` stage, and a grid given in its place.
+//! The `grid` stage.
 
 use crate::dem::Dem;
 use crate::region::Region;
 use crate::sites::{self, Drifts};
 use icemass_core::units::M_PER_KM;
-use icemass_core::{Error, Rates, Result};
+use icemass_core::{CellRate, Error, Rates, Result};
 use icemass_geoio::Raster;
-use icemass_krige::{Choices, Datum, GridSettings, Gridder, Site};
-use icemass_mass::{Cell, Detail, enclosed};
+use icemass_krige::{Datum, GridSettings, Gridder, Site};
+use icemass_mass::{enclosed, mark_gaps};
 use icemass_store::{Kept, Log, Step};
 use serde::{Deserialize, Serialize};
 
-/// A rate for every ice cell; NaN where there is none.
+/// The rate of every ice cell, and what a bootstrap needs to find it again.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Gridded {
-    pub(crate) dhdt_m_per_yr: Vec<f64>,
-    pub(crate) sigma_m_per_yr: Vec<f64>,
-    /// The part of each cell's ice that its rate stands for, if that is not always all of it.
-    pub(crate) observed_fraction: Option<Vec<f64>>,
-    /// For a grid that was given, the parts of cells that have their own rates.
-    pub(crate) details: Vec<Detail>,
-    /// None for a grid that was given.
-    pub(crate) choices: Option<Choices>,
-    /// Likewise.
-    pub(crate) source: Option<Source>,
-    /// How far each cell is from the data, and the radius that makes a large gap; unless a map was given.
-    pub(crate) gaps_m: Option<(Vec<f64>, f64)>,
-}
-
-/// The rates behind a grid, and the cells that they reach.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Source {
+    pub(crate) cells: Vec<CellRate>,
     pub(crate) gridder: Gridder,
-    /// Places among the ice cells.
-    pub(crate) cells: Vec<usize>,
+    /// The places among the ice cells of those that the rates reach.
+    pub(crate) reached: Vec<usize>,
     pub(crate) targets: Vec<Site>,
-}
-
-impl Gridded {
-    /// The ice cells, each with its rate.
-    pub(crate) fn laid_on(&self, cells: &[Cell]) -> Vec<Cell> {
-        let mut cells = cells.to_vec();
-        for (position, cell) in cells.iter_mut().enumerate() {
-            cell.dhdt_m_per_yr = self.dhdt_m_per_yr[position];
-            cell.sigma_m_per_yr = self.sigma_m_per_yr[position];
-            cell.observed = self.observed(position);
-        }
-        cells
-    }
-
-    pub(crate) fn subtract(&mut self, bias_m_per_yr: f64) {
-        self.dhdt_m_per_yr.iter_mut().for_each(|rate| *rate -= bias_m_per_yr);
-    }
-
-    fn observed(&self, cell: usize) -> f64 {
-        match &self.observed_fraction {
-            _ if self.dhdt_m_per_yr[cell].is_nan() => f64::NAN,
-            Some(fractions) => fractions[cell],
-            None => 1.0,
-        }
-    }
 }
 
 /// Brings the rates to the grid.
@@ -112,32 +71,25 @@ impl Step for Gridding<'_> {
             is_ringed =
                 enclosed(&region.grid, &gridder.distances_m(&all).iter().map(is_far).collect::<Vec<_>>());
         }
-        let (cells, targets): (Vec<usize>, Vec<Site>) = (0..centres.len())
+        let (reached, targets): (Vec<usize>, Vec<Site>) = (0..centres.len())
             .filter(|&position| !is_far(&distances_m[position]) || is_ringed[region.cells[position]])
             .map(|position| (position, centres[position]))
             .unzip();
         for (count, what) in [
             (rates_off, "rates are where the DEM has no height, and are not gridded".to_owned()),
             (
-                region.cells.len() - cells.len(),
+                region.cells.len() - reached.len(),
                 format!("ice cells are over {reach_km} km from every rate, and stay empty"),
             ),
         ] {
             warnings.extend((count > 0).then(|| format!("{count} {what}")));
         }
         let predictions = gridder.predict(&targets, &|cells| progress.advance(cells), warnings)?;
-        let [mut dhdt_m_per_yr, mut sigma_m_per_yr] = [(); 2].map(|()| vec![f64::NAN; centres.len()]);
-        for (&cell, found) in cells.iter().zip(predictions) {
-            (dhdt_m_per_yr[cell], sigma_m_per_yr[cell]) = (found.value, found.variance.sqrt());
+        let mut cells = vec![CellRate::UNKNOWN; centres.len()];
+        for (&position, found) in reached.iter().zip(predictions) {
+            cells[position] = CellRate::new(found.value, found.variance.sqrt(), 1.0);
         }
-        Ok(Gridded {
-            dhdt_m_per_yr,
-            sigma_m_per_yr,
-            observed_fraction: None,
-            details: Vec::new(),
-            choices: Some(gridder.choices().clone()),
-            source: Some(Source { gridder, cells, targets }),
-            gaps_m: Some((distances_m, settings.gap_km * M_PER_KM)),
-        })
+        mark_gaps(&region.grid, &region.cells, &mut cells, &distances_m, settings.gap_km * M_PER_KM);
+        Ok(Gridded { cells, gridder, reached, targets })
     }
 }

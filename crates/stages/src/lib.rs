@@ -5,11 +5,11 @@
 pub mod amplitudes;
 mod audit;
 mod bootstrap;
-mod cells;
 mod chain;
 mod climate;
 mod coast;
 mod context;
+mod corrections;
 mod coverage;
 mod dem;
 mod dhdt;
@@ -17,6 +17,7 @@ mod elastic;
 mod equilibrium_line;
 mod findings;
 mod firn;
+mod fitting;
 mod gia;
 mod given_grid;
 mod given_map;
@@ -29,28 +30,32 @@ mod outside_load;
 mod parts;
 mod plausible;
 mod rasters;
+mod rebound;
 mod record;
+mod redivide;
 mod region;
 mod rehearsal;
-mod run;
+mod stored;
+mod surface;
+
 mod sites;
 mod size;
 mod tides;
 mod ties;
-mod tiles;
+
 pub mod totals;
 
 pub use audit::Omission;
 pub use chain::run_chain;
 pub use climate::read_climate;
 pub use context::Context;
-pub use findings::{Findings, Solution};
+pub use findings::{Findings, Fit, Run, Sensors, Solution};
 pub use firn::warn_of_columns;
 pub use inputs::{Inputs, area_km2, open_region};
 pub use outside::Outside;
 pub use parts::{Array, PartKeys, run_parts};
-pub use record::{Recorded, Weights};
+
 pub use region::Region;
 pub use rehearsal::rehearse;
-pub use run::Run;
+
 pub use tides::check_tides;

@@ -32,7 +32,7 @@ impl Outside {
     fn new(balance: &Balance, area_m2: f64, volume_m3_per_yr: f64, mass_kg_per_yr: f64) -> Self {
         Self {
             area_km2: area_m2 / M2_PER_KM2,
-            volume_km3_per_yr: (!balance.is_of_mass).then_some(volume_m3_per_yr / M3_PER_KM3),
+            volume_km3_per_yr: (!balance.rate.is_of_mass).then_some(volume_m3_per_yr / M3_PER_KM3),
             mass_gt_per_yr: balance.mass.as_ref().map(|_| mass_kg_per_yr / KG_PER_GT),
         }
     }

@@ -7,8 +7,6 @@ use icemass_core::{Error, Grid, Outline, Regions, Result};
 use icemass_corrections::Patch;
 use icemass_geoio::{Crs, FieldSource, Quantity, true_cell_areas_m2};
 
-/// A run with less grounded ice than this has only a part of Greenland, or of Antarctica.
-const WHOLE_KM2: [f64; 2] = [1.6e6, 11.5e6];
 /// A map of the globe would else be summed to the other pole.
 const REACH_M: f64 = 6000e3;
 
@@ -19,7 +17,7 @@ pub(crate) fn read(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(Patch, f64)>> {
     let Some(source) = source else {
-        let is_part = region.area_km2() < WHOLE_KM2[usize::from(region.is_southern()?)];
+        let is_part = region.facts.whole_km2.is_none_or(|[least_km2, _]| region.area_km2() < least_km2);
         warnings.extend(is_part.then(|| {
             "the run has only part of an ice sheet, and its elastic uplift lacks the load of any ice outside; `inputs.outside_load` gives that".to_owned()
         }));

@@ -2,7 +2,7 @@
 
 use crate::region::Region;
 use icemass_core::statistics::median;
-use icemass_core::{Error, Result};
+use icemass_core::{CellRate, Error, Result};
 use icemass_geoio::{Matter, Raster};
 
 /// The geoid lies up to 70 m from the ellipsoid under ice, and outlets have thinned by as much again since some DEMs.
@@ -60,9 +60,9 @@ pub(crate) fn dem_alone(dem: &Raster, cells_m: &[f64]) -> Option<String> {
 }
 
 /// Refuses a map of rates that looks like another unit or another quantity, given its mean in each cell.
-pub(crate) fn rate_grid(raster: &Raster, rates_m_per_yr: &[f64]) -> Result<()> {
+pub(crate) fn rate_grid(raster: &Raster, cells: &[CellRate]) -> Result<()> {
     let mut sizes: Vec<f64> =
-        rates_m_per_yr.iter().map(|rate| rate.abs()).filter(|size| !size.is_nan()).collect();
+        cells.iter().map(|cell| cell.dhdt_m_per_yr.abs()).filter(|size| !size.is_nan()).collect();
     let usual_m_per_yr = median(&mut sizes);
     let cause = match mentioned(&raster.description(), &WATER).filter(|_| raster.matter() == Matter::Height) {
         Some(word) => format!("speaks of water (`{word}`), but its units are those of a height"),

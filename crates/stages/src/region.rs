@@ -3,9 +3,9 @@
 use crate::coast::Coast;
 use crate::given_map::GivenMap;
 use icemass_climate::Ice;
-use icemass_config::{Map, TidesSource};
+use icemass_config::{Map, TidesSource, region_around};
 use icemass_core::units::{M_PER_KM, M2_PER_KM2};
-use icemass_core::{Basins, Error, Extent, Grid, Outline, Regions, Result, a_few};
+use icemass_core::{Basins, Error, Extent, Grid, Outline, RegionFacts, Regions, Result, a_few};
 use icemass_geoio::{Crs, Purpose, RegionSource, read_outlines, true_cell_areas_m2};
 use icemass_store::{Kept, Log, Step, Summed};
 use serde::Serialize;
@@ -21,8 +21,9 @@ const NEGLIGIBLE_M2: f64 = 1e6;
 const STRIPS_PER_PIXEL: f64 = 4.0;
 
 /// Where a run takes place.
-#[derive(Serialize, serde::Deserialize)]
 pub struct Region {
+    /// What is particular to the ice sheet that it lies on.
+    pub facts: &'static RegionFacts,
     /// The projection.
     pub crs: Crs,
     /// The cells.
@@ -40,13 +41,10 @@ pub struct Region {
     /// The basins as given, for drawing.
     pub drawn: Vec<Outline>,
     /// Whether this ice floats.
-    #[serde(default)]
     pub is_afloat: bool,
     /// Known if the config tells floating ice apart.
-    #[serde(skip)]
     pub(crate) coast: Option<Coast>,
     /// For grounded ice, the outlines of the floating.
-    #[serde(skip)]
     pub(crate) other_side: Vec<Outline>,
 }
 
@@ -131,8 +129,10 @@ impl Step for Outlining<'_> {
         let of_cell = |shares: &[icemass_core::Share]| {
             (shares[0].cell, shares.iter().map(|share| share.area_m2).sum::<f64>())
         };
-        let (cells, areas_m2) = shares.chunk_by(|a, b| a.cell == b.cell).map(of_cell).unzip();
+        let (cells, areas_m2): (Vec<usize>, _) =
+            shares.chunk_by(|a, b| a.cell == b.cell).map(of_cell).unzip();
         Ok(Region {
+            facts: facts_of(&crs, &grid, &cells)?,
             crs,
             grid,
             ice,
@@ -175,7 +175,7 @@ impl Region {
         Ok(self.crs.to(&Crs::lon_lat())?.apply(&self.centres_m()))
     }
 
-    /// The same of the corners of the ice cells.
+    /// The longitudes and latitudes of the corners of the ice cells.
     pub fn corners_lon_lat_deg(&self) -> Result<Vec<[f64; 2]>> {
         let half_m = self.grid.cell_m / 2.0;
         let mut corners_m = Vec::new();
@@ -196,11 +196,6 @@ impl Region {
     pub(crate) fn on_ice(&self) -> (Vec<[f64; 2]>, Vec<f64>) {
         let all = self.centres_m().into_iter().zip(self.areas_m2.iter().copied());
         all.filter(|(centre_m, _)| self.ice.at(*centre_m).is_some()).unzip()
-    }
-
-    /// Whether it lies south of the equator.
-    pub fn is_southern(&self) -> Result<bool> {
-        Ok(self.crs.to(&Crs::lon_lat())?.apply(&[self.grid.centre_m(self.cells[0])])[0][1] < 0.0)
     }
 
     /// Has `read` read a climate for its cells.
@@ -224,6 +219,14 @@ impl Region {
         };
         format!("{} ice cells ({area_km2:.0} km² in {place})", cells.len())
     }
+}
+
+/// The facts of the region that most of some cells lie in.
+pub(crate) fn facts_of(crs: &Crs, grid: &Grid, cells: &[usize]) -> Result<&'static RegionFacts> {
+    const SAMPLES: usize = 200;
+    let places_m: Vec<_> =
+        cells.iter().step_by(1 + cells.len() / SAMPLES).map(|&cell| grid.centre_m(cell)).collect();
+    Ok(region_around(&crs.to(&Crs::lon_lat())?.apply(&places_m)))
 }
 
 fn one_sided(is_afloat: bool) -> Error {
@@ -296,7 +299,10 @@ fn true_basins(crs: &Crs, grid: &Grid, outlines: &Regions, warnings: &mut Vec<St
         worst = worst.max(ratio).max(1.0 / ratio);
     }
     if worst > 1.25 {
-        warnings.push(format!("`grid.crs` distorts lengths here by a factor of up to {:.2}: areas are true, but segments and ranges are measured on the map", worst.sqrt()));
+        let facts = facts_of(crs, grid, &cells)?;
+        let better =
+            facts.crs.as_ref().map_or(String::new(), |crs| format!("; {crs} is made for {}", facts.name));
+        warnings.push(format!("`grid.crs` distorts lengths here by a factor of up to {:.2}: areas are true, but segments and ranges are measured on the map{better}", worst.sqrt()));
     }
     Ok(Basins { names: outlines.names().to_vec(), shares })
 }

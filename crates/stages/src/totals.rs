@@ -13,7 +13,7 @@ pub fn of<'a>(balance: &'a Balance, rates: Option<&Rates>, region: &'a Region) -
         }
         counts
     });
-    Totals::new(balance, &region.basins, counts).southern(region.is_southern().unwrap_or(false))
+    Totals::new(balance, &region.basins, region.facts, counts)
 }
 
 /// Given a row for each basin, and then the total.

@@ -87,11 +87,8 @@ impl<const N: usize> Normal<N> {
     /// Solves for the terms of one of its factors.
     #[inline]
     pub fn solve_by(&self, factor: &Lower<N>) -> Solution<N> {
-        let (mut coefficients, Lower { lower, inverse_pivots }) = (factor.divide(&self.moments), factor);
-        for i in (0..N).rev() {
-            let later: f64 = (i + 1..N).map(|j| lower[j][i] * coefficients[j]).sum();
-            coefficients[i] = (coefficients[i] - later) * inverse_pivots[i];
-        }
+        let coefficients = factor.solve(&self.moments);
+        let inverse_pivots = factor.inverse_pivots;
         let fitted = inverse_pivots.map(|pivot| pivot > 0.0);
         let last_variance = if fitted[N - 1] { inverse_pivots[N - 1].powi(2) } else { f64::INFINITY };
         Solution { coefficients, fitted, last_variance }
@@ -118,6 +115,17 @@ impl<const N: usize> Lower<N> {
         let mut result = [0.0; N];
         for i in 0..N {
             result[i] = (values[i] - dot(&self.lower[i][..i], &result[..i])) * self.inverse_pivots[i];
+        }
+        result
+    }
+
+    /// (XᵀX)⁻¹ times a vector, with zero for the terms left out.
+    #[inline]
+    pub fn solve(&self, values: &[f64; N]) -> [f64; N] {
+        let mut result = self.divide(values);
+        for i in (0..N).rev() {
+            let later: f64 = (i + 1..N).map(|j| self.lower[j][i] * result[j]).sum();
+            result[i] = (result[i] - later) * self.inverse_pivots[i];
         }
         result
     }

@@ -140,6 +140,11 @@ impl Calendar {
     }
 }
 
+/// An instant in years of which each month is a twelfth, so that monthly epochs are evenly spaced.
+pub fn calendar_year(time_s: f64) -> f64 {
+    Calendar::month_at(time_s) / 12.0
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,7 +5,7 @@ mod date;
 mod instant;
 mod slope;
 
-pub use calendar::Calendar;
+pub use calendar::{Calendar, calendar_year};
 pub use date::{DayOrder, parse_date};
 pub use instant::{format_day, format_instant, midnight_s, now_s, year_of};
 pub use slope::{Slope, between};
@@ -15,7 +15,6 @@ use std::sync::LazyLock;
 
 /// What the numbers in a column of times mean.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum TimeUnits {
     /// A count of equal steps from an epoch.
     Since {

@@ -25,7 +25,6 @@ const MAX_ROUNDS: usize = 10;
 /// Subtracts the elastic uplift that the run's own mass change causes. With `inputs.ocean`, the sea's load counts too.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct ElasticSettings {
     /// The highest harmonic degree of the ice's load; 128 smooths over 150 km. `off` keeps the grid's full resolution.
     #[schemars(extend("minimum" = 2, "maximum" = 512))]

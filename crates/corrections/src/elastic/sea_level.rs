@@ -24,7 +24,6 @@ pub struct Ocean {
 
 /// The sea's answer to a change of the ice.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct SeaLevel {
     /// The globe, in degrees in place of metres.
     pub grid: Grid,

@@ -17,11 +17,12 @@ mod water;
 
 pub use profile::Profile;
 
+use crate::FirnSettings;
 use crate::laws::Site;
-use crate::{FirnSettings, Weather};
 use compaction::{Compaction, Load, find_loads};
 use fearless_simd::{Level, Simd, dispatch};
 use heat::{Boundary, Heat};
+use icemass_core::Weather;
 use icemass_core::units::{ICE_DENSITY_KG_M3, MELTING_K, YEAR_S};
 use layers::{Layer, Layers};
 use water::Fate;
@@ -36,7 +37,6 @@ const MIN_LAYER_KG_M2: f64 = 1e-6;
 
 /// A column at the end of a step. Heights and fluxes are sums since the spin-up ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
 pub struct State {
     /// The height that snow added.
     pub snow_m: f64,

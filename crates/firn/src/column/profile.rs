@@ -5,7 +5,6 @@ use icemass_core::units::ICE_DENSITY_KG_M3;
 
 /// A column in bins of one metre, from the surface to the last whole one.
 #[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Profile {
     /// The ice in each bin.
     pub density_kg_m3: Vec<f64>,

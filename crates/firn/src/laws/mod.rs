@@ -17,7 +17,6 @@ use serde::{Deserialize, Serialize};
 /// A densification law.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Law {
     /// Herron and Langway (1980).
     HerronLangway,

@@ -18,7 +18,6 @@ const MAX_SLAB_VALUES: usize = 32_000_000;
 
 /// What one file says of a variable.
 #[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Origin {
     /// The file.
     pub path: PathBuf,

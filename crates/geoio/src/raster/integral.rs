@@ -16,7 +16,6 @@ const SLIVER: f64 = 1e-6;
 
 /// A raster within one region's part of one cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct RegionMean {
     /// The cell.
     pub cell: usize,

@@ -17,7 +17,6 @@ const FEW: f64 = 0.01;
 
 /// What a raster's values measure, which fixes the units that they are converted to.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum Quantity {
     /// Pure numbers, taken as they are.
     Number,

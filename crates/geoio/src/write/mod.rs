@@ -16,7 +16,6 @@ pub use to_netcdf::NetcdfWriter;
 
 /// One variable on a grid.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Layer {
     /// The name of the variable and of its map.
     pub name: String,

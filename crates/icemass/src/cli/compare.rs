@@ -1,6 +1,6 @@
 //! `icemass compare`.
 
-use super::period::{self, Period};
+use super::period::Period;
 use clap::Args;
 use icemass_core::{Error, Result};
 use icemass_geoio::write::{Layer, Staging};
@@ -8,7 +8,7 @@ use icemass_mass::{Balance, Total};
 use icemass_products::report::{layer_figure, map_of, settings_in, shading, write_figures};
 use icemass_products::{grids, layers, tables};
 use icemass_report::figures::{self, Figure, Map, Picture, Styles};
-use icemass_report::{Cell, Table, comparison_table, periods_table};
+use icemass_report::{Cell, Table, comparison_table};
 use icemass_stages::{Run, totals};
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -44,9 +44,9 @@ struct Side<'a> {
 impl<'a> Side<'a> {
     fn of(letter: &str, folder: &Path, run: &'a Run, period: Option<&Period>) -> Result<Self> {
         let (balance, times) = match period {
-            Some(period) => (Cow::Owned(period::balance(run, &period.weights)?), Some(period.days())),
+            Some(period) => (Cow::Owned(run.main()?.balance_over(&period.weights)), Some(period.days())),
             None => (
-                Cow::Borrowed(run.balance()?),
+                Cow::Borrowed(&run.main()?.balance),
                 run.findings.span_yr.map(|span_yr| span_yr.map(|year| format!("{year:.1}"))),
             ),
         };
@@ -166,10 +166,10 @@ impl Compare {
         let sides = [side(0)?, side(1)?];
         let mut change = None;
         if let Some([a, b]) = periods.as_ref().filter(|_| other.is_none()) {
-            change = Some(period::balance(&run, &b.weights.less(&a.weights))?);
+            change = Some(run.main()?.balance_over(&b.weights.less(&a.weights)));
         }
         let [a, b] = sides.each_ref().map(|side| totals::of(&side.balance, None, &side.run.region));
-        let [rows_a, rows_b] = [&a, &b].map(|totals| totals.rows(&totals.basins()));
+        let [rows_a, rows_b] = [&a, &b].map(|totals| totals.basin_rows());
         let unlike = rows_a
             .iter()
             .zip(&rows_b)
@@ -194,10 +194,8 @@ impl Compare {
             );
         }
         let labels = sides.each_ref().map(|side| side.label.clone());
-        let table = match &change {
-            Some(change) => periods_table([&a, &b], &totals::of(change, None, &run.region), &labels),
-            None => comparison_table([&a, &b], &labels),
-        };
+        let of_change = change.as_ref().map(|change| totals::of(change, None, &run.region));
+        let table = comparison_table([&a, &b], of_change.as_ref(), &labels);
         let (region, caveat) = (&runs[0].region, runs.iter().find_map(|run| run.findings.caveat()));
         let inputs = folders.map(|folder| icemass_products::inputs_of_run(folder)).concat();
         let staging = Staging::new(&self.out, "compare", &inputs)?;

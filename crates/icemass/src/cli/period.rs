@@ -2,9 +2,8 @@
 
 use icemass_core::time::{format_day, parse_date};
 use icemass_core::units::DAY_S;
-use icemass_core::{Error, Result};
-use icemass_mass::Balance;
-use icemass_stages::{Recorded, Run, Weights};
+use icemass_core::{Error, Result, Weights};
+use icemass_stages::Run;
 use std::path::Path;
 
 /// A part of a run's record.
@@ -25,16 +24,6 @@ fn midnight_s(day: &str) -> Result<f64> {
     Ok((parse_date(day, None).ok_or_else(not_a_day)? / DAY_S).floor() * DAY_S)
 }
 
-fn recorded(run: &Run) -> Result<&Recorded> {
-    let fix = "Make it with `pipeline: record`, or run it again with another `period`";
-    run.findings.recorded().ok_or_else(|| Error::input("holds no record, so it has only its own period", fix))
-}
-
-/// The balance of a run's record that some weights of its epochs give.
-pub(super) fn balance(run: &Run, weights: &Weights) -> Result<Balance> {
-    Ok(recorded(run)?.balance(run.balance()?, &run.findings.firn, &run.region, weights))
-}
-
 impl Period {
     /// From its first and last day.
     pub(super) fn of(run: &Run, folder: &Path, days: &[String; 2]) -> Result<Self> {
@@ -42,7 +31,7 @@ impl Period {
         if span_s[1] <= span_s[0] {
             return Err(Error::input("`--period` ends before it starts", "Swap its days"));
         }
-        let weights = recorded(run).and_then(|recorded| recorded.weights(span_s));
+        let weights = run.main()?.surface().weights(span_s);
         Ok(Self { span_s, weights: weights.map_err(|error| error.in_file(folder))? })
     }
 

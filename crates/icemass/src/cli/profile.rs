@@ -94,7 +94,7 @@ fn crossings(rates: &Rates, legs: &[GeomWithData<Line<[f64; 2]>, f64>], reach_m:
 
 /// The covariance of the yearly snowfall between places along the line, if the run had a climate.
 fn covariance(styles: &Styles<'_>, balance: &Balance, samples: &[[f64; 6]]) -> Option<Figure> {
-    let snowfall = &balance.weather.as_ref()?.snowfall_kg_m2;
+    let snowfall = &balance.firn.weather.as_ref()?.snowfall_kg_m2;
     let departures = |pixel: usize| {
         let [_, x_m, y_m, ..] = samples[(2 * pixel + 1) * samples.len() / (2 * PIXELS)];
         snowfall.columns.get(*snowfall.of_cells.get(balance.position(balance.grid.cell_at([x_m, y_m])?)?)?)
@@ -117,8 +117,10 @@ fn covariance(styles: &Styles<'_>, balance: &Balance, samples: &[[f64; 6]]) -> O
 impl Profile {
     pub(super) fn execute(self) -> Result<String> {
         let run = Run::open(&self.run)?;
-        let (balance, rates) = (run.balance()?, run.findings.main().and_then(|main| main.rates.as_ref()));
-        if balance.is_of_mass {
+        let main = run.main()?;
+        let balance = &main.balance;
+        let rates = main.surface().points();
+        if balance.rate.is_of_mass {
             let fix = "Draw its `maps/dmdt.tif` along the line in a GIS";
             return Err(Error::input("began with a map of mass, so it has no heights to draw", fix)
                 .in_file(&self.run));
@@ -200,8 +202,7 @@ impl Profile {
         let mut cells: Vec<_> =
             samples.iter().map(|&[km, x_m, y_m, ..]| (km, balance.grid.cell_at([x_m, y_m]))).collect();
         cells = cells.chunk_by(|a, b| a.1 == b.1).map(|own| own[own.len() / 2]).collect();
-        let of_record =
-            run.findings.recorded().map(|recorded| along_line(styles, recorded, &cells, "the line"));
+        let of_record = along_line(styles, main.surface(), &cells, "the line");
         let drawn = [
             Some(figures::profile(styles, &heights_m, &rates, &tracks)),
             of_record.or_else(|| track::through_time(styles, followed.as_ref()?)),

@@ -1,8 +1,8 @@
 //! `icemass tables`.
 
-use super::period::{self, Period};
+use super::period::Period;
 use clap::Args;
-use icemass_core::time::Calendar;
+use icemass_core::time::calendar_year;
 use icemass_core::{Error, Result};
 use icemass_geoio::RegionSource;
 use icemass_geoio::write::Staging;
@@ -67,34 +67,32 @@ impl Tables {
             basins.into_iter().chain(period.as_ref().map(|own| own.days().join("_"))).collect();
         let usual =
             if changes.is_empty() { own.clone() } else { format!("tables-{}", changes.join("-")).into() };
-        let balance = period.as_ref().map(|own| period::balance(&run, &own.weights)).transpose()?;
-        let (findings, mut totals, folder) = (&run.findings, run.totals(), self.out.unwrap_or(usual));
-        let mut series = series::of(findings, totals.first().and_then(Option::as_ref));
-        let mut span_yr = findings.span_yr;
-        let annual = series::annual_table(findings, &series, period.as_ref().map(|period| period.span_s));
-        if let Some((balance, period)) = balance.as_ref().zip(period) {
-            totals = vec![Some(icemass_stages::totals::of(balance, None, &run.region))];
-            let [start_yr, end_yr] = period.span_s.map(|time_s| Calendar::month_at(time_s) / 12.0);
-            span_yr = Some([start_yr, end_yr]);
-            series
-                .iter_mut()
-                .for_each(|own| own.epochs.retain(|epoch| (start_yr..=end_yr).contains(&epoch.time_yr)));
+        let folder = self.out.unwrap_or(usual);
+        let findings = &run.findings;
+        let solution = run.main()?;
+        let balance = period.as_ref().map(|period| solution.balance_over(&period.weights));
+        let period_s = period.map(|period| period.span_s);
+        let period_yr = period_s.map(|span_s| span_s.map(calendar_year));
+        let mut totals = run.totals();
+        let series = run.series(&totals);
+        if let Some(balance) = &balance {
+            totals = vec![icemass_stages::totals::of(balance, None, &run.region)];
         }
-        let main = totals.first().and_then(Option::as_ref);
-        icemass_stages::totals::warn(
-            &main.map_or(Vec::new(), |main| main.rows(&main.basins())),
-            &mut warnings,
-        );
+        let main = totals.first();
+        icemass_stages::totals::warn(&main.map_or(Vec::new(), |main| main.basin_rows()), &mut warnings);
         let mut all = tables::all(findings, &totals);
         // These count the heights of the whole record.
         all.retain(|(name, _)| balance.is_none() || !["culling", "sensors"].contains(name));
         if !series.is_empty() {
-            all.push(("series", icemass_report::series_table(&series)));
+            all.push((
+                "series",
+                icemass_report::series_table(&series, period_yr.unwrap_or(series::ALL_YEARS)),
+            ));
         }
-        all.extend(annual.map(|table| ("annual", table)));
+        all.extend(series::annual_table(&run, &series, period_s).map(|table| ("annual", table)));
         let config = icemass_config::Config::unresolved(&self.run.join("config.resolved.yaml"), &[]);
         let sources = config.map_or(Vec::new(), |config| config.inputs.published);
-        match published::table(&sources, main, span_yr, &mut warnings) {
+        match published::table(&sources, main, period_yr.or(findings.span_yr), &mut warnings) {
             Ok(table) => all.extend(table.map(|table| ("published", table))),
             Err(error) => warnings.push(format!("nothing published is compared, since {error}")),
         }

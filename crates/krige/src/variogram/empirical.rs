@@ -22,7 +22,6 @@ const FLAT: f64 = 0.8;
 
 /// The pairs in one bin of distance.
 #[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
 pub struct Lag {
     /// How many there are.
     pub pairs: usize,

@@ -50,24 +50,15 @@ impl Departure {
         2000.0 + self.moment_m2_yr / self.covered_m2
     }
 
-    /// The error that is the epoch's own: that of a mean of clusters (Liang and Zeger 1986). NaN for one cluster.
-    pub(super) fn own_sigma_m3(&self) -> f64 {
+    /// The error that is the epoch's own: that of a mean of clusters (Liang and Zeger 1986).
+    /// One orbit alone leaves the error to the tracks, and NaN if those do not show it either.
+    pub(super) fn orbits_sigma_m3(&self) -> f64 {
         let orbits = self.pulls_m3.len() as f64;
         if orbits < 2.0 {
-            return f64::NAN;
+            return if self.stand_ins_m3.iter().any(|&m3| m3 != 0.0) { 0.0 } else { f64::NAN };
         }
         let squares: f64 = self.pulls_m3.values().map(|pull| pull * pull).sum();
-        (squares * orbits / (orbits - 1.0)).sqrt().hypot(self.unseen_m3)
-    }
-
-    /// Both kinds of error hold the noise, so the larger counts. NaN if neither is known.
-    pub(super) fn sigma_m3(&self) -> f64 {
-        let of_tracks_m3 = self.stand_ins_m3.dot(&self.stand_ins_m3).sqrt();
-        if of_tracks_m3 > 0.0 {
-            self.own_sigma_m3().max(of_tracks_m3.hypot(self.unseen_m3))
-        } else {
-            self.own_sigma_m3()
-        }
+        (squares * orbits / (orbits - 1.0)).sqrt()
     }
 }
 

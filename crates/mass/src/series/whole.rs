@@ -30,7 +30,7 @@ pub(super) fn sum(basins: &[(&Departures, f64)]) -> Departures {
         if known.is_empty() {
             continue;
         }
-        let course = Course::through(&known);
+        let interpolation = Interpolation::through(&known);
         for (epoch, sum) in &mut whole {
             if let Some(found) = departures.get(epoch).filter(counts) {
                 sum.volume_m3 += found.volume_m3;
@@ -40,9 +40,9 @@ pub(super) fn sum(basins: &[(&Departures, f64)]) -> Departures {
                 }
             } else {
                 let next = known.partition_point(|(time_yr, _)| *time_yr < sum.time_yr());
-                sum.volume_m3 += course.at_m3(sum.time_yr());
+                sum.volume_m3 += interpolation.at_m3(sum.time_yr());
                 sum.stand_ins_m3 += &known[next.min(known.len() - 1)].1.stand_ins_m3;
-                sum.unseen_m3 = sum.unseen_m3.hypot(course.sigma_m3(sum.time_yr()));
+                sum.unseen_m3 = sum.unseen_m3.hypot(interpolation.sigma_m3(sum.time_yr()));
             }
         }
     }
@@ -50,7 +50,7 @@ pub(super) fn sum(basins: &[(&Departures, f64)]) -> Departures {
 }
 
 /// A basin's departure at any time: its annual cycle, and the rest straight between its epochs and level beyond them.
-struct Course {
+struct Interpolation {
     season_m3: [f64; 2],
     /// Times, and the departures without the cycle.
     rest: Vec<[f64; 2]>,
@@ -62,7 +62,7 @@ fn season(time_yr: f64) -> [f64; 2] {
     (TAU * time_yr).sin_cos().into()
 }
 
-impl Course {
+impl Interpolation {
     fn through(known: &[(f64, &Departure)]) -> Self {
         // The cycle is fitted to how far each epoch stands off the line between its neighbours, beside a steady bend.
         // Fitted to the heights themselves, it would take up part of any hump.

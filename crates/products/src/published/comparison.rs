@@ -2,8 +2,8 @@
 
 use super::read::{label, series};
 use icemass_config::PublishedSource;
-use icemass_core::{Result, a_few};
-use icemass_mass::{Estimate, Totals, Zone};
+use icemass_core::{Estimate, Result, a_few};
+use icemass_mass::{Totals, Zone};
 use icemass_report::{Cell, Table};
 
 /// Outlines of one basin differ by less than this part of its area.
@@ -14,14 +14,9 @@ const COLUMNS: [&str; 10] = [
     "difference_sigmas", "published_area_km2", "area_km2",
 ];
 
-/// Whether a label names a part of the ice, so that its series is not of the whole.
-pub(crate) fn is_of_part(label: &str, totals: &Totals<'_>) -> bool {
-    totals.named(label).is_some()
-}
-
 /// IMBIE's tables do not say which ice they are of, but their names hint at it.
 fn doubt(label: &str, totals: &Totals<'_>) -> Option<String> {
-    let mut regions = totals.regions().into_iter().map(|(region, _)| region.name);
+    let mut regions = totals.groups.parts().into_iter().map(|(region, _)| region.name);
     let region = regions.find(|name| label.to_lowercase().contains(&name.to_lowercase()))?;
     Some(format!("`{label}` is compared with the total; if it is of one region, give it `label: {region}`"))
 }
@@ -35,25 +30,24 @@ fn rows(
     // What is wrong with the file was said when it was first opened.
     let (all, label) = (series(&source.path, &mut Vec::new())?, label(source));
     let (mut rows, mut too_short, mut unknown, mut unlike) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let is_of_part = totals.groups.named(&label).is_some();
     for series in &all {
-        let name = if all.len() == 1 && series.is_whole() && is_of_part(&label, totals) {
-            &label
-        } else {
-            &series.basin
-        }
-        .as_str();
-        let group = totals.named(name);
+        let name =
+            if all.len() == 1 && series.is_whole() && is_of_part { &label } else { &series.series.name }
+                .as_str();
+        let published_km2 = Some(series.series.area_km2).filter(|&km2| km2 > 0.0);
+        let group = totals.groups.named(name);
         let Some((gt_per_yr, sigma)) = series.trend(span_yr) else {
             too_short.push(name);
             continue;
         };
         let own = group
-            .or_else(|| series.is_whole().then(|| totals.whole()))
+            .or_else(|| series.is_whole().then(|| totals.groups.whole()))
             .map(|group| totals.of(&group, Zone::All));
         let area_km2 = own.as_ref().map(|own| own.area_km2);
         unknown.extend(own.is_none().then_some(name));
         let is_unlike =
-            area_km2.zip(series.area_km2).is_some_and(|(own, theirs)| (own / theirs - 1.0).abs() > SAME_AREA);
+            area_km2.zip(published_km2).is_some_and(|(own, theirs)| (own / theirs - 1.0).abs() > SAME_AREA);
         unlike.extend(is_unlike.then_some(name));
 
         let Estimate { value, sigma: own_sigma, .. } = own.map(|own| own.mass_gt_per_yr).unwrap_or_default();
@@ -66,10 +60,10 @@ fn rows(
         row.extend(
             [Some(gt_per_yr), sigma, value, own_sigma, difference, sigmas].map(|own| Cell::number(own, 2)),
         );
-        row.extend([series.area_km2, area_km2].map(|km2| Cell::number(km2, 0)));
+        row.extend([published_km2, area_km2].map(|km2| Cell::number(km2, 0)));
         rows.push(row);
     }
-    if all.len() == 1 && all[0].is_whole() && !is_of_part(&label, totals) {
+    if all.len() == 1 && all[0].is_whole() && !is_of_part {
         warnings.extend(doubt(&label, totals));
     }
     for (names, what) in [
@@ -91,7 +85,7 @@ pub fn table(
     span_yr: Option<[f64; 2]>,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Table>> {
-    let Some(totals) = totals.filter(|totals| !sources.is_empty() && totals.balance().mass.is_some()) else {
+    let Some(totals) = totals.filter(|totals| !sources.is_empty() && totals.balance.mass.is_some()) else {
         return Ok(None);
     };
     let Some(span_yr) = span_yr else {

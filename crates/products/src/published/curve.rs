@@ -4,7 +4,7 @@ use super::read::{label, series};
 use icemass_config::PublishedSource;
 use icemass_core::Result;
 use icemass_core::statistics::mean;
-use icemass_firn::Epochs;
+use icemass_firn::Sampling;
 use icemass_report::figures::Curve;
 
 /// A series is drawn this far beyond the run's period.
@@ -13,9 +13,8 @@ const BEYOND_YR: f64 = 1.0;
 /// Reads that of one file. It has no points if the file has only basins.
 pub fn read(source: &PublishedSource, warnings: &mut Vec<String>) -> Result<Curve> {
     let whole = series(&source.path, warnings)?.pop().filter(|last| last.is_whole());
-    let points =
-        whole.iter().flat_map(|whole| &whole.points).map(|own| [own.time_yr, own.mass_gt, own.sigma_gt]);
-    Ok(Curve { label: label(source), points: points.collect() })
+    let points = whole.map_or(Vec::new(), |whole| Curve::of(&whole.series).0.points);
+    Ok(Curve { label: label(source), points })
 }
 
 /// A series around a period, with its trend there in its label and zero in the middle. `None` if it hardly reaches into it.
@@ -25,8 +24,9 @@ pub(crate) fn around(curve: &Curve, span_yr @ [start_yr, end_yr]: [f64; 2]) -> O
     };
     let inside: Vec<(f64, f64)> =
         within(0.0).filter(|point| !point[1].is_nan()).map(|point| (point[0], point[1])).collect();
-    let trend =
-        (inside.len() >= 3).then(|| Epochs::even(span_yr).trend(&inside).0).filter(|own| own.is_finite())?;
+    let trend = (inside.len() >= 3)
+        .then(|| Sampling::even(span_yr).trend(&inside).0)
+        .filter(|own| own.is_finite())?;
     let zero_gt = mean(inside.iter().map(|(year, gt)| gt - trend * (year - (start_yr + end_yr) / 2.0)));
     Some(Curve {
         label: format!("{}: {} Gt/yr", curve.label, format!("{trend:+.0}").replace('-', "−")),

@@ -6,7 +6,6 @@ mod read;
 mod series;
 mod submission;
 
-pub(crate) use comparison::is_of_part;
 pub use comparison::table;
 pub(crate) use curve::around;
 pub use curve::read;

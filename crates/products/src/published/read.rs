@@ -1,7 +1,8 @@
 //! The files that hold published series.
 
-use super::series::{Point, Series};
+use super::series::Point;
 use super::submission;
+use crate::published::series::Published;
 use icemass_config::PublishedSource;
 use icemass_core::time::year_of;
 use icemass_core::units::KG_PER_GT;
@@ -16,7 +17,7 @@ const MASS: &[&str] = &["mass_gt", "Cumulative mass balance (Gt)"];
 const WHOLE: &str = "total";
 
 /// After two columns of time, each region has a mass and a sigma in kg. They count from 1, and the last is the whole ice sheet.
-fn dresden(path: &Path) -> Result<Vec<Series>> {
+fn dresden(path: &Path) -> Result<Vec<Published>> {
     let mut regions: Vec<Vec<Point>> = Vec::new();
     for (line, number) in text::read(path)?.lines().zip(1..) {
         if line.trim().is_empty() || line.starts_with('#') {
@@ -43,11 +44,11 @@ fn dresden(path: &Path) -> Result<Vec<Series>> {
     Ok(regions
         .into_iter()
         .zip(1..)
-        .map(|(points, own)| Series { basin: name(own), area_km2: None, points })
+        .map(|(points, number)| Published::new(name(number), 0.0, points))
         .collect())
 }
 
-fn table(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Series>> {
+fn table(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Published>> {
     let mut table = Table::read(path, &[TIME, MASS], COLUMNS)?;
     let basin = table.find(&["basin"])?;
     if basin.is_some() {
@@ -70,7 +71,7 @@ fn table(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Series>> {
         let name = basin.map_or(WHOLE.to_owned(), |basin| table.label(row, basin).unwrap_or_default());
         basins.entry(name).or_default().push(point);
     }
-    Ok(basins.into_iter().map(|(basin, points)| Series { basin, area_km2: None, points }).collect())
+    Ok(basins.into_iter().map(|(basin, points)| Published::new(basin, 0.0, points)).collect())
 }
 
 /// Its name in a legend or a table.
@@ -80,7 +81,7 @@ pub(super) fn label(source: &PublishedSource) -> String {
 }
 
 /// Each basin's series, in order of name, and last any of the whole ice sheet.
-pub(super) fn series(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Series>> {
+pub(super) fn series(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Published>> {
     let head = text::head(path)?;
     let read = if head.contains("dm region1 [kg]") {
         dresden(path)
@@ -90,15 +91,11 @@ pub(super) fn series(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Seri
         table(path, warnings)
     };
     let mut all = read.map_err(|error| error.in_file(path))?;
-    let is_gap = |point: &&Point| point.time_yr.is_nan() || point.mass_gt.is_nan();
-    let gaps = all.iter().flat_map(|series| &series.points).filter(is_gap).count();
+    let gaps: usize = all.iter().map(|published| published.incomplete).sum();
     warnings.extend(
         (gaps > 0).then(|| format!("{}: {gaps} rows without a time or a mass are left out", path.display())),
     );
-    for Series { points, .. } in &mut all {
-        points.retain(|point| !point.time_yr.is_nan());
-        points.sort_by(|a, b| a.time_yr.total_cmp(&b.time_yr));
-    }
-    all.sort_by(|a, b| a.is_whole().cmp(&b.is_whole()).then(natural_order(&a.basin, &b.basin)));
+
+    all.sort_by(|a, b| a.is_whole().cmp(&b.is_whole()).then(natural_order(&a.series.name, &b.series.name)));
     Ok(all)
 }

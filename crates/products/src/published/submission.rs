@@ -1,7 +1,8 @@
 //! A submission to IMBIE: surname, group, set of basins, basin and two areas; then a date, a mass and its error,
 //! or a start, an end, a rate and its error.
 
-use super::series::{Point, Series};
+use super::series::Point;
+use crate::published::series::Published;
 use icemass_core::statistics::mean;
 use icemass_core::{Error, Result};
 use icemass_geoio::text::{Column, Table};
@@ -57,7 +58,7 @@ fn years(table: &Table, column: Column) -> Result<Vec<f64>> {
     }
 }
 
-pub(super) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Series>> {
+pub(super) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Published>> {
     let table = Table::read(path, &[&["9"]], FIX)?;
     warnings.extend(table.warnings());
     let columns: Vec<Column> = table.columns().collect();
@@ -98,7 +99,7 @@ pub(super) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Series
                 )
             }
         };
-        Series { basin: key(rows[0]).0, area_km2: Some(areas_km2[rows[0]]).filter(|&km2| km2 > 0.0), points }
+        Published::new(key(rows[0]).0, areas_km2[rows[0]].max(0.0), points)
     };
     Ok(rows.chunk_by(|&a, &b| key(a) == key(b)).map(series).collect())
 }

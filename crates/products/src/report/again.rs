@@ -2,7 +2,7 @@
 
 use super::page::Report;
 use crate::origin::Origin;
-use crate::{layers, published, series, tables};
+use crate::{layers, published, tables};
 use icemass_config::{Config, ReportSettings};
 use icemass_core::{Error, Result};
 use icemass_geoio::text::{self, Table};
@@ -55,14 +55,14 @@ fn draw(
 ) -> Result<Vec<Total>> {
     let (run, mut warnings) = (Run::open(folder)?, warnings_in(folder)?);
     let (findings, totals) = (&run.findings, run.totals());
-    let main = totals.first().and_then(Option::as_ref);
+    let main = totals.first();
     let mut tables = tables::all(findings, &totals);
     tables.extend((!floating.is_empty()).then(|| ("floating", totals_table("basin", floating))));
     // A file that can no longer be read has been told of.
     let compared = published::table(&origin.config.inputs.published, main, findings.span_yr, &mut Vec::new());
     tables.extend(compared.ok().flatten().map(|table| ("published", table)));
-    let (layers, series) = (layers::all(findings).unwrap_or_default(), series::of(findings, main));
-    let rows = main.map_or(Vec::new(), |main| main.rows(&main.basins()));
+    let (layers, series) = (layers::all(findings), run.series(&totals));
+    let rows = main.map_or(Vec::new(), |main| main.basin_rows());
     let report =
         Report { origin, run: &run, totals: &totals, layers: &layers, tables: &tables, series: &series };
     let before = warnings.clone();

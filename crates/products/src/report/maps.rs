@@ -6,6 +6,7 @@ use icemass_mass::Balance;
 use icemass_report::figures::{Figure, Map, Picture, Scale, Shading, Styles};
 use icemass_report::units::label;
 use icemass_stages::Findings;
+use icemass_stages::Solution;
 use rayon::prelude::*;
 
 #[rustfmt::skip]
@@ -30,7 +31,7 @@ pub fn layer_figure(styles: &Styles<'_>, map: &Map, layer: &Layer) -> Figure {
 
 /// The rates before gridding, in the colours of their grid.
 fn tracks(styles: &Styles<'_>, map: &Map, findings: &Findings, layers: &[Layer]) -> Option<Figure> {
-    let rates = findings.main()?.rates.as_ref()?;
+    let rates = &findings.fits.first()?.rates;
     let own = Scale::of(rates.points.iter().map(|rate| rate.dhdt_m_per_yr), true);
     let scale = layers.first().map_or(own, crate::layers::scale);
     let shading = Shading { label: label("rate of surface height change", "m yr-1"), scale };
@@ -46,13 +47,13 @@ fn tracks(styles: &Styles<'_>, map: &Map, findings: &Findings, layers: &[Layer])
 
 /// Figure 1 of Sørensen et al. (2011).
 fn methods(styles: &Styles<'_>, map: &Map, findings: &Findings) -> Option<Figure> {
-    let of_method = |own: &icemass_stages::Solution| {
-        Some((
-            own.name().to_owned(),
-            Picture::of_grid(&map.grid, &own.balance.as_ref()?.field(|cell| cell.dhdt_m_per_yr)),
-        ))
+    let of_method = |solution: &Solution| {
+        (
+            solution.name.clone(),
+            Picture::of_grid(&map.grid, &solution.balance.field(|cell| cell.dhdt_m_per_yr)),
+        )
     };
-    let panels: Vec<_> = findings.solutions.iter().filter_map(of_method).collect();
+    let panels: Vec<_> = findings.solutions.iter().map(of_method).collect();
     let scale = Scale::of(panels.iter().flat_map(|(_, picture)| picture.values.iter().copied()), true);
     let shading = Shading { label: label("rate of surface height change", "m yr-1"), scale };
     (panels.len() > 1).then(|| map.figure(styles, "methods", "The map of each method.", &shading, &panels))
@@ -65,7 +66,9 @@ fn annual_layers(styles: &Styles<'_>, map: &Map, balance: &Balance) -> Vec<Figur
     let errors: Parts = |own| [own.thickness_sigma_m_per_yr, own.ice_sigma_m_per_yr, own.air_sigma_m_per_yr];
     let figure = |(name, quantity, parts): (&str, &str, Parts)| {
         let panel = |(index, title): (usize, &str)| {
-            let values = balance.field(|cell| parts(&cell.firn)[index] + 0.0 * cell.firn.ice_m_per_yr);
+            let values = balance.field(|cell| {
+                if cell.firn.ice_m_per_yr.is_nan() { f64::NAN } else { parts(&cell.firn)[index] }
+            });
             (title.to_owned(), Picture::of_grid(&map.grid, &values))
         };
         let panels: Vec<_> =
@@ -91,8 +94,6 @@ pub(super) fn all(styles: &Styles<'_>, map: &Map, findings: &Findings, layers: &
     let mut all: Vec<Figure> = tracks(styles, map, findings, layers).into_iter().collect();
     all.par_extend(known.map(|layer| layer_figure(styles, map, layer)));
     all.extend(methods(styles, map, findings));
-    all.extend(
-        findings.main().iter().flat_map(|main| &main.balance).flat_map(|own| annual_layers(styles, map, own)),
-    );
+    all.extend(findings.solutions.iter().take(1).flat_map(|main| annual_layers(styles, map, &main.balance)));
     all
 }

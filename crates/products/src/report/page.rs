@@ -7,9 +7,9 @@ use crate::origin::Origin;
 use crate::published;
 use icemass_config::ReportSettings;
 use icemass_core::time::{Calendar, format_day};
-use icemass_core::{Result, a_few};
+use icemass_core::{Estimate, MassSeries, Result, a_few};
 use icemass_geoio::write::{Layer, Staging};
-use icemass_mass::{Errors, Estimate, Series, Total, Totals};
+use icemass_mass::{Errors, Total, Totals};
 use icemass_report::figures::{self, Curve, Figure, Styles};
 use icemass_report::{Cell, Page, Table};
 use icemass_stages::Run;
@@ -41,11 +41,11 @@ const DRAWN_ELSEWHERE: [&str; 7] =
 pub(crate) struct Report<'a> {
     pub(crate) origin: &'a Origin<'a>,
     pub(crate) run: &'a Run,
-    pub(crate) totals: &'a [Option<Totals<'a>>],
+    pub(crate) totals: &'a [Totals<'a>],
     pub(crate) layers: &'a [Layer],
     pub(crate) tables: &'a [(&'static str, Table)],
     /// The basins' first, and the total's last.
-    pub(crate) series: &'a [Series],
+    pub(crate) series: &'a [MassSeries],
 }
 
 fn file_name(path: &Path) -> String {
@@ -56,9 +56,8 @@ impl Report<'_> {
     /// The run's series or else its trend, and the published series beside it.
     fn through_time(&self, styles: &Styles<'_>, total: &Total, warnings: &mut Vec<String>) -> Option<Figure> {
         let (mass, span_yr, mut others) = (total.mass_gt_per_yr, self.run.findings.span_yr, Vec::new());
-        let is_of_part = |curve: &Curve| {
-            self.totals.iter().flatten().any(|totals| published::is_of_part(&curve.label, totals))
-        };
+        let is_of_part =
+            |curve: &Curve| self.totals.iter().any(|totals| totals.groups.named(&curve.label).is_some());
         for curve in
             self.origin.published.iter().filter(|curve| !curve.points.is_empty() && !is_of_part(curve))
         {
@@ -113,7 +112,7 @@ impl Report<'_> {
             figures::waterfall(styles, totals, total),
             figures::bands(styles, totals),
             figures::violins(styles, &crate::tables::resampled(findings, self.totals)),
-            findings.main().and_then(|main| figures::variogram(styles, main.gridding.as_ref()?)),
+            findings.fits.first().and_then(|fit| figures::variogram(styles, fit.gridding.as_ref()?)),
             figures::series_by_basin(styles, self.series.get(..basins.len()).unwrap_or_default()),
         ];
         charts.extend(figures::by_height(styles, &[("", totals)]).into_iter().map(Some));
@@ -142,13 +141,10 @@ impl Report<'_> {
     }
 
     fn sigma_note(&self, totals: Option<&Totals<'_>>, total: Option<&Total>) -> &'static str {
-        let errors = totals.and_then(|totals| totals.balance().mass.as_ref()).map(|mass| mass.errors);
+        let errors = totals.and_then(|totals| totals.balance.mass.as_ref()).map(|mass| mass.errors);
         match (total.and_then(|total| total.volume_km3_per_yr.sigma), errors) {
-            (None, _) if self.run.findings.recorded().is_some() => {
+            (None, _) if self.run.findings.fits.is_empty() => {
                 "These figures have no error estimate, since the given maps have none."
-            }
-            (_, Some(Errors::Bootstrap) | None) if self.run.findings.recorded().is_some() => {
-                "± is one standard deviation, from the record's fit alone. It leaves out the errors of the corrections."
             }
             (None, _) => "These figures have no error estimate: the bootstrap stage gives one.",
             (_, Some(Errors::Budget)) => "± is one standard deviation, from the full error budget below.",
@@ -156,7 +152,7 @@ impl Report<'_> {
                 "± is one standard deviation, propagated as by Zwally et al. (2011). It takes blocks as independent, and is too small."
             }
             _ => {
-                "± is one standard deviation, from the bootstrap alone. It leaves out the errors of the corrections."
+                "± is one standard deviation, from the errors of measurement and mapping alone. It leaves out the errors of the corrections."
             }
         }
     }
@@ -169,16 +165,14 @@ impl Report<'_> {
         warnings: &mut Vec<String>,
         staging: &Staging,
     ) -> Result<()> {
-        let (Run { region, findings }, main) = (self.run, self.totals.first().and_then(Option::as_ref));
-        let (styles, balance) = (&Styles { settings, caveat: findings.caveat() }, main.map(Totals::balance));
+        let (Run { region, findings }, main) = (self.run, self.totals.first());
+        let (styles, balance) =
+            (&Styles { settings, caveat: findings.caveat() }, main.map(|main| main.balance));
         let map = map_of(region, balance.as_slice())?;
         let mut maps = maps::all(styles, &map, findings, self.layers);
         let mut charts = main.map_or(Vec::new(), |totals| self.charts(styles, totals, rows, warnings));
-        let (of_record, stepper) = findings
-            .recorded()
-            .zip(balance.filter(|balance| !balance.is_of_mass))
-            .map(|(own, balance)| record::all(styles, &map, own, balance))
-            .unzip();
+        let (of_record, stepper) =
+            findings.solutions.first().and_then(|main| record::all(styles, &map, main)).unzip();
         for figure in of_record.into_iter().flatten() {
             if figure.is_wide { maps.push(figure) } else { charts.push(figure) }
         }

@@ -1,43 +1,51 @@
-//! The figures of a record.
+//! The figures of heights through time.
 
+use icemass_core::arrays::weighted_sum;
 use icemass_core::time::format_day;
 use icemass_core::units::M_PER_KM;
-use icemass_mass::Balance;
-use icemass_report::figures::{self, Curve, Figure, Map, Picture, Scale, Shading, Stepper, Styles};
-use icemass_stages::Recorded;
+use icemass_core::{Epochs, SurfaceChange};
+use icemass_report::figures;
+use icemass_report::figures::Map;
+use icemass_report::figures::{Curve, Figure, Picture, Scale, Shading, Stepper, Styles};
+use icemass_stages::Solution;
 use ndarray::{Array1, Array2};
 use rayon::prelude::*;
-
 /// The most pixels along the side of one of many maps.
 const SIDE: usize = 280;
+/// A profile reaches this many cells each way.
+const REACH: usize = 30;
 
 /// The change of height in each pixel, at every epoch.
 struct Pixels(Array2<Option<Array1<f64>>>);
 
 impl Pixels {
-    fn of(map: &Map, recorded: &Recorded) -> Self {
+    fn of(map: &Map, surface: &dyn SurfaceChange) -> Self {
         let cells = Picture::cells(&map.grid, SIDE);
         let all: Vec<usize> = cells.iter().copied().collect();
         let mut histories: Vec<_> =
-            all.par_iter().map(|&cell| recorded.record.history(cell).map(|own| own.dh_m)).collect();
+            all.par_iter().map(|&cell| surface.history(cell).map(|history| history.dh_m)).collect();
         Self(Array2::from_shape_fn(cells.dim(), |(row, column)| {
             histories[row * cells.ncols() + column].take()
         }))
     }
 
     fn picture(&self, weights: &[(usize, f64)]) -> Picture {
-        let sum = |dh_m: &Array1<f64>| weights.iter().map(|&(epoch, weight)| weight * dh_m[epoch]).sum();
-        Picture { values: self.0.map(|own| own.as_ref().map_or(f64::NAN, sum)) }
+        Picture {
+            values: self.0.map(|dh_m| dh_m.as_ref().map_or(f64::NAN, |dh_m| weighted_sum(dh_m, weights))),
+        }
     }
 }
 
 fn shading(label: String, panels: &[(String, Picture)]) -> Shading {
-    Shading { label, scale: Scale::of(panels.iter().flat_map(|(_, own)| own.values.iter().copied()), true) }
+    Shading {
+        label,
+        scale: Scale::of(panels.iter().flat_map(|(_, picture)| picture.values.iter().copied()), true),
+    }
 }
 
 /// For each year, the epoch nearest to this part of it.
-fn yearly(recorded: &Recorded, part: f64) -> Vec<usize> {
-    let times_yr = recorded.record.epochs.times_yr();
+fn yearly(epochs: &Epochs, part: f64) -> Vec<usize> {
+    let times_yr = epochs.times_yr();
     let all: Vec<usize> = (0..times_yr.len()).collect();
     let miss = |epoch: &&usize| (times_yr[**epoch].fract() - part).abs();
     let years = all.chunk_by(|&a, &b| times_yr[a].floor() == times_yr[b].floor());
@@ -45,35 +53,43 @@ fn yearly(recorded: &Recorded, part: f64) -> Vec<usize> {
 }
 
 /// The change along a line in each year, given the distance along it and the cell of each point.
+/// `None` for a surface of which only the rate is known.
 pub fn along_line(
     styles: &Styles<'_>,
-    recorded: &Recorded,
+    surface: &dyn SurfaceChange,
     points: &[(f64, Option<usize>)],
     place: &str,
-) -> Figure {
-    let histories: Vec<_> = points.iter().map(|(_, cell)| recorded.record.history((*cell)?)).collect();
-    let (times_s, epochs) = (&recorded.record.epochs.times_s, yearly(recorded, 0.0));
-    let curve = |&epoch: &usize| {
-        let change_m =
-            histories.iter().map(|own| own.as_ref().map_or(f64::NAN, |own| own.dh_m[epoch] - own.dh_m[0]));
+) -> Option<Figure> {
+    let epochs = surface.epochs()?;
+    let histories: Vec<_> = points.iter().map(|(_, cell)| surface.history((*cell)?)).collect();
+    let curve = |epoch: usize| {
+        let change_m = histories.iter().map(|history| {
+            history.as_ref().map_or(f64::NAN, |history| history.dh_m[epoch] - history.dh_m[0])
+        });
         Curve {
-            label: format_day(times_s[epoch]),
+            label: format_day(epochs.times_s[epoch]),
             points: points.iter().zip(change_m).map(|((km, _), m)| [*km, m, f64::NAN]).collect(),
         }
     };
     let caption =
-        format!("The change of height since {}, once a year, along {place}.", format_day(times_s[0]));
-    figures::through_time(styles, &caption, &epochs.iter().map(curve).collect::<Vec<_>>())
+        format!("The change of height since {}, once a year, along {place}.", format_day(epochs.times_s[0]));
+    Some(figures::through_time(
+        styles,
+        &caption,
+        &yearly(epochs, 0.0).into_iter().map(curve).collect::<Vec<_>>(),
+    ))
 }
 
 /// Along the row of the grid in which the observed ice changes fastest.
-fn across(styles: &Styles<'_>, recorded: &Recorded, balance: &Balance) -> Option<Figure> {
+fn across(styles: &Styles<'_>, solution: &Solution) -> Option<Figure> {
+    let balance = &solution.balance;
+    let grid = balance.grid;
     let observed = balance.cells.iter().filter(|cell| cell.gap.is_none() && !cell.dhdt_m_per_yr.is_nan());
-    let (grid, fastest) =
-        (balance.grid, observed.max_by(|a, b| a.dhdt_m_per_yr.abs().total_cmp(&b.dhdt_m_per_yr.abs()))?);
+    let fastest = observed.max_by(|a, b| a.dhdt_m_per_yr.abs().total_cmp(&b.dhdt_m_per_yr.abs()))?;
     let [row, middle] = grid.row_and_column(fastest.index);
-    let is_near =
-        |column: &usize| column.abs_diff(middle) <= 30 && balance.position(grid.cell(row, *column)).is_some();
+    let is_near = |column: &usize| {
+        column.abs_diff(middle) <= REACH && balance.position(grid.cell(row, *column)).is_some()
+    };
     let columns = (0..grid.columns).find(is_near)?..=(0..grid.columns).rfind(is_near)?;
     let [x_km, y_km] = grid.centre_m(grid.cell(row, *columns.start())).map(|m| m / M_PER_KM);
     let points: Vec<_> = columns
@@ -83,24 +99,20 @@ fn across(styles: &Styles<'_>, recorded: &Recorded, balance: &Balance) -> Option
     let place = format!(
         "a line through the fastest change, which runs to the right from x = {x_km} km, y = {y_km} km"
     );
-    Some(along_line(styles, recorded, &points, &place.replace('-', "−")))
+    along_line(styles, solution.surface(), &points, &place.replace('-', "−"))
 }
 
-/// The maps by year and a profile, and the epochs to step through.
-pub(super) fn all(
-    styles: &Styles<'_>,
-    map: &Map,
-    recorded: &Recorded,
-    balance: &Balance,
-) -> (Vec<Figure>, Stepper) {
-    let (pixels, epochs) = (Pixels::of(map, recorded), &recorded.record.epochs);
+/// The maps by year and a profile, and the epochs to step through; `None` without heights through time.
+pub(super) fn all(styles: &Styles<'_>, map: &Map, solution: &Solution) -> Option<(Vec<Figure>, Stepper)> {
+    let epochs = solution.surface().epochs().filter(|_| !solution.balance.rate.is_of_mass)?;
+    let pixels = Pixels::of(map, solution.surface());
     let of_year = |epoch: usize| {
         Some((
             format_day(epochs.times_s[epoch])[..4].to_owned(),
             pixels.picture(&epochs.yearly_weights(epoch)?),
         ))
     };
-    let years: Vec<_> = yearly(recorded, 0.5).into_iter().filter_map(of_year).collect();
+    let years: Vec<_> = yearly(epochs, 0.5).into_iter().filter_map(of_year).collect();
     let by_year = (years.len() > 1).then(|| {
         let shading = shading("Rate of surface height change (m/yr)".to_owned(), &years);
         map.figure(
@@ -116,5 +128,5 @@ pub(super) fn all(
     let steps: Vec<_> = epochs.times_s.iter().enumerate().map(of_epoch).collect();
     let label = format!("Change of surface height since {} (m)", format_day(epochs.times_s[0]));
     let stepper = map.stepper(styles, &format!("{label}."), &shading(label.clone(), &steps), &steps);
-    (by_year.into_iter().chain(across(styles, recorded, balance)).collect(), stepper)
+    Some((by_year.into_iter().chain(across(styles, solution)).collect(), stepper))
 }

@@ -24,8 +24,9 @@ mod strands;
 mod tests;
 mod weights;
 
-use crate::{Epochs, Piece, Site, Window};
+use crate::{Piece, Site, Window};
 use data::Data;
+use icemass_core::Epochs;
 use knots::Knots;
 use model::Model;
 use seeds::Seed;

@@ -6,8 +6,8 @@ use super::places::{BROAD, broad};
 use super::smoothness::summed;
 use crate::algebra::{DRAWS, Lanes};
 use crate::piece::{Piece, Tally};
-use crate::{ALL_DRAWS, Epochs, unresolved};
-use icemass_core::Sensor;
+use crate::{ALL_DRAWS, unresolved};
+use icemass_core::{Epochs, Sensor};
 use ndarray::{Array2, Array3, Axis};
 
 /// Heights within this distance say whether a cell follows its history.

@@ -14,7 +14,6 @@ use serde::{Deserialize, Serialize};
 
 /// What became of the shots.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct ShotCounts {
     /// In a visit.
     pub used: u64,

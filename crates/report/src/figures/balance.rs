@@ -6,8 +6,9 @@ use super::panels::Layout;
 use super::plot::{Plot, Shape};
 use super::ticks::around;
 use crate::units::{MASS_RATE, VOLUME_RATE};
+use icemass_core::Estimate;
 use icemass_core::statistics::{median, variance};
-use icemass_mass::{Estimate, Total, Totals, Zone};
+use icemass_mass::{Total, Totals, Zone};
 
 /// More basins than this cannot be named along a page.
 pub(super) const MOST_BASINS: usize = 48;
@@ -53,7 +54,7 @@ pub fn basins(styles: &Styles<'_>, rows: &[Total]) -> Option<Figure> {
 /// The total in each band of height.
 pub fn bands(styles: &Styles<'_>, totals: &Totals<'_>) -> Option<Figure> {
     let rows: Vec<Total> =
-        totals.bands().into_iter().map(|zone: Zone| totals.of(&totals.whole(), zone)).collect();
+        totals.bands().into_iter().map(|zone: Zone| totals.of(&totals.groups.whole(), zone)).collect();
     let name = |row: &Total| {
         row.name.replace(" to ", "–").replace(" m", "").replace("no_elevation", "unknown").replace('-', "−")
     };
@@ -64,13 +65,13 @@ pub fn bands(styles: &Styles<'_>, totals: &Totals<'_>) -> Option<Figure> {
 
 /// From the observed change to the mass, a correction at a time.
 pub fn waterfall(styles: &Styles<'_>, totals: &Totals<'_>, total: &Total) -> Option<Figure> {
-    let (steps, Estimate { value, sigma, .. }) = (totals.budget(), total.mass_gt_per_yr);
+    let steps = icemass_mass::steps(totals);
+    let Estimate { value, sigma, .. } = total.mass_gt_per_yr;
     let (mut plot, mut level, last) = (Plot::new("", MASS_RATE), 0.0, steps.len().checked_sub(1)?);
-    let sizes = steps.iter().filter_map(|step| step.mass_gt_per_yr).map(f64::abs);
+    let sizes = steps.iter().map(|step| step.mass_gt_per_yr.abs());
     let digits = (2.0 - sizes.fold(1e-9, f64::max).log10().floor()).max(0.0) as usize;
     for (index, step) in steps.iter().enumerate() {
-        let (from, change, x) =
-            (if index == last { 0.0 } else { level }, step.mass_gt_per_yr.unwrap_or(0.0), index as f64);
+        let (from, change, x) = (if index == last { 0.0 } else { level }, step.mass_gt_per_yr, index as f64);
         level = from + change;
         let colour = if index == 0 || index == last {
             GREY

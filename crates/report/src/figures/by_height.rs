@@ -22,7 +22,7 @@ fn corrected_m_per_yr(cell: &Cell) -> f64 {
 }
 
 fn dmdt_kg_m2_per_yr(totals: &Totals<'_>, cell: &Cell) -> f64 {
-    totals.balance().mass.as_ref().map_or(f64::NAN, |mass| mass.dmdt_kg_m2_per_yr(cell))
+    totals.balance.mass.as_ref().map_or(f64::NAN, |mass| mass.dmdt_kg_m2_per_yr(cell))
 }
 
 const OF_HEIGHT: [Part; 5] = [
@@ -42,19 +42,23 @@ const OF_MASS: [Part; 3] = [
 
 /// A part's mean in each band, or its sum in gigatonnes; `None` if the run lacks that part.
 fn along(totals: &Totals<'_>, group: &Group, (_, rate): Part, is_mean: bool) -> Option<Shape> {
-    let of_band = |zone: Zone| {
-        let Zone::Band(low_m) = zone else { return None };
-        let unit = if is_mean {
-            totals.integral(group, zone, 1.0, |cell| 1.0 + 0.0 * rate(totals, cell))?
-        } else {
-            KG_PER_GT
+    let of_band =
+        |zone: Zone| {
+            let Zone::Band(low_m) = zone else { return None };
+            let unit =
+                if is_mean {
+                    totals.integral(group, zone, 1.0, |cell| {
+                        if rate(totals, cell).is_nan() { f64::NAN } else { 1.0 }
+                    })?
+                } else {
+                    KG_PER_GT
+                };
+            Some([
+                f64::from(low_m + 250) / 1e3,
+                totals.integral(group, zone, unit, |cell| rate(totals, cell))?,
+                f64::NAN,
+            ])
         };
-        Some([
-            f64::from(low_m + 250) / 1e3,
-            totals.integral(group, zone, unit, |cell| rate(totals, cell))?,
-            f64::NAN,
-        ])
-    };
     let samples: Vec<_> = totals.bands().into_iter().filter_map(of_band).collect();
     (!samples.is_empty()).then_some(Shape::Series(samples))
 }
@@ -68,7 +72,7 @@ pub fn by_height(styles: &Styles<'_>, runs: &[(&str, &Totals<'_>)]) -> Vec<Figur
         let panel = |&part: &Part| {
             let mut plot = Plot { title: part.0.to_owned(), ..Plot::new(HEIGHT, label) };
             for ((name, totals), colour) in runs.iter().zip(LINES) {
-                along(totals, &totals.whole(), part, is_mean)
+                along(totals, &totals.groups.whole(), part, is_mean)
                     .into_iter()
                     .for_each(|shape| plot.add(shape, colour, name));
             }
@@ -76,7 +80,7 @@ pub fn by_height(styles: &Styles<'_>, runs: &[(&str, &Totals<'_>)]) -> Vec<Figur
         };
         parts.iter().filter_map(panel).collect()
     };
-    let groups = first.systems().unwrap_or_else(|| first.basins());
+    let groups = first.groups.systems().unwrap_or_else(|| first.groups.basins());
     let (groups, note) =
         largest(&groups, |group| first.integral(group, Zone::All, 1.0, |_| 1.0).unwrap_or(0.0));
     let of_group = |group: &&Group| {
@@ -97,7 +101,7 @@ pub fn by_height(styles: &Styles<'_>, runs: &[(&str, &Totals<'_>)]) -> Vec<Figur
         (
             "bands_height",
             "The mean change of height in bands of 500 m, and its parts.".to_owned(),
-            if runs.iter().any(|(_, totals)| totals.balance().is_of_mass) {
+            if runs.iter().any(|(_, totals)| totals.balance.rate.is_of_mass) {
                 Vec::new()
             } else {
                 by_part(&OF_HEIGHT, HEIGHT_RATE, true)

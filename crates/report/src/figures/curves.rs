@@ -8,8 +8,8 @@ use super::plot::{Plot, Sample, Shape};
 use crate::units::{MASS, VOLUME};
 use icemass_core::statistics::median;
 use icemass_core::units::M_PER_KM;
+use icemass_core::{Epoch, MassSeries};
 use icemass_krige::{Choices, Lag};
-use icemass_mass::{Epoch, Series};
 
 /// A step is a gap if it is longer than this, and than so many usual steps. ICESat paused for up to seven months.
 const GAP_YR: f64 = 0.7;
@@ -26,7 +26,7 @@ pub struct Curve {
 
 impl Curve {
     /// A series' mass, or its volume if it has none, at the epochs that have data; and the label of that quantity.
-    pub fn of(series: &Series) -> (Self, &'static str) {
+    pub fn of(series: &MassSeries) -> (Self, &'static str) {
         let has_mass = series.epochs.iter().any(|epoch| epoch.mass_gt.value.is_some());
         let sample = |epoch: &Epoch| {
             let amount = if has_mass { epoch.mass_gt } else { epoch.volume_km3 };
@@ -61,9 +61,9 @@ pub fn series(styles: &Styles<'_>, all: &[Curve], label: &str, is_trend: bool) -
 }
 
 /// A panel for each basin, if there are several.
-pub fn series_by_basin(styles: &Styles<'_>, all: &[Series]) -> Option<Figure> {
-    let (chosen, note) = largest(all, |series| series.areas_km2[0]);
-    let panel = |series: &&Series| {
+pub fn series_by_basin(styles: &Styles<'_>, all: &[MassSeries]) -> Option<Figure> {
+    let (chosen, note) = largest(all, |series| series.area_km2);
+    let panel = |series: &&MassSeries| {
         let (curve, label) = Curve::of(series);
         let mut plot = Plot { title: curve.label, ..Plot::new("Year", label) };
         plot.add(in_time(&curve.points), LINES[0], "");

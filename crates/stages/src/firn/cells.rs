@@ -1,29 +1,29 @@
 //! From the columns of one climate, or of one series of air, to the cells of ice.
 
 use super::columns::warn_of_columns;
-use super::found::{Firn, Found};
 use super::weather::weather;
 use crate::dem::Dem;
+use crate::firn::result::Firn;
 use crate::region::Region;
 use icemass_climate::{Air, Climate, Coverage};
 use icemass_core::{FirnChange, Result, Share};
-use icemass_firn::{Epochs, FirnSettings, Model, Modelled, Plan};
-use icemass_mass::{Plot, Smoothing, Swings};
+use icemass_firn::{FirnSettings, Model, Modelled, Plan, Sampling};
+use icemass_mass::{FirnHistory, Plot, Smoothing, Swings};
 use icemass_store::{Kept, Log, Step};
 use serde::Serialize;
 
-fn swings(columns_m: Vec<Vec<f32>>, coverage: &Coverage, epochs: &Epochs) -> Swings {
-    Swings { first_yr: epochs.span_yr[0], columns_m, of_cells: coverage.of_cells.clone() }
+fn swings(columns_m: Vec<Vec<f32>>, coverage: &Coverage, sampling: &Sampling) -> Swings {
+    Swings { first_yr: sampling.span_yr[0], columns_m, of_cells: coverage.of_cells.clone() }
 }
 
 /// The air's trend at each of its points, and the swings about it.
-fn changes(air: &Air, epochs: &Epochs) -> Result<(Vec<FirnChange>, Vec<Vec<f32>>)> {
-    let (times_yr, all_m) = air.series_m(epochs.span_yr)?;
+fn changes(air: &Air, sampling: &Sampling) -> Result<(Vec<FirnChange>, Vec<Vec<f32>>)> {
+    let (times_yr, all_m) = air.series_m(sampling.span_yr)?;
     let mut found = (Vec::new(), Vec::new());
     for air_m in all_m.columns() {
         let series: Vec<(f64, f64)> = times_yr.iter().copied().zip(air_m.iter().copied()).collect();
-        let (rate, sigma) = epochs.trend(&series);
-        found.extend([(FirnChange::of_air(rate, sigma), epochs.swings(&series))]);
+        let (rate, sigma) = sampling.trend(&series);
+        found.extend([(FirnChange::of_air(rate, sigma), sampling.swings(&series))]);
     }
     Ok(found)
 }
@@ -79,7 +79,7 @@ fn smooth(smoothing: &Smoothing, mut changes: Vec<&mut FirnChange>) {
 pub(crate) struct TakingColumns<'a> {
     pub(crate) settings: &'a FirnSettings,
     pub(crate) climate: &'a Kept<Climate>,
-    pub(crate) epochs: &'a Kept<Epochs>,
+    pub(crate) sampling: &'a Kept<Sampling>,
     pub(crate) columns: &'a Kept<Vec<Modelled>>,
     pub(crate) is_above_line: Option<&'a Kept<Vec<bool>>>,
     pub(crate) region: &'a Kept<Region>,
@@ -123,39 +123,39 @@ impl Step for TakingColumns<'_> {
     type Output = Firn;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let Self { settings, climate, epochs, columns, region, dem, .. } = *self;
+        let Self { settings, climate, sampling, columns, region, dem, .. } = *self;
         let (plan, warnings) =
-            (Plan::new(settings, climate.timeline, Epochs::clone(epochs))?, &mut log.warnings);
+            (Plan::new(settings, climate.timeline, Sampling::clone(sampling))?, &mut log.warnings);
         let plots = plots(&climate.coverage, |column| columns[column].change.air_m_per_yr, region, dem);
         let smoothing = settings.smooth.then(|| smoothing(&plots, region, |_| true));
         let is_above_line = self.zones(&plots, smoothing.as_ref());
         let changes = self.changes(&plots, smoothing.as_ref(), &is_above_line);
         warn_of_columns(columns.iter().map(|column| (column.is_guarded, column.is_settled)), warnings);
         if let Some([first, last]) = plan.reference_years() {
-            warnings.extend((f64::from(last) + 1.0 > epochs.span_yr[0]).then(|| {
+            warnings.extend((f64::from(last) + 1.0 > sampling.span_yr[0]).then(|| {
                 format!("the firn is taken to be steady from {first} to {last}, which overlaps the period; see `stages.firn.reference_years`")
             }));
             warnings.extend((climate.timeline.step_yr > 0.5).then(|| {
                 "the climate has no seasons, so the firn compacts too slowly and melts in the cold".to_owned()
             }));
         }
-        let found = Found {
+        let history = FirnHistory {
             reference_years: plan.reference_years(),
             swings: swings(
                 columns.iter().map(|column| column.swings_m.clone()).collect(),
                 &climate.coverage,
-                epochs,
+                sampling,
             ),
             surplus: swings(
                 columns.iter().map(|column| column.surplus_m.clone()).collect(),
                 &climate.coverage,
-                epochs,
+                sampling,
             ),
-            weather: weather(climate, columns, settings, epochs),
+            weather: weather(climate, columns, settings, sampling),
             smoothing,
-            ..Found::default()
+            ..FirnHistory::default()
         };
-        Ok(Firn { changes, is_above_line: Some(is_above_line), found })
+        Ok(Firn { changes, is_above_line: Some(is_above_line), history })
     }
 }
 
@@ -163,7 +163,7 @@ impl Step for TakingColumns<'_> {
 #[derive(Serialize)]
 pub(crate) struct TakingAir<'a> {
     pub(crate) air: &'a Kept<Air>,
-    pub(crate) epochs: &'a Kept<Epochs>,
+    pub(crate) sampling: &'a Kept<Sampling>,
     pub(crate) at_shot_times: bool,
     pub(crate) is_smooth: bool,
     pub(crate) region: &'a Kept<Region>,
@@ -176,16 +176,23 @@ impl Step for TakingAir<'_> {
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         log.progress.start("firn", 1);
-        let epochs =
-            if self.at_shot_times { Epochs::clone(self.epochs) } else { Epochs::even(self.epochs.span_yr) };
-        let (coverage, (of_points, swings_m)) = (&self.air.coverage, changes(self.air, &epochs)?);
+        let sampling = if self.at_shot_times {
+            Sampling::clone(self.sampling)
+        } else {
+            Sampling::even(self.sampling.span_yr)
+        };
+        let (coverage, (of_points, swings_m)) = (&self.air.coverage, changes(self.air, &sampling)?);
         let mut changes: Vec<FirnChange> = coverage.of_cells.iter().map(|&point| of_points[point]).collect();
         let plots = plots(coverage, |point| of_points[point].air_m_per_yr, self.region, self.dem);
         let smoothing = self.is_smooth.then(|| smoothing(&plots, self.region, |_| true));
         if let Some(smoothing) = &smoothing {
             smooth(smoothing, changes.iter_mut().collect());
         }
-        let found = Found { swings: swings(swings_m, coverage, &epochs), smoothing, ..Found::default() };
-        Ok(Firn { changes, is_above_line: None, found })
+        let history = FirnHistory {
+            swings: swings(swings_m, coverage, &sampling),
+            smoothing,
+            ..FirnHistory::default()
+        };
+        Ok(Firn { changes, is_above_line: None, history })
     }
 }

@@ -2,7 +2,7 @@
 
 use icemass_climate::Climate;
 use icemass_core::Result;
-use icemass_firn::{Epochs, FirnSettings, Modelled, Plan};
+use icemass_firn::{FirnSettings, Modelled, Plan, Sampling};
 use icemass_store::{Kept, Log, Step};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -16,12 +16,12 @@ pub(crate) fn parts(climate: &Climate) -> usize {
     climate.columns().len().div_ceil(PART_COLUMNS)
 }
 
-/// Models one part of a climate's columns. Its key needs only that of the epochs.
+/// Models one part of a climate's columns. Its key needs only that of the sampling.
 #[derive(Serialize)]
-pub(crate) struct Modelling<'a, E = Kept<Epochs>> {
+pub(crate) struct Modelling<'a, E = Kept<Sampling>> {
     pub(crate) settings: &'a FirnSettings,
     pub(crate) climate: &'a Kept<Climate>,
-    pub(crate) epochs: &'a E,
+    pub(crate) sampling: &'a E,
     pub(crate) part: usize,
 }
 
@@ -31,7 +31,7 @@ impl Step for Modelling<'_> {
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         let (climate, progress) = (self.climate, log.progress);
-        let plan = Plan::new(self.settings, climate.timeline, Epochs::clone(self.epochs))?;
+        let plan = Plan::new(self.settings, climate.timeline, Sampling::clone(self.sampling))?;
         let model = |column: usize| {
             progress.advance(1);
             plan.run(&climate.weather(column))

@@ -1,10 +1,9 @@
 //! The mean of the firn of several climates, and their spread about it.
 
-use super::errors::Doubts;
-use super::found::{Firn, Found};
+use crate::firn::result::Firn;
 use crate::region::Region;
 use icemass_core::{FirnChange, Modes, Result};
-use icemass_mass::Swings;
+use icemass_mass::{FirnErrors, FirnHistory, Swings};
 use icemass_store::{Kept, Log, Step};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -14,9 +13,8 @@ use std::collections::BTreeMap;
 pub(crate) struct Averaging<'a> {
     /// With weights that add up to one.
     pub(crate) members: &'a [(f64, Kept<Firn>)],
-    /// Those of the first.
-    pub(crate) doubts: Option<&'a Kept<Doubts>>,
-    pub(crate) correlation_km: f64,
+    /// The errors of the first.
+    pub(crate) errors: Option<&'a Kept<FirnErrors>>,
     pub(crate) region: &'a Kept<Region>,
 }
 
@@ -42,13 +40,13 @@ impl Averaging<'_> {
     }
 
     /// On the columns of the `finest` member, each of which takes the others' by the ice that they share.
-    fn swings(&self, finest: &Swings, of: fn(&Found) -> &Swings) -> Swings {
+    fn swings(&self, finest: &Swings, of: fn(&FirnHistory) -> &Swings) -> Swings {
         let mut sums = finest.clone();
         sums.columns_m.iter_mut().for_each(|column_m| column_m.fill(0.0));
         let mut areas_m2 = vec![0.0; sums.columns_m.len()];
         finest.of_cells.iter().zip(&self.region.areas_m2).for_each(|(&column, m2)| areas_m2[column] += m2);
         for (weight, firn) in self.members {
-            let (own, mut shared_m2) = (of(&firn.found), BTreeMap::<_, f64>::new());
+            let (own, mut shared_m2) = (of(&firn.history), BTreeMap::<_, f64>::new());
             for (columns, area_m2) in finest.of_cells.iter().zip(&own.of_cells).zip(&self.region.areas_m2) {
                 *shared_m2.entry(columns).or_default() += area_m2;
             }
@@ -86,31 +84,26 @@ impl Step for Averaging<'_> {
             self.mean(|firn| firn.is_above_line.as_ref().map_or(0.0, |zones| f64::from(zones[position])))
                 >= 0.5
         };
-        let founds = self.members.iter().map(|(_, firn)| &firn.found);
-        let finest = founds.max_by_key(|found| found.swings.columns_m.len()).unwrap_or(&first.found);
-        let mut found = Found {
-            reference_years: first.found.reference_years,
-            swings: self.swings(&finest.swings, |found| &found.swings),
-            surplus: self.swings(&finest.surplus, |found| &found.surplus),
-            smoothing: finest.smoothing.clone(),
-            weather: first.found.weather.clone(),
-            ..Found::default()
-        };
+        let histories = self.members.iter().map(|(_, firn)| &firn.history);
+        let finest = histories.max_by_key(|history| history.swings.columns_m.len()).unwrap_or(&first.history);
+        let mut errors = self.errors.map(|errors| FirnErrors::clone(errors)).unwrap_or_default();
+        // A few members show their spread poorly, so the stated errors stay, as those of their mean.
+        let part = self.members.iter().map(|(weight, _)| weight * weight).sum::<f64>().sqrt() as f32;
+        for m_per_yr in errors.lasting.columns.iter_mut().chain(&mut errors.yearly.columns).flatten() {
+            *m_per_yr *= part;
+        }
         if self.members.len() > 1 {
-            found.climate_errors.ensemble = self.spread(&changes);
+            errors.ensemble = self.spread(&changes);
         }
-        if let Some(doubts) = self.doubts {
-            // A few members show their spread poorly, so the stated errors stay, as those of their mean.
-            let part = self.members.iter().map(|(weight, _)| weight * weight).sum::<f64>().sqrt() as f32;
-            let [lasting, yearly] = [&doubts.lasting, &doubts.yearly].map(|modes| Modes {
-                columns: modes.columns.iter().map(|own| own.iter().map(|m| part * m).collect()).collect(),
-                of_cells: modes.of_cells.clone(),
-            });
-            let errors = &mut found.climate_errors;
-            (errors.lasting, errors.yearly, errors.correlation_km) = (lasting, yearly, self.correlation_km);
-            found.errors_m_per_yr = doubts.model.clone();
-        }
+        let history = FirnHistory {
+            reference_years: first.history.reference_years,
+            swings: self.swings(&finest.swings, |history| &history.swings),
+            surplus: self.swings(&finest.surplus, |history| &history.surplus),
+            smoothing: finest.smoothing.clone(),
+            errors,
+            weather: first.history.weather.clone(),
+        };
         let is_above_line = first.is_above_line.as_ref().map(|_| positions.map(is_above).collect());
-        Ok(Firn { changes, is_above_line, found })
+        Ok(Firn { changes, is_above_line, history })
     }
 }

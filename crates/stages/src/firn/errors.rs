@@ -3,28 +3,18 @@
 use icemass_climate::Climate;
 use icemass_core::statistics::{mean, variance};
 use icemass_core::{Modes, Result};
-use icemass_firn::{Epochs, FirnSettings, Model, Modelled, Plan};
+use icemass_firn::{FirnSettings, Model, Modelled, Plan, Sampling};
+use icemass_mass::FirnErrors;
 use icemass_store::{Kept, Log, Step};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-
-/// Changes of the trend, m/yr.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Doubts {
-    /// By other laws, meltwater and reference years.
-    pub(crate) model: Modes,
-    /// By a climate that is wrong in all years alike.
-    pub(crate) lasting: Modes,
-    /// By one that is wrong anew in each.
-    pub(crate) yearly: Modes,
-}
+use serde::Serialize;
 
 /// What a column's answer to another law depends on, each in standard deviations over the columns:
 /// its warmth, its snowfall, its melt and its own trend.
 fn traits(climate: &Climate, columns: &[Modelled]) -> Vec<[f64; 4]> {
     let of_column = |(column, found): (usize, &Modelled)| {
         let weather = climate.weather(column);
-        let usual = |value: fn(&icemass_firn::Weather) -> f64| mean(weather.iter().map(value));
+        let usual = |value: fn(&icemass_core::Weather) -> f64| mean(weather.iter().map(value));
         let snow = usual(|step| step.snowfall_kg_m2).max(1e-6);
         [
             usual(|step| step.temperature_k),
@@ -44,20 +34,20 @@ fn traits(climate: &Climate, columns: &[Modelled]) -> Vec<[f64; 4]> {
 pub(crate) struct Spreading<'a> {
     pub(crate) settings: &'a FirnSettings,
     pub(crate) climate: &'a Kept<Climate>,
-    pub(crate) epochs: &'a Kept<Epochs>,
+    pub(crate) sampling: &'a Kept<Sampling>,
     pub(crate) columns: &'a Kept<Vec<Modelled>>,
 }
 
 impl Step for Spreading<'_> {
     const NAME: &'static str = "firn";
-    type Output = Doubts;
+    type Output = FirnErrors;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (&Self { settings, climate, epochs, columns }, progress) = (self, log.progress);
+        let (&Self { settings, climate, sampling, columns }, progress) = (self, log.progress);
         if settings.model != Model::Transient {
-            return Ok(Doubts::default());
+            return Ok(FirnErrors::default());
         }
-        let plan = |settings| Plan::new(settings, climate.timeline, Epochs::clone(epochs));
+        let plan = |settings| Plan::new(settings, climate.timeline, Sampling::clone(sampling));
         let own = plan(settings)?;
         let alternatives = own.alternatives();
         let others: Vec<(Plan<'_>, f64)> = alternatives
@@ -97,6 +87,12 @@ impl Step for Spreading<'_> {
                 .collect(),
             of_cells: climate.coverage.of_cells.iter().map(|&column| of_columns[column]).collect(),
         });
-        Ok(Doubts { model, lasting, yearly })
+        Ok(FirnErrors {
+            model,
+            lasting,
+            yearly,
+            correlation_km: settings.climate_correlation_km,
+            ensemble: Modes::default(),
+        })
     }
 }

@@ -4,7 +4,7 @@ mod cells;
 mod columns;
 mod ensemble;
 mod errors;
-mod found;
+mod result;
 mod weather;
 
 pub(crate) use cells::{TakingAir, TakingColumns};
@@ -12,4 +12,4 @@ pub use columns::warn_of_columns;
 pub(crate) use columns::{Modelling, parts};
 pub(crate) use ensemble::Averaging;
 pub(crate) use errors::Spreading;
-pub(crate) use found::{Firn, Found};
+pub(crate) use result::{Firn, TimeWeights};

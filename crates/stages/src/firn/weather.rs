@@ -3,7 +3,7 @@
 use icemass_climate::Climate;
 use icemass_core::Modes;
 use icemass_firn::variability::Variability;
-use icemass_firn::{Epochs, FirnSettings, Modelled};
+use icemass_firn::{FirnSettings, Modelled, Sampling};
 use icemass_mass::Weather;
 use rayon::prelude::*;
 
@@ -12,9 +12,9 @@ pub(super) fn weather(
     climate: &Climate,
     columns: &[Modelled],
     settings: &FirnSettings,
-    epochs: &Epochs,
+    sampling: &Sampling,
 ) -> Option<Weather> {
-    let years = ((epochs.span_yr[1] - epochs.span_yr[0]).round() as u32 + 1).max(2);
+    let years = ((sampling.span_yr[1] - sampling.span_yr[0]).round() as u32 + 1).max(2);
     let of_column =
         |column| Variability::of(&climate.weather(column), climate.timeline, settings.surface_density_kg_m3);
     let all: Vec<Variability> = (0..columns.len()).into_par_iter().map(of_column).collect::<Option<_>>()?;

@@ -9,18 +9,18 @@ use crate::context::Context;
 use crate::coverage;
 use crate::dem::Dem;
 use crate::firn::{self, Modelling};
+use crate::fitting::{Fitted, Fitting, FittingTile, Part, Tile};
 use crate::ingest::Ingesting;
 use crate::inputs::{Inputs, open_dem, open_region};
 use crate::region::Region;
-use crate::tiles::{Fitted, Fitting, FittingTile, Part, Tile};
 use icemass_config::Stage;
 use icemass_core::Result;
-use icemass_firn::{Epochs, FirnSettings, Modelled};
+use icemass_firn::{FirnSettings, Modelled, Sampling};
 use icemass_store::{Kept, Key, Log, Step, Store};
 use rayon::prelude::*;
 use shots::{
-    Wanted, batches, epochs_key, fitting, ingestings, record_epochs, shots_key, spans_period, stored_batch,
-    with_shots,
+    Wanted, batches, fitting, ingestings, record_sampling, sampling_key, shots_key, spans_period,
+    stored_batch, with_shots,
 };
 
 /// A stage whose parts can be done apart.
@@ -66,35 +66,35 @@ pub(crate) fn fit(
     dem: Option<&Kept<Dem>>,
     wanted: Wanted<'_>,
     log: &mut Log<'_>,
-) -> Result<(Kept<Fitted>, Kept<Epochs>)> {
+) -> Result<(Kept<Fitted>, Kept<Sampling>)> {
     with_shots(context, store, region, dem, log, |fitting| {
         let fitted = fitting.join(fit_tiles(context, store, fitting, wanted)?);
-        let epochs = if spans_period(context) {
-            coverage::even_epochs(&fitted.census, fitted.span_s)
+        let sampling = if spans_period(context) {
+            coverage::even_sampling(&fitted.census, fitted.span_s)
         } else {
-            coverage::epochs(&fitted.census)
+            coverage::sampling(&fitted.census)
         };
-        let epochs = Kept::new(epochs_key(context, fitting.shots.key())?, epochs);
-        Ok((Kept::new(Key::new("fitted", fitting), fitted), epochs))
+        let sampling = Kept::new(sampling_key(context, fitting.shots.key())?, sampling);
+        Ok((Kept::new(Key::new("fitted", fitting), fitted), sampling))
     })
 }
 
 /// The times that given rates stand for: those of maps through time, or the period if it has both its ends.
-pub(crate) fn given_epochs(context: &Context<'_>, inputs: &Inputs) -> Result<Option<Kept<Epochs>>> {
+pub(crate) fn given_sampling(context: &Context<'_>, inputs: &Inputs) -> Result<Option<Kept<Sampling>>> {
     let span_yr = inputs.stack_span_yr().or(context.config.span_yr()?);
-    Ok(span_yr.map(|span_yr| Kept::new(Key::new("epochs", &span_yr), Epochs::even(span_yr))))
+    Ok(span_yr.map(|span_yr| Kept::new(Key::new("sampling", &span_yr), Sampling::even(span_yr))))
 }
 
 /// The parts of one climate after another, each with the number of its climate.
 fn modellings<'a, E>(
     settings: &'a FirnSettings,
     inputs: &'a Inputs,
-    epochs: &'a E,
+    sampling: &'a E,
 ) -> Vec<(usize, Modelling<'a, E>)> {
     let mut steps = Vec::new();
-    for (member, (_, climate)) in inputs.firn_climates().iter().enumerate() {
+    for (member, (_, climate)) in inputs.firn.modelled().iter().enumerate() {
         steps.extend(
-            (0..firn::parts(climate)).map(|part| (member, Modelling { settings, climate, epochs, part })),
+            (0..firn::parts(climate)).map(|part| (member, Modelling { settings, climate, sampling, part })),
         );
     }
     steps
@@ -106,11 +106,11 @@ pub(crate) fn model(
     store: &Store,
     settings: &FirnSettings,
     inputs: &Inputs,
-    epochs: &Kept<Epochs>,
+    sampling: &Kept<Sampling>,
     wanted: Wanted<'_>,
 ) -> Result<Vec<Kept<Vec<Modelled>>>> {
-    inputs.admit_firn(context.config, settings, Some(Epochs::clone(epochs)))?;
-    let all = modellings(settings, inputs, epochs).into_iter().enumerate();
+    inputs.firn.admit(context.config, settings, Some(Sampling::clone(sampling)))?;
+    let all = modellings(settings, inputs, sampling).into_iter().enumerate();
     let (members, steps): (Vec<_>, Vec<_>) =
         all.filter(|(number, _)| wanted(*number)).map(|(_, own)| own).unzip();
     let missing: usize =
@@ -121,7 +121,7 @@ pub(crate) fn model(
     let of_part = |step| store.run(step, &mut Log::new(context.progress));
     let parts: Vec<Kept<Vec<Modelled>>> =
         steps.into_par_iter().with_max_len(1).map(of_part).collect::<Result<_>>()?;
-    let mut by_climate: Vec<Vec<_>> = inputs.firn_climates().iter().map(|_| Vec::new()).collect();
+    let mut by_climate: Vec<Vec<_>> = inputs.firn.modelled().iter().map(|_| Vec::new()).collect();
     members.into_iter().zip(parts).for_each(|(member, part)| by_climate[member].push(part));
     let join = |parts: Vec<_>| {
         Kept::new(Key::new("columns", &parts), parts.into_iter().flat_map(Kept::into_value).collect())
@@ -154,17 +154,18 @@ pub fn run_parts(
         }
         Array::Firn => {
             let inputs = Inputs::open(context, log)?;
+            let context = &Context { config: inputs.applied_config(), ..*context };
             let (region, dem) = (&inputs.region, inputs.dem.as_ref());
-            let epochs = if context.config.inputs.altimetry.is_empty() {
-                given_epochs(context, &inputs)?
+            let sampling = if context.config.inputs.altimetry.is_empty() {
+                given_sampling(context, &inputs)?
             } else if context.record().is_some() {
-                let epochs = |own: &Fitting<'_>| record_epochs(context, own.shots.key(), own.span_s());
-                Some(with_shots(context, store, region, dem, log, epochs)?)
+                let sampling = |own: &Fitting<'_>| record_sampling(context, own.shots.key(), own.span_s());
+                Some(with_shots(context, store, region, dem, log, sampling)?)
             } else {
                 Some(fit(context, store, region, dem, &|_| true, log)?.1)
             };
-            if let Some((settings, epochs)) = context.config.stages.firn.on().zip(epochs) {
-                model(context, store, settings, &inputs, &epochs, wanted)?;
+            if let Some((settings, sampling)) = context.config.stages.firn.on().zip(sampling) {
+                model(context, store, settings, &inputs, &sampling, wanted)?;
             }
         }
     }
@@ -192,11 +193,13 @@ impl<'a> PartKeys<'a> {
                 None => fitting.tiles(context.config.execution.tile_km).iter().map(key).collect(),
             };
         }
-        if let Some(settings) = context.due(Stage::Firn, &context.config.stages.firn) {
-            let given = given_epochs(context, inputs)?.filter(|_| batches.is_empty());
-            let epochs = given.map_or(epochs_key(context, &shots)?, |given| given.key().clone());
+        if let Some(settings) =
+            inputs.applied_config().stages.firn.on().filter(|_| Stage::Firn <= context.until)
+        {
+            let given = given_sampling(context, inputs)?.filter(|_| batches.is_empty());
+            let sampling = given.map_or(sampling_key(context, &shots)?, |given| given.key().clone());
             columns.extend(
-                modellings(settings, inputs, &epochs)
+                modellings(settings, inputs, &sampling)
                     .iter()
                     .map(|(_, step)| Key::new(<Modelling<'_>>::NAME, step)),
             );

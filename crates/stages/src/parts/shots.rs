@@ -2,15 +2,15 @@
 
 use crate::context::Context;
 use crate::dem::Dem;
+use crate::fitting::Fitting;
 use crate::ingest::{self, Ingesting, StoredShots};
 use crate::region::Region;
-use crate::tiles::Fitting;
 use crate::{coverage, plausible, ties};
 use icemass_config::Stage;
 use icemass_core::time::year_of;
 use icemass_core::{Error, Result};
 use icemass_dhdt::Method;
-use icemass_firn::Epochs;
+use icemass_firn::Sampling;
 use icemass_ingest::Batch;
 use icemass_store::{Kept, Key, Log, Store};
 use std::collections::BTreeMap;
@@ -110,10 +110,10 @@ pub(super) fn spans_period(context: &Context<'_>) -> bool {
     context.config.stages.dhdt.on().is_some_and(|settings| settings.spans_period(settings.methods()[0]))
 }
 
-/// The epochs follow from the shots and from how their times are weighted.
-pub(super) fn epochs_key(context: &Context<'_>, shots: &Key) -> Result<Key> {
+/// The sampling follow from the shots and from how their times are weighted.
+pub(super) fn sampling_key(context: &Context<'_>, shots: &Key) -> Result<Key> {
     let is_record = context.record().is_some();
-    Ok(Key::new("epochs", &(shots, context.config.period()?, spans_period(context), is_record)))
+    Ok(Key::new("sampling", &(shots, context.config.period()?, spans_period(context), is_record)))
 }
 
 fn shots(
@@ -211,6 +211,10 @@ pub(super) fn with_shots<T>(
 }
 
 /// The firn's times for a record of some shots, in which all times count alike.
-pub(super) fn record_epochs(context: &Context<'_>, shots: &Key, span_s: [f64; 2]) -> Result<Kept<Epochs>> {
-    Ok(Kept::new(epochs_key(context, shots)?, Epochs::even(span_s.map(year_of))))
+pub(super) fn record_sampling(
+    context: &Context<'_>,
+    shots: &Key,
+    span_s: [f64; 2],
+) -> Result<Kept<Sampling>> {
+    Ok(Kept::new(sampling_key(context, shots)?, Sampling::even(span_s.map(year_of))))
 }

@@ -1,14 +1,15 @@
 //! The parts of a record: blocks of sites, and the windows that are fitted to them.
 
 use super::mark;
-use super::shots::{Wanted, record_epochs, with_shots};
+use super::shots::{Wanted, record_sampling, with_shots};
 use crate::context::Context;
 use crate::dem::Dem;
-use crate::record::Recorded;
+use crate::fitting::{Fitted, Fitting};
 use crate::record::fitting::{FittingWindow, Surveyed, Surveying, VISIT_BYTES, WINDOW_BYTES};
 use crate::region::Region;
-use crate::tiles::{Fitted, Fitting};
 use icemass_core::{Block, Result};
+use icemass_firn::Sampling;
+use icemass_mass::enclosed;
 use icemass_record::{Piece, Record, RecordSettings, ShotCounts, Site, Window};
 use icemass_store::{Kept, Key, Log, Step, Store};
 use serde::Serialize;
@@ -17,8 +18,9 @@ use std::collections::BTreeMap;
 /// What the record stage hands on.
 pub(crate) struct Recording {
     pub(crate) fitted: Fitted,
-    pub(crate) recorded: Kept<Recorded>,
-    pub(crate) firn_epochs: Kept<icemass_firn::Epochs>,
+    pub(crate) record: Kept<Record>,
+    pub(crate) counts: ShotCounts,
+    pub(crate) sampling: Kept<Sampling>,
 }
 
 fn windows(region: &Region) -> Vec<Window> {
@@ -116,13 +118,16 @@ pub(crate) fn fit(
         let pieces = context.memory().in_turn(&windows, bytes, advice, fit)?.into_iter().flatten().collect();
         let (mut counts, key) = (ShotCounts::default(), Key::new("record", &(settings, fitting)));
         blocks.values().for_each(|(found, _)| counts.add(&found.counts));
+        let mut record = Record::new(epochs, pieces);
+        // Ice that no window reaches and data surround is filled in.
+        let is_far: Vec<bool> = record.measured(&region.grid).iter().map(Option::is_none).collect();
+        let is_hole = enclosed(&region.grid, &is_far);
+        record.fill(&region.grid, region.cells.iter().copied().filter(|&cell| is_hole[cell]));
         Ok(Recording {
             fitted: fitting.join(blocks.into_values().flat_map(|(found, _)| found.parts).collect()),
-            recorded: Kept::new(
-                key,
-                Recorded::new(Record::new(epochs, pieces), span_s, Some(counts)).filled(region),
-            ),
-            firn_epochs: record_epochs(context, fitting.shots.key(), span_s)?,
+            record: Kept::new(key, record),
+            counts,
+            sampling: record_sampling(context, fitting.shots.key(), span_s)?,
         })
     })
 }

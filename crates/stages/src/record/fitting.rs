@@ -1,8 +1,8 @@
 //! The record from heights: each block's shots become sites, and each window's sites a piece of the record.
 
-use crate::tiles::{Fitting, Part};
-use icemass_core::{Block, Result};
-use icemass_record::{Epochs, Piece, ShotCounts, Site, Window};
+use crate::fitting::{Fitting, Part};
+use icemass_core::{Block, Epochs, Result};
+use icemass_record::{Piece, ShotCounts, Site, Window};
 use icemass_store::{Kept, Key, Log, Step};
 use serde::{Deserialize, Serialize};
 

@@ -1,0 +1,154 @@
+//! All the errors of one amount.
+
+use crate::errors::source::ErrorSource;
+
+/// The only time of a rate.
+const RATE: [(usize, f64); 1] = [(0, 1.0)];
+
+/// Sources of error that are independent of each other.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Budget {
+    /// How long a steady error has grown at each time.
+    years: Vec<f64>,
+    sources: Vec<ErrorSource>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::of_rate(Vec::new())
+    }
+}
+
+impl Budget {
+    /// The errors of a rate, which is the change in one year.
+    pub fn of_rate(sources: Vec<ErrorSource>) -> Self {
+        Self { years: vec![1.0], sources }
+    }
+
+    /// The errors of a change at some times, which are `years` from its zero.
+    pub fn through_time(years: Vec<f64>, sources: Vec<ErrorSource>) -> Self {
+        Self { years, sources }
+    }
+
+    /// Adds the errors of `weight` times another amount at the same times. What both share adds up, or cancels.
+    pub fn add(&mut self, other: &Self, weight: f64) {
+        for source in &other.sources {
+            if let Some(same) = self.sources.iter_mut().find(|known| known.name == source.name) {
+                same.add(source, weight);
+            } else {
+                let mut source = source.clone();
+                source.scale(weight);
+                self.sources.push(source);
+            }
+        }
+    }
+
+    /// The errors of the amount in another unit.
+    #[must_use]
+    pub fn times(mut self, factor: f64) -> Self {
+        for source in &mut self.sources {
+            source.scale(factor);
+        }
+        self
+    }
+
+    /// The errors of a rate, as they grow in a series that takes that rate for its trend.
+    #[must_use]
+    pub fn as_drift(&self) -> Self {
+        let mut drift = self.clone();
+        for source in &mut drift.sources {
+            source.is_steady = true;
+        }
+        drift
+    }
+
+    /// One source, with its parts.
+    #[must_use]
+    pub fn part(&self, name: &str) -> Self {
+        let is_part = |source: &&ErrorSource| {
+            source.name.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        };
+        Self::through_time(self.years.clone(), self.sources.iter().filter(is_part).cloned().collect())
+    }
+
+    /// The standard deviation of a rate; `None` if it is unknown, or no source adds to it.
+    pub fn sigma(&self) -> Option<f64> {
+        Some(self.sigma_of(&RATE)).filter(|&sigma| sigma > 0.0)
+    }
+
+    /// The standard deviation of a sum over times, each with a weight; NaN if it is unknown.
+    pub fn sigma_of(&self, weights: &[(usize, f64)]) -> f64 {
+        self.sums()(weights)
+    }
+
+    /// [`Self::sigma_of`] as a function, which is quicker for many sums.
+    pub fn sums(&self) -> impl Fn(&[(usize, f64)]) -> f64 {
+        let steady = self.sources.iter().filter(|source| source.is_steady);
+        let steady_variance: f64 = steady.map(|source| source.variance(&RATE)).sum();
+        move |weights| {
+            let years: f64 = weights.iter().map(|&(time, weight)| weight * self.years[time]).sum();
+            let others = self.sources.iter().filter(|source| !source.is_steady);
+            others.fold(steady_variance * years * years, |sum, source| sum + source.variance(weights)).sqrt()
+        }
+    }
+
+    /// The standard deviation at each time.
+    pub fn sigmas(&self) -> Vec<f64> {
+        let sigma_of = self.sums();
+        (0..self.years.len()).map(|time| sigma_of(&[(time, 1.0)])).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The sigma of the first place plus `weight` times the second.
+    fn of_two(weight: f64, source: impl Fn(i64) -> ErrorSource) -> f64 {
+        let mut sum = Budget::of_rate(vec![source(0)]);
+        sum.add(&Budget::of_rate(vec![source(1)]), weight);
+        sum.sigma().unwrap_or(0.0)
+    }
+
+    /// var(a ± b) = 2 σ² (1 ± ρ), with σ = 3.
+    #[test]
+    fn each_shape_has_its_own_correlation() {
+        let steady = || ErrorSource::steady("a", [3.0]);
+        let shapes: [(f64, &dyn Fn(i64) -> ErrorSource); 4] = [
+            (1.0, &|_| steady()),
+            (0.0, &|place| steady().within([place, 0])),
+            (f64::exp(-0.5), &|place| steady().correlated([50.0 * place as f64 + 1.0, 1.0], 100.0)),
+            (-1.0, &|place| {
+                ErrorSource::draws("a", [-3.0, 0.0, 3.0].map(|draw| 7.0 + draw * (1 - 2 * place) as f64))
+            }),
+        ];
+        for (correlation, source) in shapes {
+            for sign in [1.0, -1.0] {
+                let exact = f64::sqrt(18.0 * (1.0 + sign * correlation));
+                assert!((of_two(sign, source) - exact).abs() < 1e-12, "{correlation} {sign}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_change_between_two_times_keeps_only_what_they_do_not_share() {
+        let sources = vec![
+            ErrorSource::steady("drift", [0.5]),
+            ErrorSource::pattern("firn/offset", [7.0, 7.0]),
+            ErrorSource::noise("firn/noise", [3.0, 4.0]),
+        ];
+        let budget = Budget::through_time(vec![-4.0, 20.0], sources);
+        let change = [(0, -1.0), (1, 1.0)];
+        assert_eq!(budget.sigma_of(&change), 13.0);
+        assert_eq!(budget.part("firn").sigma_of(&change), 5.0);
+        assert_eq!(budget.part("fir").sigma_of(&change), 0.0);
+    }
+
+    #[test]
+    fn one_unknown_error_leaves_the_whole_unknown() {
+        assert_eq!(
+            Budget::of_rate(vec![ErrorSource::steady("a", [1.0]), ErrorSource::unknown("b")]).sigma(),
+            None
+        );
+    }
+}

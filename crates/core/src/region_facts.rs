@@ -1,0 +1,87 @@
+//! What is particular to one ice sheet. Each file in `regions/` gives these.
+
+use crate::units::wrap_longitude;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+
+/// The facts of one region. Ice that is in no known region has only a name.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RegionFacts {
+    /// As people write it.
+    pub name: String,
+    /// The longitudes and latitudes of a ring around it.
+    pub outline_deg: Vec<[f64; 2]>,
+    /// The projection that is made for it.
+    pub crs: Option<String>,
+    /// IMBIE's name for all its ice.
+    pub imbie_name: Option<String>,
+    /// The least and the greatest area at which a run holds all its ice.
+    pub whole_km2: Option<[f64; 2]>,
+    /// A run with more ice than this must hold some that floats.
+    pub most_grounded_km2: Option<f64>,
+    /// The sets of basins that IMBIE takes.
+    pub basin_sets: Vec<BasinSet>,
+    /// Groups of basins that go by name.
+    pub parts: Vec<RegionPart>,
+    /// Whether the firn model's meltwater, densities and climate errors were fitted here.
+    pub is_firn_fitted_here: bool,
+    /// The equilibrium line, where latitude alone tells it.
+    pub equilibrium_line: Option<LineByLatitude>,
+}
+
+/// One author's basins.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct BasinSet {
+    /// IMBIE's name for the set.
+    pub name: String,
+    /// The basins' names.
+    pub basins: Vec<String>,
+    /// Their true areas, where another set has the same names for other outlines.
+    pub areas_km2: BTreeMap<String, f64>,
+    /// Names that only such another set has.
+    pub lookalikes: Vec<String>,
+}
+
+/// A large part of a region, such as West Antarctica.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RegionPart {
+    /// Its name in the tables.
+    pub name: String,
+    /// IMBIE's name for it.
+    pub imbie_name: String,
+    /// Its basins, by the name of their set.
+    pub basins: BTreeMap<String, Vec<String>>,
+}
+
+/// The altitude of the equilibrium line as `a + b φ + c φ²`, with φ in degrees of latitude.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LineByLatitude {
+    divide_lon_deg: f64,
+    east_m: [f64; 3],
+    west_m: [f64; 3],
+    least_m: f64,
+}
+
+impl LineByLatitude {
+    /// The altitude at a place.
+    pub fn altitude_m(&self, [lon_deg, lat_deg]: [f64; 2]) -> f64 {
+        let [a, b, c] = if lon_deg > self.divide_lon_deg { self.east_m } else { self.west_m };
+        (a + b * lat_deg + c * lat_deg * lat_deg).max(self.least_m)
+    }
+}
+
+impl RegionFacts {
+    /// Whether a place is inside its outline: a ray from there crosses an odd number of edges.
+    pub fn contains(&self, [lon_deg, lat_deg]: [f64; 2]) -> bool {
+        let lon_deg = wrap_longitude(lon_deg);
+        let crosses = |&(a, b): &(&[f64; 2], &[f64; 2])| {
+            (a[1] > lat_deg) != (b[1] > lat_deg)
+                && lon_deg < a[0] + (b[0] - a[0]) * (lat_deg - a[1]) / (b[1] - a[1])
+        };
+        self.outline_deg.iter().zip(self.outline_deg.iter().cycle().skip(1)).filter(crosses).count() % 2 == 1
+    }
+}

@@ -1,0 +1,68 @@
+//! The rate of each cell of ice over one period.
+
+use crate::surface::draws::Draws;
+
+/// A cell's part in a large gap in the data.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Gap {
+    /// Which gap.
+    pub number: u32,
+    /// The cell's part of the error that all that gap's cells share.
+    pub sigma_m_per_yr: f64,
+}
+
+/// The rate of one cell. Its numbers are NaN where it has none.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct CellRate {
+    /// The rate of height change.
+    pub dhdt_m_per_yr: f64,
+    /// Its standard deviation.
+    pub sigma_m_per_yr: f64,
+    /// The part of the cell's ice that the rate stands for.
+    pub observed: f64,
+    /// Present if the cell lies in a large gap, so that its rate is filled in.
+    pub gap: Option<Gap>,
+}
+
+impl CellRate {
+    /// That of a cell which no data reach.
+    pub const UNKNOWN: Self =
+        Self { dhdt_m_per_yr: f64::NAN, sigma_m_per_yr: f64::NAN, observed: f64::NAN, gap: None };
+
+    /// A rate that stands for the part `observed` of its cell.
+    pub fn new(dhdt_m_per_yr: f64, sigma_m_per_yr: f64, observed: f64) -> Self {
+        if dhdt_m_per_yr.is_nan() {
+            Self::UNKNOWN
+        } else {
+            Self { dhdt_m_per_yr, sigma_m_per_yr, observed, gap: None }
+        }
+    }
+}
+
+/// A basin's own part of a cell, where a given map is fine enough to tell it from the rest.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Detail {
+    /// The cell's number in the grid.
+    pub cell: usize,
+    /// The basin's number.
+    pub basin: usize,
+    /// The part's rate less the whole cell's; NaN if it has none.
+    pub departure_m_per_yr: f64,
+    /// How much of its ice has a rate.
+    pub observed: f64,
+}
+
+/// The rates of a run's cells of ice, in their order.
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
+pub struct RateMap {
+    /// The rate of each.
+    pub cells: Vec<CellRate>,
+    /// In order of cell and basin. They hold only for the basins that they were found for.
+    pub details: Vec<Detail>,
+    /// Draws of each cell's error; empty if that is not known.
+    pub draws: Vec<Draws>,
+    /// The part of those draws that is due to measurement; empty if that cannot be told apart.
+    pub measurement_draws: Vec<Draws>,
+    /// Whether the rates were given as mass. They are then a thickness of ice, and tell nothing of the surface.
+    pub is_of_mass: bool,
+}

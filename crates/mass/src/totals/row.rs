@@ -1,0 +1,75 @@
+//! The figures of one basin, zone or group of them.
+
+use icemass_core::Estimate;
+use icemass_core::units::GT_PER_MM_SEA_LEVEL;
+
+/// How far observations stand behind a total.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Status {
+    /// All its ice has a rate.
+    Complete,
+    /// Some of its ice is not observed: it is filled in, or has no rate and is not in the total.
+    Partial,
+    /// No rate was measured inside it, so its figures are interpolated from outside.
+    Interpolated,
+    /// None of its ice has a rate.
+    Empty,
+}
+
+/// The figures of one basin, or of several together.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Total {
+    /// Its name.
+    pub name: String,
+    /// The true area of its ice.
+    pub area_km2: f64,
+    /// The part of that which has a rate from data near by.
+    pub observed_area_km2: f64,
+    /// The rates measured inside it, if the run has points.
+    pub rates: Option<usize>,
+    /// As gridded, before any correction for firn or bedrock.
+    pub volume_km3_per_yr: Estimate,
+    /// After all corrections.
+    pub mass_gt_per_yr: Estimate,
+    /// The volume that glacial isostatic adjustment accounts for.
+    pub gia_km3_per_yr: Option<f64>,
+    /// The volume that elastic uplift accounts for.
+    pub elastic_km3_per_yr: Option<f64>,
+    /// The volume that the firn's air accounts for.
+    pub firn_km3_per_yr: Option<f64>,
+    /// The part of the mass that changing accumulation drives, if the firn model keeps that apart.
+    pub accumulation_gt_per_yr: Option<f64>,
+    /// The area in large gaps, which is not observed, but is filled in from around it and is in the figures.
+    pub filled_area_km2: f64,
+    /// Floating ice has displaced its own weight of sea already.
+    pub(crate) is_afloat: bool,
+}
+
+impl Total {
+    /// The rise of the global mean sea level that its mass stands for.
+    pub fn sea_level_mm_per_yr(&self) -> Estimate {
+        if self.is_afloat {
+            Estimate::default()
+        } else {
+            self.mass_gt_per_yr.times(-1.0 / GT_PER_MM_SEA_LEVEL)
+        }
+    }
+
+    /// The area that its figures stand for.
+    pub fn covered_area_km2(&self) -> f64 {
+        self.observed_area_km2 + self.filled_area_km2
+    }
+
+    /// How far observations stand behind it.
+    pub fn status(&self) -> Status {
+        match self.rates {
+            _ if self.covered_area_km2() == 0.0 => Status::Empty,
+            _ if self.observed_area_km2 == 0.0 => Status::Interpolated,
+            Some(0) => Status::Interpolated,
+            _ if self.observed_area_km2 < self.area_km2 * (1.0 - 1e-9) => Status::Partial,
+            _ => Status::Complete,
+        }
+    }
+}

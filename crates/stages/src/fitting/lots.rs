@@ -1,0 +1,138 @@
+//! The fits of one lot of shots.
+
+use super::joined::Part;
+use crate::coverage;
+use crate::dem::Dem;
+use crate::fitting::joined::Fitted;
+use crate::ingest::StoredShots;
+use crate::region::Region;
+use icemass_core::time::Period;
+use icemass_core::{Block, Census, Lot, Result, Shots};
+use icemass_corrections::BiasSettings;
+use icemass_dhdt::{DhdtSettings, Method, Stored};
+use icemass_ingest::Culling;
+use icemass_store::{Kept, Key};
+use serde::Serialize;
+
+/// What a shot takes while its lot is fitted, with the copies that the methods make.
+const SHOT_BYTES: f64 = 200.0;
+
+type DemHeights<'a> = dyn Fn(&[[f64; 2]]) -> Result<Vec<f64>> + Sync + 'a;
+
+/// Subtracts the bias and fits the rates. Its key needs only that of the shots.
+#[derive(Serialize)]
+pub(crate) struct Fitting<'a, S = Kept<StoredShots>> {
+    /// None if the run stops before it fits.
+    pub(crate) settings: Option<&'a DhdtSettings>,
+    pub(crate) bias: Option<&'a BiasSettings>,
+    pub(crate) period: Period,
+    /// Whether the main method keeps its heights through time.
+    pub(crate) keeps_anomalies: bool,
+    pub(crate) shots: &'a S,
+    pub(crate) region: &'a Kept<Region>,
+    /// If a method reads it.
+    pub(crate) dem: Option<&'a Kept<Dem>>,
+}
+
+impl<S> Fitting<'_, S> {
+    /// The main one first.
+    pub(super) fn methods(&self) -> Vec<Method> {
+        self.settings.map_or(Vec::new(), DhdtSettings::methods)
+    }
+
+    /// How far beyond a block a method looks; `None` if it draws on all blocks.
+    pub(super) fn reach_m(&self, method: Method) -> Option<f64> {
+        self.settings?.margin_m(method)
+    }
+
+    pub(super) fn margin_m(&self) -> f64 {
+        self.methods().into_iter().filter_map(|method| self.reach_m(method)).fold(0.0, f64::max)
+    }
+}
+
+impl Fitting<'_> {
+    /// The time that the rates stand for.
+    pub(crate) fn span_s(&self) -> [f64; 2] {
+        coverage::span_s(self.period, self.shots.ingested.span_s)
+    }
+
+    /// That time, if it changes any rate.
+    fn fitted_span_s(&self) -> Option<[f64; 2]> {
+        self.settings?.reads_period().then(|| self.span_s())
+    }
+
+    /// The key of some work on some `blocks`. Files that do not reach them are no part of it.
+    pub(crate) fn key_in(&self, stage: &'static str, blocks: &[Option<Block>]) -> Key {
+        let Self { settings, bias, period, keeps_anomalies, shots, region, dem } = *self;
+        let shots = &shots.keys_in(blocks, self.margin_m());
+        let near = Fitting { settings, bias, period, keeps_anomalies, shots, region, dem };
+        Key::new(stage, &(near, blocks, self.fitted_span_s()))
+    }
+
+    pub(crate) fn shots_in(&self, block: Block) -> usize {
+        self.shots.ingested.count(block, self.margin_m())
+    }
+
+    /// The memory that a block takes, a lot at a time.
+    pub(crate) fn block_bytes(&self, block: Block) -> f64 {
+        self.shots.most_loaded(block, self.margin_m()) as f64 * SHOT_BYTES
+    }
+
+    /// The shots in and around a lot without their bias, and what was dropped of its own.
+    fn unbiased(&self, lot: Lot, margin_m: f64) -> Result<(Shots, Culling)> {
+        let (mut shots, dropped) = self.shots.load(lot, margin_m)?;
+        if let Some(settings) = self.bias {
+            settings.bias()?.remove_from(&mut shots);
+        }
+        Ok((shots, dropped))
+    }
+
+    /// A lot's shots without their bias, and its part without any fit.
+    pub(crate) fn load(&self, lot: Lot) -> Result<(Shots, Part)> {
+        let (shots, dropped) = self.unbiased(lot, self.margin_m())?;
+        let part = Part {
+            block: Some(lot.block),
+            dropped,
+            census: Census::of(shots.passes(), |place_m| lot.holds(place_m)),
+            has_repeats: shots.tracks.iter().any(|track| track.passes.len() > 1),
+            fits: Vec::new(),
+        };
+        Ok((shots, part))
+    }
+
+    pub(crate) fn dem_m(&self) -> Option<Box<DemHeights<'_>>> {
+        let dem = self.dem?;
+        Some(Box::new(|places_m| dem.raster.interpolate(&self.region.crs, places_m)))
+    }
+
+    fn settings_of(&self, method: Method) -> DhdtSettings {
+        let mut settings = self.settings.cloned().unwrap_or_default();
+        settings.period_s = self.fitted_span_s();
+        settings.keeps_anomalies = self.keeps_anomalies && self.methods().first() == Some(&method);
+        settings
+    }
+
+    pub(super) fn fit(&self, lot: Lot) -> Result<Part> {
+        let ((shots, mut part), dem_m) = (self.load(lot)?, self.dem_m());
+        for method in self.methods().into_iter().filter(|&method| self.reach_m(method).is_some()) {
+            let (settings, dem_m) = (self.settings_of(method), dem_m.as_deref().map(|dem_m| dem_m as _));
+            let (rates, tally) = icemass_dhdt::rates(&shots, Some(lot), method, &settings, dem_m, &())?;
+            part.fits.push((method, rates, tally));
+        }
+        Ok(part)
+    }
+
+    pub(super) fn fit_series(&self) -> Result<Part> {
+        let load = &|lot, margin_m| self.unbiased(lot, margin_m).map(|(shots, _)| shots);
+        let lots = &|block| self.shots.lots(block);
+        let (stored, method) =
+            (Stored { blocks: &self.shots.ingested.blocks(), lots, load }, Method::CrossoverSeries);
+        let (rates, tally) = icemass_dhdt::crossover_series(&stored, &self.settings_of(method))?;
+        Ok(Part { fits: vec![(method, rates, tally)], ..Part::default() })
+    }
+
+    /// Adds up the parts of all tiles.
+    pub(crate) fn join(&self, parts: Vec<Part>) -> Fitted {
+        Fitted::of(self.shots, self.methods(), self.span_s(), parts)
+    }
+}

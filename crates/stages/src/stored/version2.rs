@@ -1,0 +1,327 @@
+//! The file of findings, version 2. Fields go by name, and the many cells and rates are stored as columns.
+//!
+//! A field that is added needs `#[serde(default)]`, here or in a value that is held whole. One that is renamed needs an alias.
+
+use crate::amplitudes::Amplitudes;
+use crate::audit::Omission;
+use crate::findings::{self, Findings, Run, Sensors};
+use crate::outside::Outside;
+use crate::record::Recorded;
+use crate::region::{Region, facts_of};
+use crate::surface::{Steady, Surface};
+use icemass_core::{
+    Anomaly, Basins, CellRate, Detail, Draws, Gap, Grid, Outline, Rate, RateMap, Rates, Regions, Result,
+};
+use icemass_corrections::{SeaLevel, Verdict};
+use icemass_dhdt::Tally;
+use icemass_geoio::Crs;
+use icemass_ingest::Culling;
+use icemass_krige::Choices;
+use icemass_mass::{Balance, Cell, FirnHistory, MassSettings, Rebound, SeriesSettings};
+use icemass_record::Record;
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub(super) const FORMAT: &str = "icemass findings 2";
+
+type Column = (&'static str, fn(&mut Cell) -> &mut f64);
+
+/// The numbers of a cell. A column that is all NaN is left out.
+const COLUMNS: [Column; 18] = [
+    ("observed", |cell| &mut cell.observed),
+    ("dhdt_m_per_yr", |cell| &mut cell.dhdt_m_per_yr),
+    ("dhdt_sigma", |cell| &mut cell.sigma_m_per_yr),
+    ("elevation_m", |cell| &mut cell.elevation_m),
+    ("bias_m_per_yr", |cell| &mut cell.bias_m_per_yr),
+    ("gia_m_per_yr", |cell| &mut cell.gia_m_per_yr),
+    ("gia_sigma", |cell| &mut cell.gia_sigma_m_per_yr),
+    ("elastic_m_per_yr", |cell| &mut cell.elastic_m_per_yr),
+    ("sea_m_per_yr", |cell| &mut cell.sea_m_per_yr),
+    ("air_m_per_yr", |cell| &mut cell.firn.air_m_per_yr),
+    ("air_sigma", |cell| &mut cell.firn.air_sigma_m_per_yr),
+    ("surface_density_kg_m3", |cell| &mut cell.firn.surface_density_kg_m3),
+    ("accumulation_m_per_yr", |cell| &mut cell.firn.accumulation_m_per_yr),
+    ("accumulation_sigma", |cell| &mut cell.firn.accumulation_sigma_m_per_yr),
+    ("accumulation_kg_m2_per_yr", |cell| &mut cell.firn.accumulation_kg_m2_per_yr),
+    ("layers_ice_m_per_yr", |cell| &mut cell.firn.ice_m_per_yr),
+    ("layers_ice_sigma", |cell| &mut cell.firn.ice_sigma_m_per_yr),
+    ("layers_thickness_sigma", |cell| &mut cell.firn.thickness_sigma_m_per_yr),
+];
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct File<'a> {
+    pub(super) place: Place<'a>,
+    pub(super) is_simulated: bool,
+    pub(super) has_constructed_climate: bool,
+    pub(super) culling: Option<Culling>,
+    pub(super) files_skipped: usize,
+    pub(super) span_yr: Option<[f64; 2]>,
+    pub(super) fits: Vec<Fit<'a>>,
+    pub(super) sensors: Option<Sensors>,
+    pub(super) gnss: Option<Verdict>,
+    pub(super) firn: Cow<'a, FirnHistory>,
+    pub(super) solutions: Vec<Solution<'a>>,
+    pub(super) series: Option<SeriesSettings>,
+    pub(super) amplitudes: Vec<Amplitudes>,
+    pub(super) outside: Option<Outside>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Place<'a> {
+    crs: Crs,
+    grid: Grid,
+    ice: Cow<'a, Regions>,
+    cells: Cow<'a, [usize]>,
+    areas_m2: Cow<'a, [f64]>,
+    outlines: Cow<'a, Regions>,
+    basins: Cow<'a, Basins>,
+    drawn: Cow<'a, [Outline]>,
+    is_afloat: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Fit<'a> {
+    name: String,
+    tally: Option<Tally>,
+    gridding: Option<Choices>,
+    omissions: Vec<Omission>,
+    tracks: Vec<String>,
+    place_m: Vec<[f64; 2]>,
+    dhdt_m_per_yr: Vec<f64>,
+    dhdt_sigma: Vec<f64>,
+    track: Vec<u32>,
+    height_m: Vec<f64>,
+    shots: Vec<u32>,
+    passes: Vec<u32>,
+    span_yr: Vec<f64>,
+    anomalies: Vec<Cow<'a, [Anomaly]>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Solution<'a> {
+    pub(super) name: String,
+    pub(super) cells: BTreeMap<String, Vec<f64>>,
+    pub(super) is_above_line: Vec<Option<bool>>,
+    pub(super) gaps: Vec<Option<Gap>>,
+    pub(super) details: Cow<'a, [Detail]>,
+    pub(super) draws: Cow<'a, [Draws]>,
+    pub(super) measurement_draws: Cow<'a, [Draws]>,
+    pub(super) is_of_mass: bool,
+    pub(super) through_time: Option<ThroughTime<'a>>,
+    pub(super) mass: Option<MassSettings>,
+    pub(super) rebound: Cow<'a, Rebound>,
+    pub(super) sea_level: Option<SeaLevel>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct ThroughTime<'a> {
+    pub(super) record: Cow<'a, Record>,
+    pub(super) span_s: [f64; 2],
+    pub(super) gap_km: f64,
+}
+
+impl<'a> File<'a> {
+    pub(super) fn of(Run { region, findings }: &'a Run) -> Self {
+        Self {
+            place: Place {
+                crs: region.crs.clone(),
+                grid: region.grid,
+                ice: Cow::Borrowed(&region.ice),
+                cells: Cow::Borrowed(&region.cells),
+                areas_m2: Cow::Borrowed(&region.areas_m2),
+                outlines: Cow::Borrowed(&region.outlines),
+                basins: Cow::Borrowed(&region.basins),
+                drawn: Cow::Borrowed(&region.drawn),
+                is_afloat: region.is_afloat,
+            },
+            is_simulated: findings.is_simulated,
+            has_constructed_climate: findings.has_constructed_climate,
+            culling: findings.culling.clone(),
+            files_skipped: findings.files_skipped,
+            span_yr: findings.span_yr,
+            fits: findings.fits.iter().map(Fit::of).collect(),
+            sensors: findings.sensors.clone(),
+            gnss: findings.gnss.clone(),
+            firn: findings
+                .solutions
+                .first()
+                .map(|main| Cow::Borrowed(&*main.balance.firn))
+                .unwrap_or_default(),
+            solutions: findings.solutions.iter().map(Solution::of).collect(),
+            series: findings.series.clone(),
+            amplitudes: findings.amplitudes.clone(),
+            outside: findings.outside,
+        }
+    }
+
+    pub(super) fn into_run(self) -> Result<Run> {
+        let region = self.place.into_region()?;
+        let fits: Vec<findings::Fit> = self.fits.into_iter().map(Fit::into_fit).collect();
+        let firn = Arc::new(self.firn.into_owned());
+        let solutions = self
+            .solutions
+            .into_iter()
+            .map(|solution| solution.into_solution(&region, &fits, &firn))
+            .collect();
+        let findings = Findings {
+            is_simulated: self.is_simulated,
+            has_constructed_climate: self.has_constructed_climate,
+            culling: self.culling,
+            files_skipped: self.files_skipped,
+            span_yr: self.span_yr,
+            fits,
+            sensors: self.sensors,
+            gnss: self.gnss,
+            solutions,
+            series: self.series,
+            amplitudes: self.amplitudes,
+            outside: self.outside,
+        };
+        Ok(Run { region, findings })
+    }
+}
+
+impl Place<'_> {
+    fn into_region(self) -> Result<Region> {
+        Ok(Region {
+            facts: facts_of(&self.crs, &self.grid, &self.cells)?,
+            crs: self.crs,
+            grid: self.grid,
+            ice: self.ice.into_owned(),
+            cells: self.cells.into_owned(),
+            areas_m2: self.areas_m2.into_owned(),
+            outlines: self.outlines.into_owned(),
+            basins: self.basins.into_owned(),
+            drawn: self.drawn.into_owned(),
+            is_afloat: self.is_afloat,
+            coast: None,
+            other_side: Vec::new(),
+        })
+    }
+}
+
+impl<'a> Fit<'a> {
+    pub(super) fn of(fit: &'a findings::Fit) -> Self {
+        let points = || fit.rates.points.iter();
+        Self {
+            name: fit.name.clone(),
+            tally: fit.tally.clone(),
+            gridding: fit.gridding.clone(),
+            omissions: fit.omissions.clone(),
+            tracks: fit.rates.tracks.clone(),
+            place_m: points().map(Rate::place_m).collect(),
+            dhdt_m_per_yr: points().map(|rate| rate.dhdt_m_per_yr).collect(),
+            dhdt_sigma: points().map(|rate| rate.sigma_m_per_yr).collect(),
+            track: points().map(|rate| rate.track).collect(),
+            height_m: points().map(|rate| rate.height_m).collect(),
+            shots: points().map(|rate| rate.shots).collect(),
+            passes: points().map(|rate| rate.passes).collect(),
+            span_yr: points().map(|rate| rate.span_yr).collect(),
+            anomalies: points().map(|rate| Cow::Borrowed(&*rate.anomalies)).collect(),
+        }
+    }
+
+    fn into_fit(self) -> findings::Fit {
+        let rate = |(row, anomalies): (usize, Cow<'_, [Anomaly]>)| Rate {
+            height_m: self.height_m[row],
+            shots: self.shots[row],
+            passes: self.passes[row],
+            span_yr: self.span_yr[row],
+            anomalies: anomalies.into(),
+            ..Rate::new(self.place_m[row], self.dhdt_m_per_yr[row], self.dhdt_sigma[row], self.track[row])
+        };
+        let rates = Arc::new(Rates {
+            points: self.anomalies.into_iter().enumerate().map(rate).collect(),
+            tracks: self.tracks,
+        });
+        findings::Fit {
+            name: self.name,
+            rates,
+            tally: self.tally,
+            gridding: self.gridding,
+            omissions: self.omissions,
+        }
+    }
+}
+
+impl<'a> Solution<'a> {
+    fn of(findings::Solution { name, surface, balance, sea_level }: &'a findings::Solution) -> Self {
+        let column = |(name, field): &Column| {
+            let values: Vec<f64> = balance.cells.iter().map(|&cell| *field(&mut { cell })).collect();
+            values.iter().any(|value| !value.is_nan()).then(|| ((*name).to_owned(), values))
+        };
+        Self {
+            name: name.clone(),
+            cells: COLUMNS.iter().filter_map(column).collect(),
+            is_above_line: balance.cells.iter().map(|cell| cell.is_above_line).collect(),
+            gaps: balance.cells.iter().map(|cell| cell.gap).collect(),
+            details: Cow::Borrowed(&balance.rate.details),
+            draws: Cow::Borrowed(&balance.rate.draws),
+            measurement_draws: Cow::Borrowed(&balance.rate.measurement_draws),
+            is_of_mass: balance.rate.is_of_mass,
+            through_time: match surface {
+                Surface::Steady(_) => None,
+                Surface::Record(recorded) => Some(ThroughTime {
+                    record: Cow::Borrowed(&recorded.record),
+                    span_s: recorded.span_s,
+                    gap_km: recorded.gap_km,
+                }),
+            },
+            mass: balance.mass.clone(),
+            rebound: Cow::Borrowed(&balance.rebound),
+            sea_level: sea_level.clone(),
+        }
+    }
+
+    fn into_solution(
+        self,
+        region: &Region,
+        fits: &[findings::Fit],
+        firn: &Arc<FirnHistory>,
+    ) -> findings::Solution {
+        let cell = |(position, &index): (usize, &usize)| Cell {
+            is_above_line: self.is_above_line[position],
+            gap: self.gaps[position],
+            ..Cell::new(index)
+        };
+        let mut cells: Vec<Cell> = region.cells.iter().enumerate().map(cell).collect();
+        for (name, field) in COLUMNS {
+            for (cell, &value) in cells.iter_mut().zip(self.cells.get(name).into_iter().flatten()) {
+                *field(cell) = value;
+            }
+        }
+        let rate_of = |cell: &Cell| CellRate {
+            gap: cell.gap,
+            ..CellRate::new(cell.dhdt_m_per_yr, cell.sigma_m_per_yr, cell.observed)
+        };
+        let rate = Arc::new(RateMap {
+            cells: cells.iter().map(rate_of).collect(),
+            details: self.details.into_owned(),
+            draws: self.draws.into_owned(),
+            measurement_draws: self.measurement_draws.into_owned(),
+            is_of_mass: self.is_of_mass,
+        });
+        let mut balance = Balance::new(region.grid, cells, Arc::clone(&rate), self.mass, Arc::clone(firn));
+        balance.rebound = self.rebound.into_owned();
+        let surface = match self.through_time {
+            Some(ThroughTime { record, span_s, gap_km }) => {
+                let cells = region.cells.clone();
+                Surface::Record(Box::new(Recorded {
+                    record: record.into_owned(),
+                    span_s,
+                    gap_km,
+                    grid: region.grid,
+                    cells,
+                    rate,
+                }))
+            }
+            None => {
+                let points = fits.iter().find(|fit| fit.name == self.name).map(|fit| Arc::clone(&fit.rates));
+                Surface::Steady(Steady { rate, points })
+            }
+        };
+        findings::Solution { name: self.name, surface, balance, sea_level: self.sea_level }
+    }
+}
