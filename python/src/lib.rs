@@ -27,7 +27,7 @@ mod _native {
     #[pyfunction]
     fn set_interpreter(python: PathBuf, reader: String) {
         embed::set_command(vec![python.clone(), "-m".into(), "icemass".into()]);
-        icemass_ingest::read_apart(python, reader.leak());
+        icemass_geoio::apart::read_with(python, reader.leak());
     }
 
     #[pyfunction]

@@ -1,9 +1,9 @@
 //! From the dates of a record to the even steps of a model.
 
-use crate::units::{Span, Unit};
+use crate::units::Unit;
 use icemass_core::statistics::median;
 use icemass_core::time::{Calendar, format_day};
-use icemass_core::units::DAY_S;
+use icemass_core::units::{DAY_S, Per};
 use icemass_core::{Error, Result, Timeline};
 
 /// Keeps a date at the very start of a month or day from being rounded into the one before.
@@ -136,10 +136,10 @@ impl Cadence {
         let months = if step_months > 0.99 { step_months } else { 12.0 * days / self.calendar.year_days() };
         let (gain, offset) = match unit {
             Unit::Level { offset_k } => (1.0, offset_k),
-            Unit::Mass { kg_m2, per: Span::Step } => (kg_m2 * days / own_days, 0.0),
-            Unit::Mass { kg_m2, per: Span::Seconds(span_s) } => (kg_m2 * days * DAY_S / span_s, 0.0),
-            Unit::Mass { kg_m2, per: Span::Month } => (kg_m2 * months, 0.0),
-            Unit::Mass { kg_m2, per: Span::Year } => (kg_m2 * months / 12.0, 0.0),
+            Unit::Mass { kg_m2, per: None } => (kg_m2 * days / own_days, 0.0),
+            Unit::Mass { kg_m2, per: Some(Per::Seconds(span_s)) } => (kg_m2 * days * DAY_S / span_s, 0.0),
+            Unit::Mass { kg_m2, per: Some(Per::Month) } => (kg_m2 * months, 0.0),
+            Unit::Mass { kg_m2, per: Some(Per::Year) } => (kg_m2 * months / 12.0, 0.0),
         };
         Some((step, gain / count, offset / count))
     }

@@ -1,7 +1,6 @@
 //! What ERA5's masses are sums over. Its files say `m of water equivalent`, whether of an hour or of a day.
 
-use crate::units::Span;
-use icemass_core::units::DAY_S;
+use icemass_core::units::{DAY_S, Per};
 use icemass_core::{Error, Result};
 use icemass_geoio::cube::Origin;
 
@@ -15,11 +14,11 @@ pub(crate) fn made(origin: &Origin) -> bool {
 }
 
 /// The span of each value, which lie `step_days` apart, and what to tell of it. `key` is the quantity's in the config.
-pub(crate) fn span(origin: &Origin, step_days: f64, key: &str) -> Result<(Span, Option<String>)> {
+pub(crate) fn span(origin: &Origin, step_days: f64, key: &str) -> Result<(Option<Per>, Option<String>)> {
     let name = &origin.name;
     let was_summed = origin.cell_methods.as_deref().is_some_and(|methods| methods.contains("time: sum"));
     if was_summed || step_days * DAY_S < 1.5 * HOUR_S {
-        return Ok((Span::Step, None));
+        return Ok((None, None));
     }
     if origin.is_other_centres {
         return Err(Error::input(
@@ -30,14 +29,14 @@ pub(crate) fn span(origin: &Origin, step_days: f64, key: &str) -> Result<(Span, 
     }
     if origin.step_type.as_deref() == Some("avgad") && step_days < 32.0 {
         let note = format!("`{name}` is ERA5's monthly mean of daily sums, and is read per day");
-        return Ok((Span::Seconds(DAY_S), Some(note)));
+        return Ok((Some(Per::Seconds(DAY_S)), Some(note)));
     }
     if step_days < 0.75 {
         let note = format!(
             "`{name}` is ERA5's sum of one hour, and each stands for the {:.0} hours to the next",
             24.0 * step_days
         );
-        return Ok((Span::Seconds(HOUR_S), Some(note)));
+        return Ok((Some(Per::Seconds(HOUR_S)), Some(note)));
     }
     Err(Error::input(
         format!("`{name}` is from ECMWF, in steps of {step_days:.0} days, and does not say what it is summed over"),

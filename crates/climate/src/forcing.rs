@@ -5,7 +5,7 @@ use crate::coverage::{Coverage, Ice};
 use crate::quantity::Quantity;
 use crate::running::Restart;
 use crate::source::ClimateSource;
-use crate::units::{Span, Unit};
+use crate::units::Unit;
 use crate::variable::Variable;
 use crate::{ecmwf, grids, physics, site, water};
 use icemass_core::{Error, Result, Timeline, Weather};
@@ -203,7 +203,7 @@ fn unit(
         let fix = format!("Give them beside its path in the config, as in `units: {{{key}: {example}}}`");
         Error::input(format!("`{}` {cause}", origin.name), fix).in_file(&origin.path)
     })?;
-    let Unit::Mass { kg_m2, per: Span::Step } = unit else { return Ok((unit, None)) };
+    let Unit::Mass { kg_m2, per: None } = unit else { return Ok((unit, None)) };
     let doubt = |why: &str| {
         Some(format!(
             "`{}` is read as the sum over each step, but {why}; its `units` can say per day or per hour",
@@ -218,7 +218,7 @@ fn unit(
         return Ok((unit, doubt("its file calls it a mean").filter(|_| is_mean && given.is_none())));
     }
     match ecmwf::span(origin, step_days, &key) {
-        Ok((Span::Step, _)) => Ok((unit, None)),
+        Ok((None, _)) => Ok((unit, None)),
         _ if given.is_some() => Ok((unit, doubt("ERA5's own files hold sums of an hour or a day"))),
         found => found.map(|(per, note)| (Unit::Mass { kg_m2, per }, note)),
     }
@@ -240,7 +240,7 @@ fn load(
     let (name, step_days) = (variable.name(), cadence.step_days);
     let is_sum = matches!(
         unit(variable, variable.origin(0), source, step_days, true)?.0,
-        Unit::Mass { per: Span::Step, .. }
+        Unit::Mass { per: None, .. }
     );
     let restart = if is_sum { Restart::of(variable, wanted, step_days)? } else { None };
     if let Some(restart) = restart {

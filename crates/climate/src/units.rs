@@ -1,32 +1,21 @@
 //! The units of a climate's quantities, as models and people spell them.
 
 use crate::quantity::Quantity;
-use icemass_core::units::{MELTING_K, WATER_DENSITY_KG_M3, duration_in_s};
+use icemass_core::units::{ChangeUnits, MELTING_K, Matter, Per, WATER_DENSITY_KG_M3};
 
 /// What a quantity's numbers mean.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Unit {
     /// A temperature, and what makes it kelvin.
     Level { offset_k: f64 },
-    /// So many kg m⁻² in each span.
-    Mass { kg_m2: f64, per: Span },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Span {
-    Step,
-    Seconds(f64),
-    Month,
-    Year,
+    /// So many kg m⁻² in some time, or else in each step.
+    Mass { kg_m2: f64, per: Option<Per> },
 }
 
 impl Unit {
     pub(crate) fn parse(text: &str, quantity: Quantity) -> Option<Self> {
-        let text = text.to_lowercase().replace('⁻', "-").replace('¹', "1").replace('²', "2");
-        let text =
-            text.replace(" per ", "/").replace("_per_", "/").replace("metre", "m").replace("meter", "m");
-        let plain: String = text.chars().filter(|c| c.is_alphanumeric() || *c == '/').collect();
         if quantity == Quantity::Temperature {
+            let plain: String = text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
             return match plain
                 .trim_start_matches("degrees")
                 .trim_start_matches("degree")
@@ -37,31 +26,10 @@ impl Unit {
                 _ => None,
             };
         }
-        let plain = ["ofwaterequivalent", "waterequivalent", "water", "weq"]
-            .iter()
-            .fold(plain, |text, water| text.replace(water, "we"));
+        let ChangeUnits { matter, unit_m, per } = ChangeUnits::parse(text)?;
         // A bare metre may be of water, ice or snow. A millimetre of precipitation is always of water.
-        let amounts = [
-            ("kg/m2", 1.0),
-            ("kgm2", 1.0),
-            ("mmwe", 1.0),
-            ("mm", 1.0),
-            ("cmwe", 10.0),
-            ("mwe", WATER_DENSITY_KG_M3),
-        ];
-        amounts.into_iter().find_map(|(amount, kg_m2)| {
-            let per = match plain.strip_prefix(amount)?.trim_start_matches('/').trim_end_matches('1') {
-                "" => Span::Step,
-                "month" | "mon" | "mo" => Span::Month,
-                "a" | "y" | "yr" | "year" => Span::Year,
-                other => {
-                    // As in `mm/3h`.
-                    let (count, unit) = other.split_at(other.find(|c: char| !c.is_ascii_digit())?);
-                    Span::Seconds(count.parse().unwrap_or(1.0) * duration_in_s(unit)?)
-                }
-            };
-            Some(Self::Mass { kg_m2, per })
-        })
+        let is_water = matter == Matter::Water || (matter == Matter::Height && unit_m == 1e-3);
+        is_water.then_some(Self::Mass { kg_m2: unit_m * WATER_DENSITY_KG_M3, per })
     }
 }
 
@@ -72,15 +40,15 @@ mod tests {
     #[test]
     fn the_models_spellings_are_understood_and_a_bare_metre_is_not() {
         for (text, expected) in [
-            ("kg m-2 s-1", Some((1.0, Span::Seconds(1.0)))),
-            ("mmWE/day", Some((1.0, Span::Seconds(86_400.0)))),
-            ("mm w.e. per month", Some((1.0, Span::Month))),
-            ("mm a**-1", Some((1.0, Span::Year))),
-            ("kg/m^2", Some((1.0, Span::Step))),
-            ("mm/3h", Some((1.0, Span::Seconds(10_800.0)))),
-            ("kg_m2", Some((1.0, Span::Step))),
-            ("m of water equivalent", Some((1000.0, Span::Step))),
-            ("m.w.e. yr⁻¹", Some((1000.0, Span::Year))),
+            ("kg m-2 s-1", Some((1.0, Some(Per::Seconds(1.0))))),
+            ("mmWE/day", Some((1.0, Some(Per::Seconds(86_400.0))))),
+            ("mm w.e. per month", Some((1.0, Some(Per::Month)))),
+            ("mm a**-1", Some((1.0, Some(Per::Year)))),
+            ("kg/m^2", Some((1.0, None))),
+            ("mm/3h", Some((1.0, Some(Per::Seconds(10_800.0))))),
+            ("kg_m2", Some((1.0, None))),
+            ("m of water equivalent", Some((1000.0, None))),
+            ("m.w.e. yr⁻¹", Some((1000.0, Some(Per::Year)))),
             ("m", None),
             ("m/day", None),
             ("m month-1", None),

@@ -1,11 +1,11 @@
 //! Every file format that icemass reads or writes, through GDAL, PROJ, NetCDF and HDF5.
 
+pub mod apart;
 pub mod cf;
 mod coding;
 mod crs;
 pub mod cube;
 mod gdal_support;
-pub mod guard;
 pub mod hdf;
 mod kind;
 mod lattice;
@@ -32,5 +32,5 @@ pub use line::read_line;
 pub use outlines::{Purpose, read_outlines};
 pub use packed::{Unpacked, unpacked_bytes};
 pub use parts::parts;
-pub use raster::{CellHistories, Matter, Quantity, Raster, RegionMean, Stack, Stacked, Stamps};
+pub use raster::{CellHistories, Quantity, Raster, RegionMean, Stack, Stacked, Stamps};
 pub use source::{FieldSource, RegionSource};

@@ -11,7 +11,7 @@ mod gnss;
 mod group;
 mod ingested;
 mod inspect;
-mod isolation;
+
 mod missions;
 mod neighbours;
 mod open;
@@ -33,8 +33,8 @@ pub use gnss::{GnssSource, read_stations};
 pub use group::Group;
 pub use ingested::Ingested;
 pub use inspect::{Inspection, inspect};
-pub use isolation::{read_apart, serve};
-pub use open::{check, reading_bytes};
+
+pub use open::{check, reading_bytes, serve};
 pub use rates::{MAX_RATE_M_PER_YR, RatesSource, rates_in, read_rates_on};
 pub use sea::{Side, TideModel};
 pub use settings::IngestSettings;

@@ -1,22 +1,33 @@
 //! From a path to its records: unpacked if need be, and in another process where damage could crash this one.
 
-use std::path::Path;
-
 use crate::missions::{self, Wish};
 use crate::records::Records;
-use crate::{AltimetrySource, IngestSettings, isolation};
+use crate::{AltimetrySource, IngestSettings};
 use icemass_core::Result;
-use icemass_geoio::Unpacked;
+use icemass_geoio::cf::CfFile;
 use icemass_geoio::parquet::{Parquet, is_parquet};
+use icemass_geoio::{Unpacked, apart};
+use std::path::Path;
 
 fn open(source: &AltimetrySource, settings: &IngestSettings, wish: Wish) -> Result<Records> {
     Unpacked::one(&source.path, None)?.read(|path| {
         let source =
             AltimetrySource { path: path.to_owned(), archive: Some(source.path.clone()), ..source.clone() };
         if missions::is_plain(&source)? {
-            missions::read(&source, settings, Wish::Records)
-        } else {
-            isolation::read(&source, settings, wish)
+            return missions::read(&source, settings, Wish::Records);
+        }
+        let found = apart::ask::<Option<Records>>(path, Some(&(&source, settings, wish))).transpose()?;
+        found.flatten().map_or_else(|| missions::read(&source, settings, wish), Ok)
+    })
+}
+
+/// Opens files for another process, until its questions end.
+pub fn serve() -> std::io::Result<()> {
+    apart::serve(|path, question: Option<(AltimetrySource, IngestSettings, Wish)>| match question {
+        Some((source, settings, wish)) => missions::read(&source, &settings, wish).map(Some),
+        None => {
+            CfFile::try_out(path);
+            Ok(None)
         }
     })
 }

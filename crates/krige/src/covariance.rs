@@ -4,10 +4,10 @@
 //! chain of results to wait for.
 
 use crate::correlation::MATERN_SCALE;
-use crate::lanes::{Double, Lanes};
+use crate::lanes::{Kernel, Lanes};
 use crate::{Model, Variogram};
-use pulp::bytemuck::{cast_slice_mut, pod_read_unaligned};
-use pulp::{Arch, Simd, WithSimd};
+use bytemuck::{cast_slice_mut, pod_read_unaligned};
+use fearless_simd::Level;
 
 /// 1/n!, from n = 8 down to 1.
 const TAYLOR: [f64; 8] =
@@ -103,20 +103,20 @@ impl<L: Lanes> Covariance<L> {
 impl Model {
     /// Replaces many distances, in practical ranges, by their correlations.
     pub(crate) fn correlate(self, distances: &mut Vec<f64>) {
-        Arch::new().dispatch(Correlating(self, distances));
+        Correlating(self, distances).run_on(Level::new());
     }
 }
 
 struct Correlating<'a>(Model, &'a mut Vec<f64>);
 
-impl WithSimd for Correlating<'_> {
-    type Output = ();
-
+impl Kernel for Correlating<'_> {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn run<D: Lanes, F: Lanes>(self, lanes: D, _: F) {
         const VECTORS: usize = 6;
-        let (Self(model, values), step) = (self, VECTORS * S::F64_LANES);
-        let (covariance, count) = (Covariance { lanes: Double(simd), model, nugget: 0.0 }, values.len());
+        let Self(model, values) = self;
+        let step = VECTORS * D::COUNT;
+        let covariance = Covariance { lanes, model, nugget: 0.0 };
+        let count = values.len();
         values.resize(count.next_multiple_of(step), 0.0);
         for run in values.chunks_exact_mut(step) {
             let mut found = covariance.at::<VECTORS>(pod_read_unaligned(cast_slice_mut(run)));
@@ -129,23 +129,32 @@ impl WithSimd for Correlating<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::Single;
+    struct Checking;
 
     #[test]
     fn the_series_equals_the_library_exponential() {
-        for model in [Model::Exponential, Model::Spherical, Model::Matern] {
-            let (simd, variogram) =
-                (pulp::Scalar::new(), Variogram { model, sill: 1.0, range_m: 1.0, nugget: 0.0 });
-            let (double, single) =
-                (Covariance::new(Double(simd), variogram), Covariance::new(Single(simd), variogram));
-            for h in (0..5000).map(|step| f64::from(step).powi(2) * 1e-6).chain([1e9]) {
-                assert!((double.at([h])[0] - model.correlation(h)).abs() < 2e-14, "{model:?} at {h}");
-                let mut many = vec![h; 3];
-                model.correlate(&mut many);
-                assert!(many.len() == 3 && (many[2] - model.correlation(h)).abs() < 2e-14);
-                // Matérn's factor widens the error far out, where it matters least.
-                let error = (f64::from(single.at([h as f32])[0]) - model.correlation(h)).abs();
-                assert!(error < if h < 0.5 { 4e-7 } else { 4e-6 }, "{model:?} at {h}: {error}");
+        Checking.run_on(Level::baseline());
+        Checking.run_on(Level::new());
+    }
+
+    impl Kernel for Checking {
+        fn run<D: Lanes, F: Lanes>(self, doubles: D, singles: F) {
+            for model in [Model::Exponential, Model::Spherical, Model::Matern] {
+                let variogram = Variogram { model, sill: 1.0, range_m: 1.0, nugget: 0.0 };
+                let double = Covariance::new(doubles, variogram);
+                let single = Covariance::new(singles, variogram);
+                for h in (0..5000).map(|step| f64::from(step).powi(2) * 1e-6).chain([1e9]) {
+                    assert!(
+                        (D::get(&double.at([doubles.splat(h)])[0], 0) - model.correlation(h)).abs() < 2e-14,
+                        "{model:?} at {h}"
+                    );
+                    let mut many = vec![h; 3];
+                    model.correlate(&mut many);
+                    assert!(many.len() == 3 && (many[2] - model.correlation(h)).abs() < 2e-14);
+                    // Matérn's factor widens the error far out, where it matters least.
+                    let error = (F::get(&single.at([singles.splat(h)])[0], 0) - model.correlation(h)).abs();
+                    assert!(error < if h < 0.5 { 4e-7 } else { 4e-6 }, "{model:?} at {h}: {error}");
+                }
             }
         }
     }

@@ -196,12 +196,12 @@ mod tests {
     }
 
     #[test]
-    fn a_processor_without_vectors_gives_the_same() {
+    fn a_processor_with_narrow_vectors_gives_the_same() {
         let data = survey(3, 7, 2);
         let mut solver = Solver::new(&data, VARIOGRAM, false);
         solver.push(targets()[0], (0..21).map(Member::plain));
         let mut found = Vec::new();
-        solver.solve_on(pulp::Arch::Scalar, &mut found);
+        solver.solve_on(fearless_simd::Level::baseline(), &mut found);
         assert!((found[0].value - direct_solution(&data, VARIOGRAM, 21, 0, targets()[0]).0).abs() < 1e-8);
     }
 

@@ -1,16 +1,17 @@
 //! The processor's vectors, in either precision.
 
-use pulp::Simd;
-use pulp::bytemuck::Pod;
+use bytemuck::Pod;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, f32x4, f64x2};
+use std::marker::PhantomData;
 
 /// Arithmetic on vectors. Every method is inlined, and so takes the instructions that its caller was compiled for.
 pub(crate) trait Lanes: Copy {
-    type Number: Pod + Into<f64>;
+    type Number: Number;
     type Vector: Pod;
     const COUNT: usize = size_of::<Self::Vector>() / size_of::<Self::Number>();
     const IS_SINGLE: bool = size_of::<Self::Number>() == size_of::<f32>();
 
-    fn number(value: f64) -> Self::Number;
     fn splat(self, value: f64) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -29,60 +30,107 @@ pub(crate) trait Lanes: Copy {
     /// One lane of a vector.
     #[inline(always)]
     fn get(vector: &Self::Vector, lane: usize) -> f64 {
-        pulp::bytemuck::cast_slice::<_, Self::Number>(std::slice::from_ref(vector))[lane].into()
+        bytemuck::cast_slice::<_, Self::Number>(std::slice::from_ref(vector))[lane].into()
     }
 
-    /// Changes one.
+    /// Changes one lane.
     #[inline(always)]
     fn set(vector: &mut Self::Vector, lane: usize, value: f64) {
-        pulp::bytemuck::cast_slice_mut(std::slice::from_mut(vector))[lane] = Self::number(value);
+        bytemuck::cast_slice_mut(std::slice::from_mut(vector))[lane] = Self::Number::of(value);
     }
 }
 
-macro_rules! lanes {
-    ($name:ident, $number:ty, $vector:ident, $splat:ident, $equal:ident, $select:ident, $($own:ident($($operand:ident),+) = $theirs:ident),+) => {
-        #[derive(Clone, Copy)]
-        pub(crate) struct $name<S>(pub(crate) S);
+pub(crate) trait Number: Pod + Into<f64> {
+    fn of(value: f64) -> Self;
+}
 
-        impl<S: Simd> Lanes for $name<S> {
-            type Number = $number;
-            type Vector = S::$vector;
+impl Number for f64 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+}
 
-            #[inline(always)]
-            fn number(value: f64) -> $number {
-                value as $number
-            }
+impl Number for f32 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value as Self
+    }
+}
 
-            #[inline(always)]
-            fn splat(self, value: f64) -> Self::Vector {
-                self.0.$splat(Self::number(value))
-            }
+/// The vectors `V` of the instructions `S`. They are held as plain arrays, so that one block of memory serves all kinds.
+#[derive(Clone, Copy)]
+struct Vectors<S, V>(S, PhantomData<V>);
 
-            #[inline(always)]
-            fn if_equal(self, a: Self::Vector, b: f64, then: Self::Vector, otherwise: Self::Vector) -> Self::Vector {
-                self.0.$select(self.0.$equal(a, self.splat(b)), then, otherwise)
-            }
-
-            $(
-                #[inline(always)]
-                fn $own(self, $($operand: Self::Vector),+) -> Self::Vector {
-                    self.0.$theirs($($operand),+)
-                }
-            )+
-        }
+macro_rules! operations {
+    ($($name:ident($($operand:ident),+) = $result:expr;)+) => {
+        $(#[inline(always)]
+        fn $name(self, $($operand: Self::Vector),+) -> Self::Vector {
+            $(let $operand = V::load_array(self.0, $operand);)+
+            $result.to_array()
+        })+
     };
 }
 
-lanes! {
-    Double, f64, f64s, splat_f64s, equal_f64s, select_f64s,
-    add(a, b) = add_f64s, sub(a, b) = sub_f64s, mul(a, b) = mul_f64s, div(a, b) = div_f64s,
-    min(a, b) = min_f64s, max(a, b) = max_f64s, sqrt(a) = sqrt_f64s,
-    mul_add(a, b, c) = mul_add_e_f64s, mul_sub(a, b, c) = negate_mul_add_e_f64s
+impl<S: Simd, V: SimdFloat<S, Array: Pod, Element: Number>> Lanes for Vectors<S, V> {
+    type Number = V::Element;
+    type Vector = V::Array;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self::Vector {
+        V::splat(self.0, V::Element::of(value)).to_array()
+    }
+
+    #[inline(always)]
+    fn if_equal(self, a: Self::Vector, b: f64, then: Self::Vector, otherwise: Self::Vector) -> Self::Vector {
+        let is_equal = V::load_array(self.0, a).simd_eq(V::load_array(self.0, self.splat(b)));
+        is_equal.select(V::load_array(self.0, then), V::load_array(self.0, otherwise)).to_array()
+    }
+
+    operations! {
+        add(a, b) = a + b;
+        sub(a, b) = a - b;
+        mul(a, b) = a * b;
+        div(a, b) = a / b;
+        min(a, b) = a.min(b);
+        max(a, b) = a.max(b);
+        sqrt(a) = a.sqrt();
+        mul_add(a, b, c) = a.mul_add(b, c);
+        mul_sub(a, b, c) = (-a).mul_add(b, c);
+    }
 }
 
-lanes! {
-    Single, f32, f32s, splat_f32s, equal_f32s, select_f32s,
-    add(a, b) = add_f32s, sub(a, b) = sub_f32s, mul(a, b) = mul_f32s, div(a, b) = div_f32s,
-    min(a, b) = min_f32s, max(a, b) = max_f32s, sqrt(a) = sqrt_f32s,
-    mul_add(a, b, c) = mul_add_e_f32s, mul_sub(a, b, c) = negate_mul_add_e_f32s
+/// Work that is compiled for each width of vectors.
+pub(crate) trait Kernel: Sized {
+    /// It must be inlined, with all that it calls.
+    fn run<D: Lanes, F: Lanes>(self, double: D, single: F);
+
+    /// Runs it on the widest vectors of a `level`.
+    fn run_on(self, level: Level) {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use fearless_simd::{f32x8, f32x16, f64x4, f64x8};
+            if let Some(simd) = level.as_avx512() {
+                return run_as::<_, f64x8<_>, f32x16<_>>(simd, self);
+            } else if let Some(simd) = level.as_avx2() {
+                return run_as::<_, f64x4<_>, f32x8<_>>(simd, self);
+            } else if let Some(simd) = level.as_sse2() {
+                return run_as::<_, f64x2<_>, f32x4<_>>(simd, self);
+            }
+            unreachable!("every x86-64 processor has SSE2");
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!(level, simd => run_as::<_, f64x2<_>, f32x4<_>>(simd, self));
+    }
+}
+
+fn run_as<S: Simd, D, F>(simd: S, kernel: impl Kernel)
+where
+    Vectors<S, D>: Lanes,
+    Vectors<S, F>: Lanes,
+{
+    simd.vectorize(
+        #[inline(always)]
+        || kernel.run(Vectors::<S, D>(simd, PhantomData), Vectors::<S, F>(simd, PhantomData)),
+    );
 }

@@ -5,8 +5,9 @@ use crate::rasters::on_ice;
 use crate::region::Region;
 use icemass_config::RateGridSource;
 use icemass_core::time::Period;
+use icemass_core::units::Matter;
 use icemass_core::{CellRate, Detail, Error, RateMap, Result};
-use icemass_geoio::{Matter, Raster, RegionMean};
+use icemass_geoio::{Raster, RegionMean};
 use icemass_store::{Kept, Log, Memory, Step, Summed};
 use serde::Serialize;
 

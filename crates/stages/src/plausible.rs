@@ -2,8 +2,9 @@
 
 use crate::region::Region;
 use icemass_core::statistics::median;
+use icemass_core::units::Matter;
 use icemass_core::{CellRate, Error, Result};
-use icemass_geoio::{Matter, Raster};
+use icemass_geoio::Raster;
 
 /// The geoid lies up to 70 m from the ellipsoid under ice, and outlets have thinned by as much again since some DEMs.
 const DEM_TOLERANCE_M: f64 = 150.0;

@@ -3,8 +3,10 @@
 //! Millions of these are solved in a run, so they live on the stack. Callers centre their
 //! columns, which keeps the normal equations accurate, and put the term of interest last.
 
+mod cholesky;
 mod wide;
 
+pub use cholesky::dot;
 pub use wide::{Factor, Wide};
 
 /// A column is redundant when the ones before it explain all but this part of its square sum.
@@ -66,17 +68,15 @@ impl<const N: usize> Normal<N> {
     /// The factor for the `wanted` terms, less those that are redundant.
     #[inline]
     pub fn factor(&self, wanted: [bool; N]) -> Lower<N> {
-        let (mut lower, mut inverse_pivots) = ([[0.0; N]; N], [0.0; N]);
-        for i in (0..N).filter(|&i| wanted[i]) {
-            for j in 0..i {
-                lower[i][j] = (self.products[i][j] - dot(&lower[i][..j], &lower[j][..j])) * inverse_pivots[j];
-            }
-            let unexplained = self.products[i][i] - dot(&lower[i][..i], &lower[i][..i]);
-            if unexplained > REDUNDANT * self.products[i][i] {
-                inverse_pivots[i] = 1.0 / unexplained.sqrt();
-            }
-        }
-        Lower { lower, inverse_pivots }
+        let mut lower = [[0.0; N]; N];
+        cholesky::factor(
+            N,
+            self.products.as_flattened(),
+            |term| wanted[term],
+            REDUNDANT,
+            lower.as_flattened_mut(),
+        );
+        Lower(lower)
     }
 
     /// Solves for the `wanted` terms.
@@ -87,52 +87,31 @@ impl<const N: usize> Normal<N> {
     /// Solves for the terms of one of its factors.
     #[inline]
     pub fn solve_by(&self, factor: &Lower<N>) -> Solution<N> {
-        let coefficients = factor.solve(&self.moments);
-        let inverse_pivots = factor.inverse_pivots;
-        let fitted = inverse_pivots.map(|pivot| pivot > 0.0);
-        let last_variance = if fitted[N - 1] { inverse_pivots[N - 1].powi(2) } else { f64::INFINITY };
-        Solution { coefficients, fitted, last_variance }
+        Solution {
+            coefficients: factor.solve(&self.moments),
+            fitted: std::array::from_fn(|term| factor.0[term][term] > 0.0),
+            last_variance: cholesky::last_variance(factor.0.as_flattened()),
+        }
     }
 }
 
 /// The Cholesky factor L of XᵀX.
 #[derive(Debug, Clone)]
-pub struct Lower<const N: usize> {
-    lower: [[f64; N]; N],
-    inverse_pivots: [f64; N],
-}
-
-/// The sum of the products, as far as the shorter goes.
-#[inline]
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
+pub struct Lower<const N: usize>([[f64; N]; N]);
 
 impl<const N: usize> Lower<N> {
-    /// L⁻¹ times a vector.
-    #[inline]
-    fn divide(&self, values: &[f64; N]) -> [f64; N] {
-        let mut result = [0.0; N];
-        for i in 0..N {
-            result[i] = (values[i] - dot(&self.lower[i][..i], &result[..i])) * self.inverse_pivots[i];
-        }
-        result
-    }
-
     /// (XᵀX)⁻¹ times a vector, with zero for the terms left out.
     #[inline]
     pub fn solve(&self, values: &[f64; N]) -> [f64; N] {
-        let mut result = self.divide(values);
-        for i in (0..N).rev() {
-            let later: f64 = (i + 1..N).map(|j| self.lower[j][i] * result[j]).sum();
-            result[i] = (result[i] - later) * self.inverse_pivots[i];
-        }
+        let mut result = *values;
+        cholesky::solve(self.0.as_flattened(), &mut result);
         result
     }
 
     /// xᵀ(XᵀX)⁻¹x: the part of an observation with these terms that the fit absorbs.
     pub fn leverage(&self, terms: &[f64; N]) -> f64 {
-        let reduced = self.divide(terms);
+        let mut reduced = *terms;
+        cholesky::divide(self.0.as_flattened(), &mut reduced);
         dot(&reduced, &reduced)
     }
 }

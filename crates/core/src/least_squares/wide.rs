@@ -1,6 +1,6 @@
 //! Regressions whose number of terms is known only at run time, and whose equations may have few of them.
 
-use super::dot;
+use super::cholesky;
 use crate::arrays::{row, row_mut};
 use ndarray::Array2;
 
@@ -59,18 +59,14 @@ impl Wide {
     /// Leaves out each term of which those before it explain all but the part `redundant`.
     pub fn factor(&self, redundant: f64) -> Factor {
         let mut lower = Array2::zeros(self.products.dim());
-        let mut own = Vec::with_capacity(lower.nrows());
-        for i in 0..lower.nrows() {
-            own.clear();
-            for j in 0..i {
-                let earlier = row(&lower, j);
-                own.push((self.product(i, j) - dot(&own, earlier)) * earlier[j]);
-            }
-            let unexplained = self.product(i, i) - dot(&own, &own);
-            let is_fitted = unexplained > redundant * self.product(i, i);
-            own.push(if is_fitted { 1.0 / unexplained.sqrt() } else { 0.0 });
-            row_mut(&mut lower, i)[..=i].copy_from_slice(&own);
-        }
+        let products = self.products.as_slice().unwrap_or_default();
+        cholesky::factor(
+            lower.nrows(),
+            products,
+            |_| true,
+            redundant,
+            lower.as_slice_mut().unwrap_or_default(),
+        );
         Factor { lower }
     }
 }
@@ -88,25 +84,13 @@ impl Factor {
 
     /// The variance of the last coefficient for observations of unit variance; infinite if it is not fitted.
     pub fn last_variance(&self) -> f64 {
-        match self.lower.last() {
-            Some(&pivot) if pivot > 0.0 => pivot * pivot,
-            _ => f64::INFINITY,
-        }
+        cholesky::last_variance(self.lower.as_slice().unwrap_or_default())
     }
 
     /// (XᵀX)⁻¹ times some moments, with zero for the terms left out.
     pub fn solve(&self, moments: &[f64]) -> Vec<f64> {
-        let mut values: Vec<f64> = Vec::with_capacity(moments.len());
-        for (i, moment) in moments.iter().enumerate().take(self.lower.nrows()) {
-            let row = row(&self.lower, i);
-            values.push((moment - dot(&values, row)) * row[i]);
-        }
-        for i in (0..self.lower.nrows()).rev() {
-            let row = row(&self.lower, i);
-            values[i] *= row[i];
-            let solved = values[i];
-            values[..i].iter_mut().zip(row).for_each(|(value, factor)| *value -= factor * solved);
-        }
+        let mut values = moments[..self.lower.nrows()].to_vec();
+        cholesky::solve(self.lower.as_slice().unwrap_or_default(), &mut values);
         values
     }
 }

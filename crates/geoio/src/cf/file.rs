@@ -3,13 +3,16 @@
 use super::attribute;
 use crate::coding::{Coding, Storage};
 use crate::hdf::MAX_VALUES;
-use crate::{Crs, Kind, guard};
+use crate::{Crs, Kind};
 use icemass_core::time::TimeUnits;
 use icemass_core::units::length_in_m;
 use icemass_core::{Error, Result};
 use netcdf::types::{FloatType, IntType, NcVariableType};
 use netcdf::{Extents, Group, Variable};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
 
 /// HDF5 lets a group hold itself.
 const MAX_DEPTH: usize = 8;
@@ -55,6 +58,9 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
         .in_file(path)
 }
 
+/// Each file that another process has tried, with its size and date then.
+static PASSED: Mutex<BTreeSet<(PathBuf, u64, Option<SystemTime>)>> = Mutex::new(BTreeSet::new());
+
 /// `a/b/` of `a/b/name`.
 fn group_of(full_name: &str) -> &str {
     &full_name[..full_name.rfind('/').map_or(0, |slash| slash + 1)]
@@ -63,8 +69,18 @@ fn group_of(full_name: &str) -> &str {
 impl CfFile {
     /// Opens a file that is whole.
     pub fn open(path: &Path) -> Result<Self> {
-        guard::try_once(path, || Self::unguarded(path).iter().for_each(Self::touch_all))?;
+        let passed = || PASSED.lock().unwrap_or_else(PoisonError::into_inner);
+        let stamp = path.metadata().ok().map(|file| (path.to_owned(), file.len(), file.modified().ok()));
+        if let Some(stamp) = stamp.filter(|stamp| !passed().contains(stamp)) {
+            crate::apart::ask::<Option<()>>(path, None::<&()>).transpose()?;
+            passed().insert(stamp);
+        }
         Self::unguarded(path)
+    }
+
+    /// What another process does before [`Self::open`] goes on. Any error but a crash is left for that to find.
+    pub fn try_out(path: &Path) {
+        Self::unguarded(path).iter().for_each(Self::touch_all);
     }
 
     /// Has the libraries follow every part of its structure, which is where damage crashes them.

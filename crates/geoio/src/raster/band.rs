@@ -1,7 +1,7 @@
 //! One map of values, and its value at any place.
 
-use super::Matter;
 use crate::lattice::Lattice;
+use icemass_core::units::Matter;
 use icemass_core::{Error, Result};
 use ndarray::Array2;
 

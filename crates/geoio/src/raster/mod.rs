@@ -6,7 +6,7 @@ mod from_netcdf;
 mod from_text;
 mod ice_area;
 mod integral;
-mod matter;
+
 mod mosaic;
 mod quantity;
 mod read;
@@ -14,7 +14,7 @@ mod stack;
 
 pub(crate) use band::Band;
 pub use integral::RegionMean;
-pub use matter::Matter;
+
 pub use quantity::Quantity;
 pub use read::Raster;
 pub use stack::{CellHistories, Stack, Stacked, Stamps};

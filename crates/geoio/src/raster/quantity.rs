@@ -1,9 +1,8 @@
 //! What a raster's values measure, and so which of them can be true.
 
-use super::matter::{ChangeUnits, Matter};
 use crate::coding::Coding;
 use crate::sentinel;
-use icemass_core::units::{length_in_m, speed_in_m_per_yr};
+use icemass_core::units::{ChangeUnits, Matter, length_in_m, speed_in_m_per_yr};
 use icemass_core::{Error, Result};
 
 /// From the Dead Sea to Everest.
@@ -47,8 +46,8 @@ impl Quantity {
             Self::Number => return Ok(1.0),
             Self::Height => (units.map_or(Some(1.0), length_in_m), "m"),
             Self::HeightRate => {
-                let rate = ChangeUnits::parse(units.unwrap_or("m/yr")).filter(|units| units.is_rate);
-                (rate.map(|units| units.factor), "m/yr")
+                let rate = ChangeUnits::parse(units.unwrap_or("m/yr")).filter(|units| units.per.is_some());
+                (rate.map(|units| units.factor()), "m/yr")
             }
             Self::Speed => (units.and_then(speed_in_m_per_yr), "mm/yr"),
         };

@@ -2,9 +2,10 @@
 
 use super::band::{Band, check_size};
 use super::quantity::Quantity;
-use super::{Matter, from_gdal, from_netcdf, from_text, mosaic};
+use super::{from_gdal, from_netcdf, from_text, mosaic};
 use crate::packed::Unpacked;
 use crate::{Crs, FieldSource, Kind, pattern};
+use icemass_core::units::Matter;
 use icemass_core::{Error, Result};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};

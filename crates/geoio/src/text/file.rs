@@ -2,7 +2,6 @@
 
 use crate::packed::Unpacked;
 use crate::stand_in;
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use icemass_core::{Error, Result};
 use std::io::Read;
 use std::path::Path;
@@ -59,16 +58,13 @@ pub fn head(path: &Path) -> Result<String> {
     Ok(decode(&bytes))
 }
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
+/// The library tells the encoding: UTF-16 by its byte-order mark, UTF-8, or as a rule Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    let unmarked = match bytes {
-        [a, 0, b, 0, ..] if *a != 0 && *b != 0 => UTF_16LE,
-        [0, a, 0, b, ..] if *a != 0 && *b != 0 => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    };
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked, 0));
-    encoding.decode_without_bom_handling(&bytes[mark..]).0.replace('\u{feff}', "")
+    let mut detector = chardetng::EncodingDetector::new();
+    // It is slow past the first letter that is not ASCII, and needs little after that.
+    detector
+        .feed(&bytes[..bytes.len().min(encoding_rs::Encoding::ascii_valid_up_to(bytes) + (1 << 16))], false);
+    detector.guess(Some(b"dk"), true).decode(bytes).0.replace('\u{feff}', "")
 }
 
 /// Whether a line is Markdown's fence, or starts with `#` or `%` other than in a spreadsheet's error such as `#DIV/0!`.

@@ -1,6 +1,6 @@
 //! Seeded properties of the text and time parsers.
 
-use super::{Numeric, Table, standard_rows};
+use super::{Numeric, Table};
 use icemass_core::time::{Calendar, TimeUnits};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -35,7 +35,7 @@ proptest! {
     #[test]
     fn any_text_is_read_or_refused_by_name(text in "(a,b\n|a;b\n|x y z\n)?([-+0-9]{1,12}|[.,;:/ \t\n\r\"#>eET]|NaN|é|−|\u{0}|\u{feff}|Jan|1e999){0,60}", tail: Vec<u8>) {
         for file in [saved(&text), saved([text.as_bytes(), &tail].concat())] {
-            let mut errors = vec![Numeric::<3>::read(file.path(), "", None).err(), standard_rows(file.path(), ["a", "b"], 2).err()];
+            let mut errors = vec![Numeric::<3>::read(file.path(), "", None).err(), Table::read_fixed(file.path(), &[2, 3]).err()];
             match Table::read(file.path(), &[&["a"]], "") {
                 Ok(table) => errors.extend(table.columns().flat_map(|column| [table.numbers(column).err(), table.instants_s(column, None).err()])),
                 Err(error) => errors.push(Some(error)),

@@ -71,7 +71,7 @@ impl Table {
         Self::read_named(path, needed, fix, false)
     }
 
-    /// The same for a table in which `total` is a name like any other, and not a spreadsheet's sum.
+    /// Reads a table in which `total` is a name like any other, and not a spreadsheet's sum.
     pub fn read_with_totals(path: &Path, needed: &[&[&str]], fix: &str) -> Result<Self> {
         Self::read_named(path, needed, fix, true)
     }
@@ -87,7 +87,7 @@ impl Table {
         };
         let places: Option<Vec<usize>> =
             needed.iter().map(|names| names.first().and_then(|name| numbered(name))).collect();
-        Self::read_with(path, keeps_totals, |text| {
+        Self::of_text(path, &file::read(path)?, keeps_totals, |text| {
             if let Some(last) = places.and_then(|places| places.into_iter().max()) {
                 return Header::above_first_row(text, last + 1);
             }
@@ -105,19 +105,27 @@ impl Table {
 
     /// Reads the table whose header is the line with the most `matches` among its names.
     pub fn read_if(path: &Path, matches: &dyn Fn(&[String]) -> usize) -> Result<Self> {
-        Self::read_with(path, false, |text| Header::find(text, matches))
+        Self::of_text(path, &file::read(path)?, false, |text| Header::find(text, matches))
     }
 
-    fn read_with(
+    /// Reads a table without a header, whose columns have fixed `widths` but for the last.
+    pub fn read_fixed(path: &Path, widths: &[usize]) -> Result<Self> {
+        let text = super::fixed::parted(&file::read(path)?, widths);
+        Self::of_text(path, &text, false, |_| {
+            Ok(Header { body: 0, separator: b' ', names: vec![String::new(); widths.len() + 1] })
+        })
+    }
+
+    fn of_text(
         path: &Path,
+        text: &str,
         keeps_totals: bool,
         find_header: impl FnOnce(&str) -> Result<Header>,
     ) -> Result<Self> {
-        let text = file::read(path)?;
         if text.trim().is_empty() {
             return Err(Error::input("is empty", "Export it again").in_file(path));
         }
-        let Header { body, separator, names } = find_header(&text).map_err(|error| error.in_file(path))?;
+        let Header { body, separator, names } = find_header(text).map_err(|error| error.in_file(path))?;
         let lines_above = text[..body].matches('\n').count();
         let mut table =
             Self::of_columns(path, names.into_iter().map(|name| (name, None, Cells::new())).collect());
@@ -154,7 +162,7 @@ impl Table {
         table
     }
 
-    /// The same, with those of some columns that it lacks, each with a name and one value for all rows.
+    /// Adds those of some columns that it lacks, each with a name and one value for all rows.
     #[must_use]
     pub fn with_constants(mut self, constants: &[(&str, &str)]) -> Self {
         for &(name, value) in constants {
@@ -216,7 +224,7 @@ impl Table {
         notes
     }
 
-    /// The same, each with the file's name.
+    /// Its notes, each with the file's name.
     pub fn warnings(&self) -> Vec<String> {
         self.notes().iter().map(|note| format!("{}: {note}", self.path.display())).collect()
     }

@@ -99,7 +99,7 @@ pub fn main() -> ExitCode {
         return icemass_ingest::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
     if let Ok(program) = std::env::current_exe() {
-        icemass_ingest::read_apart(program, READER);
+        icemass_geoio::apart::read_with(program, READER);
     }
     ExitCode::from(obey(std::env::args_os()))
 }

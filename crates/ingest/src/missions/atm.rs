@@ -4,7 +4,7 @@ use crate::records::Records;
 use crate::{AltimetrySource, IngestSettings};
 use icemass_core::time::{TimeUnits, from_tai_s, parse_date};
 use icemass_core::{Error, Result, Sensor};
-use icemass_geoio::text;
+use icemass_geoio::text::{self, Table};
 
 const FORMAT: &str = "IceBridge ATM";
 const IN_NAMES: [&str; 3] = ["ILATM2_", "BLATM2_", "_smooth_nadir"];
@@ -45,17 +45,40 @@ fn midnight_in(name: &str) -> Option<f64> {
     parse_date(&with_digits(8).map(str::to_owned).or_else(with_century)?, None)
 }
 
+/// The numbers of [`COLUMNS`]. A file that has lost its header has them first.
+fn columns(source: &AltimetrySource, head: &str, is_icessn: bool) -> Result<[Vec<f64>; 4]> {
+    let is_called = |name: &str, start: &str| name.to_lowercase().starts_with(start);
+    let table = if is_icessn {
+        Table::read_fixed(&source.path, &ICESSN_WIDTHS)?
+    } else if head.to_lowercase().contains(FIRST_COLUMN) {
+        Table::read_if(&source.path, &|names| {
+            COLUMNS.iter().filter(|start| names.iter().any(|name| is_called(name, start))).count()
+        })?
+    } else {
+        Table::read(&source.path, &[&[&WIDTH.to_string()]], "Download it again")?
+    };
+    let is_named = table.columns().any(|column| is_called(table.name(column), COLUMNS[0]));
+    let [time, lat, lon, height] = [0, 1, 2, 3].map(|place| {
+        let column = if is_named {
+            table.columns().find(|&column| is_called(table.name(column), COLUMNS[place]))
+        } else {
+            table.columns().nth(place).filter(|_| table.columns().count() == WIDTH)
+        };
+        let lacking = || {
+            Error::input(format!("has neither ATM's {WIDTH} columns nor their names"), "Download it again")
+        };
+        table.numbers(column.ok_or_else(lacking)?)
+    });
+    Ok([time?, lat?, lon?, height?])
+}
+
 pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
     let (head, name) = (text::head(&source.path)?, source.file_name());
     // It has no header, and only spaces between its numbers.
     let is_icessn = !name.ends_with(".csv")
         && !head.contains([',', ';', '|'])
         && !head.to_lowercase().contains(COLUMNS[0]);
-    let rows = if is_icessn {
-        text::fixed_rows(&source.path, &ICESSN_WIDTHS)?
-    } else {
-        text::standard_rows(&source.path, COLUMNS, WIDTH)?
-    };
+    let [time_s, lat_deg, lon_deg, height_m] = columns(source, &head, is_icessn)?;
     // The rows have only the time of day.
     let midnight_s = match source.time_units.as_deref().and_then(TimeUnits::parse) {
         Some(TimeUnits::Since { epoch_s, .. }) => Some(epoch_s),
@@ -70,10 +93,10 @@ pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Resul
             "Name it ILATM2_YYYYMMDD_... or BLATM2_YYMMDD_... again, or give `time_units: seconds since YYYY-MM-DD`",
         )
     })?;
-    let column = |index: usize| rows.iter().map(|row| row[index]).collect();
+
     let utc_s = |time_s: f64| if is_icessn { from_tai_s(time_s + TAI_MINUS_GPS_S) } else { time_s };
-    let time_s = rows.iter().map(|row| utc_s(midnight_s + row[0])).collect();
-    let mut records = Records::new(FORMAT, [time_s, column(2), column(1), column(3)], Sensor::Atm, settings)?;
+    let time_s = time_s.into_iter().map(|time_s| utc_s(midnight_s + time_s)).collect();
+    let mut records = Records::new(FORMAT, [time_s, lon_deg, lat_deg, height_m], Sensor::Atm, settings)?;
     records.keep_years(Sensor::Atm)?;
     // It is positioned by GPS, in the tide-free ITRF.
     records.tide_free = vec![Sensor::Atm];

@@ -1,10 +1,10 @@
 //! Small symmetric matrices, for the systems whose weights are wanted and not only their result.
 
 use crate::Model;
-use crate::lanes::{Double, Lanes};
+use crate::lanes::{Kernel, Lanes};
+use fearless_simd::Level;
 use icemass_core::arrays::from_rows;
 use ndarray::Array2;
-use pulp::{Arch, Simd, WithSimd};
 
 /// Keeps a smooth field's points apart when they coincide.
 pub(super) const JITTER: f64 = 1e-8;
@@ -72,7 +72,7 @@ impl Triangle {
 
     pub(super) fn factor(mut self) -> Cholesky {
         if self.size >= MIN_VECTOR_ROWS {
-            Arch::new().dispatch(Factoring(&mut self));
+            Factoring(&mut self).run_on(Level::new());
             return Cholesky(self);
         }
         for i in 0..self.size {
@@ -95,12 +95,11 @@ fn reciprocal_root(left: f64, whole: f64) -> f64 {
 /// Factors a panel of rows at a time, one in each lane of two vectors.
 struct Factoring<'a>(&'a mut Triangle);
 
-impl WithSimd for Factoring<'_> {
-    type Output = ();
-
+impl Kernel for Factoring<'_> {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (s, lanes, Triangle { size, values }) = (Double(simd), S::F64_LANES, self.0);
+    fn run<D: Lanes, F: Lanes>(self, s: D, _: F) {
+        let Triangle { size, values } = self.0;
+        let lanes = D::COUNT;
         let (zero, start) = (s.splat(0.0), |row: usize| row * (row + 1) / 2);
         let mut panel = vec![[zero; 2]; *size];
         for first in (0..*size).step_by(2 * lanes) {
@@ -108,7 +107,7 @@ impl WithSimd for Factoring<'_> {
             panel[..end].fill([zero; 2]);
             for (lane, row) in (first..end).enumerate() {
                 for (column, &value) in panel.iter_mut().zip(&values[start(row)..][..=row]) {
-                    Double::<S>::set(&mut column[lane / lanes], lane % lanes, value);
+                    D::set(&mut column[lane / lanes], lane % lanes, value);
                 }
             }
             for j in 0..end {
@@ -116,12 +115,12 @@ impl WithSimd for Factoring<'_> {
                 let own = j.checked_sub(first);
                 if let Some(lane) = own {
                     for (value, column) in row.iter_mut().zip(known) {
-                        *value = Double::<S>::get(&column[lane / lanes], lane % lanes);
+                        *value = D::get(&column[lane / lanes], lane % lanes);
                     }
                 }
                 let left = subtract_columns(s, panel[j], known, &row[..j]);
                 if let Some(lane) = own {
-                    row[j] = reciprocal_root(Double::<S>::get(&left[lane / lanes], lane % lanes), row[j]);
+                    row[j] = reciprocal_root(D::get(&left[lane / lanes], lane % lanes), row[j]);
                 }
                 panel[j] = [s.mul(left[0], s.splat(row[j])), s.mul(left[1], s.splat(row[j]))];
             }
@@ -167,7 +166,7 @@ impl Cholesky {
         values
     }
 
-    /// The same for each row.
+    /// L⁻¹ times each row.
     pub(super) fn whiten_rows(&self, rows: &Array2<f64>) -> Array2<f64> {
         from_rows(rows.rows().into_iter().map(|row| self.whiten(row.to_vec())))
     }

@@ -9,7 +9,7 @@ use super::trend::{Detrended, EXTRA, ONE, TARGET, VALUE};
 use crate::covariance::Covariance;
 use crate::lanes::Lanes;
 use crate::{Datum, Variogram};
-use pulp::bytemuck::cast_slice_mut;
+use bytemuck::cast_slice_mut;
 
 /// The variance, in sills, of the fillers that bring all systems to one size.
 const NO_WEIGHT: f64 = 1e20;

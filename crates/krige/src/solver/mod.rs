@@ -13,10 +13,10 @@ mod trend;
 pub(crate) use response::{MAX_TRACKS, Response};
 pub(crate) use system::Member;
 
-use crate::lanes::{Double, Lanes, Single};
+use crate::lanes::{Kernel, Lanes};
 use crate::{Datum, Prediction, Site, Variogram};
 use batch::Batch;
-use pulp::{Arch, Simd, WithSimd};
+use fearless_simd::Level;
 use system::{JITTER, System};
 use trend::{Detrended, TARGET, VALUE};
 
@@ -48,17 +48,17 @@ impl<'a> Solver<'a> {
     /// Solves the queued systems, and appends their predictions in order. They are taken in pairs, and the members that
     /// both of a pair begin with are factored once.
     pub(crate) fn solve(&mut self, predictions: &mut Vec<Prediction>) {
-        self.solve_on(Arch::new(), predictions);
+        self.solve_on(Level::new(), predictions);
     }
 
-    pub(crate) fn solve_on(&mut self, arch: Arch, predictions: &mut Vec<Prediction>) {
-        arch.dispatch(Predicting(self, predictions));
+    pub(crate) fn solve_on(&mut self, level: Level, predictions: &mut Vec<Prediction>) {
+        Predicting(self, predictions).run_on(level);
         self.clear();
     }
 
-    /// The same for their responses, which are good to a thousandth or so of the change between resamples.
+    /// Solves them for their responses, which are good to a thousandth or so of the change between resamples.
     pub(crate) fn respond(&mut self, responses: &mut Vec<Response>) {
-        Arch::new().dispatch(Responding(self, responses));
+        Responding(self, responses).run_on(Level::new());
         self.clear();
     }
 
@@ -150,17 +150,15 @@ impl<'a> Solver<'a> {
 
 struct Predicting<'s, 'a>(&'s mut Solver<'a>, &'s mut Vec<Prediction>);
 
-impl WithSimd for Predicting<'_, '_> {
-    type Output = ();
-
+impl Kernel for Predicting<'_, '_> {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn run<D: Lanes, F: Lanes>(self, double: D, _: F) {
         let Self(solver, predictions) = self;
         let mut memory = std::mem::take(&mut solver.memory);
-        let mut batch = solver.batch(Double(simd), &mut memory);
+        let mut batch = solver.batch(double, &mut memory);
         let start = predictions.len();
         predictions.resize(start + solver.systems.len(), Prediction::NONE);
-        for pairs in solver.pairs().chunks(S::F64_LANES) {
+        for pairs in solver.pairs().chunks(D::COUNT) {
             for (turn, kept) in [0, pairs[0].0].into_iter().enumerate() {
                 let numbers = pairs.iter().map(|(_, numbers)| numbers[turn]);
                 solver.load(&mut batch, numbers.clone());
@@ -176,17 +174,14 @@ impl WithSimd for Predicting<'_, '_> {
 
 struct Responding<'s, 'a>(&'s mut Solver<'a>, &'s mut Vec<Response>);
 
-impl WithSimd for Responding<'_, '_> {
-    type Output = ();
-
+impl Kernel for Responding<'_, '_> {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn run<D: Lanes, F: Lanes>(self, double: D, single: F) {
         let Self(solver, responses) = self;
         let mut memory = std::mem::take(&mut solver.memory);
         // Drifts that are nearly alike need all their digits.
-        let done =
-            if solver.has_drift { 0 } else { solver.respond_in(Single(simd), 0, &mut memory, responses) };
-        solver.respond_in(Double(simd), done, &mut memory, responses);
+        let done = if solver.has_drift { 0 } else { solver.respond_in(single, 0, &mut memory, responses) };
+        solver.respond_in(double, done, &mut memory, responses);
         solver.memory = memory;
     }
 }

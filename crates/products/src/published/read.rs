@@ -18,34 +18,19 @@ const WHOLE: &str = "total";
 
 /// After two columns of time, each region has a mass and a sigma in kg. They count from 1, and the last is the whole ice sheet.
 fn dresden(path: &Path) -> Result<Vec<Published>> {
-    let mut regions: Vec<Vec<Point>> = Vec::new();
-    for (line, number) in text::read(path)?.lines().zip(1..) {
-        if line.trim().is_empty() || line.starts_with('#') {
-            continue;
-        }
-        let numbers: Option<Vec<f64>> = line.split_whitespace().map(|cell| cell.parse().ok()).collect();
-        let whole = numbers.as_deref().filter(|all| all.len() >= 4 && all.len() % 2 == 0);
-        let Some([year, _, masses @ ..]) = whole else {
-            let cause = format!("line {number} is not a time with masses and sigmas");
-            return Err(Error::input(cause, "Download it again"));
-        };
-        if regions.is_empty() {
-            regions.resize(masses.len() / 2, Vec::new());
-        }
-        if masses.len() != 2 * regions.len() {
-            return Err(Error::input("has lines of different lengths", "Download it again"));
-        }
-        for (points, kg) in regions.iter_mut().zip(masses.chunks(2)) {
-            points.push(Point::new(*year, kg[0] / KG_PER_GT, kg[1] / KG_PER_GT));
-        }
-    }
-    let count = regions.len();
-    let name = |number: usize| if number == count { WHOLE.to_owned() } else { number.to_string() };
-    Ok(regions
-        .into_iter()
-        .zip(1..)
-        .map(|(points, number)| Published::new(name(number), 0.0, points))
-        .collect())
+    let table = Table::read(path, &[&["4"]], COLUMNS)?;
+    let columns: Vec<Vec<f64>> =
+        table.columns().map(|column| table.numbers(column)).collect::<Result<_>>()?;
+    let (regions, []) = columns[2..].as_chunks() else {
+        return Err(Error::input("has a mass without its sigma", "Download it again"));
+    };
+    let series = |([masses_kg, sigmas_kg], number): (&[Vec<f64>; 2], usize)| {
+        let point =
+            |row: usize| Point::new(columns[0][row], masses_kg[row] / KG_PER_GT, sigmas_kg[row] / KG_PER_GT);
+        let name = if number == regions.len() { WHOLE.to_owned() } else { number.to_string() };
+        Published::new(name, 0.0, (0..table.rows()).map(point).collect())
+    };
+    Ok(regions.iter().zip(1..).map(series).collect())
 }
 
 fn table(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Published>> {

@@ -1,7 +1,6 @@
 //! Eight problems side by side, for the processor's vector instructions.
 
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
-use wide::f32x8;
 
 /// The draws in one set of lanes.
 pub(crate) const DRAWS: usize = 7;
@@ -31,8 +30,8 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn with(self, other: Self, combine: impl Fn(f32x8, f32x8) -> f32x8) -> Self {
-        Self(combine(self.0.into(), other.0.into()).into())
+    fn with(self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
+        Self(std::array::from_fn(|lane| combine(self.0[lane], other.0[lane])))
     }
 }
 

@@ -1,14 +1,15 @@
 //! The inner loops, on the widest vector instructions that the processor has. All give the same bits.
 
 use super::lanes::Lanes;
-use wide::f64x4;
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::{Avx2, Level, f32x8, f64x4, prelude::*};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Vectors {
     /// Those that every processor of its kind has.
     Usual,
     #[cfg(target_arch = "x86_64")]
-    Avx2(pulp::x86::V3),
+    Avx2(Avx2),
 }
 
 impl Vectors {
@@ -16,7 +17,7 @@ impl Vectors {
     #[inline(always)]
     pub(crate) fn widest<T>(work: impl FnOnce(Self) -> T) -> T {
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = pulp::x86::V3::try_new() {
+        if let Some(avx2) = Level::new().as_avx2() {
             return avx2.vectorize(
                 #[inline(always)]
                 || work(Self::Avx2(avx2)),
@@ -32,8 +33,7 @@ impl Vectors {
             Self::Usual => sum + value * factor,
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(avx2) => {
-                let product = avx2.mul_f32x8(pulp::cast(value.0), avx2.splat_f32x8(factor));
-                Lanes(pulp::cast(avx2.add_f32x8(pulp::cast(sum.0), product)))
+                Lanes((f32x8::load_array(avx2, sum.0) + f32x8::load_array(avx2, value.0) * factor).to_array())
             }
         }
     }
@@ -42,11 +42,11 @@ impl Vectors {
     #[inline(always)]
     pub(crate) fn add_products(self, sums: [f64; 4], a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
         match self {
-            Self::Usual => (f64x4::from(sums) + f64x4::from(a) * f64x4::from(b)).into(),
+            Self::Usual => std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(avx2) => {
-                pulp::cast(avx2.add_f64x4(pulp::cast(sums), avx2.mul_f64x4(pulp::cast(a), pulp::cast(b))))
-            }
+            Self::Avx2(avx2) => (f64x4::load_array(avx2, sums)
+                + f64x4::load_array(avx2, a) * f64x4::load_array(avx2, b))
+            .to_array(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The few shapes that figures are drawn from, as SVG. Lengths are in points, and y runs down the page.
 
+use super::font;
 use std::fmt::Write;
 
 pub(super) type Point = [f64; 2];
@@ -85,16 +86,9 @@ impl Canvas {
         1.25 * self.font_pt
     }
 
-    /// Generous for the usual fonts, since an SVG's reader chooses its own.
+    /// In the font of the PDF. An SVG has its reader's font scaled to much the same.
     pub(super) fn width_pt(&self, text: &str) -> f64 {
-        let em = |letter: char| match letter {
-            'i' | 'j' | 'l' | ' ' | '.' | ',' | '\'' => 0.29,
-            'f' | 'r' | 't' | '(' | ')' | '/' | ':' | ';' | '-' | '²' | '³' => 0.37,
-            'm' | 'w' | 'M' | 'W' | '%' | '\u{2e80}'.. => 0.92,
-            'A'..='Z' | '−' | '+' | '±' | '≤' | '≥' | '=' | '<' | '>' | '&' => 0.74,
-            _ => 0.575,
-        };
-        self.font_pt * text.chars().map(em).sum::<f64>()
+        self.font_pt * text.chars().map(font::width_em).sum::<f64>()
     }
 
     /// With an ellipsis if it is too long.

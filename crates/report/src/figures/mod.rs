@@ -6,6 +6,7 @@ mod canvas;
 mod colour_bar;
 mod curves;
 mod figure;
+mod font;
 mod map;
 mod panels;
 mod pdf;

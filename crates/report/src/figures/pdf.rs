@@ -5,10 +5,9 @@ use icemass_core::{Error, Result};
 use std::sync::{Arc, LazyLock};
 use svg2pdf::usvg::{Options, Tree, fontdb};
 
-/// The font is built in, so that a machine without fonts makes the same file.
 static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
     let mut fonts = fontdb::Database::new();
-    fonts.load_font_source(fontdb::Source::Binary(Arc::new(dejavu::sans_condensed::regular())));
+    fonts.load_font_source(fontdb::Source::Binary(Arc::new(super::font::bytes())));
     let family = fonts.faces().next().and_then(|face| face.families.first()).map(|(name, _)| name.clone());
     fonts.set_sans_serif_family(family.unwrap_or_default());
     Arc::new(fonts)

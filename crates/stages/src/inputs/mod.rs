@@ -19,11 +19,11 @@ use crate::sites::ReadingSpeed;
 use firn::FirnInputs;
 use icemass_config::Config;
 use icemass_core::time::year_of;
-use icemass_core::units::ICE_DENSITY_KG_M3;
+use icemass_core::units::{ICE_DENSITY_KG_M3, Matter};
 use icemass_core::{RateMap, Rates, Result};
 use icemass_corrections::GiaError;
 use icemass_firn::{EquilibriumLine, Sampling};
-use icemass_geoio::{Matter, Raster};
+use icemass_geoio::Raster;
 use icemass_store::{Kept, Log, Step};
 
 /// What a record keeps of each cell for each map that it is given, with the copy that is written.

@@ -1,19 +1,17 @@
 //! The files of a stack: which maps each holds, and reading those onto one set of pixels.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-use std::path::Path;
-
-use icemass_core::{Error, Result};
-use ndarray::Array2;
-
 use super::spans::{self, Date};
 use crate::cf::{CfFile, Layout, Places};
 use crate::cube::slab_maps;
 use crate::lattice::Lattice;
-use crate::raster::matter::ChangeUnits;
 use crate::raster::{Band, Quantity, from_netcdf, ice_area, mosaic, read};
 use crate::{FieldSource, Kind, Unpacked};
+use icemass_core::units::ChangeUnits;
+use icemass_core::{Error, Result};
+use ndarray::Array2;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::Path;
 
 /// Dates this close, about a minute, are one.
 const SAME_YR: f64 = 2e-6;
@@ -137,7 +135,7 @@ impl File {
             slab.values = layout.stored(maps.clone())?;
             let values = slab.values.as_slice_mut().unwrap_or_default();
             Quantity::HeightRate.decode(&layout.field.coding(), values, notes);
-            Quantity::HeightRate.scale(values, self.units()?.factor, notes)?;
+            Quantity::HeightRate.scale(values, self.units()?.factor(), notes)?;
             if let Some((areas, unit_m2)) = ice_area::beside(&layout)? {
                 slab.ice_m2 = Some(areas.values(if areas.maps() == 1 { 0..1 } else { maps })? * unit_m2);
             }
@@ -197,7 +195,7 @@ impl Files {
         let first = self.files[0].units()?;
         for file in &self.files {
             let units = file.units()?;
-            if (units.matter, units.is_rate) != (first.matter, first.is_rate) {
+            if (units.matter, units.per.is_some()) != (first.matter, first.per.is_some()) {
                 return Err(Error::input(
                     "has files that hold different quantities",
                     "Give only heights, or only rates",

@@ -6,18 +6,17 @@
 mod files;
 mod spans;
 
-use std::collections::BTreeMap;
-
-use icemass_core::time::{Calendar, Period, Slope};
-use icemass_core::{Error, Grid, Regions, Result, a_few};
-use ndarray::Array2;
-
-use super::matter::ChangeUnits;
 use super::{Band, Raster};
 use crate::{Crs, FieldSource};
 use files::{Canvas, Files};
-pub use spans::Stamps;
+use icemass_core::time::{Calendar, Period, Slope};
+use icemass_core::units::ChangeUnits;
+use icemass_core::{Error, Grid, Regions, Result, a_few};
+use ndarray::Array2;
 use spans::{SLACK_YR, day};
+use std::collections::BTreeMap;
+
+pub use spans::Stamps;
 
 /// A pixel that misses more than this share of the period has no rate.
 const MAX_UNSEEN: f64 = 0.25;
@@ -106,7 +105,7 @@ impl Stack {
         let units = files.units()?;
         let mut spans_yr = Vec::new();
         let mut maps: Vec<usize> = (0..dates.len()).collect();
-        if units.is_rate {
+        if units.per.is_some() {
             let all_yr = spans::of_rates(&dates, stamps)?;
             let margin_yr = |map: usize| SLACK_YR.min(0.1 * (all_yr[map][1] - all_yr[map][0]));
             maps.retain(|&map| {
@@ -212,7 +211,7 @@ impl Stack {
         if self.maps.is_empty() {
             return Err(self.uncovered());
         }
-        if self.units.is_rate {
+        if self.units.per.is_some() {
             return spans::edges_yr(&self.spans_yr).map_err(|gap_yr| {
                 let [from, to] = gap_yr.map(day);
                 Error::input(
@@ -235,7 +234,8 @@ impl Stack {
         let (first_yr, last_yr) = (knots_yr[0], knots_yr[knots_yr.len() - 1]);
         let step_yr = (last_yr - first_yr) / (knots_yr.len() - 1) as f64;
         // A rate that states no span is often that of a year.
-        let reach_yr = SLACK_YR + if self.units.is_rate { (0.5 - step_yr / 2.0).max(0.1) } else { step_yr };
+        let reach_yr =
+            SLACK_YR + if self.units.per.is_some() { (0.5 - step_yr / 2.0).max(0.1) } else { step_yr };
         if !may_fall_short && (start_yr < first_yr - reach_yr || last_yr + reach_yr < end_yr) {
             return Err(self.uncovered());
         }
@@ -259,7 +259,7 @@ impl Stack {
             for (pixel, &[value, ice]) in pixels.iter().enumerate().filter(|(_, pixel)| is_known(**pixel)) {
                 // A value whose pixel is given no area counts for nothing.
                 let ice = ice.max(0.0);
-                let (knots, dh_m, ice) = if self.units.is_rate {
+                let (knots, dh_m, ice) = if self.units.per.is_some() {
                     ([map, map + 1], f64::from(value) * (knots_yr[map + 1] - knots_yr[map]), ice)
                 } else {
                     let Some((before, [was, ice_before])) = latest[pixel].replace((map as u32, [value, ice]))
@@ -301,7 +301,7 @@ impl Stack {
         self.for_each_change(canvas, knots_yr, |Change { pixel, knots: [from, to], dh_m, ice }| {
             let Some([first, last]) = ends[pixel] else { return };
             let own_yr =
-                [knots_yr[first as usize], knots_yr[last as usize + usize::from(self.units.is_rate)]];
+                [knots_yr[first as usize], knots_yr[last as usize + usize::from(self.units.per.is_some())]];
             let own = of_ends.entry([first, last]).or_insert_with(|| {
                 Slope::over([own_yr[0].max(span_yr[0]), own_yr[1].min(span_yr[1])])
                     .map(|slope| shares(&slope))
@@ -371,7 +371,7 @@ impl Stacked {
                         dh_m[(weight.position, knot)] +=
                             (weight.share * extra_m_per_yr * (knots_yr[knot] - knots_yr[knot - 1])) as f32;
                     }
-                    is_seen[(weight.position, from)] |= !stack.units.is_rate;
+                    is_seen[(weight.position, from)] |= stack.units.per.is_none();
                     is_seen[(weight.position, to)] = true;
                 }
             },
