@@ -17,8 +17,9 @@ fn run_real_rates(scratch: &Scratch, inputs: &str) -> Value {
 
 /// Plain means of the nearest 1 to 16 grounded rates give 123 to 158 km³/yr.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn real_rates_give_grounded_and_floating_totals_and_the_three_regions() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let summary = run_real_rates(
         &scratch,
         &format!(
@@ -30,9 +31,10 @@ fn real_rates_give_grounded_and_floating_totals_and_the_three_regions() {
     assert_near(floating_km2, 1.5e6, 0.2e6);
     assert_near(area(&summary) + floating_km2, 13_916_400.0, 2000.0);
     let sigma = summary["volume_km3_per_yr"]["sigma"].as_f64().unwrap();
-    assert!(
-        sigma < 80.0 && [123.0, 158.0].iter().all(|plain| (volume(&summary) - plain).abs() < 2.0 * sigma)
-    );
+    // The assumed drift of 4 mm/yr is the least that the sigma must hold.
+    assert!((0.004e-3 * area(&summary)..80.0).contains(&sigma), "{sigma}");
+    // Plain means of these same rates give 123 to 158 over Zwally's grounded ice. This mask has 2% more, where the ice may change by 3 cm/yr.
+    assert!((123.0 - 8.0..158.0 + 8.0).contains(&volume(&summary)), "{}", volume(&summary));
     assert_near(scratch.value_at("out/maps/filled.tif", 0.0, -88.0), 1.0, 0.0);
 
     let regions = scratch.table("out/tables/regions.csv");
@@ -48,8 +50,9 @@ fn real_rates_give_grounded_and_floating_totals_and_the_three_regions() {
 
 /// IMBIE's file tells each basin's region itself.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn imbies_basins_fall_in_the_regions_that_their_file_names() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let areas_km2 = |field: &str, table: &str| {
         scratch.run(&format!(
             "grid: {{crs: 'EPSG:3031', cell_km: 50}}\nstages: {{report: off}}\ninputs: {{basins: {{path: {DATA}/ANT_Basins_IMBIE2_v1.6.shp, \
@@ -66,8 +69,9 @@ fn imbies_basins_fall_in_the_regions_that_their_file_names() {
 
 /// The shelf's heights are the ocean and load tides that pyTMD 3.1.0 predicts from FES2004 at 81.5°S, 185°E.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_real_tide_model_takes_out_what_pytmd_puts_in() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     #[rustfmt::skip]
     let tides_m = [-0.553, 0.452, 0.167, -0.167, -0.268, 0.443, -0.852, 0.649, -0.323, 0.260, 0.278, 0.051, -0.198, 0.753, -0.690, 0.398];
     let mut rows = "time,x,y,height\n".to_owned();

@@ -250,8 +250,9 @@ fn the_equilibrium_line_comes_from_a_raster_from_latitude_or_from_the_balance() 
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn real_daily_weather_sums_to_the_reference_months() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     scratch
         .icemass("firn shared/data/climate/merra2_daily_dye2.csv --out daily")
         .refused(&["TSKIN", "units"]);

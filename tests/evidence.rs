@@ -44,21 +44,40 @@ fn stations_choose_among_the_models_and_set_their_error() {
 
 /// Greenland's 54 stations exceed ICE-5G by 2.2 mm/yr on average, with an RMS of 3.7.
 #[test]
-fn two_sigmas_hold_greenlands_stations() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
+fn the_sigma_from_half_of_greenlands_stations_holds_the_other_half() {
+    let scratch = Scratch::with_shared();
     scratch
         .run(&format!("{GREENLAND}  gnss: shared/data/solid-earth/Schumacher_etal_2018_GIA_no_header.tab"));
     let model = &scratch.table("out/tables/gia.csv")[1];
     assert_near(number(model, "mean_misfit_mm_per_yr"), 2.2, 0.05);
     assert_near(number(model, "rms_misfit"), 3.7, 0.05);
-    assert_near(number(model, "sigma"), 3.7, 0.1);
-    let sigmas = scratch.column("out/tables/gnss.csv", "difference_sigmas");
-    assert!(sigmas.len() == 54 && sigmas.iter().filter(|own| own.abs() <= 2.0).count() >= 49, "{sigmas:?}");
+    let stations = scratch.table("out/tables/gnss.csv");
+    assert_eq!(stations.len(), 54);
+    let mut half = "lon,lat,uplift,sigma\n".to_owned();
+    for row in stations.iter().step_by(2) {
+        writeln!(half, "{},{},{},{}", row["lon"], row["lat"], row["uplift_mm_per_yr"], row["uplift_sigma"])
+            .unwrap();
+    }
+    scratch.write("half.csv", half);
+    scratch.run(&format!("{GREENLAND}  gnss: half.csv"));
+    let sigma = number(&scratch.table("out/tables/gia.csv")[1], "sigma");
+    let misses: Vec<f64> = (stations.iter().skip(1).step_by(2))
+        .map(|row| {
+            (number(row, "uplift_mm_per_yr") - number(row, "gia_mm_per_yr")).abs()
+                / sigma.hypot(number(row, "uplift_sigma"))
+        })
+        .collect();
+    // Of 27 normal errors, fewer than 23 lie within two sigmas once in a hundred, and more than 24 within one as rarely.
+    let [within_one, within_two] =
+        [1.0, 2.0].map(|limit| misses.iter().filter(|&&miss| miss <= limit).count());
+    assert!(within_two >= 23 && within_one <= 24, "{misses:?}");
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn grace_gives_its_trend_in_each_system() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     scratch.run(&format!("{GREENLAND}  published: shared/data/published/GIS_GMB_basin.dat"));
     let found = scratch.column("out/tables/published.csv", "published_gt_per_yr");
     let expected = [-9.6, 3.5, -68.7, -54.2, -20.1, -16.1, -22.0, -40.9, -228.2];

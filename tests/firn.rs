@@ -50,8 +50,9 @@ fn assert_within(case: &Row, found: [f64; 5], tolerances: [f64; 5]) {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn its_numerics_give_every_run_of_the_community_firn_model() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let cases = scratch.table("shared/reference/cfm/summary.csv");
     assert_eq!(cases.len(), 13);
     for case in &cases[..12] {
@@ -65,8 +66,9 @@ fn its_numerics_give_every_run_of_the_community_firn_model() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_default_numerics_stay_close_to_those_runs_at_summit() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     for case in &scratch.table("shared/reference/cfm/summary.csv")[..12] {
         // The reference columns end at about this density.
         assert_within(
@@ -78,8 +80,9 @@ fn the_default_numerics_stay_close_to_those_runs_at_summit() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn merging_moves_the_air_trend_by_under_a_millimetre_a_year() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     for site in ["summit", "dye2"] {
         let [merged, whole] = ["0.025", "off"].map(|merge| {
             scratch
@@ -118,8 +121,9 @@ fn write_weather(scratch: &Scratch, site: &str, before: &str, [warming_k, snow, 
 
 /// With `--nocapture` this prints the ratios in `docs/validation.md`.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn daily_weather_and_its_monthly_means_give_the_same_air() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let changes = [[0.0, 1.0, 1.0], [3.0, 1.0, 2.0], [-3.0, 1.0, 0.5], [0.0, 1.5, 1.0], [0.0, 0.6, 1.0]];
     for (site, change) in ["dye2", "summit"].into_iter().flat_map(|site| changes.map(|change| (site, change)))
     {
@@ -135,8 +139,9 @@ fn daily_weather_and_its_monthly_means_give_the_same_air() {
 
 /// The means of the cores of 2013 to 2017 in Vandecrux et al. (2019), which scatter by 0.1 m.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn real_weather_gives_the_air_of_the_cores_with_and_without_melt() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     for (site, cored_m) in [("dye2", 3.54), ("summit", 5.58)] {
         write_weather(&scratch, site, "2017-05", [0.0, 1.0, 1.0]);
         scratch.icemass("firn weather.csv --out out").succeeded();
@@ -175,8 +180,9 @@ fn write_cores_climate(scratch: &Scratch, cores: &[Row]) {
 
 /// With `--nocapture` this prints the table in `docs/validation.md`.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_default_law_fits_the_real_cores_best() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let cores = scratch.table("shared/data/firn/ALL_fdm_and_core_depths.csv");
     write_cores_climate(&scratch, &cores);
     let laws = "herron_langway zwally_li2002 li2004 helsen2008 li2011 li2015 arthern2010 ligtenberg2011 kuipers_munneke2015 simonsen2013 gsfc2020";

@@ -153,8 +153,9 @@ fn passes_that_do_not_repeat_or_span_no_year_give_no_record() {
 
 /// The anomalies that Siegfried and Fricker (2021) give have a slope of −0.03 to +0.06 m/yr.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn two_real_lasers_over_lake_foundation_give_no_trend_by_rates_or_by_record() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let folder = "shared/data/altimetry/icesat";
     let text = scratch.read(&format!("{folder}/is2_t0096.xyz"));
     let shots: Vec<Vec<f64>> = text

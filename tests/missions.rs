@@ -15,8 +15,9 @@ fn copy(scratch: &Scratch, from: &str, to: &str) {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn renamed_files_are_recognised_and_a_missing_beam_is_counted() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     for folder in ["icesat2", "cryosat2", "atm"] {
         for entry in std::fs::read_dir(scratch.path(&format!("shared/data/altimetry/{folder}"))).unwrap() {
             let name = entry.unwrap().file_name().into_string().unwrap();
@@ -45,8 +46,9 @@ fn renamed_files_are_recognised_and_a_missing_beam_is_counted() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn two_real_repeats_of_icesat_2_show_thinning_of_metres_a_year() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let summary = scratch.run(
         "grid: {cell_km: 0.5, extent_km: [440, -2560, 470, -2510]}\nstages: {grid: {max_distance_km: 3}}\n\
          inputs: {altimetry: shared/data/altimetry/icesat2/processed_ATL06_*.h5}",

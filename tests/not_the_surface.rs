@@ -98,8 +98,9 @@ fn a_laser_that_misfits_by_metres_is_an_error() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn real_cloud_tops_over_iceland_give_no_rate() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     scratch.run(
         "grid: {crs: 'EPSG:3057', extent_km: [400, 300, 550, 550]}
 inputs: {altimetry: shared/data/altimetry/icesat2/processed_ATL11_*.h5}",

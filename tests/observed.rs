@@ -30,8 +30,9 @@ fn heights(lake: &str) -> String {
 
 /// The published series are those of Siegfried and Fricker (2021), whose values are means over three months.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn lakes_that_drain_and_fill_follow_their_published_series() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let record = "pipeline: record\nstages: {record: {step_months: 1}, firn: off, gia: off, elastic: off}";
     for (lake, limit_m) in [("Conway", 0.3), ("Mercer", 0.5)] {
         let rms_m = ["stages: {dhdt: {method: surface}, series: {}}", record].map(|method| {
@@ -63,8 +64,9 @@ fn lakes_that_drain_and_fill_follow_their_published_series() {
 
 /// The fit is not given the outlines, which Siegfried and Fricker (2018) drew.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_map_of_a_draining_shows_the_lake() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     for (lake, extent_km, period) in [
         ("Conway", [-338, -536, -300, -505], "2013-01-01 2014-03-31"),
         ("Mercer", [-310, -515, -280, -484], "2012-07-01 2014-06-30"),
@@ -97,8 +99,9 @@ fn atm_flight(scratch: &Scratch, year: u32) -> Vec<[f64; 3]> {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_crevassed_front_of_zachariae_keeps_its_thinning() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let is_near_front = |block: &[f64; 3]| (450e3..490e3).contains(&block[0]);
     let [early, late] = [2014, 2018]
         .map(|year| atm_flight(&scratch, year).into_iter().filter(is_near_front).collect::<Vec<_>>());
@@ -142,8 +145,9 @@ stages: {dhdt: {method: surface, min_passes: 2}}",
 
 /// Plain means of the nearest 1 to 16 rates give 123 to 158 km³/yr.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn antarctic_rates_give_one_volume_with_and_without_their_sigmas() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let text = scratch.read("shared/data/antarctica/icesat_rates_20km.csv");
     let run = |has_sigmas: bool, grid: &str| {
         let line =
@@ -157,7 +161,8 @@ stages: {{grid: {{{grid}}}}}"
     };
     let volumes = [run(true, ""), run(false, ""), run(false, "nugget: auto")];
     println!("Antarctica: {volumes:.0?} km³/yr");
-    volumes.into_iter().for_each(|volume| assert_near(volume, 140.0, 40.0));
-    // The bootstrap gives each a sigma of over 20.
-    assert_near(volumes[0], volumes[1], 25.0);
+    // Plain means of the nearest 1 to 16 rates give this range.
+    assert!(volumes[..2].iter().all(|volume| (123.0..=158.0).contains(volume)), "{volumes:?}");
+    // A nugget smooths the narrow outlets away. That can only raise the total, and by less than its sigma of over 20.
+    assert!((volumes[1]..158.0 + 20.0).contains(&volumes[2]), "{volumes:?}");
 }

@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 
 const AWKWARD: [&str; 4] = ["../x", "<script>", "=1+1", "Isbræ & 50%"];
 
-fn assert_same(found: &[Row], expected: &[Row]) {
+pub(crate) fn assert_same(found: &[Row], expected: &[Row]) {
     assert_eq!(found.len(), expected.len());
     for (column, found, expected) in
         found.iter().zip(expected).flat_map(|(a, b)| a.keys().map(move |key| (key, &a[key], &b[key])))
@@ -21,8 +21,9 @@ fn assert_same(found: &[Row], expected: &[Row]) {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn tables_for_the_mouginot_basins_equal_a_fresh_run_over_the_same_ice() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let (zwally, mouginot) =
         ("shared/data/basins/zwally2012_2km.tif", "shared/data/basins/Greenland_Basins_PS_v1.4.2.shp");
     scratch.icemass(&format!("simulate --out sim --basins {zwally} --thin 60 --climate-km 300")).succeeded();
@@ -185,34 +186,4 @@ fn other_programs_find_no_fault_in_any_file() {
         )
         .succeeded();
     assert!(scratch.icemass("completions bash").succeeded().stdout.contains("--dry-run"));
-}
-
-/// The stored run is simulated: a small ice cap by `recommended`, with a series, in format 1.
-#[test]
-fn a_run_stored_by_the_first_release_still_opens() {
-    let scratch = Scratch::new();
-    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/stored_run");
-    scratch.execute(env!("CARGO_BIN_EXE_icemass"), "tables --out again", &[stored]).succeeded();
-    // That release did not bridge the places that an epoch misses, so its series stepped with their coverage.
-    let [then, now] = [&format!("{stored}/tables/series.csv"), "again/series.csv"]
-        .map(|name| scratch.column(name, "mass_gt"));
-    let moved: f64 = then.iter().zip(&now).map(|(then, now)| (then - now).abs()).sum();
-    assert!(then.len() == now.len() && moved < 0.2 * then.iter().map(|gt| gt.abs()).sum::<f64>(), "{moved}");
-    for name in ["basins", "errors", "weather"] {
-        assert_same(
-            &scratch.table(&format!("{stored}/tables/{name}.csv")),
-            &scratch.table(&format!("again/{name}.csv")),
-        );
-    }
-    for name in ["findings.bin", "summary.json"] {
-        scratch.write(&format!("drawn/{name}"), std::fs::read(format!("{stored}/{name}")).unwrap());
-    }
-    scratch.write("drawn/config.resolved.yaml", "inputs: {altimetry: gone.H5, basins: gone.tif}");
-    scratch.icemass("report drawn").succeeded();
-    crate::figures::assert_legible(&scratch, "drawn/figures", "dhdt dmdt basins series");
-    let mut bytes = std::fs::read(format!("{stored}/findings.bin")).unwrap();
-    bytes[5000] ^= 1;
-    scratch.write("spoilt/findings.bin", bytes);
-    scratch.write("spoilt/summary.json", "{}");
-    scratch.icemass("tables spoilt").refused(&["findings.bin", "damaged"]);
 }

@@ -7,8 +7,9 @@ const ZWALLY: &str = "shared/data/basins/zwally2012_2km.tif";
 const SMITH: &str = "shared/data/published/gris_dmdt_filt.tif";
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn inspect_gives_the_check_values() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     #[rustfmt::skip]
     let files = [
         ("icesat/GLAH06_634_2115_001_1288_1_01_0001.H5", 26800, 17399, "2006-02-23T04:33:14.136", "2006-02-23T04:52:36.111", [170.935653, 57.284803, 4.752]),
@@ -42,8 +43,9 @@ fn inspect_gives_the_check_values() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn a_renamed_granule_keeps_its_format_campaign_and_track() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     std::fs::copy(
         scratch.path("shared/data/altimetry/icesat/subsetted_GLAH14_634_2131_002_0057_0_01_0001.H5"),
         scratch.path("a.csv"),
@@ -57,8 +59,9 @@ fn a_renamed_granule_keeps_its_format_campaign_and_track() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_track_over_lake_foundation_gives_its_rates() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let summary = scratch.run(
         "grid: {crs: 'EPSG:3031', extent_km: [-350, 295, -310, 360]}
 inputs:
@@ -87,8 +90,9 @@ inputs:
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_published_rate_map_gives_its_totals() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     assert_near(mass(&scratch.run(&format!("inputs: {{rate_grid: {SMITH}}}"))), -204.9, 0.1);
     assert_near(
         mass(
@@ -107,8 +111,9 @@ fn the_published_rate_map_gives_its_totals() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn a_metre_a_year_gives_the_true_area_and_gia_its_volume() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     scratch.tool("gdal_create", "-q -outsize 20 30 -burn 1 -ot Float32 -a_srs EPSG:3413 -a_ullr -1000000 -500000 1000000 -3500000 one.tif");
     let summary = scratch.run(&format!(
         "inputs: {{rate_grid: one.tif, basins: {ZWALLY}, gia: [shared/data/solid-earth/GIA_n100_uplift_0km.txt]}}\nstages: {{gia: {{}}}}"
@@ -126,8 +131,9 @@ fn a_metre_a_year_gives_the_true_area_and_gia_its_volume() {
 
 /// The areas are compared with GDAL's, in an equal-area projection.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn both_polygon_files_give_tables_with_true_areas() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     for (file, rows) in [("GRE_Basins_IMBIE2_v1.3", 8), ("Greenland_Basins_PS_v1.4.2", 8)] {
         scratch.run(&format!("inputs: {{rate_grid: {SMITH}, basins: shared/data/basins/{file}.shp}}"));
         let table = scratch.table("out/tables/basins.csv");
@@ -148,8 +154,9 @@ fn both_polygon_files_give_tables_with_true_areas() {
 
 /// Summit, at 38.46°W 72.58°N, is 3210 m high, and its firn is at about −30 °C.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn awkward_real_rasters_land_in_the_right_place() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let mar = "path: shared/data/climate/GRL-16KM_MARv3.11-ERA_annmean_1961-1990.nc, variable: z_srf";
     let config = |dem: &str| format!("inputs: {{rate_grid: {SMITH}, dem: {{{dem}}}}}");
     for (dem, expected, tolerance) in [
@@ -164,8 +171,9 @@ fn awkward_real_rasters_land_in_the_right_place() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn kriging_matches_gstat() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     for (case, options) in [
         ("exponential_32", "--model exponential --neighbours 32"),
         ("exponential_all", "--model exponential --neighbours 750"),
@@ -188,8 +196,9 @@ fn kriging_matches_gstat() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn leaving_tracks_out_and_the_variogram_match_gstat() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let folder = "shared/reference/gstat";
     scratch.icemass(&format!("krige {folder}/points.csv --leave-track-out --sill 0.25 --range-km 150 --nugget 0.01 --ignore-sigma --out k.csv")).succeeded();
     scratch.run(&format!(
@@ -217,8 +226,9 @@ stages: {{grid: {{variogram_bin_km: 5, variogram_cutoff_km: 100}}}}"
 
 /// The rates are the trends of the series that Siegfried and Fricker (2021) published.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn surface_fits_give_the_rates_of_lake_conway() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     // With the outline as the mask, and with the ice around the lake to anchor its edge.
     scratch.write("around.xy", "-400000 -600000\n-250000 -600000\n-250000 -450000\n-400000 -450000\n");
     let periods = [("2010-07-01", "2013-06-30", 1.60), ("2015-01-01", "2020-06-30", 0.98)];

@@ -54,8 +54,9 @@ fn assert_adds_up(scratch: &Scratch) {
 
 /// Simulated shots over the real systems 5 and 6, whose 600 columns keep the firn quick; the benchmark runs them all.
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn both_recipes_run_on_the_real_basins_dem_and_gia_with_the_constructed_climate() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let (basins, dem) =
         ("shared/data/basins/zwally2012_2km.tif", "shared/data/dem/BedMachineGreenland_v5_4.8km.nc");
     scratch
@@ -123,8 +124,9 @@ fn compaction_or_bedrock_alone_is_no_change_of_mass() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn a_disc_sinks_the_bedrock_as_in_the_benchmark() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     // One cell of 25 km², at the latitude where the map is true to scale.
     scratch.write_raster("rate.tif", "-a_srs EPSG:3413", |x_m, y_m| {
         f64::from((0.0..5e3).contains(&x_m) && (-2190e3..-2185e3).contains(&y_m))
@@ -154,8 +156,9 @@ fn a_disc_sinks_the_bedrock_as_in_the_benchmark() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "needs the real data in ICEMASS_SHARED")]
 fn the_sea_gains_what_greenland_loses_and_falls_beside_it() {
-    let Some(scratch) = Scratch::with_shared() else { return };
+    let scratch = Scratch::with_shared();
     let summary = scratch.run(
         "grid: {cell_km: 20}\nstages: {elastic: {sea_level_degree: 64}}\ninputs:\n  rate_grid: shared/data/published/gris_dmdt_filt.tif\n  \
          ocean: shared/data/solid-earth/ocean_mask_0.5deg.tif\n  love_numbers: shared/data/solid-earth/Load_Love2_CE.dat",

@@ -2,7 +2,7 @@
 
 use crate::resume::{reused, tables};
 use crate::support::constructed::SQUARE;
-use crate::support::histories::{CRUST_YR, DRAINING_YR, RADAR_OFFSET_M, since_2020_m};
+use crate::support::histories::{CRUST_YR, RADAR_OFFSET_M, since_2020_m};
 use crate::support::netcdf_file::{column, variable, write};
 use crate::support::{Row, Scratch, assert_near, assert_warns, mass, number, volume};
 use icemass_core::statistics::{mean, regression};
@@ -142,7 +142,11 @@ fn any_period_has_its_tables_and_two_can_be_compared() {
         assert_near(number(&total, "volume_km3_per_yr"), true_rate(span_yr), 0.02);
         [number(&total, "mass_gt_per_yr"), number(&total, "mass_sigma")]
     });
-    assert!(found[0][0] < found[1][0] - 0.1 && (2017.0..2019.0).contains(&DRAINING_YR));
+    assert_near(
+        found[1][0] - found[0][0],
+        0.917 * (true_rate([2019.0, 2021.0]) - true_rate([2017.0, 2019.0])),
+        0.02,
+    );
 
     let change = |periods: [&str; 2]| {
         scratch.icemass(&format!("compare out --period {} --period {}", periods[0], periods[1])).succeeded();
@@ -247,6 +251,8 @@ fn three_simulated_missions_give_the_true_mass_through_time() {
         let (errors, sigmas) = (own.get(name) - &expected, own.get(&format!("{name}_sigma")));
         let held =
             mean(errors.iter().zip(&sigmas).map(|(error, sigma)| f64::from(error.abs() <= 2.0 * sigma)));
+        // Sigmas as large as the signal would hold any error.
+        assert!(rms(&sigmas) < 0.25 * rms(&expected), "{name}: sigma {} of {}", rms(&sigmas), rms(&expected));
         assert!(
             rms(&errors) < 0.15 * rms(&expected) && held > 0.9,
             "{name}: {} of {}, {held}",

@@ -154,7 +154,7 @@ fn ers_runs_with_atms_older_text() {
     assert_eq!(inputs.iter().filter(|row| row["path"].contains("BLATM2_")).count(), flights);
     let total = scratch.table("product/results/greenland_ers/tables/basins.csv").pop().unwrap();
     let truth = scratch.json("sim/truth.json")["volume_km3_per_yr"].as_f64().unwrap();
-    assert_near(number(&total, "volume_km3_per_yr") / truth, 1.0, 0.3);
+    assert_near(number(&total, "volume_km3_per_yr") / truth, 1.0, 0.1);
 }
 
 #[test]

@@ -63,7 +63,11 @@ fn the_demo_finds_the_truth_and_its_products_agree() {
     // GDAL must find the same value at one place on Jakobshavn Isbræ in every file, near the truth.
     let at = |raster: &str| scratch.value_at(raster, -48.5, 69.15);
     let mapped = at("demo/results/maps/dhdt.tif");
-    assert_near(mapped / at("demo/true_dhdt.tif"), 1.0, 0.5);
+    let [truth, sigma] = ["demo/true_dhdt.tif", "demo/results/maps/dhdt_sigma.tif"].map(at);
+    assert!(
+        (mapped - truth).abs() < 2.0 * sigma && sigma < 0.25 * truth.abs(),
+        "{mapped} ± {sigma} is not {truth}"
+    );
     assert_near(at("NETCDF:demo/results/grids/all.nc:dhdt"), mapped, 1e-6);
     assert_near(at("NETCDF:demo/results/grids/basin_7.1.nc:dhdt"), mapped, 1e-6);
     let map: Value =

@@ -4,7 +4,7 @@ use crate::errors::{from_json, raised};
 use crate::job::Job;
 use icemass_core::{Error, Rate, Rates, Result};
 use icemass_ingest::{AltimetrySource, MAX_RATE_M_PER_YR, Soundings};
-use icemass_krige::{MAX_DRIFTS, Site};
+use icemass_krige::{Location, MAX_DRIFTS};
 use numpy::ndarray::{Array2, ArrayView2};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::IntoPyObjectExt;
@@ -17,26 +17,29 @@ pub(crate) fn read(py: Python<'_>, source: &str) -> PyResult<Py<PyAny>> {
     let Soundings { format, is_simulated, is_tide_free, notes, time_s, numbers, labels, .. } =
         py.detach(|| icemass_ingest::soundings(&source)).map_err(raised)?;
     let numbers: Vec<_> =
-        numbers.into_iter().map(|(name, unit, own)| (name, unit, own.into_pyarray(py))).collect();
-    let labels: Vec<_> =
-        labels.into_iter().map(|(name, own)| (name, own.names, own.codes.into_pyarray(py))).collect();
+        numbers.into_iter().map(|(name, unit, values)| (name, unit, values.into_pyarray(py))).collect();
+    let labels: Vec<_> = labels
+        .into_iter()
+        .map(|(name, labelled)| (name, labelled.names, labelled.codes.into_pyarray(py)))
+        .collect();
     (format, is_simulated, is_tide_free, notes, time_s.into_pyarray(py), numbers, labels).into_py_any(py)
 }
 
 /// Each row is x, y and any drifts.
-fn sites(rows: ArrayView2<'_, f64>) -> Result<Vec<Site>> {
+fn sites(rows: ArrayView2<'_, f64>) -> Result<Vec<Location>> {
     if !(2..=2 + MAX_DRIFTS).contains(&rows.ncols()) {
         return Err(Error::input(format!("kriging takes x, y and up to {MAX_DRIFTS} drifts"), "Give fewer"));
     }
     Ok(rows
         .outer_iter()
-        .map(|row| Site::at([row[0], row[1]]).with_drift(row.iter().skip(2).copied()))
+        .map(|row| Location::at([row[0], row[1]]).with_drift(row.iter().skip(2).copied()))
         .collect())
 }
 
 /// Each row of `readings` is a rate and its sigma. Tracks count from 1, and 0 is none.
-fn rates(sites: &[Site], readings: ArrayView2<'_, f64>, tracks: &[u32]) -> Result<Rates> {
-    if let Some(row) = readings.outer_iter().position(|own| own[0].abs() > MAX_RATE_M_PER_YR || own[1] < 0.0)
+fn rates(sites: &[Location], readings: ArrayView2<'_, f64>, tracks: &[u32]) -> Result<Rates> {
+    if let Some(row) =
+        readings.outer_iter().position(|reading| reading[0].abs() > MAX_RATE_M_PER_YR || reading[1] < 0.0)
     {
         let cause = format!("point {row} has a rate over {MAX_RATE_M_PER_YR} m/yr, or a negative sigma");
         return Err(Error::input(cause, "Give NaN for what is unknown, and check the units"));
@@ -44,7 +47,9 @@ fn rates(sites: &[Site], readings: ArrayView2<'_, f64>, tracks: &[u32]) -> Resul
     let all = sites.iter().zip(readings.outer_iter()).zip(tracks);
     let names = (1..=tracks.iter().copied().max().unwrap_or(0)).map(|track| track.to_string());
     Ok(Rates {
-        points: all.map(|((site, own), &track)| Rate::new(site.place_m(), own[0], own[1], track)).collect(),
+        points: all
+            .map(|((site, numbers), &track)| Rate::new(site.place_m(), numbers[0], numbers[1], track))
+            .collect(),
         tracks: std::iter::once(String::new()).chain(names).collect(),
     })
 }

@@ -46,7 +46,8 @@ impl Progress for Shared {
     fn start(&self, task: &str, items: usize) {
         self.leave_if_stopped();
         let mut state = self.state();
-        (state.task, state.items) = (task.to_owned(), items);
+        state.task = task.to_owned();
+        state.items = items;
         self.done.store(0, Relaxed);
     }
 

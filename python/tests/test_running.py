@@ -173,3 +173,10 @@ def test_the_scripts_for_slurm_start_the_package(cap):
     words = ["run", cap / "config.yaml", "--out", "out", "--executor", "slurm", "--dry-run"]
     scripts = subprocess.run([sys.executable, "-m", "icemass", *words], capture_output=True, text=True, check=True).stdout
     assert f"exec '{sys.executable}' '-m' 'icemass' task" in scripts
+
+
+@pytest.mark.parametrize("name", ["rate", "record", "antarctica"])
+def test_a_folder_of_an_earlier_release_opens(name):
+    run = icemass.open(Path(__file__).parents[2] / "tests/stored_runs/findings_1" / name)
+    total = run.table("basins").iloc[-1]
+    assert total["mass_gt_per_yr"] == pytest.approx(run.summary["mass_gt_per_yr"]["value"])

@@ -14,26 +14,6 @@ use std::process::Command;
 
 pub(crate) type Row = HashMap<String, String>;
 
-/// The folder of real data, or a note that the test is skipped.
-pub(crate) fn shared() -> Option<PathBuf> {
-    let folder = std::env::var_os("ICEMASS_SHARED").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    if folder.is_none() {
-        // Written directly, since the test harness hides `eprintln!`.
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        std::io::stderr()
-            .write_all(format!("skipped {test}: ICEMASS_SHARED is not set\n").as_bytes())
-            .unwrap();
-    }
-    // Cargo runs tests from the crate's folder, but a relative path is meant from the project's.
-    folder.map(|folder| {
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("../..")
-            .join(folder)
-            .canonicalize()
-            .expect("ICEMASS_SHARED is a folder")
-    })
-}
-
 /// Whether a program that `scripts/test` installs is there. Where it has done so, its absence is a failure.
 pub(crate) fn has_tool(program: &str) -> bool {
     let found = std::env::split_paths(&std::env::var_os("PATH").unwrap())
@@ -64,11 +44,18 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// A scratch folder in which `shared` links to the real data, unless there is none.
-    pub(crate) fn with_shared() -> Option<Self> {
-        let (shared, scratch) = (shared()?, Self::new());
-        std::os::unix::fs::symlink(shared, scratch.path("shared")).unwrap();
-        Some(scratch)
+    /// A scratch folder in which `shared` links to the real data.
+    pub(crate) fn with_shared() -> Self {
+        let folder = std::env::var_os("ICEMASS_SHARED").expect("ICEMASS_SHARED is set");
+        // Cargo runs tests from the crate's folder, but a relative path is meant from the project's.
+        let shared = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(folder);
+        let scratch = Self::new();
+        std::os::unix::fs::symlink(
+            shared.canonicalize().expect("ICEMASS_SHARED is a folder"),
+            scratch.path("shared"),
+        )
+        .unwrap();
+        scratch
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

@@ -30,12 +30,14 @@ impl Air {
     pub fn open(source: &AirSource, ice: &Ice<'_>, warnings: &mut Vec<String>) -> Result<Self> {
         let mut notes = Vec::new();
         let mut open = || {
-            let (archive, given) = (Archive::open(&source.path)?, source.variable.as_deref());
+            let archive = Archive::open(&source.path)?;
+            let given = source.variable.as_deref();
             let name = archive.find(given.as_ref().map_or(&USUAL_NAMES, std::slice::from_ref));
             let name = name.ok_or_else(|| archive.lacks(given.or(Some("FAC")), "variable"))?;
             let cube = archive.cube(name, source.time_units.as_deref())?;
             let nodes = cube.nodes(source.crs.as_deref())?;
-            let (written, mut is_valid) = (written_steps(&cube)?, vec![true; nodes.lon_lat_deg.len()]);
+            let written = written_steps(&cube)?;
+            let mut is_valid = vec![true; nodes.lon_lat_deg.len()];
             for step in
                 cube.seams().into_iter().filter(|step| written.contains(step)).chain([written.end - 1])
             {
@@ -77,8 +79,8 @@ impl Air {
 
     /// The steps in and just around some years. Each stands for half the time to the next.
     pub fn steps(&self, span_yr: [f64; 2]) -> Result<Range<usize>> {
-        let (months, [start, end]) =
-            (&self.cube.months[self.written.clone()], span_yr.map(|year| 12.0 * year));
+        let months = &self.cube.months[self.written.clone()];
+        let [start, end] = span_yr.map(|year| 12.0 * year);
         let (first, last) = (months[0], months[months.len() - 1]);
         let reach = 0.55 * (last - first) / (months.len() - 1) as f64 + 0.1;
         if !(first - reach <= start && end <= last + reach) {

@@ -91,8 +91,8 @@ impl Cadence {
             }
             ..27.5 => {
                 months.iter().for_each(|_| cadence.push_whole(step_days));
-                let (year, start_day) =
-                    ((months[0] / 12.0).floor() * 12.0, (days[0] / step_days + NUDGE).floor() * step_days);
+                let year = (months[0] / 12.0).floor() * 12.0;
+                let start_day = (days[0] / step_days + NUDGE).floor() * step_days;
                 let to_months = 12.0 / calendar.year_days();
                 (year + (start_day - calendar.day_of(year)) * to_months, step_days * to_months)
             }
@@ -129,7 +129,8 @@ impl Cadence {
 
     /// A value's step, and the gain and offset that make it its part of that step's sum or mean.
     pub(crate) fn share(&self, value: usize, unit: Unit) -> Option<(usize, f64, f64)> {
-        let (own_days, step) = (self.values[value].0, self.values[value].1?);
+        let own_days = self.values[value].0;
+        let step = self.values[value].1?;
         let (days, count) = self.steps[step];
         let step_months = 12.0 * self.timeline.step_yr;
         // Months and years are their own measure, whatever their days.

@@ -31,7 +31,7 @@ pub struct Climate {
     pub timeline: Timeline,
     /// All the points of its grid.
     pub nodes: Nodes,
-    /// Those that are columns.
+    /// The nodes that are columns.
     pub coverage: Coverage,
     /// Whether it says that it is made up.
     pub is_constructed: bool,
@@ -47,7 +47,8 @@ impl Climate {
         ice: Option<&Ice<'_>>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let (path, mut notes) = (&source.path[0], Vec::new());
+        let path = &source.path[0];
+        let mut notes = Vec::new();
         let climate =
             Self::read_noting(source, needs, ice, &mut notes).map_err(|error| error.in_file(path))?;
         warnings.extend(notes.into_iter().map(|note| format!("{}: {note}", path.display())));
@@ -110,8 +111,9 @@ impl Climate {
             };
             fields.push((variable.quantity, read().map_err(|error| error.in_file(variable.path()))?));
         }
-        let snow =
-            variables.iter().find(|own| matches!(own.quantity, Quantity::Snowfall | Quantity::Precipitation));
+        let snow = variables
+            .iter()
+            .find(|variable| matches!(variable.quantity, Quantity::Snowfall | Quantity::Precipitation));
         let snow = snow.unwrap_or(&variables[0]);
         water::divide_precipitation(
             &mut fields,
@@ -162,7 +164,8 @@ fn open(source: &ClimateSource, notes: &mut Vec<String>) -> Result<(Vec<Variable
 
 /// Which nodes have every quantity at the start of every file.
 fn nodes_with_values(variables: &[Variable], count: usize) -> Result<Vec<bool>> {
-    let (all, mut is_valid): (Vec<usize>, _) = ((0..count).collect(), vec![true; count]);
+    let all: Vec<usize> = (0..count).collect();
+    let mut is_valid = vec![true; count];
     for variable in variables {
         for time in variable.seams() {
             variable.read(time..time + 1, &all, |_, values| {
@@ -190,11 +193,14 @@ fn unit(
     step_days: f64,
     is_running: bool,
 ) -> Result<(Unit, Option<String>)> {
-    let (key, given) = (variable.quantity.key(), source.units.of(variable.quantity));
+    let key = variable.quantity.key();
+    let given = source.units.of(variable.quantity);
     // A bare metre may be of ice or snow, but ECMWF's are of water.
-    let own =
-        origin.units.as_deref().map(|own| if own == "m" && ecmwf::made(origin) { "m w.e." } else { own });
-    let stated = given.or(own);
+    let stated_units = origin
+        .units
+        .as_deref()
+        .map(|units| if units == "m" && ecmwf::made(origin) { "m w.e." } else { units });
+    let stated = given.or(stated_units);
     let unit = stated.and_then(|text| Unit::parse(text, variable.quantity)).ok_or_else(|| {
         let cause = stated.map_or("does not state its units".to_owned(), |text| {
             format!("has the units `{text}`, which are ambiguous or unknown")
@@ -237,7 +243,8 @@ fn load(
         let cause = format!("has over {MAX_VALUES} values of a quantity on the ice");
         return Err(Error::input(cause, "Cut it to fewer years, or use monthly steps"));
     }
-    let (name, step_days) = (variable.name(), cadence.step_days);
+    let name = variable.name();
+    let step_days = cadence.step_days;
     let is_sum = matches!(
         unit(variable, variable.origin(0), source, step_days, true)?.0,
         Unit::Mass { per: None, .. }
@@ -251,7 +258,8 @@ fn load(
     }
 
     let mut values = Array2::zeros((cadence.timeline.steps, wanted.len()));
-    let (mut before, mut own) = (vec![0.0; wanted.len()], vec![0.0; wanted.len()]);
+    let mut before = vec![0.0; wanted.len()];
+    let mut of_step = vec![0.0; wanted.len()];
     let mut known: Option<(&Origin, Unit)> = None;
     variable.read(0..variable.months.len(), wanted, |time, numbers| {
         let origin = variable.origin(time);
@@ -271,9 +279,12 @@ fn load(
             );
             return Err(Error::input(cause, "Fill the gap, or cut the record before it"));
         }
-        own.copy_from_slice(numbers);
+        of_step.copy_from_slice(numbers);
         if restart.is_some_and(|restart| !restart.starts_at(variable, time)) {
-            own.iter_mut().zip(&before).for_each(|(own, before)| *own = (*own - before).max(0.0));
+            of_step
+                .iter_mut()
+                .zip(&before)
+                .for_each(|(amount, before)| *amount = (*amount - before).max(0.0));
         }
         before.copy_from_slice(numbers);
         // Nothing tells how long the first sum has run, so the second step stands in for it.
@@ -286,8 +297,8 @@ fn load(
             values
                 .row_mut(step)
                 .iter_mut()
-                .zip(&own)
-                .for_each(|(value, own)| *value += (gain * own + offset) as f32);
+                .zip(&of_step)
+                .for_each(|(value, amount)| *value += (gain * amount + offset) as f32);
         }
         Ok(())
     })?;

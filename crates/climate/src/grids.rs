@@ -31,16 +31,17 @@ pub(crate) fn read(
     source: &ClimateSource,
     notes: &mut Vec<String>,
 ) -> Result<(Vec<Variable>, Nodes)> {
-    let (mut variables, mut shared) = (Vec::new(), None::<Nodes>);
+    let mut variables = Vec::new();
+    let mut shared = None::<Nodes>;
     for quantity in Quantity::ALL {
         if quantity.is_spare(variables.iter().map(|found: &Variable| found.quantity)) {
             continue;
         }
         let Some(cube) = cube(archive, quantity, source)? else { continue };
-        let own = cube.nodes(source.crs.as_deref())?;
-        let nodes = own.find(shared.get_or_insert_with(|| own.clone()));
+        let of_cube = cube.nodes(source.crs.as_deref())?;
+        let nodes = of_cube.find(shared.get_or_insert_with(|| of_cube.clone()));
         // Two unrelated grids share a point here and there.
-        if 2 * nodes.iter().flatten().count() < nodes.len().min(own.lon_lat_deg.len()) {
+        if 2 * nodes.iter().flatten().count() < nodes.len().min(of_cube.lon_lat_deg.len()) {
             let cause = format!("`{}` is on another grid than the temperature", cube.name);
             return Err(Error::input(cause, "Bring them to one grid").in_file(cube.path()));
         }

@@ -25,7 +25,8 @@ pub(crate) fn vet(
     step_yr: f64,
     notes: &mut Vec<String>,
 ) -> Result<()> {
-    let (all, per_yr) = (|| values.iter().map(|&value| f64::from(value)), mean_of(values) / step_yr);
+    let all = || values.iter().map(|&value| f64::from(value));
+    let per_yr = mean_of(values) / step_yr;
     let fault = match quantity {
         Quantity::Temperature => {
             all().find(|k| !TEMPERATURES_K.contains(k)).map(|k| format!("reaches {k:.1} K"))

@@ -53,7 +53,7 @@ impl Quantity {
     /// Whether it adds nothing to those that were found before it.
     pub(crate) fn is_spare(self, found: impl Iterator<Item = Self>) -> bool {
         self == Self::Precipitation
-            && found.filter(|own| matches!(own, Self::Snowfall | Self::Rainfall)).count() == 2
+            && found.filter(|other| matches!(other, Self::Snowfall | Self::Rainfall)).count() == 2
     }
 
     /// CF's standard names for it.

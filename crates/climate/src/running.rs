@@ -71,7 +71,9 @@ impl Restart {
         let mut open: Vec<Evidence> =
             ways.map(|restart| Evidence { restart, starts: 0, firsts: 0.0, lasts: 0.0, steps: 0 }).collect();
 
-        let (mut before, mut largest, mut times) = (Vec::<f64>::new(), 0.0_f64, 0..0);
+        let mut before = Vec::<f64>::new();
+        let mut largest = 0.0_f64;
+        let mut times = 0..0;
         let is_settled = |way: &Evidence| way.starts >= ENOUGH_STARTS && way.lasts > 0.0;
         while times.end < variable.months.len() && !open.first().is_none_or(is_settled) {
             times = times.end..variable.months.len().min(FIRST_RUN.max(2 * times.end));
@@ -84,7 +86,8 @@ impl Restart {
                 for way in &mut open {
                     let ends = time + 1 == variable.months.len() || way.restart.starts_at(variable, time + 1);
                     if time == 0 || way.restart.starts_at(variable, time) {
-                        (way.starts, way.firsts) = (way.starts + 1, way.firsts + sum);
+                        way.starts += 1;
+                        way.firsts += sum;
                     }
                     way.lasts += if ends { sum } else { 0.0 };
                     way.steps += 1;

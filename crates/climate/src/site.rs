@@ -47,10 +47,9 @@ pub(crate) fn read(path: &Path, source: &ClimateSource, notes: &mut Vec<String>)
                 "Fill it in",
             ));
         }
-        let mut origin = Origin::default();
-        (origin.path, origin.name) = (path.to_owned(), table.name(column).to_owned());
-        origin.units =
-            Some(units).filter(|units| !units.is_empty()).or(table.units(column)).map(str::to_owned);
+        let units = Some(units).filter(|units| !units.is_empty()).or(table.units(column)).map(str::to_owned);
+        let origin =
+            Origin { path: path.to_owned(), name: table.name(column).to_owned(), units, ..Origin::default() };
         variables.push(Variable {
             quantity,
             calendar: Calendar::Standard,
@@ -103,7 +102,8 @@ fn find<'t>(
 /// From columns of year, month and perhaps day.
 fn months_in_parts(table: &Table, month: Column) -> Result<Vec<f64>> {
     let numbers = |column| table.complete_numbers(column, "every row needs its date");
-    let (years, months) = (numbers(table.require(&["year"], COLUMNS)?)?, numbers(month)?);
+    let years = numbers(table.require(&["year"], COLUMNS)?)?;
+    let months = numbers(month)?;
     let days = table.find(&["day"])?.map_or(Ok(vec![15.0; table.rows()]), numbers)?;
     let date = |row: usize| midnight_s(years[row] as i16, months[row] as i8, days[row] as i8);
     Ok((0..table.rows()).map(|row| date(row).map_or(f64::NAN, Calendar::month_at)).collect())

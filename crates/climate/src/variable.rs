@@ -87,7 +87,7 @@ impl Variable {
                 cube.read(first + times.start..first + times.end, |path, step, map| {
                     for (value, &node) in values.iter_mut().zip(wanted) {
                         *value = nodes[node]
-                            .map(|own| map[own])
+                            .map(|column| map[column])
                             .filter(|&number| is_value(number))
                             .unwrap_or(f64::NAN);
                     }

@@ -31,7 +31,9 @@ impl Config {
             return fault("`grid.extent_km` encloses no area", "Write it as [xmin, ymin, xmax, ymax]");
         }
         let mut figures = stages.report.on().into_iter().flat_map(|report| &report.figures);
-        if let Some((name, _)) = figures.find(|(_, own)| own.limits.is_some_and(|[low, high]| low >= high)) {
+        if let Some((name, _)) =
+            figures.find(|(_, figure)| figure.limits.is_some_and(|[low, high]| low >= high))
+        {
             return fault(
                 &format!("`stages.report.figures.{name}.limits` enclose nothing"),
                 "Write the lower one first",
@@ -142,7 +144,8 @@ impl Config {
 
     /// Refuses a run in which a stage that is off would have fed one that is on.
     pub fn require_stages(&self, until: Stage) -> Result<()> {
-        let (inputs, stages) = (&self.inputs, &self.stages);
+        let inputs = &self.inputs;
+        let stages = &self.stages;
         let chain = [
             (Stage::Ingest, stages.ingest.on().is_some() || inputs.altimetry.is_empty()),
             (Stage::Dhdt, stages.dhdt.on().is_some() || inputs.altimetry.is_empty()),
@@ -159,7 +162,7 @@ impl Config {
         Ok(())
     }
 
-    /// That for a `rate_grid` of mass, which no correction applies to; and a warning if any was on. `density_kg_m3` is
+    /// The config for a `rate_grid` of mass, which no correction applies to; and a warning if any was on. `density_kg_m3` is
     /// that of the ice that the map is held as, unless the config's is meant.
     pub fn of_mass(&self, density_kg_m3: Option<f64>) -> (Self, Option<String>) {
         let mut config = self.clone();
@@ -202,7 +205,8 @@ impl Config {
     /// A warning for each input that no stage reads, and each stage that is not run.
     pub fn unused_inputs(&self) -> Vec<String> {
         let Self { inputs, stages, .. } = self;
-        let (has_firn, has_elastic) = (stages.firn.on().is_some(), stages.elastic.on().is_some());
+        let has_firn = stages.firn.on().is_some();
+        let has_elastic = stages.elastic.on().is_some();
         let unused = [
             ("gia", "gia", !inputs.gia.is_empty() && stages.gia.on().is_none()),
             ("climate", "firn", inputs.climate.is_some() && !has_firn && !self.wants_amplitudes()),

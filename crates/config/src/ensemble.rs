@@ -9,7 +9,7 @@ pub trait Ensemble: Sized {
     /// Its weight, if it has one, and the sources after it.
     fn parts(&self) -> (Option<f64>, &[Self]);
 
-    /// Those sources.
+    /// The other members.
     fn others_mut(&mut self) -> &mut Vec<Self>;
 
     /// Each source, this one first, with its part of all the weight.

@@ -82,7 +82,7 @@ impl SlurmSettings {
         .filter_map(|(key, option, value)| Some((key, option, value.as_ref()?)))
     }
 
-    /// The same with twice the memory. Where no amount is given, it is taken to have been 2 GB a processor.
+    /// These settings with twice the memory. Where no amount is given, it is taken to have been 2 GB a processor.
     #[must_use]
     pub fn with_more_memory(&self) -> Self {
         let doubled = |memory: &String| {

@@ -5,12 +5,14 @@ use icemass_core::Switch;
 use icemass_firn::Model;
 
 impl Config {
-    /// That of its floating ice, if it has any. The sea carries that, so the bedrock's motion does not.
+    /// The config of its floating ice, if it has any. The sea carries that, so the bedrock's motion does not.
     pub fn of_floating(&self) -> Option<Self> {
         self.inputs.floating.as_ref()?;
-        let mut own = self.clone();
-        let Self { grid, inputs, stages, .. } = &mut own;
-        (grid.is_afloat, stages.gia, stages.elastic) = (true, Switch::Off, Switch::Off);
+        let mut afloat = self.clone();
+        let Self { grid, inputs, stages, .. } = &mut afloat;
+        grid.is_afloat = true;
+        stages.gia = Switch::Off;
+        stages.elastic = Switch::Off;
         (inputs.gia, inputs.gnss, inputs.published) = Default::default();
         (inputs.love_numbers, inputs.ocean, inputs.outside_load) = Default::default();
         if let Switch::On(mass) = &mut stages.mass {
@@ -23,7 +25,7 @@ impl Config {
         if let Switch::On(report) = &mut stages.report {
             report.title.iter_mut().for_each(|title| title.push_str(", floating ice"));
         }
-        Some(own)
+        Some(afloat)
     }
 
     /// Whether it is such a config.

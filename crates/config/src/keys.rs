@@ -84,7 +84,7 @@ impl Default for Map {
 }
 
 impl Map {
-    /// That of `extent_km`.
+    /// The rectangle of `extent_km`.
     pub fn extent(&self) -> Option<Extent> {
         let [west, south, east, north] = self.extent_km?.map(|km| km * M_PER_KM);
         Some(Extent { min_m: [west, south], max_m: [east, north] })

@@ -60,7 +60,7 @@ impl Config {
         Ok(config)
     }
 
-    /// The same for settings that are held in memory, as if they were in a file at `path`.
+    /// A config for settings that are held in memory, as if they were in a file at `path`.
     pub fn of_document(document: Value, path: &Path, overrides: &[&str]) -> Result<Self> {
         Self::settle(document, path, overrides).map_err(|error| error.in_file(path))
     }

@@ -14,14 +14,14 @@ a pipeline may set another. The page is generated from the source, by `UPDATE_DO
 const LONGEST_LIST: usize = 70;
 const LONGEST_MEANING: usize = 300;
 
-/// That of the setting itself, and then that of its keys as a whole.
+/// The description of the setting itself, and then that of its keys as a whole.
 fn description(schema: &Value) -> String {
     let forms = Forms::of(schema);
     let inner = forms.typed("object").or(forms.typed("array").map(|list| &list["items"]));
     let inner = inner.filter(|inner| Forms::of(inner).words().is_empty());
-    let own = schema["description"].as_str().filter(|text| !text.starts_with("A value, or the word"));
+    let description = schema["description"].as_str().filter(|text| !text.starts_with("A value, or the word"));
     let mut texts: Vec<&str> =
-        own.into_iter().chain(inner.and_then(|inner| inner["description"].as_str())).collect();
+        description.into_iter().chain(inner.and_then(|inner| inner["description"].as_str())).collect();
     texts.dedup();
     texts.join(" ").replace('\n', " ")
 }
@@ -35,7 +35,8 @@ fn keys_of(schema: &Value) -> Option<(&Map<String, Value>, &str)> {
 
 /// A setting's row, and the table of its choices if they have meanings.
 fn row(name: &str, schema: &Value) -> (String, String) {
-    let (forms, meaning) = (Forms::of(schema), description(schema));
+    let forms = Forms::of(schema);
+    let meaning = description(schema);
     let is_sentence = meaning.ends_with('.') && !meaning.starts_with(char::is_lowercase);
     assert!(is_sentence, "the documentation of `{name}` is not a whole sentence");
     let mut words = forms.words();

@@ -24,12 +24,11 @@ impl Census {
     pub fn of<'a>(passes: impl Iterator<Item = &'a Pass>, counts: impl Fn([f64; 2]) -> bool) -> Self {
         let mut census = Self::default();
         for pass in passes {
-            let mut own = pass.shots.iter().filter(|shot| counts([shot.x_m, shot.y_m]));
-            if let Some(first) = own.next() {
-                let (shots, key) = (
-                    1 + own.count(),
-                    ((24.0 * year_of(first.time_s)) as i32, first.sensor.may_be_icesat(), pass.campaign),
-                );
+            let mut counted = pass.shots.iter().filter(|shot| counts([shot.x_m, shot.y_m]));
+            if let Some(first) = counted.next() {
+                let shots = 1 + counted.count();
+                let key =
+                    ((24.0 * year_of(first.time_s)) as i32, first.sensor.may_be_icesat(), pass.campaign);
                 census.count(
                     key,
                     Spell { shots, sum_s: shots as f64 * first.time_s, span_s: [first.time_s; 2] },

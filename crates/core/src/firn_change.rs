@@ -19,7 +19,7 @@ pub struct FirnChange {
     pub ice_m_per_yr: f64,
     /// The error of fitting a line to that.
     pub ice_sigma_m_per_yr: f64,
-    /// The same for their whole thickness, which is that and the air.
+    /// The error of fitting a line for their whole thickness, which is that and the air.
     pub thickness_sigma_m_per_yr: f64,
 }
 
@@ -45,7 +45,7 @@ impl FirnChange {
         Self { air_m_per_yr, air_sigma_m_per_yr, ..Self::default() }
     }
 
-    /// The same model's answer for bare ice, which has no firn to change.
+    /// This model's answer for bare ice, which has no firn to change.
     #[must_use]
     pub fn on_bare_ice(self) -> Self {
         let zero_if_known = |value: f64| if value.is_nan() { value } else { 0.0 };

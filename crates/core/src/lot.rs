@@ -35,7 +35,7 @@ impl Lot {
         Block::at(place_m) == self.block && self.takes(place_m)
     }
 
-    /// The same for a place that is known to be its block's.
+    /// Whether it holds a place that is known to be its block's.
     #[inline]
     pub fn takes(self, place_m: [f64; 2]) -> bool {
         let [first, end] = self.plots;
@@ -79,7 +79,8 @@ impl Crowding {
 
     /// Halves the block until each lot has at most so many shots, or is one plot.
     pub fn lots(&self, most_shots: usize) -> Vec<Lot> {
-        let (mut open, mut lots) = (vec![Lot::from(self.block)], Vec::new());
+        let mut open = vec![Lot::from(self.block)];
+        let mut lots = Vec::new();
         while let Some(lot @ Lot { plots: [first, end], .. }) = open.pop() {
             let shots: usize =
                 self.shots[first[0]..end[0]].iter().flat_map(|column| &column[first[1]..end[1]]).sum();
@@ -88,8 +89,11 @@ impl Crowding {
                 lots.push(lot);
                 continue;
             }
-            let (mut low, mut high, middle) = (lot, lot, (first[axis] + end[axis]) / 2);
-            (low.plots[1][axis], high.plots[0][axis]) = (middle, middle);
+            let mut low = lot;
+            let mut high = lot;
+            let middle = (first[axis] + end[axis]) / 2;
+            low.plots[1][axis] = middle;
+            high.plots[0][axis] = middle;
             open.extend([high, low]);
         }
         lots
@@ -106,7 +110,8 @@ mod tests {
         let block = Block([-3, 2]);
         let place_m =
             |n: i32| [-150e3 + 5.0 * f64::from(n % 100).powi(2), 100e3 + 500.0 * f64::from(n / 100)];
-        let (places_m, mut crowding) = ((0..10_000).map(place_m).collect::<Vec<_>>(), Crowding::of(block));
+        let places_m = (0..10_000).map(place_m).collect::<Vec<_>>();
+        let mut crowding = Crowding::of(block);
         places_m.iter().for_each(|&place_m| crowding.count(place_m));
         assert_eq!(crowding.lots(10_000), [block.into()]);
         assert_eq!(Lot::from(block).extent(7.0), block.extent(7.0));
@@ -114,8 +119,8 @@ mod tests {
 
         let lots = crowding.lots(700);
         for &place_m in &places_m {
-            let own: Vec<&Lot> = lots.iter().filter(|lot| lot.holds(place_m)).collect();
-            assert!(own.len() == 1 && own[0].extent(0.0).contains(place_m), "{place_m:?}");
+            let holding: Vec<&Lot> = lots.iter().filter(|lot| lot.holds(place_m)).collect();
+            assert!(holding.len() == 1 && holding[0].extent(0.0).contains(place_m), "{place_m:?}");
         }
         let shots = |lot: &Lot| places_m.iter().filter(|&&place_m| lot.holds(place_m)).count();
         assert!(lots.len() < 30 && lots.iter().all(|lot| shots(lot) <= 700), "{lots:?}");

@@ -42,9 +42,11 @@ impl Outline {
         for (edge, ends) in self.edges_m.iter().enumerate() {
             ends.iter().for_each(|&end| at.entry(key(end)).or_default().push(edge));
         }
-        let (mut is_used, mut rings) = (vec![false; self.edges_m.len()], Vec::new());
+        let mut is_used = vec![false; self.edges_m.len()];
+        let mut rings = Vec::new();
         for &[start, _] in &self.edges_m {
-            let (mut ring, mut here) = (vec![start], start);
+            let mut ring = vec![start];
+            let mut here = start;
             while let Some(&edge) = at[&key(here)].iter().find(|&&edge| !is_used[edge]) {
                 is_used[edge] = true;
                 here = self.edges_m[edge][usize::from(key(self.edges_m[edge][0]) == key(here))];
@@ -98,7 +100,7 @@ impl Regions {
         Self::in_strips(outlines, grid, MAX_STRIP_M)
     }
 
-    /// The same in strips at most `strip_m` wide, as far as the grid's size allows.
+    /// Cuts outlines in strips at most `strip_m` wide, as far as the grid's size allows.
     pub fn in_strips(outlines: &[Outline], grid: Grid, strip_m: f64) -> Self {
         let [usual, wanted] = [MAX_STRIP_M, strip_m].map(|m| (grid.cell_m / m).ceil() as usize);
         Self::cut(outlines, grid, wanted.min(MAX_FINE_STRIPS / grid.rows).max(usual).max(MIN_STRIPS_PER_CELL))
@@ -132,7 +134,8 @@ impl Regions {
 
     fn add(&mut self, outline: &Outline) {
         let region = self.names.partition_point(|name| natural_order(name, &outline.name).is_lt());
-        let (north_m, strip_m) = (self.grid.north_m, self.strip_m());
+        let north_m = self.grid.north_m;
+        let strip_m = self.strip_m();
         let mut crossings: Vec<(usize, f64)> = Vec::new();
         for [a, b] in &outline.edges_m {
             // In strips, counted so that centre lines are whole numbers.
@@ -179,7 +182,8 @@ impl Regions {
     #[inline]
     pub fn contains(&self, place_m: [f64; 2]) -> bool {
         let Grid { west_m, north_m, cell_m, columns, .. } = self.grid;
-        let (column, strip) = ((place_m[0] - west_m) / cell_m, (north_m - place_m[1]) / self.strip_m());
+        let column = (place_m[0] - west_m) / cell_m;
+        let strip = (north_m - place_m[1]) / self.strip_m();
         let is_on_grid =
             (0.0..columns as f64).contains(&column) && (0.0..self.strips.len() as f64).contains(&strip);
         let cell = || self.grid.cell(strip as usize / self.strips_per_cell, column as usize);
@@ -233,7 +237,8 @@ impl Regions {
 
     /// Adds a last region, of all that is in `whole` and in none of these.
     pub fn add_rest(&mut self, name: &str, whole: &Self) {
-        let (rest, region) = (whole.clone().without(self), self.names.len());
+        let rest = whole.clone().without(self);
+        let region = self.names.len();
         for (spans, more) in self.strips.iter_mut().zip(rest.strips) {
             spans.extend(more.into_iter().map(|span| Span { region, ..span }));
             spans.sort_by(|a, b| a.west_m.total_cmp(&b.west_m));
@@ -298,7 +303,8 @@ fn remove_overlaps(spans: &mut Vec<Span>) -> f64 {
         .collect();
     ends.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let mut open: Vec<usize> = Vec::new();
-    let (mut west_m, mut contested_m) = (f64::NEG_INFINITY, 0.0);
+    let mut west_m = f64::NEG_INFINITY;
+    let mut contested_m = 0.0;
     for (east_m, opens, region) in ends {
         if let Some(&first) = open.iter().min().filter(|_| east_m > west_m) {
             spans.push(Span { west_m, east_m, region: first });

@@ -69,7 +69,7 @@ impl Pass {
         Self { campaign, shots, sigmas_m: Vec::new(), waveforms: Vec::new() }
     }
 
-    /// The same, with the stated error of each shot.
+    /// Adds the stated error of each shot.
     #[must_use]
     pub fn with_sigmas_m(self, sigmas_m: Vec<f32>) -> Self {
         Self { sigmas_m, ..self }
@@ -81,13 +81,13 @@ impl Pass {
         self.sigmas_m.get(index).copied().unwrap_or(f32::NAN)
     }
 
-    /// The same, with two measures of the shape of each shot's echo.
+    /// Adds two measures of the shape of each shot's echo.
     #[must_use]
     pub fn with_waveforms(self, waveforms: Vec<[f32; 2]>) -> Self {
         Self { waveforms, ..self }
     }
 
-    /// Those of one of its shots; NaN where there is none.
+    /// The measures of the echo of one of its shots; NaN where there is none.
     pub fn waveform(&self, index: usize) -> [f32; 2] {
         self.waveforms.get(index).copied().unwrap_or([f32::NAN; 2])
     }

@@ -30,10 +30,10 @@ pub fn regression(points: &[[f64; 2]]) -> (f64, f64) {
 /// The standard deviation of a weighted sum over an area, `(Σⱼ Σₖ wⱼ wₖ C(xⱼ, xₖ))^½`: eq. 15 of Morris and Wingham (2011).
 /// Each term is a place and its weight times its sigma; their correlation falls to 1/e at `length_m`, and is none for zero.
 pub fn area_sigma(terms: &[([f64; 2], f64)], length_m: f64) -> f64 {
-    let with_earlier = |(index, (a, own)): (usize, &([f64; 2], f64))| {
+    let with_earlier = |(index, (a, size)): (usize, &([f64; 2], f64))| {
         let distance_m = |b: &[f64; 2]| ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt();
         let pair = |(b, other): &([f64; 2], f64)| other * (-distance_m(b) / length_m).exp();
-        own * (own + if length_m > 0.0 { 2.0 * terms[..index].iter().map(pair).sum::<f64>() } else { 0.0 })
+        size * (size + if length_m > 0.0 { 2.0 * terms[..index].iter().map(pair).sum::<f64>() } else { 0.0 })
     };
     terms.iter().enumerate().map(with_earlier).sum::<f64>().sqrt()
 }
@@ -44,7 +44,9 @@ const FEW: usize = 64;
 /// The median of some finite values.
 fn median_by_counting(values: &[f64]) -> f64 {
     // The upper middle value is the greatest that has at most half below it.
-    let (mut middle, mut below_middle, mut too_high) = (f64::NEG_INFINITY, 0, f64::INFINITY);
+    let mut middle = f64::NEG_INFINITY;
+    let mut below_middle = 0;
+    let mut too_high = f64::INFINITY;
     for &candidate in values {
         if (middle < candidate) & (candidate < too_high) {
             match values.iter().map(|&value| usize::from(value < candidate)).sum() {
@@ -85,7 +87,8 @@ pub fn median(values: &mut [f64]) -> f64 {
 /// What a spread found from so few independent values must be multiplied by, for 1.96 of it to hold 95% of further ones:
 /// Student's t over the normal quantile, by Abramowitz and Stegun (1964), eq. 26.7.5. It is a tenth too small for one value.
 pub fn student_widening(values: usize) -> f64 {
-    let (z2, per) = (1.96_f64.powi(2), (values.max(1) as f64).recip());
+    let z2 = 1.96_f64.powi(2);
+    let per = (values.max(1) as f64).recip();
     let terms = [
         1.0,
         (z2 + 1.0) / 4.0,

@@ -39,7 +39,7 @@ pub fn length_in_m(unit: &str) -> Option<f64> {
 }
 
 /// Seconds in the named unit of time.
-pub fn duration_in_s(unit: &str) -> Option<f64> {
+pub(crate) fn duration_in_s(unit: &str) -> Option<f64> {
     match unit.trim().to_lowercase().as_str() {
         "ns" | "nanosecond" | "nanoseconds" => Some(1e-9),
         "us" | "microsecond" | "microseconds" => Some(1e-6),

@@ -122,9 +122,11 @@ impl Bias {
 
     /// The trend of what that subtracts from a run's shots of the GLAS `releases`, and warnings.
     pub fn trend_m_per_yr(&self, census: &Census, releases: &BTreeSet<u32>) -> (f64, Vec<String>) {
-        let (mut removed, mut uncorrected) = (Normal::default(), BTreeMap::<Option<Campaign>, usize>::new());
+        let mut removed = Normal::default();
+        let mut uncorrected = BTreeMap::<Option<Campaign>, usize>::new();
         for (&(.., campaign), spell) in census.0.iter().filter(|((_, may_be_icesat, _), _)| *may_be_icesat) {
-            let (time_s, weight) = (spell.sum_s / spell.shots as f64, (spell.shots as f64).sqrt());
+            let time_s = spell.sum_s / spell.shots as f64;
+            let weight = (spell.shots as f64).sqrt();
             let bias_m = self.at_m(campaign).map(|bias_m| bias_m(time_s));
             removed.add(&[weight, weight * (time_s / YEAR_S - 6.0)], weight * bias_m.unwrap_or(0.0));
             if bias_m.is_none() {
@@ -153,16 +155,16 @@ impl Bias {
 
     /// A warning if published values meet data of another or an unknown release.
     pub fn release_warning(&self, releases: &BTreeSet<u32>) -> Option<String> {
-        let own = self.release?;
-        let data = match releases.iter().find(|&&release| release != own) {
+        let made_for = self.release?;
+        let data = match releases.iter().find(|&&release| release != made_for) {
             Some(release) => format!("the granules are release {release}"),
-            None if releases.is_empty() && own != NEWEST_RELEASE => {
+            None if releases.is_empty() && made_for != NEWEST_RELEASE => {
                 "the data do not state theirs (NSIDC now gives release 34)".to_owned()
             }
             None => return None,
         };
         Some(format!(
-            "the published campaign bias belongs to GLAS release {own}, but {data}; give values for it under `stages.bias`"
+            "the published campaign bias belongs to GLAS release {made_for}, but {data}; give values for it under `stages.bias`"
         ))
     }
 }

@@ -39,9 +39,9 @@ pub struct Verdict {
     pub witnesses: Vec<Witness>,
     /// Each model's part of the weight, as given.
     pub priors: Vec<f64>,
-    /// The same in the light of the stations.
+    /// Their weights in the light of the stations.
     pub weights: Vec<f64>,
-    /// That of the weighted mean of the models.
+    /// The error of the weighted mean of the models.
     pub error: GiaError,
 }
 
@@ -77,24 +77,27 @@ impl Verdict {
     /// With Gaussian misfits of unknown size, a model's likelihood is its mean square misfit to the power −ν/2. Neighbours
     /// share their misfit, so ν is the number of stations over the mean sum of their squared correlations.
     pub fn new(witnesses: Vec<Witness>, priors: &[f64], assumed: GiaError) -> Self {
-        let (count, assumed_variance) = (witnesses.len() as f64, assumed.sigma_m_per_yr.powi(2));
+        let count = witnesses.len() as f64;
+        let assumed_variance = assumed.sigma_m_per_yr.powi(2);
         let trusted_mean = |value: &dyn Fn(&Witness) -> f64| {
-            let trust = |own: &Witness| (own.variance() + assumed_variance).recip();
-            mean(witnesses.iter().map(|own| trust(own) * value(own))) / mean(witnesses.iter().map(trust))
+            let trust = |witness: &Witness| (witness.variance() + assumed_variance).recip();
+            mean(witnesses.iter().map(|witness| trust(witness) * value(witness)))
+                / mean(witnesses.iter().map(trust))
         };
         let noise = trusted_mean(&Witness::variance);
         let shared = over_pairs(&witnesses, |a, b| a.correlation(b, assumed.correlation_km).powi(2)).max(0.0);
         let freedom = count / (1.0 + (count - 1.0) * shared);
         let log_weight = |(model, prior): (usize, &f64)| {
-            let square =
-                trusted_mean(&|own| (own.station.uplift_m_per_yr - own.models_m_per_yr[model]).powi(2));
+            let square = trusted_mean(&|witness| {
+                (witness.station.uplift_m_per_yr - witness.models_m_per_yr[model]).powi(2)
+            });
             prior.ln() - 0.5 * freedom * square.max(noise).ln()
         };
         let logs: Vec<f64> = priors.iter().enumerate().map(log_weight).collect();
         let best = logs.iter().copied().fold(f64::MIN, f64::max);
         let weights = parts(logs.iter().map(|log| (log - best).exp()));
 
-        let variance = (trusted_mean(&|own| own.misfit_m_per_yr(&weights).powi(2)) - noise).max(0.0);
+        let variance = (trusted_mean(&|witness| witness.misfit_m_per_yr(&weights).powi(2)) - noise).max(0.0);
         let mut error = GiaError {
             sigma_m_per_yr: ((assumed_variance + count * variance) / (count + 1.0)).sqrt(),
             ..assumed
@@ -114,8 +117,8 @@ impl Verdict {
     /// The weighted mean of the models' uplift at a place, and its error: that at the stations, or the models' spread if that is more.
     pub fn uplift_m_per_yr(&self, models: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
         let weighted = || self.weights.iter().zip(models.clone());
-        let mean: f64 = weighted().map(|(weight, own)| weight * own).sum();
-        let variance: f64 = weighted().map(|(weight, own)| weight * (own - mean).powi(2)).sum();
+        let mean: f64 = weighted().map(|(weight, value)| weight * value).sum();
+        let variance: f64 = weighted().map(|(weight, value)| weight * (value - mean).powi(2)).sum();
         (mean, variance.sqrt().max(self.error.sigma_m_per_yr))
     }
 }
@@ -162,7 +165,8 @@ mod tests {
         let error = |model: fn(u8) -> f64| {
             Verdict::new(still(24, 100.0, |index| vec![model(index)]), &[1.0], ASSUMED).error
         };
-        let (offset, ragged) = (error(|_| 5.0), error(|index| if index % 2 == 0 { 5.0 } else { -5.0 }));
+        let offset = error(|_| 5.0);
+        let ragged = error(|index| if index % 2 == 0 { 5.0 } else { -5.0 });
         let sigma_m_per_yr = 1e-3 * f64::sqrt((9.0 + 24.0 * (25.0 - 0.04)) / 25.0);
         assert!([offset, ragged].iter().all(|error| (error.sigma_m_per_yr - sigma_m_per_yr).abs() < 1e-12));
         assert_eq!([offset.correlation_km, ragged.correlation_km], [5000.0, 300.0]);

@@ -60,7 +60,7 @@ fn even_axis(nodes_deg: &[f64]) -> Result<[f64; 2]> {
 impl Tides {
     /// Whether a constituent can be predicted. Those that cannot are left out.
     pub fn knows(name: &str) -> bool {
-        CONSTITUENTS.iter().any(|(own, ..)| own.eq_ignore_ascii_case(name.trim()))
+        CONSTITUENTS.iter().any(|(known, ..)| known.eq_ignore_ascii_case(name.trim()))
     }
 
     /// From amplitudes and phase lags by constituent, latitude and longitude.
@@ -70,8 +70,9 @@ impl Tides {
         amplitudes_m: &Array3<f64>,
         lags_deg: &Array3<f64>,
     ) -> Result<Self> {
-        let place =
-            |name: &String| CONSTITUENTS.iter().position(|(own, ..)| own.eq_ignore_ascii_case(name.trim()));
+        let place = |name: &String| {
+            CONSTITUENTS.iter().position(|(known, ..)| known.eq_ignore_ascii_case(name.trim()))
+        };
         let (given, known): (Vec<usize>, Vec<usize>) =
             names.iter().enumerate().filter_map(|(index, name)| Some((index, place(name)?))).unzip();
         if known.is_empty() {
@@ -98,19 +99,18 @@ impl Tides {
     fn parts_at_m(&self, [lon_deg, lat_deg]: [f64; 2]) -> Option<Array1<f32>> {
         let [[west_deg, east_step_deg], [south_deg, north_step_deg]] = self.axes_deg;
         let turn = (360.0 / east_step_deg.abs()).round();
-        let (u, v) =
-            (((lon_deg - west_deg) / east_step_deg).rem_euclid(turn), (lat_deg - south_deg) / north_step_deg);
+        let u = ((lon_deg - west_deg) / east_step_deg).rem_euclid(turn);
+        let v = (lat_deg - south_deg) / north_step_deg;
         let mean = |reach: i64, weight: &dyn Fn(f64, f64) -> f64| {
-            let (mut sum_m, mut total) = (Array1::zeros(self.parts_m.dim().2), 0.0);
+            let mut sum_m = Array1::zeros(self.parts_m.dim().2);
+            let mut total = 0.0;
             for row in (v.floor() as i64).saturating_sub(reach - 1)..=(v.floor() as i64).saturating_add(reach)
             {
                 for column in u as i64 + 1 - reach..=u as i64 + reach {
                     let at = (row as usize, column.rem_euclid(turn as i64) as usize);
                     if self.parts_m.get((at.0, at.1, 0)).is_some() {
-                        let (own_m, weight) = (
-                            self.parts_m.slice(s![at.0, at.1, ..]),
-                            weight(column as f64 - u, row as f64 - v) as f32,
-                        );
+                        let own_m = self.parts_m.slice(s![at.0, at.1, ..]);
+                        let weight = weight(column as f64 - u, row as f64 - v) as f32;
                         if own_m.iter().all(|m| m.is_finite()) {
                             sum_m.scaled_add(weight, &own_m);
                             total += weight;
@@ -142,9 +142,10 @@ impl Tides {
         let of_one = |(index, &known): (usize, &usize)| {
             let (_, multiples, (factors, shifts_deg)) = CONSTITUENTS[known];
             let argument_deg: f64 =
-                multiples.iter().zip(angles_deg).map(|(&own, deg)| f64::from(own) * deg).sum();
-            let factor: f64 = factors.iter().zip(node).map(|(own, (_, cos))| own * cos).sum();
-            let shift_deg: f64 = shifts_deg.iter().zip(&node[1..]).map(|(own, (sin, _))| own * sin).sum();
+                multiples.iter().zip(angles_deg).map(|(&multiple, deg)| f64::from(multiple) * deg).sum();
+            let factor: f64 = factors.iter().zip(node).map(|(term, (_, cos))| term * cos).sum();
+            let shift_deg: f64 =
+                shifts_deg.iter().zip(&node[1..]).map(|(shift_deg, (sin, _))| shift_deg * sin).sum();
             let (sin, cos) = (argument_deg + shift_deg).to_radians().sin_cos();
             factor * (f64::from(parts_m[2 * index]) * cos + f64::from(parts_m[2 * index + 1]) * sin)
         };

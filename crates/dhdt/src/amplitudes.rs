@@ -22,7 +22,7 @@ pub struct Square {
 }
 
 impl Square {
-    /// Those whose series are long enough.
+    /// The squares whose series are long enough.
     pub fn all(rates: &Rates, side_m: f64) -> Vec<Self> {
         let mut squares: BTreeMap<[i64; 2], Vec<&Rate>> = BTreeMap::new();
         rates.points.iter().for_each(|rate| {
@@ -76,7 +76,7 @@ impl Square {
         (mean(amplitudes_m), (squares_m2 / (self.series.len() - fit.rank()) as f64).sqrt())
     }
 
-    /// That of an annual sine; the standard deviation about the trend; and the mean of the three sines
+    /// The amplitude of an annual sine; the standard deviation about the trend; and the mean of the three sines
     /// that are strongest in a model, which gives its mean height in the 90 days from a time.
     pub fn amplitudes_m(&self, model_m: impl Fn(f64) -> f64) -> [f64; 3] {
         let first_yr = self.series[0].0 - INTERVAL_YR / 2.0;

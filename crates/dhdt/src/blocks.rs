@@ -45,7 +45,8 @@ pub(crate) fn own_shots<'a>(
     method: Method,
     settings: &DhdtSettings,
 ) -> Cow<'a, Shots> {
-    let (cell_m, reach) = (settings.cell_km * M_PER_KM, lot.extent(settings.margin_m(method).unwrap_or(0.0)));
+    let cell_m = settings.cell_km * M_PER_KM;
+    let reach = lot.extent(settings.margin_m(method).unwrap_or(0.0));
     let is_own = |&Shot { x_m, y_m, .. }: &Shot| match method {
         Method::Surface | Method::Combined => {
             lot.holds([x_m, y_m].map(|m| ((m / cell_m).floor() + 0.5) * cell_m))
@@ -69,8 +70,8 @@ pub(crate) fn part_of(track: &Track, keep: impl Fn(&Shot) -> bool) -> Vec<Pass> 
 
 /// The rates of all blocks, given in order, with each track's together again.
 pub fn join(method: Method, parts: Vec<Rates>) -> Rates {
-    let (mut names, mut points) =
-        (Vec::new(), Vec::with_capacity(parts.iter().map(|part| part.points.len()).sum()));
+    let mut names = Vec::new();
+    let mut points = Vec::with_capacity(parts.iter().map(|part| part.points.len()).sum());
     for mut part in parts {
         part.points.iter_mut().for_each(|rate| rate.track += names.len() as u32);
         points.append(&mut part.points);
@@ -78,7 +79,8 @@ pub fn join(method: Method, parts: Vec<Rates>) -> Rates {
     }
     let mut order: Vec<usize> = (0..names.len()).collect();
     order.par_sort_by(|&a, &b| natural_order(&names[a], &names[b]));
-    let (mut tracks, mut numbers) = (Vec::<String>::new(), vec![0; names.len()]);
+    let mut tracks = Vec::<String>::new();
+    let mut numbers = vec![0; names.len()];
     for index in order {
         // Two tracks may cross twice, and each crossing stands alone.
         if method == Method::M4 || tracks.last() != Some(&names[index]) {
@@ -110,12 +112,13 @@ mod tests {
     fn blocks_or_their_lots_together_use_each_shot_and_each_crossover_once() {
         let flights =
             [70.0, 110.0].map(|heading_deg| Flight { heading_deg, season_m: 0.0, ..Flight::default() });
-        let (shots, settings) = (Flight::shots(&flights), DhdtSettings::default());
+        let shots = Flight::shots(&flights);
+        let settings = DhdtSettings::default();
         let blocks: std::collections::BTreeSet<Block> =
             shots.passes().flat_map(|pass| &pass.shots).map(|shot| Block::at([shot.x_m, shot.y_m])).collect();
         assert_eq!(blocks.len(), 2);
         for (most_shots, (method, spare)) in
-            [usize::MAX, 0].into_iter().flat_map(|most| METHODS.map(|own| (most, own)))
+            [usize::MAX, 0].into_iter().flat_map(|most| METHODS.map(|method| (most, method)))
         {
             let lots = blocks.iter().flat_map(|&block| lots(&shots, block, most_shots));
             let part = |lot| crate::rates(&shots, Some(lot), method, &settings, None, &()).unwrap().0;

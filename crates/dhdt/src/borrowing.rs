@@ -27,10 +27,11 @@ pub(crate) fn complete(trends: &mut [Trend]) -> usize {
         whole.map(|(index, trend)| GeomWithData::new(trend.rate.place_m(), index)).collect(),
     );
     for &index in &partial {
-        let own = &trends[index];
-        let own_yr = [own.history[0].time_yr, own.history[own.history.len() - 1].time_yr];
+        let partial = &trends[index];
+        let own_yr = [partial.history[0].time_yr, partial.history[partial.history.len() - 1].time_yr];
         let mut loans = Vec::new();
-        for (lender, m2) in tree.nearest_neighbor_iter_with_distance_2(&own.rate.place_m()).take(LENDERS) {
+        for (lender, m2) in tree.nearest_neighbor_iter_with_distance_2(&partial.rate.place_m()).take(LENDERS)
+        {
             let lender = &trends[lender.data];
             // A sigma across a gap grows with the rate, and the weight must not.
             let doubt = lender.rate.sigma_m_per_yr / (lender.rate.dhdt_m_per_yr.abs() + OTHER_RATE_M_PER_YR);
@@ -40,15 +41,15 @@ pub(crate) fn complete(trends: &mut [Trend]) -> usize {
         let average = |value: &dyn Fn(&Excess) -> f64| {
             loans.iter().map(|(weight, excess)| weight * value(excess)).sum::<f64>() / total
         };
-        let (level_m, slope_m_per_yr) =
-            (average(&|excess| excess.level_m), average(&|excess| excess.slope_m_per_yr));
+        let level_m = average(&|excess| excess.level_m);
+        let slope_m_per_yr = average(&|excess| excess.slope_m_per_yr);
         let spread_m_per_yr = average(&|excess| (excess.slope_m_per_yr - slope_m_per_yr).powi(2)).sqrt();
 
-        let own = &mut trends[index];
-        own.is_partial = false;
-        own.rate.dhdt_m_per_yr -= slope_m_per_yr;
-        own.rate.sigma_m_per_yr = own.rate.sigma_m_per_yr.hypot(spread_m_per_yr);
-        for anomaly in &mut own.rate.anomalies {
+        let borrower = &mut trends[index];
+        borrower.is_partial = false;
+        borrower.rate.dhdt_m_per_yr -= slope_m_per_yr;
+        borrower.rate.sigma_m_per_yr = borrower.rate.sigma_m_per_yr.hypot(spread_m_per_yr);
+        for anomaly in &mut borrower.rate.anomalies {
             let years = f64::from(anomaly.since_2000_yr) - mean(own_yr);
             anomaly.height_m += (level_m + slope_m_per_yr * years) as f32;
         }

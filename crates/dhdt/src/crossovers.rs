@@ -99,7 +99,9 @@ impl<'a> Run<'a> {
 
     /// Whether something within `margin_m` of the line from one shot to another can touch its band.
     fn may_touch(&self, from: &Shot, to: &Shot, margin_m: f64) -> bool {
-        let (from_m, to_m, reach_m) = (self.offset_m(from), self.offset_m(to), self.half_width_m + margin_m);
+        let from_m = self.offset_m(from);
+        let to_m = self.offset_m(to);
+        let reach_m = self.half_width_m + margin_m;
         from_m.min(to_m) <= reach_m && from_m.max(to_m) >= -reach_m
     }
 
@@ -117,11 +119,11 @@ impl<'a> Run<'a> {
         }
         // Rounding must not take a crossover out of the squares that both runs touch.
         let is_inside = |shot: &Shot| {
-            let own = square_at([shot.x_m, shot.y_m]);
+            let home = square_at([shot.x_m, shot.y_m]);
             (0..2).all(|axis| {
                 let [[a_least, a_most], [b_least, b_most]] =
                     [self, other].map(|run| run.squares.map(|corner| corner[axis]));
-                own[axis].max(a_least).max(b_least).min(a_most).min(b_most) == square[axis]
+                home[axis].max(a_least).max(b_least).min(a_most).min(b_most) == square[axis]
             })
         };
         for (a, b) in self.edges_near(other).flat_map(|a| other.edges_near(self).map(move |b| (a, b))) {
@@ -204,7 +206,8 @@ impl<'a> Index<'a> {
 
     /// The crossovers between different lines that lie in one of the squares.
     pub(crate) fn search(&self, entries: &[Entry]) -> Vec<Crossover> {
-        let (runs, mut found) = (&self.runs, Vec::new());
+        let runs = &self.runs;
+        let mut found = Vec::new();
         for &(square, number) in entries {
             let run = &runs[number];
             let of_later_lines =
@@ -309,8 +312,9 @@ mod tests {
                 |n: i32| Shot::new([dx, dy].map(|step| step * (f64::from(n) + start)), f64::from(n), 0.0);
             Pass::new(None, (0..60).map(shot).collect())
         };
-        let (east, north, east_again) =
-            (straight(100.0, 0.0, -40.0), straight(0.0, 100.0, -7.0), straight(100.0, 0.0, -20.5));
+        let east = straight(100.0, 0.0, -40.0);
+        let north = straight(0.0, 100.0, -7.0);
+        let east_again = straight(100.0, 0.0, -20.5);
         assert_eq!(find(&[vec![&east], vec![&north]], 500.0).len(), 1);
         assert!(find(&[vec![&east], vec![&east_again]], 500.0).is_empty());
     }

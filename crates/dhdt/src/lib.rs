@@ -42,8 +42,8 @@ pub fn rates(
     dem: Option<Dem<'_>>,
     progress: &dyn Progress,
 ) -> Result<(Rates, Tally)> {
-    let own = lot.map(|lot| blocks::own_shots(shots, lot, method, settings));
-    let task = methods::Task { shots: own.as_deref().unwrap_or(shots), lot, method, settings, progress };
+    let inside = lot.map(|lot| blocks::own_shots(shots, lot, method, settings));
+    let task = methods::Task { shots: inside.as_deref().unwrap_or(shots), lot, method, settings, progress };
     let fitted = match method {
         Method::M1 => {
             methods::m1::rates(&task, dem.ok_or_else(|| Error::input("m1 needs a DEM", "Add `inputs.dem`"))?)?

@@ -33,7 +33,7 @@ pub(crate) struct Line<const N: usize> {
 }
 
 impl<const N: usize> Line<N> {
-    /// The same, once it has marked as outliers the rows that lie far from it.
+    /// The fit, once it has marked as outliers the rows that lie far from it.
     pub(crate) fn edited(
         rows: &mut [Row<N>],
         offsets: usize,
@@ -53,8 +53,13 @@ impl<const N: usize> Line<N> {
     /// The `offsets` terms after the first are each 1 for one sensor.
     pub(crate) fn of(rows: &[Row<N>], offsets: usize, settings: &DhdtSettings) -> Result<Self, Refusal> {
         let mut normal = Normal::default();
-        let (mut count, mut passes, mut last_pass) = (0, 0, usize::MAX);
-        let (mut first_s, mut last_s, mut times, mut latest_s) = (f64::MAX, f64::MIN, 0, f64::MIN);
+        let mut count = 0;
+        let mut passes = 0;
+        let mut last_pass = usize::MAX;
+        let mut first_s = f64::MAX;
+        let mut last_s = f64::MIN;
+        let mut times = 0;
+        let mut latest_s = f64::MIN;
         for Row { terms, value_m, source, scale, .. } in kept(rows) {
             normal.add(&terms.map(|term| term * scale), value_m * scale);
             count += 1;
@@ -139,7 +144,8 @@ impl<const N: usize> Line<N> {
     pub(crate) fn anomalies(&self, rows: &[Row<N>]) -> Box<[Anomaly]> {
         let rescaling = Rescaling::of(rows, self);
         let of_pass = |pass: &[Row<N>]| {
-            let (time_s, count) = (kept(pass).next()?.source.shot.time_s, kept(pass).count() as f64);
+            let time_s = kept(pass).next()?.source.shot.time_s;
+            let count = kept(pass).count() as f64;
             let terms: [f64; N] = std::array::from_fn(|term| mean(kept(pass).map(|row| row.terms[term])));
             let residual_m = mean(kept(pass).map(|row| self.residual_m(row))) * rescaling.at(&terms, count);
             let season_m = dot(&self.solution.coefficients[N - 3..N - 1], &terms[N - 3..]);
@@ -154,13 +160,18 @@ impl<const N: usize> Line<N> {
 
     /// Its rate, and the variance of its residuals in m². `within_pass` is how many terms vary mainly within a pass.
     pub(crate) fn rate(&self, rows: &[Row<N>], within_pass: usize, settings: &DhdtSettings) -> (Rate, f64) {
-        let (mut squares_m2, mut between_m2, mut centre_m) = (0.0, 0.0, [0.0; 3]);
+        let mut squares_m2 = 0.0;
+        let mut between_m2 = 0.0;
+        let mut centre_m = [0.0; 3];
         for pass in rows.chunk_by(|a, b| a.source.pass == b.source.pass) {
-            let (mut sum_m, mut count) = (0.0, 0.0_f64);
+            let mut sum_m = 0.0;
+            let mut count = 0.0_f64;
             for row in kept(pass) {
-                let (residual_m, shot) = (row.scale * self.residual_m(row), row.source.shot);
-                (sum_m, count, squares_m2) =
-                    (sum_m + residual_m, count + 1.0, squares_m2 + residual_m * residual_m);
+                let residual_m = row.scale * self.residual_m(row);
+                let shot = row.source.shot;
+                sum_m += residual_m;
+                count += 1.0;
+                squares_m2 += residual_m * residual_m;
                 centre_m = [centre_m[0] + shot.x_m, centre_m[1] + shot.y_m, centre_m[2] + shot.height_m];
             }
             between_m2 += sum_m * sum_m / count.max(1.0);
@@ -178,8 +189,10 @@ impl<const N: usize> Line<N> {
             (noise_m2.max(settings.min_noise_m.powi(2)) * self.solution.last_variance).sqrt();
         let [x_m, y_m, height_m] = centre_m.map(|sum| sum / self.count as f64);
         let mut rate = Rate::new([x_m, y_m], self.solution.coefficients[N - 1], sigma_m_per_yr, 0);
-        (rate.height_m, rate.shots, rate.passes, rate.span_yr) =
-            (height_m, self.count as u32, self.passes as u32, self.span_yr);
+        rate.height_m = height_m;
+        rate.shots = self.count as u32;
+        rate.passes = self.passes as u32;
+        rate.span_yr = self.span_yr;
         (rate, variance_m2)
     }
 }

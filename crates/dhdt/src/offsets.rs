@@ -20,14 +20,15 @@ pub struct Offset {
     pub spread_m: f64,
     /// The places where the two overlap in time.
     pub places: usize,
-    /// Those where they do not, so that the offset cannot be told from a change of the ice between them.
+    /// The places where they do not overlap, so that the offset cannot be told from a change of the ice between them.
     pub places_without_overlap: usize,
 }
 
 impl Offset {
     /// Whether both are lasers, which should agree.
     pub fn is_between_lasers(&self) -> bool {
-        let is_laser = |name: &str| Sensor::ALL.iter().any(|(sensor, own)| *own == name && sensor.is_laser());
+        let is_laser =
+            |name: &str| Sensor::ALL.iter().any(|(sensor, known)| *known == name && sensor.is_laser());
         is_laser(self.sensor) && is_laser(self.reference)
     }
 }

@@ -22,14 +22,16 @@ pub(crate) fn measure_offsets(history: &[Departure], fitted_m: impl Fn(Sensor) -
     let mut groups: Vec<usize> = (0..sensors.len()).collect();
     for (index, &sensor) in sensors.iter().enumerate() {
         for (earlier, &reference) in sensors[..index].iter().enumerate() {
-            let (own, other) = (of(sensor), of(reference));
-            let differences_m = above_m(&own, &other).chain(above_m(&other, &own).map(|m| -m));
+            let of_sensor = of(sensor);
+            let other = of(reference);
+            let differences_m = above_m(&of_sensor, &other).chain(above_m(&other, &of_sensor).map(|m| -m));
             let offset_m = mean(differences_m) + fitted_m(sensor) - fitted_m(reference);
             if offset_m.is_finite() && groups[index] != groups[earlier] {
                 found.push(([sensor, reference], offset_m));
             }
             if offset_m.is_finite() || (sensor.is_laser() && reference.is_laser()) {
-                let (kept, merged) = (groups[index].min(groups[earlier]), groups[index].max(groups[earlier]));
+                let kept = groups[index].min(groups[earlier]);
+                let merged = groups[index].max(groups[earlier]);
                 groups.iter_mut().filter(|group| **group == merged).for_each(|group| *group = kept);
             }
         }

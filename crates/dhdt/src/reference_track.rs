@@ -34,8 +34,8 @@ impl Axis {
 
     /// The distances of a shot along the axis and to its left.
     fn place_m(&self, shot: &Shot) -> [f64; 2] {
-        let ([x, y], [cos, sin]) =
-            ([shot.x_m - self.origin_m[0], shot.y_m - self.origin_m[1]], self.direction);
+        let [x, y] = [shot.x_m - self.origin_m[0], shot.y_m - self.origin_m[1]];
+        let [cos, sin] = self.direction;
         [x * cos + y * sin, y * cos - x * sin]
     }
 
@@ -147,7 +147,8 @@ impl<'a> Line<'a> {
     /// The line's direction on the map beside a shot.
     pub(crate) fn direction(&self, shot: &Shot) -> [f64; 2] {
         let station = self.at_station_m(shot).0.min(self.stations.len() - 1);
-        let ([a, b], [cos, sin]) = (self.stations[station].heading, self.axis.direction);
+        let [a, b] = self.stations[station].heading;
+        let [cos, sin] = self.axis.direction;
         [a * cos - b * sin, a * sin + b * cos]
     }
 

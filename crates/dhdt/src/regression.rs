@@ -3,7 +3,7 @@
 use crate::line::Line;
 use crate::refusal::{Refusal, SetAside};
 use crate::rows::{Design, Row, weigh};
-use crate::settings::History;
+use crate::settings::HistoryShape;
 use crate::trend::Trend;
 use crate::{DhdtSettings, history};
 use icemass_core::Switch;
@@ -24,7 +24,7 @@ pub(crate) fn fit_design<const N: usize>(
     settings: &DhdtSettings,
 ) -> Result<(Trend, [f64; N]), Refusal> {
     weigh(rows);
-    if settings.history == History::Smooth {
+    if settings.history == HistoryShape::Smooth {
         return history::fit(rows, design, settings);
     }
     let outcome = fit_line(rows, design, settings);
@@ -43,8 +43,8 @@ pub(crate) fn fit_design<const N: usize>(
             }
             Ok((trend, coefficients))
         }
-        Err(Refusal::PoorFit(own)) => {
-            Err(Refusal::PoorFit(second_opinion().map_or(own, |free| SetAside::of(&free.rate, None))))
+        Err(Refusal::PoorFit(poor)) => {
+            Err(Refusal::PoorFit(second_opinion().map_or(poor, |free| SetAside::of(&free.rate, None))))
         }
         Err(refusal) => Err(refusal),
     }

@@ -61,7 +61,8 @@ impl Clock {
 
     #[inline]
     pub(crate) fn terms(&mut self, time_s: f64) -> [f64; 3] {
-        let ([cos, sin, last_yr], time_yr) = (self.last, (time_s - self.reference_s) / YEAR_S);
+        let [cos, sin, last_yr] = self.last;
+        let time_yr = (time_s - self.reference_s) / YEAR_S;
         let angle = TAU * (time_yr - last_yr);
         if angle.abs() < SMALL_ANGLE {
             return [cos - angle * sin, sin + angle * cos, time_yr];
@@ -106,7 +107,8 @@ mod tests {
         for time_s in
             (0..4000).map(|shot| 1e8 + 7e6 * f64::from(shot / 100 - 20) + 0.025 * f64::from(shot % 100))
         {
-            let (found, (sin, cos)) = (clock.terms(time_s), (TAU * (time_s - 1e8) / YEAR_S).sin_cos());
+            let found = clock.terms(time_s);
+            let (sin, cos) = (TAU * (time_s - 1e8) / YEAR_S).sin_cos();
             assert!((found[0] - cos).hypot(found[1] - sin) < 1e-13 && found[2] == (time_s - 1e8) / YEAR_S);
         }
     }

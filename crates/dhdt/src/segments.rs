@@ -32,10 +32,12 @@ pub(crate) fn for_each(
     mut visit: impl FnMut(&[Observation]),
 ) {
     let mut segment = Vec::new();
-    for own in by_segment(line, settings, tally).chunk_by(|a, b| a.segment == b.segment) {
+    for of_segment in by_segment(line, settings, tally).chunk_by(|a, b| a.segment == b.segment) {
         segment.clear();
-        segment.extend(own.iter().map(|&Placed { pass, index, across_m, .. }| {
-            let (flown, pass, index) = (line.passes[pass as usize], pass as usize, index as usize);
+        segment.extend(of_segment.iter().map(|&Placed { pass, index, across_m, .. }| {
+            let flown = line.passes[pass as usize];
+            let pass = pass as usize;
+            let index = index as usize;
             Observation { shot: flown.shots[index], pass, across_m, sigma_m: flown.sigma_m(index) }
         }));
         visit(&segment);
@@ -70,16 +72,16 @@ fn by_segment(line: &Line<'_>, settings: &DhdtSettings, tally: &mut Tally) -> Ve
         }
     }
     // A counting sort, which keeps the order of the passes.
-    let mut next = vec![0; placed.iter().map(|own| own.segment + 1).max().unwrap_or(0)];
-    placed.iter().for_each(|own| next[own.segment] += 1);
+    let mut next = vec![0; placed.iter().map(|entry| entry.segment + 1).max().unwrap_or(0)];
+    placed.iter().for_each(|entry| next[entry.segment] += 1);
     let mut start = 0;
     for slot in &mut next {
         start += std::mem::replace(slot, start);
     }
     let mut sorted = placed.clone();
-    for own in placed {
-        sorted[next[own.segment]] = own;
-        next[own.segment] += 1;
+    for entry in placed {
+        sorted[next[entry.segment]] = entry;
+        next[entry.segment] += 1;
     }
     sorted
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub enum Method {
     /// Each pass's mean height in a segment, above the DEM.
     M1,
-    /// The same, above a plane through two passes a year apart. It damps the rates.
+    /// Heights in segments, above a plane through two passes a year apart. It damps the rates.
     M2,
     /// All shots of a segment, with two slopes in the same regression.
     M3,
@@ -55,7 +55,7 @@ pub(crate) enum Errors {
 /// What a place's heights may do through time, besides the seasons.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum History {
+pub(crate) enum HistoryShape {
     /// Any course that is smooth in time, or that other tracks see too. The rate is its slope over the whole period.
     Smooth,
     /// A straight line through the passes, as in Sørensen et al. (2011). Heights far from it are outliers.
@@ -94,7 +94,7 @@ pub struct DhdtSettings {
     #[schemars(range(min = 0))]
     pub(crate) min_span_yr: f64,
     /// What the heights may do through time. `m4` always fits a line.
-    pub(crate) history: History,
+    pub(crate) history: HistoryShape,
     /// Fit an annual sine and cosine beside the trend.
     pub(crate) seasonal: bool,
     /// The fewest times of passing for the seasonal term. With five, a bad pass would fit exactly and go unseen.
@@ -178,7 +178,7 @@ impl Default for DhdtSettings {
             max_offset_m: 500.0,
             min_passes: 4,
             min_span_yr: 1.0,
-            history: History::Smooth,
+            history: HistoryShape::Smooth,
             seasonal: true,
             min_passes_for_season: 6,
             max_variance_inflation: 10.0,
@@ -199,18 +199,18 @@ impl Default for DhdtSettings {
 impl DhdtSettings {
     /// Whether a method's rates stand for the whole period, and not for the times of their passes.
     pub fn spans_period(&self, method: Method) -> bool {
-        self.history == History::Smooth && !matches!(method, Method::M4 | Method::CrossoverSeries)
+        self.history == HistoryShape::Smooth && !matches!(method, Method::M4 | Method::CrossoverSeries)
     }
 
-    /// The same with the method that ties missions where their tracks cross; `None` if it has that already.
+    /// These settings with the method that ties missions where their tracks cross; `None` if it has that already.
     pub fn joining_missions(&self) -> Option<Self> {
-        let joining = Self { method: Method::Combined, history: History::Smooth, ..self.clone() };
+        let joining = Self { method: Method::Combined, history: HistoryShape::Smooth, ..self.clone() };
         (joining != *self).then_some(joining)
     }
 
     /// Whether `period_s` can change any rate.
     pub fn reads_period(&self) -> bool {
-        self.history == History::Smooth
+        self.history == HistoryShape::Smooth
     }
 
     pub(crate) fn is_poor_fit(&self, variance_m2: f64) -> bool {

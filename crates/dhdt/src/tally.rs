@@ -9,7 +9,7 @@ use crate::trend::Trend;
 pub struct Tally {
     /// Places that got a rate.
     pub fitted: usize,
-    /// Those of them whose seasonal term had to be dropped.
+    /// The fitted places whose seasonal term had to be dropped.
     pub without_season: usize,
     /// Places with too few passes or shots.
     pub too_few_passes: usize,
@@ -35,7 +35,7 @@ pub struct Tally {
     pub airborne: usize,
     /// Rates of `combined` from squares where tracks cross.
     pub crossings: usize,
-    /// Those from shots that no crossing or segment took.
+    /// The rates from shots that no crossing or segment took.
     pub surfaces: usize,
     pub(crate) offsets: Vec<offsets::Found>,
     /// Places with a sudden jump that another orbit saw too, and that is kept.
@@ -44,7 +44,7 @@ pub struct Tally {
     /// Places seen in only part of the period, which took the rest of their history from their neighbours.
     #[serde(default)]
     pub borrowed: usize,
-    /// Those that had no such neighbour, and have the rate of their own years.
+    /// The places that had no neighbour which spans the period, and have the rate of their own years.
     #[serde(default)]
     pub partial: usize,
     /// What the poor fits show, and the fits whose straight line left out passes.
@@ -107,7 +107,7 @@ impl Tally {
         self.set_aside.extend(&other.set_aside);
     }
 
-    /// The same without its refusals, whose shots get another try.
+    /// This tally without its refusals, whose shots get another try.
     pub(crate) fn of_fitted(&self) -> Self {
         Self {
             too_few_passes: 0,

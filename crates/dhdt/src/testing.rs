@@ -100,8 +100,8 @@ pub(crate) fn assert_trend(rates: &[Rate], count: usize) {
 
 /// A block in lots of at most so many of the shots.
 pub(crate) fn lots(shots: &Shots, block: Block, most_shots: usize) -> Vec<Lot> {
-    let (places_m, mut crowding) =
-        (shots.passes().flat_map(|pass| &pass.shots).map(|shot| [shot.x_m, shot.y_m]), Crowding::of(block));
+    let places_m = shots.passes().flat_map(|pass| &pass.shots).map(|shot| [shot.x_m, shot.y_m]);
+    let mut crowding = Crowding::of(block);
     places_m.filter(|&place_m| Block::at(place_m) == block).for_each(|place_m| crowding.count(place_m));
     crowding.lots(most_shots)
 }

@@ -67,7 +67,9 @@ fn from_netrc(text: &str, host: &str) -> Option<String> {
     let mut words = lines
         .flat_map(str::split_whitespace)
         .map(|word| word.strip_prefix('"').and_then(|word| word.strip_suffix('"')).unwrap_or(word));
-    let (mut is_own, mut login, mut password) = (false, None, None);
+    let mut is_own = false;
+    let mut login = None;
+    let mut password = None;
     while let Some(word) = words.next() {
         match (word, if word == "default" { None } else { words.next() }) {
             ("machine" | "default", _) if is_own => break,
@@ -141,14 +143,14 @@ impl Client {
         let mut url = url.clone();
         for _ in 0..MAX_REDIRECTS {
             let host = url.host_str().unwrap_or_default().to_owned();
-            let own = self
+            let of_origin = self
                 .credentials
                 .iter()
                 .find(|(origin, _)| *origin == url.origin())
                 .map(|(_, value)| ("Authorization", value.clone()));
             let request = headers
                 .iter()
-                .chain(&own)
+                .chain(&of_origin)
                 .fold(self.agent.get(url.as_str()), |request, (name, value)| request.header(*name, value));
             let mut answer = request.call().map_err(|cause| {
                 let why = if let ureq::Error::Io(cause) = &cause {

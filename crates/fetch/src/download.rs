@@ -20,7 +20,7 @@ const LISTED: usize = 20;
 
 /// What has been done so far.
 #[derive(Default)]
-struct Tally {
+struct Downloads {
     started: usize,
     done: usize,
     failures: BTreeMap<usize, Error>,
@@ -35,12 +35,14 @@ pub(super) fn all(
     folder: &Path,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let (granules, tally) = (Vec::from_iter(granules), Mutex::new(Tally::default()));
+    let granules = Vec::from_iter(granules);
+    let tally = Mutex::new(Downloads::default());
     let locked = || tally.lock().unwrap_or_else(PoisonError::into_inner);
     // Returns whether there was one to try.
     let try_next = || {
         let mut tally = locked();
-        let (number, [failures, refusals]) = (tally.started, tally.in_a_row);
+        let number = tally.started;
+        let [failures, refusals] = tally.in_a_row;
         if number == granules.len() || failures >= MAX_IN_A_ROW || refusals >= MAX_REFUSALS_IN_A_ROW {
             return false;
         }
@@ -64,7 +66,7 @@ pub(super) fn all(
     while !has_worked() && try_next() {}
     std::thread::scope(|scope| (0..AT_ONCE).for_each(|_| drop(scope.spawn(|| while try_next() {}))));
 
-    let Tally { started, done, failures, .. } = std::mem::take(&mut *locked());
+    let Downloads { started, done, failures, .. } = std::mem::take(&mut *locked());
     let Some(first) = failures.values().next() else { return Ok(()) };
     if granules.len() == 1 {
         return Err(first.clone());
@@ -83,7 +85,8 @@ pub(super) fn all(
 }
 
 fn download(client: &Client, url: &Url, folder: &Path, name: &str) -> Result<()> {
-    let (path, partial) = (folder.join(name), folder.join(format!(".{name}.partial")));
+    let path = folder.join(name);
+    let partial = folder.join(format!(".{name}.partial"));
     let unwritable = |cause| Error::unwritable(&partial, cause);
     let mut file = fs::create_dir_all(folder)
         .and_then(|()| File::options().create(true).append(true).open(&partial))
@@ -132,7 +135,8 @@ fn attempt(client: &Client, url: &Url, file: &mut File, partial: &Path) -> std::
                 .and(Err(broken("the server cannot resume")));
         }
     };
-    let (mut body, mut buffer) = (answer.body_mut().as_reader(), vec![0; 1 << 16]);
+    let mut body = answer.body_mut().as_reader();
+    let mut buffer = vec![0; 1 << 16];
     while let count @ 1.. = body.read(&mut buffer).map_err(|_| broken("the transfer breaks off"))? {
         file.write_all(&buffer[..count]).map_err(unwritable)?;
     }

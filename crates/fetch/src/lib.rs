@@ -145,7 +145,8 @@ impl<'a> Order<'a> {
         warnings: &mut Vec<String>,
     ) -> Result<String> {
         let Self { product, version, glob, .. } = *self;
-        let (fixed, client) = (self.folder(), Client::new()?);
+        let fixed = self.folder();
+        let client = Client::new()?;
         progress.start("search", 1);
         let mut granules = search::granules(&client, &self.query(lon_lat_deg, period), warnings)?;
         let found = granules.len();
@@ -161,10 +162,8 @@ impl<'a> Order<'a> {
         }));
         granules.retain(|name, _| !folder.join(name).exists());
         let sizes = || granules.values().map(|granule| granule.megabytes);
-        let (megabytes, unsized_count) = (
-            sizes().filter(|size| !size.is_nan()).fold(0.0, |sum, size| sum + size),
-            sizes().filter(|size| size.is_nan()).count(),
-        );
+        let megabytes = sizes().filter(|size| !size.is_nan()).fold(0.0, |sum, size| sum + size);
+        let unsized_count = sizes().filter(|size| size.is_nan()).count();
         warnings
             .extend((unsized_count > 0).then(|| format!("{unsized_count} granules do not state their size")));
         let amount = format!(

@@ -58,7 +58,10 @@ pub(super) fn granules(
         ("page_size", &PAGE.to_string()),
     ];
     url.query_pairs_mut().extend_pairs(query).extend_pairs(order);
-    let (mut found, mut listed, mut unusable, mut after) = (BTreeMap::new(), 0, 0, None::<String>);
+    let mut found = BTreeMap::new();
+    let mut listed = 0;
+    let mut unusable = 0;
+    let mut after = None::<String>;
     for _ in 0..MAX_PAGES {
         let headers: Vec<_> =
             [("Client-Id", Some("icemass".to_owned())), ("CMR-Search-After", after.clone())]
@@ -66,8 +69,8 @@ pub(super) fn granules(
                 .filter_map(|(name, value)| Some((name, value?)))
                 .collect();
         let (entries, hits, next) = patiently(|| {
-            let (mut answer, partial) =
-                (client.get(&url, &headers)?, |why: &str| Failure::Passing(why.to_owned(), None));
+            let mut answer = client.get(&url, &headers)?;
+            let partial = |why: &str| Failure::Passing(why.to_owned(), None);
             if ["cmr-timed-out", "cmr-time-out"].iter().any(|name| header(&answer, name) == Some("true")) {
                 return Err(partial("the search ran out of time"));
             }

@@ -33,8 +33,8 @@ struct Year {
 impl Year {
     fn of(weather: &[Weather], refrozen_part: f64) -> Self {
         let ice_m = |amount: fn(&Weather) -> f64| weather.iter().map(amount).sum::<f64>() / ICE_KG_M3;
-        let (snow_m, temperature_k) =
-            (ice_m(Weather::net_snow_kg_m2), mean(weather.iter().map(Weather::surface_k)));
+        let snow_m = ice_m(Weather::net_snow_kg_m2);
+        let temperature_k = mean(weather.iter().map(Weather::surface_k));
         let lenses_m = (refrozen_part * ice_m(|step| step.runoff_kg_m2)).min(snow_m).max(0.0);
         let (factor, is_guarded) = rate_factor(temperature_k);
         let compaction_per_yr =
@@ -57,7 +57,9 @@ impl Year {
 
 /// The air in the layers of these years, in the last of them: eq. 12 less its ice.
 fn air_m(years: &[Year]) -> f64 {
-    let (mut air_m, mut compaction, mut removed_m) = (0.0, 0.0_f64, 0.0);
+    let mut air_m = 0.0;
+    let mut compaction = 0.0_f64;
+    let mut removed_m = 0.0;
     for year in years.iter().rev() {
         let mass_m = year.snow_m + year.lenses_m;
         if mass_m > removed_m {

@@ -24,7 +24,7 @@ pub struct Core {
 
 /// `ln(ρ / (ρᵢ − ρ)) = intercept + slope × depth`, eq. A6.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Stage {
+pub struct DensityStage {
     /// The density where the line meets the surface.
     pub surface_kg_m3: f64,
     /// The slope.
@@ -52,15 +52,15 @@ fn density_kg_m3(logit: f64) -> f64 {
     ICE_DENSITY_KG_M3 / (1.0 + (-logit).exp())
 }
 
-impl Stage {
+impl DensityStage {
     fn fit(samples: &[[f64; 2]]) -> Option<Self> {
         let points: Vec<[f64; 2]> = samples
             .iter()
             .map(|&[depth_m, density]| [depth_m, logit(density)])
             .filter(|point| point[1].is_finite())
             .collect();
-        let ([depth_m, level], slope_per_m) =
-            ([0, 1].map(|axis| mean(points.iter().map(|point| point[axis]))), regression(&points).0);
+        let [depth_m, level] = [0, 1].map(|axis| mean(points.iter().map(|point| point[axis])));
+        let slope_per_m = regression(&points).0;
         (points.len() >= 3 && slope_per_m.is_finite())
             .then(|| Self { surface_kg_m3: density_kg_m3(level - slope_per_m * depth_m), slope_per_m })
     }
@@ -83,13 +83,13 @@ impl Core {
     }
 
     /// Herron and Langway's profile above and below 550 kg/m³. As many samples are above as are lighter, so lenses do not decide.
-    pub fn stages(&self) -> [Option<Stage>; 2] {
+    pub fn stages(&self) -> [Option<DensityStage>; 2] {
         let lighter = self.samples.iter().filter(|sample| sample[1] < CRITICAL_DENSITY_KG_M3).count();
         let (upper, lower) = self.samples.split_at(lighter);
         // A few lenses alone make no second stage.
         [
-            Stage::fit(upper),
-            Stage::fit(lower)
+            DensityStage::fit(upper),
+            DensityStage::fit(lower)
                 .filter(|_| mean(lower.iter().map(|sample| sample[1])) >= CRITICAL_DENSITY_KG_M3),
         ]
     }
@@ -123,7 +123,8 @@ impl Core {
 
     /// The mass added before `later`, up to `most_kg_m2`, at which their layers match best; and the correlation there.
     pub fn matched_kg_m2(&self, later: &Self, most_kg_m2: f64) -> Option<(f64, f64)> {
-        let (old, new) = (self.layering(), later.layering());
+        let old = self.layering();
+        let new = later.layering();
         let at = |shift: usize| {
             let pairs: Vec<[f64; 2]> = old.iter().zip(new.get(shift..)?).map(|(&a, &b)| [a, b]).collect();
             (pairs.len() as f64 * SLICE_KG_M2 >= MIN_OVERLAP_KG_M2)
@@ -147,8 +148,8 @@ impl Core {
         let overlap_kg_m2 =
             Some(self.mass_kg_m2().min(later.mass_kg_m2() - added_kg_m2)).filter(|&kg_m2| kg_m2 > 0.0)?;
         let actual = Deposit { mass_kg_m2: added_kg_m2, thickness_m: later.under(added_kg_m2)[0] };
-        let (was_m, is_m) =
-            (self.under(overlap_kg_m2)[0], later.under(added_kg_m2 + overlap_kg_m2)[0] - actual.thickness_m);
+        let was_m = self.under(overlap_kg_m2)[0];
+        let is_m = later.under(added_kg_m2 + overlap_kg_m2)[0] - actual.thickness_m;
         let compaction_m = is_m - was_m + usual_kg_m2 / ICE_DENSITY_KG_M3 - thickness_m(was_m);
         Some(Revisit {
             added_kg_m2,
@@ -169,7 +170,8 @@ mod tests {
 
     /// A steady profile with layers that keep their place in the mass, under `added_kg_m2` of new snow.
     fn core(added_kg_m2: f64, layering: f64, bottom_m: f64) -> Core {
-        let (mut samples, mut load_kg_m2) = (Vec::new(), 0.0_f64);
+        let mut samples = Vec::new();
+        let mut load_kg_m2 = 0.0_f64;
         let critical_m = (logit(550.0) - logit(350.0)) / 0.06;
         for depth_m in (0..(100.0 * bottom_m) as u32).map(|cm| 0.01 * f64::from(cm)) {
             let old_kg_m2 = load_kg_m2 - added_kg_m2;
@@ -197,7 +199,8 @@ mod tests {
     /// By Sorge's law a steady profile under the usual snow neither rises nor errs.
     #[test]
     fn layers_give_the_new_mass_and_steady_firn_no_error() {
-        let (first, second) = (core(0.0, 10.0, 11.0), core(600.0, 10.0, 11.0));
+        let first = core(0.0, 10.0, 11.0);
+        let second = core(600.0, 10.0, 11.0);
         let (added_kg_m2, correlation) = first.matched_kg_m2(&second, 1800.0).unwrap();
         assert!((added_kg_m2 - 600.0).abs() <= 4.0 && correlation > 0.9);
         let found = first.revisit(&second, 600.0, 600.0).unwrap();

@@ -18,18 +18,20 @@ impl Transient<'_> {
     /// Other settings, each with its weight: the root of one over the size of its group, widened since they are so few.
     /// Each half of the reference years departs from the whole by the standard error of the whole.
     pub(crate) fn alternatives(&self, sampling: &Sampling) -> Vec<(FirnSettings, f64)> {
-        let (own, [first, last]) = (self.settings, self.reference_years());
-        let laws = own
+        let chosen = self.settings;
+        let [first, last] = self.reference_years();
+        let laws = chosen
             .other_laws
             .iter()
-            .filter(|&&law| law != own.law)
-            .map(|&law| FirnSettings { law, ..own.clone() });
+            .filter(|&&law| law != chosen.law)
+            .map(|&law| FirnSettings { law, ..chosen.clone() });
         let middle = (first + last) / 2;
         let halves = [[first, middle], [middle + 1, last]]
             .into_iter()
             .filter(|half| first < last && f64::from(half[0]) <= sampling.span_yr[0])
-            .map(|half| FirnSettings { reference_years: Some(half), ..own.clone() });
-        let (laws, halves): (Vec<_>, Vec<_>) = (laws.collect(), halves.collect());
+            .map(|half| FirnSettings { reference_years: Some(half), ..chosen.clone() });
+        let laws: Vec<_> = laws.collect();
+        let halves: Vec<_> = halves.collect();
         // The halves mirror each other, and so count as one.
         let widening = student_widening(laws.len() + halves.len().min(1));
         let weighted = |group: Vec<FirnSettings>| {
@@ -37,26 +39,27 @@ impl Transient<'_> {
             group.into_iter().map(move |settings| (settings, weight))
         };
         // Water that goes deep, and leaves little crust, fits the top 10 m of the cores nearly as well.
-        let deep = own.percolating().map(|&water| {
+        let deep = chosen.percolating().map(|&water| {
             let deep =
                 Percolation { crust_pores: water.crust_pores / 2.0, depth_m: 12.0 * water.depth_m, ..water };
-            (FirnSettings { percolation: Switch::On(deep), ..own.clone() }, 1.0)
+            (FirnSettings { percolation: Switch::On(deep), ..chosen.clone() }, 1.0)
         });
         weighted(laws).chain(weighted(halves)).chain(deep).collect()
     }
 
     pub(crate) fn climate_doubt(&self, weather: &[Weather], sampling: &Sampling) -> ClimateDoubt {
-        let ([start_yr, end_yr], weather) = (sampling.span_yr, self.enough(weather, sampling));
+        let [start_yr, end_yr] = sampling.span_yr;
+        let weather = self.enough(weather, sampling);
         let FirnSettings { snowfall_error, melt_error, temperature_error_k, .. } = *self.settings;
         let errors = [[snowfall_error, 0.0, 0.0], [0.0, melt_error, 0.0], [0.0, 0.0, temperature_error_k]];
         let wrong = |[snow, melt, warming_k]: [f64; 3], from_yr: f64| -> Vec<Weather> {
-            let step = |(step, own): (usize, &Weather)| {
+            let step = |(step, weather): (usize, &Weather)| {
                 let part = f64::from(self.timeline.time_yr(step + 1) > from_yr);
                 Weather {
-                    temperature_k: own.temperature_k + part * warming_k,
-                    snowfall_kg_m2: own.snowfall_kg_m2 * (1.0 + part * snow),
-                    melt_kg_m2: own.melt_kg_m2 * (1.0 + part * melt),
-                    ..*own
+                    temperature_k: weather.temperature_k + part * warming_k,
+                    snowfall_kg_m2: weather.snowfall_kg_m2 * (1.0 + part * snow),
+                    melt_kg_m2: weather.melt_kg_m2 * (1.0 + part * melt),
+                    ..*weather
                 }
             };
             weather.iter().enumerate().map(step).collect()
@@ -74,7 +77,7 @@ impl Transient<'_> {
         let part =
             ((end_yr - start_yr).max(1.0).recip() + (self.reference_years.len() as f64).recip()).sqrt();
         let yearly = |error: [f64; 3]| {
-            trend(start.clone(), &wrong(error.map(|own| part * own), start_yr)) - own_m_per_yr
+            trend(start.clone(), &wrong(error.map(|size| part * size), start_yr)) - own_m_per_yr
         };
         ClimateDoubt { lasting_m_per_yr: errors.map(lasting), yearly_m_per_yr: errors.map(yearly) }
     }
@@ -87,8 +90,8 @@ mod tests {
 
     #[test]
     fn in_a_steady_climate_only_the_errors_of_single_years_make_a_trend() {
-        let (settings, (timeline, weather)) =
-            (FirnSettings::default(), climate(12, |_| Weather::dry(235.0, 200.0)));
+        let settings = FirnSettings::default();
+        let (timeline, weather) = climate(12, |_| Weather::dry(235.0, 200.0));
         let found = Transient::new(&settings, timeline)
             .unwrap()
             .climate_doubt(&weather, &Sampling::even([2004.0, 2008.0]));

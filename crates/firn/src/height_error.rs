@@ -2,7 +2,7 @@
 
 use crate::column::Column;
 use crate::transient::SpunUp;
-use crate::{History, Transient};
+use crate::{ColumnHistory, Transient};
 use icemass_core::Weather;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 
@@ -51,11 +51,12 @@ impl HeightError {
 
 /// The top of a column that has this mass, if it has that much and the mass is any.
 fn top(column: &Column<'_>, mass_kg_m2: f64) -> Option<Deposit> {
-    let (mut left_kg_m2, mut thickness_m) = (mass_kg_m2, 0.0);
+    let mut left_kg_m2 = mass_kg_m2;
+    let mut thickness_m = 0.0;
     for layer in column.layers.downward() {
         let part = (left_kg_m2 / (layer.mass_kg_m2 + layer.water_kg_m2)).min(1.0);
-        (left_kg_m2, thickness_m) =
-            (left_kg_m2 - layer.mass_kg_m2 - layer.water_kg_m2, thickness_m + part * layer.thickness_m);
+        left_kg_m2 = left_kg_m2 - layer.mass_kg_m2 - layer.water_kg_m2;
+        thickness_m += part * layer.thickness_m;
         if left_kg_m2 <= 0.0 {
             return (mass_kg_m2 > 0.0).then_some(Deposit { mass_kg_m2, thickness_m });
         }
@@ -69,8 +70,9 @@ impl Transient<'_> {
         &self,
         weather: &[Weather],
         [start_yr, end_yr]: [f64; 2],
-    ) -> (History, Option<HeightError>) {
-        let (record, start) = (self.record(), self.spin_up(weather));
+    ) -> (ColumnHistory, Option<HeightError>) {
+        let record = self.record();
+        let start = self.spin_up(weather);
         let years = (end_yr - start_yr + 0.01).floor();
         let step = |time_yr: f64| {
             (((time_yr - record.first_yr) / record.step_yr).round() as usize).min(record.steps)
@@ -78,7 +80,8 @@ impl Transient<'_> {
         let (first, last) = (step(start_yr), step(start_yr + years));
         let SpunUp { column: steady, .. } = &start;
         let usual = top(steady, steady.export_kg_m2_per_yr * years);
-        let (mut before, mut error) = (crate::State::default(), None);
+        let mut before = crate::State::default();
+        let mut error = None;
         let history = self.follow(start, weather, |steps, column| {
             if steps == first {
                 before = column.sums;
@@ -110,10 +113,8 @@ mod tests {
 
     #[test]
     fn the_parts_add_up_to_equation_8() {
-        let (usual, actual) = (
-            Deposit { mass_kg_m2: 900.0, thickness_m: 2.4 },
-            Deposit { mass_kg_m2: 1100.0, thickness_m: 2.75 },
-        );
+        let usual = Deposit { mass_kg_m2: 900.0, thickness_m: 2.4 };
+        let actual = Deposit { mass_kg_m2: 1100.0, thickness_m: 2.75 };
         let whole_m = -1.3 - 1100.0 * (1.0 / 917.0 - 1.0 / 400.0);
         assert!((HeightError::new(usual, actual, -1.3).parts_m()[3] - whole_m).abs() < 1e-12);
     }

@@ -21,7 +21,7 @@ mod trend;
 pub mod variability;
 
 pub use column::{Profile, State};
-pub use cores::{Core, Revisit, Stage};
+pub use cores::{Core, DensityStage, Revisit};
 pub use doubts::ClimateDoubt;
 pub use equilibrium_line::EquilibriumLine;
 pub use height_error::HeightError;
@@ -29,5 +29,5 @@ pub use laws::Law;
 pub use models::{Modelled, Plan};
 pub use seasonal::Seasons;
 pub use settings::{FirnSettings, Model};
-pub use transient::{History, Transient};
+pub use transient::{ColumnHistory, Transient};
 pub use trend::Sampling;

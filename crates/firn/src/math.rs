@@ -17,7 +17,7 @@ pub(crate) type Singles<S> = f32x16<S>;
 /// Whether something holds for each.
 pub(crate) type Mask<S> = mask32x16<S>;
 
-/// The same value for all, beside some others.
+/// One value for all, beside some others.
 #[inline(always)]
 pub(crate) fn all<S: Simd>(value: f32, beside: Singles<S>) -> Singles<S> {
     Singles::splat(beside.simd, value)
@@ -108,7 +108,8 @@ mod tests {
     fn they_equal_the_standard_library_with_and_without_wide_vectors() {
         for level in [Level::new(), Level::baseline()] {
             for x in (-3000..3000_i16).map(|step| f32::from(step) * 0.003 + 1e-5) {
-                let (exact, large) = (f64::from(x), x.exp());
+                let exact = f64::from(x);
+                let large = x.exp();
                 let found = dispatch!(level, simd => {
                     let [x, large] = [x, large].map(|value| Singles::splat(simd, value));
                     [exp(x)[0], exp_m1(x)[0], ln(large)[0]].map(f64::from)

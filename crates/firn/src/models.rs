@@ -46,7 +46,8 @@ impl<'a> Plan<'a> {
             (settings.model != Model::Annual).then(|| Transient::new(settings, timeline)).transpose()?;
         let transient = transient.map(|model| Transient { is_brief: true, ..model });
         let plan = Self { settings, timeline, sampling, transient };
-        let ([start_yr, end_yr], years) = (plan.sampling.span_yr, plan.years());
+        let [start_yr, end_yr] = plan.sampling.span_yr;
+        let years = plan.years();
         let (record, needed_yr, why) = match &plan.transient {
             Some(model) => (
                 model.record(),
@@ -151,9 +152,9 @@ impl<'a> Plan<'a> {
             let (rate, sigma) = model.trend(&history, &self.sampling, State::massless_m);
             (FirnChange::of_air(rate, sigma), history, error)
         };
-        let own = history.states.last().filter(|_| runoff_kg_m2_per_yr == 0.0);
+        let dry_end = history.states.last().filter(|_| runoff_kg_m2_per_yr == 0.0);
         let mut balance_m = model.series(&history, |state| state.balance_kg_m2 / WATER_DENSITY_KG_M3);
-        if own.is_none() {
+        if dry_end.is_none() {
             let mut sum_m = balance_m[0].1;
             for (point, step) in balance_m[1..].iter_mut().zip(&weather[model.reference().start..]) {
                 sum_m += (gain(step) - step.runoff_kg_m2) / WATER_DENSITY_KG_M3;
@@ -164,7 +165,8 @@ impl<'a> Plan<'a> {
         let record_yr = model.record().end_yr() - model.record().first_yr;
         Modelled {
             change,
-            balance_kg_m2_per_yr: own.map_or(balance_kg_m2_per_yr, |state| state.balance_kg_m2 / record_yr),
+            balance_kg_m2_per_yr: dry_end
+                .map_or(balance_kg_m2_per_yr, |state| state.balance_kg_m2 / record_yr),
             swings_m: self.sampling.swings(&model.series(&history, State::massless_m)),
             surplus_m: self.sampling.departures(&balance_m, (last.1 - first.1) / (last.0 - first.0)),
             error_per_yr,

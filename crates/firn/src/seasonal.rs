@@ -1,7 +1,7 @@
 //! The seasonal rise and fall of dry firn, by the daily model of Li and Zwally (2003), section 3.
 
 use crate::column::{Column, start};
-use crate::laws::Site;
+use crate::laws::ColumnClimate;
 use crate::{FirnSettings, Law};
 use icemass_core::statistics::mean;
 use icemass_core::units::MELTING_K;
@@ -21,7 +21,7 @@ pub struct Seasons(Array2<f64>);
 impl Seasons {
     /// For the mean of a place's weather; None where that is too warm, or has no snow.
     pub fn model(weather: &[Weather], timeline: Timeline, lat_deg: f64, height_m: f64) -> Option<Self> {
-        let site = Site {
+        let site = ColumnClimate {
             temperature_k: mean(weather.iter().map(Weather::surface_k)),
             accumulation_kg_m2_per_yr: timeline.per_year(weather, Weather::net_snow_kg_m2),
         };
@@ -29,7 +29,7 @@ impl Seasons {
             .then(|| Self::of(site, lat_deg, height_m))
     }
 
-    fn of(site: Site, lat_deg: f64, height_m: f64) -> Self {
+    fn of(site: ColumnClimate, lat_deg: f64, height_m: f64) -> Self {
         // The paper shows its β only in a figure, which the line of Li and Zwally (2004) fits.
         let settings =
             FirnSettings { law: Law::Li2004, surface_density_kg_m3: 300.0, ..FirnSettings::default() };
@@ -90,7 +90,7 @@ mod tests {
         // Warm places lie lower and further south, so that their summers are warmer too. Once those
         // reach the cap of −0.5 °C, only the fall of β is left, and the amplitude stops growing.
         let at = |celsius: f64, accumulation_kg_m2_per_yr| {
-            let site = Site { temperature_k: MELTING_K + celsius, accumulation_kg_m2_per_yr };
+            let site = ColumnClimate { temperature_k: MELTING_K + celsius, accumulation_kg_m2_per_yr };
             Seasons::of(site, 75.0 - 0.4 * (celsius + 31.0), 2950.0 - 130.0 * (celsius + 31.0))
         };
         let all = [at(-33.0, 170.0), at(-31.0, 170.0), at(-29.0, 170.0), at(-29.0, 350.0)];

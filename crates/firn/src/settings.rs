@@ -20,9 +20,9 @@ pub enum Model {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum MeanTemperature {
-    /// That of the reference years.
+    /// The mean of the reference years.
     Reference,
-    /// That of the last ten years, with Hamming weights. Warming then tends to slow compaction.
+    /// The mean of the last ten years, with Hamming weights. Warming then tends to slow compaction.
     Running,
 }
 
@@ -59,7 +59,7 @@ pub(crate) struct Percolation {
     /// How many times melt freezes in the pores of the surface snow, and melts again, before that snow is gone.
     #[schemars(range(min = 0, max = 10))]
     pub(crate) crust_pores: f64,
-    /// That number is halved where the reference years' melt is this many times their snowfall.
+    /// The crust's amount is halved where the reference years' melt is this many times their snowfall.
     #[schemars(range(min = 0.1, max = 100))]
     pub(crate) crust_melt_ratio: f64,
     /// The depth of open firn over which the flow in the pipes falls to 1/e, m.
@@ -113,10 +113,10 @@ pub struct FirnSettings {
     /// The error of the climate's snowfall, as a part of it: in all years alike, and again in each year.
     #[schemars(range(min = 0, max = 1))]
     pub(crate) snowfall_error: f64,
-    /// The same for its melt.
+    /// The error of the climate's melt, as a part of it: in all years alike, and again in each year.
     #[schemars(range(min = 0, max = 1))]
     pub(crate) melt_error: f64,
-    /// The same for its temperature, K.
+    /// The error of the climate's temperature, K: in all years alike, and again in each year.
     #[schemars(range(min = 0, max = 10))]
     pub(crate) temperature_error_k: f64,
     /// The distance at which the correlation of one year's errors falls to 1/e, km.
@@ -138,7 +138,7 @@ pub struct FirnSettings {
     #[schemars(inner(range(min = 0, max = 3000)))]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reference_years: Option<[i32; 2]>,
-    /// That many years. In Antarctica the default is 40.
+    /// Without `reference_years`, the firn is steady over this many of the climate's first years. In Antarctica the default is 40.
     #[schemars(range(min = 1, max = 3000))]
     pub(crate) reference_span_yr: u16,
     /// The mean temperature in the laws.

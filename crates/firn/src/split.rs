@@ -1,7 +1,7 @@
 //! The split of Zwally et al. (2011), section 4: one run with steady accumulation gives the compaction
 //! that temperature drives, and a second with changing accumulation gives the rest.
 
-use crate::{History, Sampling, State, Transient};
+use crate::{ColumnHistory, Sampling, State, Transient};
 use icemass_core::statistics::mean;
 use icemass_core::{FirnChange, Weather};
 
@@ -9,7 +9,7 @@ impl Transient<'_> {
     /// The trend of something in a run, with its standard error.
     pub(crate) fn trend(
         &self,
-        history: &History,
+        history: &ColumnHistory,
         sampling: &Sampling,
         value: fn(&State) -> f64,
     ) -> (f64, f64) {
@@ -17,7 +17,7 @@ impl Transient<'_> {
     }
 
     /// Something in a run, with the time of each value.
-    pub(crate) fn series(&self, history: &History, value: fn(&State) -> f64) -> Vec<(f64, f64)> {
+    pub(crate) fn series(&self, history: &ColumnHistory, value: fn(&State) -> f64) -> Vec<(f64, f64)> {
         let record = self.record();
         history.states.iter().enumerate().map(|(step, state)| (record.time_yr(step), value(state))).collect()
     }
@@ -47,9 +47,9 @@ impl Transient<'_> {
     }
 
     /// Eqs 5 and 7, and the run with changing accumulation.
-    pub(crate) fn split(&self, weather: &[Weather], sampling: &Sampling) -> (FirnChange, History) {
-        let (usual_kg_m2, warming_k) =
-            (self.usual(weather, Weather::net_snow_kg_m2), self.warming_k(weather));
+    pub(crate) fn split(&self, weather: &[Weather], sampling: &Sampling) -> (FirnChange, ColumnHistory) {
+        let usual_kg_m2 = self.usual(weather, Weather::net_snow_kg_m2);
+        let warming_k = self.warming_k(weather);
         let with_sensitivity = |per_k: f64| -> Vec<Weather> {
             let step = |((step, usual_kg_m2), warming_k): ((&Weather, &f64), &f64)| Weather {
                 snowfall_kg_m2: usual_kg_m2 * (1.0 + per_k * warming_k).max(0.0),
@@ -62,7 +62,7 @@ impl Transient<'_> {
         let start = self.spin_up(&steady);
         let run = |weather: &[Weather]| self.follow(start.clone(), weather, |_, _| {});
         let base = run(&steady);
-        let beyond_base = |history: &History, value| {
+        let beyond_base = |history: &ColumnHistory, value| {
             self.trend(history, sampling, value).0 - self.trend(&base, sampling, value).0
         };
 
@@ -113,8 +113,8 @@ mod tests {
             Weather::dry(243.0 + 0.1 * (t - 1996.0).max(0.0), 300.0 + 4.0 * (t - 1996.0).max(0.0))
         });
         let settings = FirnSettings { accumulation_per_k: Switch::Off, ..FirnSettings::default() };
-        let (model, sampling) =
-            (Transient::new(&settings, timeline).unwrap(), Sampling::even([2003.0, 2008.0]));
+        let model = Transient::new(&settings, timeline).unwrap();
+        let sampling = Sampling::even([2003.0, 2008.0]);
         let (change, _) = model.split(&weather, &sampling);
         let (whole, _) = model.trend(&model.run(&weather), &sampling, State::height_m);
         assert!((change.air_m_per_yr + change.accumulation_m_per_yr - whole).abs() < 1e-6);

@@ -1,7 +1,7 @@
 //! The transient model: a column spun up on a reference climate, and then run through the record.
 
 use crate::column::{Column, start};
-use crate::laws::Site;
+use crate::laws::ColumnClimate;
 use crate::settings::MeanTemperature;
 use crate::{FirnSettings, Profile, Sampling, State};
 use icemass_core::statistics::mean;
@@ -34,7 +34,7 @@ pub struct Transient<'a> {
 
 /// One column's run.
 #[derive(Debug, Clone)]
-pub struct History {
+pub struct ColumnHistory {
     /// At the end of the spin-up, and after each step of [`Transient::record`].
     pub states: Vec<State>,
     /// After the last step.
@@ -47,7 +47,7 @@ pub struct History {
     pub layer_steps: usize,
 }
 
-impl History {
+impl ColumnHistory {
     /// Whether the spin-up left the column steady.
     pub fn is_settled(&self) -> bool {
         self.drift_m_per_yr.abs() < SETTLED_M_PER_YR
@@ -115,14 +115,14 @@ impl<'a> Transient<'a> {
     }
 
     /// Runs one column, given its weather in every step of the timeline.
-    pub fn run(&self, weather: &[Weather]) -> History {
+    pub fn run(&self, weather: &[Weather]) -> ColumnHistory {
         self.follow(self.spin_up(weather), weather, |_, _| {})
     }
 
     /// The column that a spin-up starts from, and whether it is all ice.
     fn first_guess(&self, reference: &[Weather]) -> (Column<'a>, bool) {
         let per_year = |amount: fn(&Weather) -> f64| self.timeline.per_year(reference, amount);
-        let site = Site {
+        let site = ColumnClimate {
             temperature_k: mean(reference.iter().map(Weather::surface_k)),
             accumulation_kg_m2_per_yr: per_year(Weather::net_snow_kg_m2).max(0.0),
         };
@@ -150,10 +150,14 @@ impl<'a> Transient<'a> {
     /// After each of so many repeats it leaps to the steady state that the repeat points to. If that has not
     /// settled it, it waits until every layer has left the column.
     fn spin_up_leaping(&self, weather: &[Weather], mut leaps: usize) -> SpunUp<'a> {
-        let (settings, reference) = (self.settings, &weather[self.reference()]);
+        let settings = self.settings;
+        let reference = &weather[self.reference()];
         let (mut column, mut is_ice) = self.first_guess(reference);
-        let (site, repeat_yr) = (column.site, reference.len() as f64 * self.timeline.step_yr);
-        let (means_k, mut repeats, mut elapsed_yr) = (self.means_k(reference, reference, site), 0, 0.0);
+        let site = column.site;
+        let repeat_yr = reference.len() as f64 * self.timeline.step_yr;
+        let means_k = self.means_k(reference, reference, site);
+        let mut repeats = 0;
+        let mut elapsed_yr = 0.0;
         loop {
             column.sums = State::default();
             let before = (leaps > 0 && !is_ice && settings.cfm.on().is_none()).then(|| column.layers.clone());
@@ -164,7 +168,8 @@ impl<'a> Transient<'a> {
                 column.step(step);
             }
             column.site.temperature_k = site.temperature_k;
-            (repeats, elapsed_yr) = (repeats + 1, elapsed_yr + repeat_yr);
+            repeats += 1;
+            elapsed_yr += repeat_yr;
             let drift_m_per_yr = column.sums.massless_m() / repeat_yr;
             if let Some(cfm) = settings.cfm.on() {
                 if repeats >= cfm.repeats {
@@ -175,7 +180,9 @@ impl<'a> Transient<'a> {
             // Runoff is the model's own, so the flow that balances it is learnt as it goes.
             column.export_kg_m2_per_yr = column.sums.balance_kg_m2 / repeat_yr;
             if column.export_kg_m2_per_yr <= 0.0 && !is_ice {
-                (column.layers, elapsed_yr, is_ice) = (start::ice(site.temperature_k), 0.0, true);
+                column.layers = start::ice(site.temperature_k);
+                elapsed_yr = 0.0;
+                is_ice = true;
                 continue;
             }
             let renewal_yr = if is_ice { ICE_RENEWAL_YR } else { column.layers.age_yr[0] + repeat_yr };
@@ -188,7 +195,8 @@ impl<'a> Transient<'a> {
                 return SpunUp { column, drift_m_per_yr };
             }
             if let Some(remaining) = remaining {
-                (column.layers, leaps) = (remaining.layers, leaps - 1);
+                column.layers = remaining.layers;
+                leaps -= 1;
             }
         }
     }
@@ -199,8 +207,9 @@ impl<'a> Transient<'a> {
         SpunUp { mut column, drift_m_per_yr }: SpunUp<'_>,
         weather: &[Weather],
         mut watch: impl FnMut(usize, &Column<'_>),
-    ) -> History {
-        (column.sums, column.is_guarded) = (State::default(), false);
+    ) -> ColumnHistory {
+        column.sums = State::default();
+        column.is_guarded = false;
         let record = &weather[self.reference().start..];
         let mut states = vec![column.state()];
         for (step, mean_k) in record.iter().zip(self.means_k(&weather[self.reference()], record, column.site))
@@ -211,7 +220,13 @@ impl<'a> Transient<'a> {
             states.push(if self.is_brief { column.sums } else { column.state() });
         }
         let Column { is_guarded, layer_steps, .. } = column;
-        History { states, profile: Profile::of(&column.layers), drift_m_per_yr, is_guarded, layer_steps }
+        ColumnHistory {
+            states,
+            profile: Profile::of(&column.layers),
+            drift_m_per_yr,
+            is_guarded,
+            layer_steps,
+        }
     }
 
     fn running_steps(&self) -> usize {
@@ -219,7 +234,7 @@ impl<'a> Transient<'a> {
     }
 
     /// The laws' mean temperature in each of some steps that follow repeats of the reference interval.
-    fn means_k(&self, reference: &[Weather], steps: &[Weather], site: Site) -> Vec<f64> {
+    fn means_k(&self, reference: &[Weather], steps: &[Weather], site: ColumnClimate) -> Vec<f64> {
         if self.settings.mean_temperature == MeanTemperature::Reference {
             return vec![site.temperature_k; steps.len()];
         }
@@ -243,7 +258,7 @@ mod tests {
     use crate::testing::climate;
     use icemass_core::Switch;
 
-    fn run(settings: &FirnSettings, (timeline, weather): (Timeline, Vec<Weather>)) -> History {
+    fn run(settings: &FirnSettings, (timeline, weather): (Timeline, Vec<Weather>)) -> ColumnHistory {
         Transient::new(settings, timeline).unwrap().run(&weather)
     }
 
@@ -285,7 +300,8 @@ mod tests {
             [(228.0, 80.0, 0.0), (243.0, 250.0, 0.0), (254.0, 450.0, 150.0)]
         {
             let (timeline, weather) = climate(12, |time_yr| {
-                let (summer, year) = (-(TAU * time_yr).cos(), (2.4 * time_yr.floor()).sin());
+                let summer = -(TAU * time_yr).cos();
+                let year = (2.4 * time_yr.floor()).sin();
                 let dry = Weather::dry(
                     mean_k + 14.0 * summer + year,
                     snow_kg_m2 * (1.0 + 0.2 * year + 0.3 * summer),
@@ -322,9 +338,11 @@ mod tests {
                 let sum = |value: fn(Weather) -> f64| {
                     (step * hours..(step + 1) * hours).map(hour).map(value).sum::<f64>()
                 };
-                let dry =
-                    Weather::dry(sum(|own| own.temperature_k) / hours as f64, sum(|own| own.snowfall_kg_m2));
-                Weather { melt_kg_m2: sum(|own| own.melt_kg_m2), ..dry }
+                let dry = Weather::dry(
+                    sum(|hour| hour.temperature_k) / hours as f64,
+                    sum(|hour| hour.snowfall_kg_m2),
+                );
+                Weather { melt_kg_m2: sum(|hour| hour.melt_kg_m2), ..dry }
             };
             let timeline = Timeline { first_yr: 1980.0, step_yr: hours as f64 / 8640.0, steps: 8640 / hours };
             let history = run(&settings, (timeline, (0..timeline.steps).map(step).collect()));

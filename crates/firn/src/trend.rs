@@ -45,7 +45,7 @@ impl Sampling {
         self.departures(series, self.trend(series).0)
     }
 
-    /// The same from any steady rate.
+    /// The monthly departures of a series from any steady rate.
     pub(crate) fn departures(&self, series: &[(f64, f64)], rate: f64) -> Vec<f32> {
         let [start_yr, end_yr] = self.span_yr;
         let swing =
@@ -74,7 +74,8 @@ pub(crate) fn fit(points: impl Iterator<Item = (f64, f64, f64)> + Clone) -> (f64
     });
     let mut normal = Normal::default();
     rows.clone().for_each(|(terms, value)| normal.add(&terms, value));
-    let (plain, seasonal) = (normal.solve([true, false, false, true]), normal.solve([true; 4]));
+    let plain = normal.solve([true, false, false, true]);
+    let seasonal = normal.solve([true; 4]);
     let count = rows.clone().count();
     let has_season = count > 5 && seasonal.last_variance <= MAX_VARIANCE_INFLATION * plain.last_variance;
     let solution = if has_season { seasonal } else { plain };

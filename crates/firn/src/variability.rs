@@ -2,7 +2,7 @@
 //!
 //! They are real changes of the ice, but weather: no evidence that its balance has changed.
 
-use crate::laws::{Site, herron_langway};
+use crate::laws::{ColumnClimate, herron_langway};
 use icemass_core::statistics::{mean, regression};
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use icemass_core::{Timeline, Weather};
@@ -46,7 +46,7 @@ impl Snow {
     pub fn heights_m(&self, excess_kg_m2: &[f64], years: usize) -> Vec<f64> {
         let by_age = self.thicknesses_m3_per_kg(excess_kg_m2.len());
         let after = |count: usize| {
-            excess_kg_m2[..count].iter().rev().zip(&by_age).map(|(kg_m2, own)| kg_m2 * own).sum()
+            excess_kg_m2[..count].iter().rev().zip(&by_age).map(|(kg_m2, share)| kg_m2 * share).sum()
         };
         (excess_kg_m2.len() + 1 - years.min(excess_kg_m2.len())..=excess_kg_m2.len()).map(after).collect()
     }
@@ -55,7 +55,8 @@ impl Snow {
     ///
     /// The trend is `Σ cₜ H(t)` with c the regression's weights, so each year's G enters it as `Σ cₜ / ρ(t − t′)`.
     pub fn false_height_trend(&self, years: u32) -> f64 {
-        let (n, years) = (f64::from(years), years as usize);
+        let n = f64::from(years);
+        let years = years as usize;
         let memory = (8.0 / self.compaction_per_yr).min(MAX_MEMORY_YR) as usize;
         let by_age = self.thicknesses_m3_per_kg(memory + years);
         let weight = |year: usize| (year as f64 - (n - 1.0) / 2.0) * 12.0 / (n * (n * n - 1.0));
@@ -69,10 +70,8 @@ impl Snow {
 
     /// How many times further than ice the surface moves under accumulation of this period, and the phase, rad: eq. 14.
     pub fn gain_and_phase(&self, period_yr: f64) -> (f64, f64) {
-        let (alpha, ratio) = (
-            1.0 - self.surface_kg_m3 / self.ice_kg_m3,
-            self.compaction_per_yr * period_yr / std::f64::consts::TAU,
-        );
+        let alpha = 1.0 - self.surface_kg_m3 / self.ice_kg_m3;
+        let ratio = self.compaction_per_yr * period_yr / std::f64::consts::TAU;
         let term = |n: i32| (alpha.powi(n) / ((ratio * f64::from(n)).powi(2) + 1.0), ratio * f64::from(n));
         let (c, d) = (0..400).map(term).fold((0.0, 0.0), |(c, d), (term, lag)| (c + term, d + term * lag));
         (f64::hypot(c, d), d.atan2(c))
@@ -95,14 +94,15 @@ impl Variability {
             |year: i32| weather[timeline.steps_in(year..year + 1)].iter().map(Weather::net_snow_kg_m2).sum();
         let years: Vec<[f64; 2]> =
             timeline.whole_years().map(|year| [f64::from(year), of_year(year)]).collect();
-        let ([middle_yr, usual_kg_m2], slope) =
-            ([0, 1].map(|axis| mean(years.iter().map(|year| year[axis]))), regression(&years).0);
+        let [middle_yr, usual_kg_m2] = [0, 1].map(|axis| mean(years.iter().map(|year| year[axis])));
+        let slope = regression(&years).0;
         let departure = |[year, kg_m2]: &[f64; 2]| {
             (kg_m2 - usual_kg_m2 - slope * (year - middle_yr)) / (years.len() as f64 - 2.0).sqrt()
         };
-        let (temperature_k, load) = (mean(weather.iter().map(Weather::surface_k)), usual_kg_m2.max(0.0));
+        let temperature_k = mean(weather.iter().map(Weather::surface_k));
+        let load = usual_kg_m2.max(0.0);
         let [compaction_per_yr, _] =
-            herron_langway::rates_per_yr(Site { temperature_k, accumulation_kg_m2_per_yr: load });
+            herron_langway::rates_per_yr(ColumnClimate { temperature_k, accumulation_kg_m2_per_yr: load });
         (years.len() >= 5).then(|| Self {
             departures_kg_m2: years.iter().map(departure).collect(),
             snow: Snow { surface_kg_m3, ice_kg_m3: ICE_DENSITY_KG_M3, compaction_per_yr },

@@ -34,7 +34,8 @@ pub(crate) fn close_longitude_gap(longitudes_deg: &mut [f64]) {
     let Some(widest) = sorted.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0]))) else {
         return;
     };
-    let (gap, outside) = (widest[1] - widest[0], 360.0 - (sorted[sorted.len() - 1] - sorted[0]));
+    let gap = widest[1] - widest[0];
+    let outside = 360.0 - (sorted[sorted.len() - 1] - sorted[0]);
     let usual = median(&mut sorted.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
     if gap > 180.0 || (gap > outside && gap > 3.0 * usual) {
         longitudes_deg.iter_mut().filter(|lon| **lon >= widest[1]).for_each(|lon| *lon -= 360.0);
@@ -47,9 +48,10 @@ impl Lattice {
         Self { crs, axes, warp: NO_WARP }
     }
 
-    /// That of a NetCDF map, and its values turned to fit.
+    /// The lattice of a NetCDF map, and its values turned to fit.
     pub(crate) fn of_places(places: &Places, values: Array2<f64>) -> Result<(Self, Array2<f64>)> {
-        let ([east, north], [rows, columns]) = (&places.coordinates, places.shape);
+        let [east, north] = &places.coordinates;
+        let [rows, columns] = places.shape;
         let aligned = || {
             let mut axes = [east, north].map(|axis| axis.iter().copied().collect::<Vec<f64>>());
             if places.crs.unit_m().is_none() {

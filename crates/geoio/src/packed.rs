@@ -169,7 +169,7 @@ impl Unpacked {
     /// Whether it came out of an archive under this name.
     pub(crate) fn is_called(&self, name: &str) -> bool {
         let names = [self.path.file_name(), self.path.file_stem()];
-        self.path != self.original && names.into_iter().any(|own| lower(own) == name.to_lowercase())
+        self.path != self.original && names.into_iter().any(|spelling| lower(spelling) == name.to_lowercase())
     }
 
     pub(crate) fn original(&self) -> &Path {
@@ -184,18 +184,18 @@ impl Unpacked {
 
 /// The size of a file, or about that of what it unpacks to.
 pub fn unpacked_bytes(path: &Path) -> u64 {
-    let own = path.metadata().map_or(0, |found| found.len());
+    let packed_bytes = path.metadata().map_or(0, |found| found.len());
     let stated = || match packing(path)? {
         Packing::Zip => {
             zip::ZipArchive::new(File::open(path).ok()?).ok()?.decompressed_size()?.try_into().ok()
         }
         Packing::Gzip => {
             let mut last = [0; 4];
-            File::open(path).ok()?.read_exact_at(&mut last, own.checked_sub(4)?).ok()?;
+            File::open(path).ok()?.read_exact_at(&mut last, packed_bytes.checked_sub(4)?).ok()?;
             // The last bytes of a cut file could be anything, and no table shrinks by more.
-            Some(u64::from(u32::from_le_bytes(last)).min(20 * own))
+            Some(u64::from(u32::from_le_bytes(last)).min(20 * packed_bytes))
         }
         Packing::Tar => None,
     };
-    stated().unwrap_or(0).max(own)
+    stated().unwrap_or(0).max(packed_bytes)
 }

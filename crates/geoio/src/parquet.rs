@@ -46,7 +46,8 @@ fn point(bytes: &[u8]) -> Option<[f64; 3]> {
     let (&kind, rest) = rest.split_first_chunk()?;
     let kind = if order == 1 { u32::from_le_bytes(kind) } else { u32::from_be_bytes(kind) };
     // PostGIS marks a z and a reference system by high bits, and ISO marks a z by thousands.
-    let (has_z, has_system) = (kind >> 31 == 1 || [1001, 3001].contains(&kind), kind >> 29 & 1 == 1);
+    let has_z = kind >> 31 == 1 || [1001, 3001].contains(&kind);
+    let has_system = kind >> 29 & 1 == 1;
     let numbers = rest.get(if has_system { 4 } else { 0 }..)?.as_chunks::<8>().0;
     let at = |index: usize| {
         numbers
@@ -75,7 +76,8 @@ fn for_each_value<T: DataType>(
     mut take: impl FnMut(Option<&T::T>),
 ) -> parquet::errors::Result<()> {
     loop {
-        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let mut levels = Vec::new();
+        let mut values = Vec::new();
         if reader.read_records(BATCH_ROWS, Some(&mut levels), None, &mut values)?.0 == 0 {
             return Ok(());
         }
@@ -149,7 +151,8 @@ impl<'a> Parquet<'a> {
         mut coordinates: Option<&mut [Cells; 3]>,
     ) -> parquet::errors::Result<Cells> {
         let column = self.reader.metadata().file_metadata().schema_descr().column(index);
-        let (mut cells, defined) = (Cells::new(), column.max_def_level());
+        let mut cells = Cells::new();
+        let defined = column.max_def_level();
         let mut push = |value: Option<&dyn std::fmt::Display>| cells.push(value.unwrap_or(&""));
         let mut other_shapes = 0;
         for group in 0..self.reader.num_row_groups() {

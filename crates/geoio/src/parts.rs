@@ -32,7 +32,7 @@ pub fn parts(path: &Path) -> Vec<PathBuf> {
     files
 }
 
-/// Those of a folder such as a Zarr store, at any depth.
+/// The files of a folder such as a Zarr store, at any depth.
 fn inside(folder: &Path) -> Vec<PathBuf> {
     let all = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join("**/*");
     glob::glob(&all.to_string_lossy()).into_iter().flatten().flatten().filter(|path| path.is_file()).collect()
@@ -76,8 +76,9 @@ fn listed(dataset: &gdal::Dataset) -> Vec<String> {
 fn on_disk(name: &str, beside: &Path) -> Option<PathBuf> {
     let name =
         ["/vsizip/", "/vsigzip/", "/vsitar/"].iter().fold(name, |name, kind| name.trim_start_matches(kind));
-    let is_source =
-        |path: &&Path| path.is_file() || [".zgroup", ".zarray"].iter().any(|own| path.join(own).is_file());
+    let is_source = |path: &&Path| {
+        path.is_file() || [".zgroup", ".zarray"].iter().any(|marker| path.join(marker).is_file())
+    };
     let candidates = [beside.with_file_name(name), PathBuf::from(name)];
     let found =
         candidates.iter().filter(|_| !name.is_empty()).find_map(|path| path.ancestors().find(is_source));

@@ -74,7 +74,8 @@ pub fn read<T: DeserializeOwned>(path: &Path, format: &str) -> Result<T> {
 
 /// The SHA-256 of all that can be read, in hexadecimal.
 pub fn sha256(mut from: impl Read) -> std::io::Result<String> {
-    let (mut sum, mut buffer) = (Sha256::new(), vec![0; 1 << 18]);
+    let mut sum = Sha256::new();
+    let mut buffer = vec![0; 1 << 18];
     loop {
         match from.read(&mut buffer)? {
             0 => return Ok(format!("{:x}", sum.finalize())),

@@ -13,8 +13,8 @@ fn parts(geometry: &Geometry) -> impl Iterator<Item = gdal::vector::GeometryRef<
 /// The points after `from` on the arc that leads through `by` to `to`.
 fn arc([from, by, to]: [[f64; 2]; 3]) -> Vec<[f64; 2]> {
     let [b, c] = [by, to].map(|point| [point[0] - from[0], point[1] - from[1]]);
-    let (twice_area, [bb, cc]) =
-        (b[0] * c[1] - b[1] * c[0], [b, c].map(|side| side[0] * side[0] + side[1] * side[1]));
+    let twice_area = b[0] * c[1] - b[1] * c[0];
+    let [bb, cc] = [b, c].map(|side| side[0] * side[0] + side[1] * side[1]);
     let is_circle = from == to;
     if !is_circle && twice_area.abs() <= 1e-9 * cc {
         return vec![by, to];
@@ -25,7 +25,8 @@ fn arc([from, by, to]: [[f64; 2]; 3]) -> Vec<[f64; 2]> {
         [(c[1] * bb - b[1] * cc) / (2.0 * twice_area), (b[0] * cc - c[0] * bb) / (2.0 * twice_area)]
     };
     let angle = |point: [f64; 2]| (point[1] - centre[1]).atan2(point[0] - centre[0]);
-    let (start, radius) = (angle([0.0; 2]), centre[0].hypot(centre[1]));
+    let start = angle([0.0; 2]);
+    let radius = centre[0].hypot(centre[1]);
     let leftward = (angle(c) - start).rem_euclid(TAU);
     let sweep = if twice_area > 0.0 { leftward } else { leftward - TAU };
     let chords = (CHORDS_PER_TURN * sweep.abs() / TAU).ceil();

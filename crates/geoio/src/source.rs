@@ -93,10 +93,10 @@ impl RegionSource {
 }
 
 /// The CRS that the config gives, or else the one that the file has.
-pub(crate) fn choose_crs(given: Option<&str>, own: impl FnOnce() -> Option<Crs>) -> Result<Crs> {
+pub(crate) fn choose_crs(given: Option<&str>, of_file: impl FnOnce() -> Option<Crs>) -> Result<Crs> {
     match given {
         Some(definition) => Crs::parse(definition),
-        None => own().ok_or_else(Crs::missing),
+        None => of_file().ok_or_else(Crs::missing),
     }
 }
 

@@ -68,7 +68,8 @@ impl Request {
 
     /// As `icemass run`.
     pub fn run(&self, progress: &dyn Progress) -> Result<Done> {
-        let (config, options) = (self.config(&[])?, self.options(progress)?);
+        let config = self.config(&[])?;
+        let options = self.options(progress)?;
         let summary = if self.is_for_slurm {
             Jobs::new(&config, &options)
                 .and_then(|jobs| jobs.run())

@@ -14,7 +14,8 @@ pub(crate) fn check(context: &Context<'_>, log: &mut Log<'_>) -> Result<()> {
 /// `None` unless the config tells floating ice apart.
 pub(crate) fn run(grounded: &Context<'_>, store: &Store) -> Result<Option<Floating>> {
     let Some(config) = grounded.config.of_floating() else { return Ok(None) };
-    let (context, mut log) = (Context { config: &config, ..*grounded }, Log::new(grounded.progress));
+    let context = Context { config: &config, ..*grounded };
+    let mut log = Log::new(grounded.progress);
     context.progress.note("the floating ice");
     if grounded.config.stages.firn != config.stages.firn && config.inputs.firn_air.is_none() {
         log.warnings.push("its firn is from the transient model, since it needs all the air".to_owned());

@@ -12,8 +12,8 @@ pub fn set_command(words: Vec<PathBuf>) {
 }
 
 pub(crate) fn command() -> Result<Vec<PathBuf>> {
-    let own = || std::env::current_exe().map(|program| vec![program]);
-    COMMAND.get().cloned().map_or_else(own, Ok).map_err(|cause| {
+    let this_program = || std::env::current_exe().map(|program| vec![program]);
+    COMMAND.get().cloned().map_or_else(this_program, Ok).map_err(|cause| {
         Error::other(format!("icemass cannot find itself ({cause})"), "Run it by its full path")
     })
 }

@@ -116,7 +116,8 @@ pub(crate) fn open(context: &Context<'_>, log: &mut Log<'_>) -> Result<(Inputs, 
 }
 
 fn carry_out(config: &Config, options: &Options<'_>) -> Result<Summary> {
-    let (progress, mut log) = (options.progress, Log::new(options.progress));
+    let progress = options.progress;
+    let mut log = Log::new(options.progress);
     config.0.require_stages(options.last_stage())?;
     // A wrong input should leave no folder behind, and a rerun with nothing to do should open none.
     let mut first = None;

@@ -16,7 +16,7 @@ const TABLE: &str = "sweep.csv";
 pub(crate) type Variation = (String, Vec<String>);
 
 struct Trial {
-    /// That of its folder.
+    /// The name of its folder.
     name: String,
     values: Vec<String>,
     summary: Summary,
@@ -86,7 +86,8 @@ impl Sweep {
             configs.push(checked.map_err(|error| blame(values, error))?);
         }
         out.into_iter().for_each(|out| configs[0].set_output(out));
-        let (folder, progress) = (configs[0].output().to_owned(), options.progress);
+        let folder = configs[0].output().to_owned();
+        let progress = options.progress;
         let store = Store::exclusive(&folder, progress)?;
         if options.force {
             store.clear()?;
@@ -135,12 +136,14 @@ impl Sweep {
         for Trial { name, values, summary } in &self.trials {
             let skipped = if is_brief { summary.basins.len().saturating_sub(1) } else { 0 };
             for basin in &summary.basins[skipped..] {
-                let (volume, mass) = (basin.volume_km3_per_yr, basin.mass_gt_per_yr);
+                let volume = basin.volume_km3_per_yr;
+                let mass = basin.mass_gt_per_yr;
                 let mut row: Vec<Cell> =
                     values.iter().chain([name, &basin.name]).map(|text| Cell::text(text)).collect();
                 row.push(Cell::Number(basin.area_km2, 0));
                 row.extend(
-                    [volume.value, volume.sigma, mass.value, mass.sigma].map(|own| Cell::number(own, 2)),
+                    [volume.value, volume.sigma, mass.value, mass.sigma]
+                        .map(|figure| Cell::number(figure, 2)),
                 );
                 if has_floating {
                     let shelves = summary.floating.as_ref().filter(|_| basin.name == "total");
@@ -159,15 +162,19 @@ impl Sweep {
         caveat.map_or(String::new(), |caveat| format!("{caveat}\n")) + &self.table(true).to_text()
     }
 
-    /// Those that every run has, once; and the others under their run's name.
+    /// The warnings that every run has, once; and the others under their run's name.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let is_shared =
             |warning: &String| self.trials.iter().all(|trial| trial.summary.warnings.contains(warning));
         let mut all: Vec<String> =
-            self.trials[0].summary.warnings.iter().filter(|own| is_shared(own)).cloned().collect();
+            self.trials[0].summary.warnings.iter().filter(|warning| is_shared(warning)).cloned().collect();
         for Trial { name, summary, .. } in &self.trials {
             all.extend(
-                summary.warnings.iter().filter(|own| !is_shared(own)).map(|own| format!("{name}: {own}")),
+                summary
+                    .warnings
+                    .iter()
+                    .filter(|warning| !is_shared(warning))
+                    .map(|warning| format!("{name}: {warning}")),
             );
         }
         all

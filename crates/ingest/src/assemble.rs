@@ -48,10 +48,12 @@ pub(crate) fn assemble(mut pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool
     // In order of time, most need no sorting once they are joined.
     let start_s = |piece: &Piece| piece.shots.first().map_or(0.0, |first| first.shot.time_s);
     pieces.sort_by(|a, b| a.label().cmp(&b.label()).then(start_s(a).total_cmp(&start_s(b))));
-    let (mut by_track, mut culling) = (BTreeMap::<String, Vec<Pass>>::new(), Culling::default());
+    let mut by_track = BTreeMap::<String, Vec<Pass>>::new();
+    let mut culling = Culling::default();
     let mut shots = Vec::new();
     for alike in pieces.chunk_by_mut(|a, b| a.label() == b.label()) {
-        let (track, campaign) = (alike[0].track.clone(), alike[0].campaign);
+        let track = alike[0].track.clone();
+        let campaign = alike[0].campaign;
         shots.clear();
         alike.iter_mut().for_each(|piece| shots.extend(std::mem::take(&mut piece.shots)));
         in_flight_order(&mut shots);

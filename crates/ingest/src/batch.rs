@@ -101,16 +101,16 @@ fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
         let shots = || runs.iter().flat_map(|(_, run)| *run);
         let has_echoes = shots().any(|each| each.has_waveform() || !each.shot.backscatter_db.is_nan());
         let bytes = packing::pack(shots(), has_echoes);
-        let piece = |own: &[Run<'_>]| (own[0].0, own.iter().map(|(_, run)| run.len() as u32).sum());
-        let (pieces, checksum) =
-            (runs.chunk_by(|a, b| a.0 == b.0).map(piece).collect(), crc32fast::hash(&bytes));
+        let piece = |runs: &[Run<'_>]| (runs[0].0, runs.iter().map(|(_, run)| run.len() as u32).sum());
+        let pieces = runs.chunk_by(|a, b| a.0 == b.0).map(piece).collect();
+        let checksum = crc32fast::hash(&bytes);
         (Chunk { block, zone, offset: 0, bytes: bytes.len(), checksum, has_echoes, pieces }, bytes)
     };
     runs.into_iter().map(chunk).collect()
 }
 
 impl Batch {
-    /// The same for one `side` of the grounding line, if that is known.
+    /// Reads and culls some files, for one `side` of the grounding line, if that is known.
     pub fn read_side(
         sources: &[AltimetrySource],
         selection: &Selection<'_>,
@@ -119,7 +119,8 @@ impl Batch {
         path: &Path,
     ) -> Result<Self> {
         let settings = &IngestSettings { reads_sea: side.is_some(), ..settings.clone() };
-        let (campaigns, unwritable) = (settings.chosen_campaigns()?, |cause| Error::unwritable(path, cause));
+        let campaigns = settings.chosen_campaigns()?;
+        let unwritable = |cause| Error::unwritable(path, cause);
         let output = std::sync::Mutex::new((
             std::io::BufWriter::new(std::fs::File::create(path).map_err(unwritable)?),
             0,
@@ -139,7 +140,8 @@ impl Batch {
                 Err(error) if error.is_input() => return Ok(Err(error.in_file(&source.path))),
                 Err(error) => return Err(error),
             };
-            let (sorted, mut chunks) = (sort_into_blocks(&pieces), Vec::new());
+            let sorted = sort_into_blocks(&pieces);
+            let mut chunks = Vec::new();
             let (file, offset) = &mut *output.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
             for (chunk, bytes) in sorted {
                 file.write_all(&bytes).map_err(unwritable)?;

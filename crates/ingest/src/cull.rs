@@ -43,7 +43,7 @@ pub(crate) struct Account {
     pub(crate) tracks: BTreeSet<String>,
     /// The first and the last time among those shots.
     pub(crate) span_s: [f64; 2],
-    /// The same for each sensor.
+    /// The first and the last time of each sensor.
     pub(crate) spans_s: BTreeMap<Sensor, [f64; 2]>,
     /// Its `group`, if it names no mission.
     pub(crate) group: Option<String>,
@@ -60,7 +60,7 @@ pub(crate) struct Account {
 fn project(places: &[[f64; 2]], positions: &Positions, crs: &Crs) -> Result<Vec<[f64; 2]>> {
     Ok(match positions {
         Positions::LonLat => crs.project(places)?,
-        Positions::Projected(Some(own)) => own.to(crs)?.apply(places),
+        Positions::Projected(Some(file_crs)) => file_crs.to(crs)?.apply(places),
         Positions::Projected(None) => places.to_vec(),
     })
 }
@@ -100,7 +100,7 @@ pub(crate) fn cull(
 ) -> Result<(Vec<Piece>, Account)> {
     let to_map = |places: &[[f64; 2]]| project(places, &records.positions, selection.crs);
     if records.may_be_km
-        && !matches!(&records.positions, Positions::Projected(Some(own)) if own.is_geographic())
+        && !matches!(&records.positions, Positions::Projected(Some(crs)) if crs.is_geographic())
     {
         refuse_kilometres(&records.place, to_map, selection.ice)?;
     }
@@ -115,7 +115,7 @@ pub(crate) fn cull(
     // A product that marks its floating ice has taken the tide out there.
     let flaw = |index: usize| {
         records.flaw[index]
-            .filter(|&own| !(is_afloat && own == Reason::Surface && told(index).taken_m.is_nan()))
+            .filter(|&flaw| !(is_afloat && flaw == Reason::Surface && told(index).taken_m.is_nan()))
     };
     let fate = |index: usize| match records.campaign(index) {
         _ if !records.is_located(index) => Some(Reason::NoPosition),
@@ -139,7 +139,8 @@ pub(crate) fn cull(
     let tide_m = to_mean_tide_m(&records, &places_m, selection.crs)?;
     let mut start = 0;
     for run in keys.chunk_by(|a, b| a == b) {
-        let (counts, shots) = (culling.of(run[0].1), kept.entry(run[0]).or_default());
+        let counts = culling.of(run[0].1);
+        let shots = kept.entry(run[0]).or_default();
         counts.read += run.len();
         shots.reserve(run.len());
         for (index, &place_m) in places_m.iter().enumerate().skip(start).take(run.len()) {

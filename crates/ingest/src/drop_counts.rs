@@ -119,7 +119,7 @@ impl Culling {
         other.0.iter().for_each(|(&campaign, counts)| self.of(campaign).add(counts));
     }
 
-    /// The same, with all that were kept counted as duplicates.
+    /// These counts, with all that were kept counted as duplicates.
     pub(crate) fn as_duplicates(&self) -> Self {
         let mut all = self.clone();
         for counts in all.0.values_mut() {

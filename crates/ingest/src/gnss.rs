@@ -51,19 +51,20 @@ pub fn read_stations(source: &GnssSource, warnings: &mut Vec<String>) -> Result<
         let table = Table::read(&source.path, &[LON, LAT, UPLIFT], COLUMNS)?;
         notes.extend(table.notes());
         let [lon, lat, uplift] = [LON, LAT, UPLIFT].map(|names| table.require(names, COLUMNS));
-        let (places_deg, uplift) = (lon_lat(&table, lon?, lat?, &mut notes)?, uplift?);
+        let places_deg = lon_lat(&table, lon?, lat?, &mut notes)?;
+        let uplift = uplift?;
         let units = source.units.as_deref().or(table.units(uplift)).unwrap_or("mm/yr");
         let uplifts_m_per_yr = speeds(&table, uplift, units, &mut notes)?;
         let mut sigmas_m_per_yr = vec![f64::NAN; table.rows()];
         if let Some(sigma) = table.find(SIGMA)? {
-            let own_units = table.units(sigma).filter(|&own| Some(own) != table.units(uplift));
+            let own_units = table.units(sigma).filter(|&units| Some(units) != table.units(uplift));
             sigmas_m_per_yr = speeds(&table, sigma, own_units.unwrap_or(units), &mut notes)?;
             if let Some(row) = sigmas_m_per_yr.iter().position(|&sigma| sigma < 0.0) {
                 return Err(table.bad_cell(row, sigma, "which is negative", "Leave unknown sigmas empty"));
             }
         }
         if source.units.is_none() && table.units(uplift).is_none() {
-            let largest = |values: &[f64]| values.iter().fold(0.0, |most, own| own.abs().max(most));
+            let largest = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
             let is_tiny = |m_per_yr: f64, limit: f64| m_per_yr > 0.0 && m_per_yr < limit;
             if is_tiny(largest(&uplifts_m_per_yr), LEAST_M_PER_YR)
                 || is_tiny(largest(&sigmas_m_per_yr), LEAST_M_PER_YR / 10.0)
@@ -90,8 +91,9 @@ pub fn read_stations(source: &GnssSource, warnings: &mut Vec<String>) -> Result<
 
 /// In order of name, so that nothing depends on that of the rows.
 fn tidied(mut stations: Vec<Station>, notes: &mut Vec<String>) -> Vec<Station> {
-    let (rows, figures) =
-        (stations.len(), |own: &Station| [own.lon_lat_deg[0], own.lon_lat_deg[1], own.uplift_m_per_yr]);
+    let rows = stations.len();
+    let figures =
+        |station: &Station| [station.lon_lat_deg[0], station.lon_lat_deg[1], station.uplift_m_per_yr];
     stations.retain(|station| figures(station).iter().all(|figure| figure.is_finite()));
     let whole = stations.len();
     stations.sort_by_key(|station| (station.name.clone(), figures(station).map(f64::to_bits)));

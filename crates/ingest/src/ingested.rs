@@ -27,7 +27,7 @@ pub struct Ingested {
     pub samples_m: Vec<[f64; 3]>,
     /// The first and the last of their times.
     pub span_s: [f64; 2],
-    /// The same for each sensor.
+    /// The first and the last time of each sensor.
     pub spans_s: BTreeMap<Sensor, [f64; 2]>,
     /// Each file, with the place in `paths` of its batch's shots.
     files: Vec<(Filed, usize)>,
@@ -47,7 +47,8 @@ impl Ingested {
             .collect();
         let accounts: Vec<&Account> = files.iter().map(|(file, _)| &file.account).collect();
         let Survey { culling, warnings, is_superseded, samples_m } = Survey::of(&accounts)?;
-        let (mut blocks, mut releases) = (BTreeMap::<Block, Vec<_>>::new(), BTreeSet::new());
+        let mut blocks = BTreeMap::<Block, Vec<_>>::new();
+        let mut releases = BTreeSet::new();
         for (file, (Filed { account, chunks, .. }, _)) in
             files.iter().enumerate().filter(|(file, _)| !is_superseded[*file])
         {
@@ -100,7 +101,7 @@ impl Ingested {
         self.chunks(block, margin_m).into_iter().map(|((_, place), _)| *place)
     }
 
-    /// Those that have any shots, in order.
+    /// The blocks that have any shots, in order.
     pub fn blocks(&self) -> Vec<Block> {
         self.blocks.keys().copied().collect()
     }
@@ -135,7 +136,8 @@ impl Ingested {
         margin_m: f64,
         max_jump_m: Option<f64>,
     ) -> std::result::Result<(Shots, Culling), &Path> {
-        let (reach, mut strays) = (lot.extent(margin_m), Culling::default());
+        let reach = lot.extent(margin_m);
+        let mut strays = Culling::default();
         let mut pieces =
             self.pieces(lot.block, margin_m, |_| true, |shot| reach.contains([shot.x_m, shot.y_m]))?;
         if let Some(jump_m) = max_jump_m {
@@ -149,21 +151,21 @@ impl Ingested {
         Ok((shots, dropped))
     }
 
-    /// Those of the tables that name no mission.
+    /// The groups of the tables that name no mission.
     pub fn unnamed_groups(&self) -> Vec<Group> {
         let mut groups = BTreeMap::<&str, Group>::new();
         for (Filed { account, chunks, .. }, place) in &self.files {
             let Some(name) = &account.group else { continue };
-            let mut own = Group {
+            let mut of_file = Group {
                 name: name.clone(),
                 span_s: account.span_s,
                 shots: BTreeMap::new(),
                 files: [*place].into(),
             };
-            chunks.iter().for_each(|chunk| *own.shots.entry(chunk.block).or_default() += chunk.shots());
+            chunks.iter().for_each(|chunk| *of_file.shots.entry(chunk.block).or_default() += chunk.shots());
             match groups.get_mut(name.as_str()) {
-                Some(group) => group.absorb(own),
-                None => drop(groups.insert(name, own)),
+                Some(group) => group.absorb(of_file),
+                None => drop(groups.insert(name, of_file)),
             }
         }
         groups.into_values().collect()
@@ -180,7 +182,7 @@ impl Ingested {
                 |shot| lot.holds([shot.x_m, shot.y_m]),
             )? {
                 piece.strand += 8 * sensor as u8;
-                piece.shots.iter_mut().for_each(|own| own.shot.sensor = sensor);
+                piece.shots.iter_mut().for_each(|entry| entry.shot.sensor = sensor);
                 all.push(piece);
             }
         }
@@ -195,7 +197,8 @@ impl Ingested {
         wanted: impl Fn(usize) -> bool,
         mut keep: impl FnMut(&Shot) -> bool,
     ) -> std::result::Result<Vec<Piece>, &Path> {
-        let (mut pieces, mut bytes) = (Vec::new(), Vec::new());
+        let mut pieces = Vec::new();
+        let mut bytes = Vec::new();
         let mut chunks = self.chunks(Some(block), margin_m);
         // Each file has its own entry in `paths`.
         chunks.retain(|((_, place), _)| wanted(*place));

@@ -59,7 +59,7 @@ impl Squares {
         let widen = |range: &mut [f32; 2], value: f64| {
             *range = [range[0].min(value as f32), range[1].max(value as f32)]
         };
-        for shot in pieces.iter().flat_map(|piece| &piece.shots).map(|own| &own.shot) {
+        for shot in pieces.iter().flat_map(|piece| &piece.shots).map(|entry| &entry.shot) {
             let square = squares.at(shot);
             widen(&mut squares.heights_m[square], shot.height_m);
             widen(&mut squares.times_s[square], shot.time_s);
@@ -78,8 +78,8 @@ impl Squares {
         let is_uneven = |[low_m, high_m]: [f32; 2]| f64::from(high_m - low_m) > jump_m;
         let mut members = BTreeMap::<_, Vec<_>>::new();
         let any = self.heights_m.iter().copied().any(is_uneven);
-        for (piece, own) in pieces.iter().enumerate().filter(|_| any) {
-            for (index, shot) in own.shots.iter().map(|own| &own.shot).enumerate() {
+        for (piece, of_pass) in pieces.iter().enumerate().filter(|_| any) {
+            for (index, shot) in of_pass.shots.iter().map(|entry| &entry.shot).enumerate() {
                 if is_uneven(self.heights_m[self.at(shot)]) {
                     let radar = Some(shot.sensor).filter(|sensor| sensor.is_radar());
                     members.entry((self.at(shot), radar)).or_default().push(([piece, index], shot));
@@ -97,37 +97,41 @@ pub(crate) fn remove_strays(
     jump_m: f64,
     mut count: impl FnMut(&Piece, &Shot),
 ) {
-    let (mut squares, mut found) = (Squares::of(pieces, extent), BTreeSet::new());
+    let mut squares = Squares::of(pieces, extent);
+    let mut found = BTreeSet::new();
     for members in squares.uneven(pieces, jump_m).collect::<Vec<_>>() {
-        let own = BTreeSet::from_iter(strays(members.clone(), jump_m));
-        let left_s = members.iter().filter(|(place, _)| !own.contains(place)).map(|(_, shot)| shot.time_s);
+        let far = BTreeSet::from_iter(strays(members.clone(), jump_m));
+        let left_s = members.iter().filter(|(place, _)| !far.contains(place)).map(|(_, shot)| shot.time_s);
         let square = squares.at(members[0].1);
         squares.times_s[square] = widest(left_s.map(|time_s| [time_s; 2])).map(|time_s| time_s as f32);
-        found.extend(own);
+        found.extend(far);
     }
 
     // Where no other visit bears a height out, it goes with the stray beside it on its pass.
     let mut open = Vec::from_iter(found.iter().copied());
     while let Some([piece, index]) = open.pop() {
-        let (shots, stray) = (&pieces[piece].shots, &pieces[piece].shots[index].shot);
-        for (next, own) in [index.wrapping_sub(1), index + 1]
+        let shots = &pieces[piece].shots;
+        let stray = &pieces[piece].shots[index].shot;
+        for (next, neighbour) in [index.wrapping_sub(1), index + 1]
             .into_iter()
             .filter_map(|next| Some((next, &shots.get(next)?.shot)))
         {
-            let [first_s, last_s] = squares.times_s[squares.at(own)];
-            let goes_on = f64::from(last_s - first_s).max((own.time_s - stray.time_s).abs()) < SAME_FLIGHT_S
-                && (own.x_m - stray.x_m).hypot(own.y_m - stray.y_m) <= NEXT_SHOT_M
-                && (own.height_m - stray.height_m).abs() <= jump_m / 2.0;
+            let [first_s, last_s] = squares.times_s[squares.at(neighbour)];
+            let goes_on = f64::from(last_s - first_s).max((neighbour.time_s - stray.time_s).abs())
+                < SAME_FLIGHT_S
+                && (neighbour.x_m - stray.x_m).hypot(neighbour.y_m - stray.y_m) <= NEXT_SHOT_M
+                && (neighbour.height_m - stray.height_m).abs() <= jump_m / 2.0;
             if goes_on && found.insert([piece, next]) {
                 open.push([piece, next]);
             }
         }
     }
 
-    for own in Vec::from_iter(found).chunk_by(|a, b| a[0] == b[0]) {
-        let piece = &mut pieces[own[0][0]];
-        own.iter().for_each(|&[_, index]| count(piece, &piece.shots[index].shot));
-        let (mut indices, mut next) = (0.., own.iter().peekable());
+    for of_piece in Vec::from_iter(found).chunk_by(|a, b| a[0] == b[0]) {
+        let piece = &mut pieces[of_piece[0][0]];
+        of_piece.iter().for_each(|&[_, index]| count(piece, &piece.shots[index].shot));
+        let mut indices = 0..;
+        let mut next = of_piece.iter().peekable();
         piece.shots.retain(|_| {
             let index = indices.next();
             next.next_if(|stray| Some(stray[1]) == index).is_none()
@@ -142,7 +146,8 @@ fn strays(mut members: Vec<Member<'_>>, jump_m: f64) -> Vec<[usize; 2]> {
     if visits.len() < 2 {
         return Vec::new();
     }
-    let (mut levels, mut reliefs_m) = (Vec::new(), Vec::new());
+    let mut levels = Vec::new();
+    let mut reliefs_m = Vec::new();
     for visit in &visits {
         let mut heights_m: Vec<f64> = visit.iter().map(|(_, shot)| shot.height_m).collect();
         heights_m.sort_by(f64::total_cmp);
@@ -157,12 +162,12 @@ fn strays(mut members: Vec<Member<'_>>, jump_m: f64) -> Vec<[usize; 2]> {
     let mut found = Vec::new();
     for (index, visit) in visits.iter().enumerate() {
         let near = match sound.binary_search(&index) {
-            Ok(own) => &sound[own..=own],
+            Ok(at) => &sound[at..=at],
             Err(next) => &sound[next.saturating_sub(1)..sound.len().min(next + 1)],
         };
         let is_stray = |(_, shot): &&Member<'_>| {
-            let own = Level { time_s: shot.time_s, height_m: shot.height_m };
-            !near.iter().any(|&other| own.is_near(levels[other], jump_m))
+            let level = Level { time_s: shot.time_s, height_m: shot.height_m };
+            !near.iter().any(|&other| level.is_near(levels[other], jump_m))
         };
         found.extend(visit.iter().filter(is_stray).map(|(place, _)| *place));
     }
@@ -181,13 +186,14 @@ fn sound_visits(levels: &[Level], jump_m: f64) -> Vec<usize> {
     sound.dedup();
 
     let is_borne_out = |index: &usize| {
-        let (own, next) = (levels[*index], sound.partition_point(|other| other < index));
+        let level = levels[*index];
+        let next = sound.partition_point(|other| other < index);
         match (sound[..next].last().map(|&other| levels[other]), sound.get(next).map(|&other| levels[other]))
         {
             (Some(before), Some(after)) => {
-                (own.height_m - before.height_m) * (own.height_m - after.height_m) <= 0.0
+                (level.height_m - before.height_m) * (level.height_m - after.height_m) <= 0.0
             }
-            (Some(near), None) | (None, Some(near)) => own.is_near(near, AT_AN_END * jump_m),
+            (Some(near), None) | (None, Some(near)) => level.is_near(near, AT_AN_END * jump_m),
             (None, None) => true,
         }
     };

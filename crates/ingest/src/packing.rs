@@ -43,12 +43,12 @@ pub(crate) fn rounded(shot: Shot) -> Shot {
 
 /// The line through the last two values of one field.
 #[derive(Clone, Copy, Default)]
-struct Course {
+struct Stride {
     last: i64,
     next: i64,
 }
 
-impl Course {
+impl Stride {
     fn pass_through(&mut self, steps: i64) {
         *self = Self { last: steps, next: steps.wrapping_mul(2).wrapping_sub(self.last) };
     }
@@ -68,9 +68,11 @@ impl Course {
 
 /// `has_echoes` keeps their backscatter and waveforms too.
 pub(crate) fn pack<'a>(shots: impl Iterator<Item = &'a Measured>, has_echoes: bool) -> Vec<u8> {
-    let (mut courses, mut bytes) = ([Course::default(); 4], Vec::new());
+    let mut courses = [Stride::default(); 4];
+    let mut bytes = Vec::new();
     for Measured { shot, sigma_m, waveform } in shots {
-        let (start, mut sizes) = (bytes.len(), 0_u16);
+        let start = bytes.len();
+        let mut sizes = 0_u16;
         let sigma_steps =
             if *sigma_m > 0.0 { (SIGMA_STEPS * (1e3 * sigma_m).log2() + 0.5).max(1.0) as u8 } else { 0 };
         bytes.extend_from_slice(&[0, 0, 2 * shot.sensor as u8 + u8::from(shot.is_ascending), sigma_steps]);
@@ -96,7 +98,7 @@ pub(crate) fn pack<'a>(shots: impl Iterator<Item = &'a Measured>, has_echoes: bo
 pub(crate) struct Unpacking<'a> {
     bytes: &'a [u8],
     has_echoes: bool,
-    courses: [Course; 4],
+    courses: [Stride; 4],
     sigmas_m: &'static [f32; 256],
 }
 
@@ -110,7 +112,9 @@ impl Iterator for Unpacking<'_> {
     #[inline]
     fn next(&mut self) -> Option<Measured> {
         let (&[low, high, kind, sigma_steps], mut rest) = self.bytes.split_first_chunk::<HEAD_BYTES>()?;
-        let (sizes, mut steps, mut echo) = (u16::from_le_bytes([low, high]), [0; 4], [f32::NAN; 3]);
+        let sizes = u16::from_le_bytes([low, high]);
+        let mut steps = [0; 4];
+        let mut echo = [f32::NAN; 3];
         for (field, (course, steps)) in self.courses.iter_mut().zip(&mut steps).enumerate() {
             let size = usize::from(sizes >> (4 * field) & 15).min(WORD_BYTES);
             let own_bits = u64::MAX.unbounded_shr(8 * (WORD_BYTES - size) as u32);
@@ -118,12 +122,13 @@ impl Iterator for Unpacking<'_> {
             rest = &rest[size..];
         }
         if self.has_echoes {
-            let (own, later) = rest.split_first_chunk::<ECHO_BYTES>()?;
-            (echo, rest) =
-                (std::array::from_fn(|measure| f32::from_le_bytes(own.as_chunks().0[measure])), later);
+            let (bytes, later) = rest.split_first_chunk::<ECHO_BYTES>()?;
+            echo = std::array::from_fn(|measure| f32::from_le_bytes(bytes.as_chunks().0[measure]));
+            rest = later;
         }
         self.bytes = rest;
-        let (sensor, is_ascending) = (Sensor::ALL.get(usize::from(kind / 2))?.0, kind % 2 == 1);
+        let sensor = Sensor::ALL.get(usize::from(kind / 2))?.0;
+        let is_ascending = kind % 2 == 1;
         let shot = Shot { backscatter_db: echo[0], sensor, is_ascending, ..Shot::new([0.0; 2], 0.0, 0.0) };
         Some(Measured {
             shot: with_steps(shot, steps),
@@ -140,7 +145,8 @@ mod tests {
     /// A beam of ICESat-2, with a wild shot in it.
     fn beam() -> Vec<Measured> {
         let shot = |index: i32| {
-            let (along_m, wobble) = (20.0 * f64::from(index), f64::from(index * index).sin());
+            let along_m = 20.0 * f64::from(index);
+            let wobble = f64::from(index * index).sin();
             let place_m = [-3e5 + 0.6 * along_m + 0.01 * wobble, -2e6 - 0.8 * along_m];
             let height_m = if index == 500 { -400.0 } else { 2000.0 + 0.01 * along_m + 0.05 * wobble };
             let shot = Shot {
@@ -155,7 +161,8 @@ mod tests {
 
     #[test]
     fn shots_come_back_to_half_a_step_from_under_thirteen_bytes_each() {
-        let (shots, bytes) = (beam(), pack(beam().iter(), false));
+        let shots = beam();
+        let bytes = pack(beam().iter(), false);
         assert!(bytes.len() < 13 * shots.len(), "{}", bytes.len());
         assert_eq!(unpack(&bytes, false).count(), shots.len());
         for (Measured { shot: was, sigma_m, .. }, is) in shots.into_iter().zip(unpack(&bytes, false)) {
@@ -176,7 +183,8 @@ mod tests {
     #[test]
     fn a_rounded_shot_comes_back_whole_with_its_echo() {
         let mut echo = beam()[7];
-        (echo.shot, echo.waveform) = (rounded(Shot { backscatter_db: 11.3, ..echo.shot }), [0.4, -7.0]);
+        echo.shot = rounded(Shot { backscatter_db: 11.3, ..echo.shot });
+        echo.waveform = [0.4, -7.0];
         let found = unpack(&pack([echo].iter(), true), true).next().unwrap();
         assert_eq!((found.shot, found.waveform), (echo.shot, echo.waveform));
     }

@@ -55,12 +55,12 @@ pub fn read_rates_on(
             )
         })?;
         let places_m = match own_crs {
-            Some(own) => {
+            Some(file_crs) => {
                 let columns = [
                     table.require(&POINT_COLUMNS[..1], COLUMNS)?,
                     table.require(&POINT_COLUMNS[1..2], COLUMNS)?,
                 ];
-                own.to(crs)?.apply(&projected(&table, columns, None)?.0)
+                file_crs.to(crs)?.apply(&projected(&table, columns, None)?.0)
             }
             None => places_m(&table, source, crs, ice, &mut notes)?,
         };
@@ -84,16 +84,16 @@ fn open(source: &RatesSource) -> Result<(Table, Option<Crs>)> {
     if !is_parquet(&source.path) {
         return Ok((Table::read(&source.path, &[&["dhdt"], &[&["x"], LON].concat()], COLUMNS)?, None));
     }
-    let (file, wanted) =
-        (Parquet::open(&source.path)?, [&["dhdt", "dhdt_sigma", "x", "y"], LON, LAT, TRACK].concat());
+    let file = Parquet::open(&source.path)?;
+    let wanted = [&["dhdt", "dhdt_sigma", "x", "y"], LON, LAT, TRACK].concat();
     let crs = file
         .has_geometry()
         .then(|| source.crs.as_deref().map_or_else(|| file.crs(), Crs::parse))
         .transpose()?;
     let is_wanted = |name: &str| {
-        wanted
-            .iter()
-            .any(|own| name.split([' ', '(', '[']).next().is_some_and(|name| own.eq_ignore_ascii_case(name)))
+        wanted.iter().any(|column| {
+            name.split([' ', '(', '[']).next().is_some_and(|name| column.eq_ignore_ascii_case(name))
+        })
     };
     Ok((file.table(is_wanted)?, crs))
 }
@@ -157,9 +157,10 @@ fn places_m(
         notes.push("x and y are not in the run's CRS, so lon and lat are used".to_owned());
         return Ok(places_m);
     }
-    let own = source.crs.as_deref().map_or(Ok(crs.clone()), Crs::parse)?;
-    let to_map = own.to(crs)?;
-    let is_confirmed = has_units || own.is_geographic() || (from_angles.is_some() && source.crs.is_none());
+    let file_crs = source.crs.as_deref().map_or(Ok(crs.clone()), Crs::parse)?;
+    let to_map = file_crs.to(crs)?;
+    let is_confirmed =
+        has_units || file_crs.is_geographic() || (from_angles.is_some() && source.crs.is_none());
     if !is_confirmed {
         refuse_kilometres(&places, |places| Ok(to_map.apply(places)), ice)?;
     }

@@ -132,7 +132,8 @@ impl Records {
 
     /// Times outside a mission's years are faults of single records, and become none; if all are, the epoch is wrong.
     pub(crate) fn keep_years(&mut self, sensor: Sensor) -> Result<()> {
-        let (years, mut example_s) = (sensor.years(), None);
+        let years = sensor.years();
+        let mut example_s = None;
         for time_s in
             self.time_s.iter_mut().filter(|time_s| !time_s.is_nan() && !years.contains(&year_of(**time_s)))
         {
@@ -156,7 +157,8 @@ impl Records {
 
     /// Adds the records of another beam, which has one track name.
     pub(crate) fn append(&mut self, mut other: Self, track: String, beam: u8) {
-        let (count, index) = (other.height_m.len(), self.track_names.len() as u32);
+        let count = other.height_m.len();
+        let index = self.track_names.len() as u32;
         self.track_names.push(track);
         self.track.extend(std::iter::repeat_n(index, count));
         self.beam.extend(std::iter::repeat_n(beam, count));

@@ -15,7 +15,7 @@ const USUAL_HPA: f64 = 1013.25;
 pub(crate) enum TideChoice {
     /// The mission's own where it has one, and else that of `inputs.tides`.
     Own,
-    /// That of `inputs.tides` where it has one, and else the mission's own.
+    /// The tide of `inputs.tides` where it has one, and else the mission's own.
     Given,
     /// None, nor the air's pressure. A tide that the mission took out is put back.
     Off,
@@ -27,7 +27,7 @@ pub(crate) enum TideChoice {
 pub(crate) enum Removed {
     /// Neither the ocean's nor that of its load on the bedrock.
     Neither,
-    /// That of the load.
+    /// The tide of the load.
     Load,
     /// Both, and the air's pressure.
     All,
@@ -38,7 +38,7 @@ pub(crate) enum Removed {
 pub(crate) struct Sea {
     /// The ocean tide that is already out of the height; NaN if it is, but its size is not told.
     pub(crate) taken_m: f32,
-    /// That of the product's own model; NaN if it has none.
+    /// The tide of the product's own model; NaN if it has none.
     pub(crate) tide_m: f32,
     /// What the air's pressure still adds to the height; NaN if unknown.
     pub(crate) air_m: f32,
@@ -88,7 +88,7 @@ pub enum Side<'a> {
     Floating {
         /// Whether a place on the map is too near the grounded ice to float freely.
         is_flexing: &'a (dyn Fn([f64; 2]) -> bool + Sync),
-        /// That of `inputs.tides`.
+        /// The tide of `inputs.tides`.
         model: Option<TideModel<'a>>,
     },
 }

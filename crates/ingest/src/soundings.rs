@@ -10,9 +10,9 @@ use icemass_geoio::Crs;
 /// A column of names: each record's place in a list of them, or −1 for none.
 #[derive(Debug, Clone)]
 pub struct Labels {
-    /// That list.
+    /// The names that occur.
     pub names: Vec<String>,
-    /// Those places.
+    /// Each record's place among the names.
     pub codes: Vec<i32>,
 }
 
@@ -35,7 +35,7 @@ pub struct Soundings {
     pub labels: Vec<(&'static str, Labels)>,
 }
 
-/// Those of a look at a file, which drops only what the product itself flags.
+/// The settings of a look at a file, which drops only what the product itself flags.
 pub(crate) fn lenient() -> IngestSettings {
     IngestSettings {
         max_misfit_v: Switch::Off,
@@ -58,12 +58,13 @@ pub(crate) fn unproject(records: &mut Records) -> Result<bool> {
 impl Labels {
     /// Names that are empty, or that no record has, are left out.
     fn of(names: Vec<String>, indices: impl Iterator<Item = Option<usize>>) -> Self {
-        let (mut own, mut codes) = (Vec::new(), vec![None; names.len()]);
+        let mut columns = Vec::new();
+        let mut codes = vec![None; names.len()];
         let mut code = |index: usize| {
             *codes[index].get_or_insert_with(|| {
-                let known = own.iter().position(|name| *name == names[index]).unwrap_or(own.len());
-                if known == own.len() {
-                    own.push(names[index].clone());
+                let known = columns.iter().position(|name| *name == names[index]).unwrap_or(columns.len());
+                if known == columns.len() {
+                    columns.push(names[index].clone());
                 }
                 known as i32
             })
@@ -71,7 +72,7 @@ impl Labels {
         let codes = indices
             .map(|index| index.filter(|&index| !names[index].is_empty()).map_or(-1, &mut code))
             .collect();
-        Self { names: own, codes }
+        Self { names: columns, codes }
     }
 }
 
@@ -80,16 +81,19 @@ fn labels(records: &Records) -> Vec<(&'static str, Labels)> {
     let flaw =
         |index: usize| if records.is_located(index) { records.flaw[index] } else { Some(Reason::NoPosition) };
     let tracks = records.track.iter().map(|&track| (track != NO_TRACK).then_some(track as usize));
-    let sensors = records.sensor.iter().map(|own| Sensor::ALL.iter().position(|(sensor, _)| sensor == own));
+    let sensors =
+        records.sensor.iter().map(|of_record| Sensor::ALL.iter().position(|(sensor, _)| sensor == of_record));
     let flaws = (0..records.time_s.len()).map(|index| flaw(index).map(|reason| reason as usize));
     let mut labels = vec![
         ("track", Labels::of(records.track_names.clone(), tracks)),
-        ("sensor", Labels::of(owned(&mut Sensor::ALL.iter().map(|own| own.1)), sensors)),
-        ("flaw", Labels::of(owned(&mut Reason::ALL.iter().map(|own| own.1)), flaws)),
+        ("sensor", Labels::of(owned(&mut Sensor::ALL.iter().map(|entry| entry.1)), sensors)),
+        ("flaw", Labels::of(owned(&mut Reason::ALL.iter().map(|entry| entry.1)), flaws)),
     ];
     if !records.campaign.is_empty() {
-        let campaigns =
-            records.campaign.iter().map(|own| Campaign::all().position(|campaign| Some(campaign) == *own));
+        let campaigns = records
+            .campaign
+            .iter()
+            .map(|of_record| Campaign::all().position(|campaign| Some(campaign) == *of_record));
         labels.push(("campaign", Labels::of(owned(&mut Campaign::all().map(Campaign::name)), campaigns)));
     }
     if records.format.starts_with(ATL06) && !records.beam.is_empty() {

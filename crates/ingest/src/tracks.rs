@@ -87,7 +87,8 @@ impl Beams {
         for (&label, &sensor) in self.of_rows.iter().zip(&records.sensor) {
             has_beams[sensor as usize] |= label != NO_TRACK;
         }
-        let (whole, mut known) = (std::mem::take(&mut records.track_names), HashMap::new());
+        let whole = std::mem::take(&mut records.track_names);
+        let mut known = HashMap::new();
         for (row, track) in records.track.iter_mut().enumerate().filter(|(_, track)| **track != NO_TRACK) {
             let Some(label) = self.labels.get(self.of_rows[row] as usize) else {
                 // In a table of several missions, those with one beam name none.

@@ -7,7 +7,7 @@
 
 use crate::solver::{MAX_TRACKS, Member, Response, Solver};
 use crate::tree::Neighbour;
-use crate::{Draws, Kriging, Site};
+use crate::{Kriging, Location, TrackDraws};
 use std::ops::Range;
 
 /// The list of candidates starts at this many neighbourhoods, and then doubles.
@@ -26,9 +26,9 @@ struct Group {
 /// One thread's memory for resampling targets.
 pub(crate) struct Resampler<'a> {
     kriging: &'a Kriging,
-    draws: &'a Draws,
+    draws: &'a TrackDraws,
     solver: Solver<'a>,
-    target: Site,
+    target: Location,
     found: Vec<Neighbour>,
     /// The data by distance from the target, each with its track's place in `tracks`.
     candidates: Vec<(u32, u32)>,
@@ -52,12 +52,12 @@ pub(crate) struct Resampler<'a> {
 }
 
 impl<'a> Resampler<'a> {
-    pub(crate) fn new(kriging: &'a Kriging, draws: &'a Draws) -> Self {
+    pub(crate) fn new(kriging: &'a Kriging, draws: &'a TrackDraws) -> Self {
         Self {
             kriging,
             draws,
             solver: Solver::new(&kriging.data, kriging.variogram, kriging.has_drift),
-            target: Site::at([0.0; 2]),
+            target: Location::at([0.0; 2]),
             found: Vec::new(),
             candidates: Vec::new(),
             tracks: Vec::new(),
@@ -74,7 +74,7 @@ impl<'a> Resampler<'a> {
     }
 
     /// The prediction at `target` in each resample.
-    pub(crate) fn resample(&mut self, target: Site) -> &[f64] {
+    pub(crate) fn resample(&mut self, target: Location) -> &[f64] {
         self.target = target;
         self.candidates.clear();
         self.tracks.drain(..).for_each(|track| self.places[track as usize] = 0);
@@ -85,7 +85,8 @@ impl<'a> Resampler<'a> {
 
     /// Gathers neighbours from candidate `next` on, for resamples that have drawn the same of the tracks so far.
     fn walk(&mut self, mut next: usize, mut group: Range<usize>) {
-        let (members, met) = (self.members.len(), self.are_drawn.len());
+        let members = self.members.len();
+        let met = self.are_drawn.len();
         while self.members.len() < self.kriging.neighbours
             && (next < self.candidates.len() || self.find_more())
         {
@@ -113,12 +114,15 @@ impl<'a> Resampler<'a> {
     /// Puts those of a group first that pass a test, and returns where they end.
     fn partition(&mut self, group: Range<usize>, is_first: impl Fn(usize) -> bool) -> usize {
         // Without branches, which random counts would defeat.
-        let (mut end, mut others) = (group.start, 0);
+        let mut end = group.start;
+        let mut others = 0;
         for position in group.clone() {
             let resample = self.order[position];
             let matches = usize::from(is_first(resample as usize));
-            (self.order[end], self.spare[others]) = (resample, resample);
-            (end, others) = (end + matches, others + 1 - matches);
+            self.order[end] = resample;
+            self.spare[others] = resample;
+            end += matches;
+            others = others + 1 - matches;
         }
         self.order[end..group.end].copy_from_slice(&self.spare[..others]);
         end
@@ -126,8 +130,10 @@ impl<'a> Resampler<'a> {
 
     /// Queues the system of a group whose neighbours are known.
     fn queue(&mut self, resamples: Range<usize>) {
-        let (draws, first) = (self.draws, self.order[resamples.start] as usize);
-        let (mut tracks, mut of_tracks) = (Vec::new(), vec![Member::plain(0); self.are_drawn.len()]);
+        let draws = self.draws;
+        let first = self.order[resamples.start] as usize;
+        let mut tracks = Vec::new();
+        let mut of_tracks = vec![Member::plain(0); self.are_drawn.len()];
         for place in (0..of_tracks.len()).filter(|&place| self.are_drawn[place]) {
             let counts = draws.of(self.tracks[place]);
             let member = &mut of_tracks[place];
@@ -137,7 +143,8 @@ impl<'a> Resampler<'a> {
             {
                 member.variance_factor = 1.0 / f64::from(counts[first]);
             } else {
-                (member.track, member.variance_factor) = (tracks.len() as i32, 1.0 / USUAL_COUNT);
+                member.track = tracks.len() as i32;
+                member.variance_factor = 1.0 / USUAL_COUNT;
                 tracks.push(self.tracks[place]);
             }
         }
@@ -179,7 +186,8 @@ impl<'a> Resampler<'a> {
 
     /// Lengthens the list of candidates, unless it has all the data.
     fn find_more(&mut self) -> bool {
-        let (Kriging { data, tree, neighbours, .. }, known) = (self.kriging, self.candidates.len());
+        let Kriging { data, tree, neighbours, .. } = self.kriging;
+        let known = self.candidates.len();
         if known == data.len() {
             return false;
         }
@@ -217,11 +225,11 @@ mod tests {
         variogram: Variogram,
         neighbours: usize,
         drifts: usize,
-        targets: &[Site],
+        targets: &[Location],
         exactly: f64,
     ) {
         let kriging = Kriging::new(data.to_vec(), variogram, neighbours).unwrap();
-        let draws = Draws::new(data, &BootstrapSettings { resamples: 150, seed: 7 }).unwrap();
+        let draws = TrackDraws::new(data, &BootstrapSettings { resamples: 150, seed: 7 }).unwrap();
         let mut resampler = Resampler::new(&kriging, &draws);
         for &target in targets {
             let afresh = |resample: usize| {
@@ -240,10 +248,8 @@ mod tests {
                 .zip(&expected)
                 .map(|(found, expected)| found - expected)
                 .collect();
-            let (rms, spread) = (
-                mean(errors.iter().map(|error| error * error)).sqrt(),
-                variance(expected.into_iter()).sqrt(),
-            );
+            let rms = mean(errors.iter().map(|error| error * error)).sqrt();
+            let spread = variance(expected.into_iter()).sqrt();
             assert!(
                 rms < 0.01 * spread && errors.iter().all(|error| error.abs() < exactly),
                 "{rms} beside {spread}"
@@ -264,7 +270,7 @@ mod tests {
 
     #[test]
     fn also_by_point_and_with_drift() {
-        let with_drift = |site: Site| site.with_drift([(site.place_m[0] / 9e3).sin()]);
+        let with_drift = |site: Location| site.with_drift([(site.place_m[0] / 9e3).sin()]);
         let data: Vec<Datum> = survey(8, 10, 3)
             .into_iter()
             .zip(0..)
@@ -282,12 +288,12 @@ mod tests {
 
     #[test]
     fn also_by_track_with_drift_and_among_more_tracks_than_a_response_takes() {
-        let with_drift = |site: Site| site.with_drift([(site.place_m[0] / 9e3).sin()]);
+        let with_drift = |site: Location| site.with_drift([(site.place_m[0] / 9e3).sin()]);
         let data: Vec<Datum> = survey(9, 5, 6)
             .into_iter()
             .map(|datum| Datum { site: with_drift(datum.site), ..datum })
             .collect();
-        let targets: Vec<Site> = targets().into_iter().step_by(4).map(with_drift).collect();
+        let targets: Vec<Location> = targets().into_iter().step_by(4).map(with_drift).collect();
         assert_equals_kriging_afresh(&data, VARIOGRAM, 45, 1, &targets, f64::MAX);
     }
 

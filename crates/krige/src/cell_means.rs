@@ -1,7 +1,7 @@
 //! Plain means of the rates in large square blocks (Zwally et al. 2011, section 3). Blocks
 //! without a rate are kriged from the means of those around them.
 
-use crate::{Datum, Draws, Kriging, Prediction, Site, Variogram};
+use crate::{Datum, Kriging, Location, Prediction, TrackDraws, Variogram};
 use icemass_core::Result;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -42,16 +42,16 @@ impl CellMeans {
         means
     }
 
-    fn block_of(&self, site: Site) -> Block {
+    fn block_of(&self, site: Location) -> Block {
         site.place_m.map(|m| (m / self.block_m).floor() as i64)
     }
 
-    fn centre(&self, block: Block) -> Site {
-        Site::at(block.map(|index| (index as f64 + 0.5) * self.block_m))
+    fn centre(&self, block: Block) -> Location {
+        Location::at(block.map(|index| (index as f64 + 0.5) * self.block_m))
     }
 
     /// The blocks that hold `targets`, and which of them holds each.
-    fn blocks_of(&self, targets: &[Site]) -> (Vec<Block>, Vec<usize>) {
+    fn blocks_of(&self, targets: &[Location]) -> (Vec<Block>, Vec<usize>) {
         let mut blocks: Vec<Block> = targets.iter().map(|&target| self.block_of(target)).collect();
         blocks.sort_unstable();
         blocks.dedup();
@@ -69,12 +69,12 @@ impl CellMeans {
                 tracks.iter().map(|(&track, sums)| weight(track) * field(sums)).sum::<f64>()
             };
             let count = sum(|sums| sums.count);
-            let (value, variance) =
-                (sum(|sums| sums.values) / count, sum(|sums| sums.variances) / count.powi(2));
+            let value = sum(|sums| sums.values) / count;
+            let variance = sum(|sums| sums.variances) / count.powi(2);
             (count > 0.0).then_some((block, Datum { site: self.centre(block), value, variance, track: 0 }))
         };
         let means: BTreeMap<Block, Datum> = self.sums.iter().filter_map(mean).collect();
-        let empty: Vec<Site> = blocks
+        let empty: Vec<Location> = blocks
             .iter()
             .filter(|block| !means.contains_key(*block))
             .map(|&block| self.centre(block))
@@ -83,31 +83,35 @@ impl CellMeans {
             .predict(&empty, &|_| {})
             .into_iter();
         // Rates without sigmas give a mean without one.
-        let own = |mean: &Datum| Prediction {
+        let of_mean = |mean: &Datum| Prediction {
             value: mean.value,
             variance: if mean.variance > 0.0 { mean.variance } else { f64::NAN },
             lost_drift: false,
         };
         Ok(blocks
             .iter()
-            .map(|block| means.get(block).map(own).or_else(|| kriged.next()).unwrap_or(Prediction::NONE))
+            .map(|block| means.get(block).map(of_mean).or_else(|| kriged.next()).unwrap_or(Prediction::NONE))
             .collect())
     }
 
     /// How many of the blocks that hold `targets` have no rate.
-    pub(crate) fn empty_blocks(&self, targets: &[Site]) -> usize {
+    pub(crate) fn empty_blocks(&self, targets: &[Location]) -> usize {
         self.blocks_of(targets).0.iter().filter(|block| !self.sums.contains_key(*block)).count()
     }
 
     /// Each target takes the value of its block.
-    pub(crate) fn predict(&self, targets: &[Site]) -> Result<Vec<Prediction>> {
+    pub(crate) fn predict(&self, targets: &[Location]) -> Result<Vec<Prediction>> {
         let (blocks, indices) = self.blocks_of(targets);
         let found = self.of_blocks(&blocks, |_| 1.0)?;
         Ok(indices.into_iter().map(|index| found[index]).collect())
     }
 
     /// Each block's value in each resample, and the block of each target.
-    pub(crate) fn resample(&self, targets: &[Site], draws: &Draws) -> Result<(Array2<f64>, Vec<usize>)> {
+    pub(crate) fn resample(
+        &self,
+        targets: &[Location],
+        draws: &TrackDraws,
+    ) -> Result<(Array2<f64>, Vec<usize>)> {
         let (blocks, indices) = self.blocks_of(targets);
         let of_resample = |resample: usize| self.of_blocks(&blocks, |track| draws.of(track)[resample].into());
         let found: Vec<Vec<Prediction>> =
@@ -131,7 +135,7 @@ mod tests {
 
     #[test]
     fn a_block_has_the_mean_of_its_rates_and_an_empty_one_is_interpolated() {
-        let targets = [10e3, 40e3, 60e3].map(|x_m| Site::at([x_m, 30e3]));
+        let targets = [10e3, 40e3, 60e3].map(|x_m| Location::at([x_m, 30e3]));
         let found = means().1.predict(&targets).unwrap();
         assert!(found[0] == found[1] && found[0].value == 3.0 && (found[0].variance - 1e-6).abs() < 1e-15);
         assert!((found[2].value - 4.0).abs() < 1e-4 && found[2].variance > 0.1);
@@ -141,8 +145,8 @@ mod tests {
     #[test]
     fn a_resample_weighs_tracks_by_their_counts() {
         let (data, means) = means();
-        let draws = Draws::new(&data, &BootstrapSettings { resamples: 30, seed: 1 }).unwrap();
-        let (values, _) = means.resample(&[Site::at([0.0; 2])], &draws).unwrap();
+        let draws = TrackDraws::new(&data, &BootstrapSettings { resamples: 30, seed: 1 }).unwrap();
+        let (values, _) = means.resample(&[Location::at([0.0; 2])], &draws).unwrap();
         assert!(
             values
                 .row(0)

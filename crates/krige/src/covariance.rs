@@ -43,7 +43,8 @@ impl<L: Lanes> Covariance<L> {
     /// The covariances at these distances.
     #[inline(always)]
     pub(crate) fn at<const N: usize>(&self, distances: [L::Vector; N]) -> [L::Vector; N] {
-        let (s, mut values) = (self.lanes, distances);
+        let s = self.lanes;
+        let mut values = distances;
         match self.model {
             Model::Exponential => values = self.decay(distances, 3.0),
             Model::Matern => {
@@ -71,8 +72,10 @@ impl<L: Lanes> Covariance<L> {
     /// exp(−rate × x), for x from zero on.
     #[inline(always)]
     fn decay<const N: usize>(&self, mut x: [L::Vector; N], rate: f64) -> [L::Vector; N] {
-        let (s, Series { squarings, terms, max_decay }) = (self.lanes, Self::SERIES);
-        let (part, taylor) = (-1.0 / f64::from(1 << squarings), &TAYLOR[TAYLOR.len() - terms..]);
+        let s = self.lanes;
+        let Series { squarings, terms, max_decay } = Self::SERIES;
+        let part = -1.0 / f64::from(1 << squarings);
+        let taylor = &TAYLOR[TAYLOR.len() - terms..];
         for x in &mut x {
             *x = s.max(s.mul(*x, s.splat(rate * part)), s.splat(max_decay * part));
         }

@@ -28,8 +28,9 @@ impl Kriging {
     /// Predicts each of `points` from the data on other tracks, with a variance that leaves out its own.
     pub fn leave_track_out(&self, points: &[Datum]) -> Vec<Prediction> {
         let predict_batch = |points: &[Datum]| {
-            let (mut solver, mut found, mut predictions) =
-                (Solver::new(&self.data, self.variogram, self.has_drift), Vec::new(), Vec::new());
+            let mut solver = Solver::new(&self.data, self.variogram, self.has_drift);
+            let mut found = Vec::new();
+            let mut predictions = Vec::new();
             for point in points {
                 let is_other = |index: u32| self.data[index as usize].track != point.track;
                 self.tree.nearest(point.site.place_m, self.neighbours, f64::INFINITY, is_other, &mut found);

@@ -9,18 +9,18 @@ pub const MAX_DRIFTS: usize = 3;
 
 /// A place, and what is known there that the rate may follow linearly.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Site {
+pub struct Location {
     pub(crate) place_m: [f64; 2],
     pub(crate) drift: [f64; MAX_DRIFTS],
 }
 
-impl Site {
+impl Location {
     /// A place with no drift.
     pub fn at(place_m: [f64; 2]) -> Self {
         Self { place_m, drift: [0.0; MAX_DRIFTS] }
     }
 
-    /// The same place with up to [`MAX_DRIFTS`] quantities.
+    /// This place with up to [`MAX_DRIFTS`] quantities.
     #[must_use]
     pub fn with_drift(mut self, values: impl IntoIterator<Item = f64>) -> Self {
         self.drift.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
@@ -41,7 +41,7 @@ impl Site {
 /// An observation.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Datum {
-    pub(crate) site: Site,
+    pub(crate) site: Location,
     pub(crate) value: f64,
     pub(crate) variance: f64,
     /// Observations of one track share errors, so they are resampled and left out together.
@@ -50,7 +50,7 @@ pub struct Datum {
 
 impl Datum {
     /// Where it was observed.
-    pub fn site(&self) -> Site {
+    pub fn site(&self) -> Location {
         self.site
     }
 
@@ -61,8 +61,8 @@ impl Datum {
 
     /// The rates at their `sites`, less those of which something is unknown. A rate without a
     /// sigma is taken as exact, and one without a track as a track of its own.
-    pub fn all(rates: &Rates, sites: impl IntoIterator<Item = Site>) -> Vec<Self> {
-        let datum = |((rate, site), alone): ((&icemass_core::Rate, Site), u32)| Self {
+    pub fn all(rates: &Rates, sites: impl IntoIterator<Item = Location>) -> Vec<Self> {
+        let datum = |((rate, site), alone): ((&icemass_core::Rate, Location), u32)| Self {
             site,
             value: rate.dhdt_m_per_yr,
             variance: if rate.sigma_m_per_yr.is_nan() { 0.0 } else { rate.sigma_m_per_yr.powi(2) },

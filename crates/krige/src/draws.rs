@@ -27,7 +27,7 @@ impl Default for BootstrapSettings {
 }
 
 /// Resamples that each draw as many tracks as there are, with replacement.
-pub struct Draws {
+pub struct TrackDraws {
     resamples: usize,
     /// For each track number, its place among those that have data.
     slots: Vec<usize>,
@@ -35,7 +35,7 @@ pub struct Draws {
     counts: Vec<u8>,
 }
 
-impl Draws {
+impl TrackDraws {
     pub(crate) fn new(data: &[Datum], settings: &BootstrapSettings) -> Result<Self> {
         let mut slots = vec![0; data.iter().map(|datum| datum.track as usize + 1).max().unwrap_or(0)];
         data.iter().for_each(|datum| slots[datum.track as usize] = 1);
@@ -89,7 +89,7 @@ mod tests {
     #[test]
     fn each_resample_draws_as_many_tracks_as_there_are() {
         let data: Vec<Datum> = survey(40, 2, 1).into_iter().filter(|datum| datum.track % 2 == 1).collect();
-        let draws = Draws::new(&data, &BootstrapSettings::default()).unwrap();
+        let draws = TrackDraws::new(&data, &BootstrapSettings::default()).unwrap();
         let tracks = || (1..40).step_by(2).map(|track| draws.of(track));
         assert!((0..1000).all(|resample| tracks().map(|counts| counts[resample]).sum::<u8>() == 20));
         let missed = tracks().flatten().filter(|&&count| count == 0).count() as f64 / 20_000.0;

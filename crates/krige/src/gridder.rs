@@ -7,8 +7,8 @@ use crate::local::{Local, Solved};
 use crate::settings::{DEFAULT_NEIGHBOURS, Method, Weights};
 use crate::variogram::vetting::fit_and_vet;
 use crate::{
-    BootstrapSettings, Datum, Draws, Empirical, Errors, GridSettings, Kriging, Prediction, Site, Trial,
-    Variogram,
+    BootstrapSettings, Datum, Empirical, Errors, GridSettings, Kriging, Location, Prediction, TrackDraws,
+    Trial, Variogram,
 };
 use crate::{overshoot, repeats, weights};
 use icemass_core::statistics::median;
@@ -46,12 +46,12 @@ pub enum Slight {
 pub struct Gridder {
     /// Its data have the variances that they are weighted by.
     kriging: Kriging,
-    /// Those that they came with.
+    /// The variances that the data came with.
     own_variances: Vec<f64>,
     slighted: Vec<(Datum, Slight)>,
     /// If present, these grid the rates in place of kriging.
     means: Option<CellMeans>,
-    /// Likewise, with what it found at the last targets.
+    /// The local model, with what it found at the last targets.
     local: Option<(Local, Vec<Solved>)>,
     choices: Choices,
 }
@@ -138,14 +138,14 @@ impl Gridder {
     }
 
     /// The distance from each site to the nearest rate.
-    pub fn distances_m(&self, sites: &[Site]) -> Vec<f64> {
+    pub fn distances_m(&self, sites: &[Location]) -> Vec<f64> {
         self.kriging.distances_m(sites)
     }
 
     /// The rate at each target, with a tick for each.
     pub fn predict(
         &mut self,
-        targets: &[Site],
+        targets: &[Location],
         tick: Tick<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Prediction>> {
@@ -171,7 +171,7 @@ impl Gridder {
         Ok(predictions)
     }
 
-    fn krige(&mut self, targets: &[Site], tick: Tick<'_>, warnings: &mut Vec<String>) -> Vec<Prediction> {
+    fn krige(&mut self, targets: &[Location], tick: Tick<'_>, warnings: &mut Vec<String>) -> Vec<Prediction> {
         let mut predictions = self.kriging.predict(targets, tick);
         let wild = overshoot::count(&self.kriging.data, &predictions);
         if wild > 0 {
@@ -193,8 +193,8 @@ impl Gridder {
     }
 
     /// Weights from the surroundings must not make a cell beside noisy rates look surer than their own sigmas allow.
-    fn widen_where_noisy(&mut self, targets: &[Site], predictions: &mut [Prediction]) {
-        let is_noisy = |found: &mut Vec<_>, target: &Site| {
+    fn widen_where_noisy(&mut self, targets: &[Location], predictions: &mut [Prediction]) {
+        let is_noisy = |found: &mut Vec<_>, target: &Location| {
             let nearest = self.kriging.nearest(target.place_m, found);
             self.own_variances[nearest] > 4.0 * self.kriging.data[nearest].variance
         };
@@ -204,8 +204,8 @@ impl Gridder {
         let by_own =
             self.kriging.predict(&noisy.iter().map(|&target| targets[target]).collect::<Vec<_>>(), &|_| {});
         self.kriging.swap_variances(&mut self.own_variances);
-        for (target, own) in noisy.into_iter().zip(by_own) {
-            predictions[target].variance = predictions[target].variance.max(own.variance);
+        for (target, alone) in noisy.into_iter().zip(by_own) {
+            predictions[target].variance = predictions[target].variance.max(alone.variance);
         }
     }
 
@@ -213,7 +213,7 @@ impl Gridder {
     /// and the errors of each of the `targets` last predicted.
     pub fn draw_errors<S: Send>(
         &self,
-        targets: &[Site],
+        targets: &[Location],
         settings: &BootstrapSettings,
         tick: Tick<'_>,
         keep: impl Fn(usize, Errors<'_>) -> S + Sync,
@@ -222,22 +222,22 @@ impl Gridder {
         Some(local.draw(targets, solved, settings.resamples, settings.seed, tick, keep))
     }
 
-    /// Draws the resamples of a bootstrap.
-    pub fn draws(&self, settings: &BootstrapSettings) -> Result<Draws> {
-        Draws::new(&self.kriging.data, settings)
+    /// TrackDraws the resamples of a bootstrap.
+    pub fn draws(&self, settings: &BootstrapSettings) -> Result<TrackDraws> {
+        TrackDraws::new(&self.kriging.data, settings)
     }
 
     /// Grids every resample, and returns what `keep` makes of each target's index and its value in each.
     pub fn resample<S: Send>(
         &self,
-        targets: &[Site],
-        draws: &Draws,
+        targets: &[Location],
+        draws: &TrackDraws,
         tick: Tick<'_>,
         keep: impl Fn(usize, &[f64]) -> S + Sync,
     ) -> Result<Vec<S>> {
         let of_blocks = self.means.as_ref().map(|means| means.resample(targets, draws)).transpose()?;
-        let of_batch = |resampler: &mut Resampler<'_>, (batch, targets): (usize, &[Site])| {
-            let of_target = |(index, &target): (usize, &Site)| match &of_blocks {
+        let of_batch = |resampler: &mut Resampler<'_>, (batch, targets): (usize, &[Location])| {
+            let of_target = |(index, &target): (usize, &Location)| match &of_blocks {
                 Some((values, blocks)) => keep(index, icemass_core::arrays::row(values, blocks[index])),
                 None => keep(index, resampler.resample(target)),
             };

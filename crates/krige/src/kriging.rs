@@ -5,12 +5,12 @@ use crate::neighbourhood::Pair;
 use crate::prediction::Prediction;
 use crate::solver::Solver;
 use crate::tree::{Neighbour, Tree};
-use crate::{Datum, Site, Variogram};
+use crate::{Datum, Location, Variogram};
 use icemass_core::{Error, Result, Tick};
 use rayon::prelude::*;
 
 /// A system this large takes 64 MB and a tenth of a second.
-pub const MAX_NEIGHBOURS: usize = 2000;
+pub(crate) const MAX_NEIGHBOURS: usize = 2000;
 /// Targets solved together. It is fixed so that results cannot depend on the number of threads.
 pub(crate) const BATCH: usize = 256;
 const STRIP_M: f64 = 8192.0;
@@ -67,8 +67,8 @@ impl Kriging {
     }
 
     /// The distance from each site to the nearest observation.
-    pub(crate) fn distances_m(&self, sites: &[Site]) -> Vec<f64> {
-        let distance_m = |found: &mut Vec<Neighbour>, site: &Site| {
+    pub(crate) fn distances_m(&self, sites: &[Location]) -> Vec<f64> {
+        let distance_m = |found: &mut Vec<Neighbour>, site: &Location| {
             self.tree.nearest(site.place_m, 1, f64::INFINITY, |_| true, found);
             found.first().map_or(f64::INFINITY, |nearest| nearest.distance_m2().sqrt())
         };
@@ -90,8 +90,8 @@ impl Kriging {
     }
 
     /// Kriges to `targets` on all threads, with a tick for each.
-    pub fn predict(&self, targets: &[Site], tick: Tick<'_>) -> Vec<Prediction> {
-        let predict_batch = |solver: &mut Solver<'_>, targets: &[Site]| {
+    pub fn predict(&self, targets: &[Location], tick: Tick<'_>) -> Vec<Prediction> {
+        let predict_batch = |solver: &mut Solver<'_>, targets: &[Location]| {
             let mut pair = Pair::new(&self.data, &self.tree, self.neighbours);
             for two in targets.chunks(2) {
                 let members = pair.members([two[0].place_m, two[two.len() - 1].place_m]);
@@ -140,9 +140,10 @@ mod tests {
     fn targets_that_share_neighbours_equal_a_direct_solution() {
         let data = survey(6, 40, 4);
         let step_m = |index: i32| [0.0, 300.0, 2e3, 9e3, -4e3][index as usize % 5];
-        let mut targets: Vec<Site> =
-            (0..101).map(|index| Site::at([1e3 * f64::from(index / 2) + step_m(index), 45e3])).collect();
-        (targets[11], targets[40]) = (targets[10], Site::at([f64::NAN; 2]));
+        let mut targets: Vec<Location> =
+            (0..101).map(|index| Location::at([1e3 * f64::from(index / 2) + step_m(index), 45e3])).collect();
+        targets[11] = targets[10];
+        targets[40] = Location::at([f64::NAN; 2]);
         for neighbours in [2, 30, 47] {
             let found = Kriging::new(data.clone(), VARIOGRAM, neighbours).unwrap().predict(&targets, &|_| {});
             assert!(found.len() == targets.len() && found[40].value.is_nan());
@@ -158,7 +159,7 @@ mod tests {
 
     #[test]
     fn external_drift_equals_a_direct_solution() {
-        let with_drift = |site: Site| {
+        let with_drift = |site: Location| {
             site.with_drift([
                 site.place_m[1] / 50.0 + 300.0 * (site.place_m[0] / 9e3).sin(),
                 (site.place_m[0] / 30e3).exp(),
@@ -168,7 +169,7 @@ mod tests {
             .into_iter()
             .map(|datum| Datum { site: with_drift(datum.site), ..datum })
             .collect();
-        let targets: Vec<Site> = targets().into_iter().map(with_drift).collect();
+        let targets: Vec<Location> = targets().into_iter().map(with_drift).collect();
         for (&target, found) in
             targets.iter().zip(Kriging::new(data.clone(), VARIOGRAM, 40).unwrap().predict(&targets, &|_| {}))
         {
@@ -210,7 +211,7 @@ mod tests {
         let data = [(0.0, 1.0), (0.0, 3.0), (0.0, 3.0), (9e4, 7.0)]
             .map(|(x_m, value)| datum([x_m, 0.0], value, 0.0, 0));
         let found =
-            Kriging::new(data.to_vec(), VARIOGRAM, 8).unwrap().predict(&[Site::at([0.0; 2])], &|_| {});
+            Kriging::new(data.to_vec(), VARIOGRAM, 8).unwrap().predict(&[Location::at([0.0; 2])], &|_| {});
         assert!((found[0].value - 2.0).abs() < 1e-4 && found[0].variance > 0.0, "{found:?}");
     }
 }

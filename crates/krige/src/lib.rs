@@ -25,10 +25,10 @@ mod weights;
 
 pub use correlation::Model;
 pub use cross_validation::Trial;
-pub use data::{Datum, MAX_DRIFTS, Site};
-pub use draws::{BootstrapSettings, Draws};
+pub use data::{Datum, Location, MAX_DRIFTS};
+pub use draws::{BootstrapSettings, TrackDraws};
 pub use gridder::{Choices, Gridder, Slight};
-pub use kriging::{Kriging, MAX_NEIGHBOURS};
+pub use kriging::Kriging;
 pub use local::Errors;
 pub use prediction::Prediction;
 pub use settings::{Drift, GridSettings};

@@ -29,7 +29,8 @@ impl Neighbourhood {
                 break;
             }
         }
-        (self.place_m, self.furthest) = (place_m, self.found.iter().max().copied());
+        self.place_m = place_m;
+        self.furthest = self.found.iter().max().copied();
     }
 
     fn holds(&self, data: &[Datum], index: u32) -> bool {
@@ -72,7 +73,7 @@ impl<'a> Pair<'a> {
         let shared = first.share_with(second, self.data);
         second.share_with(first, self.data);
         second.found[..shared].copy_from_slice(&first.found[..shared]);
-        self.both.each_ref().map(|own| members(&own.found))
+        self.both.each_ref().map(|search| members(&search.found))
     }
 }
 

@@ -1,6 +1,7 @@
 //! How rates are brought to the grid.
 
 use crate::Model;
+use crate::kriging::MAX_NEIGHBOURS;
 use icemass_core::{Auto, Error, Result, Switch};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -22,7 +23,7 @@ pub(crate) enum Method {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Weights {
-    /// That of the quieter rates within about 50 km, unless its own sigma is over five times that of its nearest neighbours.
+    /// The variance of the quieter rates within about 50 km, unless its own sigma is over five times that of its nearest neighbours.
     Surroundings,
     /// Its own sigma, as in Sørensen et al. (2011). Where sigmas grow with the rate, that biases the total towards zero.
     Own,

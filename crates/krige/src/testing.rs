@@ -1,13 +1,13 @@
 //! Constructed surveys, and kriging by the textbook, for the tests to compare with.
 
-use crate::{Datum, Model, Site, Variogram};
+use crate::{Datum, Location, Model, Variogram};
 use rand::{RngExt, SeedableRng};
 
 pub(crate) const VARIOGRAM: Variogram =
     Variogram { model: Model::Exponential, sill: 0.25, range_m: 150e3, nugget: 0.0 };
 
 pub(crate) fn datum(place_m: [f64; 2], value: f64, variance: f64, track: u32) -> Datum {
-    Datum { site: Site::at(place_m), value, variance, track }
+    Datum { site: Location::at(place_m), value, variance, track }
 }
 
 /// Noisy rates on straight tracks across a 100 km square.
@@ -25,9 +25,9 @@ pub(crate) fn survey(tracks: u32, points: u32, seed: u64) -> Vec<Datum> {
     data
 }
 
-pub(crate) fn targets() -> Vec<Site> {
+pub(crate) fn targets() -> Vec<Location> {
     (0..25)
-        .map(|index| Site::at([f64::from(index % 5) * 23e3, f64::from(index / 5) * 21e3 + 100.0]))
+        .map(|index| Location::at([f64::from(index % 5) * 23e3, f64::from(index / 5) * 21e3 + 100.0]))
         .collect()
 }
 
@@ -37,17 +37,19 @@ pub(crate) fn direct_solution(
     variogram: Variogram,
     neighbours: usize,
     drifts: usize,
-    target: Site,
+    target: Location,
 ) -> (f64, f64) {
-    let distance_m = |a: Site, b: Site| (a.place_m[0] - b.place_m[0]).hypot(a.place_m[1] - b.place_m[1]);
+    let distance_m =
+        |a: Location, b: Location| (a.place_m[0] - b.place_m[0]).hypot(a.place_m[1] - b.place_m[1]);
     let covariance =
         |a, b| variogram.sill * variogram.model.correlation(distance_m(a, b) / variogram.range_m);
     let mut near = data.to_vec();
     near.sort_by(|a, b| distance_m(a.site, target).total_cmp(&distance_m(b.site, target)));
     near.truncate(neighbours);
-    let trend = |site: Site| [&[1.0], &site.drift[..drifts]].concat();
-    let column =
-        |site: Site| [near.iter().map(|other| covariance(other.site, site)).collect(), trend(site)].concat();
+    let trend = |site: Location| [&[1.0], &site.drift[..drifts]].concat();
+    let column = |site: Location| {
+        [near.iter().map(|other| covariance(other.site, site)).collect(), trend(site)].concat()
+    };
     let right = column(target);
     let mut rows: Vec<Vec<f64>> = near.iter().map(|datum| column(datum.site)).collect();
     (0..near.len()).for_each(|i| rows[i][i] += variogram.nugget + near[i].variance);

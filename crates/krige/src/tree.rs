@@ -32,7 +32,7 @@ impl Ord for Neighbour {
     /// As one wide number, which takes no branch.
     #[inline]
     fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        let key = |own: &Self| u128::from(own.distance_bits) << 64 | u128::from(own.index);
+        let key = |candidate: &Self| u128::from(candidate.distance_bits) << 64 | u128::from(candidate.index);
         key(self).cmp(&key(other))
     }
 }
@@ -95,7 +95,8 @@ fn build(points: &mut [Point], bounds: &mut [Bounds]) {
         });
     bounds[0] = [least, most];
     if points.len() > LEAF_POINTS {
-        let (axis, half) = (usize::from(most[1] - least[1] > most[0] - least[0]), points.len() / 2);
+        let axis = usize::from(most[1] - least[1] > most[0] - least[0]);
+        let half = points.len() / 2;
         points.select_nth_unstable_by(half, |a, b| a.place_m[axis].total_cmp(&b.place_m[axis]));
         let (low, high) = points.split_at_mut(half);
         let each = bounds.len() / 2;
@@ -123,7 +124,9 @@ impl<F: Fn(u32) -> bool> Search<'_, F> {
     fn visit(&mut self, bounds: &[Bounds], points: &[Point]) {
         if points.len() <= LEAF_POINTS {
             // Each point is written, and kept by counting it. A branch would often guess wrong.
-            let (mut end, target_m, reach_m2) = (self.found.len(), self.place_m, self.reach_m2);
+            let mut end = self.found.len();
+            let target_m = self.place_m;
+            let reach_m2 = self.reach_m2;
             self.found.resize(end + points.len(), Neighbour { distance_bits: 0, index: 0 });
             let slots = &mut self.found[..];
             for &Point { place_m, index } in points {

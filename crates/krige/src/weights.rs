@@ -79,8 +79,8 @@ pub(crate) fn from_surroundings(data: &[Datum], tree: &Tree, sill: Option<f64>) 
         let mut sum = Sums::default();
         for right in -REACH_SQUARES..=REACH_SQUARES {
             for up in -REACH_SQUARES..=REACH_SQUARES {
-                let own = sums.get(&[column + right, row + up]).copied().unwrap_or_default();
-                sum.add((-((right * right + up * up) as f64) / 8.0).exp(), &own);
+                let of_square = sums.get(&[column + right, row + up]).copied().unwrap_or_default();
+                sum.add((-((right * right + up * up) as f64) / 8.0).exp(), &of_square);
             }
         }
         let scale = sill.map_or(1.0, |sill| sill / sum.signal().max(sill));
@@ -106,7 +106,7 @@ pub(crate) fn from_surroundings(data: &[Datum], tree: &Tree, sill: Option<f64>) 
     data.par_iter().map_init(Default::default, weighting).collect()
 }
 
-/// The same for rates that are each weighted by their own variance.
+/// The weightings for rates that are each weighted by their own variance.
 pub(crate) fn from_own(data: &[Datum]) -> Vec<Weighting> {
     let usual = median(&mut data.iter().map(|datum| datum.variance).collect::<Vec<_>>());
     data.iter()

@@ -13,11 +13,11 @@ const SEA_RISE_M_PER_YR: f64 = 0.003;
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum DensityRule {
-    /// That of ice, which is right once all the air is accounted for.
+    /// The density of ice, which is right once all the air is accounted for.
     Ice,
     /// The annual firn model's surface density for a gain, and ice for a loss, which flow took away.
     RemoteIceLoss,
-    /// That surface density for both.
+    /// The annual model's surface density for both.
     Surface,
 }
 
@@ -131,11 +131,12 @@ impl MassSettings {
     /// The settings for floating ice, whose surface shows only its freeboard: `Δm = ρᵢ ρw / (ρw − ρᵢ) × (Δh − Δair)`.
     #[must_use]
     pub fn afloat(&self, is_from_heights: bool) -> Self {
-        let (gain, mut assumed) =
-            (self.sea_water_kg_m3 / (self.sea_water_kg_m3 - self.density_kg_m3), self.assumed.clone());
+        let gain = self.sea_water_kg_m3 / (self.sea_water_kg_m3 - self.density_kg_m3);
+        let mut assumed = self.assumed.clone();
         assumed.density_kg_m3 *= gain * gain;
         assumed.bias_m_per_yr = assumed.bias_m_per_yr.hypot(assumed.sea_level_m_per_yr);
-        let (density_kg_m3, density_rule) = (gain * self.density_kg_m3, DensityRule::Ice);
+        let density_kg_m3 = gain * self.density_kg_m3;
+        let density_rule = DensityRule::Ice;
         Self {
             density_kg_m3,
             density_above_line_kg_m3: None,
@@ -174,7 +175,8 @@ impl MassSettings {
     /// Takes the error of the glacial isostatic adjustment from evidence.
     #[must_use]
     pub fn with_gia_error(mut self, m_per_yr: f64, correlation_km: f64) -> Self {
-        (self.assumed.gia_m_per_yr, self.assumed.gia_correlation_km) = (m_per_yr, correlation_km);
+        self.assumed.gia_m_per_yr = m_per_yr;
+        self.assumed.gia_correlation_km = correlation_km;
         self
     }
 
@@ -255,7 +257,8 @@ mod tests {
             is_above_line: Some(true),
             ..Cell::new(0)
         };
-        (cell.firn.accumulation_m_per_yr, cell.firn.accumulation_kg_m2_per_yr) = (0.03, 15.0);
+        cell.firn.accumulation_m_per_yr = 0.03;
+        cell.firn.accumulation_kg_m2_per_yr = 15.0;
         let settings = MassSettings {
             density_kg_m3: 900.0,
             density_above_line_kg_m3: Some(910.0),

@@ -13,7 +13,8 @@ const WIDENING: f64 = 1.25;
 
 /// The number of each connected patch of the cells that are `chosen`, and how many patches there are.
 fn patches(grid: &Grid, chosen: &[bool]) -> (Vec<Option<u32>>, u32) {
-    let (mut numbers, mut count) = (vec![None; grid.cells()], 0);
+    let mut numbers = vec![None; grid.cells()];
+    let mut count = 0;
     for first in 0..grid.cells() {
         let mut open = Vec::from_iter((chosen[first] && numbers[first].is_none()).then_some(first));
         count += open.len() as u32;
@@ -59,7 +60,7 @@ pub fn mark_gaps(grid: &Grid, indices: &[usize], cells: &mut [CellRate], distanc
     let deep =
         RTree::bulk_load(deep.map(|position| GeomWithData::new(centres_m[position], position)).collect());
     let nearest = |centre_m: &[f64; 2]| {
-        deep.nearest_neighbor_iter_with_distance_2(centre_m).next().map(|(own, m2)| (own.data, m2.sqrt()))
+        deep.nearest_neighbor_iter_with_distance_2(centre_m).next().map(|(found, m2)| (found.data, m2.sqrt()))
     };
     let Some(nearest) = centres_m.par_iter().map(nearest).collect::<Option<Vec<_>>>() else { return };
     let mut is_inside = vec![false; grid.cells()];
@@ -69,19 +70,18 @@ pub fn mark_gaps(grid: &Grid, indices: &[usize], cells: &mut [CellRate], distanc
     let (numbers, count) = patches(grid, &is_inside);
     let gap_of = |position: usize| numbers[indices[position]].map(|number| number as usize);
 
-    let (mut depths_m, mut rings) = (vec![0.0_f64; count as usize], vec![Vec::new(); count as usize]);
+    let mut depths_m = vec![0.0_f64; count as usize];
+    let mut rings = vec![Vec::new(); count as usize];
     for (gap, distance_m) in
         (0..cells.len()).filter_map(|position| gap_of(position).zip(Some(distances_m[position])))
     {
         depths_m[gap] = depths_m[gap].max(distance_m);
     }
     for (position, &(deep, distance_m)) in
-        nearest.iter().enumerate().filter(|(own, _)| gap_of(*own).is_none())
+        nearest.iter().enumerate().filter(|(position, _)| gap_of(*position).is_none())
     {
-        let (gap, rate_m_per_yr) = (
-            gap_of(deep).filter(|&gap| distance_m < radius_m + depths_m[gap]),
-            cells[position].dhdt_m_per_yr,
-        );
+        let gap = gap_of(deep).filter(|&gap| distance_m < radius_m + depths_m[gap]);
+        let rate_m_per_yr = cells[position].dhdt_m_per_yr;
         gap.filter(|_| !rate_m_per_yr.is_nan()).into_iter().for_each(|gap| rings[gap].push(rate_m_per_yr));
     }
     let spreads_m_per_yr: Vec<f64> =

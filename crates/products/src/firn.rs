@@ -2,7 +2,7 @@
 
 use icemass_climate::Climate;
 use icemass_core::{Result, Timeline};
-use icemass_firn::{History, Profile, State};
+use icemass_firn::{ColumnHistory, Profile, State};
 use icemass_geoio::write::{Dataset, Staging};
 use icemass_report::{Cell, Table};
 
@@ -35,13 +35,13 @@ const PROFILES: [Quantity<ByDepth>; 3] = [
 /// What is kept of a column. In a grid that is its last state, and some series in single precision.
 pub struct Column {
     /// What the model found.
-    pub history: History,
+    pub history: ColumnHistory,
     series: Vec<[f32; GRID_SERIES]>,
 }
 
 impl Column {
     /// Keeps all of a site, and of a grid's column what its files need.
-    pub fn of(mut history: History, is_site: bool) -> Self {
+    pub fn of(mut history: ColumnHistory, is_site: bool) -> Self {
         let series = history
             .states
             .iter()
@@ -60,7 +60,7 @@ impl Column {
 }
 
 /// One site's series and profile, as tables.
-pub fn write_site(history: &History, record: Timeline, staging: &Staging) -> Result<()> {
+pub fn write_site(history: &ColumnHistory, record: Timeline, staging: &Staging) -> Result<()> {
     let row = |(step, state): (usize, &State)| {
         let month = (12.0 * (record.time_yr(step) - 0.01 * record.step_yr)) as usize;
         let date =
@@ -126,7 +126,7 @@ pub fn write_grid(columns: &[Column], climate: &Climate, record: Timeline, stagi
             }),
         );
     }
-    let maps: [([&str; 3], Of<History>); 4] = [
+    let maps: [([&str; 3], Of<ColumnHistory>); 4] = [
         (["z550", "depth at which the firn reaches 550 kg m-3", "m"], |history| {
             history.profile.depth_to_m(550.0)
         }),

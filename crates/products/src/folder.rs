@@ -70,10 +70,11 @@ pub fn publish_run(
 ) -> Result<(Summary, Receipt)> {
     let config = origin.config;
     let afloat = floating.map(|floating| write_floating(origin, floating, &staging)).transpose()?.flatten();
-    let said = afloat.as_ref().map(|own| &own.warnings).or(floating.map(|own| &own.warnings));
+    let said =
+        afloat.as_ref().map(|summary| &summary.warnings).or(floating.map(|floating| &floating.warnings));
     let fresh = said.into_iter().flatten().filter(|warning| !warnings.contains(warning));
     warnings.extend(fresh.map(|warning| format!("floating ice: {warning}")).collect::<Vec<_>>());
-    let rows = afloat.as_ref().map(|own| &own.basins).filter(|rows| !rows.is_empty());
+    let rows = afloat.as_ref().map(|summary| &summary.basins).filter(|rows| !rows.is_empty());
     let mut summary =
         write_products(origin, run, rows.map(|rows| totals_table("basin", rows)), warnings, &staging)?;
     summary.floating = floating.map(|floating| Afloat::new(floating.area_km2, afloat.as_ref()));

@@ -11,7 +11,8 @@ fn as_mm(m_per_yr: f64) -> Cell {
 /// Each station beside the weighted mean of the models.
 pub(crate) fn stations(verdict: &Verdict) -> Table {
     let row = |witness: &Witness| {
-        let (station, misfit_m_per_yr) = (&witness.station, witness.misfit_m_per_yr(&verdict.weights));
+        let station = &witness.station;
+        let misfit_m_per_yr = witness.misfit_m_per_yr(&verdict.weights);
         let (model_m_per_yr, sigma_m_per_yr) =
             verdict.uplift_m_per_yr(witness.models_m_per_yr.iter().copied());
         let mut row = vec![Cell::text(&station.name)];
@@ -44,7 +45,8 @@ pub(crate) fn models(verdict: &Verdict) -> Table {
         let all = || verdict.witnesses.iter().map(|witness| witness.misfit_m_per_yr(weights));
         [mean(all()), mean(all().map(|misfit| misfit * misfit)).sqrt()].map(as_mm)
     };
-    let (count, mut rows) = (verdict.weights.len(), Vec::new());
+    let count = verdict.weights.len();
+    let mut rows = Vec::new();
     for model in 0..count {
         let alone: Vec<f64> = (0..count).map(|other| f64::from(other == model)).collect();
         let weights = [verdict.priors[model], verdict.weights[model]].map(|weight| Cell::Number(weight, 3));

@@ -62,8 +62,8 @@ pub fn write_map(
 
 /// Where a rate holds for part of a cell, only that part counts, so that rates times areas add up to the totals.
 fn covered_m2(share: &Share, balance: &Balance) -> f64 {
-    let own = |position| balance.in_basin(position, share.basin).unwrap_or(balance.cells[position]);
-    let observed = balance.position(share.cell).map_or(f64::NAN, |position| own(position).observed);
+    let in_basin = |position| balance.in_basin(position, share.basin).unwrap_or(balance.cells[position]);
+    let observed = balance.position(share.cell).map_or(f64::NAN, |position| in_basin(position).observed);
     if observed > 0.0 { share.area_m2 * observed } else { share.area_m2 }
 }
 
@@ -75,10 +75,8 @@ fn ice_area(cells: usize, shares: impl Iterator<Item = (usize, f64)>) -> Layer {
 
 /// One basin's part of the layers, on the rectangle around it with a border of one cell.
 fn cut_out(grid: &Grid, layers: &[Layer], shares: &[Share], balance: &Balance) -> Option<(Grid, Vec<Layer>)> {
-    let (rows, columns) = (
-        shares.iter().map(|share| share.cell / grid.columns),
-        shares.iter().map(|share| share.cell % grid.columns),
-    );
+    let rows = shares.iter().map(|share| share.cell / grid.columns);
+    let columns = shares.iter().map(|share| share.cell % grid.columns);
     let (top, left) = (rows.clone().min()?, columns.clone().min()?);
     let window = Grid {
         west_m: grid.west_m + (left as f64 - 1.0) * grid.cell_m,
@@ -94,14 +92,14 @@ fn cut_out(grid: &Grid, layers: &[Layer], shares: &[Share], balance: &Balance) -
         positions()
             .map(|(position, basin)| balance.in_basin(position, basin).unwrap_or(balance.cells[position]))
     };
-    let mut own = Vec::new();
+    let mut detailed = Vec::new();
     if positions().any(|(position, basin)| balance.in_basin(position, basin).is_some()) {
-        own = crate::layers::of_cells(balance, |value| {
+        detailed = crate::layers::of_cells(balance, |value| {
             window.spread(&cells, own_cells().map(|cell| value(&cell)))
         });
     }
     let cut = |layer: &Layer| {
-        own.iter().find(|own| own.name == layer.name).cloned().unwrap_or_else(|| {
+        detailed.iter().find(|detail| detail.name == layer.name).cloned().unwrap_or_else(|| {
             let values = window.spread(&cells, shares.iter().map(|share| layer.values[share.cell]));
             Layer::new(&layer.name, &layer.long_name, layer.units, values)
         })

@@ -33,7 +33,7 @@ pub fn all(findings: &Findings) -> Vec<Layer> {
     layers
 }
 
-/// Those of one balance's cells.
+/// The layers of one balance's cells.
 pub fn of_balance(balance: &Balance) -> Vec<Layer> {
     of_cells(balance, |value| balance.field(value))
 }
@@ -43,8 +43,8 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
     let of_mass = |value: fn(&MassSettings, &Cell) -> f64| {
         move |cell: &Cell| balance.mass.as_ref().map_or(f64::NAN, |mass| value(mass, cell))
     };
-    let (dmdt, corrected) =
-        (of_mass(MassSettings::dmdt_kg_m2_per_yr), of_mass(MassSettings::corrected_m_per_yr));
+    let dmdt = of_mass(MassSettings::dmdt_kg_m2_per_yr);
+    let corrected = of_mass(MassSettings::corrected_m_per_yr);
     let errors = ErrorModel::new(balance);
     let is_partial = balance.cells.iter().any(|cell| cell.observed < 1.0);
     let has_gaps = balance.cells.iter().any(|cell| cell.gap.is_some());

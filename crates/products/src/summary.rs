@@ -70,12 +70,12 @@ pub struct Afloat {
 }
 
 impl Afloat {
-    pub(crate) fn new(area_km2: f64, own: Option<&Summary>) -> Self {
+    pub(crate) fn new(area_km2: f64, summary: Option<&Summary>) -> Self {
         Self {
             area_km2,
-            observed_area_km2: own.and_then(|own| own.observed_area_km2),
-            volume_km3_per_yr: own.map(|own| own.volume_km3_per_yr).unwrap_or_default(),
-            mass_gt_per_yr: own.map(|own| own.mass_gt_per_yr).unwrap_or_default(),
+            observed_area_km2: summary.and_then(|summary| summary.observed_area_km2),
+            volume_km3_per_yr: summary.map(|summary| summary.volume_km3_per_yr).unwrap_or_default(),
+            mass_gt_per_yr: summary.map(|summary| summary.mass_gt_per_yr).unwrap_or_default(),
         }
     }
 }
@@ -98,7 +98,7 @@ pub struct Outside {
 pub struct Counts {
     /// Records in the altimetry files.
     pub shots_read: usize,
-    /// Those that the culling kept.
+    /// The records that the culling kept.
     pub shots_kept: usize,
     /// Rates at points.
     pub rates: usize,

@@ -16,7 +16,8 @@ pub(crate) fn write_points(region: &Region, findings: &Findings, staging: &Stagi
     {
         let places_m: Vec<[f64; 2]> = rates.points.iter().map(|rate| rate.place_m()).collect();
         let name = if index == 0 { "points/dhdt.csv".to_owned() } else { format!("points/dhdt_{name}.csv") };
-        let (path, lon_lat_deg) = (staging.path(&name)?, region.crs.to(&Crs::lon_lat())?.apply(&places_m));
+        let path = staging.path(&name)?;
+        let lon_lat_deg = region.crs.to(&Crs::lon_lat())?.apply(&places_m);
         let written = std::fs::File::create(&path)
             .and_then(|mut file| report::write_points(rates, &lon_lat_deg, &mut file));
         written.map_err(|cause| icemass_core::Error::unwritable(&path, cause))?;
@@ -100,7 +101,7 @@ pub fn write_each_form(name: &str, table: &Table, caveat: Option<&str>, staging:
 fn sensors(Sensors { tallies, counts }: &Sensors) -> Table {
     let mut rows = Vec::new();
     let mut add = |name: &str, counts: [u64; 2], figures: [f64; 3]| {
-        let figures = figures.map(|figure| Cell::number(Some(figure).filter(|own| own.is_finite()), 3));
+        let figures = figures.map(|figure| Cell::number(Some(figure).filter(|figure| figure.is_finite()), 3));
         rows.push(
             [&[Cell::text(name)][..], &counts.map(|count| Cell::Count(count as usize)), &figures].concat(),
         );

@@ -12,7 +12,7 @@ pub struct Maps {
     pub times_s: Vec<f64>,
     /// By cell and time. The history is straight between those.
     pub dh_m: Array2<f32>,
-    /// Likewise, whether a map of heights has a value then, or a map of rates in the time up to then.
+    /// By cell and time: whether a map of heights has a value then, or a map of rates in the time up to then.
     pub is_seen: Array2<bool>,
     /// For rates, how long a time each map is the mean of; empty for heights.
     pub lengths_yr: Vec<f64>,

@@ -25,10 +25,10 @@ pub(crate) fn donors(grid: &Grid, cell: usize, is_measured: impl Fn(usize) -> bo
 
 pub(crate) fn mean(donors: &Donors, history: impl Fn(usize) -> Option<History>) -> Option<History> {
     let weighted = donors.iter().filter_map(|&(cell, weight)| {
-        let own = history(cell)?;
-        Some((own.dh_m * weight, own.errors_m * weight))
+        let donor = history(cell)?;
+        Some((donor.dh_m * weight, donor.errors_m * weight))
     });
-    let (dh_m, errors_m) = weighted.reduce(|sum, own| (sum.0 + own.0, sum.1 + own.1))?;
+    let (dh_m, errors_m) = weighted.reduce(|sum, next| (sum.0 + next.0, sum.1 + next.1))?;
     let heights = Array1::zeros(dh_m.len());
     Some(History { dh_m, errors_m, heights: Some(heights) })
 }

@@ -16,7 +16,7 @@ mod windows;
 
 pub use fit::fit;
 pub use given::Maps;
-pub use piece::{Piece, Tally};
+pub use piece::{Piece, SensorTally};
 pub use record::Record;
 pub use settings::RecordSettings;
 pub use sites::{DemHeights, ShotCounts, Site, sites};

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 /// What became of one sensor's heights in the fit.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tally {
+pub struct SensorTally {
     /// The sensor.
     pub sensor: Sensor,
     /// Heights that the record rests on.
@@ -25,7 +25,7 @@ pub struct Tally {
     pub offset_sigma_m: Option<f64>,
 }
 
-impl Tally {
+impl SensorTally {
     /// The root mean square of the visits' residuals.
     pub fn misfit_m(&self) -> f64 {
         (self.squares_m2 / self.kept as f64).sqrt()
@@ -36,7 +36,7 @@ impl Tally {
         self.edited += other.edited;
         self.has_echo |= other.has_echo;
         self.squares_m2 += other.squares_m2;
-        let mix = |own: f64, new: f64| own + (new - own) * other.kept as f64 / self.kept.max(1) as f64;
+        let mix = |old: f64, new: f64| old + (new - old) * other.kept as f64 / self.kept.max(1) as f64;
         self.offset_m = mix(self.offset_m, other.offset_m);
         self.offset_sigma_m = other.offset_sigma_m.map(|new| mix(self.offset_sigma_m.unwrap_or(new), new));
     }
@@ -54,22 +54,21 @@ struct Drawn {
 impl Drawn {
     /// From the values and then their draws along the last axis.
     fn new(all: &Array3<f32>) -> Self {
-        let unit = |own: ArrayView1<'_, f32>| {
-            own.iter().skip(1).fold(0.0, |most, draw| draw.abs().max(most)) / 127.0
+        let unit = |draws_m: ArrayView1<'_, f32>| {
+            draws_m.iter().skip(1).fold(0.0, |most, draw| draw.abs().max(most)) / 127.0
         };
-        let (units, mut draws) = (all.map_axis(Axis(2), unit), Vec::new());
-        for (own, unit) in all.rows().into_iter().zip(&units) {
-            draws.extend(own.iter().skip(1).map(|draw| (draw / unit).round() as i8 as u8));
+        let units = all.map_axis(Axis(2), unit);
+        let mut draws = Vec::new();
+        for (of_value, unit) in all.rows().into_iter().zip(&units) {
+            draws.extend(of_value.iter().skip(1).map(|draw| (draw / unit).round() as i8 as u8));
         }
         Self { values: all.index_axis(Axis(2), 0).to_owned(), units, draws }
     }
 
     #[inline(always)]
     fn at(&self, row: usize, column: usize) -> (f32, [f32; ALL_DRAWS]) {
-        let (draws, unit) = (
-            &self.draws[(row * self.values.ncols() + column) * ALL_DRAWS..][..ALL_DRAWS],
-            self.units[(row, column)],
-        );
+        let draws = &self.draws[(row * self.values.ncols() + column) * ALL_DRAWS..][..ALL_DRAWS];
+        let unit = self.units[(row, column)];
         let mut errors = [0.0; ALL_DRAWS];
         errors.iter_mut().zip(draws).for_each(|(error, &draw)| *error = f32::from(draw as i8) * unit);
         (self.values[(row, column)], errors)
@@ -91,7 +90,7 @@ pub struct Piece {
     pub(crate) unresolved_m: Array2<f32>,
     /// The heights kept, by cell and epoch.
     pub(crate) counts: Array2<u32>,
-    pub(crate) tallies: Vec<Tally>,
+    pub(crate) tallies: Vec<SensorTally>,
     /// Whether its solver stopped short of the solution.
     #[serde(default)]
     pub(crate) is_unsettled: bool,
@@ -103,7 +102,7 @@ impl Piece {
         [patterns, histories]: [Array3<f32>; 2],
         unresolved_m: Array2<f32>,
         counts: Array2<u32>,
-        tallies: Vec<Tally>,
+        tallies: Vec<SensorTally>,
         is_settled: bool,
     ) -> Self {
         let (cells, tapers) = window.ice.iter().map(|ice| (ice.in_grid, ice.taper)).unzip();

@@ -2,7 +2,7 @@
 
 use crate::given::Maps;
 use crate::holes::{self, Donors};
-use crate::{ALL_DRAWS, Piece, Tally, unresolved};
+use crate::{ALL_DRAWS, Piece, SensorTally, unresolved};
 use icemass_core::statistics::mean;
 use icemass_core::time::{Slope, calendar_year};
 use icemass_core::{Epochs, Grid, History};
@@ -27,7 +27,7 @@ pub struct Record {
     /// The cells that are filled in.
     #[serde(default)]
     holes: BTreeMap<usize, Donors>,
-    /// Those that it was given, at their own times.
+    /// The maps that it was given, at their own times.
     #[serde(default)]
     maps: Option<Maps>,
 }
@@ -41,8 +41,10 @@ fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
     let parts: Vec<(&Piece, usize)> =
         pieces.iter().filter_map(|piece| Some((piece, piece.position(cell)?))).collect();
     let whole = parts.iter().map(|&(piece, position)| piece.tapers[position]).reduce(|a, b| a + b)?;
-    let (mut dh_m, mut heights) = (Array1::zeros(epochs), Array1::zeros(epochs));
-    let (mut sizes_m, mut draws_m) = (vec![0.0; epochs], vec![[0.0; ALL_DRAWS]; epochs]);
+    let mut dh_m = Array1::zeros(epochs);
+    let mut heights = Array1::zeros(epochs);
+    let mut sizes_m = vec![0.0; epochs];
+    let mut draws_m = vec![[0.0; ALL_DRAWS]; epochs];
     let mut unresolved_m = Array1::<f32>::zeros(epochs);
     for &(piece, position) in &parts {
         let weight = piece.tapers[position] / whole;
@@ -130,9 +132,9 @@ impl Record {
     }
 
     /// What became of each sensor's heights.
-    pub fn tallies(&self) -> Vec<Tally> {
+    pub fn tallies(&self) -> Vec<SensorTally> {
         let Source::Fitted(pieces, _) = &self.source else { return Vec::new() };
-        let mut all: Vec<Tally> = pieces.iter().flat_map(|piece| &piece.tallies).copied().collect();
+        let mut all: Vec<SensorTally> = pieces.iter().flat_map(|piece| &piece.tallies).copied().collect();
         all.sort_by_key(|tally| tally.sensor);
         all.dedup_by(|next, first| (first.sensor == next.sensor).then(|| first.add(next)).is_some());
         all
@@ -163,7 +165,7 @@ impl Record {
         self.holes = cells.map(|cell| (cell, donors(cell))).collect();
     }
 
-    /// That of a cell of the grid, unless no data reach it.
+    /// The history of a cell of the grid, unless no data reach it.
     pub fn history(&self, cell: usize) -> Option<History> {
         let epochs = self.epochs.times_s.len();
         match &self.source {

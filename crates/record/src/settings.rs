@@ -44,7 +44,7 @@ impl RecordSettings {
         parse_date(text, None).map(Some).ok_or_else(not_a_day)
     }
 
-    /// Those for maps, which tell nothing beyond their span. An end of that which misses an epoch by over two days is an epoch itself.
+    /// The epochs for maps, which tell nothing beyond their span. An end of that which misses an epoch by over two days is an epoch itself.
     pub fn epochs_within(&self, [start_s, end_s]: [f64; 2]) -> Result<Epochs> {
         let slack_s = 2.0 * icemass_core::units::DAY_S;
         let mut epochs = self.epochs([start_s + slack_s, end_s - slack_s])?;
@@ -89,13 +89,14 @@ fn beyond_data(reference_s: f64, span_s: [f64; 2]) -> Error {
 
 /// Whole steps from an instant, as few as enclose a span, and which of them is that instant.
 fn enclosing([first_s, last_s]: [f64; 2], origin_s: f64, step_months: u32) -> (Vec<f64>, Option<usize>) {
-    let (month, step_months) = (Calendar::month_at(origin_s).floor(), f64::from(step_months.max(1)));
+    let month = Calendar::month_at(origin_s).floor();
+    let step_months = f64::from(step_months.max(1));
     let into_month_s = origin_s - Calendar::instant_s(month);
     let at = |step: i64| {
-        let own = month + step as f64 * step_months;
+        let step_month = month + step as f64 * step_months;
         // A short month ends before the origin's day.
-        (Calendar::instant_s(own) + into_month_s)
-            .min(Calendar::instant_s(own + 1.0) - DAY_S + into_month_s % DAY_S)
+        (Calendar::instant_s(step_month) + into_month_s)
+            .min(Calendar::instant_s(step_month + 1.0) - DAY_S + into_month_s % DAY_S)
     };
     let near = |time_s: f64| ((Calendar::month_at(time_s) - month) / step_months) as i64;
     let (mut first, mut last) = (near(first_s) + 1, near(last_s) - 2);
@@ -126,9 +127,9 @@ mod tests {
             (["2021-02-01", "2021-03-15"], "2021-01-31", 1, "2021-01-31 2021-02-28 2021-03-31", Some(0)),
             (["1992-04-14", "2001-01-02"], "2020-01-01", 120, "1990-01-01 2000-01-01 2010-01-01", None),
         ] {
-            let (found, own) = epochs(span, origin, step);
+            let (found, found_reference) = epochs(span, origin, step);
             assert_eq!(
-                (found.times_s.into_iter().map(format_day).collect::<Vec<_>>().join(" "), own),
+                (found.times_s.into_iter().map(format_day).collect::<Vec<_>>().join(" "), found_reference),
                 (days.into(), reference)
             );
         }
@@ -137,7 +138,8 @@ mod tests {
     #[test]
     fn a_step_has_half_as_much_slope_again_as_a_line_and_seasons_have_no_yearly_rate() {
         let (epochs, _) = epochs(["2010-01-01", "2020-01-01"], "2020-01-01", 1);
-        let (times_yr, instant_s) = (epochs.times_yr(), |year: f64| Calendar::instant_s(12.0 * year));
+        let times_yr = epochs.times_yr();
+        let instant_s = |year: f64| Calendar::instant_s(12.0 * year);
         let sum = |weights: Vec<(usize, f64)>, history: fn(f64) -> f64| {
             weights.iter().map(|&(epoch, weight)| weight * history(times_yr[epoch] - 2015.0)).sum::<f64>()
         };

@@ -34,13 +34,14 @@ pub(crate) fn sigmas_m(
     reference: usize,
 ) -> Array1<f32> {
     let rate_m2_per_yr = rate_m2_per_yr(dh_m, step_yr);
-    let own = weights.mapv(|weight| weight / (1.0 + weight * rate_m2_per_yr * REPRESENTS_YR));
-    let (mut all, last) = (own.clone(), own.len() - 1);
+    let bounded = weights.mapv(|weight| weight / (1.0 + weight * rate_m2_per_yr * REPRESENTS_YR));
+    let mut all = bounded.clone();
+    let last = bounded.len() - 1;
     for is_forward in [true, false] {
         let mut carried = 0.0;
         for epoch in (0..=last).map(|count| if is_forward { count } else { last - count }) {
             all[epoch] += carried;
-            carried += own[epoch];
+            carried += bounded[epoch];
             carried /= 1.0 + carried * rate_m2_per_yr * step_yr;
         }
     }
@@ -65,7 +66,8 @@ pub(crate) fn draws(place_m: [f64; 2], times_yr: &[f64]) -> Vec<[f32; ALL_DRAWS]
     let knots: Vec<[f32; ALL_DRAWS]> =
         (first..=(times_yr[times_yr.len() - 1] / ALIKE_YR) as usize + 1).map(at_knot).collect();
     let at = |time_yr: &f64| {
-        let (before, later) = ((time_yr / ALIKE_YR) as usize - first, (time_yr / ALIKE_YR).fract() as f32);
+        let before = (time_yr / ALIKE_YR) as usize - first;
+        let later = (time_yr / ALIKE_YR).fract() as f32;
         let [early, late] = [1.0 - later, later].map(f32::sqrt);
         std::array::from_fn(|draw| early * knots[before][draw] + late * knots[before + 1][draw])
     };
@@ -83,7 +85,8 @@ mod tests {
         let free_m = sigmas_m(dh_m.view(), weights.view(), 0.25, 4);
         // Two metres a year, for nine years: a walk of √9, times √10 for a gap that long.
         assert!(free_m[4] == 0.0 && (f64::from(free_m[40]) - 2.0 * YEARLY_PART * 90f64.sqrt()).abs() < 1e-6);
-        (weights[4], weights[40]) = (1e6, 1e6);
+        weights[4] = 1e6;
+        weights[40] = 1e6;
         let held_m = sigmas_m(dh_m.view(), weights.view(), 0.25, 4);
         assert!(held_m[40] < 0.15 * free_m[40] && held_m[22] > 3.0 * held_m[40], "{held_m}");
     }

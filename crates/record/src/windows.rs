@@ -39,7 +39,8 @@ pub(crate) fn spacing_m(cell_m: f64) -> f64 {
 
 /// The fewest ranges that cover some cells and overlap enough, evenly spread.
 fn ranges(cells: usize, split: usize) -> Vec<Range<usize>> {
-    let (most, shared) = (MOST_NODES / split, SHARED_NODES.div_ceil(split));
+    let most = MOST_NODES / split;
+    let shared = SHARED_NODES.div_ceil(split);
     let count = cells.saturating_sub(shared).div_ceil(most - shared).max(1);
     let edge = |index: usize| index * cells.saturating_sub(shared) / count;
     (0..count).map(|index| edge(index)..(edge(index + 1) + shared).min(cells)).collect()
@@ -60,7 +61,7 @@ fn owner(ranges: &[Range<usize>], cell: usize) -> usize {
 }
 
 impl Window {
-    /// Those that hold any of the grid's cells with ice.
+    /// The windows that hold any of the grid's cells with ice.
     pub fn covering(grid: &Grid, ice_cells: &[usize]) -> Vec<Self> {
         let mut has_ice = vec![false; grid.cells()];
         ice_cells.iter().for_each(|&cell| has_ice[cell] = true);
@@ -77,14 +78,14 @@ impl Window {
                     taper: (taper(&down, i, row) * taper(&across, j, column)) as f32,
                     is_owned: (owner(&down, row), owner(&across, column)) == (i, j),
                 });
-                let own = Grid {
+                let window = Grid {
                     west_m: grid.west_m + columns.start as f64 * grid.cell_m,
                     north_m: grid.north_m - rows.start as f64 * grid.cell_m,
                     cell_m: grid.cell_m,
                     columns: columns.len(),
                     rows: rows.len(),
                 };
-                windows.push(Self { grid: own, ice: ice.filter(|ice| has_ice[ice.in_grid]).collect() });
+                windows.push(Self { grid: window, ice: ice.filter(|ice| has_ice[ice.in_grid]).collect() });
             }
         }
         windows.retain(|window| !window.ice.is_empty());
@@ -118,7 +119,8 @@ mod tests {
             [(1e3, 60, 65), (1e3, 161, 3), (5e3, 33, 100), (7e3, 50, 22), (50e3, 9, 30)]
         {
             let grid = Grid { west_m: 0.0, north_m: 0.0, cell_m, columns, rows };
-            let (mut tapers, mut owners) = (vec![0.0; grid.cells()], vec![0; grid.cells()]);
+            let mut tapers = vec![0.0; grid.cells()];
+            let mut owners = vec![0; grid.cells()];
             for window in Window::covering(&grid, &(0..grid.cells()).collect::<Vec<_>>()) {
                 assert!(window.grid.columns.max(window.grid.rows) * window.nodes_per_cell() <= MOST_NODES);
                 for ice in &window.ice {

@@ -61,9 +61,10 @@ pub fn weather_table(totals: &Totals<'_>) -> Option<Table> {
         "cycle_phase_rad",
     ];
     let table = by_basin(totals, &columns, |group| {
-        let (total, found) = (totals.of(group, Zone::All), WeatherTotal::of(totals, group));
-        let (snowfall_gt, mass_gt) =
-            (found.as_ref().and_then(|found| found.snowfall_gt), total.mass_gt_per_yr.value);
+        let total = totals.of(group, Zone::All);
+        let found = WeatherTotal::of(totals, group);
+        let snowfall_gt = found.as_ref().and_then(|found| found.snowfall_gt);
+        let mass_gt = total.mass_gt_per_yr.value;
         let false_gt = snowfall_gt.map(|gt| gt * false_trend(weather.years));
         let given_gt =
             weather.detect_m_per_yr * ICE_DENSITY_KG_M3 * total.covered_area_km2() * M2_PER_KM2 / KG_PER_GT;

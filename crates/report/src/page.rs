@@ -49,7 +49,8 @@ fn headline(Estimate { value, sigma, .. }: Estimate) -> Option<String> {
 fn table(table: &Table) -> Value {
     let headings = table.headings();
     let entry = |row: &[Cell], heading: &Heading| {
-        let ((value, sigma), is_text) = (heading.entry(row), matches!(row[heading.column], Cell::Text(_)));
+        let (value, sigma) = heading.entry(row);
+        let is_text = matches!(row[heading.column], Cell::Text(_));
         let text = if is_text {
             value
         } else {
@@ -58,9 +59,10 @@ fn table(table: &Table) -> Value {
         context! { text, is_text }
     };
     let rows: Vec<Vec<Value>> =
-        table.rows.iter().map(|row| headings.iter().map(|own| entry(row, own)).collect()).collect();
-    let columns =
-        headings.iter().map(|own| context! { text => own.label(), is_text => table.is_text(own.column) });
+        table.rows.iter().map(|row| headings.iter().map(|heading| entry(row, heading)).collect()).collect();
+    let columns = headings
+        .iter()
+        .map(|heading| context! { text => heading.label(), is_text => table.is_text(heading.column) });
     context! { columns => columns.collect::<Vec<_>>(), rows }
 }
 

@@ -14,7 +14,8 @@ pub fn write_points(
 ) -> std::io::Result<()> {
     let tracks: Vec<_> = rates.tracks.iter().map(|name| csv_text(name)).collect();
     let lines = |(points, lon_lat_deg): (&[Rate], &[[f64; 2]])| {
-        let (mut text, mut digits) = (String::new(), ryu::Buffer::new());
+        let mut text = String::new();
+        let mut digits = ryu::Buffer::new();
         let mut push = |text: &mut String, number: f64| {
             text.push_str(if number.is_finite() { digits.format_finite(number) } else { "" });
             text.push(',');

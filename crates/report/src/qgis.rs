@@ -9,13 +9,15 @@ impl Scale {
     pub fn to_qgis(&self, units: &str) -> String {
         let stop = |step: u8| {
             let position = f64::from(step) / f64::from(STEPS);
-            let (value, [r, g, b]) = (self.value(position), self.colour(position));
+            let value = self.value(position);
+            let [r, g, b] = self.colour(position);
             let label = format!("{} {}", short(value), if units == "1" { "" } else { units });
             format!(
                 "          <item value=\"{value}\" color=\"#{r:02x}{g:02x}{b:02x}\" alpha=\"255\" label=\"{label}\"/>\n"
             )
         };
-        let ([low, high], stops) = (self.ends, (0..=STEPS).map(stop).collect::<String>());
+        let [low, high] = self.ends;
+        let stops = (0..=STEPS).map(stop).collect::<String>();
         format!(
             r#"<!DOCTYPE qgis>
 <qgis version="3.22" styleCategories="Symbology">
@@ -36,11 +38,13 @@ impl Scale {
     pub fn to_qgis_classes(&self, field: &str, units: &str, are_points: bool) -> String {
         let (kind, class, outline) =
             if are_points { ("marker", "SimpleMarker", "no") } else { ("fill", "SimpleFill", "solid") };
-        let (mut ranges, mut symbols, classes) = (String::new(), String::new(), STEPS / 2);
+        let mut ranges = String::new();
+        let mut symbols = String::new();
+        let classes = STEPS / 2;
         for index in 0..classes {
             let position = |edge: f64| (f64::from(index) + edge) / f64::from(classes);
-            let ([from, to], [r, g, b]) =
-                ([0.0, 1.0].map(|edge| self.value(position(edge))), self.colour(position(0.5)));
+            let [from, to] = [0.0, 1.0].map(|edge| self.value(position(edge)));
+            let [r, g, b] = self.colour(position(0.5));
             let (lower, upper, label) = match index {
                 0 => (-1e12, to, format!("under {}", short(to))),
                 _ if index + 1 == classes => (from, 1e12, format!("over {}", short(from))),

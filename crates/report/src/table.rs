@@ -26,7 +26,7 @@ impl Cell {
     }
 
     /// A figure and its sigma.
-    pub fn with_sigma(estimate: Estimate, decimals: usize) -> [Self; 2] {
+    pub(crate) fn with_sigma(estimate: Estimate, decimals: usize) -> [Self; 2] {
         [estimate.value, estimate.sigma].map(|figure| Self::number(figure, decimals))
     }
 
@@ -125,7 +125,7 @@ impl Table {
         self
     }
 
-    /// The same with only the columns whose names pass a test.
+    /// This table with only the columns whose names pass a test.
     #[must_use]
     pub fn keeping(mut self, is_kept: impl Fn(&str) -> bool) -> Self {
         for column in (0..self.columns.len()).rev() {
@@ -137,14 +137,14 @@ impl Table {
         self
     }
 
-    /// The same with only the rows that pass a test.
+    /// This table with only the rows that pass a test.
     #[must_use]
     pub fn with_rows(mut self, is_kept: impl Fn(&[Cell]) -> bool) -> Self {
         self.rows.retain(|row| is_kept(row));
         self
     }
 
-    /// Those of the columns that are not empty throughout. A column `x_sigma` is that of the `x_…` before it.
+    /// The headings of the columns that are not empty throughout. A column `x_sigma` is that of the `x_…` before it.
     pub(crate) fn headings(&self) -> Vec<Heading> {
         let mut headings: Vec<Heading> = Vec::new();
         for column in self.shown() {

@@ -74,7 +74,7 @@ impl Table {
         let Some(status) = self.columns.iter().position(|name| name == "status") else { return self.clone() };
         let is_whole = self.rows.iter().all(|row| row[status] == Cell::text("ok"));
         self.clone().keeping(|name| {
-            self.columns.iter().take(6).any(|own| own == name) || (name == "status" && !is_whole)
+            self.columns.iter().take(6).any(|column| column == name) || (name == "status" && !is_whole)
         })
     }
 
@@ -86,11 +86,14 @@ impl Table {
             (None, None) => format!("${value}$"),
         };
         let table = self.brief();
-        let (headings, line) = (table.headings(), |row: Vec<String>| format!("{} \\\\\n", row.join(" & ")));
+        let headings = table.headings();
+        let line = |row: Vec<String>| format!("{} \\\\\n", row.join(" & "));
         let layout: String =
-            headings.iter().map(|own| if table.is_text(own.column) { 'l' } else { 'r' }).collect();
-        let (words, units) =
-            headings.iter().map(|own| (latex(&units::label(&own.words, "1")), latex_unit(own.unit))).unzip();
+            headings.iter().map(|heading| if table.is_text(heading.column) { 'l' } else { 'r' }).collect();
+        let (words, units) = headings
+            .iter()
+            .map(|heading| (latex(&units::label(&heading.words, "1")), latex_unit(heading.unit)))
+            .unzip();
         let note =
             caveat.map(|caveat| line(vec![format!(r"\multicolumn{{{}}}{{l}}{{{caveat}.}}", headings.len())]));
         let body: String = table.typeset(latex, figure).into_iter().map(line).collect();

@@ -25,7 +25,7 @@ const ENDINGS: [(&str, &str); 11] = [
 
 /// A name of the program's own, such as `campaign_bias`, as words.
 pub(crate) fn words(name: &str) -> String {
-    let word = |own| match own {
+    let word = |word| match word {
         "gia" => "GIA",
         "ela" => "equilibrium line",
         "2000m" => "2000 m",

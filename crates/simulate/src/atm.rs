@@ -48,7 +48,8 @@ pub(crate) fn write(world: &World, scenario: &Scenario, staging: &Staging) -> Re
             for (step, block) in
                 (0..STEPS).flat_map(|step| (0..BLOCKS_M.len()).map(move |block| (step, block)))
             {
-                let (along_m, across_m) = (f64::from(step - STEPS / 2) * STEP_M, aside_m + BLOCKS_M[block]);
+                let along_m = f64::from(step - STEPS / 2) * STEP_M;
+                let across_m = aside_m + BLOCKS_M[block];
                 shots.push((
                     1800.0 * index as f64 + f64::from(step),
                     block,
@@ -56,10 +57,9 @@ pub(crate) fn write(world: &World, scenario: &Scenario, staging: &Staging) -> Re
                 ));
             }
         }
-        let (mut text, lon_lat) = (
-            HEADER.to_owned(),
-            world.crs.to(&Crs::lon_lat())?.apply(&shots.iter().map(|shot| shot.2).collect::<Vec<_>>()),
-        );
+        let mut text = HEADER.to_owned();
+        let lon_lat =
+            world.crs.to(&Crs::lon_lat())?.apply(&shots.iter().map(|shot| shot.2).collect::<Vec<_>>());
         for (&(second, block, place_m), [lon, lat]) in shots.iter().zip(lon_lat) {
             // The aircraft's heights are tide-free, and the world's mean-tide.
             let tide_m = 0.1206 * (1.5 * lat.to_radians().sin().powi(2) - 0.5);

@@ -13,10 +13,8 @@ const CELL_M: f64 = 10e3;
 
 /// A few millimetres a year either way; or, where it is all that happens, as fast as anywhere on Earth.
 pub(crate) fn gia_m_per_yr(scenario: &Scenario, fine: Grid) -> Result<Field> {
-    let (grid, waves) = (
-        Grid::covering(fine.extent(), CELL_M)?,
-        Waves::standard(&mut random_for(scenario.seed, u64::MAX - 1), 4, [1200e3, 4000e3]),
-    );
+    let grid = Grid::covering(fine.extent(), CELL_M)?;
+    let waves = Waves::standard(&mut random_for(scenario.seed, u64::MAX - 1), 4, [1200e3, 4000e3]);
     let [mean, spread] = match scenario.only {
         None => [0.0, 2e-3],
         Some(Only::Compaction) => [0.0; 2],

@@ -25,7 +25,7 @@ pub(crate) struct Climate {
     nodes: Nodes,
     /// For each cell on or beside the ice.
     pub(crate) weather: Vec<Option<Vec<Weather>>>,
-    /// The same for the years before the record, which only a world with unknowns has.
+    /// The weather of the years before the record, which only a world with unknowns has.
     pub(crate) earlier: Vec<Vec<Weather>>,
     /// What a run is told of the weather, if that is wrong.
     told: Option<Vec<Option<Vec<Weather>>>>,
@@ -48,9 +48,9 @@ impl Flaws {
     /// The error of a year's warmth, K, and of the logarithm of its snowfall. Each year keeps some of the last one's.
     fn at(&self, place_m: [f64; 2], index: usize) -> [f64; 2] {
         let error = |of: fn(&Year) -> &Waves, [lasting, yearly, per_decade]: [f64; 3]| {
-            let own = |index: usize| of(&self.yearly[index]).at(place_m);
+            let of_year = |index: usize| of(&self.yearly[index]).at(place_m);
             lasting * of(&self.lasting).at(place_m)
-                + yearly * (0.9 * own(index + 1) + 0.44 * own(index))
+                + yearly * (0.9 * of_year(index + 1) + 0.44 * of_year(index))
                 + per_decade * of(&self.drift).at(place_m) * index as f64 / 10.0
         };
         [error(|year| &year.warmth, [0.8, 0.4, 0.1]), error(|year| &year.snow, [0.12, 0.07, 0.015])]
@@ -97,7 +97,8 @@ impl Climate {
             yearly: (0..=count).map(&mut year).collect(),
         });
         let weather = |cell: usize, years: &[Year], flaws: Option<&Flaws>| {
-            let (place_m, lat_deg) = (centres_m[cell], nodes.lon_lat_deg[cell][1]);
+            let place_m = centres_m[cell];
+            let lat_deg = nodes.lon_lat_deg[cell][1];
             has_ice[cell].then(|| record(place_m, lat_deg, surface_m.at(place_m), years, scenario, flaws))
         };
         let all =
@@ -146,8 +147,10 @@ fn record(
     scenario: &Scenario,
     flaws: Option<&Flaws>,
 ) -> Vec<Weather> {
-    let (lat, km) = (lat_deg.abs().clamp(60.0, 85.0), height_m.clamp(0.0, 4000.0) / 1e3);
-    let (sheet, only) = (scenario.sheet(), scenario.only);
+    let lat = lat_deg.abs().clamp(60.0, 85.0);
+    let km = height_m.clamp(0.0, 4000.0) / 1e3;
+    let sheet = scenario.sheet();
+    let only = scenario.only;
     let [mut mean_c, mut summer_c] = (sheet.usual_c)(lat, km);
     let (scatter, warming_k_per_yr) = match only {
         None => (1.0, sheet.warming_k_per_yr),
@@ -156,7 +159,8 @@ fn record(
     };
     if only.is_some() {
         // Too cold to melt.
-        (mean_c, summer_c) = (mean_c.min(-26.0), summer_c.min(-19.0));
+        mean_c = mean_c.min(-26.0);
+        summer_c = summer_c.min(-19.0);
     }
     let snow_kg_m2 = 300.0 * (0.065 * (mean_c + 25.0)).exp() / 12.0;
     let usual_c = |month: usize| {

@@ -64,18 +64,19 @@ impl Snow {
 
 fn fly(track: &ReferenceTrack, cycle: u32, snow: &Snow, world: &World, scenario: &Scenario) -> Vec<Echo> {
     let mut random = random_for(scenario.seed, 3 << 32 | u64::from(cycle) << 16 | u64::from(track.number));
-    let (wander, nearest, orbit_error) = (
-        Waves::standard(&mut random, 2, [1000e3, 8000e3]),
-        Waves::standard(&mut random, 2, [3e3, 20e3]),
-        Waves::standard(&mut random, 3, [100e3, 8000e3]),
-    );
-    let (phase, first) = (random.random(), random.random_range(0..scenario.thinning));
-    let (equator_s, tails) = (start_s(cycle, track.order), StudentT::new(4.0));
+    let wander = Waves::standard(&mut random, 2, [1000e3, 8000e3]);
+    let nearest = Waves::standard(&mut random, 2, [3e3, 20e3]);
+    let orbit_error = Waves::standard(&mut random, 3, [100e3, 8000e3]);
+    let phase = random.random();
+    let first = random.random_range(0..scenario.thinning);
+    let equator_s = start_s(cycle, track.order);
+    let tails = StudentT::new(4.0);
     let echo = |step: Step| {
         // The echo comes from the nearest point, which need not be below.
         let place_m = step.beside_m(700.0 * wander.at(step.place_m) + 400.0 * nearest.at(step.place_m));
         let time_s = equator_s + step.elapsed_s;
-        let ((true_m, roughness), year) = (world.height_m(place_m, time_s), year_of(time_s));
+        let (true_m, roughness) = world.height_m(place_m, time_s);
+        let year = year_of(time_s);
         let is_lrm = roughness < LRM_ROUGHNESS;
         let usual_m = DEPTH_M * (1.0 - roughness).powi(2) * if is_lrm { 1.0 } else { 0.7 };
         let deeper_m = usual_m * snow.deeper(place_m, year);

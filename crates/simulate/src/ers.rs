@@ -63,8 +63,8 @@ pub(crate) fn write(
     staging: &Staging,
     progress: &dyn Progress,
 ) -> Result<usize> {
-    let (tracks, cycles) =
-        (ORBIT.tracks_over(world, scenario.orbit_shift_deg, 1..=ORBIT.revolutions)?, Cycle::all());
+    let tracks = ORBIT.tracks_over(world, scenario.orbit_shift_deg, 1..=ORBIT.revolutions)?;
+    let cycles = Cycle::all();
     progress.start("simulate", cycles.len());
     let write = |cycle: Cycle| {
         let echoes: Vec<[f64; 5]> =
@@ -85,20 +85,21 @@ fn fly(track: &ReferenceTrack, cycle: Cycle, world: &World, scenario: &Scenario)
     let pattern =
         |part: u64| Waves::standard(&mut random_for(scenario.seed, 1 << 40 | part), 4, [500e3, 3000e3]);
     // The snow's state changes every few months, and both satellites see the same.
-    let (lasting, passing) = (pattern(0), pattern(1 + u64::from(cycle.number / 3)));
+    let lasting = pattern(0);
+    let passing = pattern(1 + u64::from(cycle.number / 3));
     let mut random = random_for(
         scenario.seed,
         u64::from(cycle.satellite) << 32 | u64::from(cycle.number) << 16 | u64::from(track.number),
     );
-    let (wander, orbit_error, phase) = (
-        Waves::standard(&mut random, 3, [1000e3, 8000e3]),
-        Waves::standard(&mut random, 2, [1000e3, 8000e3]),
-        random.random(),
-    );
+    let wander = Waves::standard(&mut random, 3, [1000e3, 8000e3]);
+    let orbit_error = Waves::standard(&mut random, 2, [1000e3, 8000e3]);
+    let phase = random.random();
     let equator_s = cycle.start_s() + f64::from(track.order) * ORBIT.period_s();
     let echo = |step: crate::tracks::Step| {
-        let (time_s, place_m) = (equator_s + step.elapsed_s, step.beside_m(500.0 * wander.at(step.place_m)));
-        let ((true_m, roughness), year) = (world.height_m(place_m, time_s), year_of(time_s));
+        let time_s = equator_s + step.elapsed_s;
+        let place_m = step.beside_m(500.0 * wander.at(step.place_m));
+        let (true_m, roughness) = world.height_m(place_m, time_s);
+        let year = year_of(time_s);
         let echo_db = (0.1 + 0.03 * lasting.at(place_m)) * (year - 1997.0)
             + 0.4 * (TAU * year).cos()
             + 0.6 * passing.at(place_m);
@@ -125,7 +126,8 @@ fn fly(track: &ReferenceTrack, cycle: Cycle, world: &World, scenario: &Scenario)
 fn dataset(echoes: &[[f64; 5]], cycle: Cycle, crs: &Crs) -> Result<Dataset> {
     let lon_lat =
         crs.to(&Crs::lon_lat())?.apply(&echoes.iter().map(|echo| [echo[1], echo[2]]).collect::<Vec<_>>());
-    let (mut dataset, seconds) = (Dataset::default(), echoes.len().div_ceil(SHOTS_PER_SECOND).max(1));
+    let mut dataset = Dataset::default();
+    let seconds = echoes.len().div_ceil(SHOTS_PER_SECOND).max(1);
     dataset.add_dimension("time", seconds);
     dataset.add_dimension("meas_ind", SHOTS_PER_SECOND);
     let mut add = |names, step, value: &dyn Fn(usize) -> f64| {

@@ -35,8 +35,8 @@ impl Field {
             let before = index as usize;
             (before, (before + 1).min(count - 1), index - before as f64)
         };
-        let ((left, right, across), (top, bottom, down)) =
-            (split(x_m - west_m, columns), split(north_m - y_m, rows));
+        let (left, right, across) = split(x_m - west_m, columns);
+        let (top, bottom, down) = split(north_m - y_m, rows);
         let along =
             |row: usize| self.values[[row, left]] * (1.0 - across) + self.values[[row, right]] * across;
         along(top) * (1.0 - down) + along(bottom) * down

@@ -159,10 +159,12 @@ fn config(scenario: &Scenario, world: &World) -> Result<String> {
     }
     let absolute =
         |path: &mut std::path::PathBuf| *path = std::path::absolute(&*path).unwrap_or(path.clone());
-    let (mut basins, mut dem) = (scenario.basins.clone(), scenario.dem.clone());
+    let mut basins = scenario.basins.clone();
+    let mut dem = scenario.dem.clone();
     basins.iter_mut().for_each(|source| absolute(&mut source.path));
     dem.iter_mut().for_each(|source| absolute(&mut source.path));
-    let (mut inputs, mut stages) = (String::new(), String::new());
+    let mut inputs = String::new();
+    let mut stages = String::new();
     if let Some(mut source) = scenario.speed.clone() {
         absolute(&mut source.path);
         inputs += &format!("  ice_speed: {}\n", json(&source)?);

@@ -42,7 +42,8 @@ pub(crate) fn rate_m_per_yr(speed_m_per_yr: &Field, surface_m: &Field, random: &
         sum / (2 * STREAK_STEPS + 1) as f64
     };
     Field::from_fn(surface_m.grid, |cell| {
-        let (place_m, speed) = (surface_m.grid.centre_m(cell), speed_m_per_yr.of_cell(cell));
+        let place_m = surface_m.grid.centre_m(cell);
+        let speed = speed_m_per_yr.of_cell(cell);
         let fine = if speed > SLOW_M_PER_YR {
             (0.6 * streak(place_m) * (1.0 - SLOW_M_PER_YR / speed)).exp()
         } else {

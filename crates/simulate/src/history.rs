@@ -36,7 +36,7 @@ struct Lake {
     line: [f64; 3],
 }
 
-pub(crate) struct History {
+pub(crate) struct TrueHistory {
     span_yr: [f64; 2],
     events: Vec<Event>,
     lakes: Vec<Lake>,
@@ -54,7 +54,7 @@ fn summed_m(weather: &[Weather]) -> Vec<f64> {
     sums_m
 }
 
-impl History {
+impl TrueHistory {
     /// `ice_m` are the centres of those cells of `inland_m` that are ice.
     pub(crate) fn new(
         span_yr: [f64; 2],

@@ -91,14 +91,16 @@ impl ReferenceTrack {
         let wander = Waves::standard(random, 3, [500e3, 5000e3]);
         let shared = Waves::standard(random, 3, [30e3, 3000e3]);
         let weather = Waves::standard(random, 4, [20e3, 600e3]);
-        let (phase, attitude_is_poor) = (random.random::<f64>(), random.random_bool(0.01));
+        let phase = random.random::<f64>();
+        let attitude_is_poor = random.random_bool(0.01);
         let mut of_campaign = crate::random_for(scenario.seed, 1 << 60 | campaign.period().end_s as u64);
         let bias_m = f64::from(scenario.has_unknowns)
             * CAMPAIGN_SIGMA_M
             * of_campaign.sample::<f64, _>(StandardNormal);
         let mut echoes = Vec::new();
         for step in self.steps(&ORBIT, SHOTS_PER_SECOND, phase, scenario.thinning) {
-            let (shot, time_s) = (step.shot, equator_s + step.elapsed_s);
+            let shot = step.shot;
+            let time_s = equator_s + step.elapsed_s;
             let place_m = step.beside_m(CROSS_TRACK_SIGMA_M * wander.at(step.place_m));
             let (true_m, roughness) = world.height_m(place_m, time_s);
             let of_flow_m = world.flow_noise_m(place_m);
@@ -121,8 +123,8 @@ impl ReferenceTrack {
             };
             if let Some(swell) = world.sea.as_ref().map(|sea| sea.at(place_m, time_s)) {
                 // GLAS gives the pressure on the ice. Air of −20 °C has a scale height of 7,410 m.
-                (echo.tide_m, echo.pressure_hpa) =
-                    (swell.modelled_m, swell.pressure_hpa * (-true_m / 7410.0).exp());
+                echo.tide_m = swell.modelled_m;
+                echo.pressure_hpa = swell.pressure_hpa * (-true_m / 7410.0).exp();
                 echo.height_m +=
                     swell.lift_m - if swell.modelled_m.is_nan() { 0.0 } else { swell.modelled_m };
             }
@@ -140,9 +142,11 @@ impl Echo {
             self.height_m += 1.5;
         }
         if self.cloud == 1.0 {
-            (self.height_m, self.peaks) = (f64::NAN, 0);
+            self.height_m = f64::NAN;
+            self.peaks = 0;
         } else if self.cloud > 0.0 {
-            (self.height_m, self.peaks) = (self.height_m - 3.0 * self.cloud, 2);
+            self.height_m -= 3.0 * self.cloud;
+            self.peaks = 2;
         }
         match random.random::<f64>() {
             ..0.002 => self.height_m += random.random_range(3.0_f64.ln()..300.0_f64.ln()).exp(),
@@ -151,7 +155,8 @@ impl Echo {
                 (self.height_m, self.misfit_v) = (self.height_m - 0.8, random.random_range(0.045..0.1))
             }
             ..0.15 => {
-                (self.saturation_m, self.saturation_flag) = (random.random_range(0.02..0.5), 2);
+                self.saturation_m = random.random_range(0.02..0.5);
+                self.saturation_flag = 2;
                 self.height_m -= self.saturation_m;
             }
             _ => {}

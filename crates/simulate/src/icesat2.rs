@@ -51,10 +51,12 @@ fn permanent_tide_m(lat_deg: f64) -> f64 {
 impl Pair {
     fn add(&mut self, point: &Point, passes: &[Pass], world: &World, noise: f64, random: &mut impl Rng) {
         let Point { place_m, elapsed_s, offset_m } = *point;
-        let ((_, roughness), change_m) = (world.ground_m(place_m), world.change_m(place_m));
+        let (_, roughness) = world.ground_m(place_m);
+        let change_m = world.change_m(place_m);
         let sigma_m = 0.02 + 0.15 * roughness + 0.3 * world.flow_noise_m(place_m);
         for pass in passes {
-            let (time_s, cloud) = (pass.equator_s + elapsed_s, pass.cloud.at(place_m));
+            let time_s = pass.equator_s + elapsed_s;
+            let cloud = pass.cloud.at(place_m);
             let (ground_m, _) = world.ground_m([0, 1].map(|axis| place_m[axis] + noise * pass.shift_m[axis]));
             // The stated sigma is a little too small, and blind to thin cloud.
             let mut error_m =
@@ -110,13 +112,15 @@ fn write_track(
         * OFFSET_M
         * random_for(scenario.seed, 1 << 42).sample::<f64, _>(StandardNormal);
     let name = format!("granules/ATL11_{:04}03_03{:02}_007_01.h5", track.number, cycles + 2);
-    let (file, mut count) = (GranuleWriter::create(&staging.path(&name)?)?, 0);
+    let file = GranuleWriter::create(&staging.path(&name)?)?;
+    let mut count = 0;
     file.text("/", "short_name", "ATL11")?;
     file.text("/", "source", crate::SOURCE)?;
     file.table("ancillary_data/start_rgt", 1, &[track.number])?;
     for (left_m, group) in PAIRS_M.into_iter().zip(["pt1", "pt2", "pt3"]) {
         let places_m: Vec<[f64; 2]> = steps.iter().map(|step| step.beside_m(left_m)).collect();
-        let (lon_lat, mut pair) = (world.crs.to(&Crs::lon_lat())?.apply(&places_m), Pair::default());
+        let lon_lat = world.crs.to(&Crs::lon_lat())?.apply(&places_m);
+        let mut pair = Pair::default();
         for ((step, place_m), [_, lat_deg]) in steps.iter().zip(places_m).zip(&lon_lat) {
             let point =
                 Point { place_m, elapsed_s: step.elapsed_s, offset_m: offset_m - permanent_tide_m(*lat_deg) };

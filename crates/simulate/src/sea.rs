@@ -51,7 +51,8 @@ impl Sea {
         if seaward_m < -OVERLAP_M {
             return swell;
         }
-        let (mut tide_m, mut modelled_m) = (0.0, 0.0);
+        let mut tide_m = 0.0;
+        let mut modelled_m = 0.0;
         for (index, ([hours, usual_m], patterns)) in CONSTITUENTS.iter().zip(&self.patterns).enumerate() {
             let [size, phase, error] = [0, 1, 2].map(|part| patterns[part].at(place_m));
             let own_m = usual_m * (0.3 * size).exp() * (TAU * time_s / (3600.0 * hours) - phase).cos();
@@ -62,7 +63,8 @@ impl Sea {
         }
         let bend = seaward_m.max(0.0) / FLEXURE_M;
         let freedom = 1.0 - (-bend).exp() * (bend.cos() + bend.sin());
-        (swell.lift_m, swell.modelled_m) = (freedom * (tide_m - SINKING_M_PER_HPA * excess_hpa), modelled_m);
+        swell.lift_m = freedom * (tide_m - SINKING_M_PER_HPA * excess_hpa);
+        swell.modelled_m = modelled_m;
         swell
     }
 }

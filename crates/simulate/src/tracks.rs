@@ -50,7 +50,7 @@ fn between([a, b]: [[f64; 2]; 2], part: f64) -> [f64; 2] {
 }
 
 impl Orbit {
-    /// Those of some tracks that cross the ice, with the orbit turned `shift_deg` to the east.
+    /// The paths of some tracks that cross the ice, with the orbit turned `shift_deg` to the east.
     pub(crate) fn tracks_over(
         &self,
         world: &World,

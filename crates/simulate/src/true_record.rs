@@ -15,7 +15,7 @@ const CELL_M: f64 = 5000.0;
 const POINTS: usize = 5;
 const REFERENCE_YR: f64 = 2020.0;
 
-/// Those points of a cell that are on grounded ice.
+/// The points of a cell that are on grounded ice.
 fn points_m(world: &World, [x_m, y_m]: [f64; 2]) -> Vec<[f64; 2]> {
     let offset_m = |point: usize| ((point as f64 + 0.5) / POINTS as f64 - 0.5) * CELL_M;
     let all =
@@ -25,14 +25,15 @@ fn points_m(world: &World, [x_m, y_m]: [f64; 2]) -> Vec<[f64; 2]> {
 
 /// The mean height and mass of some points, by quantity and time.
 fn means(world: &World, points_m: &[[f64; 2]], times_s: &[f64]) -> Array2<f64> {
-    let (mut sums, times_yr) =
-        (Array2::zeros((2, times_s.len())), times_s.iter().map(|&time_s| year_of(time_s)));
+    let mut sums = Array2::zeros((2, times_s.len()));
+    let times_yr = times_s.iter().map(|&time_s| year_of(time_s));
     let times_yr: Vec<f64> = times_yr.collect();
     for &place_m in points_m {
         let change_m = world.change_m(place_m);
         let massless_m_per_yr: f64 = world.massless_m_per_yr(place_m).iter().sum();
         for (mut sum, (&time_s, &year)) in sums.columns_mut().into_iter().zip(times_s.iter().zip(&times_yr)) {
-            let (dh_m, air_m) = (change_m(time_s), world.air.swing_m(place_m, year));
+            let dh_m = change_m(time_s);
+            let air_m = world.air.swing_m(place_m, year);
             sum[0] += dh_m;
             sum[1] += ICE_DENSITY_KG_M3 * (dh_m - air_m - massless_m_per_yr * (year - REFERENCE_YR));
         }
@@ -50,9 +51,9 @@ pub(crate) fn write(world: &World, span_yr: [f64; 2], path: &Path) -> Result<()>
     let cells: Vec<usize> = (0..grid.cells()).filter(|&cell| !points_m(cell).is_empty()).collect();
     let mut values = Array3::<f32>::zeros((cells.len(), 2, times_s.len()));
     let each: Vec<ArrayViewMut2<'_, f32>> = values.outer_iter_mut().collect();
-    each.into_par_iter().zip(&cells).for_each(|(mut own, &cell)| {
+    each.into_par_iter().zip(&cells).for_each(|(mut of_cell, &cell)| {
         let means = means(world, &points_m(cell), &times_s);
-        own.assign(&(&means - &means.column(reference).insert_axis(Axis(1))).mapv(|value| value as f32));
+        of_cell.assign(&(&means - &means.column(reference).insert_axis(Axis(1))).mapv(|value| value as f32));
     });
     let point_m2 = (CELL_M / POINTS as f64).powi(2);
     let ratios = true_over_map_area(&world.crs, grid)?.into_iter().enumerate();
@@ -66,7 +67,7 @@ pub(crate) fn write(world: &World, span_yr: [f64; 2], path: &Path) -> Result<()>
         cells: &cells,
         values: values.index_axis(Axis(1), index),
     });
-    let (area, tags) =
-        (Layer::new("ice_area", "area of ice", "m2", areas_m2), [("comment", crate::SOURCE.to_owned())]);
+    let area = Layer::new("ice_area", "area of ice", "m2", areas_m2);
+    let tags = [("comment", crate::SOURCE.to_owned())];
     NetcdfWriter::new(&world.crs, None)?.write_through_time(path, &grid, &[area], &times_s, &layers, &tags)
 }

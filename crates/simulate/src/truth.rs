@@ -35,7 +35,7 @@ pub struct Truth {
     /// All the grounded ice.
     #[serde(flatten)]
     pub total: Amounts,
-    /// That of each basin.
+    /// The truth of each basin.
     pub basins: BTreeMap<String, Amounts>,
     /// All the floating ice, if there is any.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,7 +59,8 @@ impl Truth {
             ..world.grid
         };
         let ratios = true_over_map_area(&world.crs, blocks)?;
-        let (mut total, mut basins) = (Amounts::default(), vec![Amounts::default(); world.cover.names.len()]);
+        let mut total = Amounts::default();
+        let mut basins = vec![Amounts::default(); world.cover.names.len()];
         let mut floating: Option<Amounts> = None;
         for (cell, basin) in
             world.cover.basin.iter().enumerate().filter_map(|(cell, basin)| Some((cell, (*basin)?)))

@@ -32,7 +32,8 @@ impl Shape {
             .map(|sample| (sample as f64 + 0.5) / SAMPLES as f64)
             .map(|gone| [gone - 0.5, self.at(gone - late)])
             .collect();
-        let (level, slope) = (mean(points.iter().map(|point| point[1])), regression(&points).0);
+        let level = mean(points.iter().map(|point| point[1]));
+        let slope = regression(&points).0;
         [level, slope, mean(points.iter().map(|[time, value]| (value - level - slope * time).powi(2))).sqrt()]
     }
 }

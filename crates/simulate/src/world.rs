@@ -4,7 +4,7 @@ use crate::air::air;
 use crate::climate::Climate;
 use crate::cover::Cover;
 use crate::field::Field;
-use crate::history::History;
+use crate::history::TrueHistory;
 use crate::monthly::Monthly;
 use crate::sea::Sea;
 use crate::sheet::Change;
@@ -50,7 +50,7 @@ pub(crate) struct World {
     /// What a laser's noise gains from the slope and the flow.
     noise_m: Option<Field>,
     unsteady: Option<Unsteady>,
-    history: Option<History>,
+    history: Option<TrueHistory>,
     relief_m: Waves,
     reference_s: f64,
 }
@@ -60,8 +60,11 @@ impl World {
     pub(crate) fn new(scenario: &Scenario, dates_yr: &[f64], progress: &dyn Progress) -> Result<Self> {
         let crs = Crs::parse_projected(&scenario.crs)?;
         let mut notes = Vec::new();
-        let (sheet, cover) = (scenario.sheet(), Cover::new(scenario, &crs, &mut notes)?);
-        let (Cover { basin, is_afloat, .. }, grid, inland_m) = (&cover, cover.grid, cover.inland_m());
+        let sheet = scenario.sheet();
+        let cover = Cover::new(scenario, &crs, &mut notes)?;
+        let Cover { basin, is_afloat, .. } = &cover;
+        let grid = cover.grid;
+        let inland_m = cover.inland_m();
         let mut random = random_for(scenario.seed, 0);
         let change = Change::new(sheet, &mut random);
         let mut given =
@@ -114,7 +117,7 @@ impl World {
         let history = (scenario.mission == Mission::Several && scenario.only.is_none()).then(|| {
             let ice_m: Vec<[f64; 2]> = ice().map(|(_, place_m)| place_m).collect();
             let random = &mut random_for(scenario.seed, 1 << 59);
-            History::new(span_yr, &climate, Field::new(grid, &inland_m), &ice_m, random)
+            TrueHistory::new(span_yr, &climate, Field::new(grid, &inland_m), &ice_m, random)
         });
         let has_tides = scenario.mission == Mission::Icesat && cover.has_shelves();
         Ok(Self {
@@ -181,15 +184,18 @@ impl World {
 
     /// A place's change of height at any time. Land beside the ice stands still.
     pub(crate) fn change_m(&self, place_m: [f64; 2]) -> impl Fn(f64) -> f64 {
-        let (is_ice, rate_m_per_yr) = (self.is_ice(place_m), self.rate_m_per_yr.at(place_m));
+        let is_ice = self.is_ice(place_m);
+        let rate_m_per_yr = self.rate_m_per_yr.at(place_m);
         let season_m = 0.5 * self.roughness(place_m, self.surface_m.at(place_m));
-        let history_m = self.history.as_ref().map(|own| own.departure_m(place_m, rate_m_per_yr));
+        let history_m = self.history.as_ref().map(|history| history.departure_m(place_m, rate_m_per_yr));
         move |time_s| {
             if !is_ice {
                 return 0.0;
             }
-            let (years, year) = ((time_s - self.reference_s) / YEAR_S, year_of(time_s));
-            let unsteady_yr = self.unsteady.as_ref().map_or(0.0, |own| own.departure_yr(place_m, year));
+            let years = (time_s - self.reference_s) / YEAR_S;
+            let year = year_of(time_s);
+            let unsteady_yr =
+                self.unsteady.as_ref().map_or(0.0, |unsteady| unsteady.departure_yr(place_m, year));
             // The surface stands highest in April, before the melt.
             rate_m_per_yr * years
                 + rate_m_per_yr.abs() * unsteady_yr
@@ -226,7 +232,9 @@ fn given_field(
     let on_ice = |test: &dyn Fn(f64) -> bool| {
         values.iter().zip(basin).filter(|(value, ice)| ice.is_some() && test(**value)).count()
     };
-    let (all, missing, limited) = (on_ice(&|_| true), on_ice(&f64::is_nan), on_ice(&|value| value < least));
+    let all = on_ice(&|_| true);
+    let missing = on_ice(&f64::is_nan);
+    let limited = on_ice(&|value| value < least);
     if missing == all {
         return Err(
             Error::input("has no value on the ice", "Check its CRS, and the basins").in_file(&source.path)

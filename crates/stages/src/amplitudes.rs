@@ -20,12 +20,12 @@ pub const KINDS: [(&str, &str); 4] = [
     ("three_sines", "mean amplitude of three sines fitted to the heights"),
 ];
 
-/// Those of one square.
+/// The amplitudes of one square.
 #[derive(Clone, Serialize, serde::Deserialize)]
 pub struct Amplitudes {
     /// Its place on the map.
     pub place_m: [f64; 2],
-    /// The same on the globe.
+    /// Its place on the globe.
     pub lon_lat_deg: [f64; 2],
     /// In the order of [`KINDS`].
     pub by_kind_m: [f64; 4],
@@ -45,7 +45,8 @@ impl Step for ComparingSeasons<'_> {
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         let Self { rates, climate, region } = *self;
-        let (progress, warnings) = (log.progress, &mut log.warnings);
+        let progress = log.progress;
+        let warnings = &mut log.warnings;
         let squares = Square::all(rates, SIDE_M);
         let lon_lat = region
             .crs

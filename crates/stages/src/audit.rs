@@ -57,12 +57,12 @@ pub(crate) fn omissions(
         Some(Omitted { place_m, dhdt_m_per_yr, used_m_per_yr: instead.unwrap_or(map_m_per_yr) })
     };
     let by_fit = |is_dropped: bool| -> Vec<Omitted> {
-        let own = set_aside.iter().filter(|rate| rate.used_m_per_yr.is_none() == is_dropped);
-        own.filter_map(|rate| omitted(rate.place_m, rate.dhdt_m_per_yr, rate.used_m_per_yr)).collect()
+        let chosen = set_aside.iter().filter(|rate| rate.used_m_per_yr.is_none() == is_dropped);
+        chosen.filter_map(|rate| omitted(rate.place_m, rate.dhdt_m_per_yr, rate.used_m_per_yr)).collect()
     };
     let by_gridding = |wanted: Slight| -> Vec<Omitted> {
-        let own = grid.gridder.slighted().iter().filter(|(_, slight)| *slight == wanted);
-        own.filter_map(|(datum, _)| omitted(datum.site().place_m(), datum.value(), None)).collect()
+        let chosen = grid.gridder.slighted().iter().filter(|(_, slight)| *slight == wanted);
+        chosen.filter_map(|(datum, _)| omitted(datum.site().place_m(), datum.value(), None)).collect()
     };
     let rules = [
         (
@@ -93,7 +93,8 @@ pub(crate) fn omissions(
 
     let side_m = SQUARE_M.max(region.grid.cell_m);
     let square_of = |place_m: [f64; 2]| place_m.map(|m| (m / side_m).floor() as i64);
-    let (mut areas_m2, mut counts) = (HashMap::<_, f64>::new(), HashMap::<_, f64>::new());
+    let mut areas_m2 = HashMap::<_, f64>::new();
+    let mut counts = HashMap::<_, f64>::new();
     let mut gross_km3_per_yr = 0.0;
     for share in &region.basins.shares {
         *areas_m2.entry(square_of(region.grid.centre_m(share.cell))).or_default() += share.area_m2;

@@ -76,7 +76,8 @@ pub(crate) fn undeclared(
         let mut source = FieldSource::at(path);
         let (variable, values) =
             CfFile::open(path).ok()?.flags_for("floating").map(|(name, values)| (name.to_owned(), values))?;
-        (source.variable, source.crs) = (Some(variable), own_crs.clone());
+        source.variable = Some(variable);
+        source.crs = own_crs.clone();
         let kinds = Raster::read(&source, Quantity::Number).ok()?.pixels_at(crs, places_m).ok()?;
         let km2: f64 = kinds
             .iter()

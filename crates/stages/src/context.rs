@@ -28,7 +28,7 @@ impl<'a> Context<'a> {
         settings.on().filter(|_| stage <= self.until && !self.config.is_replaced(stage))
     }
 
-    /// Those of the `record` stage.
+    /// The settings of the `record` stage.
     pub(crate) fn record(&self) -> Option<&'a RecordSettings> {
         self.due(Stage::Record, &self.config.stages.record)
     }

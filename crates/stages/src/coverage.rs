@@ -29,7 +29,8 @@ pub(crate) fn shortfall(period: Period, span_s: [f64; 2]) -> Option<String> {
 
 /// Each long time without a shot, in words.
 pub(crate) fn gaps(census: &Census) -> Vec<String> {
-    let (mut gaps, mut last_s) = (Vec::new(), f64::NAN);
+    let mut gaps = Vec::new();
+    let mut last_s = f64::NAN;
     for spell in census.0.values() {
         if spell.span_s[0] - last_s > GAP_S {
             gaps.push(format!("from {} to {}", format_day(last_s), format_day(spell.span_s[0])));
@@ -52,10 +53,12 @@ pub(crate) fn even_sampling(census: &Census, span_s: [f64; 2]) -> Sampling {
 
 /// The span of the shots, and their mean time and number in each half month.
 pub(crate) fn sampling(census: &Census) -> Sampling {
-    let (mut bins, mut span_s) = (BTreeMap::<i32, (f64, f64)>::new(), [f64::MAX, f64::MIN]);
+    let mut bins = BTreeMap::<i32, (f64, f64)>::new();
+    let mut span_s = [f64::MAX, f64::MIN];
     for (&(half_month, ..), spell) in &census.0 {
         let (sum_s, shots) = bins.entry(half_month).or_default();
-        (*sum_s, *shots) = (*sum_s + spell.sum_s, *shots + spell.shots as f64);
+        *sum_s += spell.sum_s;
+        *shots += spell.shots as f64;
         span_s = [span_s[0].min(spell.span_s[0]), span_s[1].max(spell.span_s[1])];
     }
     Sampling {

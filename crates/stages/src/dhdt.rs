@@ -96,11 +96,15 @@ pub(crate) fn accept(
         warnings.extend((count > 0).then(|| format!("{name}: {count} {what}")));
     }
     for offset in tally.offsets().iter().filter(|offset| offset.places_without_overlap > 0) {
-        let (count, sensor, reference) = (offset.places_without_overlap, offset.sensor, offset.reference);
+        let count = offset.places_without_overlap;
+        let sensor = offset.sensor;
+        let reference = offset.reference;
         warnings.push(format!("{name}: at {count} places {sensor} and {reference} never overlap, so their offset cannot be told from a change of the ice; the trend there comes from within each alone"));
     }
     for offset in tally.offsets().iter().filter(|offset| offset.is_between_lasers()) {
-        let (offset_m, sensor, reference) = (offset.offset_m, offset.sensor, offset.reference);
+        let offset_m = offset.offset_m;
+        let sensor = offset.sensor;
+        let reference = offset.reference;
         if settings.spans_period(method) && offset_m.abs() > MAX_LASER_OFFSET_M {
             if is_main && offset_m.abs() > 3.0 * offset.spread_m / (offset.places as f64).sqrt() {
                 lasers_differ(sensor, reference, offset_m)?;

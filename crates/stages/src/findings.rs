@@ -70,7 +70,7 @@ pub struct Fit {
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Sensors {
     /// By sensor.
-    pub tallies: Vec<icemass_record::Tally>,
+    pub tallies: Vec<icemass_record::SensorTally>,
     /// The heights that never reached the fit.
     pub counts: ShotCounts,
 }

@@ -40,7 +40,8 @@ impl Step for ReadingGia<'_> {
     type Output = Gia;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (region, warnings) = (self.region, &mut log.warnings);
+        let region = self.region;
+        let warnings = &mut log.warnings;
         let mut read = |source: &GiaSource| {
             let path = &source.field.path;
             let raster = raster(&source.field, Quantity::Speed, warnings)?;
@@ -86,10 +87,13 @@ impl ReadingGia<'_> {
         models: &[Raster],
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Witness>> {
-        let (stations, crs) = (read_stations(source, warnings)?, &self.region.crs);
-        let places_m =
-            Crs::lon_lat().to(crs)?.apply(&stations.iter().map(|own| own.lon_lat_deg).collect::<Vec<_>>());
-        let (ice, reach_km) = (RTree::bulk_load(self.region.centres_m()), self.settings.station_distance_km);
+        let stations = read_stations(source, warnings)?;
+        let crs = &self.region.crs;
+        let places_m = Crs::lon_lat()
+            .to(crs)?
+            .apply(&stations.iter().map(|station| station.lon_lat_deg).collect::<Vec<_>>());
+        let ice = RTree::bulk_load(self.region.centres_m());
+        let reach_km = self.settings.station_distance_km;
         let is_near = |(_, place_m): &(Station, [f64; 2])| {
             place_m.iter().all(|m| m.abs() < 1e9)
                 && ice.locate_within_distance(*place_m, (reach_km * M_PER_KM).powi(2)).next().is_some()
@@ -111,14 +115,18 @@ impl ReadingGia<'_> {
             let fix = "Check that longitude and latitude are not swapped, raise `stages.gia.station_distance_km`, or leave out `inputs.gnss`";
             return Err(Error::input(cause, fix).in_file(&source.path));
         }
-        let (name, beyond) = (source.path.display(), places_m.len() - witnesses.len());
+        let name = source.path.display();
+        let beyond = places_m.len() - witnesses.len();
         warnings.extend((beyond > 0).then(|| {
             format!(
                 "{name}: {beyond} stations near the ice are beyond a model in `inputs.gia`, and are left out"
             )
         }));
-        let size = |value: &dyn Fn(&Witness) -> f64| mean(witnesses.iter().map(|own| value(own).abs()));
-        if size(&|own| own.station.uplift_m_per_yr) < 0.01 * size(&|own| own.models_m_per_yr[0]) {
+        let size =
+            |value: &dyn Fn(&Witness) -> f64| mean(witnesses.iter().map(|witness| value(witness).abs()));
+        if size(&|witness| witness.station.uplift_m_per_yr)
+            < 0.01 * size(&|witness| witness.models_m_per_yr[0])
+        {
             warnings.push(format!("{name}: its uplift is under a hundredth of the model's, which looks like another unit; check its `units`"));
         }
         Ok(witnesses)

@@ -39,14 +39,14 @@ impl Step for ReadingRateGrid<'_> {
 
 /// Averages the map over the region's cells.
 #[derive(Serialize)]
-pub(crate) struct Averaging<'a> {
+pub(crate) struct MeanInCells<'a> {
     pub(crate) map: &'a Kept<GivenMap>,
     /// Whether the config states its units, and so settles any doubt of them.
     pub(crate) has_units: bool,
     pub(crate) region: &'a Kept<Region>,
 }
 
-impl Step for Averaging<'_> {
+impl Step for MeanInCells<'_> {
     const NAME: &'static str = "rate_grid";
     type Output = RateMap;
 

@@ -18,7 +18,9 @@ impl Step for ReadingRates<'_> {
     type Output = Rates;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (source, region, warnings) = (&*self.source, self.region, &mut log.warnings);
+        let source = &*self.source;
+        let region = self.region;
+        let warnings = &mut log.warnings;
         let mut rates = icemass_ingest::read_rates_on(source, &region.crs, &region.ice, warnings)?;
         let off_ice = keep_on_ice(&mut rates, region);
         if rates.points.is_empty() {

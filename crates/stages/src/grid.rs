@@ -6,7 +6,7 @@ use crate::sites::{self, Drifts};
 use icemass_core::units::M_PER_KM;
 use icemass_core::{CellRate, Error, Rates, Result};
 use icemass_geoio::Raster;
-use icemass_krige::{Datum, GridSettings, Gridder, Site};
+use icemass_krige::{Datum, GridSettings, Gridder, Location};
 use icemass_mass::{enclosed, mark_gaps};
 use icemass_store::{Kept, Log, Step};
 use serde::{Deserialize, Serialize};
@@ -18,7 +18,7 @@ pub(crate) struct Gridded {
     pub(crate) gridder: Gridder,
     /// The places among the ice cells of those that the rates reach.
     pub(crate) reached: Vec<usize>,
-    pub(crate) targets: Vec<Site>,
+    pub(crate) targets: Vec<Location>,
 }
 
 /// Brings the rates to the grid.
@@ -39,7 +39,8 @@ impl Step for Gridding<'_> {
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         let Self { settings, rates, region, dem, ice_speed } = *self;
-        let (progress, warnings) = (log.progress, &mut log.warnings);
+        let progress = log.progress;
+        let warnings = &mut log.warnings;
         let drifts = Drifts {
             crs: &region.crs,
             of_height: &settings.drift,
@@ -66,12 +67,12 @@ impl Step for Gridding<'_> {
         let is_far = |m: &f64| *m > reach_km * M_PER_KM;
         let mut is_ringed = vec![false; region.grid.cells()];
         if reach_km >= settings.gap_km && distances_m.iter().any(is_far) {
-            let all: Vec<Site> =
-                (0..region.grid.cells()).map(|cell| Site::at(region.grid.centre_m(cell))).collect();
+            let all: Vec<Location> =
+                (0..region.grid.cells()).map(|cell| Location::at(region.grid.centre_m(cell))).collect();
             is_ringed =
                 enclosed(&region.grid, &gridder.distances_m(&all).iter().map(is_far).collect::<Vec<_>>());
         }
-        let (reached, targets): (Vec<usize>, Vec<Site>) = (0..centres.len())
+        let (reached, targets): (Vec<usize>, Vec<Location>) = (0..centres.len())
             .filter(|&position| !is_far(&distances_m[position]) || is_ringed[region.cells[position]])
             .map(|position| (position, centres[position]))
             .unzip();

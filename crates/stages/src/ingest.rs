@@ -51,7 +51,7 @@ impl Ingesting<'_> {
 pub(crate) struct StoredShots {
     pub(crate) ingested: Ingested,
     pub(crate) files_skipped: usize,
-    /// That of each file, in the config's order.
+    /// The key of each file, in the config's order.
     file_keys: Vec<Key>,
     max_jump_m: Option<f64>,
     /// The files that proved to be damaged.
@@ -69,7 +69,8 @@ impl StoredShots {
     ) -> Result<Self> {
         let failures = batches.iter().flat_map(|(batch, _)| batch.failures());
         let skipped: Vec<String> = failures.map(|error| format!("skipped {error}")).collect();
-        let (ingested, files_skipped) = (Ingested::new(batches, &sources[0].path)?, skipped.len());
+        let ingested = Ingested::new(batches, &sources[0].path)?;
+        let files_skipped = skipped.len();
         if ingested.is_simulated {
             warnings.push("the altimetry is simulated: these results describe no real ice".to_owned());
         }
@@ -94,15 +95,15 @@ impl StoredShots {
         self.ingested.load(lot, margin_m, self.max_jump_m).map_err(|path| self.blame(path))
     }
 
-    /// Those of two groups in a lot, as two sensors.
+    /// The shots of two groups in a lot, as two sensors.
     pub(crate) fn load_as_two(&self, lot: Lot, groups: [&Group; 2]) -> Result<Shots> {
         self.ingested.load_as_two(lot, groups).map_err(|path| self.blame(path))
     }
 
     /// About the most that any lot of a block loads.
     pub(crate) fn most_loaded(&self, block: Block, margin_m: f64) -> usize {
-        let [own, all] = [0.0, margin_m].map(|margin_m| self.ingested.count(block, margin_m));
-        if own <= LOT_SHOTS { all } else { all * LOT_SHOTS / own }
+        let [inside, all] = [0.0, margin_m].map(|margin_m| self.ingested.count(block, margin_m));
+        if inside <= LOT_SHOTS { all } else { all * LOT_SHOTS / inside }
     }
 
     fn blame(&self, path: &Path) -> Error {

@@ -23,12 +23,14 @@ pub(crate) fn read(
         }));
         return Ok(Vec::new());
     };
-    let (raster, crs) = (raster(source, Quantity::HeightRate, warnings)?, &region.crs);
-    let (footprint, own) = (raster.footprint("load", crs)?, region.grid.extent());
-    let mut extent = Outline::extent(&footprint).unwrap_or(own);
+    let raster = raster(source, Quantity::HeightRate, warnings)?;
+    let crs = &region.crs;
+    let footprint = raster.footprint("load", crs)?;
+    let ice = region.grid.extent();
+    let mut extent = Outline::extent(&footprint).unwrap_or(ice);
     for axis in 0..2 {
-        extent.min_m[axis] = extent.min_m[axis].clamp(own.min_m[axis] - REACH_M, own.min_m[axis]);
-        extent.max_m[axis] = extent.max_m[axis].clamp(own.max_m[axis], own.max_m[axis] + REACH_M);
+        extent.min_m[axis] = extent.min_m[axis].clamp(ice.min_m[axis] - REACH_M, ice.min_m[axis]);
+        extent.max_m[axis] = extent.max_m[axis].clamp(ice.max_m[axis], ice.max_m[axis] + REACH_M);
     }
     // Its cells are the run's own, continued.
     let grid =
@@ -36,14 +38,15 @@ pub(crate) fn read(
     let covered = Regions::new(&footprint, grid);
     let (cells, parts): (Vec<usize>, Vec<f64>) =
         covered.shares().iter().map(|share| (share.cell, share.area_m2 / grid.cell_m.powi(2))).unzip();
-    let (means, areas_m2) =
-        (raster.cell_means(crs, &grid, &cells, &covered)?, true_cell_areas_m2(crs, &grid, &cells)?);
+    let means = raster.cell_means(crs, &grid, &cells, &covered)?;
+    let areas_m2 = true_cell_areas_m2(crs, &grid, &cells)?;
     let centres_m: Vec<[f64; 2]> = cells.iter().map(|&cell| grid.centre_m(cell)).collect();
     let mut patches = Vec::new();
     for (index, lon_lat_deg) in crs.to(&Crs::lon_lat())?.apply(&centres_m).into_iter().enumerate() {
         let position =
             region.grid.cell_at(centres_m[index]).and_then(|cell| region.cells.binary_search(&cell).ok());
-        let (area_m2, (m_per_yr, known)) = (areas_m2[index], means[index]);
+        let area_m2 = areas_m2[index];
+        let (m_per_yr, known) = means[index];
         let outside_m2 =
             area_m2 * parts[index] * known - position.map_or(0.0, |position| region.areas_m2[position]);
         if outside_m2 > 1e-6 * area_m2 {

@@ -31,9 +31,10 @@ pub(crate) fn dem_against_shots(
     samples_m: &[[f64; 3]],
 ) -> Result<Option<String>> {
     let places_m: Vec<[f64; 2]> = samples_m.iter().map(|&[x_m, y_m, _]| [x_m, y_m]).collect();
-    let (heights_m, reliefs_m) =
-        (dem.interpolate(&region.crs, &places_m)?, dem.relief(&region.crs, &places_m)?);
-    let (mut above_m, mut amiss) = (Vec::new(), 0);
+    let heights_m = dem.interpolate(&region.crs, &places_m)?;
+    let reliefs_m = dem.relief(&region.crs, &places_m)?;
+    let mut above_m = Vec::new();
+    let mut amiss = 0;
     for ((sample_m, height_m), relief_m) in
         samples_m.iter().zip(heights_m).zip(reliefs_m).filter(|((_, m), _)| !m.is_nan())
     {

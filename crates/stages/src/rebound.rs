@@ -15,7 +15,8 @@ const ENOUGH: f64 = 0.05;
 
 /// Maps with their histories, by Gram and Schmidt's method with pivots. `loads` are by cell and epoch.
 fn maps(mut loads: Array2<f64>) -> Vec<(Array1<f64>, Array1<f64>)> {
-    let (mut found, mut first) = (Vec::new(), None);
+    let mut found = Vec::new();
+    let mut first = None;
     while found.len() < MOST_MAPS {
         let squares = loads.fold_axis(Axis(0), 0.0, |sum, load| sum + load * load);
         let worst = (0..squares.len()).max_by(|&a, &b| squares[a].total_cmp(&squares[b])).unwrap_or(0);

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 
 /// The name of the only basin of a run that has none.
 const WHOLE: &str = "region";
-/// That of the floating ice beyond every basin.
+/// The name of the floating ice beyond every basin.
 const NO_BASIN: &str = "no_basin";
 /// Less area than this is not worth a warning.
 const NEGLIGIBLE_M2: f64 = 1e6;
@@ -71,12 +71,14 @@ impl Step for Outlining<'_> {
     type Output = Region;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (rate_grid, warnings) = (self.rate_grid.map(|map| map.rate()), &mut log.warnings);
+        let rate_grid = self.rate_grid.map(|map| map.rate());
+        let warnings = &mut log.warnings;
         let crs = Crs::parse_projected(&self.map.crs)?;
         let mut read = |source: &Option<RegionSource>, purpose| {
             source.as_ref().map(|s| read_outlines(s, purpose, &crs, warnings)).transpose()
         };
-        let (basins, mask) = (read(&self.basins, Purpose::Basins)?, read(&self.mask, Purpose::Mask)?);
+        let basins = read(&self.basins, Purpose::Basins)?;
+        let mask = read(&self.mask, Purpose::Mask)?;
         let floating = read(&self.floating, Purpose::Mask)?;
         let window = self.map.extent();
         let ice = match (mask.as_ref().or(basins.as_ref()), window, rate_grid) {
@@ -114,7 +116,8 @@ impl Step for Outlining<'_> {
                 coast = Some(Coast::floating(floating, &grounded, self.tides.as_deref(), warnings)?);
                 ice = ice.within(&afloat);
             } else {
-                (coast, ice) = (Some(Coast::Grounded), grounded);
+                coast = Some(Coast::Grounded);
+                ice = grounded;
             }
             if ice.area_m2() == 0.0 {
                 return Err(one_sided(self.is_afloat));

@@ -12,8 +12,8 @@ pub fn rehearse(
     Inputs { region, dem, .. }: &Inputs,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let (settings, sources) =
-        (config.stages.ingest.on().cloned().unwrap_or_default(), &config.inputs.altimetry);
+    let settings = config.stages.ingest.on().cloned().unwrap_or_default();
+    let sources = &config.inputs.altimetry;
     let selection = Selection { crs: &region.crs, ice: &region.ice, period: config.period()? };
     let Rehearsal { failures, warnings: notes, samples_m, .. } =
         icemass_ingest::rehearse(sources, &selection, &settings)?;

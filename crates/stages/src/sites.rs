@@ -6,7 +6,7 @@ use icemass_core::Result;
 use icemass_core::statistics::{mean, median};
 use icemass_core::units::M_PER_KM;
 use icemass_geoio::{Crs, FieldSource, Quantity, Raster};
-use icemass_krige::{Drift, GridSettings, Site};
+use icemass_krige::{Drift, GridSettings, Location};
 use icemass_store::{Kept, Log, Step, Summed};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -28,7 +28,7 @@ pub(crate) fn at(
     each: usize,
     &Drifts { crs, of_height, dem, ice_speed }: &Drifts<'_>,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Site>> {
+) -> Result<Vec<Location>> {
     let means = |values: &mut dyn Iterator<Item = f64>| -> Vec<f64> {
         let values: Vec<f64> = values.collect();
         values.chunks(each).map(|run| mean(run.iter().copied().filter(|value| !value.is_nan()))).collect()
@@ -59,7 +59,7 @@ pub(crate) fn at(
     }
     let [xs_m, ys_m] = [0, 1].map(|axis| means(&mut places_m.iter().map(|place_m| place_m[axis])));
     Ok((0..xs_m.len())
-        .map(|i| Site::at([xs_m[i], ys_m[i]]).with_drift(drifts.iter().map(|drift| drift[i])))
+        .map(|i| Location::at([xs_m[i], ys_m[i]]).with_drift(drifts.iter().map(|drift| drift[i])))
         .collect())
 }
 

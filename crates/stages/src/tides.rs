@@ -19,7 +19,7 @@ pub(crate) struct OceanTides {
 }
 
 impl OceanTides {
-    /// That of the ocean, and that of its load.
+    /// The tide of the ocean, and that of its load.
     pub(crate) fn heights_m(&self, lon_lat_deg: [f64; 2], time_s: f64) -> [Option<f64>; 2] {
         [Some(&self.ocean), self.load.as_ref()].map(|tides| tides?.height_m(lon_lat_deg, time_s))
     }
@@ -33,16 +33,18 @@ fn one(
     axes: [&[f64]; 2],
     dimensions: &[String; 3],
 ) -> Result<Tides> {
-    let (amplitude, phase) = (format!("{kind}_amplitude"), format!("{kind}_phase"));
+    let amplitude = format!("{kind}_amplitude");
+    let phase = format!("{kind}_phase");
     let read = |name: &str, factor: f64| {
         let values = file.numbers(name)?.into_iter().map(|value| value * factor).collect();
-        let own = file.dimension_names(name);
-        let order: BTreeSet<&String> = own.iter().filter(|own| dimensions.contains(own)).collect();
+        let of_variable = file.dimension_names(name);
+        let order: BTreeSet<&String> =
+            of_variable.iter().filter(|dimension| dimensions.contains(dimension)).collect();
         let shape = file
             .shape(name)
             .and_then(|shape| <[usize; 3]>::try_from(shape).ok())
             .filter(|_| order.len() == 3);
-        let place = |dimension: &String| own.iter().position(|own| own == dimension).unwrap_or(0);
+        let place = |dimension: &String| of_variable.iter().position(|other| other == dimension).unwrap_or(0);
         let cube = shape.and_then(|shape| Array3::from_shape_vec(shape, values).ok());
         let cube = cube.map(|cube| cube.permuted_axes(dimensions.each_ref().map(place)));
         let cube = cube.filter(|cube| cube.dim() == (names.len(), axes[1].len(), axes[0].len()));
@@ -56,8 +58,8 @@ fn one(
     })?;
     let in_radians =
         file.text_of(&phase, "units").is_some_and(|units| units.to_lowercase().starts_with("rad"));
-    let (amplitudes_m, lags_deg) =
-        (read(&amplitude, unit_m)?, read(&phase, if in_radians { 1.0_f64.to_degrees() } else { 1.0 })?);
+    let amplitudes_m = read(&amplitude, unit_m)?;
+    let lags_deg = read(&phase, if in_radians { 1.0_f64.to_degrees() } else { 1.0 })?;
     if amplitudes_m.iter().any(|m| m.abs() > MAX_AMPLITUDE_M) {
         let cause = format!("`{amplitude}` is over {MAX_AMPLITUDE_M} m");
         return Err(Error::input(cause, "Check its `units` and its fill value"));
@@ -74,8 +76,9 @@ pub(crate) fn read_tides(path: &Path, warnings: &mut Vec<String>) -> Result<Ocea
         };
         find(&["ocean_amplitude"])?;
         let axes = [find(&["constituent"])?, find(&["lat", "latitude"])?, find(&["lon", "longitude"])?];
-        let (names, lat_deg, lon_deg) =
-            (file.names(axes[0])?, file.numbers(axes[1])?, file.numbers(axes[2])?);
+        let names = file.names(axes[0])?;
+        let lat_deg = file.numbers(axes[1])?;
+        let lon_deg = file.numbers(axes[2])?;
         let dimensions = axes.map(|axis| file.dimension_names(axis).into_iter().next().unwrap_or_default());
         let unknown: Vec<&String> = names.iter().filter(|name| !Tides::knows(name)).collect();
         warnings.extend(

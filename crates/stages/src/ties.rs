@@ -26,7 +26,7 @@ pub(crate) fn refuse_untied(ingested: &Ingested, most_apart_yr: f64) -> Result<(
     let are_tied = |a: &(Sensor, [f64; 2]), b: &(Sensor, [f64; 2])| {
         (a.0.is_laser() && b.0.is_laser()) || shared_s(a.1, b.1) >= -most_apart_yr * YEAR_S
     };
-    while let Some(next) = loose.iter().position(|own| tied.iter().any(|other| are_tied(own, other))) {
+    while let Some(next) = loose.iter().position(|sensor| tied.iter().any(|other| are_tied(sensor, other))) {
         tied.push(loose.remove(next));
     }
     if loose.is_empty() {
@@ -69,7 +69,7 @@ pub(crate) struct Comparing<'a> {
     pub(crate) shots: &'a Kept<StoredShots>,
 }
 
-enum Verdict {
+enum Agreement {
     Agree,
     /// They share no block, so no fit compares them.
     Apart,
@@ -86,23 +86,25 @@ impl Step for Comparing<'_> {
         loose.sort_by(|a, b| a.span_s[0].total_cmp(&b.span_s[0]));
         while !loose.is_empty() {
             let mut joined = loose.remove(0);
-            let (mut next, mut untied) = (0, None);
+            let mut next = 0;
+            let mut untied = None;
             while let Some(group) = loose.get(next) {
                 let cause = |what: String| {
                     format!("`{}` and `{}` name no mission, and {what}", group.name, joined.name)
                 };
                 match self.compare(&joined, group)? {
-                    Verdict::Agree => {
+                    Agreement::Agree => {
                         joined.absorb(loose.remove(next));
-                        (next, untied) = (0, None);
+                        next = 0;
+                        untied = None;
                         continue;
                     }
-                    Verdict::Apart => {}
-                    Verdict::Untied => {
+                    Agreement::Apart => {}
+                    Agreement::Untied => {
                         untied =
                             Some(cause("no overlap shows whether there is an offset between them".to_owned()))
                     }
-                    Verdict::Differ(m) => {
+                    Agreement::Differ(m) => {
                         return Err(refusal(cause(format!(
                             "have an offset of {m:+.2} m where they overlap"
                         ))));
@@ -124,11 +126,11 @@ fn refusal(cause: String) -> Error {
 }
 
 impl Comparing<'_> {
-    fn compare(&self, joined: &Group, group: &Group) -> Result<Verdict> {
-        let in_both = |(block, own): (&Block, &usize)| Some((*own.min(joined.shots.get(block)?), *block));
+    fn compare(&self, joined: &Group, group: &Group) -> Result<Agreement> {
+        let in_both = |(block, shots): (&Block, &usize)| Some((*shots.min(joined.shots.get(block)?), *block));
         let blocks: BTreeSet<(usize, Block)> = group.shots.iter().filter_map(in_both).collect();
         if blocks.is_empty() {
-            return Ok(Verdict::Apart);
+            return Ok(Agreement::Apart);
         }
         let mut tally = icemass_dhdt::Tally::default();
         for &(_, block) in blocks.iter().rev().take(BLOCKS) {
@@ -148,17 +150,17 @@ impl Comparing<'_> {
             }
         }
         let longest_s =
-            [joined, group].map(|own| own.span_s[1] - own.span_s[0]).into_iter().fold(0.0, f64::max);
+            [joined, group].map(|each| each.span_s[1] - each.span_s[0]).into_iter().fold(0.0, f64::max);
         Ok(match tally.offsets().into_iter().find(|offset| offset.places >= LEAST_PLACES) {
             Some(found)
                 if found.offset_m.abs() > SAME_M.max(3.0 * found.spread_m / (found.places as f64).sqrt()) =>
             {
-                Verdict::Differ(found.offset_m)
+                Agreement::Differ(found.offset_m)
             }
-            Some(_) => Verdict::Agree,
+            Some(_) => Agreement::Agree,
             // Between groups of the same years, an offset makes next to no trend.
-            None if shared_s(joined.span_s, group.span_s) >= 0.8 * longest_s => Verdict::Agree,
-            None => Verdict::Untied,
+            None if shared_s(joined.span_s, group.span_s) >= 0.8 * longest_s => Agreement::Agree,
+            None => Agreement::Untied,
         })
     }
 }

@@ -32,8 +32,8 @@ pub fn warn(rows: &[Total], warnings: &mut Vec<String>) {
         );
     }
 
-    let (percent, missing_km2) =
-        (100.0 * total.observed_area_km2 / total.area_km2, total.area_km2 - total.covered_area_km2());
+    let percent = 100.0 * total.observed_area_km2 / total.area_km2;
+    let missing_km2 = total.area_km2 - total.covered_area_km2();
     let mut others = Vec::new();
     if total.filled_area_km2 > 0.0 {
         others.push(format!(

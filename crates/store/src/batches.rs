@@ -18,7 +18,8 @@ pub(crate) fn divide(files: &[(String, u64)], earlier: &[Vec<String>]) -> Vec<Ve
 
     let mut is_new = vec![true; files.len()];
     batches.iter().flatten().for_each(|&place| is_new[place] = false);
-    let (mut batch, mut bytes) = (Vec::new(), 0);
+    let mut batch = Vec::new();
+    let mut bytes = 0;
     for place in (0..files.len()).filter(|&place| is_new[place]) {
         batch.push(place);
         bytes += files[place].1;

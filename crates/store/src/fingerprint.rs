@@ -108,7 +108,7 @@ impl Fingerprints {
         self.stamps[place].is_some_and(|stamp| age_s(stamp).abs() > SETTLED_S)
     }
 
-    /// The same, once no file is so new that its checksum would not be kept.
+    /// Lists the files, once no file is so new that its checksum would not be kept.
     pub fn list_settled(inputs: &[(&'static str, PathBuf)]) -> Self {
         let files = Self::list(inputs);
         if (0..files.files.len()).all(|place| files.is_settled(place)) {
@@ -168,7 +168,7 @@ impl Fingerprints {
         Summed { source, sums: files.map(|file| file.sha256.as_str()).collect() }
     }
 
-    /// The same for one file of all the `altimetry`.
+    /// The checksum of one file of all the `altimetry`.
     pub fn of_file<'a, S>(&'a self, place: usize, altimetry: &'a [S]) -> Summed<'a, S> {
         Summed { source: &altimetry[place], sums: vec![&self.files[place].sha256] }
     }

@@ -134,8 +134,8 @@ impl Store {
         let (output, warnings) = match stored {
             Some(stored) => stored,
             None => {
-                let mut own = Log::new(log.progress);
-                let made = (step.run(&mut own)?, own.warnings);
+                let mut step_log = Log::new(log.progress);
+                let made = (step.run(&mut step_log)?, step_log.warnings);
                 self.put(&key, &made)?;
                 made
             }
@@ -184,9 +184,9 @@ impl Store {
     /// Removes all but the entries that this run and the one before have used, so that going back a step is quick.
     pub fn tidy(&self) -> Result<()> {
         let list = Key { stage: KEPT, sum: String::new() };
-        let own = self.used.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let used = self.used.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let [last, before] = self.get::<[BTreeSet<String>; 2]>(&list).unwrap_or_default();
-        let kept: [BTreeSet<String>; 2] = if own == last { [own, before] } else { [own, last] };
+        let kept: [BTreeSet<String>; 2] = if used == last { [used, before] } else { [used, last] };
         self.remove_unless(|name| kept.iter().any(|names| names.contains(name)))?;
         self.put(&list, &kept)
     }

@@ -101,7 +101,8 @@ mod tests {
 
     #[test]
     fn differences_give_the_values_but_for_a_constant() {
-        let (values, mut normal) = ([3.0, -1.0, 4.0, 1.5], Wide::new(4, 1));
+        let values = [3.0, -1.0, 4.0, 1.5];
+        let mut normal = Wide::new(4, 1);
         for (a, b) in [(0, 1), (2, 1), (3, 0), (2, 2), (1, 3)] {
             normal.add(&[(a, 1.0), (b, -1.0)], &[values[a] - values[b]]);
         }

@@ -67,7 +67,7 @@ impl MassSeries {
     }
 
     /// A sum of its masses, each with a weight.
-    pub fn weighted_gt(&self, weights: &[(usize, f64)]) -> Estimate {
+    pub(crate) fn weighted_gt(&self, weights: &[(usize, f64)]) -> Estimate {
         let terms = weights.iter().map(|&(epoch, weight)| Some(weight * self.epochs[epoch].mass_gt.value?));
         let sum_gt = terms.sum::<Option<f64>>().unwrap_or(f64::NAN);
         let mut sum = Estimate::new(sum_gt, self.errors_gt.sigma_of(weights));

@@ -52,7 +52,7 @@ impl Epochs {
         Some(Slope::over(span_s.map(calendar_year))?.weights(&self.times_yr()))
     }
 
-    /// Those that stand for the first and for the last third of a span. A rate rests on heights in both.
+    /// The epochs that stand for the first and for the last third of a span. A rate rests on heights in both.
     pub fn thirds(&self, [start_s, end_s]: [f64; 2]) -> [std::ops::RangeInclusive<usize>; 2] {
         let third_s = (end_s - start_s) / 3.0;
         [start_s, end_s - third_s].map(|from_s| self.nearest(from_s)..=self.nearest(from_s + third_s))
@@ -60,7 +60,8 @@ impl Epochs {
 
     /// The weights of the change over the year around an epoch, in which the seasons cancel; `None` near the ends.
     pub fn yearly_weights(&self, epoch: usize) -> Option<Vec<(usize, f64)>> {
-        let (times_yr, mut weights) = (self.times_yr(), Vec::new());
+        let times_yr = self.times_yr();
+        let mut weights = Vec::new();
         for sign in [-1.0, 1.0] {
             let time_yr = times_yr[epoch] + sign / 2.0;
             let before =

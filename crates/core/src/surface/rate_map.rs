@@ -25,7 +25,7 @@ pub struct CellRate {
 }
 
 impl CellRate {
-    /// That of a cell which no data reach.
+    /// The rate of a cell which no data reach.
     pub const UNKNOWN: Self =
         Self { dhdt_m_per_yr: f64::NAN, sigma_m_per_yr: f64::NAN, observed: f64::NAN, gap: None };
 

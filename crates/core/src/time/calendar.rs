@@ -51,7 +51,8 @@ impl Calendar {
     }
 
     fn first_day(self, month: f64) -> f64 {
-        let (year, in_year) = (month.div_euclid(12.0), month.rem_euclid(12.0) as usize % 12);
+        let year = month.div_euclid(12.0);
+        let in_year = month.rem_euclid(12.0) as usize % 12;
         // The last year whose February is over.
         let past = if in_year > 1 { year } else { year - 1.0 };
         let every = |years: f64| (past / years).floor();
@@ -73,7 +74,7 @@ impl Calendar {
     }
 
     /// The inverse of [`Self::day_of`].
-    pub fn month_of(self, day: f64) -> f64 {
+    pub(crate) fn month_of(self, day: f64) -> f64 {
         let guess = (12.0 * day / self.year_days()).floor();
         let month = (-3..=6)
             .map(|step| guess + f64::from(step))

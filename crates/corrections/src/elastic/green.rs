@@ -26,7 +26,9 @@ impl Green {
         let entry = |step: usize| {
             let chord = (SQRT_2 * step as f64 / TABLE_STEPS as f64).powi(2);
             let cosine = 1.0 - 0.5 * chord * chord;
-            let (mut sum, mut last, mut before) = (-limit, 1.0, 0.0);
+            let mut sum = -limit;
+            let mut last = 1.0;
+            let mut before = 0.0;
             for [excess, reciprocal] in &terms {
                 (last, before) = ((2.0 - reciprocal) * cosine * last - (1.0 - reciprocal) * before, last);
                 sum += excess * last;
@@ -52,7 +54,8 @@ impl Green {
                 / 8.0;
         }
         // The mean of 1 / c over the lump, to second order.
-        let (chord, reciprocal) = (square.sqrt(), 1.0 / square);
+        let chord = square.sqrt();
+        let reciprocal = 1.0 / square;
         lump.mass_kg * self.times_chord(chord) * chord * reciprocal * (1.0 + 0.25 * lump.spread * reciprocal)
     }
 
@@ -72,13 +75,15 @@ impl Green {
             nodes
         });
         let uplift_m = |patch: &Patch| {
-            let (here, mut sum) = (patch.direction(), 0.0);
+            let here = patch.direction();
+            let mut sum = 0.0;
             for nodes in &trees {
                 let mut index = 0;
                 while let Some((lump, next)) = nodes.get(index) {
                     let square = distance_square(lump.centre, here);
                     if *next == index + 1 || square > FAR * FAR * lump.spread {
-                        (sum, index) = (sum + self.of(lump, square), *next);
+                        sum += self.of(lump, square);
+                        index = *next;
                     } else {
                         index += 1;
                     }
@@ -119,7 +124,8 @@ fn gather(lumps: &mut [Lump], nodes: &mut Vec<(Lump, usize)>) {
     };
     let axis = (0..3).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
 
-    let (index, half) = (nodes.len(), lumps.len() / 2);
+    let index = nodes.len();
+    let half = lumps.len() / 2;
     nodes.push((Lump { centre, mass_kg, spread }, 0));
     lumps.select_nth_unstable_by(half, |a, b| a.centre[axis].total_cmp(&b.centre[axis]));
     let size = if lumps.len() <= LEAF_LOADS { 1 } else { half + lumps.len() % 2 };
@@ -134,7 +140,8 @@ mod tests {
 
     #[test]
     fn the_tree_equals_the_direct_sum() {
-        let (green, patches) = (Green::new(&Love::default()), square(50, 5e3));
+        let green = Green::new(&Love::default());
+        let patches = square(50, 5e3);
         let loads_kg: Vec<f64> = (0..2500)
             .map(|cell| 1e9 * (f64::from(cell % 50) * 0.2).sin() - 4e8 * f64::from(cell / 50 % 7))
             .collect();

@@ -51,7 +51,8 @@ impl Harmonics {
         let is_regular = latitudes.len() * 16 < patches.len();
         for (index, patch) in patches.iter().enumerate() {
             let latitude = patch.lon_lat_deg[1].to_radians();
-            let (below, part) = ((latitude / step).floor(), (latitude / step).rem_euclid(1.0));
+            let below = (latitude / step).floor();
+            let part = (latitude / step).rem_euclid(1.0);
             let shares = if is_regular {
                 vec![(latitude, 1.0)]
             } else {
@@ -62,7 +63,8 @@ impl Harmonics {
                 .for_each(|(ring, weight)| rings.entry(ring.to_bits()).or_default().push((index, weight)));
         }
         let factors = |(n, m): (usize, usize)| {
-            let (n, m) = (n as f64, m as f64);
+            let n = n as f64;
+            let m = m as f64;
             let scale = (2.0 * n + 1.0) / ((n - m) * (n + m));
             [
                 (scale * (2.0 * n - 1.0)).sqrt(),
@@ -84,9 +86,11 @@ impl Harmonics {
     /// Calls `term` with the index, the order and the function of every coefficient (Holmes and Featherstone 2002, eq. 11).
     fn legendre(&self, latitude: f64, mut term: impl FnMut(usize, usize, f64)) {
         let (sin, cos) = latitude.sin_cos();
-        let (mut index, mut sectoral) = (0, 1.0);
+        let mut index = 0;
+        let mut sectoral = 1.0;
         for m in 0..=self.degree {
-            let (mut last, mut before) = (sectoral, 0.0);
+            let mut last = sectoral;
+            let mut before = 0.0;
             term(index, m, last);
             for (index, [a, b]) in self.recursion.iter().enumerate().skip(index + 1).take(self.degree - m) {
                 (last, before) = (a * sin * last - b * before, last);

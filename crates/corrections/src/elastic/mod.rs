@@ -165,7 +165,8 @@ mod tests {
 
     #[test]
     fn both_resolutions_agree_under_a_broad_load_and_the_uplift_feeds_back() {
-        let (love, patches) = (Love::default(), testing::square(61, 40e3));
+        let love = Love::default();
+        let patches = testing::square(61, 40e3);
         let shape = |patch: usize| {
             (-patches[patch].lon_lat_deg.iter().map(|deg| deg * deg).sum::<f64>() / 16.0).exp()
         };

@@ -119,16 +119,20 @@ mod tests {
     /// On a globe that is all sea the degrees do not mix: Sₙ = g Iₙ / (1 − g ρw), with g = 3 (1 + k − h) / (ρe (2n + 1)).
     #[test]
     fn a_flooded_globe_gives_the_closed_form() {
-        let (love, ocean) = (Love::default(), Ocean::new(8, &vec![1.0; Ocean::grid(8).cells()]));
+        let love = Love::default();
+        let ocean = Ocean::new(8, &vec![1.0; Ocean::grid(8).cells()]);
         let source = [Patch { lon_lat_deg: [-40.0, 72.0], area_m2: 1.0 }];
         let (found, _) = ocean.respond(&Harmonics::new(&source, 8).analyse(&[-3e14]), -3e14, &love);
         let globe_m2 = 4.0 * std::f64::consts::PI * EARTH_RADIUS_M.powi(2);
         for cell in (0..found.grid.cells()).step_by(991) {
             let x: f64 =
                 ocean.patches[cell].direction().iter().zip(source[0].direction()).map(|(a, b)| a * b).sum();
-            let (mut exact_m, mut last, mut before) = (3e14 / (1000.0 * globe_m2), 1.0, 0.0);
+            let mut exact_m = 3e14 / (1000.0 * globe_m2);
+            let mut last = 1.0;
+            let mut before = 0.0;
             for n in 1..=8 {
-                let (degree, (h, k)) = (n as f64, love.at(n));
+                let degree = n as f64;
+                let (h, k) = love.at(n);
                 (last, before) = (((2.0 * degree - 1.0) * x * last - (degree - 1.0) * before) / degree, last);
                 let gain = EARTH_RADIUS_M / EARTH_MASS_KG * (1.0 + k - h);
                 exact_m += -3e14 * gain * last / (1.0 - gain * 1000.0 * globe_m2 / (2.0 * degree + 1.0));

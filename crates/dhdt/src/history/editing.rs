@@ -57,7 +57,8 @@ pub(super) fn mark_blunders<const N: usize>(
     let middle_m = median(&mut scratch);
     residuals_m.iter_mut().for_each(|residual_m| *residual_m -= middle_m);
 
-    let (mut heights_m, mut sound) = (Vec::with_capacity(visits.len()), Vec::with_capacity(visits.len()));
+    let mut heights_m = Vec::with_capacity(visits.len());
+    let mut sound = Vec::with_capacity(visits.len());
     for (index, visit) in visits.iter().enumerate() {
         scratch.clear();
         scratch.extend(&residuals_m[visit.rows.clone()]);
@@ -102,7 +103,8 @@ pub(super) fn mark_blunders<const N: usize>(
                 .sum();
             noise_m(rows, Some(visit.sensor).filter(|_| count >= MIN_SENSOR_ROWS))
         });
-        let (limit_m, expected) = (sigmas * own_noise_m, expected[index]);
+        let limit_m = sigmas * own_noise_m;
+        let expected = expected[index];
         let [least_m, most_m] = if visit.is_trusted {
             [heights_m[index]; 2]
         } else if expected.step_m > limit_m {
@@ -120,7 +122,8 @@ pub(super) fn mark_blunders<const N: usize>(
         // However wide that range, the shots of one visit must agree.
         let own_m = Some(heights_m[index]).filter(|_| visit.rows.len() >= 3);
         for index in visit.rows.clone() {
-            let (row, residual_m) = (&mut rows[index], residuals_m[index]);
+            let row = &mut rows[index];
+            let residual_m = residuals_m[index];
             let off_history_m = (least_m - residual_m).max(residual_m - most_m);
             let off_visit_m = own_m.map_or(0.0, |own_m| (residual_m - own_m).abs());
             let is_outlier = row.scale * residual_m.abs().min(off_history_m.max(off_visit_m)) > limit_m;

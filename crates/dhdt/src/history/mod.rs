@@ -57,7 +57,8 @@ fn fit_visits<const N: usize>(
     if settings.outlier_sigmas.on().is_some() && suspects::mark(rows, &line) {
         line = Line::of(rows, design.offsets, settings)?;
     }
-    let (mut coefficients, mut round) = (line.solution.coefficients, 0);
+    let mut coefficients = line.solution.coefficients;
+    let mut round = 0;
     loop {
         round += 1;
         let is_changed = editing::mark_blunders(rows, visits, &coefficients, line.absorbed(), settings);

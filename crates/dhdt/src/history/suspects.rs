@@ -16,18 +16,22 @@ const SUSPECT_SIGMAS: f64 = 6.0;
 /// Takes out the worst row a few times over, and marks all up to the last that stood out (Rosner 1983, Technometrics 25).
 /// Returns whether there were any.
 pub(super) fn mark<const N: usize>(rows: &mut [Row<N>], line: &Line<N>) -> bool {
-    let (mut normal, mut solution, rank) = (line.normal.clone(), line.solution, line.solution.rank());
+    let mut normal = line.normal.clone();
+    let mut solution = line.solution;
+    let rank = line.solution.rank();
     let misfit_m2 = |row: &Row<N>| (row.scale * (row.value_m - solution.predict(&row.terms))).powi(2);
     let mut squares_m2: f64 = kept(rows).map(misfit_m2).sum();
     if line.count > ROWS_PER_TERM * rank || squares_m2 < CALM_M2 * (line.count - rank) as f64 {
         return false;
     }
-    let (mut taken, mut suspects) = (Vec::new(), 0);
+    let mut taken = Vec::new();
+    let mut suspects = 0;
     let mut factor = normal.factor(solution.fitted);
     while taken.len() < MAX_SUSPECTS && line.count - taken.len() > rank + 1 {
         // The sum of squares falls by e² / (1 − h) without a row of leverage h.
         let gain_m2 = |row: &Row<N>| {
-            let (weight, misfit_m) = (row.scale * row.scale, row.value_m - solution.predict(&row.terms));
+            let weight = row.scale * row.scale;
+            let misfit_m = row.value_m - solution.predict(&row.terms);
             weight * misfit_m * misfit_m / (1.0 - weight * factor.leverage(&row.terms)).max(1e-6)
         };
         let left = (0..rows.len()).filter(|index| !taken.contains(index));

@@ -1,6 +1,6 @@
 //! Constructed histories, whose rates follow from the definition.
 
-use crate::settings::History;
+use crate::settings::HistoryShape;
 use crate::testing::{Flight, Noise, TREND, fit};
 use crate::{DhdtSettings, Method};
 use icemass_core::statistics::{mean, regression};
@@ -60,7 +60,8 @@ fn crowded_passes_do_not_count_for_more() {
     let plain = DhdtSettings { seasonal: false, ..settings(PERIOD_YR) };
     let right = true_rate(history_m, PERIOD_YR);
     assert_mean(&fit(&shots, Method::M3, &plain).0, right, 0.04);
-    let line = DhdtSettings { history: History::Line, outlier_sigmas: icemass_core::Switch::Off, ..plain };
+    let line =
+        DhdtSettings { history: HistoryShape::Line, outlier_sigmas: icemass_core::Switch::Off, ..plain };
     assert!(mean(fit(&shots, Method::M3, &line).0.iter().map(|rate| rate.dhdt_m_per_yr)) < 1.15 * right);
 }
 

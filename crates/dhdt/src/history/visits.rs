@@ -57,12 +57,12 @@ pub(super) fn find<const N: usize>(rows: &mut [Row<N>]) -> Vec<Visit> {
     visits
 }
 
-/// Those of the visits that have any row left.
+/// The means of the visits that have any row left.
 pub(super) fn means<const N: usize>(rows: &[Row<N>], visits: &[Visit]) -> Vec<Mean<N>> {
     let mut means = Vec::with_capacity(visits.len());
-    for &Visit { rows: ref own, time_yr, sensor, .. } in visits {
+    for &Visit { rows: ref of_visit, time_yr, sensor, .. } in visits {
         let mut mean = Mean { time_yr, sensor, count: 0.0, weight: 0.0, terms: [0.0; N], value_m: 0.0 };
-        for row in kept(&rows[own.clone()]) {
+        for row in kept(&rows[of_visit.clone()]) {
             let weight = row.scale * row.scale;
             mean.count += 1.0;
             mean.weight += weight;

@@ -61,11 +61,11 @@ impl Variances {
             (0..means.len()).map(|visit| usualness(visit) * (residuals_m[visit] - level_m).powi(2));
         let scatter_m2 = scatter_m2.sum::<f64>() / spare_visits.max(1) as f64;
         let kink_m2 = |visit: usize| {
-            let [before, own, after] = [visit - 1, visit, visit + 1];
-            let part = (means[own].time_yr - means[before].time_yr)
+            let [before, middle, after] = [visit - 1, visit, visit + 1];
+            let part = (means[middle].time_yr - means[before].time_yr)
                 / (means[after].time_yr - means[before].time_yr).max(1e-9);
-            let kink_m = residuals_m[own] - (1.0 - part) * residuals_m[before] - part * residuals_m[after];
-            let shares = [(own, 1.0), (before, 1.0 - part), (after, part)];
+            let kink_m = residuals_m[middle] - (1.0 - part) * residuals_m[before] - part * residuals_m[after];
+            let shares = [(middle, 1.0), (before, 1.0 - part), (after, part)];
             kink_m * kink_m
                 / shares.iter().map(|&(visit, share)| share * share / usualness(visit)).sum::<f64>()
         };
@@ -123,11 +123,17 @@ impl<const N: usize> Walk<N> {
         let other_rate =
             (line.solution.coefficients[N - 1].abs() + OTHER_RATE_M_PER_YR).powi(2) / variances.shot_m2;
         // A walk's slope over a time T has the variance 6/5 of its own in a year, over T.
-        let (mut of_slope, mut q) = (1.2 * per_yr / (window_yr[1] - window_yr[0]), 0.0);
+        let mut of_slope = 1.2 * per_yr / (window_yr[1] - window_yr[0]);
+        let mut q = 0.0;
         let mut normal = line.normal.clone();
-        let (mut last_terms, mut last_value_m, mut last_q) = ([0.0; N], 0.0, 0.0);
-        let (mut q_terms, mut q_value_m, mut q_q) = ([0.0; N], 0.0, 0.0);
-        let (mut unknown, mut time_yr) = (0.0, means[0].time_yr);
+        let mut last_terms = [0.0; N];
+        let mut last_value_m = 0.0;
+        let mut last_q = 0.0;
+        let mut q_terms = [0.0; N];
+        let mut q_value_m = 0.0;
+        let mut q_q = 0.0;
+        let mut unknown = 0.0;
+        let mut time_yr = means[0].time_yr;
         for mean in means {
             let years = mean.time_yr - time_yr;
             let share = share_before(mean.time_yr, window_yr) - share_before(time_yr, window_yr);

@@ -57,17 +57,17 @@ pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
         }
     };
     let mut left = Vec::new();
-    for (track, (rates, own, passes)) in
+    for (track, (rates, of_track, passes)) in
         tracks.par_iter().map(along).collect::<Vec<_>>().into_iter().enumerate()
     {
         found.extend(rates.into_iter().map(|rate| (Some(track), rate)));
-        tally.add(&own.of_fitted());
+        tally.add(&of_track.of_fitted());
         left.push(passes);
     }
 
-    let (rest, own) = in_squares(tracks, &left, settings.cell_km * M_PER_KM, settings);
+    let (rest, of_squares) = in_squares(tracks, &left, settings.cell_km * M_PER_KM, settings);
     found.extend(rest);
-    tally.add(&Tally { surfaces: own.fitted, ..own });
+    tally.add(&Tally { surfaces: of_squares.fitted, ..of_squares });
     (by_track(tracks, found, settings), tally)
 }
 
@@ -120,7 +120,9 @@ fn in_squares(
 
 /// The rates of a track's segments, and the shots that are in none of them.
 fn in_segments(track: &Track, settings: &DhdtSettings) -> (Vec<Trend>, Tally, Vec<Pass>) {
-    let (mut rates, mut tally, mut left) = (Vec::new(), Tally::default(), Vec::new());
+    let mut rates = Vec::new();
+    let mut tally = Tally::default();
+    let mut left = Vec::new();
     for line in lines(track) {
         let is_off = |shot: &&Shot| line.place_m(shot)[1].abs() > settings.max_offset_m;
         let mut unused: Vec<Vec<Shot>> =
@@ -148,7 +150,8 @@ fn fit(segment: &[Observation], [cos, sin]: [f64; 2], settings: &DhdtSettings) -
         let mut clock = Clock::from(origin.time_s);
         let row = |source: &Observation| {
             let shot = source.shot;
-            let (u, v) = ((shot.x_m - origin.x_m) * cos + (shot.y_m - origin.y_m) * sin, source.across_m);
+            let u = (shot.x_m - origin.x_m) * cos + (shot.y_m - origin.y_m) * sin;
+            let v = source.across_m;
             let [cos, sin, time_yr] = clock.terms(shot.time_s);
             Row::new(
                 [1.0, u, u * u, v, u * v, bend * v * v, cos, sin, time_yr],

@@ -116,7 +116,8 @@ mod tests {
             let (rates, _) = fit(&shots, Method::M3, &DhdtSettings { errors, ..DhdtSettings::default() });
             mean(rates.iter().map(|rate| ((rate.dhdt_m_per_yr - TREND) / rate.sigma_m_per_yr).powi(2)))
         };
-        let (passes, regression) = (mean_square_z(Errors::Passes), mean_square_z(Errors::Regression));
+        let passes = mean_square_z(Errors::Passes);
+        let regression = mean_square_z(Errors::Regression);
         assert!((1.0..1.7).contains(&passes) && regression > 3.0, "{passes} {regression}");
     }
 }

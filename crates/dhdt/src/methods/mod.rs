@@ -44,7 +44,8 @@ impl Task<'_> {
         };
         let parts: Vec<(Vec<Trend>, Tally)> =
             self.shots.tracks.par_iter().map(fit_track).collect::<Result<_>>()?;
-        let (mut rates, mut total) = (Trends::default(), Tally::default());
+        let mut rates = Trends::default();
+        let mut total = Tally::default();
         for (track, (points, tally)) in self.shots.tracks.iter().zip(parts) {
             rates.add_track(track.name.clone(), points);
             total.add(&tally);
@@ -57,7 +58,8 @@ impl Task<'_> {
         places: &[T],
         fit: impl Fn(&T) -> (String, std::result::Result<Trend, Refusal>) + Sync + Send,
     ) -> (Trends, Tally) {
-        let (mut rates, mut tally) = (Trends::default(), Tally::default());
+        let mut rates = Trends::default();
+        let mut tally = Tally::default();
         for (name, outcome) in places.par_iter().map(fit).collect::<Vec<_>>() {
             if let Some(rate) = tally.record(outcome) {
                 rates.add_track(name, [rate]);

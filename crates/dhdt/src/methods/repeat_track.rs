@@ -49,7 +49,8 @@ pub(crate) fn rates(task: &Task<'_>) -> Result<(Trends, Tally)> {
 
 /// For each reference point, the passes' heights where they come abreast of it.
 fn reference_points(line: &Line<'_>, task: &Task<'_>, tally: &mut Tally) -> Vec<Vec<Observation>> {
-    let (settings, mut points) = (task.settings, Vec::<Vec<Observation>>::new());
+    let settings = task.settings;
+    let mut points = Vec::<Vec<Observation>>::new();
     for (pass, flown) in line.passes.iter().enumerate() {
         let place = |(index, &shot): (usize, &Shot)| (line.place_m(&shot), shot, flown.sigma_m(index));
         let mut placed: Vec<([f64; 2], Shot, f32)> = flown.shots.iter().enumerate().map(place).collect();

@@ -9,7 +9,7 @@ use crate::overlap::measure_offsets;
 use crate::refusal::Refusal;
 use crate::regression;
 use crate::rows::{Clock, Design, Observation, Row};
-use crate::settings::History;
+use crate::settings::HistoryShape;
 use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally};
 use icemass_core::statistics::mean;
@@ -70,7 +70,7 @@ pub(super) fn of_passes(passes: &[&Pass], settings: &DhdtSettings) -> (Trends, T
 enum Extra {
     /// Above the cell's first sensor.
     Offset([Sensor; 2]),
-    /// The same for all lasers together.
+    /// The offset of all lasers together.
     Lasers,
     Direction(Sensor),
     /// About this mean.
@@ -100,7 +100,7 @@ fn extras(cell: &mut Vec<Observation>, settings: &DhdtSettings) -> Vec<Extra> {
         .filter(|&sensor| present >> sensor as u32 & 1 == 1)
         .collect();
     // Lasers agree to a few centimetres, which is less than one place could measure.
-    let is_tied = |sensor: Sensor| settings.history == History::Smooth && sensor.is_laser();
+    let is_tied = |sensor: Sensor| settings.history == HistoryShape::Smooth && sensor.is_laser();
     let first_laser = sensors.iter().copied().find(|&sensor| is_tied(sensor));
     let mut extras = Vec::new();
     for &sensor in sensors[1..].iter().filter(|_| settings.mission_offsets) {
@@ -111,10 +111,10 @@ fn extras(cell: &mut Vec<Observation>, settings: &DhdtSettings) -> Vec<Extra> {
         }
     }
     for sensor in sensors {
-        let own = || cell.iter().map(|source| &source.shot).filter(move |shot| shot.sensor == sensor);
-        let mean_db = mean(own().map(|shot| f64::from(shot.backscatter_db)).filter(|db| !db.is_nan()));
+        let of_sensor = || cell.iter().map(|source| &source.shot).filter(move |shot| shot.sensor == sensor);
+        let mean_db = mean(of_sensor().map(|shot| f64::from(shot.backscatter_db)).filter(|db| !db.is_nan()));
         let has_both =
-            [true, false].iter().all(|&direction| own().any(|shot| shot.is_ascending == direction));
+            [true, false].iter().all(|&direction| of_sensor().any(|shot| shot.is_ascending == direction));
         if settings.direction_bias && has_both && (sensor.is_radar() || !mean_db.is_nan()) {
             extras.push(Extra::Direction(sensor));
         }
@@ -148,10 +148,10 @@ fn fit<const N: usize>(
         Row::new(terms, source.shot.height_m - origin.height_m, *source)
     };
     let offsets = extras.iter().filter(|extra| matches!(extra, Extra::Offset(_) | Extra::Lasers)).count();
-    let (mut rows, design) =
-        (cell.iter().map(row).collect::<Vec<_>>(), Design { within_pass: WITHIN_PASS, offsets });
+    let mut rows = cell.iter().map(row).collect::<Vec<_>>();
+    let design = Design { within_pass: WITHIN_PASS, offsets };
     let (mut trend, coefficients) = regression::fit_design(&mut rows, design, settings)?;
-    if settings.history == History::Smooth {
+    if settings.history == HistoryShape::Smooth {
         let fitted_m = |sensor: Sensor| {
             let shot = Shot { sensor, ..origin };
             extras[..offsets].iter().zip(&coefficients[1..]).map(|(extra, m)| extra.of(&shot) * m).sum()
@@ -196,9 +196,11 @@ mod tests {
         for (track, is_ascending) in shots.tracks.iter_mut().zip([true, false]) {
             for shot in track.passes.iter_mut().flat_map(|pass| &mut pass.shots) {
                 let time_yr = shot.time_s / icemass_core::units::YEAR_S;
-                let (is_second, db) = (time_yr >= switch_yr, (0.2 * time_yr + (37.0 * time_yr).sin()) as f32);
-                (shot.sensor, shot.is_ascending, shot.backscatter_db) =
-                    (if is_second { Sensor::Ers2Ice } else { Sensor::Ers1Ice }, is_ascending, db);
+                let is_second = time_yr >= switch_yr;
+                let db = (0.2 * time_yr + (37.0 * time_yr).sin()) as f32;
+                shot.sensor = if is_second { Sensor::Ers2Ice } else { Sensor::Ers1Ice };
+                shot.is_ascending = is_ascending;
+                shot.backscatter_db = db;
                 shot.height_m +=
                     0.4 * f64::from(is_second) + 0.3 * f64::from(db) + 0.2 * f64::from(is_ascending);
             }
@@ -246,11 +248,9 @@ mod tests {
     #[test]
     fn passes_that_never_repeat_give_the_trend_of_a_curved_surface() {
         let flight = |n: i32| {
-            let (heading_deg, years, offsets_m) = (
-                f64::from(n) * 47.0,
-                vec![10.0 + 0.07 * f64::from(n)],
-                vec![3000.0 * (f64::from(n) * 1.7).sin()],
-            );
+            let heading_deg = f64::from(n) * 47.0;
+            let years = vec![10.0 + 0.07 * f64::from(n)];
+            let offsets_m = vec![3000.0 * (f64::from(n) * 1.7).sin()];
             Flight { heading_deg, years, offsets_m, length_m: 8e3, ..Flight::default() }
         };
         let mut shots = Flight::shots(&(0..90).map(flight).collect::<Vec<_>>());

@@ -29,10 +29,11 @@ pub(super) struct Load {
 #[inline(always)]
 pub(super) fn find_loads<S: Simd>(simd: S, layers: &mut Layers, loads: &mut Vec<Load>) -> f64 {
     loads.resize(layers.len() / BLOCK, Load::default());
-    let (mut above_kg_m2, mut sums) = (0.0, f64x8::splat(simd, 0.0));
+    let mut above_kg_m2 = 0.0;
+    let mut sums = f64x8::splat(simd, 0.0);
     for (block, load) in layers.blocks().zip(loads).rev() {
-        let ([lower_kg_m2, upper_kg_m2], [lower_m, upper_m]) =
-            (doubles(simd, block.mass_kg_m2), doubles(simd, block.thickness_m));
+        let [lower_kg_m2, upper_kg_m2] = doubles(simd, block.mass_kg_m2);
+        let [lower_m, upper_m] = doubles(simd, block.thickness_m);
         let mut loads_kg_m2 = lower_kg_m2.narrow(upper_kg_m2);
         let pores_kg_m2 = lower_m
             .mul_sub(ICE_DENSITY_KG_M3, lower_kg_m2)
@@ -76,15 +77,15 @@ impl<S: Simd> WithRate for Compaction<'_, S> {
     fn with(self, rate: impl Rate) -> (f64, bool) {
         let Self { simd, layers, loads, step_yr, is_explicit } = self;
         for load in loads.iter_mut() {
-            let (celsius, accumulations) =
-                (load.celsius.simd_into(simd), load.accumulations_kg_m2_per_yr.simd_into(simd));
+            let celsius = load.celsius.simd_into(simd);
+            let accumulations = load.accumulations_kg_m2_per_yr.simd_into(simd);
             rate.prepare(celsius, accumulations).store_array(&mut load.values);
         }
         let mut guards = Mask::splat(simd, false);
         for load in loads.iter_mut() {
             let is_deep = Singles::load_array(simd, load.lacks_kg_m2).simd_le(0.0);
-            let (celsius, accumulations) =
-                (load.celsius.simd_into(simd), load.accumulations_kg_m2_per_yr.simd_into(simd));
+            let celsius = load.celsius.simd_into(simd);
+            let accumulations = load.accumulations_kg_m2_per_yr.simd_into(simd);
             // Most blocks lie wholly in the second stage, and need not choose any coefficient.
             let (per_yr, is_guarded) = if is_deep.all_true() {
                 rate.per_yr(Mask::splat(simd, true), celsius, accumulations, load.values.simd_into(simd))
@@ -103,8 +104,8 @@ impl<S: Simd> WithRate for Compaction<'_, S> {
         }
         let mut changes_m = f64x8::splat(simd, 0.0);
         for (block, load) in layers.blocks().zip(&*loads) {
-            let ([lower_m, upper_m], (lower, upper)) =
-                (doubles(simd, block.thickness_m), Singles::load_array(simd, load.values).widen());
+            let [lower_m, upper_m] = doubles(simd, block.thickness_m);
+            let (lower, upper) = Singles::load_array(simd, load.values).widen();
             let [lower_change_m, upper_change_m] = [lower_m * lower, upper_m * upper];
             store([lower_m + lower_change_m, upper_m + upper_change_m], block.thickness_m);
             changes_m += lower_change_m + upper_change_m;

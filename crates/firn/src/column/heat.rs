@@ -104,23 +104,25 @@ impl Heat {
         conductivity: Conductivity,
         boundary: Boundary,
     ) {
-        let (count, step_s, origin_k) = (layers.fill_up(), boundary.step_s as f32, layers.temperature_k[0]);
+        let count = layers.fill_up();
+        let step_s = boundary.step_s as f32;
+        let origin_k = layers.temperature_k[0];
         let pairs = self.ladder.begin(layers.len() / BLOCK);
         self.singles.resize(pairs.len(), Default::default());
-        for ((block, [low, high]), own) in layers.blocks().zip(pairs.iter_mut()).zip(&mut self.singles) {
-            let (masses_kg_m2, thicknesses_m) =
-                (singles(simd, block.mass_kg_m2, 0.0), singles(simd, block.thickness_m, 0.0));
+        for ((block, [low, high]), of_block) in layers.blocks().zip(pairs.iter_mut()).zip(&mut self.singles) {
+            let masses_kg_m2 = singles(simd, block.mass_kg_m2, 0.0);
+            let thicknesses_m = singles(simd, block.thickness_m, 0.0);
             let warmer_k = singles(simd, block.temperature_k, origin_k);
             let temperatures_k = warmer_k + origin_k as f32;
             let capacities = masses_kg_m2 * temperatures_k.mul_add(CAPACITY[1], CAPACITY[0]);
             [low.capacities, high.capacities] = halves(capacities);
             [low.heats, high.heats] = halves(capacities * warmer_k);
-            *own = [thicknesses_m.into(), (masses_kg_m2 / thicknesses_m).into(), temperatures_k.into()];
+            *of_block = [thicknesses_m.into(), (masses_kg_m2 / thicknesses_m).into(), temperatures_k.into()];
         }
         layers.keep(count);
-        for own in &mut self.singles {
-            let [thicknesses_m, densities_kg_m3, temperatures_k] = *own;
-            own[0] = conductivity
+        for singles in &mut self.singles {
+            let [thicknesses_m, densities_kg_m3, temperatures_k] = *singles;
+            singles[0] = conductivity
                 .half_resistances(
                     thicknesses_m.simd_into(simd),
                     densities_kg_m3.simd_into(simd),
@@ -138,14 +140,17 @@ impl Heat {
 
         let resistance = self.singles[(count - 1) / BLOCK][0][(count - 1) % BLOCK];
         self.surface_link = step_s / if boundary.holds_top_layer { NO_RESISTANCE } else { resistance };
-        let (all, top, lane) = (pairs.as_flattened_mut(), (count - 1) / LANES, (count - 1) % LANES);
+        let all = pairs.as_flattened_mut();
+        let top = (count - 1) / LANES;
+        let lane = (count - 1) % LANES;
         let Nodes { capacities, links, heats } = &mut all[top];
         capacities[lane] += self.surface_link;
         heats[lane] += self.surface_link * (boundary.surface_k - origin_k) as f32;
         links[lane..].fill(0.0);
         capacities[lane + 1..].fill(1.0);
         all[top + 1..].fill(Nodes::ALONE);
-        (self.origin_k, self.surface_k) = (origin_k, boundary.surface_k);
+        self.origin_k = origin_k;
+        self.surface_k = boundary.surface_k;
     }
 
     /// The water that the heat lost by a layer at melting can freeze.
@@ -190,22 +195,25 @@ impl Heat {
     #[inline(always)]
     fn advance_front(&mut self, mut index: usize, layers: &mut Layers) -> f64 {
         let is_upward = layers.water_kg_m2.get(index + 1).is_some_and(|&kg_m2| kg_m2 > 0.0);
-        let (mut behind, mut frozen_kg_m2) = (self.ladder.most_conductance(index, !is_upward), 0.0);
+        let mut behind = self.ladder.most_conductance(index, !is_upward);
+        let mut frozen_kg_m2 = 0.0;
         loop {
             let excess_j = self.excess_j(index, layers);
             if excess_j <= 0.0 {
                 return frozen_kg_m2;
             }
             let water_kg_m2 = freeze(layers, index, layers.water_kg_m2[index]);
-            let own = layers.mass_kg_m2[index] * heat_capacity(MELTING_K);
+            let heat = layers.mass_kg_m2[index] * heat_capacity(MELTING_K);
             let surface = if index + 1 == layers.len() { f64::from(self.surface_link) } else { 0.0 };
-            let heat_j = own * (MELTING_K - self.origin_k)
+            let heat_j = heat * (MELTING_K - self.origin_k)
                 + surface * (self.surface_k - self.origin_k)
                 + water_kg_m2 * LATENT_HEAT_J_KG;
-            let (capacity, ahead) = ((own + surface) as f32, self.ladder.link_from(index, is_upward));
+            let capacity = (heat + surface) as f32;
+            let ahead = self.ladder.link_from(index, is_upward);
             self.ladder.set(index, capacity, heat_j as f32);
             layers.temperature_k[index] = MELTING_K - excess_j / f64::from(capacity + behind + ahead);
-            (behind, frozen_kg_m2) = (in_series(ahead, capacity + behind), frozen_kg_m2 + water_kg_m2);
+            behind = in_series(ahead, capacity + behind);
+            frozen_kg_m2 += water_kg_m2;
             index = if is_upward { index + 1 } else { index.wrapping_sub(1) };
         }
     }
@@ -272,7 +280,8 @@ mod tests {
             _ => Layer::dry(50.0, 500.0, 265.0, 1.0),
         };
         let before: Layers = (0..80).map(layer).collect();
-        let (mut after, step_s) = (before.clone(), YEAR_S / 12.0);
+        let mut after = before.clone();
+        let step_s = YEAR_S / 12.0;
         let boundary = Boundary { surface_k: 255.0, step_s, holds_top_layer: false };
         let frozen_kg_m2 = dispatch!(Level::new(), simd => Heat::default().conduct(simd, &mut after, Conductivity::Anderson1976, boundary, true));
 

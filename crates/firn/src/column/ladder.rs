@@ -37,12 +37,18 @@ impl Nodes {
     /// Each node in turn takes on the capacity and the heat of those before it.
     #[inline(always)]
     fn solve(&self) -> Vector {
-        let (mut capacity, mut heat, mut shares, mut values) = (0.0, 0.0, [0.0; LANES], [0.0; LANES]);
+        let mut capacity = 0.0;
+        let mut heat = 0.0;
+        let mut shares = [0.0; LANES];
+        let mut values = [0.0; LANES];
         for node in 0..LANES {
-            (capacity, heat) = (capacity + self.capacities[node], heat + self.heats[node]);
+            capacity += self.capacities[node];
+            heat += self.heats[node];
             let link = if node + 1 < LANES { self.links[node] } else { 0.0 };
-            (shares[node], values[node]) = (link / (capacity + link), heat / (capacity + link));
-            (capacity, heat) = (capacity * shares[node], heat * shares[node]);
+            shares[node] = link / (capacity + link);
+            values[node] = heat / (capacity + link);
+            capacity *= shares[node];
+            heat *= shares[node];
         }
         for node in (1..LANES).rev() {
             values[node - 1] += shares[node - 1] * values[node];
@@ -51,13 +57,13 @@ impl Nodes {
     }
 }
 
-/// Each odd node is `own + below × (the node before) + above × (the node after)`.
+/// Each odd node is `stored + below × (the node before) + above × (the node after)`.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(32))]
 struct Shares {
     below: Vector,
     above: Vector,
-    own: Vector,
+    stored: Vector,
 }
 
 /// One ladder, in whole pairs of vectors.
@@ -88,11 +94,12 @@ fn halve<S: Simd>(simd: S, whole: &[[Nodes; 2]], shares: &mut [Shares], half: &m
     let [mut capacities_up, mut heats_up] = [f32x8::splat(simd, 0.0); 2];
     for (([low, high], shares), half) in whole.iter().zip(shares).zip(half) {
         let (even_capacities, capacities) = unzip(simd, low.capacities, high.capacities);
-        let ((down, up), (even_heats, heats)) =
-            (unzip(simd, low.links, high.links), unzip(simd, low.heats, high.heats));
+        let (down, up) = unzip(simd, low.links, high.links);
+        let (even_heats, heats) = unzip(simd, low.heats, high.heats);
         let scales = (capacities + down + up).recip();
-        let (below, above) = (down * scales, up * scales);
-        *shares = Shares { below: below.into(), above: above.into(), own: (heats * scales).into() };
+        let below = down * scales;
+        let above = up * scales;
+        *shares = Shares { below: below.into(), above: above.into(), stored: (heats * scales).into() };
         *half = Nodes {
             capacities: (below.mul_add(capacities, even_capacities)
                 + capacities_up.slide::<7>(above * capacities))
@@ -100,7 +107,8 @@ fn halve<S: Simd>(simd: S, whole: &[[Nodes; 2]], shares: &mut [Shares], half: &m
             links: (down * above).max(WEAKEST_LINK).into(),
             heats: (below.mul_add(heats, even_heats) + heats_up.slide::<7>(above * heats)).into(),
         };
-        (capacities_up, heats_up) = (above * capacities, above * heats);
+        capacities_up = above * capacities;
+        heats_up = above * heats;
     }
 }
 
@@ -109,7 +117,7 @@ fn halve<S: Simd>(simd: S, whole: &[[Nodes; 2]], shares: &mut [Shares], half: &m
 fn double<S: Simd>(simd: S, even: &[Vector], shares: &[Shares], whole: &mut [[Vector; 2]]) {
     for ((whole, shares), (&before, &next)) in whole.iter_mut().zip(shares).zip(even.iter().zip(&even[1..])) {
         let before = f32x8::load_array(simd, before);
-        let odd = before.mul_add(shares.below, before.slide::<1>(next).mul_add(shares.above, shares.own));
+        let odd = before.mul_add(shares.below, before.slide::<1>(next).mul_add(shares.above, shares.stored));
         let (low, high) = before.interleave(odd);
         *whole = [low.into(), high.into()];
     }
@@ -143,7 +151,8 @@ impl Ladder {
     #[inline(always)]
     pub(super) fn set(&mut self, node: usize, capacity: f32, heat: f32) {
         let nodes = &mut self.levels[0].nodes[node / LANES];
-        (nodes.capacities[node % LANES], nodes.heats[node % LANES]) = (capacity, heat);
+        nodes.capacities[node % LANES] = capacity;
+        nodes.heats[node % LANES] = heat;
     }
 
     /// The g from a node to the next.
@@ -152,7 +161,7 @@ impl Ladder {
         self.levels[0].nodes[node / LANES].links[node % LANES]
     }
 
-    /// The same to the node above it or below it; zero beyond the ends.
+    /// The conductance from a node to the node above it or below it; zero beyond the ends.
     #[inline(always)]
     pub(super) fn link_from(&self, node: usize, is_upward: bool) -> f32 {
         node.checked_sub(usize::from(!is_upward)).map_or(0.0, |lower| self.link(lower))
@@ -204,13 +213,15 @@ mod tests {
         fn ladders_of_any_length_have_their_known_solutions(
             ladders in prop::collection::vec(prop::collection::vec((3.0..6.0_f32, 3.0..6.0_f32), 1..300), 3),
         ) {
-            let (mut ladder, wanted) = (Ladder::default(), |node: usize| (0.05 * node as f64).sin());
+            let mut ladder = Ladder::default();
+            let wanted = |node: usize| (0.05 * node as f64).sin();
             for decades in ladders {
                 let all = ladder.begin(decades.len().div_ceil(2 * LANES)).as_flattened_mut();
                 all.fill(Nodes::ALONE);
                 let mut from_below = 0.0;
                 for (node, (capacity, link)) in decades.iter().enumerate() {
-                    let (Nodes { capacities, links, heats }, lane) = (&mut all[node / LANES], node % LANES);
+                    let Nodes { capacities, links, heats } = &mut all[node / LANES];
+                    let lane = node % LANES;
                     capacities[lane] = 10_f32.powf(*capacity);
                     links[lane] = if node + 1 < decades.len() { 10_f32.powf(*link) } else { 0.0 };
                     let upward = f64::from(links[lane]) * (wanted(node) - wanted(node + 1));

@@ -138,9 +138,10 @@ impl Layers {
     /// The whole blocks, from the bottom up.
     #[inline(always)]
     pub(super) fn blocks(&mut self) -> impl DoubleEndedIterator<Item = Block<'_>> + ExactSizeIterator {
-        let (masses, thicknesses) = (self.mass_kg_m2.as_chunks_mut().0, self.thickness_m.as_chunks_mut().0);
-        let (temperatures, waters) =
-            (self.temperature_k.as_chunks_mut().0, self.water_kg_m2.as_chunks_mut().0);
+        let masses = self.mass_kg_m2.as_chunks_mut().0;
+        let thicknesses = self.thickness_m.as_chunks_mut().0;
+        let temperatures = self.temperature_k.as_chunks_mut().0;
+        let waters = self.water_kg_m2.as_chunks_mut().0;
         masses
             .iter_mut()
             .zip(thicknesses)
@@ -191,8 +192,10 @@ impl Layers {
 
     #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, layer: Layer) {
-        (self.mass_kg_m2[index], self.thickness_m[index]) = (layer.mass_kg_m2, layer.thickness_m);
-        (self.temperature_k[index], self.water_kg_m2[index]) = (layer.temperature_k, layer.water_kg_m2);
+        self.mass_kg_m2[index] = layer.mass_kg_m2;
+        self.thickness_m[index] = layer.thickness_m;
+        self.temperature_k[index] = layer.temperature_k;
+        self.water_kg_m2[index] = layer.water_kg_m2;
         self.age_yr[index] = layer.age_yr;
     }
 

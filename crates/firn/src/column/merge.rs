@@ -33,7 +33,8 @@ pub(super) fn join(upper: Layer, lower: Layer) -> Layer {
 pub(super) fn merge(layers: &mut Layers, part_of_depth: f64) {
     let is_closed = |layer: &Layer| layer.mass_kg_m2 >= CLOSED_DENSITY_KG_M3 * layer.thickness_m;
     let is_light = |layer: &Layer| layer.mass_kg_m2 < CRITICAL_DENSITY_KG_M3 * layer.thickness_m;
-    let (mut slot, mut depth_m) = (layers.len() - 1, 0.0);
+    let mut slot = layers.len() - 1;
+    let mut depth_m = 0.0;
     let mut upper = layers.get(slot);
     for index in (0..slot).rev() {
         let lower = layers.get(index);
@@ -46,7 +47,9 @@ pub(super) fn merge(layers: &mut Layers, part_of_depth: f64) {
             upper = join(upper, lower);
         } else {
             layers.set(slot, upper);
-            (slot, depth_m, upper) = (slot - 1, depth_m + upper.thickness_m, lower);
+            slot -= 1;
+            depth_m += upper.thickness_m;
+            upper = lower;
         }
     }
     layers.set(slot, upper);

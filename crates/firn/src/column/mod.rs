@@ -18,7 +18,7 @@ mod water;
 pub use profile::Profile;
 
 use crate::FirnSettings;
-use crate::laws::Site;
+use crate::laws::ColumnClimate;
 use compaction::{Compaction, Load, find_loads};
 use fearless_simd::{Level, Simd, dispatch};
 use heat::{Boundary, Heat};
@@ -42,9 +42,9 @@ pub struct State {
     pub snow_m: f64,
     /// The height that compaction added, which is negative.
     pub compaction_m: f64,
-    /// The same for melt and sublimation.
+    /// Height lost to melt and sublimation since the start.
     pub melt_m: f64,
-    /// The same for the steady flow of ice out through the base.
+    /// Height lost to the steady flow of ice out through the base.
     pub flow_m: f64,
     /// Snow and rain, less sublimation and runoff.
     pub balance_kg_m2: f64,
@@ -71,7 +71,7 @@ impl State {
     }
 
     /// The change of the column's mass.
-    pub fn mass_kg_m2(&self) -> f64 {
+    pub(crate) fn mass_kg_m2(&self) -> f64 {
         self.balance_kg_m2 - self.export_kg_m2
     }
 
@@ -85,7 +85,7 @@ impl State {
 pub(crate) struct Column<'a> {
     settings: &'a FirnSettings,
     step_yr: f64,
-    pub(crate) site: Site,
+    pub(crate) site: ColumnClimate,
     /// The steady flow out through the base; negative where ice comes up to be melted.
     pub(crate) export_kg_m2_per_yr: f64,
     /// How often melt fills the pores of the surface before that is gone.
@@ -103,7 +103,7 @@ pub(crate) struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    pub(crate) fn new(layers: Layers, site: Site, step_yr: f64, settings: &'a FirnSettings) -> Self {
+    pub(crate) fn new(layers: Layers, site: ColumnClimate, step_yr: f64, settings: &'a FirnSettings) -> Self {
         Self {
             settings,
             step_yr,
@@ -134,7 +134,8 @@ impl<'a> Column<'a> {
     #[inline(always)]
     fn advance<S: Simd>(&mut self, simd: S, weather: &Weather) {
         let parts = self.parts(weather);
-        let (weather, part_yr) = (weather.part(1.0 / f64::from(parts)), self.step_yr / f64::from(parts));
+        let weather = weather.part(1.0 / f64::from(parts));
+        let part_yr = self.step_yr / f64::from(parts);
         self.compact(simd);
         // Melt takes the snow that falls with it. The bucket scheme melts first, as the Community Firn Model does.
         let snows_first = self.settings.percolating().is_some();
@@ -174,12 +175,15 @@ impl<'a> Column<'a> {
 
     #[inline(always)]
     fn compact<S: Simd>(&mut self, simd: S) {
-        let (count, is_cfm) = (self.layers.fill_up(), self.settings.cfm.on().is_some());
+        let count = self.layers.fill_up();
+        let is_cfm = self.settings.cfm.on().is_some();
         let sum_kg_m2_per_yr = find_loads(simd, &mut self.layers, &mut self.loads);
         if is_cfm {
             self.site.accumulation_kg_m2_per_yr = sum_kg_m2_per_yr / count as f64;
         }
-        let (layers, loads, step_yr) = (&mut self.layers, &mut self.loads, self.step_yr as f32);
+        let layers = &mut self.layers;
+        let loads = &mut self.loads;
+        let step_yr = self.step_yr as f32;
         let (change_m, is_guarded) = self
             .settings
             .law
@@ -202,7 +206,8 @@ impl<'a> Column<'a> {
         while self.layers.ice_kg_m2() < least_kg_m2 {
             self.layers.push_bottom(start::ice_layer(self.layers.temperature_k[0]));
         }
-        let (percolation, retention) = (self.settings.percolating(), self.settings.retention);
+        let percolation = self.settings.percolating();
+        let retention = self.settings.retention;
         let sublimated = water::strip(&mut self.layers, sublimated_kg_m2, 0.0);
         let melted = water::strip(&mut self.layers, weather.melt_kg_m2, self.crust_pores);
         let held_kg_m2 = sublimated.water_kg_m2 + melted.water_kg_m2;
@@ -313,11 +318,14 @@ mod tests {
             if crust_pores.is_none() {
                 settings.percolation = icemass_core::Switch::Off;
             }
-            let site = Site { temperature_k: 255.0, accumulation_kg_m2_per_yr: 400.0 };
+            let site = ColumnClimate { temperature_k: 255.0, accumulation_kg_m2_per_yr: 400.0 };
             let mut column = Column::new(start::steady(site, 1.0 / 12.0, &settings), site, 1.0 / 12.0, &settings);
-            (column.export_kg_m2_per_yr, column.crust_pores) = (export, crust_pores.unwrap_or(0.0));
-            let (ice_kg_m2, depth_m) = (column.layers.ice_kg_m2(), column.layers.depth_m());
-            let (mut water_kg_m2, mut gained_kg_m2) = (0.0, 0.0);
+            column.export_kg_m2_per_yr = export;
+            column.crust_pores = crust_pores.unwrap_or(0.0);
+            let ice_kg_m2 = column.layers.ice_kg_m2();
+            let depth_m = column.layers.depth_m();
+            let mut water_kg_m2 = 0.0;
+            let mut gained_kg_m2 = 0.0;
             for weather in &record {
                 column.step(weather);
                 let state = column.state();

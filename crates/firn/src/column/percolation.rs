@@ -44,10 +44,12 @@ impl Percolation {
     fn filter<S: Simd>(&self, simd: S, block: &Block<'_>, retention: Retention) -> Filter {
         let thicknesses_m = singles(simd, block.thickness_m, 0.0);
         let sealed = sealed_part(singles(simd, block.mass_kg_m2, 0.0) / thicknesses_m);
-        let (open, shedding_per_m) = (-sealed + 1.0, sealed * self.slab_m.recip() as f32);
+        let open = -sealed + 1.0;
+        let shedding_per_m = sealed * self.slab_m.recip() as f32;
         let loss_per_m = open.mul_add(self.depth_m.recip() as f32, shedding_per_m);
         let change = exp_m1(-loss_per_m * thicknesses_m);
-        let (mut filter, mut opens) = (Filter::default(), [0.0; BLOCK]);
+        let mut filter = Filter::default();
+        let mut opens = [0.0; BLOCK];
         for (changes, parts) in
             [(change, &mut filter.passing), (change * (shedding_per_m / loss_per_m), &mut filter.staying)]
         {
@@ -74,7 +76,9 @@ impl Percolation {
         mut flow_kg_m2: f64,
         retention: Retention,
     ) -> Fate {
-        let (count, mut runoff_kg_m2, mut frozen_kg_m2) = (layers.fill_up(), 0.0, [0.0; BLOCK]);
+        let count = layers.fill_up();
+        let mut runoff_kg_m2 = 0.0;
+        let mut frozen_kg_m2 = [0.0; BLOCK];
         for block in layers.blocks().rev() {
             let [lower_kg_m2, upper_kg_m2] = doubles(simd, block.water_kg_m2);
             if flow_kg_m2 == 0.0 && (lower_kg_m2 + upper_kg_m2).simd_eq(0.0).all_true() {
@@ -95,8 +99,10 @@ impl Percolation {
             for (i, frozen_kg_m2) in frozen_kg_m2.iter_mut().enumerate() {
                 let mut layer = block.get(i);
                 *frozen_kg_m2 += freeze_by_cold(&mut layer);
-                (block.mass_kg_m2[i], block.thickness_m[i]) = (layer.mass_kg_m2, layer.thickness_m);
-                (block.temperature_k[i], block.water_kg_m2[i]) = (layer.temperature_k, layer.water_kg_m2);
+                block.mass_kg_m2[i] = layer.mass_kg_m2;
+                block.thickness_m[i] = layer.thickness_m;
+                block.temperature_k[i] = layer.temperature_k;
+                block.water_kg_m2[i] = layer.water_kg_m2;
             }
         }
         layers.keep(count);

@@ -25,11 +25,15 @@ pub(super) fn along(points: &[(f64, f64)], depth_m: f64) -> f64 {
 
 impl Profile {
     pub(crate) fn of(layers: &Layers) -> Self {
-        let (mut depth_m, mut load_kg_m2) = (0.0, 0.0);
-        let (mut loads, mut ages, mut temperatures) = (vec![(0.0, 0.0)], vec![(0.0, 0.0)], Vec::new());
+        let mut depth_m = 0.0;
+        let mut load_kg_m2 = 0.0;
+        let mut loads = vec![(0.0, 0.0)];
+        let mut ages = vec![(0.0, 0.0)];
+        let mut temperatures = Vec::new();
         for layer in layers.downward() {
             temperatures.push((depth_m + 0.5 * layer.thickness_m, layer.temperature_k));
-            (depth_m, load_kg_m2) = (depth_m + layer.thickness_m, load_kg_m2 + layer.mass_kg_m2);
+            depth_m += layer.thickness_m;
+            load_kg_m2 += layer.mass_kg_m2;
             loads.push((depth_m, load_kg_m2));
             ages.push((depth_m, layer.age_yr));
         }
@@ -48,7 +52,8 @@ impl Profile {
             None => f64::NAN,
             Some(0) => 0.0,
             Some(bin) => {
-                let (above, below) = (self.density_kg_m3[bin - 1], self.density_kg_m3[bin]);
+                let above = self.density_kg_m3[bin - 1];
+                let below = self.density_kg_m3[bin];
                 bin as f64 - 0.5 + (density_kg_m3 - above) / (below - above)
             }
         }
@@ -57,25 +62,29 @@ impl Profile {
 
 /// The temperature at a depth, between the centres of the layers.
 pub(super) fn temperature_k(layers: &Layers, depth_m: f64) -> f64 {
-    let (mut top_m, mut above) = (0.0, (-1.0, layers.temperature_k[layers.len() - 1]));
+    let mut top_m = 0.0;
+    let mut above = (-1.0, layers.temperature_k[layers.len() - 1]);
     for (thickness_m, &temperature_k) in layers.thickness_m.iter().zip(layers.temperature_k.iter()).rev() {
         let here = (top_m + 0.5 * thickness_m, temperature_k);
         if here.0 >= depth_m {
             return along(&[above, here], depth_m);
         }
-        (top_m, above) = (top_m + thickness_m, here);
+        top_m += thickness_m;
+        above = here;
     }
     above.1
 }
 
 /// The air above a depth.
 pub(super) fn air_m(layers: &Layers, depth_m: f64) -> f64 {
-    let (mut left_m, mut air_m) = (depth_m, 0.0);
+    let mut left_m = depth_m;
+    let mut air_m = 0.0;
     for (&thickness_m, mass_kg_m2) in layers.thickness_m.iter().zip(layers.mass_kg_m2.iter()).rev() {
         if thickness_m >= left_m {
             return air_m + left_m * (1.0 - mass_kg_m2 / (thickness_m * ICE_DENSITY_KG_M3));
         }
-        (left_m, air_m) = (left_m - thickness_m, air_m + thickness_m - mass_kg_m2 / ICE_DENSITY_KG_M3);
+        left_m -= thickness_m;
+        air_m = air_m + thickness_m - mass_kg_m2 / ICE_DENSITY_KG_M3;
     }
     air_m
 }

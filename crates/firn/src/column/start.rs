@@ -4,7 +4,7 @@ use super::layers::{Layer, Layers};
 use super::merge;
 use crate::FirnSettings;
 use crate::laws::herron_langway::steady_density_kg_m3;
-use crate::laws::{CRITICAL_DENSITY_KG_M3, Site};
+use crate::laws::{CRITICAL_DENSITY_KG_M3, ColumnClimate};
 use icemass_core::units::ICE_DENSITY_KG_M3;
 
 /// Deep enough for the annual temperature wave to die out.
@@ -26,10 +26,11 @@ pub(crate) fn ice(temperature_k: f64) -> Layers {
 }
 
 /// The steady profile of Herron and Langway, with each layer at the density of its top step's snow.
-pub(crate) fn steady(site: Site, step_yr: f64, settings: &FirnSettings) -> Layers {
+pub(crate) fn steady(site: ColumnClimate, step_yr: f64, settings: &FirnSettings) -> Layers {
     let density_at = |age_yr| steady_density_kg_m3(site, settings.surface_density_kg_m3, age_yr);
     let step_kg_m2 = site.accumulation_kg_m2_per_yr * step_yr;
-    let (mut steps, mut depth_m) = (0.0, 0.0);
+    let mut steps = 0.0;
+    let mut depth_m = 0.0;
     let layers = std::iter::repeat_with(|| {
         let room_m = settings.merging().map_or(0.0, |part| {
             0.5 * merge::limit_m(depth_m, density_at(steps * step_yr) < CRITICAL_DENSITY_KG_M3, part)
@@ -38,7 +39,8 @@ pub(crate) fn steady(site: Site, step_yr: f64, settings: &FirnSettings) -> Layer
         let density_kg_m3 = density_at((steps + 0.5 * (count - 1.0)) * step_yr);
         let layer =
             Layer::dry(count * step_kg_m2, density_kg_m3, site.temperature_k, (steps + count) * step_yr);
-        (steps, depth_m) = (steps + count, depth_m + layer.thickness_m);
+        steps += count;
+        depth_m += layer.thickness_m;
         layer
     });
     let is_needed = |layer: &Layer| {

@@ -9,7 +9,7 @@ use super::compaction::MIN_ACCUMULATION_KG_M2_PER_YR;
 use super::heat::heat_capacity;
 use super::layers::{Layer, Layers};
 use super::profile::along;
-use crate::laws::{At, CRITICAL_DENSITY_KG_M3, Site};
+use crate::laws::{At, CRITICAL_DENSITY_KG_M3, ColumnClimate};
 use crate::math::BLOCK;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -38,10 +38,12 @@ impl ByLoad {
     fn of(layers: &Layers) -> Self {
         let mut all =
             Self { depths_m: vec![(0.0, 0.0)], ages_yr: vec![(0.0, 0.0)], temperatures_k: Vec::new() };
-        let (mut load_kg_m2, mut depth_m) = (0.0, 0.0);
+        let mut load_kg_m2 = 0.0;
+        let mut depth_m = 0.0;
         for layer in layers.downward() {
             all.temperatures_k.push((load_kg_m2 + 0.5 * layer.mass_kg_m2, layer.temperature_k));
-            (load_kg_m2, depth_m) = (load_kg_m2 + layer.mass_kg_m2, depth_m + layer.thickness_m);
+            load_kg_m2 += layer.mass_kg_m2;
+            depth_m += layer.thickness_m;
             all.depths_m.push((load_kg_m2, depth_m));
             all.ages_yr.push((load_kg_m2, layer.age_yr));
         }
@@ -65,13 +67,13 @@ pub(crate) struct Remaining {
     pub(crate) layers: Layers,
     /// The air that its slabs have too much or too little, added up without sign.
     air_m: f64,
-    /// The same for the temperature, as a mean over its mass.
+    /// What is yet to come in the temperature, as a mean over its mass.
     warming_k: f64,
 }
 
 impl Remaining {
     /// Whether the column is as good as steady, if its air drifted so fast in the last repeat.
-    pub(crate) fn is_negligible(&self, site: Site, drift_m_per_yr: f64) -> bool {
+    pub(crate) fn is_negligible(&self, site: ColumnClimate, drift_m_per_yr: f64) -> bool {
         let [least, most] = DRIFT_M_PER_YR;
         let limit_m_per_yr = (DRIFT_M_PER_KG_M2 * site.accumulation_kg_m2_per_yr).clamp(least, most);
         drift_m_per_yr.abs().max(self.air_m / AIR_YR).max(self.warming_k * DRIFT_M_PER_YR_PER_K)
@@ -92,10 +94,12 @@ struct Repeat<'a> {
 impl Repeat<'_> {
     fn half_resistances(&self, layers: &[Layer]) -> Vec<f32> {
         let of_block = |layers: &[Layer]| {
-            let [thickness_m, density_kg_m3, temperature_k] =
-                [|own: &Layer| own.thickness_m, Layer::density_kg_m3, |own: &Layer| own.temperature_k].map(
-                    |value| std::array::from_fn::<_, BLOCK, _>(|i| value(&layers[i % layers.len()]) as f32),
-                );
+            let [thickness_m, density_kg_m3, temperature_k] = [
+                |layer: &Layer| layer.thickness_m,
+                Layer::density_kg_m3,
+                |layer: &Layer| layer.temperature_k,
+            ]
+            .map(|value| std::array::from_fn::<_, BLOCK, _>(|i| value(&layers[i % layers.len()]) as f32));
             let conductivity = self.column.settings.conductivity;
             dispatch!(Level::new(), simd => {
                 conductivity.half_resistances(thickness_m.simd_into(simd), density_kg_m3.simd_into(simd), temperature_k.simd_into(simd)).to_array()
@@ -112,8 +116,8 @@ impl Repeat<'_> {
         // Through the top of a layer, in one repeat.
         let link = |layer: usize| match (layer.checked_sub(1), resistances.get(layer)) {
             (_, None) => 0.0,
-            (above, Some(own)) => {
-                self.years * YEAR_S / f64::from(own + above.map_or(0.0, |above| resistances[above]))
+            (above, Some(below)) => {
+                self.years * YEAR_S / f64::from(below + above.map_or(0.0, |above| resistances[above]))
             }
         };
         let loads_kg_m2 = || self.after.temperatures_k.iter().map(|point| point.0);
@@ -121,17 +125,21 @@ impl Repeat<'_> {
         let mut values_k: Vec<f64> = self.after.temperatures_k.iter().map(change_k).collect();
         for (kept, given) in [(2.0, 2.0), (0.0, 1.0)] {
             // Thomas's algorithm: each layer's value is its offset, plus its gain times that of the one below.
-            let (mut gains, mut gain, mut offset_k) = (Vec::with_capacity(layers.len()), 0.0, 0.0);
+            let mut gains = Vec::with_capacity(layers.len());
+            let mut gain = 0.0;
+            let mut offset_k = 0.0;
             for (index, (layer, value_k)) in layers.iter().zip(&mut values_k).enumerate() {
                 let per_kg = heat_capacity(layer.temperature_k);
-                let (capacity, above, below) =
-                    (per_kg * layer.mass_kg_m2, link(index) + per_kg * self.slab_kg_m2, link(index + 1));
+                let capacity = per_kg * layer.mass_kg_m2;
+                let above = link(index) + per_kg * self.slab_kg_m2;
+                let below = link(index + 1);
                 let scale = if layer.water_kg_m2 > 0.0 {
                     0.0
                 } else {
                     1.0 / (kept * capacity + above * (1.0 - gain) + below)
                 };
-                (gain, offset_k) = (below * scale, (given * capacity * *value_k + above * offset_k) * scale);
+                gain = below * scale;
+                offset_k = (given * capacity * *value_k + above * offset_k) * scale;
                 gains.push(gain);
                 *value_k = offset_k;
             }
@@ -162,7 +170,7 @@ impl Repeat<'_> {
         };
         let steady_k = along(&self.after.temperatures_k, load_kg_m2) + along(warming_k, load_kg_m2);
         per_yr(steady_k.min(MELTING_K), self.age_yr(load_kg_m2))
-            / per_yr(usual(|own| &own.temperatures_k), usual(|own| &own.ages_yr))
+            / per_yr(usual(|column| &column.temperatures_k), usual(|column| &column.ages_yr))
     }
 
     /// The factor on each slab's ρᵢ − ρ. The top slab is new. Every other is what a repeat makes of the steady one above it.
@@ -170,11 +178,12 @@ impl Repeat<'_> {
         let whole_kg_m2 = self.after.whole_kg_m2().min(self.before.whole_kg_m2() + self.slab_kg_m2);
         let slab =
             |index: usize| [index, index + 1].map(|edge| (edge as f64 * self.slab_kg_m2).min(whole_kg_m2));
-        let (mut factors, newest_kg_m3) = (vec![1.0], self.after.deficit_kg_m3(slab(0)));
+        let mut factors = vec![1.0];
+        let newest_kg_m3 = self.after.deficit_kg_m3(slab(0));
         for index in 1..(whole_kg_m2 / self.slab_kg_m2 - 1e-6).ceil() as usize {
             let came_from = slab(index).map(|load_kg_m2| load_kg_m2 - self.slab_kg_m2);
-            let (was_kg_m3, is_kg_m3) =
-                (self.before.deficit_kg_m3(came_from), self.after.deficit_kg_m3(slab(index)));
+            let was_kg_m3 = self.before.deficit_kg_m3(came_from);
+            let is_kg_m3 = self.after.deficit_kg_m3(slab(index));
             let speeding = self.speeding(0.5 * (came_from[0] + slab(index)[1]), is_kg_m3, warming_k);
             let start_kg_m3 = factors[index - 1] * self.after.deficit_kg_m3(came_from);
             let remains = is_kg_m3 / was_kg_m3;
@@ -188,8 +197,9 @@ impl Repeat<'_> {
 impl Column<'_> {
     /// From its layers `before` a repeat of some `years`, unless it gains too little ice.
     pub(crate) fn remaining(&self, before: &Layers, years: f64) -> Option<Remaining> {
-        let (before, after, slab_kg_m2) =
-            (ByLoad::of(before), ByLoad::of(&self.layers), self.sums.balance_kg_m2);
+        let before = ByLoad::of(before);
+        let after = ByLoad::of(&self.layers);
+        let slab_kg_m2 = self.sums.balance_kg_m2;
         if slab_kg_m2 < LEAST_SLAB_KG_M2 {
             return None;
         }
@@ -202,7 +212,9 @@ impl Column<'_> {
             let (load_kg_m2, sum) = sums[sums.len() - 1];
             sums.push((load_kg_m2 + slab_kg_m2, sum + factor * slab_kg_m2));
         }
-        let (mut steady, mut air_m, mut heat_kg_k) = (Vec::new(), 0.0, 0.0);
+        let mut steady = Vec::new();
+        let mut air_m = 0.0;
+        let mut heat_kg_k = 0.0;
         for ((layer, edges), &(_, warming_k)) in
             self.layers.downward().zip(repeat.after.depths_m.windows(2)).zip(&warming_k)
         {
@@ -212,7 +224,8 @@ impl Column<'_> {
             let density_kg_m3 = (layer.density_kg_m3()
                 + (1.0 - factor) * (deficit_kg_m3 + LEAST_DEFICIT_KG_M3))
                 .clamp(self.settings.surface_density_kg_m3, ICE_DENSITY_KG_M3);
-            let (thickness_m, age_yr) = (layer.mass_kg_m2 / density_kg_m3, repeat.age_yr(base_kg_m2));
+            let thickness_m = layer.mass_kg_m2 / density_kg_m3;
+            let age_yr = repeat.age_yr(base_kg_m2);
             let temperature_k = (layer.temperature_k + warming_k).min(MELTING_K);
             air_m += (thickness_m - layer.thickness_m).abs();
             heat_kg_k += layer.mass_kg_m2 * warming_k.abs();

@@ -57,7 +57,8 @@ pub(super) fn freezable_kg_m2(layer: &Layer) -> f64 {
 /// Freezes as much of a layer's water as it can, and returns that mass.
 #[inline(always)]
 pub(super) fn freeze_by_cold(layer: &mut Layer) -> f64 {
-    let (cold_j, mass_kg_m2) = (cold_j(layer), at_most(layer.water_kg_m2, freezable_kg_m2(layer)));
+    let cold_j = cold_j(layer);
+    let mass_kg_m2 = at_most(layer.water_kg_m2, freezable_kg_m2(layer));
     layer.freeze(mass_kg_m2);
     layer.temperature_k =
         MELTING_K - (cold_j - mass_kg_m2 * LATENT_HEAT_J_KG) / (HEAT_CAPACITY * layer.mass_kg_m2);

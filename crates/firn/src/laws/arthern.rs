@@ -2,7 +2,7 @@
 //!
 //! `c = a M bᵅ g exp(−Ec / RT + 42400 / R Tm)`, with b in kg m⁻² a year and `M = m₀ − m₁ ln b`.
 
-use super::rate::{GAS_CONSTANT, Rate, Site, activation, by_stage, warmth};
+use super::rate::{ColumnClimate, GAS_CONSTANT, Rate, activation, by_stage, warmth};
 use crate::math::{Mask, Singles, exp, ln};
 use fearless_simd::prelude::*;
 
@@ -30,7 +30,7 @@ const ARTHERN_2010: Published = Published {
     factor_slope: [0.0; 2],
 };
 
-/// The same for one site, about the usual temperature and accumulation.
+/// Arthern's law for one site, about the usual temperature and accumulation.
 #[derive(Clone, Copy)]
 pub(crate) struct Arthern {
     scale: [f32; 2],
@@ -41,8 +41,9 @@ pub(crate) struct Arthern {
 }
 
 impl Published {
-    fn at(self, site: Site) -> Arthern {
-        let (growth, log) = (42_400.0 / (GAS_CONSTANT * site.temperature_k), USUAL_KG_M2_PER_YR.ln());
+    fn at(self, site: ColumnClimate) -> Arthern {
+        let growth = 42_400.0 / (GAS_CONSTANT * site.temperature_k);
+        let log = USUAL_KG_M2_PER_YR.ln();
         let exponent = |stage: usize| growth - activation(self.creep_j_mol[stage]) + self.power[stage] * log;
         Arthern {
             scale: [0, 1].map(|stage| (self.scale[stage] * GRAVITY_M_S2 * exponent(stage).exp()) as f32),
@@ -75,23 +76,24 @@ impl Rate for Arthern {
     }
 }
 
-pub(super) fn arthern_2010(site: Site) -> Arthern {
+pub(super) fn arthern_2010(site: ColumnClimate) -> Arthern {
     ARTHERN_2010.at(site)
 }
 
-pub(super) fn ligtenberg_2011(site: Site) -> Arthern {
+pub(super) fn ligtenberg_2011(site: ColumnClimate) -> Arthern {
     Published { factor: [1.435, 2.366], factor_slope: [0.151, 0.293], ..ARTHERN_2010 }.at(site)
 }
 
-pub(super) fn kuipers_munneke_2015(site: Site) -> Arthern {
+pub(super) fn kuipers_munneke_2015(site: ColumnClimate) -> Arthern {
     Published { factor: [1.042, 1.734], factor_slope: [0.0916, 0.2039], ..ARTHERN_2010 }.at(site)
 }
 
-pub(super) fn simonsen_2013(site: Site) -> Arthern {
-    let (base, deep) = (ARTHERN_2010, 1.25 * 61.7 * (-3800.0 / (GAS_CONSTANT * site.temperature_k)).exp());
+pub(super) fn simonsen_2013(site: ColumnClimate) -> Arthern {
+    let base = ARTHERN_2010;
+    let deep = 1.25 * 61.7 * (-3800.0 / (GAS_CONSTANT * site.temperature_k)).exp();
     Published { scale: [0.8 * base.scale[0], deep * base.scale[1]], power: [1.0, 0.5], ..base }.at(site)
 }
 
-pub(super) fn gsfc_2020(site: Site) -> Arthern {
+pub(super) fn gsfc_2020(site: ColumnClimate) -> Arthern {
     Published { power: [0.91, 0.644], creep_j_mol: [59_500.0, 56_870.0], ..ARTHERN_2010 }.at(site)
 }

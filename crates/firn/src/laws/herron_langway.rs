@@ -2,7 +2,7 @@
 //!
 //! `c₀ = 11 exp(−10160 / RT) A` and `c₁ = 575 exp(−21400 / RT) √A`, with A in metres of water a year.
 
-use super::rate::{CRITICAL_DENSITY_KG_M3, GAS_CONSTANT, Rate, Site, activation, by_stage, warmth};
+use super::rate::{CRITICAL_DENSITY_KG_M3, ColumnClimate, GAS_CONSTANT, Rate, activation, by_stage, warmth};
 use crate::math::{Mask, Singles, exp};
 use fearless_simd::prelude::*;
 use icemass_core::units::{ICE_DENSITY_KG_M3, WATER_DENSITY_KG_M3};
@@ -47,7 +47,7 @@ impl Rate for HerronLangway {
 }
 
 /// c₀ and c₁ in a constant climate.
-pub(crate) fn rates_per_yr(site: Site) -> [f64; 2] {
+pub(crate) fn rates_per_yr(site: ColumnClimate) -> [f64; 2] {
     let water_m_per_yr = site.accumulation_kg_m2_per_yr / WATER_DENSITY_KG_M3;
     let load = [water_m_per_yr, water_m_per_yr.sqrt()];
     [0, 1].map(|stage| {
@@ -56,7 +56,7 @@ pub(crate) fn rates_per_yr(site: Site) -> [f64; 2] {
 }
 
 /// The density by age in such a climate.
-pub(crate) fn steady_density_kg_m3(site: Site, surface_kg_m3: f64, age_yr: f64) -> f64 {
+pub(crate) fn steady_density_kg_m3(site: ColumnClimate, surface_kg_m3: f64, age_yr: f64) -> f64 {
     let [shallow, deep] = rates_per_yr(site);
     let [at_surface, at_critical] =
         [surface_kg_m3, CRITICAL_DENSITY_KG_M3].map(|density| ICE_DENSITY_KG_M3 - density);

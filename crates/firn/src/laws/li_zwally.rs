@@ -3,7 +3,7 @@
 //!
 //! All were fitted to dry firn. Beyond it K and β are held by guards.
 
-use super::rate::{Rate, Site, by_stage};
+use super::rate::{ColumnClimate, Rate, by_stage};
 use crate::math::{Mask, Singles, exp, ln};
 use fearless_simd::prelude::*;
 use icemass_core::units::{MELTING_K, WATER_DENSITY_KG_M3};
@@ -57,7 +57,7 @@ impl Rate for LiZwally {
 }
 
 /// The mean temperature in °C, and the mean accumulation in metres of water a year.
-fn means(site: Site) -> (f64, f64) {
+fn means(site: ColumnClimate) -> (f64, f64) {
     (site.temperature_k - MELTING_K, site.accumulation_kg_m2_per_yr / WATER_DENSITY_KG_M3)
 }
 
@@ -65,15 +65,15 @@ pub(super) fn zwally_li_2002() -> LiZwally {
     LiZwally::new(8.0, 1.0)
 }
 
-pub(super) fn li_2004(site: Site) -> LiZwally {
+pub(super) fn li_2004(site: ColumnClimate) -> LiZwally {
     LiZwally::new(139.21 - 0.542 * site.temperature_k, 1.0)
 }
 
-pub(super) fn helsen_2008(site: Site) -> LiZwally {
+pub(super) fn helsen_2008(site: ColumnClimate) -> LiZwally {
     LiZwally::new(76.138 - 0.289_65 * site.temperature_k, 1.0)
 }
 
-pub(super) fn li_2011(site: Site) -> LiZwally {
+pub(super) fn li_2011(site: ColumnClimate) -> LiZwally {
     let (celsius, water_m) = means(site);
     // It passes through zero in warm, dry places.
     let divisor = -2.0178 + 8.4043 * water_m - 0.0932 * celsius;
@@ -81,7 +81,7 @@ pub(super) fn li_2011(site: Site) -> LiZwally {
     LiZwally { is_guarded: law.is_guarded || divisor < 1.0, ..law }
 }
 
-pub(super) fn li_2015(site: Site) -> LiZwally {
+pub(super) fn li_2015(site: ColumnClimate) -> LiZwally {
     let (celsius, water_m) = means(site);
     LiZwally::new(-1.218 - 0.403 * celsius, 0.792 - 1.080 * water_m + 0.004_65 * celsius)
 }

@@ -5,7 +5,7 @@ pub(crate) mod herron_langway;
 pub(crate) mod li_zwally;
 mod rate;
 
-pub(crate) use rate::{CRITICAL_DENSITY_KG_M3, Rate, Site};
+pub(crate) use rate::{CRITICAL_DENSITY_KG_M3, ColumnClimate, Rate};
 
 use crate::math::{Mask, Singles};
 use fearless_simd::prelude::*;
@@ -66,7 +66,7 @@ impl WithRate for At {
 
 impl Law {
     #[inline(always)]
-    pub(crate) fn apply<W: WithRate>(self, site: Site, work: W) -> W::Output {
+    pub(crate) fn apply<W: WithRate>(self, site: ColumnClimate, work: W) -> W::Output {
         match self {
             Self::HerronLangway => work.with(herron_langway::herron_langway()),
             Self::ZwallyLi2002 => work.with(li_zwally::zwally_li_2002()),
@@ -92,7 +92,7 @@ mod tests {
     fn every_law_gives_a_finite_positive_rate_in_any_climate() {
         for (law, mean_k) in LAWS.into_iter().flat_map(|law| (200..274).map(move |k| (law, f64::from(k)))) {
             for accumulation in [1e-9, 1.0, 50.0, 240.0, 800.0, 4000.0, 20_000.0] {
-                let site = Site { temperature_k: mean_k, accumulation_kg_m2_per_yr: accumulation };
+                let site = ColumnClimate { temperature_k: mean_k, accumulation_kg_m2_per_yr: accumulation };
                 for (is_deep, layer_k) in [(false, mean_k), (true, mean_k), (false, 273.15), (true, 273.15)] {
                     let (rate, _) = law.apply(site, At(is_deep, layer_k, accumulation));
                     assert!(rate.is_finite() && rate > 0.0, "{law:?} {site:?}: {rate}");
@@ -104,7 +104,7 @@ mod tests {
     #[test]
     fn guards_act_just_where_the_equations_fail() {
         let is_guarded = |law: Law, mean_k, layer_k, accumulation| {
-            let site = Site { temperature_k: mean_k, accumulation_kg_m2_per_yr: accumulation };
+            let site = ColumnClimate { temperature_k: mean_k, accumulation_kg_m2_per_yr: accumulation };
             law.apply(site, At(true, layer_k, accumulation)).1
         };
         assert!(LAWS.iter().all(|&law| !is_guarded(law, 241.0, 250.0, 210.0)));

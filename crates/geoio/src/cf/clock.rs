@@ -35,7 +35,7 @@ fn evident_units(numbers: &[f64]) -> Option<String> {
     (all_in(1800e4..2200e4) && numbers.iter().all(is_day)).then(|| "day as %Y%m%d.%f".to_owned())
 }
 
-/// Those that CCI's files keep in two variables, in the units of their time.
+/// The bounds that CCI's files keep in two variables, in the units of their time.
 fn starts_and_ends(time: &Field<'_>) -> Result<Option<Vec<f64>>> {
     let mut fields = time.neighbours();
     fields.push(time.clone());

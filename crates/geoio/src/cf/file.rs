@@ -329,7 +329,7 @@ impl<'f> Field<'f> {
         Ok(values)
     }
 
-    /// The same, whatever its valid range.
+    /// Its numbers, whatever its valid range.
     pub(crate) fn coordinates(&self, part: impl Into<Extents>) -> Result<Vec<f64>> {
         let mut values = self.stored(part)?;
         self.coding().without_limits().decode(&mut values);

@@ -45,15 +45,15 @@ fn coordinates<'f>(field: &Field<'f>) -> Vec<Coordinate<'f>> {
     let dimensions = field.dimensions();
     let listed = field.text("coordinates").unwrap_or_default();
     let coordinate = |other: Field<'f>| {
-        let own = other.dimensions();
+        let of_other = other.dimensions();
         let place = |dimension| dimensions.iter().position(|known| known == dimension);
         // A dimension of length 1 takes no room, whoever has it.
-        let along = own
+        let along = of_other
             .iter()
-            .filter(|own| own.1 != 1 || dimensions.contains(own))
+            .filter(|dimension| dimension.1 != 1 || dimensions.contains(dimension))
             .map(place)
             .collect::<Option<_>>()?;
-        let is_axis = matches!(&own[..], [(name, _)] if name == other.name());
+        let is_axis = matches!(&of_other[..], [(name, _)] if name == other.name());
         other.is_numeric().then(|| Coordinate { role: Role::of(&other), field: other, along, is_axis })
     };
     let mut all: Vec<Coordinate<'f>> = field.neighbours().into_iter().filter_map(coordinate).collect();
@@ -64,10 +64,11 @@ fn coordinates<'f>(field: &Field<'f>) -> Vec<Coordinate<'f>> {
 impl<'f> Layout<'f> {
     /// With `needs_time`, a first dimension that says nothing of itself is taken for time.
     pub(crate) fn of(field: Field<'f>, needs_time: bool) -> Result<Self> {
-        let (dimensions, coordinates) = (field.dimensions(), coordinates(&field));
+        let dimensions = field.dimensions();
+        let coordinates = coordinates(&field);
         let axis_of = |dimension: usize| {
-            let own = coordinates.iter().find(|found| found.is_axis && found.along == [dimension]);
-            own.and_then(|own| own.role).or_else(|| Role::of_name(&dimensions[dimension].0))?.axis()
+            let axis = coordinates.iter().find(|found| found.is_axis && found.along == [dimension]);
+            axis.and_then(|axis| axis.role).or_else(|| Role::of_name(&dimensions[dimension].0))?.axis()
         };
         let is_on_map = |&dimension: &usize| {
             let is_place = |found: &Coordinate<'_>| found.role.and_then(Role::axis).is_some();
@@ -184,7 +185,7 @@ impl<'f> Layout<'f> {
         stacked.into_shape_with_order((maps.len(), rows * columns)).map_err(misshapen)
     }
 
-    /// The same, unpacked, with NaN for what is missing.
+    /// Some maps, unpacked, with NaN for what is missing.
     pub(crate) fn values(&self, maps: Range<usize>) -> Result<Array2<f64>> {
         let mut values = self.stored(maps)?;
         self.field.coding().decode(values.as_slice_mut().unwrap_or_default());

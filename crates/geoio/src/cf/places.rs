@@ -38,9 +38,9 @@ impl Places {
     /// Row by row.
     pub(crate) fn lon_lat_deg(&self) -> Result<Vec<[f64; 2]>> {
         let [rows, columns] = self.shape;
-        let own: Vec<[f64; 2]> =
+        let places: Vec<[f64; 2]> =
             ndarray::indices((rows, columns)).into_iter().map(|(row, column)| self.at(row, column)).collect();
-        Ok(self.crs.to(&Crs::lon_lat())?.apply(&own))
+        Ok(self.crs.to(&Crs::lon_lat())?.apply(&places))
     }
 
     /// By the axes in `given_crs` if there is one; else by the file's own CRS, unless its longitudes and latitudes
@@ -84,7 +84,8 @@ impl Places {
                 axis.field.text("units").is_some_and(|units| length_in_m(&units).is_some())
             };
             (0..2).all(|axis| {
-                is_length(axes[axis]) && on_map(layout, axes[axis]).is_ok_and(|own| own == coordinates[axis])
+                is_length(axes[axis])
+                    && on_map(layout, axes[axis]).is_ok_and(|on_map| on_map == coordinates[axis])
             })
         });
         if is_beyond(0, 720.0) || is_beyond(1, 90.001) || copies_lengths {
@@ -106,7 +107,8 @@ impl Places {
         let mut coordinates = [on_map(layout, pair[0])?, on_map(layout, pair[1])?];
         let furthest = coordinates.iter().flatten().map(|value| value.abs()).fold(0.0, f64::max);
         for (axis, values) in pair.iter().zip(&mut coordinates) {
-            let (name, units) = (axis.field.name(), axis.field.text("units").unwrap_or_default());
+            let name = axis.field.name();
+            let units = axis.field.text("units").unwrap_or_default();
             let misfit = || {
                 Error::input(
                     format!("its axis `{name}` is in {units}, which does not fit its CRS"),
@@ -146,17 +148,18 @@ impl Places {
     fn disagreement_km(&self, angles: &Self) -> Result<Option<f64>> {
         let [last_row, last_column] = self.shape.map(|length| length - 1);
         let corners = [(0, 0), (0, last_column), (last_row, 0), (last_row, last_column), (1, 1)];
-        let own = self.crs.to(&Crs::lon_lat())?.apply(&corners.map(|(row, column)| self.at(row, column)));
+        let corners_deg =
+            self.crs.to(&Crs::lon_lat())?.apply(&corners.map(|(row, column)| self.at(row, column)));
         let apart_m = |a: [f64; 2], b: [f64; 2]| {
             let [a, b] = [a, b].map(earth_centred_m);
             (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2])
         };
         let furthest_m = corners
             .iter()
-            .zip(&own)
-            .map(|(&(row, column), &own)| apart_m(own, angles.at(row, column)))
+            .zip(&corners_deg)
+            .map(|(&(row, column), &corner_deg)| apart_m(corner_deg, angles.at(row, column)))
             .fold(0.0, f64::max);
-        let allowed_m = SAME_M.max(SAME_PIXELS * apart_m(own[0], own[4]));
+        let allowed_m = SAME_M.max(SAME_PIXELS * apart_m(corners_deg[0], corners_deg[4]));
         Ok((furthest_m > allowed_m).then_some(furthest_m / 1e3))
     }
 }
@@ -180,7 +183,8 @@ fn with_roles<'l, 'f>(layout: &'l Layout<'f>, roles: [Role; 2]) -> Option<[&'l C
             lengths[*dimension] == 1 || pair.iter().any(|found| found.along.contains(dimension))
         })
     };
-    let (easts, norths) = (of_role(roles[0]), of_role(roles[1]));
+    let easts = of_role(roles[0]);
+    let norths = of_role(roles[1]);
     easts.iter().flat_map(|&east| norths.iter().map(move |&north| [east, north])).find(spans)
 }
 
@@ -194,7 +198,8 @@ fn plane<'l, 'f>(layout: &'l Layout<'f>) -> Option<[&'l Coordinate<'f>; 2]> {
         along.first().copied().filter(|best| best.is_axis || along.len() == 1)
     };
     let [slow, fast] = layout.map[..] else { return None };
-    let (slow, fast) = (axis(slow)?, axis(fast)?);
+    let slow = axis(slow)?;
+    let fast = axis(fast)?;
     let runs = |found: &Coordinate<'_>| found.role.and_then(Role::axis);
     let is_east =
         |found: &Coordinate<'_>| runs(found) == Some(0) || found.field.name().to_lowercase().starts_with('x');

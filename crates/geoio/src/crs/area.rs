@@ -37,8 +37,8 @@ pub fn true_cell_areas_m2(crs: &Crs, grid: &Grid, cells: &[usize]) -> Result<Vec
 
 pub(crate) fn earth_centred_m([lon_deg, lat_deg]: [f64; 2]) -> [f64; 3] {
     let e2 = WGS84_FLATTENING * (2.0 - WGS84_FLATTENING);
-    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
-        (lon_deg.to_radians().sin_cos(), lat_deg.to_radians().sin_cos());
+    let (sin_lon, cos_lon) = lon_deg.to_radians().sin_cos();
+    let (sin_lat, cos_lat) = lat_deg.to_radians().sin_cos();
     let normal_m = WGS84_RADIUS_M / (1.0 - e2 * sin_lat * sin_lat).sqrt();
     [normal_m * cos_lat * cos_lon, normal_m * cos_lat * sin_lon, normal_m * (1.0 - e2) * sin_lat]
 }

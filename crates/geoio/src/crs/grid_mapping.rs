@@ -77,7 +77,8 @@ pub(crate) fn of_crs(crs: &Crs) -> Result<GridMapping> {
     let mut definition = spatial_ref.to_proj4().unwrap_or_default().replace("+k_0=", "+k=");
     if definition.contains("+proj=utm") {
         let parameter = |name| spatial_ref.get_proj_param(name).ok().flatten().unwrap_or(0.0);
-        let (lon_0, y_0) = (parameter("central_meridian"), parameter("false_northing"));
+        let lon_0 = parameter("central_meridian");
+        let y_0 = parameter("false_northing");
         definition = format!("+proj=tmerc +lat_0=0 +lon_0={lon_0} +k=0.9996 +x_0=500000 +y_0={y_0}");
     }
     let word = |key: &str| definition.split(' ').find_map(|pair| pair.strip_prefix(&format!("+{key}=")));

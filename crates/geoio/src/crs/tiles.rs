@@ -59,7 +59,7 @@ fn newton(differences: &[[f64; 2]; 5], at: f64) -> [f64; 2] {
 type Tiles = HashMap<[i32; 2], Option<Tile>>;
 
 thread_local! {
-    /// Those of the last projection. One granule after another crosses the same tiles.
+    /// The tiles of the last projection. One granule after another crosses the same tiles.
     static KEPT: Cell<Option<(Crs, Tiles)>> = const { Cell::new(None) };
 }
 

@@ -83,7 +83,7 @@ impl Archive {
         self.cube_of_any(&[name], time_units)
     }
 
-    /// The same for a variable with several names, of which each file gives the first that it has.
+    /// The cube for a variable with several names, of which each file gives the first that it has.
     pub fn cube_of_any(&self, names: &[&str], time_units: Option<&str>) -> Result<Cube> {
         let mut parts = Vec::new();
         for (file, present) in &self.files {

@@ -46,9 +46,9 @@ struct Placed {
 }
 
 /// A given CRS would lay two windows on each other if their axes count from their own centres.
-fn refuse_other_windows(known: &[[Nodes; 2]], [given, own]: &[Nodes; 2], path: &Path) -> Result<()> {
+fn refuse_other_windows(known: &[[Nodes; 2]], [given, stated]: &[Nodes; 2], path: &Path) -> Result<()> {
     let is_same = |a: &Nodes, b: &Nodes| a.find(b)[0].is_some();
-    if known.iter().any(|other| is_same(&other[0], given) && !is_same(&other[1], own)) {
+    if known.iter().any(|other| is_same(&other[0], given) && !is_same(&other[1], stated)) {
         return Err(Error::input(
             "has the axes of the other files, but by its own coordinates it lies on another window",
             "Remove `crs` beside its path in the config, so that each file is placed by its own",
@@ -63,7 +63,8 @@ impl Cube {
     pub(super) fn join(mut parts: Vec<Part>) -> Result<Self> {
         let start = |part: &Part| part.clock.months.iter().copied().fold(f64::INFINITY, f64::min);
         parts.sort_by(|a, b| start(a).total_cmp(&start(b)));
-        let (first, calendar) = (&parts[0].origin, parts[0].clock.calendar);
+        let first = &parts[0].origin;
+        let calendar = parts[0].clock.calendar;
         if let Some(other) = parts.iter().find(|part| part.clock.calendar != calendar) {
             let cause = format!("its `{}` has another calendar than in {}", first.name, first.path.display());
             return Err(
@@ -156,13 +157,13 @@ impl Cube {
         for part in &self.parts {
             let mut notes = Vec::new();
             let places = part.places(crs, &mut notes)?;
-            if let Some((places, own)) = places
+            if let Some((places, file_crs)) = places
                 .as_ref()
                 .filter(|_| crs.is_some())
                 .and_then(|places| Some((places, part.own_corner()?)))
             {
                 let lon_lat_deg = places.crs.to(&Crs::lon_lat())?.apply(&[places.at(0, 0)]);
-                let corners = [Nodes { shape: [1, 1], lon_lat_deg }, own];
+                let corners = [Nodes { shape: [1, 1], lon_lat_deg }, file_crs];
                 refuse_other_windows(&placed.corners, &corners, &part.origin.path)?;
                 if !placed.corners.contains(&corners) {
                     placed.corners.push(corners);
@@ -172,14 +173,14 @@ impl Cube {
                 placed.of_parts.push(known.clone());
                 continue;
             }
-            let own = match &places {
+            let nodes = match &places {
                 Some(places) => Nodes { shape: part.shape, lon_lat_deg: places.lon_lat_deg()? },
                 None => Nodes::nowhere(),
             };
             if grids.is_empty() {
-                placed.nodes = own.clone();
+                placed.nodes = nodes.clone();
             }
-            let of_part = Arc::new(placed.nodes.absorb(&own));
+            let of_part = Arc::new(placed.nodes.absorb(&nodes));
             placed.of_parts.push(of_part.clone());
             placed.notes.append(&mut notes);
             grids.push((places, of_part));
@@ -190,7 +191,10 @@ impl Cube {
     /// Refuses it if only a given CRS lays it on another variable's window.
     pub fn refuse_another_window(&self, other: &Self) -> Result<()> {
         let known = &other.placed(None)?.corners;
-        self.placed(None)?.corners.iter().try_for_each(|own| refuse_other_windows(known, own, self.path()))
+        self.placed(None)?
+            .corners
+            .iter()
+            .try_for_each(|corners| refuse_other_windows(known, corners, self.path()))
     }
 
     /// Which points have a value in one step.
@@ -221,12 +225,13 @@ impl Cube {
                     Entry::Occupied(open) => open.into_mut(),
                     Entry::Vacant(slot) => slot.insert(part.reader()?),
                 };
-                let (values, nodes) = (part.map(reader, map, steps.len() - 1)?, &placed.of_parts[number]);
+                let values = part.map(reader, map, steps.len() - 1)?;
+                let nodes = &placed.of_parts[number];
                 if turn > 0
                     && !self.agrees(
                         step,
                         part,
-                        values.iter().zip(nodes.iter()).map(|(&own, &node)| [own, whole[node]]),
+                        values.iter().zip(nodes.iter()).map(|(&value, &node)| [value, whole[node]]),
                     )
                 {
                     return Err(self.twice(step, part));
@@ -244,10 +249,11 @@ impl Cube {
 
     /// Whether a further map of a step says the same as those before, given their values in pairs.
     fn agrees(&self, step: usize, part: &Part, pairs: impl Iterator<Item = [f64; 2]>) -> bool {
-        let (mut largest, mut furthest) = (0.0_f64, 0.0_f64);
-        for [own, earlier] in pairs {
-            largest = largest.max(own.abs());
-            furthest = furthest.max((own - earlier).abs());
+        let mut largest = 0.0_f64;
+        let mut furthest = 0.0_f64;
+        for [value, earlier] in pairs {
+            largest = largest.max(value.abs());
+            furthest = furthest.max((value - earlier).abs());
         }
         part.origin.units == self.origin(step).units && furthest <= SAME_VALUE * largest
     }

@@ -53,9 +53,11 @@ pub(super) fn read(
     {
         return None;
     }
-    let (size, mut inflater) = (kind.size(), libdeflater::Decompressor::new());
-    let (mut values, mut packed, mut bytes) =
-        (Vec::with_capacity(length), Vec::new(), vec![0; per_chunk * size]);
+    let size = kind.size();
+    let mut inflater = libdeflater::Decompressor::new();
+    let mut values = Vec::with_capacity(length);
+    let mut packed = Vec::new();
+    let mut bytes = vec![0; per_chunk * size];
     for index in 0..length.div_ceil(per_chunk) {
         let is_plain = |chunk: &hdf5::dataset::ChunkInfo| {
             chunk.offset == [(index * per_chunk) as u64] && chunk.filter_mask == 0

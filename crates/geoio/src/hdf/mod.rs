@@ -14,7 +14,7 @@ pub(crate) const MAX_VALUES: usize = 30_000_000;
 pub struct Granule {
     path: PathBuf,
     file: hdf5::File,
-    /// The same file, for reading chunks past the library.
+    /// The file again, for reading chunks past the library.
     bytes: std::fs::File,
 }
 
@@ -61,7 +61,8 @@ impl Granule {
 }
 
 fn coding(dataset: &hdf5::Dataset, kind: &TypeDescriptor) -> hdf5::Result<Coding> {
-    let (bits, names) = (8 * kind.size() as i32, dataset.attr_names()?);
+    let bits = 8 * kind.size() as i32;
+    let names = dataset.attr_names()?;
     let (storage, largest) = match kind {
         TypeDescriptor::Integer(_) => (Storage::Signed { bits }, Some(2_f64.powi(bits - 1) - 1.0)),
         TypeDescriptor::Unsigned(_) => (Storage::Unsigned { bits }, Some(2_f64.powi(bits) - 1.0)),

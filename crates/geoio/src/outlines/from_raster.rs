@@ -15,7 +15,8 @@ fn remove_background(band: &mut Band, notes: &mut Vec<String>) {
     {
         return;
     }
-    let (values, (rows, columns)) = (&band.values, band.values.dim());
+    let values = &band.values;
+    let (rows, columns) = band.values.dim();
     let border = [values.row(0), values.row(rows - 1), values.column(0), values.column(columns - 1)];
     let on_border = border.iter().flatten().filter(|&&value| value == largest).count();
     if largest >= 9999.0 || on_border > rows + columns {
@@ -38,8 +39,8 @@ pub(super) fn read(
         crs: source.crs.clone(),
         ..FieldSource::at(&source.path)
     };
-    let Raster { mut band, notes: own, .. } = Raster::read(&field, Quantity::Number)?;
-    notes.extend(own);
+    let Raster { mut band, notes: of_raster, .. } = Raster::read(&field, Quantity::Number)?;
+    notes.extend(of_raster);
     if source.values.is_none() {
         remove_background(&mut band, notes);
     }
@@ -111,7 +112,8 @@ pub(super) fn trace(band: &Band, names: &[String], label: impl Fn(f64) -> Option
                     [here, other].into_iter().flatten().for_each(|index| outlines[index].edges_m.push(edge));
                 }
             }
-            (left, *above) = (here, here);
+            left = here;
+            *above = here;
         }
     }
     outlines

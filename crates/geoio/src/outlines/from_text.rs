@@ -30,7 +30,8 @@ fn comes_in_runs<T: PartialEq>(values: &[T]) -> bool {
 fn corners(source: &RegionSource, notes: &mut Vec<String>) -> Result<Corners> {
     let mut text = Numeric::<2>::read(&source.path, LAYOUT, source.field.as_deref())?;
     notes.append(&mut text.notes);
-    let (is_ordered, are_angles) = (text.is_named(), text.names_angles());
+    let is_ordered = text.is_named();
+    let are_angles = text.names_angles();
     if is_ordered || text.width != 3 {
         let given: Vec<&String> = text.labels.iter().filter(|label| !label.is_empty()).collect();
         let has_names = !given.is_empty() && (source.field.is_some() || comes_in_runs(&given));

@@ -58,7 +58,8 @@ fn shapes(
     purpose: Purpose,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Shape>> {
-    let (mut filter, mut shapes) = (Filter::new(source, fields)?, Vec::new());
+    let mut filter = Filter::new(source, fields)?;
+    let mut shapes = Vec::new();
     let may_name =
         |field: &usize| source.field.as_ref().is_none_or(|name| fields[*field].eq_ignore_ascii_case(name));
     let mut names: Vec<(usize, HashSet<String>)> =
@@ -118,7 +119,8 @@ pub(super) fn read(
             shapes.len()
         ));
     }
-    let (mut outlines, mut unnamed) = (Vec::new(), Vec::new());
+    let mut outlines = Vec::new();
+    let mut unnamed = Vec::new();
     for Shape { number, values, polygons } in shapes {
         let name =
             field.map_or(Some(number.to_string()), |field| values[field].clone()).unwrap_or_else(|| {

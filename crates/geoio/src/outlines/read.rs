@@ -47,7 +47,8 @@ pub fn read_outlines(
     crs: &Crs,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Outline>> {
-    let (file, mut notes) = (Unpacked::one(&source.path, source.variable.as_deref())?, Vec::new());
+    let file = Unpacked::one(&source.path, source.variable.as_deref())?;
+    let mut notes = Vec::new();
     let variable = source.variable.clone().filter(|name| !file.is_called(name));
     let outlines = file.read(|path: &Path| {
         read(&RegionSource { path: path.to_owned(), variable, ..source.clone() }, purpose, crs, &mut notes)

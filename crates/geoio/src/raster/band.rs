@@ -71,7 +71,7 @@ impl Band {
         self.lattice.locate(point).map(|[column, row]| self.indices(column.round(), row.round()))
     }
 
-    /// That pixel's value.
+    /// The value of the pixel that holds a point.
     pub(super) fn nearest(&self, point: [f64; 2]) -> f64 {
         self.holder(point).map_or(f64::NAN, |pixel| self.values[pixel])
     }
@@ -93,7 +93,8 @@ impl Band {
 
     /// The bilinear value at a point of its CRS. Missing pixels beside it are left out of its weights.
     pub(super) fn bilinear(&self, point: [f64; 2]) -> f64 {
-        let (mut sum, mut weights) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut weights = 0.0;
         for (value, weight) in self.around(point).into_iter().flatten() {
             sum += weight * value;
             weights += weight;

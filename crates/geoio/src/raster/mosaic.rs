@@ -53,7 +53,8 @@ pub(super) fn join(tiles: &[Band], quantity: Quantity) -> Result<Band> {
         .iter()
         .min_by(|a, b| a.lattice.pixel_m().total_cmp(&b.lattice.pixel_m()))
         .ok_or_else(unjoinable)?;
-    let (crs, edges) = (&finest.lattice.crs, finest.lattice.straight_edges().ok_or_else(unjoinable)?);
+    let crs = &finest.lattice.crs;
+    let edges = finest.lattice.straight_edges().ok_or_else(unjoinable)?;
     let size =
         edges.each_ref().map(|edges| (edges[edges.len() - 1] - edges[0]).abs() / (edges.len() - 1) as f64);
     let pixels = Pixels { corner: [edges[0][0], edges[1][0]], size };
@@ -68,10 +69,11 @@ pub(super) fn join(tiles: &[Band], quantity: Quantity) -> Result<Band> {
     let [width, height] = [&all_columns, &all_rows].map(|range| range.end.abs_diff(range.start) as usize);
     check_size(width, height)?;
 
-    let (mut sums, mut counts) =
-        (Array2::<f64>::zeros((height, width)), Array2::<u16>::zeros((height, width)));
+    let mut sums = Array2::<f64>::zeros((height, width));
+    let mut counts = Array2::<u16>::zeros((height, width));
     for (tile, reach) in tiles.iter().zip(reaches) {
-        let ([columns, rows], to_own) = (pixels.within(reach), crs.to(&tile.lattice.crs)?);
+        let [columns, rows] = pixels.within(reach);
+        let to_own = crs.to(&tile.lattice.crs)?;
         for row in rows {
             let centres: Vec<[f64; 2]> =
                 columns.clone().map(|column| [pixels.centre(0, column), pixels.centre(1, row)]).collect();
@@ -85,7 +87,8 @@ pub(super) fn join(tiles: &[Band], quantity: Quantity) -> Result<Band> {
                 if quantity == Quantity::Number && counts[at] > 0 {
                     sums[at] = sums[at].max(value);
                 } else {
-                    (sums[at], counts[at]) = (sums[at] + value, counts[at].saturating_add(1));
+                    sums[at] += value;
+                    counts[at] = counts[at].saturating_add(1);
                 }
             }
         }

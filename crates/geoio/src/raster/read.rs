@@ -34,7 +34,7 @@ fn read_file(source: &FieldSource, quantity: Quantity, notes: &mut Vec<String>) 
     Ok(band)
 }
 
-/// Those of a source's tiles, or its own.
+/// The paths of a source's tiles, or its own.
 pub(super) fn paths(source: &FieldSource) -> Result<Vec<PathBuf>> {
     let paths = pattern::matching(&source.path)?;
     Ok(if paths.is_empty() { vec![source.path.clone()] } else { paths })
@@ -51,10 +51,11 @@ impl Raster {
     /// Reads a raster, or the tiles that a glob matches, and converts its values to the units of `quantity`.
     pub fn read(source: &FieldSource, quantity: Quantity) -> Result<Self> {
         let paths = paths(source)?;
-        let (mut tiles, mut notes) = (Vec::<Band>::new(), Vec::new());
+        let mut tiles = Vec::<Band>::new();
+        let mut notes = Vec::new();
         for path in &paths {
-            let mut own = Vec::new();
-            tiles.push(unpacked(source, path, |source| read_file(source, quantity, &mut own))?);
+            let mut of_file = Vec::new();
+            tiles.push(unpacked(source, path, |source| read_file(source, quantity, &mut of_file))?);
             check_size(tiles.iter().map(|tile| tile.values.len()).sum(), 1)
                 .map_err(|error| error.in_file(&source.path))?;
             let tile = if paths.len() > 1 {
@@ -62,7 +63,7 @@ impl Raster {
             } else {
                 String::new()
             };
-            notes.extend(own.into_iter().map(|note| format!("{tile}{note}")));
+            notes.extend(of_file.into_iter().map(|note| format!("{tile}{note}")));
         }
         if notes.len() > MAX_NOTES {
             let more = notes.split_off(MAX_NOTES).len();
@@ -127,9 +128,9 @@ impl Raster {
     }
 
     fn sample(&self, crs: &Crs, points: &[[f64; 2]], value: fn(&Band, [f64; 2]) -> f64) -> Result<Vec<f64>> {
-        let own = crs.to(self.crs()).map_err(|error: Error| error.in_file(self.path()))?.apply(points);
+        let to_raster = crs.to(self.crs()).map_err(|error: Error| error.in_file(self.path()))?.apply(points);
         // A block's few places stay on its thread, which might otherwise take up another block as it waits.
-        Ok(own.into_par_iter().with_min_len(1 << 17).map(|point| value(&self.band, point)).collect())
+        Ok(to_raster.into_par_iter().with_min_len(1 << 17).map(|point| value(&self.band, point)).collect())
     }
 
     /// The values of the pixels that hold some points in `crs`.

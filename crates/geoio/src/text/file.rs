@@ -13,7 +13,9 @@ const MAX_LINE_BYTES: usize = 1 << 20;
 /// Stops at the first line that is too long.
 fn bytes_of(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |cause| Error::unreadable(path, cause);
-    let (mut file, mut bytes, mut line) = (std::fs::File::open(path).map_err(unreadable)?, Vec::new(), 0);
+    let mut file = std::fs::File::open(path).map_err(unreadable)?;
+    let mut bytes = Vec::new();
+    let mut line = 0;
     let size = file.metadata().map_err(unreadable)?.len();
     while size.max(bytes.len() as u64) <= MAX_BYTES {
         let count = file.by_ref().take(1 << 16).read_to_end(&mut bytes).map_err(unreadable)?;

@@ -1,6 +1,6 @@
 //! Columns of fixed widths, whose values may fill them so that no space parts them.
 
-/// The same text with a space after each of some `widths`, in the lines that have too few words.
+/// Some text with a space after each of some `widths`, in the lines that have too few words.
 pub(super) fn parted(text: &str, widths: &[usize]) -> String {
     let mut parted = String::with_capacity(text.len());
     for mut rest in text.split_inclusive('\n') {

@@ -48,7 +48,9 @@ pub(super) fn same_name(a: &str, b: &str) -> bool {
 
 /// The lines that may be the header, each with where it starts.
 fn opening_lines(text: &str) -> (Vec<(usize, &str)>, bool) {
-    let (mut lines, mut start, mut rows) = (Vec::new(), 0, 0);
+    let mut lines = Vec::new();
+    let mut start = 0;
+    let mut rows = 0;
     for line in text.split_inclusive('\n') {
         if rows == ROWS_SEEN || lines.len() == MAX_TITLE_LINES + ROWS_SEEN {
             break;
@@ -65,7 +67,8 @@ impl Header {
     /// The line with the most `matches` among its names.
     pub(super) fn find(text: &str, matches: &dyn Fn(&[String]) -> usize) -> Result<Self> {
         let (lines, is_all_titles) = opening_lines(text);
-        let (mut best, mut best_score) = (Self { body: 0, separator: b',', names: Vec::new() }, 0);
+        let mut best = Self { body: 0, separator: b',', names: Vec::new() };
+        let mut best_score = 0;
         for (index, &(start, line)) in lines.iter().enumerate() {
             let later = lines[index + 1..].iter().take(ROWS_SEEN).map(|(_, line)| line.trim());
             let below = later.clone().find(|line| !line.is_empty() && !is_comment(line)).unwrap_or_default();
@@ -84,7 +87,8 @@ impl Header {
                     + usize::from(!is_comment(line.trim_start()));
                 let is_later_of_equals = score == best_score && separator == b' ' && matches > 1;
                 if score > best_score || is_later_of_equals {
-                    (best, best_score) = (Self { body: start + line.len(), separator, names }, score);
+                    best = Self { body: start + line.len(), separator, names };
+                    best_score = score;
                 }
             }
         }

@@ -26,7 +26,7 @@ struct Named {
     headings: Vec<Heading>,
     east: usize,
     north: usize,
-    /// That of the values, or of the labels.
+    /// The column of the values, or of the labels.
     third: Option<usize>,
 }
 
@@ -79,7 +79,8 @@ impl<const N: usize> Numeric<N> {
             labels: Vec::new(),
             notes: Vec::new(),
         };
-        let (mut unread, mut summaries): (Option<(usize, &str)>, usize) = (None, 0);
+        let mut unread: Option<(usize, &str)> = None;
+        let mut summaries: usize = 0;
         for (line, number) in text.lines().map(str::trim).zip(1..) {
             let cells = split(line);
             if cells.iter().all(|cell| cell.is_empty()) {
@@ -190,7 +191,7 @@ impl<const N: usize> Numeric<N> {
         named.headings.get(named.third?)
     }
 
-    /// Those of the values, if the header states them.
+    /// The units of the values, if the header states them.
     pub(crate) fn units(&self) -> Option<String> {
         self.third_heading().and_then(|heading| heading.units.clone()).or_else(|| self.header_value("units"))
     }
@@ -215,7 +216,8 @@ impl<const N: usize> Numeric<N> {
 /// The names in a line. Units in brackets belong to the name before them.
 fn headings(line: &str) -> Vec<Heading> {
     let line = line.trim_start_matches(['#', '%', ' ']).to_lowercase().replace('（', "(").replace('）', ")");
-    let (mut headings, mut is_open) = (Vec::<Heading>::new(), false);
+    let mut headings = Vec::<Heading>::new();
+    let mut is_open = false;
     for cell in split(&line) {
         let (name, units) =
             if is_open { ("", cell) } else { cell.split_once(['(', '[']).unwrap_or((cell, "")) };

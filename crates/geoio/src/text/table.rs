@@ -166,7 +166,7 @@ impl Table {
     #[must_use]
     pub fn with_constants(mut self, constants: &[(&str, &str)]) -> Self {
         for &(name, value) in constants {
-            if !self.names.iter().any(|own| same_name(own, name)) {
+            if !self.names.iter().any(|known| same_name(known, name)) {
                 let mut cells = Cells::new();
                 // Hive's word for a value that is missing.
                 (0..self.rows())
@@ -181,8 +181,8 @@ impl Table {
 
     fn push_row(&mut self, line: usize, cells: &[&str], keeps_totals: bool) -> Result<()> {
         let width = self.names.len();
-        let repeats = |own: &[String]| {
-            cells.len() >= width && cells.iter().zip(own).all(|(cell, own)| same_name(cell, own))
+        let repeats = |words: &[String]| {
+            cells.len() >= width && cells.iter().zip(words).all(|(cell, word)| same_name(cell, word))
         };
         let is_comment = cells.first().is_some_and(|cell| is_comment(cell));
         if cells.iter().all(|cell| cell.is_empty())

@@ -139,7 +139,9 @@ impl Dataset {
     ) {
         let attributes = [("long_name", long_name), ("units", units), ("coordinates", self.coordinates)]
             .map(|(key, value)| (key, value.to_owned()));
-        let (name, dimensions, attributes) = (name.to_owned(), dimensions.to_vec(), attributes.to_vec());
+        let name = name.to_owned();
+        let dimensions = dimensions.to_vec();
+        let attributes = attributes.to_vec();
         self.variables.push(Variable {
             name,
             dimensions,

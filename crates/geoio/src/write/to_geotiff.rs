@@ -21,7 +21,7 @@ pub fn geotiff(path: &Path, crs: &Crs, grid: &Grid, layer: &Layer, tags: &[(&str
     )
 }
 
-/// The same with a band for each time, which is named after its day.
+/// Writes a GeoTIFF with a band for each time, which is named after its day.
 pub fn geotiff_through_time(
     path: &Path,
     crs: &Crs,

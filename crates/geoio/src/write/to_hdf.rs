@@ -56,7 +56,9 @@ impl GranuleWriter {
         let builder =
             self.file.new_dataset::<T>().chunk(((CHUNK_VALUES / columns).min(rows).max(1), columns));
         let dataset = builder.shuffle().deflate(DEFLATE_LEVEL).shape((rows.., columns)).create(name);
-        dataset.and_then(|own| own.write_raw(values)).map_err(|cause| Error::unwritable(&self.path, cause))
+        dataset
+            .and_then(|created| created.write_raw(values))
+            .map_err(|cause| Error::unwritable(&self.path, cause))
     }
 
     fn add<T: hdf5::H5Type>(&self, name: &str, values: &[T], shuffle: bool) -> hdf5::Result<()> {

@@ -43,7 +43,7 @@ impl NetcdfWriter {
         write().map_err(|cause| Error::unwritable(path, cause))
     }
 
-    /// The same, and some variables along `(time, y, x)`.
+    /// Writes the layers, and some variables along `(time, y, x)`.
     pub fn write_through_time(
         &self,
         path: &Path,

@@ -13,7 +13,8 @@ impl Bars {
     }
 
     fn log_finished_task(&self) {
-        let (task, seconds) = (self.0.message(), self.0.elapsed().as_secs_f64());
+        let task = self.0.message();
+        let seconds = self.0.elapsed().as_secs_f64();
         if !task.is_empty() {
             self.0.suspend(|| super::console::tell(&format!("{task:>12} {seconds:.3} s")));
         }

@@ -23,7 +23,7 @@ const MAPPED: [&str; 4] = ["dhdt", "dhdt_sigma", "dmdt", "dmdt_sigma"];
 pub(super) struct Compare {
     /// The folder of a finished run
     run_a: PathBuf,
-    /// That of another, with the same basins and cells. The change is B less A
+    /// The folder of another, with the same basins and cells. The change is B less A
     #[arg(required_unless_present = "period")]
     run_b: Option<PathBuf>,
     /// A part of a record, by its first and last day. Give it twice, for A and for B, or once for both of two runs
@@ -62,7 +62,8 @@ impl<'a> Side<'a> {
 
 /// The layers that both sides have, on A's grid.
 fn pairs([a, b]: &[Side<'_>; 2]) -> Vec<[Layer; 2]> {
-    let (of_b, grids) = (layers::of_balance(&b.balance), [a, b].map(|side| side.balance.grid));
+    let of_b = layers::of_balance(&b.balance);
+    let grids = [a, b].map(|side| side.balance.grid);
     let pair = |first: Layer| {
         let second =
             of_b.iter().find(|layer| layer.name == first.name && MAPPED.contains(&first.name.as_str()))?;
@@ -78,8 +79,8 @@ fn pairs([a, b]: &[Side<'_>; 2]) -> Vec<[Layer; 2]> {
 /// B less A. The sigmas are those of the `change`, if that is known, and else add in squares.
 fn difference([a, b]: &[Layer; 2], change: &[Layer]) -> Layer {
     let is_sigma = a.name.ends_with("_sigma");
-    let values = match change.iter().find(|own| is_sigma && own.name == a.name) {
-        Some(own) => own.values.clone(),
+    let values = match change.iter().find(|layer| is_sigma && layer.name == a.name) {
+        Some(layer) => layer.values.clone(),
         None => {
             a.values.iter().zip(&b.values).map(|(a, b)| if is_sigma { b.hypot(*a) } else { b - a }).collect()
         }
@@ -107,7 +108,7 @@ fn summary(table: Table, rows: [&[Total]; 2]) -> Table {
     sizes.sort_by(|a, b| b.0.total_cmp(&a.0));
     sizes.truncate(if sizes.len() > 1 { NAMED } else { 0 });
     let is_named = |row: &[Cell]| {
-        row[1..3] == ["basin", "change"].map(Cell::text) && sizes.iter().any(|own| own.1 == row[0])
+        row[1..3] == ["basin", "change"].map(Cell::text) && sizes.iter().any(|size| size.1 == row[0])
     };
     table
         .with_rows(|row| row[1] == Cell::text("total") || is_named(row))
@@ -119,7 +120,7 @@ impl Compare {
     /// The other run, if there is one.
     fn open_beside(&self, a: &Run) -> Result<Option<Run>> {
         let Some(folder) =
-            self.run_b.as_ref().filter(|own| own.canonicalize().ok() != self.run_a.canonicalize().ok())
+            self.run_b.as_ref().filter(|folder| folder.canonicalize().ok() != self.run_a.canonicalize().ok())
         else {
             return Ok(None);
         };
@@ -161,7 +162,12 @@ impl Compare {
         let periods = self.periods(runs)?;
         let folders = [&self.run_a, self.run_b.as_ref().unwrap_or(&self.run_a)];
         let side = |index: usize| {
-            Side::of(["A", "B"][index], folders[index], runs[index], periods.as_ref().map(|own| &own[index]))
+            Side::of(
+                ["A", "B"][index],
+                folders[index],
+                runs[index],
+                periods.as_ref().map(|periods| &periods[index]),
+            )
         };
         let sides = [side(0)?, side(1)?];
         let mut change = None;
@@ -196,12 +202,13 @@ impl Compare {
         let labels = sides.each_ref().map(|side| side.label.clone());
         let of_change = change.as_ref().map(|change| totals::of(change, None, &run.region));
         let table = comparison_table([&a, &b], of_change.as_ref(), &labels);
-        let (region, caveat) = (&runs[0].region, runs.iter().find_map(|run| run.findings.caveat()));
+        let region = &runs[0].region;
+        let caveat = runs.iter().find_map(|run| run.findings.caveat());
         let inputs = folders.map(|folder| icemass_products::inputs_of_run(folder)).concat();
         let staging = Staging::new(&self.out, "compare", &inputs)?;
         let settings = &settings_in(&self.run_a);
-        let (styles, map) =
-            (&Styles { settings, caveat }, map_of(region, &[&sides[0].balance, &sides[1].balance])?);
+        let styles = &Styles { settings, caveat };
+        let map = map_of(region, &[&sides[0].balance, &sides[1].balance])?;
         tables::write_each_form("compare", &table, caveat, &staging)?;
         let tags: Vec<_> = caveat.map(|caveat| ("comment", caveat.to_owned())).into_iter().collect();
         let of_change = change.as_ref().map_or(Vec::new(), layers::of_balance);

@@ -26,7 +26,8 @@ impl Demo {
         )?;
         let row = |found: &Total| {
             let truth = truth.basins.get(&found.name).unwrap_or(&truth.total);
-            let (volume, mass) = (found.volume_km3_per_yr, found.mass_gt_per_yr);
+            let volume = found.volume_km3_per_yr;
+            let mass = found.mass_gt_per_yr;
             let figures = [
                 volume.value,
                 volume.sigma,

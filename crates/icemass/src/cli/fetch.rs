@@ -40,7 +40,8 @@ impl Fetch {
             source.path = config.resolve(&source.path)?;
         }
         let region = icemass_stages::open_region(&resolved, &Fingerprints::list(&[]), log)?;
-        let (places, folder) = (region.corners_lon_lat_deg()?, config.resolve(&order.folder())?);
+        let places = region.corners_lon_lat_deg()?;
+        let folder = config.resolve(&order.folder())?;
         order.fetch(&places, resolved.period()?, &folder, self.dry_run, log.progress, &mut log.warnings)
     }
 }

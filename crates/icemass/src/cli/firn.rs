@@ -46,7 +46,7 @@ impl Firn {
             OTHER_NAMES
                 .iter()
                 .find(|(other, _)| other.eq_ignore_ascii_case(law))
-                .map_or(law.clone(), |(_, own)| (*own).to_owned())
+                .map_or(law.clone(), |(_, law)| (*law).to_owned())
         };
         let paths: Vec<_> = self.forcing.iter().map(|path| path.to_string_lossy()).collect();
         let document =
@@ -75,7 +75,8 @@ impl Firn {
 
     /// Returns its result for people, and its warnings.
     pub(super) fn work(self, progress: &dyn Progress) -> Result<(String, Vec<String>)> {
-        let (Settings { climate: source, firn: settings }, mut warnings) = (self.settings()?, Vec::new());
+        let Settings { climate: source, firn: settings } = self.settings()?;
+        let mut warnings = Vec::new();
         let climate = icemass_stages::read_climate(&source, &settings, None, &mut warnings)?;
         let model =
             Transient::new(&settings, climate.timeline).map_err(|error| error.in_file(&source.path[0]))?;

@@ -29,7 +29,8 @@ fn renaming(text: &str) -> std::result::Result<(String, String), &'static str> {
 impl Inspect {
     pub(super) fn execute(self) -> Result<String> {
         let mut source = AltimetrySource::at(self.file);
-        (source.time_units, source.variables) = (self.time_units, self.variable.into_iter().collect());
+        source.time_units = self.time_units;
+        source.variables = self.variable.into_iter().collect();
         let found = icemass_ingest::inspect(&source)?;
         super::console::warn(&found.notes);
         if !self.json {

@@ -52,14 +52,16 @@ fn at(balance: &Balance, place_m: [f64; 2]) -> [f64; 3] {
     let corners = [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]]
         .map(|offset| cell_at([0, 1].map(|axis| place_m[axis] + offset[axis] * grid.cell_m)));
     [0, 1, 2].map(|field| {
-        let (mut sum, mut weights) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut weights = 0.0;
         for cell in corners.iter().flatten().filter(|_| cell_at(place_m).is_some()) {
             let weight: f64 = (0..2)
                 .map(|axis| 1.0 - (grid.centre_m(cell.index)[axis] - place_m[axis]).abs() / grid.cell_m)
                 .product();
             let value = [cell.elevation_m, cell.dhdt_m_per_yr, cell.sigma_m_per_yr][field];
             if !value.is_nan() {
-                (sum, weights) = (sum + weight * value, weights + weight);
+                sum += weight * value;
+                weights += weight;
             }
         }
         sum / weights
@@ -129,7 +131,8 @@ impl Profile {
             .track
             .as_ref()
             .map(|name| track::rates_along(rates, name).map_err(|error| error.in_file(&self.run)));
-        let (followed, source) = (followed.transpose()?, self.line.as_ref().unwrap_or(&self.run));
+        let followed = followed.transpose()?;
+        let source = self.line.as_ref().unwrap_or(&self.run);
         let mut corners_m = match &followed {
             Some(rates) => rates.iter().map(|rate| rate.place_m()).collect(),
             None => icemass_geoio::read_line(source, self.crs.as_deref(), &run.region.crs)?,
@@ -201,7 +204,7 @@ impl Profile {
         let styles = &Styles { settings, caveat: run.findings.caveat() };
         let mut cells: Vec<_> =
             samples.iter().map(|&[km, x_m, y_m, ..]| (km, balance.grid.cell_at([x_m, y_m]))).collect();
-        cells = cells.chunk_by(|a, b| a.1 == b.1).map(|own| own[own.len() / 2]).collect();
+        cells = cells.chunk_by(|a, b| a.1 == b.1).map(|samples| samples[samples.len() / 2]).collect();
         let of_record = along_line(styles, main.surface(), &cells, "the line");
         let drawn = [
             Some(figures::profile(styles, &heights_m, &rates, &tracks)),

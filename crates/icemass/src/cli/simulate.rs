@@ -105,9 +105,11 @@ impl Simulate {
         let mut scenario =
             Scenario::of(if is_antarctic { IceSheet::Antarctica } else { IceSheet::Greenland });
         scenario.floating = self.floating.map(RegionSource::at);
-        (scenario.seed, scenario.thinning) = (self.seed, if self.full { 1 } else { self.thin.into() });
-        (scenario.crs, scenario.min_rate_m_per_yr, scenario.orbit_shift_deg) =
-            (self.crs.unwrap_or(scenario.crs), self.min_rate, self.orbit_shift);
+        scenario.seed = self.seed;
+        scenario.thinning = if self.full { 1 } else { self.thin.into() };
+        scenario.crs = self.crs.unwrap_or(scenario.crs);
+        scenario.min_rate_m_per_yr = self.min_rate;
+        scenario.orbit_shift_deg = self.orbit_shift;
         scenario.dem = self.dem.map(|path| field(path, self.dem_variable));
         scenario.rate = self.rate.map(|path| field(path, self.rate_variable));
         scenario.speed = self.speed.map(|path| field(path, self.speed_variable));
@@ -121,12 +123,16 @@ impl Simulate {
             source
         });
         if self.mission == "ers" {
-            (scenario.mission, scenario.pipeline) = (Mission::Ers, "zwally2011-ers".to_owned());
+            scenario.mission = Mission::Ers;
+            scenario.pipeline = "zwally2011-ers".to_owned();
         } else if self.mission == "several" {
-            (scenario.mission, scenario.pipeline) = (Mission::Several, "record".to_owned());
+            scenario.mission = Mission::Several;
+            scenario.pipeline = "record".to_owned();
         }
-        (scenario.noise, scenario.pipeline) = (self.noise, self.pipeline.unwrap_or(scenario.pipeline));
-        (scenario.has_unknowns, scenario.climate_cell_km) = (self.unknowns, self.climate_km.into());
+        scenario.noise = self.noise;
+        scenario.pipeline = self.pipeline.unwrap_or(scenario.pipeline);
+        scenario.has_unknowns = self.unknowns;
+        scenario.climate_cell_km = self.climate_km.into();
         scenario.has_wrong_climate = self.wrong_climate;
         scenario.only =
             self.only.map(|cause| if cause == "bedrock" { Only::Bedrock } else { Only::Compaction });
@@ -145,8 +151,9 @@ impl Simulate {
         let folder = self.out.clone();
         let truth = self.work(&Bars::new())?;
         warn(&truth.notes);
-        let floating =
-            truth.floating.map(|own| format!(" Its shelves change by {:.2} Gt/yr.", own.mass_gt_per_yr));
+        let floating = truth
+            .floating
+            .map(|shelves| format!(" Its shelves change by {:.2} Gt/yr.", shelves.mass_gt_per_yr));
         Ok(format!(
             "Simulated {} shots of an ice sheet that changes by {:.2} km³/yr and {:.2} Gt/yr.{}\nIts config is {}\n",
             truth.shots,

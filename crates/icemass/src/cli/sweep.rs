@@ -28,7 +28,8 @@ pub(super) struct Sweep {
 /// A comma inside brackets or quotes belongs to its value.
 fn variation(text: &str) -> std::result::Result<Variation, &'static str> {
     let (key, list) = text.split_once('=').ok_or("write it as in stages.dhdt.method=m1,m3")?;
-    let (mut depth, mut quote) = (0, None);
+    let mut depth = 0;
+    let mut quote = None;
     let is_between = |letter: char| {
         match (letter, quote) {
             ('"' | '\'', None) => quote = Some(letter),

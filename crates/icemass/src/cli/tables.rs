@@ -54,19 +54,23 @@ pub(super) fn publish(staging: Staging, folder: &Path, last: &str) -> Result<()>
 
 impl Tables {
     pub(super) fn execute(self) -> Result<String> {
-        let (mut run, mut warnings, own) = (Run::open(&self.run)?, Vec::new(), self.run.join("tables"));
+        let mut run = Run::open(&self.run)?;
+        let mut warnings = Vec::new();
+        let in_run = self.run.join("tables");
         if let Some(path) = &self.basins {
             let mut source = RegionSource::at(path);
-            (source.field, source.variable, source.crs) = (self.field, self.variable, self.crs);
+            source.field = self.field;
+            source.variable = self.variable;
+            source.crs = self.crs;
             run.redivide(&self.run, &source, &mut warnings)?;
         }
         let period = self.period.first_chunk().map(|days| Period::of(&run, &self.run, days)).transpose()?;
         let basins =
             self.basins.as_ref().map(|path| path.file_stem().unwrap_or_default().display().to_string());
         let changes: Vec<String> =
-            basins.into_iter().chain(period.as_ref().map(|own| own.days().join("_"))).collect();
+            basins.into_iter().chain(period.as_ref().map(|period| period.days().join("_"))).collect();
         let usual =
-            if changes.is_empty() { own.clone() } else { format!("tables-{}", changes.join("-")).into() };
+            if changes.is_empty() { in_run.clone() } else { format!("tables-{}", changes.join("-")).into() };
         let folder = self.out.unwrap_or(usual);
         let findings = &run.findings;
         let solution = run.main()?;
@@ -104,7 +108,7 @@ impl Tables {
             tables::write_each_form(name, table, findings.caveat(), &staging)?;
         }
         super::console::warn(&warnings);
-        if changes.is_empty() && folder.canonicalize().ok() == own.canonicalize().ok() {
+        if changes.is_empty() && folder.canonicalize().ok() == in_run.canonicalize().ok() {
             icemass_products::amend_run(&self.run, &mut staging);
             staging.publish("basins.csv")?;
         } else {

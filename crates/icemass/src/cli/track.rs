@@ -18,12 +18,14 @@ pub(super) fn rates_along<'a>(rates: Option<&'a Rates>, name: &str) -> Result<Ve
     let all = rates
         .iter()
         .flat_map(|rates| rates.points.iter().map(|rate| (&rates.tracks[rate.track as usize], rate)));
-    let mut own: Vec<&Rate> = all.filter(|(track, _)| *track == name).map(|(_, rate)| rate).collect();
-    let Some(end) =
-        own.iter().copied().max_by(|a, b| distance_m(a, own[0]).total_cmp(&distance_m(b, own[0])))
+    let mut on_track: Vec<&Rate> = all.filter(|(track, _)| *track == name).map(|(_, rate)| rate).collect();
+    let Some(end) = on_track
+        .iter()
+        .copied()
+        .max_by(|a, b| distance_m(a, on_track[0]).total_cmp(&distance_m(b, on_track[0])))
     else {
         let names: Vec<&String> =
-            rates.iter().flat_map(|rates| &rates.tracks).filter(|own| !own.is_empty()).collect();
+            rates.iter().flat_map(|rates| &rates.tracks).filter(|track| !track.is_empty()).collect();
         let fix = if names.is_empty() {
             "Give a line, since it has no tracks".to_owned()
         } else {
@@ -31,16 +33,16 @@ pub(super) fn rates_along<'a>(rates: Option<&'a Rates>, name: &str) -> Result<Ve
         };
         return Err(Error::input(format!("has no rates on the track `{name}`"), fix));
     };
-    own.sort_by(|a, b| distance_m(a, end).total_cmp(&distance_m(b, end)));
-    Ok(own)
+    on_track.sort_by(|a, b| distance_m(a, end).total_cmp(&distance_m(b, end)));
+    Ok(on_track)
 }
 
 /// The year of each visit, and the change of height since the first.
 pub(super) fn visits(rate: &Rate) -> Vec<[f64; 2]> {
-    let visit = |own: &icemass_core::Anomaly| {
+    let visit = |anomaly: &icemass_core::Anomaly| {
         [
-            2000.0 + f64::from(own.since_2000_yr),
-            f64::from(own.height_m) + rate.dhdt_m_per_yr * f64::from(own.since_2000_yr),
+            2000.0 + f64::from(anomaly.since_2000_yr),
+            f64::from(anomaly.height_m) + rate.dhdt_m_per_yr * f64::from(anomaly.since_2000_yr),
         ]
     };
     let mut all: Vec<[f64; 2]> = rate.anomalies.iter().map(visit).collect();
@@ -51,21 +53,23 @@ pub(super) fn visits(rate: &Rate) -> Vec<[f64; 2]> {
 /// Each pass's heights less those of the trend at the first pass, if the run kept them.
 pub(super) fn through_time(styles: &Styles<'_>, rates: &[&Rate]) -> Option<Figure> {
     let mut times_yr: Vec<f64> =
-        rates.iter().flat_map(|rate| &rate.anomalies).map(|own| own.since_2000_yr.into()).collect();
+        rates.iter().flat_map(|rate| &rate.anomalies).map(|anomaly| anomaly.since_2000_yr.into()).collect();
     times_yr.sort_by(f64::total_cmp);
-    let (first_yr, mut along_km) = (*times_yr.first()?, vec![0.0]);
+    let first_yr = *times_yr.first()?;
+    let mut along_km = vec![0.0];
     rates.windows(2).for_each(|pair| {
         along_km.push(along_km[along_km.len() - 1] + distance_m(pair[0], pair[1]) / M_PER_KM)
     });
     let curve = |pass: &[f64]| {
         let point = |(rate, &km): (&&Rate, &f64)| {
-            let own = rate
+            let of_pass = rate
                 .anomalies
                 .iter()
-                .filter(|own| (pass[0]..=pass[pass.len() - 1]).contains(&own.since_2000_yr.into()));
+                .filter(|anomaly| (pass[0]..=pass[pass.len() - 1]).contains(&anomaly.since_2000_yr.into()));
             [
                 km,
-                mean(own.map(|own| f64::from(own.height_m))) + rate.dhdt_m_per_yr * (pass[0] - first_yr),
+                mean(of_pass.map(|anomaly| f64::from(anomaly.height_m)))
+                    + rate.dhdt_m_per_yr * (pass[0] - first_yr),
                 f64::NAN,
             ]
         };

@@ -50,7 +50,8 @@ pub(super) struct Variability {
 impl Variability {
     /// Figures 1, 3 and 4 of Rémy and Parrenin (2004).
     fn draw(&self, snow: Snow, folder: &Path) -> Result<()> {
-        let (mut random, years) = (rand_pcg::Pcg64::seed_from_u64(1), self.years as usize);
+        let mut random = rand_pcg::Pcg64::seed_from_u64(1);
+        let years = self.years as usize;
         let mut snowfall_kg_m2 = |count: usize| -> Vec<f64> {
             let sigma_kg_m2 = self.sigma_cm / 100.0 * self.ice_density;
             (0..SPIN_UP_YEARS + count)
@@ -58,8 +59,8 @@ impl Variability {
                 .collect()
         };
         let named = |factor: f64| {
-            let own = Snow { compaction_per_yr: factor * self.k, ..snow };
-            (format!("firn, k = {}/yr", (own.compaction_per_yr * 1e9).round() / 1e9), own)
+            let kind = Snow { compaction_per_yr: factor * self.k, ..snow };
+            (format!("firn, k = {}/yr", (kind.compaction_per_yr * 1e9).round() / 1e9), kind)
         };
         let kinds = [
             ("ice".to_owned(), Snow { surface_kg_m3: self.ice_density, ..snow }),
@@ -93,8 +94,8 @@ impl Variability {
             (label.clone(), runs.par_iter().map(trend_cm_per_yr).collect::<Vec<_>>())
         };
         let trends: Vec<_> = kinds[..3].iter().map(trends).collect();
-        let ratio = |(label, own): &(String, Vec<f64>)| {
-            (label.clone(), own.iter().zip(&trends[0].1).map(|(a, b)| a / b).collect())
+        let ratio = |(label, of_kind): &(String, Vec<f64>)| {
+            (label.clone(), of_kind.iter().zip(&trends[0].1).map(|(a, b)| a / b).collect())
         };
         let settings = &Default::default();
         let styles = &Styles { settings, caveat: Some("From simulated snowfall") };

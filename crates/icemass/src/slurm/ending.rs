@@ -44,14 +44,14 @@ impl Ending {
 
     fn in_log(log: &str) -> Self {
         let is_slurms = |line: &&str| line.starts_with("slurm") || line.starts_with("[20");
-        let (slurms, own): (Vec<&str>, Vec<&str>) = log.lines().partition(is_slurms);
+        let (slurms, of_task): (Vec<&str>, Vec<&str>) = log.lines().partition(is_slurms);
         let slurms = slurms.join("\n").to_lowercase();
         let complaint: Vec<&str> =
-            own.iter().skip_while(|line| !line.starts_with("error")).map(|line| line.trim()).collect();
-        if own.contains(&DONE) {
+            of_task.iter().skip_while(|line| !line.starts_with("error")).map(|line| line.trim()).collect();
+        if of_task.contains(&DONE) {
             Self::Done
         } else if OUT_OF_MEMORY.iter().any(|words| slurms.contains(words))
-            || own.iter().any(|line| line.starts_with("memory allocation of"))
+            || of_task.iter().any(|line| line.starts_with("memory allocation of"))
         {
             Self::OutOfMemory
         } else if slurms.contains("due to time limit") {

@@ -113,14 +113,16 @@ impl<'a> Jobs<'a> {
     fn script(&self, job: &Job) -> Result<String> {
         let word = |path: &PathBuf| quoted(&path.to_string_lossy());
         let program = crate::process::command()?.iter().map(word).collect::<Vec<_>>().join(" ");
-        let (config, until) = (word(&self.folder.join("config.yaml")), self.options.last_stage().key());
+        let config = word(&self.folder.join("config.yaml"));
+        let until = self.options.last_stage().key();
         let command = match job.tasks {
             Some(_) => {
                 format!("{program} task {config} --until {until} --of {} {}", self.max_tasks, job.stage)
             }
             None => format!("{program} run {config} --until {until}"),
         };
-        let settings = self.retried.get(job.stage).map_or(&self.config.0.execution.slurm, |(_, own)| own);
+        let settings =
+            self.retried.get(job.stage).map_or(&self.config.0.execution.slurm, |(_, retried)| retried);
         Ok(script::script(settings, &self.name(job.stage), job.tasks.as_deref(), &command))
     }
 
@@ -179,7 +181,7 @@ impl<'a> Jobs<'a> {
             let answer = queue::call(sbatch.arg(self.folder.join(format!("{stage}.sh"))))?;
             let number = answer.split(';').next().unwrap_or_default().to_owned();
             let tasks =
-                tasks.as_ref().map_or(String::new(), |own| format!(", tasks {}", script::ranges(own)));
+                tasks.as_ref().map_or(String::new(), |tasks| format!(", tasks {}", script::ranges(tasks)));
             self.options.progress.note(&format!("submitted {stage} as job {number}{tasks}"));
             self.submitted.insert(stage, number.clone());
             before = Some(number);
@@ -230,7 +232,9 @@ impl<'a> Jobs<'a> {
 
     /// Submits what is missing, and waits for it. The jobs go on if this process does not.
     pub(crate) fn run(mut self) -> Result<Summary> {
-        let (config, options, progress) = (self.config, self.options, self.options.progress);
+        let config = self.config;
+        let options = self.options;
+        let progress = self.options.progress;
         let names = ["ingest", "dhdt", "record", "firn", GATHER].map(|stage| self.name(stage));
         if queue::has_any(&names)? {
             progress.note("waiting for the jobs of an earlier run in this folder");
@@ -238,7 +242,8 @@ impl<'a> Jobs<'a> {
         }
         let mut jobs = Vec::new();
         loop {
-            let (store, is_first) = (Store::exclusive(config.output(), progress)?, jobs.is_empty());
+            let store = Store::exclusive(config.output(), progress)?;
+            let is_first = jobs.is_empty();
             if is_first && options.force {
                 store.clear()?;
             }

@@ -10,7 +10,7 @@ pub(super) const GATHER: &str = "gather";
 /// One stage's work that is not in the store.
 pub(super) struct Job {
     pub(super) stage: &'static str,
-    /// Those of an array.
+    /// The tasks of an array.
     pub(super) tasks: Option<Vec<usize>>,
     /// How much work that is, in words.
     pub(super) size: String,

@@ -66,7 +66,8 @@ impl States {
 /// Returns how they ended, once none does.
 pub(super) fn wait_for(names: &[String], progress: &dyn Progress) -> Result<States> {
     let mut states = States::default();
-    let (mut pause, mut failures) = (Duration::from_millis(500), 0);
+    let mut pause = Duration::from_millis(500);
+    let mut failures = 0;
     progress.start("slurm", 1);
     loop {
         std::thread::sleep(pause);

@@ -73,7 +73,8 @@ fn columns(source: &AltimetrySource, head: &str, is_icessn: bool) -> Result<[Vec
 }
 
 pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
-    let (head, name) = (text::head(&source.path)?, source.file_name());
+    let head = text::head(&source.path)?;
+    let name = source.file_name();
     // It has no header, and only spaces between its numbers.
     let is_icessn = !name.ends_with(".csv")
         && !head.contains([',', ';', '|'])

@@ -33,7 +33,7 @@ pub(super) fn read_tempo(product: &Cf<'_>) -> Result<Records> {
     if product.settings.reads_sea {
         records.sea = surfaces
             .iter()
-            .map(|&own| if own == FLOATING_ICE { Sea::REMOVED } else { Sea::UNKNOWN })
+            .map(|&surface| if surface == FLOATING_ICE { Sea::REMOVED } else { Sea::UNKNOWN })
             .collect();
     }
     let modes = read_modes(product, "instrument_mode", &mut records)?;
@@ -86,7 +86,7 @@ pub(super) fn read_level_2(product: &Cf<'_>) -> Result<Records> {
     Ok(records)
 }
 
-/// Those of L2I's flags whose stated meaning has no bearing on one retracker's height.
+/// The bits of L2I's flags whose stated meaning has no bearing on one retracker's height.
 fn harmless_bits(product: &Cf<'_>, retracker: usize) -> i64 {
     let is_harmless = |meaning: &str| {
         let is_of_another =

@@ -23,8 +23,8 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
     let unplaced = vec![f64::NAN; height_m.len()];
     let columns = [product.instants_s("time", EPOCH_S)?, unplaced.clone(), unplaced, height_m];
     let mut records = product.records("CryoSat-2 CryoTEMPO-EOLIS", columns, Sensor::CryosatSarin)?;
-    let (x_m, y_m) =
-        (records.matching(product.lengths_m("x")?, "x")?, records.matching(product.lengths_m("y")?, "y")?);
+    let x_m = records.matching(product.lengths_m("x")?, "x")?;
+    let y_m = records.matching(product.lengths_m("y")?, "y")?;
     records.place = x_m.into_iter().zip(y_m).map(Into::into).collect();
     records.positions = Positions::Projected(Some(crs));
     records.sigma_m =

@@ -41,7 +41,7 @@ fn satellite(product: &Cf<'_>) -> Result<Mission> {
             "E2" => Some(Mission::Ers2),
             _ => None,
         };
-    let own = || {
+    let stated = || {
         ["mission", "product"]
             .map(|key| product.file.text(key))
             .into_iter()
@@ -53,7 +53,7 @@ fn satellite(product: &Cf<'_>) -> Result<Mission> {
         .source
         .mission
         .filter(|mission| matches!(mission, Mission::Ers1 | Mission::Ers2))
-        .or_else(own)
+        .or_else(stated)
         .ok_or_else(|| {
             Error::input(
                 "does not say whether it is from ERS-1 or ERS-2",

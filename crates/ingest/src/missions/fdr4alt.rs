@@ -19,8 +19,8 @@ pub(super) fn read(product: &Cf<'_>) -> Result<Records> {
         ["platform", "mission", "product_name"].map(|name| product.file.text(name).unwrap_or_default());
     let said = (attributes.join(" ") + &product.source.file_name()).to_uppercase();
     let given = SATELLITES.iter().find(|(mission, ..)| product.source.mission == Some(*mission));
-    let own = || SATELLITES.iter().find(|(.., words)| words.iter().any(|word| said.contains(word)));
-    let &(mission, format, _) = given.or_else(own).ok_or_else(|| {
+    let stated = || SATELLITES.iter().find(|(.., words)| words.iter().any(|word| said.contains(word)));
+    let &(mission, format, _) = given.or_else(stated).ok_or_else(|| {
         Error::input(
             "does not say which satellite it is from",
             "Give `mission: ers1`, `ers2` or `envisat` beside its path in the config",

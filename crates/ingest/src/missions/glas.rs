@@ -39,7 +39,8 @@ impl ShotData<'_> {
 
     /// A dataset that comes once a second, for each shot; NaN if the granule lacks it.
     fn of_seconds(&self, name: &str) -> Result<Vec<f64>> {
-        let (path, mut values) = (format!("/Data_1HZ/{name}"), HashMap::new());
+        let path = format!("/Data_1HZ/{name}");
+        let mut values = HashMap::new();
         if self.granule.has(&path) {
             let seconds = self.granule.numbers("/Data_1HZ/Time/i_rec_ndx")?.into_iter().map(f64::to_bits);
             values.extend(seconds.zip(self.granule.numbers(&path)?));
@@ -98,7 +99,8 @@ pub(super) fn read(granule: &Hdf<'_>) -> Result<Records> {
 
 /// The ocean tide is out of the heights wherever its model has one, on grounded ice too. The air's pressure is not.
 fn sea(data: &ShotData<'_>) -> Result<Vec<Sea>> {
-    let (tide, geoid) = ("Geophysical/d_ocElv", "Geophysical/d_gdHt");
+    let tide = "Geophysical/d_ocElv";
+    let geoid = "Geophysical/d_gdHt";
     if !data.has(tide) {
         return Ok(vec![Sea { air_m: f32::NAN, ..Sea::REMOVED }; data.count]);
     }
@@ -106,7 +108,9 @@ fn sea(data: &ShotData<'_>) -> Result<Vec<Sea>> {
     let temperatures_c = data.of_seconds("Atmosphere/d_Surface_temp")?;
     // The pressure is that on the ice, which is 8 hPa less than at the sea on a shelf that stands 60 m high.
     let geoids_m = if data.has(geoid) { data.read(geoid)? } else { vec![f64::NAN; data.count] };
-    let (heights_m, tides_m, mut above_sea_m) = (data.read(HEIGHT)?, data.read(tide)?, Vec::new());
+    let heights_m = data.read(HEIGHT)?;
+    let tides_m = data.read(tide)?;
+    let mut above_sea_m = Vec::new();
     for second in data.read("Time/i_rec_ndx")?.chunk_by(|a, b| a == b) {
         let shots = above_sea_m.len()..above_sea_m.len() + second.len();
         let mut own_m: Vec<f64> =

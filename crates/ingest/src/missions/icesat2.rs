@@ -114,9 +114,9 @@ fn read_atl06(granule: &Hdf<'_>) -> Result<Records> {
         if granule.has(beam) && granule.has(&segments) {
             let columns = ["delta_time", "longitude", "latitude", "h_li", "atl06_quality_summary"]
                 .map(|name| granule.numbers(&format!("{segments}/{name}")));
-            let mut own = group(granule, columns, EPOCH_S, &format!("{segments}/geophysical/"))?;
-            vet(granule, &mut own, [format!("{segments}/h_li_sigma"), format!("{segments}/dem/dem_h")])?;
-            records.append(own, track(index / 2 + 1), index as u8);
+            let mut of_beam = group(granule, columns, EPOCH_S, &format!("{segments}/geophysical/"))?;
+            vet(granule, &mut of_beam, [format!("{segments}/h_li_sigma"), format!("{segments}/dem/dem_h")])?;
+            records.append(of_beam, track(index / 2 + 1), index as u8);
         } else {
             records.notes.push("a beam is missing from an ATL06 granule, and is skipped".to_owned());
         }
@@ -131,9 +131,9 @@ fn read_flat(granule: &Hdf<'_>) -> Result<Records> {
     let beam = names(granule).find_map(|name| BEAMS.iter().position(|beam| name.contains(beam)));
     records.notes.extend(beam.is_none().then(|| "flat ATL06 files whose name has no beam, such as gt1l, are on no track, and only `surface` can use them".to_owned()));
     let columns = ["t_sec", "lon", "lat", "h_elv", "q_flg"].map(|name| granule.numbers(name));
-    let mut own = group(granule, columns, EPOCH_S - GPS_EPOCH_S, "")?;
-    vet(granule, &mut own, ["s_elv", "dem_h"].map(str::to_owned))?;
-    records.append(own, beam.map_or(String::new(), |beam| track(beam / 2 + 1)), beam.unwrap_or(0) as u8);
+    let mut of_beam = group(granule, columns, EPOCH_S - GPS_EPOCH_S, "")?;
+    vet(granule, &mut of_beam, ["s_elv", "dem_h"].map(str::to_owned))?;
+    records.append(of_beam, beam.map_or(String::new(), |beam| track(beam / 2 + 1)), beam.unwrap_or(0) as u8);
     records.keep_years(Sensor::Icesat2)?;
     Ok(records)
 }
@@ -162,27 +162,27 @@ fn read_atl11(granule: &Hdf<'_>) -> Result<Records> {
             Ok(height_m.clone()),
             read("quality_summary"),
         ];
-        let mut own = group(granule, columns, EPOCH_S, &format!("{pair}/cycle_stats/"))?;
+        let mut of_pair = group(granule, columns, EPOCH_S, &format!("{pair}/cycle_stats/"))?;
         let settings = granule.settings;
         let of_surface =
             |wanted, name| granule.numbers_if(wanted, &format!("{pair}/ref_surf/{name}")).map(each_cycle);
-        own.flag(Reason::FitQuality, &of_surface(settings.fit_quality, "fit_quality")?, [0.0, 0.0]);
+        of_pair.flag(Reason::FitQuality, &of_surface(settings.fit_quality, "fit_quality")?, [0.0, 0.0]);
         // The systematic error is that of the geolocation on a slope, and no sign of cloud.
-        own.flag_sigmas(&granule.numbers_if(true, &format!("{pair}/h_corr_sigma"))?, settings);
-        own.flag_off_dem(&of_surface(true, "dem_h")?, settings);
-        own.sigma_m = vec![f64::NAN; height_m.len()];
+        of_pair.flag_sigmas(&granule.numbers_if(true, &format!("{pair}/h_corr_sigma"))?, settings);
+        of_pair.flag_off_dem(&of_surface(true, "dem_h")?, settings);
+        of_pair.sigma_m = vec![f64::NAN; height_m.len()];
         for name in ["h_corr_sigma", "h_corr_sigma_systematic"]
             .into_iter()
             .filter(|name| granule.has(&format!("{pair}/{name}")))
         {
-            let parts_m = own.matching(read(name)?, name)?;
+            let parts_m = of_pair.matching(read(name)?, name)?;
             for (sigma_m, part_m) in
-                own.sigma_m.iter_mut().zip(parts_m).filter(|(_, part_m)| !part_m.is_nan())
+                of_pair.sigma_m.iter_mut().zip(parts_m).filter(|(_, part_m)| !part_m.is_nan())
             {
                 *sigma_m = sigma_m.max(0.0).hypot(part_m);
             }
         }
-        records.append(own, track(index + 1), 2 * index as u8);
+        records.append(of_pair, track(index + 1), 2 * index as u8);
     }
     records.keep_years(Sensor::Icesat2)?;
     Ok(records)

@@ -28,7 +28,7 @@ impl Hdf<'_> {
         self.file.numbers(&self.source.variable(name))
     }
 
-    /// Those of a dataset that a subset may lack; empty if it does, or if they are not `wanted`.
+    /// The numbers of a dataset that a subset may lack; empty if it does, or if they are not `wanted`.
     pub(super) fn numbers_if(&self, wanted: bool, name: &str) -> Result<Vec<f64>> {
         if wanted && self.has(name) { self.numbers(name) } else { Ok(Vec::new()) }
     }
@@ -97,7 +97,7 @@ impl Cf<'_> {
         Ok(self.optional(name, records, "get no correction for backscatter")?.unwrap_or_default())
     }
 
-    /// Those of up to two measures of the echo's shape that the file has. Only a record uses them, so none is missed.
+    /// Adds up to two measures of the echo's shape that the file has. Only a record uses them, so none is missed.
     pub(super) fn add_waveform(&self, names: &[&str], records: &mut Records) -> Result<()> {
         for (measure, name) in names.iter().enumerate().filter(|(_, name)| self.has(name)) {
             records.waveform[measure] = records.matching(self.numbers(name)?, name)?;

@@ -78,7 +78,8 @@ pub(super) fn read(source: &AltimetrySource, settings: &IngestSettings) -> Resul
 }
 
 pub(super) fn read_parquet(source: &AltimetrySource, settings: &IngestSettings) -> Result<Records> {
-    let (file, given) = (Parquet::open(&source.path)?, source.columns.clone().unwrap_or_default());
+    let file = Parquet::open(&source.path)?;
+    let given = source.columns.clone().unwrap_or_default();
     let placing = if file.has_geometry() && given.lon.is_none() && given.x.is_none() {
         let crs = source.crs.as_deref().map_or_else(|| file.crs(), Crs::parse)?;
         let positions = if crs.is_geographic() { Positions::LonLat } else { Positions::Projected(Some(crs)) };
@@ -156,7 +157,8 @@ fn records(
         records.place = places::lon_lat(table, east, north, &mut records.notes)?;
     } else {
         let (places, has_units) = places::projected(table, [east, north], source.xy_units.as_deref())?;
-        (records.place, records.may_be_km) = (places, !has_units);
+        records.place = places;
+        records.may_be_km = !has_units;
     }
     if source.ellipsoid == Some(Ellipsoid::Topex) {
         refuse_mixed_ellipsoids(&missions)?;
@@ -175,14 +177,16 @@ fn records(
         .filter(|&column| (0..table.rows()).any(|row| table.label(row, column).is_some()))
         .map(|column| Beams::read(table, column, missions.contains(&Some(Mission::Icesat2))));
     let by_beams = beams.as_ref().is_some_and(Beams::are_icesat2).then_some(Mission::Icesat2);
-    records.sensor =
-        missions.iter().map(|own| own.or(by_beams).map_or(Sensor::Unnamed, Mission::sensor)).collect();
+    records.sensor = missions
+        .iter()
+        .map(|mission| mission.or(by_beams).map_or(Sensor::Unnamed, Mission::sensor))
+        .collect();
     let is_tide_free = |sensor: &Sensor| {
         let usually = matches!(sensor, Sensor::Icesat2 | Sensor::Atm);
         records.sensor.contains(sensor)
             && source.tide_system.map_or(usually, |system| system == TideSystem::TideFree)
     };
-    records.tide_free = Sensor::ALL.iter().map(|own| own.0).filter(is_tide_free).collect();
+    records.tide_free = Sensor::ALL.iter().map(|entry| entry.0).filter(is_tide_free).collect();
     read_times(&mut records, table, require(&names(&given.time, TIME))?, source, given)?;
     (records.track, records.track_names) = tracks(table, optional(table, &given.track, TRACK)?);
     name_tracks_by_mission(&mut records, by_beams.is_some());
@@ -195,7 +199,8 @@ fn records(
 
 /// Missions number their tracks apart. With `has_pairs`, ICESat-2's get the names that granules give them.
 fn name_tracks_by_mission(records: &mut Records, has_pairs: bool) {
-    let (plain, mut known) = (std::mem::take(&mut records.track_names), HashMap::new());
+    let plain = std::mem::take(&mut records.track_names);
+    let mut known = HashMap::new();
     for (track, &sensor) in
         records.track.iter_mut().zip(&records.sensor).filter(|(track, _)| **track != NO_TRACK)
     {

@@ -22,7 +22,7 @@ pub(super) fn missions(
             last = (Some(cell), Mission::named(cell));
         }
         match (last.1, given) {
-            (Some(own), Some(given)) if own != given => Err(table.bad_cell(
+            (Some(stated), Some(given)) if stated != given => Err(table.bad_cell(
                 row,
                 column,
                 "which is not the `mission` that the config gives",
@@ -35,7 +35,7 @@ pub(super) fn missions(
                 "which is no mission that icemass knows, and sensors differ by metres",
                 "Write icesat, icesat2, atm, ers1, ers2, envisat or cryosat2 in each row; or rename the column if it holds something else",
             )),
-            (own, _) => Ok(own),
+            (stated, _) => Ok(stated),
         }
     };
     (0..table.rows()).map(of_row).collect()

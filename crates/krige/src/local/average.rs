@@ -1,14 +1,14 @@
 //! Rates averaged along their tracks, so that a neighbourhood reaches further for the same work.
 
 use crate::data::MAX_DRIFTS;
-use crate::{Datum, Site};
+use crate::{Datum, Location};
 use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// The mean of one track's rates in one square.
 #[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(super) struct Mean {
-    pub(super) site: Site,
+    pub(super) site: Location,
     pub(super) value: f64,
     /// By its rates' own sigmas.
     pub(super) noise: Noise,
@@ -54,7 +54,10 @@ pub(super) fn means(data: &[(Datum, f64)], side_m: f64, shared: f64) -> Vec<Mean
         let drift: [f64; MAX_DRIFTS] =
             std::array::from_fn(|term| average(&|datum, _| datum.site.drift[term]));
         Mean {
-            site: Site { place_m: [0, 1].map(|axis| average(&|datum, _| datum.site.place_m[axis])), drift },
+            site: Location {
+                place_m: [0, 1].map(|axis| average(&|datum, _| datum.site.place_m[axis])),
+                drift,
+            },
             value: average(&|datum, _| datum.value),
             noise: noise(|datum, variance| if datum.variance > 0.0 { datum.variance } else { variance }),
             weighing: noise(|_, variance| variance),

@@ -83,7 +83,7 @@ impl Trials {
         Shape { log_range: Shape::weighted_mean(longer).log_range, ..Shape::weighted_mean(stretched) }
     }
 
-    /// The same for how much each drift may do.
+    /// Chooses how much each drift may do.
     pub(super) fn with_drifts(&self, mut scales: Scales, drifts: usize) -> Scales {
         for term in 0..drifts {
             let tried = [scales, scales.without(term), scales.freeing(term)];

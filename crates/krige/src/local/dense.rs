@@ -100,7 +100,8 @@ impl Kernel for Factoring<'_> {
     fn run<D: Lanes, F: Lanes>(self, s: D, _: F) {
         let Triangle { size, values } = self.0;
         let lanes = D::COUNT;
-        let (zero, start) = (s.splat(0.0), |row: usize| row * (row + 1) / 2);
+        let zero = s.splat(0.0);
+        let start = |row: usize| row * (row + 1) / 2;
         let mut panel = vec![[zero; 2]; *size];
         for first in (0..*size).step_by(2 * lanes) {
             let end = (*size).min(first + 2 * lanes);
@@ -111,15 +112,16 @@ impl Kernel for Factoring<'_> {
                 }
             }
             for j in 0..end {
-                let (known, row) = (&panel[..j], &mut values[start(j)..][..=j]);
-                let own = j.checked_sub(first);
-                if let Some(lane) = own {
+                let known = &panel[..j];
+                let row = &mut values[start(j)..][..=j];
+                let in_panel = j.checked_sub(first);
+                if let Some(lane) = in_panel {
                     for (value, column) in row.iter_mut().zip(known) {
                         *value = D::get(&column[lane / lanes], lane % lanes);
                     }
                 }
                 let left = subtract_columns(s, panel[j], known, &row[..j]);
-                if let Some(lane) = own {
+                if let Some(lane) = in_panel {
                     row[j] = reciprocal_root(D::get(&left[lane / lanes], lane % lanes), row[j]);
                 }
                 panel[j] = [s.mul(left[0], s.splat(row[j])), s.mul(left[1], s.splat(row[j]))];
@@ -136,7 +138,8 @@ fn subtract_columns<L: Lanes>(
     others: &[[L::Vector; 2]],
     factors: &[f64],
 ) -> [L::Vector; 2] {
-    let ((fours, rest), (by_fours, by_rest)) = (others.as_chunks::<4>(), factors.as_chunks::<4>());
+    let (fours, rest) = others.as_chunks::<4>();
+    let (by_fours, by_rest) = factors.as_chunks::<4>();
     let mut sums = [[s.splat(0.0); 2]; 4];
     for (four, factors) in fours.iter().zip(by_fours) {
         for ((sum, other), &factor) in sums.iter_mut().zip(four).zip(factors) {
@@ -184,23 +187,25 @@ impl Cholesky {
     /// The part of A⁻¹ among some consecutive rows.
     pub(super) fn inverse_block(&self, rows: std::ops::Range<usize>) -> Triangle {
         // Those columns of L⁻¹, row by row from the first of them down. They are zero above that.
-        let (first, width) = (rows.start, rows.len());
-        let (mut inverse, mut block) =
-            (Array2::zeros((self.0.size - first, width)), Triangle::from_fn(width, |_, _| 0.0));
+        let first = rows.start;
+        let width = rows.len();
+        let mut inverse = Array2::zeros((self.0.size - first, width));
+        let mut block = Triangle::from_fn(width, |_, _| 0.0);
         for i in first..self.0.size {
             let (done, rest) = inverse.as_slice_mut().unwrap_or_default().split_at_mut((i - first) * width);
-            let (own, factors): (&mut [f64], _) = (&mut rest[..width], self.0.row(i));
-            if let Some(value) = own.get_mut(i - first) {
+            let current: &mut [f64] = &mut rest[..width];
+            let factors = self.0.row(i);
+            if let Some(value) = current.get_mut(i - first) {
                 *value = 1.0;
             }
             for (earlier, factor) in done.chunks_exact(width).zip(&factors[first..]) {
-                own.iter_mut().zip(earlier).for_each(|(value, other)| *value -= factor * other);
+                current.iter_mut().zip(earlier).for_each(|(value, other)| *value -= factor * other);
             }
-            own.iter_mut().for_each(|value| *value *= factors[i]);
-            for (row, &value) in own.iter().enumerate() {
+            current.iter_mut().for_each(|value| *value *= factors[i]);
+            for (row, &value) in current.iter().enumerate() {
                 block.values[row * (row + 1) / 2..][..=row]
                     .iter_mut()
-                    .zip(&*own)
+                    .zip(&*current)
                     .for_each(|(sum, other)| *sum += value * other);
             }
         }
@@ -222,7 +227,8 @@ mod tests {
         for size in [1, 5, 12, 13, 31, 80] {
             let factor = Triangle::from_fn(size, |_, j| (j + 1) as f64).factor();
             assert!(factor.0.values.iter().all(|value| (value - 1.0).abs() < 1e-12), "{size}");
-            let (first, block) = (size / 3, factor.inverse_block(size / 3..size));
+            let first = size / 3;
+            let block = factor.inverse_block(size / 3..size);
             for (i, j) in (0..block.size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
                 let on_diagonal = if first + i + 1 == size { 1.0 } else { 2.0 };
                 assert!((block.row(i)[j] - [on_diagonal, -1.0, 0.0][(i - j).min(2)]).abs() < 1e-10);

@@ -6,7 +6,7 @@ use super::dense::{JITTER, Triangle};
 use super::model::{distance_m, track_correlation};
 use super::{Local, Solved};
 use crate::tree::Tree;
-use crate::{Model, Site};
+use crate::{Location, Model};
 use icemass_core::Tick;
 use icemass_core::least_squares::dot;
 use rand::seq::SliceRandom;
@@ -14,7 +14,7 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-/// Draws are made side by side, for the processor's vectors.
+/// TrackDraws are made side by side, for the processor's vectors.
 const LANES: usize = 32;
 /// The errors are held in pieces of this many targets, each of which is freed once it is packed.
 const PIECE: usize = 4096;
@@ -97,7 +97,7 @@ impl Local {
     /// What `keep` makes of each target's index and errors. It ticks once for each target in all.
     pub(crate) fn draw<S: Send>(
         &self,
-        targets: &[Site],
+        targets: &[Location],
         solved: &[Solved],
         draws: usize,
         seed: u64,
@@ -120,13 +120,15 @@ impl Local {
         let of_lot = |lot: usize| -> Vec<Vec<[Lanes; 2]>> {
             let mut random =
                 rand_pcg::Pcg64::seed_from_u64(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ lot as u64);
-            let (truth, mut noise) = (field.draw(&mut random), along.draw(&mut random));
+            let truth = field.draw(&mut random);
+            let mut noise = along.draw(&mut random);
             for (noise, mean) in noise.iter_mut().zip(&self.means) {
                 let shared = std::mem::replace(noise, normals(&mut random, mean.noise.own_variance.sqrt()));
                 add_times(noise, mean.noise.shared_sigma as f32, &shared);
             }
             let errors = |(found, exact): (&Solved, &Lanes)| {
-                let (mut measured, mut missed) = ([0.0; LANES], exact.map(|value| -value));
+                let mut measured = [0.0; LANES];
+                let mut missed = exact.map(|value| -value);
                 for &(index, weight) in &found.weights {
                     add_times(&mut measured, weight, &noise[index as usize]);
                     add_times(&mut missed, weight, &truth[index as usize]);
@@ -139,7 +141,7 @@ impl Local {
         };
         let mut all: Vec<_> = (0..lots).into_par_iter().with_max_len(1).map(of_lot).collect();
         let mut kept = Vec::with_capacity(targets.len());
-        for (piece, own) in targets.chunks(PIECE).enumerate() {
+        for (piece, of_piece) in targets.chunks(PIECE).enumerate() {
             let lots: Vec<_> = all.iter_mut().map(|lot| std::mem::take(&mut lot[piece])).collect();
             let of_target = |target: usize| {
                 let [measurement, interpolation]: [Vec<f64>; 2] = [0, 1].map(|part| {
@@ -150,7 +152,7 @@ impl Local {
                     Errors { measurement: &measurement, interpolation: &interpolation },
                 )
             };
-            kept.par_extend((0..own.len()).into_par_iter().map(of_target));
+            kept.par_extend((0..of_piece.len()).into_par_iter().map(of_target));
         }
         kept
     }

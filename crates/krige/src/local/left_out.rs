@@ -22,7 +22,8 @@ impl LeftOut {
     pub(super) fn new(means: &[&Mean], covariance: Triangle, drifts: usize) -> Self {
         let factor = covariance.factor();
         let white = factor.whiten_rows(&terms_and_values(means, drifts));
-        let (mut blocks, mut first) = (Vec::new(), 0);
+        let mut blocks = Vec::new();
+        let mut first = 0;
         for track in means.chunk_by(|a, b| a.track == b.track) {
             blocks.push((first, factor.inverse_block(first..first + track.len())));
             first += track.len();
@@ -39,13 +40,13 @@ impl LeftOut {
         let explained = trend.whiten(row(&self.products, terms)[..terms].to_vec());
         let mut misses = Vec::with_capacity(self.solved.ncols());
         for (first, block) in &self.blocks {
-            let own = *first..first + block.size;
+            let rows = *first..first + block.size;
             let of_mean = |mean| trend.whiten((0..terms).map(|term| self.solved[[term, mean]]).collect());
-            let by_trend: Vec<Vec<f64>> = own.clone().map(of_mean).collect();
+            let by_trend: Vec<Vec<f64>> = rows.clone().map(of_mean).collect();
             let precision =
                 Triangle::from_fn(block.size, |i, j| block.row(i)[j] - dot(&by_trend[i], &by_trend[j]))
                     .factor();
-            let pulls = own
+            let pulls = rows
                 .zip(&by_trend)
                 .map(|(mean, by_trend)| self.solved[[terms, mean]] - dot(by_trend, &explained));
             misses.extend(precision.finish(precision.whiten(pulls.collect())));

@@ -18,7 +18,8 @@ const DRIFT_DECADES: [f64; 4] = [-3.0, -0.5, 0.5, 1.5];
 const HOPELESS: f64 = 8.0;
 
 pub(super) fn scales(means: &[&Mean], metric: Metric, drifts: usize) -> Scales {
-    let (parts, columns) = (Parts::of(means, metric), terms_and_values(means, drifts));
+    let parts = Parts::of(means, metric);
+    let columns = terms_and_values(means, drifts);
     let mut candidates: Vec<(f64, Scales)> = Vec::new();
     for rough in ROUGH_DECADES {
         let mut best = f64::MIN;
@@ -43,9 +44,11 @@ pub(super) fn scales(means: &[&Mean], metric: Metric, drifts: usize) -> Scales {
 /// `−2 ln L = ln|C| + ln|G| + Σ ln τ² + zᵀC⁻¹z − bᵀG⁻¹b`, with `G = FᵀC⁻¹F + diag(0, 1/τ²)` and `b = FᵀC⁻¹z`
 /// (Rasmussen and Williams 2006, eqs 2.44 and 2.45). The last of the `columns` is z.
 fn with_each_drift(parts: &Parts, columns: &Array2<f64>, mut scales: Scales) -> Vec<(f64, Scales)> {
-    let (factor, drifts) = (parts.covariance(&scales).factor(), columns.nrows() - 2);
+    let factor = parts.covariance(&scales).factor();
+    let drifts = columns.nrows() - 2;
     let products = products(&factor.whiten_rows(columns));
-    let (moments, fixed) = (row(&products, 1 + drifts), factor.log_determinant());
+    let moments = row(&products, 1 + drifts);
+    let fixed = factor.log_determinant();
     let candidate = |choice: usize| {
         for term in 0..drifts {
             scales.0[2 + term] = DRIFT_DECADES

@@ -21,7 +21,7 @@ pub use ensemble::Errors;
 
 use crate::settings::DEFAULT_NEIGHBOURS;
 use crate::tree::{Neighbour, Tree};
-use crate::{Datum, GridSettings, Prediction, Site};
+use crate::{Datum, GridSettings, Location, Prediction};
 use average::Mean;
 use icemass_core::Tick;
 use model::Scales;
@@ -68,7 +68,8 @@ impl Local {
         range_m: f64,
         settings: &GridSettings,
     ) -> (Self, Vec<Datum>) {
-        let (mut sound, mut blunders) = (Vec::with_capacity(data.len()), Vec::new());
+        let mut sound = Vec::with_capacity(data.len());
+        let mut blunders = Vec::new();
         for (index, is_blunder) in blunders::find(data, average_m).into_iter().enumerate() {
             if is_blunder {
                 blunders.push(data[index]);
@@ -95,7 +96,9 @@ impl Local {
 
     /// The indices of the nearest means, but not too many of one track.
     fn across_tracks(&self, place_m: [f64; 2], count: usize) -> Vec<u32> {
-        let (mut chosen, mut full, mut found) = (Vec::<u32>::new(), Vec::new(), Vec::<Neighbour>::new());
+        let mut chosen = Vec::<u32>::new();
+        let mut full = Vec::new();
+        let mut found = Vec::<Neighbour>::new();
         let track = |index: u32| self.means[index as usize].track;
         loop {
             let is_open = |index: u32| !full.contains(&track(index)) && !chosen.contains(&index);
@@ -121,13 +124,13 @@ impl Local {
     }
 
     /// Kriges to `targets` on all threads, with a tick for each.
-    pub(crate) fn solve(&self, targets: &[Site], tick: Tick<'_>) -> Vec<Solved> {
+    pub(crate) fn solve(&self, targets: &[Location], tick: Tick<'_>) -> Vec<Solved> {
         let mut nodes: Vec<[i64; 2]> =
             targets.iter().flat_map(|target| self.corners(target.place_m)).map(|(node, _)| node).collect();
         nodes.par_sort_unstable();
         nodes.dedup();
         let fitted = self.fit(&nodes);
-        let solve = |target: &Site| {
+        let solve = |target: &Location| {
             let at = |(node, weight)| (weight, fitted[nodes.partition_point(|other| *other < node)]);
             let around = self.corners(target.place_m).map(at);
             let scales = Scales::weighted_mean(around.iter().map(|&(weight, (scales, _))| (weight, scales)));

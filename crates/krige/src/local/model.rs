@@ -55,7 +55,8 @@ impl Scales {
     }
 
     pub(super) fn weighted_mean(all: impl Iterator<Item = (f64, Self)>) -> Self {
-        let (mut sums, mut total) = (Self::default(), 0.0);
+        let mut sums = Self::default();
+        let mut total = 0.0;
         for (weight, scales) in all {
             sums.0.iter_mut().zip(scales.0).for_each(|(sum, log)| *sum += weight * log);
             total += weight;
@@ -74,15 +75,15 @@ pub(super) fn track_correlation(distance_m: f64) -> f64 {
 
 /// The covariance of some means' errors.
 pub(super) fn errors(means: &[&Mean], noise: impl Fn(&Mean) -> Noise) -> Triangle {
-    let own: Vec<_> = means.iter().map(|mean| (mean.track, mean.site.place_m, noise(mean))).collect();
-    let mut covariance = Triangle::between(&own, |(track, place_m, noise), (other, other_m, others)| {
+    let members: Vec<_> = means.iter().map(|mean| (mean.track, mean.site.place_m, noise(mean))).collect();
+    let mut covariance = Triangle::between(&members, |(track, place_m, noise), (other, other_m, others)| {
         if track == other {
             noise.shared_sigma * others.shared_sigma * track_correlation(distance_m(*place_m, *other_m))
         } else {
             0.0
         }
     });
-    covariance.add_to_diagonal(own.iter().map(|(.., noise)| noise.own_variance));
+    covariance.add_to_diagonal(members.iter().map(|(.., noise)| noise.own_variance));
     covariance
 }
 
@@ -118,7 +119,7 @@ pub(super) fn trend_terms(means: &[&Mean], origin: [f64; MAX_DRIFTS], drifts: us
     Array2::from_shape_fn((1 + drifts, means.len()), value)
 }
 
-/// Those terms, and the values as a last row.
+/// The trend's terms, and the values as a last row.
 pub(super) fn terms_and_values(means: &[&Mean], drifts: usize) -> Array2<f64> {
     let terms = trend_terms(means, means[0].site.drift, drifts);
     let values: Vec<f64> = means.iter().map(|mean| mean.value - means[0].value).collect();
@@ -145,7 +146,7 @@ pub(super) fn trend_precision(
 pub(super) fn miss_of_unit_field(means: &[&Mean], weights: &[f64], place_m: [f64; 2], range_m: f64) -> f64 {
     let places: Vec<[f64; 2]> = means.iter().map(|mean| mean.site.place_m.map(|m| m / range_m)).collect();
     let mut to_place: Vec<f64> =
-        places.iter().map(|&own| distance_m(own, place_m.map(|m| m / range_m))).collect();
+        places.iter().map(|&other_m| distance_m(other_m, place_m.map(|m| m / range_m))).collect();
     Model::Matern.correlate(&mut to_place);
     let among = Triangle::between(&places, |&a, &b| distance_m(a, b)).correlated(Model::Matern);
     1.0 - 2.0 * dot(weights, &to_place) + among.quadratic(weights)

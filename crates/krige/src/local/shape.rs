@@ -20,7 +20,8 @@ impl Shape {
     }
 
     pub(super) fn weighted_mean(all: impl Iterator<Item = (f64, Self)>) -> Self {
-        let (mut sums, mut total) = ([0.0; 3], 0.0);
+        let mut sums = [0.0; 3];
+        let mut total = 0.0;
         for (weight, Self { log_range, stretch }) in all {
             sums =
                 [sums[0] + weight * log_range, sums[1] + weight * stretch[0], sums[2] + weight * stretch[1]];
@@ -33,7 +34,8 @@ impl Shape {
         let size = self.stretch[0].hypot(self.stretch[1]);
         let [cos, sin] = self.stretch.map(|part| part / size.max(1e-12));
         let per_m2 = (range_m * self.log_range.exp()).powi(-2);
-        let (even, odd) = (per_m2 * size.cosh(), per_m2 * size.sinh());
+        let even = per_m2 * size.cosh();
+        let odd = per_m2 * size.sinh();
         Metric { xx: even - odd * cos, yy: even + odd * cos, xy: -odd * sin }
     }
 }

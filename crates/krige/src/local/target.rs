@@ -4,13 +4,13 @@ use super::average::Mean;
 use super::model::{self, Parts, Scales, trend_precision, trend_terms};
 use super::shape::Shape;
 use super::{Local, Solved, dense};
-use crate::{Model, Prediction, Site};
+use crate::{Location, Model, Prediction};
 use icemass_core::arrays::row;
 use icemass_core::least_squares::dot;
 
 impl Local {
     /// `w = C⁻¹(c + F G⁻¹r)` and `σ² = C₀ − cᵀC⁻¹c + rᵀG⁻¹r`, with `r = f₀ − FᵀC⁻¹c` (Rasmussen and Williams 2006, eq. 2.41).
-    pub(super) fn solve_at(&self, target: Site, scales: &Scales, shape: Shape) -> Solved {
+    pub(super) fn solve_at(&self, target: Location, scales: &Scales, shape: Shape) -> Solved {
         let metric = shape.metric(self.range_m);
         let indices = self.across_tracks(target.place_m, self.neighbours);
         let means = self.pick(&indices);

@@ -16,7 +16,8 @@ fn survey(seed: u64) -> Vec<Datum> {
     let mut error = || 0.02 * 0.5_f64.sqrt() * random.sample::<f64, _>(rand_distr::StandardNormal);
     let mut data = Vec::new();
     for track in 0..20 {
-        let (mut fading, lasting) = (error(), error());
+        let mut fading = error();
+        let lasting = error();
         for step in 0..400 {
             let place_m = [20e3 * f64::from(track) + 50.0 * f64::from(step), 500.0 * f64::from(step)];
             fading = 0.99 * fading + 0.141 * error();
@@ -41,9 +42,9 @@ fn local(data: &[Datum], average_m: f64, neighbours: usize) -> (Local, Vec<Datum
     Local::new(data, &variances, average_m, 150e3, &settings)
 }
 
-fn targets(west_m: f64) -> Vec<Site> {
+fn targets(west_m: f64) -> Vec<Location> {
     (0..400)
-        .map(|index| Site::at([west_m + 5e3 * f64::from(index % 20), 50e3 + 5e3 * f64::from(index / 20)]))
+        .map(|index| Location::at([west_m + 5e3 * f64::from(index % 20), 50e3 + 5e3 * f64::from(index / 20)]))
         .collect()
 }
 
@@ -56,7 +57,8 @@ fn calm_ice_is_smoothed_and_lively_ice_followed_and_the_variances_say_so() {
     // The waves are smoother than any Matérn field, so their variance errs on the safe side.
     // Calm ice must come out better than the 0.014 m/yr that one track's rates share.
     for (west_m, limit, ratios) in [(30e3, 0.012, 0.5..1.6), (280e3, 0.03, 0.1..1.0)] {
-        let (targets, rms) = (targets(west_m), |squares: Vec<f64>| mean(squares).sqrt());
+        let targets = targets(west_m);
+        let rms = |squares: Vec<f64>| mean(squares).sqrt();
         let solved = local.solve(&targets, &|_| {});
         let error = rms(solved
             .iter()
@@ -95,7 +97,7 @@ fn the_range_is_stretched_along_the_streams() {
 #[test]
 fn a_slope_is_not_carried_far_beyond_every_rate_unless_a_drift_explains_it() {
     let mut data = crossing(|[_, y_m]| (y_m / 50e3).powi(2));
-    let mut target = Site::at([100e3, 260e3]);
+    let mut target = Location::at([100e3, 260e3]);
     let held = local(&data, 5e3, 48).0.solve(&[target], &|_| {}).remove(0);
     assert!(held.is_held && (16.0..17.6).contains(&held.prediction.value), "{:?}", held.prediction);
 
@@ -116,7 +118,8 @@ fn a_neighbourhood_reaches_across_tracks() {
 
 #[test]
 fn drawn_errors_have_each_targets_kriging_variance() {
-    let (local, targets) = (local(&survey(2), 5e3, 48).0, targets(190e3));
+    let local = local(&survey(2), 5e3, 48).0;
+    let targets = targets(190e3);
     let solved = local.solve(&targets, &|_| {});
     let drawn = local.draw(&targets, &solved, 512, 1, &|_| {}, |_, errors| {
         mean(errors.measurement.iter().zip(errors.interpolation).map(|(a, b)| (a + b).powi(2)))

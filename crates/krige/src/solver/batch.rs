@@ -44,8 +44,10 @@ impl<'m, L: Lanes> Batch<'m, L> {
         memory: &'m mut Vec<f64>,
     ) -> Self {
         let size = largest.max(1).next_multiple_of(BLOCK);
-        let (triangle, rows) = (cholesky::start_of(size / BLOCK) * BLOCK, (ALL_ROWS + BLOCK) * size);
-        let (vectors, bytes) = (size * FIELDS + triangle + rows, size_of::<L::Vector>());
+        let triangle = cholesky::start_of(size / BLOCK) * BLOCK;
+        let rows = (ALL_ROWS + BLOCK) * size;
+        let vectors = size * FIELDS + triangle + rows;
+        let bytes = size_of::<L::Vector>();
         memory.resize(memory.len().max(((vectors + 1) * bytes).div_ceil(size_of::<f64>())), 0.0);
         // Vectors that straddle cache lines load at half the speed.
         let skip = memory.as_ptr().addr().wrapping_neg() % bytes;
@@ -53,15 +55,17 @@ impl<'m, L: Lanes> Batch<'m, L> {
             cast_slice_mut(&mut cast_slice_mut::<f64, u8>(memory)[skip..][..vectors * bytes]);
         let (points, rest) = all.split_at_mut(size * FIELDS);
         let (matrix, rows) = rest.split_at_mut(triangle);
-        let (points, matrix, rows) =
-            (points.as_chunks_mut().0, matrix.as_chunks_mut().0, rows.as_chunks_mut().0);
+        let points = points.as_chunks_mut().0;
+        let matrix = matrix.as_chunks_mut().0;
+        let rows = rows.as_chunks_mut().0;
         Self { lanes, variogram, extra: if has_drift { EXTRA } else { BLOCK }, points, matrix, rows }
     }
 
     /// Writes a system into each lane, in units of the range and the sill, with its values less its [`System::level`].
     #[inline(always)]
     pub(super) fn load(&mut self, data: &[Datum], systems: &[System<'_>]) {
-        let (per_range, per_sill) = (1.0 / self.variogram.range_m, 1.0 / self.variogram.sill);
+        let per_range = 1.0 / self.variogram.range_m;
+        let per_sill = 1.0 / self.variogram.sill;
         let jitter = JITTER * (1.0 + self.variogram.nugget * per_sill);
         for (slot, vectors) in self.points.iter_mut().enumerate() {
             for (lane, &System { target, members, level }) in systems[..L::COUNT].iter().enumerate() {
@@ -85,7 +89,8 @@ impl<'m, L: Lanes> Batch<'m, L> {
     /// The first `kept` neighbours in every lane are those of its last system, and so are their rows of L.
     #[inline(always)]
     pub(super) fn factor(&mut self, kept: usize) -> ([[L::Vector; EXTRA]; EXTRA], L::Vector) {
-        let (s, size) = (self.lanes, self.points.len());
+        let s = self.lanes;
+        let size = self.points.len();
         self.fill(kept / BLOCK);
         let sharpest = cholesky::factor(s, self.matrix, kept / BLOCK..size / BLOCK);
         let rows = &mut self.rows[..self.extra / BLOCK * size];
@@ -107,19 +112,19 @@ impl<'m, L: Lanes> Batch<'m, L> {
     /// Writes the covariances of the neighbours from the `first` panel on, and the extra rows.
     #[inline(always)]
     fn fill(&mut self, first: usize) {
-        let (s, covariance) = (self.lanes, Covariance::new(self.lanes, self.variogram));
-        let (points, blocks) = (
-            self.points.as_chunks::<BLOCK>().0,
-            self.matrix[cholesky::start_of(first)..]
-                .as_flattened_mut()
-                .as_chunks_mut::<{ BLOCK * BLOCK }>()
-                .0,
-        );
+        let s = self.lanes;
+        let covariance = Covariance::new(self.lanes, self.variogram);
+        let points = self.points.as_chunks::<BLOCK>().0;
+        let blocks = self.matrix[cholesky::start_of(first)..]
+            .as_flattened_mut()
+            .as_chunks_mut::<{ BLOCK * BLOCK }>()
+            .0;
         let mut next: usize = 0;
         for (panel, rows) in points.iter().enumerate().skip(first) {
             for others in &points[..=panel] {
                 for (index, distance) in blocks[next].iter_mut().enumerate() {
-                    let (row, other) = (&rows[index % BLOCK], &others[index / BLOCK]);
+                    let row = &rows[index % BLOCK];
+                    let other = &others[index / BLOCK];
                     *distance = length(s, s.sub(row[0], other[0]), s.sub(row[1], other[1]));
                 }
                 // The last block's series runs while this one's square roots are still being taken.
@@ -155,9 +160,12 @@ impl<'m, L: Lanes> Batch<'m, L> {
         tracks: usize,
         responses: &mut Vec<Response>,
     ) {
-        let (s, size, extra) = (self.lanes, self.points.len(), self.extra);
+        let s = self.lanes;
+        let size = self.points.len();
+        let extra = self.extra;
         let (rows, solved) = self.rows.split_at_mut(ALL_ROWS / BLOCK * size);
-        let (zero, panels) = (s.splat(0.0), (2 * tracks).div_ceil(BLOCK));
+        let zero = s.splat(0.0);
+        let panels = (2 * tracks).div_ceil(BLOCK);
 
         // w and α.
         let mut mixtures = [[zero; 2]; EXTRA];
@@ -170,22 +178,23 @@ impl<'m, L: Lanes> Batch<'m, L> {
         for (point, sums) in solved.iter_mut().enumerate() {
             *sums = [zero; BLOCK];
             for (row, [weight, dual]) in mixtures[..extra].iter().enumerate() {
-                let own = rows[row / BLOCK * size + point][row % BLOCK];
-                (sums[0], sums[1]) = (s.mul_add(*weight, own, sums[0]), s.mul_add(*dual, own, sums[1]));
+                let entry = rows[row / BLOCK * size + point][row % BLOCK];
+                (sums[0], sums[1]) = (s.mul_add(*weight, entry, sums[0]), s.mul_add(*dual, entry, sums[1]));
             }
         }
         cholesky::unwhiten(s, self.matrix, solved);
 
         // D w and D α of each track.
-        let own = &mut rows[extra / BLOCK * size..][..panels * size];
-        own.fill([zero; BLOCK]);
+        let of_tracks = &mut rows[extra / BLOCK * size..][..panels * size];
+        of_tracks.fill([zero; BLOCK]);
         let mut moments = [[zero; 3]; MAX_TRACKS];
         for (track, sums) in moments[..tracks].iter_mut().enumerate() {
             for (point, (fields, &[weight, dual, _])) in self.points.iter().zip(&*solved).enumerate() {
                 let variance = s.if_equal(fields[TRACK], track as f64, fields[VARIANCE], zero);
-                let (of_weight, of_dual) = (s.mul(variance, weight), s.mul(variance, dual));
-                own[2 * track / BLOCK * size + point][2 * track % BLOCK] = of_weight;
-                own[(2 * track + 1) / BLOCK * size + point][(2 * track + 1) % BLOCK] = of_dual;
+                let of_weight = s.mul(variance, weight);
+                let of_dual = s.mul(variance, dual);
+                of_tracks[2 * track / BLOCK * size + point][2 * track % BLOCK] = of_weight;
+                of_tracks[(2 * track + 1) / BLOCK * size + point][(2 * track + 1) % BLOCK] = of_dual;
                 *sums = [
                     s.mul_add(of_weight, weight, sums[0]),
                     s.mul_add(of_weight, dual, sums[1]),
@@ -193,15 +202,15 @@ impl<'m, L: Lanes> Batch<'m, L> {
                 ];
             }
         }
-        for panel in own.chunks_mut(size) {
+        for panel in of_tracks.chunks_mut(size) {
             cholesky::whiten(s, self.matrix, panel);
         }
 
         // P between them.
         let products = cholesky::products::<L, ALL_ROWS>(s, &rows[..(extra / BLOCK + panels) * size], size);
         for (lane, (value, found)) in lanes.iter().enumerate() {
-            let (product, mut precision) =
-                (|i: usize, j: usize| L::get(&products[i][j], lane), [[0.0; ROWS]; ROWS]);
+            let product = |i: usize, j: usize| L::get(&products[i][j], lane);
+            let mut precision = [[0.0; ROWS]; ROWS];
             for (i, row) in precision[..2 * tracks].iter_mut().enumerate() {
                 (0..2 * tracks).for_each(|j| row[j] = product(extra + i, extra + j));
             }
@@ -209,8 +218,8 @@ impl<'m, L: Lanes> Batch<'m, L> {
                 let with_term: [f64; ROWS] = std::array::from_fn(|i| {
                     (ONE..=term).map(|row| found.mixtures[term][row] * product(extra + i, row)).sum()
                 });
-                for (row, own) in precision[..2 * tracks].iter_mut().zip(with_term) {
-                    let factor = own / found.pivots[term];
+                for (row, of_row) in precision[..2 * tracks].iter_mut().zip(with_term) {
+                    let factor = of_row / found.pivots[term];
                     row.iter_mut().zip(with_term).for_each(|(value, other)| *value -= factor * other);
                 }
             }

@@ -14,7 +14,7 @@ pub(crate) use response::{MAX_TRACKS, Response};
 pub(crate) use system::Member;
 
 use crate::lanes::{Kernel, Lanes};
-use crate::{Datum, Prediction, Site, Variogram};
+use crate::{Datum, Location, Prediction, Variogram};
 use batch::Batch;
 use fearless_simd::Level;
 use system::{JITTER, System};
@@ -29,7 +29,7 @@ pub(crate) struct Solver<'a> {
     variogram: Variogram,
     has_drift: bool,
     /// Each system's target, and where its members end.
-    systems: Vec<(Site, usize)>,
+    systems: Vec<(Location, usize)>,
     members: Vec<Member>,
     memory: Vec<f64>,
 }
@@ -40,7 +40,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Queues a system.
-    pub(crate) fn push(&mut self, target: Site, members: impl IntoIterator<Item = Member>) {
+    pub(crate) fn push(&mut self, target: Location, members: impl IntoIterator<Item = Member>) {
         self.members.extend(members);
         self.systems.push((target, self.members.len()));
     }
@@ -68,8 +68,8 @@ impl<'a> Solver<'a> {
     }
 
     fn system(&self, number: usize) -> System<'_> {
-        let (start, (target, end)) =
-            (number.checked_sub(1).map_or(0, |before| self.systems[before].1), &self.systems[number]);
+        let start = number.checked_sub(1).map_or(0, |before| self.systems[before].1);
+        let (target, end) = &self.systems[number];
         let members = &self.members[start..*end];
         System {
             target,
@@ -124,7 +124,8 @@ impl<'a> Solver<'a> {
         memory: &mut Vec<f64>,
         responses: &mut Vec<Response>,
     ) -> usize {
-        let (mut batch, mut found) = (self.batch(lanes, memory), Vec::with_capacity(L::COUNT));
+        let mut batch = self.batch(lanes, memory);
+        let mut found = Vec::with_capacity(L::COUNT);
         while first < self.systems.len() {
             let count = L::COUNT.min(self.systems.len() - first);
             self.load(&mut batch, first..first + count);
@@ -136,8 +137,8 @@ impl<'a> Solver<'a> {
             }
             found.clear();
             for lane in 0..count {
-                let own = batch.detrend(&products, lane);
-                found.push((self.prediction(first + lane, &own).value, own));
+                let detrended = batch.detrend(&products, lane);
+                found.push((self.prediction(first + lane, &detrended).value, detrended));
             }
             let members = (first..first + count).flat_map(|number| self.system(number).members);
             let tracks = members.map(|member| member.track + 1).max().unwrap_or(0);

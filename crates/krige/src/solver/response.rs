@@ -26,13 +26,16 @@ pub(crate) struct Response {
 impl Response {
     /// From each track's wᵀDw, wᵀDα and αᵀDα, and P between the rows.
     pub(super) fn new(value: f64, moments: &[[f64; 3]], mut precision: [[f64; ROWS]; ROWS]) -> Self {
-        let (mut weights, mut duals, rows) = ([0.0; ROWS], [0.0; ROWS], 2 * moments.len());
+        let mut weights = [0.0; ROWS];
+        let mut duals = [0.0; ROWS];
+        let rows = 2 * moments.len();
         for (first, &[of_w, across, of_dual]) in (0..).step_by(2).zip(moments) {
             let per_w = if of_w > 0.0 { of_w.sqrt().recip() } else { 0.0 };
             let left = of_dual - (across * per_w).powi(2);
             let per_left = if left > REDUNDANT * of_dual { left.sqrt().recip() } else { 0.0 };
-            (weights[first], duals[first], duals[first + 1]) =
-                (of_w * per_w, across * per_w, left * per_left);
+            weights[first] = of_w * per_w;
+            duals[first] = across * per_w;
+            duals[first + 1] = left * per_left;
             let turn = |w: f64, dual: f64| (w * per_w, (dual - across * per_w * per_w * w) * per_left);
             for row in &mut precision[..rows] {
                 (row[first], row[first + 1]) = turn(row[first], row[first + 1]);
@@ -48,15 +51,18 @@ impl Response {
     /// The prediction if each track's variances were so many times as large.
     pub(crate) fn at(&self, factors: &[f64]) -> f64 {
         // (I + δP) x = δα. Its minors are positive, so it needs no pivoting.
-        let (rows, mut matrix, mut x) = (2 * factors.len(), [[0.0; ROWS]; ROWS], [0.0; ROWS]);
+        let rows = 2 * factors.len();
+        let mut matrix = [[0.0; ROWS]; ROWS];
+        let mut x = [0.0; ROWS];
         for row in 0..rows {
             let change = factors[row / 2] - 1.0;
-            matrix[row] = self.precision[row].map(|own| change * own);
+            matrix[row] = self.precision[row].map(|entry| change * entry);
             matrix[row][row] += 1.0;
             x[row] = change * self.duals[row];
             for earlier in 0..row {
-                let (pivot, factor) = (matrix[earlier], matrix[row][earlier] / matrix[earlier][earlier]);
-                matrix[row].iter_mut().zip(pivot).for_each(|(own, other)| *own -= factor * other);
+                let pivot = matrix[earlier];
+                let factor = matrix[row][earlier] / matrix[earlier][earlier];
+                matrix[row].iter_mut().zip(pivot).for_each(|(entry, other)| *entry -= factor * other);
                 x[row] -= factor * x[earlier];
             }
         }

@@ -1,6 +1,6 @@
 //! What one kriging system is made of.
 
-use crate::Site;
+use crate::Location;
 
 /// Added to the diagonal, as a part of the sill and nugget, so that points in one place are averaged.
 pub(super) const JITTER: f64 = 1e-11;
@@ -24,7 +24,7 @@ impl Member {
 
 #[derive(Clone, Copy)]
 pub(super) struct System<'a> {
-    pub(super) target: &'a Site,
+    pub(super) target: &'a Location,
     pub(super) members: &'a [Member],
     /// What is taken out of the values beforehand, so that their differences keep their digits.
     pub(super) level: f64,

@@ -33,15 +33,17 @@ impl Detrended {
         let sizes: [f64; EXTRA] = std::array::from_fn(|term| products[term][term]);
         let mut mixtures: [[f64; EXTRA]; EXTRA] =
             std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j)));
-        let (mut pivots, mut lost_drift) = ([f64::INFINITY; EXTRA], false);
+        let mut pivots = [f64::INFINITY; EXTRA];
+        let mut lost_drift = false;
         for term in ONE..rows {
-            let (pivot, mixture) = (products[term], mixtures[term]);
+            let pivot = products[term];
+            let mixture = mixtures[term];
             if pivot[term] > REDUNDANT * sizes[term] {
                 pivots[term] = pivot[term];
                 for row in (0..ONE).chain(term + 1..rows) {
                     let factor = pivot[row] / pivot[term];
-                    products[row].iter_mut().zip(pivot).for_each(|(own, other)| *own -= factor * other);
-                    mixtures[row].iter_mut().zip(mixture).for_each(|(own, other)| *own -= factor * other);
+                    products[row].iter_mut().zip(pivot).for_each(|(entry, other)| *entry -= factor * other);
+                    mixtures[row].iter_mut().zip(mixture).for_each(|(entry, other)| *entry -= factor * other);
                 }
             } else {
                 lost_drift |= sizes[term] > 0.0;

@@ -104,7 +104,7 @@ impl Empirical {
         if self.variance > MIN_SILL { rise } else { 0.0 }
     }
 
-    /// The same with so little noise that it is at most half of any semivariance, and the factor that this takes.
+    /// This variogram with so little noise that it is at most half of any semivariance, and the factor that this takes.
     pub(super) fn with_possible_noise(&self) -> (Self, f64) {
         let factor = self.lags.iter().map(|lag| 0.5 * lag.semivariance / lag.noise).fold(1.0, f64::min);
         let lags = self.lags.iter().map(|lag| Lag { noise: factor * lag.noise, ..*lag }).collect();
@@ -112,9 +112,10 @@ impl Empirical {
     }
 
     /// Whether near rates differ as much as far ones, so that kriging can only average them.
-    pub fn is_flat(&self) -> bool {
+    pub(crate) fn is_flat(&self) -> bool {
         let (near, far) = self.lags.split_at(self.lags.len() / 2);
-        let (mut pairs, mut sum) = (0.0, 0.0);
+        let mut pairs = 0.0;
+        let mut sum = 0.0;
         for lag in near {
             (pairs, sum) = (pairs + lag.pairs as f64, sum + lag.pairs as f64 * lag.semivariance);
             if pairs >= MIN_NEAR_PAIRS {

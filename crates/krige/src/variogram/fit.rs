@@ -34,7 +34,7 @@ impl Lag {
 
 impl Empirical {
     /// Whether there are enough pairs for [`Self::fit`] to be a fit and not a fallback.
-    pub fn can_be_fitted(&self) -> bool {
+    pub(crate) fn can_be_fitted(&self) -> bool {
         self.usable().count() >= MIN_LAGS
     }
 
@@ -44,11 +44,9 @@ impl Empirical {
 
     /// The variogram of `settings`, with whatever they leave `auto` fitted.
     pub fn fit(&self, settings: &GridSettings) -> Variogram {
-        let (sill, nugget, range_m) = (
-            settings.sill.fixed(),
-            settings.nugget.fixed(),
-            settings.range_km.fixed().map(|km| km * M_PER_KM),
-        );
+        let sill = settings.sill.fixed();
+        let nugget = settings.nugget.fixed();
+        let range_m = settings.range_km.fixed().map(|km| km * M_PER_KM);
         let fallback = Variogram {
             model: settings.model.fixed().unwrap_or(Model::Exponential),
             sill: sill.unwrap_or(self.variance.max(MIN_SILL)),
@@ -91,8 +89,8 @@ impl Empirical {
             |(sill, nugget)| {
                 let mut normal = Normal::default();
                 for lag in self.usable() {
-                    let (root, rise) =
-                        (lag.weight().sqrt(), 1.0 - shape.model.correlation(lag.distance_m / shape.range_m));
+                    let root = lag.weight().sqrt();
+                    let rise = 1.0 - shape.model.correlation(lag.distance_m / shape.range_m);
                     normal.add(
                         &[root, root * rise],
                         root * (lag.signal() - nugget.unwrap_or(0.0) - sill.unwrap_or(0.0) * rise),

@@ -24,7 +24,8 @@ pub(crate) fn fit_and_vet(
     let is_fitted = settings.sill.fixed().is_none() || settings.range_km.fixed().is_none();
     if !empirical.can_be_fitted() {
         if is_fitted {
-            let (sill, range_km) = (variogram.sill, variogram.range_m / M_PER_KM);
+            let sill = variogram.sill;
+            let range_km = variogram.range_m / M_PER_KM;
             warnings.push(format!("the rates are too few to fit a variogram, so a sill of {sill:.2e} and a range of {range_km} km are assumed, and the cells' sigmas mean little"));
         }
         return (variogram, 1.0);
@@ -32,10 +33,12 @@ pub(crate) fn fit_and_vet(
     if is_flat {
         return (variogram, 1.0);
     }
-    let (rise, mut factor) = (empirical.rise(), 1.0);
+    let rise = empirical.rise();
+    let mut factor = 1.0;
     if variogram.sill < COLLAPSED * rise && settings.sill.fixed().is_none() {
         let (quieter, noise_factor) = empirical.with_possible_noise();
-        (variogram, factor) = (quieter.fit(settings), noise_factor);
+        variogram = quieter.fit(settings);
+        factor = noise_factor;
         if factor < 1.0 {
             warnings.push(format!("the rates' sigmas are larger than the differences between near rates allow, and would leave the variogram no sill, so they are taken at {:.0}% of their size", 100.0 * factor.sqrt()));
         }

@@ -22,7 +22,7 @@ pub struct ErrorModel<'a> {
 }
 
 impl<'a> ErrorModel<'a> {
-    /// That of a balance.
+    /// The model of a balance.
     pub fn new(balance: &'a Balance) -> Self {
         Self {
             balance,

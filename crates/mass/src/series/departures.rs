@@ -109,7 +109,8 @@ impl Sums {
 
 fn add_sightings(sums: &mut [Sums], sightings: &[Sighting<'_>], area_m2: f64) {
     for seen in sightings {
-        let (sum, share_m2) = (&mut sums[seen.epoch], area_m2 / seen.anomalies.len() as f64);
+        let sum = &mut sums[seen.epoch];
+        let share_m2 = area_m2 / seen.anomalies.len() as f64;
         sum.moment_m2_yr += area_m2 * seen.time_yr;
         for anomaly in seen.anomalies {
             sum.by_orbit.entry(anomaly.group).or_default().add(share_m2, anomaly.height_m.into());
@@ -144,7 +145,8 @@ fn add_bridges(
 
 /// By epoch, for the ice with these areas in these of the balance's cells.
 pub(super) fn of(places: &Places<'_>, areas_m2: &[(usize, f64)]) -> BTreeMap<usize, Departure> {
-    let (mut served_m2, mut pairs_m2) = (BTreeMap::<usize, f64>::new(), BTreeMap::<[usize; 2], f64>::new());
+    let mut served_m2 = BTreeMap::<usize, f64>::new();
+    let mut pairs_m2 = BTreeMap::<[usize; 2], f64>::new();
     for &(position, area_m2) in areas_m2 {
         let [Some(place), stand_in] = places.nearest[position] else { continue };
         *served_m2.entry(place).or_default() += area_m2;

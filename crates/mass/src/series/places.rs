@@ -91,7 +91,7 @@ impl<'a> Places<'a> {
         let mut sightings = Vec::new();
         for run in anomalies.chunk_by(|a, b| step(a) == step(b)) {
             let mean = |value: fn(&Anomaly) -> f32| {
-                run.iter().map(|own| f64::from(value(own))).sum::<f64>() / run.len() as f64
+                run.iter().map(|anomaly| f64::from(value(anomaly))).sum::<f64>() / run.len() as f64
             };
             sightings.push(Sighting {
                 epoch: self.steps.partition_point(|&other| other < step(&run[0])),

@@ -21,7 +21,7 @@ const PEAK: f64 = 0.1;
 pub struct Plot {
     /// The column that it is nearest to.
     pub column: usize,
-    /// That column's trend, by which overshoots are judged. One judgement serves all maps, so that they add up.
+    /// The nearest column's trend, by which overshoots are judged. One judgement serves all maps, so that they add up.
     pub trend: f64,
     /// Its centre.
     pub centre_m: [f64; 2],
@@ -46,7 +46,8 @@ fn nodes(plots: &[Plot]) -> Vec<Plot> {
         sums.into_iter().map(|(sum, area_m2)| (sum / area_m2, area_m2)).collect::<Vec<_>>()
     };
     let [xs_m, ys_m] = [0, 1].map(|axis| mean(&|plot| plot.centre_m[axis]));
-    let (heights_m, trends) = (mean(&|plot| plot.height_m), mean(&|plot| plot.trend));
+    let heights_m = mean(&|plot| plot.height_m);
+    let trends = mean(&|plot| plot.trend);
     let node = |column: usize| Plot {
         column,
         trend: trends[column].0,
@@ -68,8 +69,8 @@ fn of_plane(plot: &Plot, near: &[&Plot], of_mean: &[f64], length_m: f64) -> Vec<
         let [x, y] = [0, 1].map(|axis| (node.centre_m[axis] - plot.centre_m[axis]) / length_m);
         [x, y, if has_heights { (node.height_m - height_m) / RELIEF_M } else { 0.0 }, 1.0]
     };
-    let (mut normal, unit) =
-        (Normal::default(), |own: usize| std::array::from_fn(|term| f64::from(term == own)));
+    let mut normal = Normal::default();
+    let unit = |one: usize| std::array::from_fn(|term| f64::from(term == one));
     near.iter().zip(of_mean).for_each(|(node, &weight)| normal.add_weighted(&terms(node), 0.0, weight));
     (0..3).for_each(|slope| normal.add_weighted(&unit(slope), 0.0, RIDGE));
     // The plane's value here is its constant. These two leave the matrix as it is, and ask for that row of its inverse.
@@ -93,7 +94,7 @@ fn blend(plot: &Plot, mut near: Vec<(&Plot, f64)>) -> Blend {
 
     // The trend may have no sign that no column around has, nor twice the size of any.
     let [mean, plane] = [&of_mean, &of_plane]
-        .map(|weights| near.iter().zip(weights).map(|(node, own)| own * node.trend).sum::<f64>());
+        .map(|weights| near.iter().zip(weights).map(|(node, weight)| weight * node.trend).sum::<f64>());
     let [least, most] =
         [f64::min, f64::max].map(|pick| near.iter().map(|node| 2.0 * node.trend).fold(0.0, pick));
     let part = if (least..=most).contains(&plane) {

@@ -57,7 +57,8 @@ fn exact(blend: &Blend) -> Weights {
 impl Smoothing {
     /// For some cells, each with some area. The `cell` of each of the `shares` is its place among the plots.
     pub fn new(plots: &[Plot], shares: &[Share]) -> Self {
-        let (blends, mut shifts) = (blend::blends(plots), vec![Weights::new(); plots.len()]);
+        let blends = blend::blends(plots);
+        let mut shifts = vec![Weights::new(); plots.len()];
         let columns: Vec<usize> = plots.iter().map(|plot| plot.column).collect();
         let mut trends = Array2::zeros((columns.iter().max().map_or(0, |last| last + 1), 1));
         plots.iter().for_each(|plot| trends[(plot.column, 0)] = plot.trend);
@@ -86,8 +87,8 @@ impl Smoothing {
         let lost: Vec<Array1<f64>> = self.losses.iter().map(|losses| sum(losses, &values)).collect();
         let mut shifts = Array2::zeros((self.gains.len(), values.ncols()));
         for (basin, gains) in std::iter::repeat_n(self.gains.iter().enumerate(), TURNS).flatten() {
-            let (lacking, reach) =
-                (&lost[basin] - sum(gains, &shifts), gains.iter().map(|(_, m2)| m2).sum::<f64>());
+            let lacking = &lost[basin] - sum(gains, &shifts);
+            let reach = gains.iter().map(|(_, m2)| m2).sum::<f64>();
             if reach > 0.0 {
                 shifts.row_mut(basin).scaled_add(reach.recip(), &lacking);
             }
@@ -117,7 +118,8 @@ mod tests {
     fn plots(height_m: fn(f64, f64) -> f64, field: impl Fn(&Plot) -> f64) -> Vec<Plot> {
         let plot = |cell: usize| {
             let [x_km, y_km] = [cell % 40, cell / 40].map(|index| 5.0 * index as f64);
-            let (column, centre_m) = (cell % 40 / 4 + 10 * (cell / 160), [1e3 * x_km, 1e3 * y_km]);
+            let column = cell % 40 / 4 + 10 * (cell / 160);
+            let centre_m = [1e3 * x_km, 1e3 * y_km];
             Plot { column, trend: 0.0, centre_m, height_m: height_m(x_km, y_km), area_m2: 1.0 }
         };
         let plots: Vec<Plot> = (0..1600).map(plot).collect();
@@ -134,9 +136,9 @@ mod tests {
         let shares: Vec<Share> = (0..1600).flat_map(|cell| [share(cell, 0), share(cell, 1)]).collect();
         let smooth = Smoothing::new(plots, &shares).apply(plots.iter().map(|plot| plot.trend));
         for basin in 0..2 {
-            let own = shares.iter().filter(|share| share.basin == basin);
+            let of_basin = shares.iter().filter(|share| share.basin == basin);
             let lost: f64 =
-                own.map(|share| share.area_m2 * (smooth[share.cell] - plots[share.cell].trend)).sum();
+                of_basin.map(|share| share.area_m2 * (smooth[share.cell] - plots[share.cell].trend)).sum();
             assert!(lost.abs() < 1e-9, "{lost}");
         }
         smooth
@@ -145,8 +147,9 @@ mod tests {
     /// The RMS error of the smoothed map of a field, over that of its blocks.
     fn error_ratio(height_m: fn(f64, f64) -> f64, field: fn(&Plot) -> f64) -> f64 {
         let plots = plots(height_m, field);
-        let squares =
-            |map: Vec<f64>| plots.iter().zip(map).map(|(plot, own)| (own - field(plot)).powi(2)).sum::<f64>();
+        let squares = |map: Vec<f64>| {
+            plots.iter().zip(map).map(|(plot, value)| (value - field(plot)).powi(2)).sum::<f64>()
+        };
         (squares(smoothed(&plots)) / squares(plots.iter().map(|plot| plot.trend).collect())).sqrt()
     }
 

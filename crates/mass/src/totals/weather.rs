@@ -8,7 +8,7 @@ use icemass_core::units::{KG_PER_GT, M3_PER_KM3};
 pub struct WeatherTotal {
     /// The standard deviation of its annual snowfall.
     pub snowfall_gt: Option<f64>,
-    /// That of the false trend in its volume.
+    /// The standard deviation of the false trend in its volume.
     pub volume_km3_per_yr: Option<f64>,
     /// The mean gain and phase.
     pub cycle: [Option<f64>; 2],

@@ -28,8 +28,12 @@ fn rows(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Vec<Cell>>> {
     // What is wrong with the file was said when it was first opened.
-    let (all, label) = (series(&source.path, &mut Vec::new())?, label(source));
-    let (mut rows, mut too_short, mut unknown, mut unlike) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let all = series(&source.path, &mut Vec::new())?;
+    let label = label(source);
+    let mut rows = Vec::new();
+    let mut too_short = Vec::new();
+    let mut unknown = Vec::new();
+    let mut unlike = Vec::new();
     let is_of_part = totals.groups.named(&label).is_some();
     for series in &all {
         let name =
@@ -41,24 +45,27 @@ fn rows(
             too_short.push(name);
             continue;
         };
-        let own = group
+        let total = group
             .or_else(|| series.is_whole().then(|| totals.groups.whole()))
             .map(|group| totals.of(&group, Zone::All));
-        let area_km2 = own.as_ref().map(|own| own.area_km2);
-        unknown.extend(own.is_none().then_some(name));
-        let is_unlike =
-            area_km2.zip(published_km2).is_some_and(|(own, theirs)| (own / theirs - 1.0).abs() > SAME_AREA);
+        let area_km2 = total.as_ref().map(|ours| ours.area_km2);
+        unknown.extend(total.is_none().then_some(name));
+        let is_unlike = area_km2
+            .zip(published_km2)
+            .is_some_and(|(total, theirs)| (total / theirs - 1.0).abs() > SAME_AREA);
         unlike.extend(is_unlike.then_some(name));
 
-        let Estimate { value, sigma: own_sigma, .. } = own.map(|own| own.mass_gt_per_yr).unwrap_or_default();
-        let (difference, sigma) =
-            (value.map(|own| own - gt_per_yr), Some(sigma).filter(|&sigma| sigma > 0.0));
+        let Estimate { value, sigma: own_sigma, .. } =
+            total.map(|ours| ours.mass_gt_per_yr).unwrap_or_default();
+        let difference = value.map(|ours| ours - gt_per_yr);
+        let sigma = Some(sigma).filter(|&sigma| sigma > 0.0);
         // Without the run's own sigma, a difference would look more serious than it is.
         let sigmas =
-            difference.zip(own_sigma).map(|(difference, own)| difference / own.hypot(sigma.unwrap_or(0.0)));
+            difference.zip(own_sigma).map(|(difference, ours)| difference / ours.hypot(sigma.unwrap_or(0.0)));
         let mut row = vec![Cell::text(&label), Cell::text(name)];
         row.extend(
-            [Some(gt_per_yr), sigma, value, own_sigma, difference, sigmas].map(|own| Cell::number(own, 2)),
+            [Some(gt_per_yr), sigma, value, own_sigma, difference, sigmas]
+                .map(|figure| Cell::number(figure, 2)),
         );
         row.extend([published_km2, area_km2].map(|km2| Cell::number(km2, 0)));
         rows.push(row);

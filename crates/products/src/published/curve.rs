@@ -26,7 +26,7 @@ pub(crate) fn around(curve: &Curve, span_yr @ [start_yr, end_yr]: [f64; 2]) -> O
         within(0.0).filter(|point| !point[1].is_nan()).map(|point| (point[0], point[1])).collect();
     let trend = (inside.len() >= 3)
         .then(|| Sampling::even(span_yr).trend(&inside).0)
-        .filter(|own| own.is_finite())?;
+        .filter(|trend| trend.is_finite())?;
     let zero_gt = mean(inside.iter().map(|(year, gt)| gt - trend * (year - (start_yr + end_yr) / 2.0)));
     Some(Curve {
         label: format!("{}: {} Gt/yr", curve.label, format!("{trend:+.0}").replace('-', "−")),

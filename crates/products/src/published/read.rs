@@ -51,7 +51,8 @@ fn table(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Published>> {
         let mut point = Point::new(year_of(times_s[row]), masses_gt[row], sigmas_gt[row]);
         if of_rates.is_some() {
             // Its rows are dated by the month's start, and hold the mass at the end.
-            (point.time_yr, point.rate_error) = (point.time_yr + 1.0 / 12.0, Some([rate_sigmas[row], 1.0]));
+            point.time_yr += 1.0 / 12.0;
+            point.rate_error = Some([rate_sigmas[row], 1.0]);
         }
         let name = basin.map_or(WHOLE.to_owned(), |basin| table.label(row, basin).unwrap_or_default());
         basins.entry(name).or_default().push(point);

@@ -18,11 +18,12 @@ pub(super) fn is_in(head: &str) -> bool {
         let cell = line.split(separator).filter(|cell| !cell.is_empty()).nth(2).unwrap_or_default();
         ["zwally", "rignot"].contains(&cell.trim().trim_matches('"').to_lowercase().as_str())
     };
-    let is_row =
-        |line: &&str| line.matches(|own: char| own.is_ascii_digit()).count() > 8 && !line.starts_with('#');
+    let is_row = |line: &&str| {
+        line.matches(|letter: char| letter.is_ascii_digit()).count() > 8 && !line.starts_with('#')
+    };
     head.lines()
         .filter(is_row)
-        .any(|line| [',', ';', '\t', '|', ' '].into_iter().any(|own| names_set(line, own)))
+        .any(|line| [',', ';', '\t', '|', ' '].into_iter().any(|separator| names_set(line, separator)))
 }
 
 /// Sums rates month by month. Where several cover a month, as running means do, it takes their mean.
@@ -33,18 +34,20 @@ fn summed(rates: &[[f64; 4]]) -> Vec<Point> {
         return Vec::new();
     }
     let months = (12.0 * (last_yr - first_yr)).round().max(1.0);
-    let (step_yr, mut sum_gt) = ((last_yr - first_yr) / months, 0.0);
+    let step_yr = (last_yr - first_yr) / months;
+    let mut sum_gt = 0.0;
     let mut points = vec![Point::new(first_yr, 0.0, f64::NAN)];
     for month in 1..=months as u32 {
         let time_yr = first_yr + step_yr * f64::from(month);
         let middle_yr = time_yr - step_yr / 2.0;
-        let own = || {
+        let covering = || {
             rates.iter().filter(|rate| (rate[0] - ROUNDING_YR..rate[1] + ROUNDING_YR).contains(&middle_yr))
         };
-        let (gain_gt, error) = (step_yr * mean(own().map(|rate| rate[2])), mean(own().map(|rate| rate[3])));
+        let gain_gt = step_yr * mean(covering().map(|rate| rate[2]));
+        let error = mean(covering().map(|rate| rate[3]));
         sum_gt += if gain_gt.is_nan() { 0.0 } else { gain_gt };
         let mass_gt = if gain_gt.is_nan() { f64::NAN } else { sum_gt };
-        let rate_error = Some([error, mean(own().map(|rate| rate[1] - rate[0]))]);
+        let rate_error = Some([error, mean(covering().map(|rate| rate[1] - rate[0]))]);
         points.push(Point { time_yr, mass_gt, sigma_gt: f64::NAN, rate_error });
     }
     points
@@ -69,10 +72,11 @@ pub(super) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Publis
     if columns.len() > 10 {
         return Err(Error::input(format!("has {} columns", columns.len()), FIX));
     }
-    let (areas_km2, starts_yr) = (table.numbers(columns[4])?, years(&table, columns[6])?);
+    let areas_km2 = table.numbers(columns[4])?;
+    let starts_yr = years(&table, columns[6])?;
     let ends_yr = if columns.len() == 10 { Some(years(&table, columns[7])?) } else { None };
-    let (values, sigmas) =
-        (table.numbers(columns[columns.len() - 2])?, table.numbers(columns[columns.len() - 1])?);
+    let values = table.numbers(columns[columns.len() - 2])?;
+    let sigmas = table.numbers(columns[columns.len() - 1])?;
     if let Some(row) =
         ends_yr.iter().flatten().zip(&starts_yr).position(|(end_yr, start_yr)| end_yr < start_yr)
     {

@@ -15,7 +15,7 @@ use std::path::Path;
 
 const CONFIG: &str = "config.resolved.yaml";
 
-/// Those that a run was drawn with, or the usual ones.
+/// The settings that a run was drawn with, or the usual ones.
 pub fn settings_in(folder: &Path) -> ReportSettings {
     let config = Config::unresolved(&folder.join(CONFIG), &[]).ok();
     config.and_then(|config| config.stages.report.on().cloned()).unwrap_or_default()
@@ -53,15 +53,18 @@ fn draw(
     staging: &Staging,
     fresh: &mut Vec<String>,
 ) -> Result<Vec<Total>> {
-    let (run, mut warnings) = (Run::open(folder)?, warnings_in(folder)?);
-    let (findings, totals) = (&run.findings, run.totals());
+    let run = Run::open(folder)?;
+    let mut warnings = warnings_in(folder)?;
+    let findings = &run.findings;
+    let totals = run.totals();
     let main = totals.first();
     let mut tables = tables::all(findings, &totals);
     tables.extend((!floating.is_empty()).then(|| ("floating", totals_table("basin", floating))));
     // A file that can no longer be read has been told of.
     let compared = published::table(&origin.config.inputs.published, main, findings.span_yr, &mut Vec::new());
     tables.extend(compared.ok().flatten().map(|table| ("published", table)));
-    let (layers, series) = (layers::all(findings), run.series(&totals));
+    let layers = layers::all(findings);
+    let series = run.series(&totals);
     let rows = main.map_or(Vec::new(), |main| main.basin_rows());
     let report =
         Report { origin, run: &run, totals: &totals, layers: &layers, tables: &tables, series: &series };
@@ -73,20 +76,24 @@ fn draw(
 
 /// Stages the figures and the page of the run in `folder`, and of its floating ice. Returns what is new to warn of.
 pub fn draw_again(folder: &Path, overrides: &[&str], staging: &Staging) -> Result<Vec<String>> {
-    if let Some(other) = overrides.iter().find(|own| !own.trim_start().starts_with("stages.report")) {
+    if let Some(other) =
+        overrides.iter().find(|assignment| !assignment.trim_start().starts_with("stages.report"))
+    {
         let cause = format!("`--set {other}` would change the results, and this only draws them");
         return Err(Error::input(cause, "Set only keys of `stages.report`, or use `icemass run`"));
     }
     let config = Config::unresolved(&folder.join(CONFIG), overrides)?;
-    let (files, mut warnings, mut published) =
-        (fingerprints(folder).unwrap_or_default(), Vec::new(), Vec::new());
+    let files = fingerprints(folder).unwrap_or_default();
+    let mut warnings = Vec::new();
+    let mut published = Vec::new();
     for source in &config.inputs.published {
         match published::read(source, &mut Vec::new()) {
             Ok(curve) => published.push(curve),
             Err(error) => warnings.push(format!("a published series is left out, since {error}")),
         }
     }
-    let (shelves, mut floating) = (folder.join("floating"), Vec::new());
+    let shelves = folder.join("floating");
+    let mut floating = Vec::new();
     if let Some(config) = &config.of_floating().filter(|_| shelves.join("summary.json").exists()) {
         let origin =
             Origin { config, fingerprints: &files, report: config.stages.report.on(), published: Vec::new() };

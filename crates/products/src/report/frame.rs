@@ -24,7 +24,7 @@ fn spans_deg(crs: &Crs, Extent { min_m, max_m }: Extent) -> Result<[[f64; 2]; 2]
     let middle_deg = angles_deg[angles_deg.len() / 2][0];
     let unwrapped = angles_deg.iter().map(|&[lon, lat]| [middle_deg + wrap_longitude(lon - middle_deg), lat]);
     let Some(Extent { min_m: least, max_m: most }) =
-        Extent::around(unwrapped.filter(|own| own[0].is_finite()))
+        Extent::around(unwrapped.filter(|place_deg| place_deg[0].is_finite()))
     else {
         return Ok([[0.0; 2]; 2]);
     };
@@ -33,18 +33,21 @@ fn spans_deg(crs: &Crs, Extent { min_m, max_m }: Extent) -> Result<[[f64; 2]; 2]
 }
 
 fn graticule(crs: &Crs, extent: Extent) -> Result<[Lines; 2]> {
-    let (spans_deg, to_map) = (spans_deg(crs, extent)?, Crs::lon_lat().to(crs)?);
+    let spans_deg = spans_deg(crs, extent)?;
+    let to_map = Crs::lon_lat().to(crs)?;
     Ok([0, 1].map(|axis| {
-        let ([low, high], letters) = (spans_deg[axis], [["°E", "°W"], ["°N", "°S"]][axis]);
+        let [low, high] = spans_deg[axis];
+        let letters = [["°E", "°W"], ["°N", "°S"]][axis];
         let step = if high - low > 120.0 { 30.0 } else { round_up((high - low) / 7.0).min(10.0) };
         let line = |angle: f64| {
             let along = evenly(spans_deg[1 - axis])
                 .map(|other| if axis == 0 { [angle, other] } else { [other, angle] });
             let mut places_m = to_map.apply(&along.collect::<Vec<_>>());
             places_m.retain(|place_m| (place_m[0] + place_m[1]).is_finite());
-            let own = (wrap_longitude(angle) * 1e6).round() / 1e6;
-            let side = if own.abs() % 180.0 == 0.0 { "°" } else { letters[usize::from(own < 0.0)] };
-            (format!("{}{side}", own.abs()), places_m)
+            let rounded_deg = (wrap_longitude(angle) * 1e6).round() / 1e6;
+            let side =
+                if rounded_deg.abs() % 180.0 == 0.0 { "°" } else { letters[usize::from(rounded_deg < 0.0)] };
+            (format!("{}{side}", rounded_deg.abs()), places_m)
         };
         let angles = (1..=12).map(|index| ((low / step).floor() + f64::from(index)) * step);
         angles.filter(|&angle| angle <= high && (axis == 0 || angle.abs() < 90.0)).map(line).collect()
@@ -59,8 +62,8 @@ fn names(Region { basins, grid, .. }: &Region) -> Vec<(String, [f64; 2])> {
     all.sort_by_key(|(_, cells_m)| std::cmp::Reverse(cells_m.len()));
     let placed = |(name, cells_m): (&String, Vec<[f64; 2]>)| {
         let middle_m =
-            [0, 1].map(|axis| cells_m.iter().map(|own| own[axis]).sum::<f64>() / cells_m.len() as f64);
-        let distance_m = |own: &[f64; 2]| (own[0] - middle_m[0]).hypot(own[1] - middle_m[1]);
+            [0, 1].map(|axis| cells_m.iter().map(|cell_m| cell_m[axis]).sum::<f64>() / cells_m.len() as f64);
+        let distance_m = |cell_m: &[f64; 2]| (cell_m[0] - middle_m[0]).hypot(cell_m[1] - middle_m[1]);
         Some((name.clone(), cells_m.into_iter().min_by(|a, b| distance_m(a).total_cmp(&distance_m(b)))?))
     };
     all.into_iter().filter_map(placed).collect()
@@ -69,7 +72,8 @@ fn names(Region { basins, grid, .. }: &Region) -> Vec<(String, [f64; 2])> {
 /// The ice that any of the `balances` did not observe is hatched.
 pub fn map_of(region: &Region, balances: &[&Balance]) -> Result<Map> {
     let mut map = Map::new(region.grid, &region.drawn);
-    (map.projection, map.names) = (region.crs.name(), names(region));
+    map.projection = region.crs.name();
+    map.names = names(region);
     map.graticule = graticule(&region.crs, region.grid.extent())?;
     map.is_unobserved = vec![false; region.grid.cells()];
     for balance in balances {

@@ -25,15 +25,16 @@ pub fn shading(layers: &[&Layer]) -> Shading {
 
 /// A layer as a figure.
 pub fn layer_figure(styles: &Styles<'_>, map: &Map, layer: &Layer) -> Figure {
-    let (shading, panel) = (shading(&[layer]), (String::new(), Picture::of_grid(&map.grid, &layer.values)));
+    let shading = shading(&[layer]);
+    let panel = (String::new(), Picture::of_grid(&map.grid, &layer.values));
     map.figure(styles, &layer.name, &format!("{}.", shading.label), &shading, &[panel])
 }
 
 /// The rates before gridding, in the colours of their grid.
 fn tracks(styles: &Styles<'_>, map: &Map, findings: &Findings, layers: &[Layer]) -> Option<Figure> {
     let rates = &findings.fits.first()?.rates;
-    let own = Scale::of(rates.points.iter().map(|rate| rate.dhdt_m_per_yr), true);
-    let scale = layers.first().map_or(own, crate::layers::scale);
+    let of_points = Scale::of(rates.points.iter().map(|rate| rate.dhdt_m_per_yr), true);
+    let scale = layers.first().map_or(of_points, crate::layers::scale);
     let shading = Shading { label: label("rate of surface height change", "m yr-1"), scale };
     let panel = (String::new(), Picture::of_rates(&map.grid, rates));
     Some(map.figure(
@@ -62,8 +63,9 @@ fn methods(styles: &Styles<'_>, map: &Map, findings: &Findings) -> Option<Figure
 /// Their figure 4, if the annual model ran.
 fn annual_layers(styles: &Styles<'_>, map: &Map, balance: &Balance) -> Vec<Figure> {
     type Parts = fn(&FirnChange) -> [f64; 3];
-    let trends: Parts = |own| [own.ice_m_per_yr + own.air_m_per_yr, own.ice_m_per_yr, own.air_m_per_yr];
-    let errors: Parts = |own| [own.thickness_sigma_m_per_yr, own.ice_sigma_m_per_yr, own.air_sigma_m_per_yr];
+    let trends: Parts = |firn| [firn.ice_m_per_yr + firn.air_m_per_yr, firn.ice_m_per_yr, firn.air_m_per_yr];
+    let errors: Parts =
+        |firn| [firn.thickness_sigma_m_per_yr, firn.ice_sigma_m_per_yr, firn.air_sigma_m_per_yr];
     let figure = |(name, quantity, parts): (&str, &str, Parts)| {
         let panel = |(index, title): (usize, &str)| {
             let values = balance.field(|cell| {
@@ -74,7 +76,7 @@ fn annual_layers(styles: &Styles<'_>, map: &Map, balance: &Balance) -> Vec<Figur
         let panels: Vec<_> =
             ["Their thickness", "Their ice", "Their air"].into_iter().enumerate().map(panel).collect();
         let scale = Scale::of(
-            panels.iter().flat_map(|(_, own)| own.values.iter().copied()),
+            panels.iter().flat_map(|(_, picture)| picture.values.iter().copied()),
             !name.ends_with("sigma"),
         );
         let caption = format!("{}, above the equilibrium line.", label(quantity, "1"));

@@ -55,7 +55,9 @@ fn file_name(path: &Path) -> String {
 impl Report<'_> {
     /// The run's series or else its trend, and the published series beside it.
     fn through_time(&self, styles: &Styles<'_>, total: &Total, warnings: &mut Vec<String>) -> Option<Figure> {
-        let (mass, span_yr, mut others) = (total.mass_gt_per_yr, self.run.findings.span_yr, Vec::new());
+        let mass = total.mass_gt_per_yr;
+        let span_yr = self.run.findings.span_yr;
+        let mut others = Vec::new();
         let is_of_part =
             |curve: &Curve| self.totals.iter().any(|totals| totals.groups.named(&curve.label).is_some());
         for curve in
@@ -70,7 +72,7 @@ impl Report<'_> {
                     .push(format!("`{}` is not drawn, since the run has no mass in its years", curve.label)),
             }
         }
-        let (mut own, quantity) = match self.series.last() {
+        let (mut ours, quantity) = match self.series.last() {
             Some(series) => Curve::of(series),
             None => {
                 let [start_yr, end_yr] = span_yr.filter(|_| !others.is_empty())?;
@@ -88,13 +90,14 @@ impl Report<'_> {
                 )
             }
         };
-        own.label = mass.value.map_or("icemass".to_owned(), |gt| {
+        ours.label = mass.value.map_or("icemass".to_owned(), |gt| {
             let digits = (2.0 - gt.abs().max(1e-4).log10().floor()).max(0.0) as usize;
             format!("icemass: {gt:+.digits$} Gt/yr").replace('-', "−")
         });
-        let has_points = !own.points.is_empty();
-        has_points
-            .then(|| figures::series(styles, &[vec![own], others].concat(), quantity, self.series.is_empty()))
+        let has_points = !ours.points.is_empty();
+        has_points.then(|| {
+            figures::series(styles, &[vec![ours], others].concat(), quantity, self.series.is_empty())
+        })
     }
 
     fn charts(
@@ -165,9 +168,10 @@ impl Report<'_> {
         warnings: &mut Vec<String>,
         staging: &Staging,
     ) -> Result<()> {
-        let (Run { region, findings }, main) = (self.run, self.totals.first());
-        let (styles, balance) =
-            (&Styles { settings, caveat: findings.caveat() }, main.map(|main| main.balance));
+        let Run { region, findings } = self.run;
+        let main = self.totals.first();
+        let styles = &Styles { settings, caveat: findings.caveat() };
+        let balance = main.map(|main| main.balance);
         let map = map_of(region, balance.as_slice())?;
         let mut maps = maps::all(styles, &map, findings, self.layers);
         let mut charts = main.map_or(Vec::new(), |totals| self.charts(styles, totals, rows, warnings));

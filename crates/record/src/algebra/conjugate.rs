@@ -27,7 +27,10 @@ pub(crate) fn solve(
     guess: impl Fn(&mut [Lanes]),
 ) -> (Vec<Lanes>, bool) {
     let zeros = vec![Lanes::ZERO; b.len()];
-    let (mut x, mut direction, mut scratch, mut residual) = (zeros.clone(), zeros.clone(), zeros, b);
+    let mut x = zeros.clone();
+    let mut direction = zeros.clone();
+    let mut scratch = zeros;
+    let mut residual = b;
     let mut last = [0.0; 1 + DRAWS];
     for _ in 0..MOST_STEPS {
         scratch.copy_from_slice(&residual);

@@ -4,9 +4,11 @@ use super::lanes::{DRAWS, Lanes};
 
 /// Every way that the draws can fall.
 static SIGNS: [Lanes; 1 << DRAWS] = {
-    let (mut all, mut index) = ([Lanes::ZERO; 1 << DRAWS], 0);
+    let mut all = [Lanes::ZERO; 1 << DRAWS];
+    let mut index = 0;
     while index < all.len() * DRAWS {
-        let (way, draw) = (index / DRAWS, index % DRAWS);
+        let way = index / DRAWS;
+        let draw = index % DRAWS;
         all[way].0[1 + draw] = if way >> draw & 1 == 0 { 1.0 } else { -1.0 };
         index += 1;
     }

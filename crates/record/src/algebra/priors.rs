@@ -54,9 +54,11 @@ impl Priors {
 /// The variance that some rows call for, given as pairs of their variances and evidence (MacKay 1992).
 /// A guess counts as `weight` rows that the data decide.
 pub(crate) fn learnt(rows: impl IntoIterator<Item = (f64, Evidence)>, guess: f64, weight: f64) -> f64 {
-    let (mut squares, mut decided) = (weight * guess, weight);
+    let mut squares = weight * guess;
+    let mut decided = weight;
     for (variance, evidence) in rows {
-        (squares, decided) = (squares + variance * evidence.square, decided + evidence.decided);
+        squares += variance * evidence.square;
+        decided += evidence.decided;
     }
     squares / decided
 }

@@ -42,7 +42,8 @@ impl Skyline {
     #[inline]
     pub(crate) fn add_product(&mut self, a: &[(u32, f32)], b: &[(u32, f32)], weight: f64) {
         for &(row, factor) in a {
-            let (first, scaled) = (self.firsts[row as usize], weight * f64::from(factor));
+            let first = self.firsts[row as usize];
+            let scaled = weight * f64::from(factor);
             let values = &mut self.values[self.starts[row as usize]..];
             for &(column, other) in b.iter().filter(|(column, _)| *column <= row) {
                 values[column as usize - first] += scaled * f64::from(other);
@@ -59,16 +60,16 @@ impl Skyline {
     fn eliminate(&mut self, vectors: Vectors) {
         for (row, &first) in self.firsts.iter().enumerate() {
             let (done, rest) = self.values.split_at_mut(self.starts[row]);
-            let own = &mut rest[..=row - first];
+            let current = &mut rest[..=row - first];
             for column in first..row {
-                let (other, start) =
-                    (&done[self.starts[column]..self.starts[column + 1]], self.firsts[column]);
+                let other = &done[self.starts[column]..self.starts[column + 1]];
+                let start = self.firsts[column];
                 let from = first.max(start);
-                let sum =
-                    vectors.inner(&own[from - first..column - first], &other[from - start..column - start]);
-                own[column - first] = (own[column - first] - sum) * other[column - start];
+                let sum = vectors
+                    .inner(&current[from - first..column - first], &other[from - start..column - start]);
+                current[column - first] = (current[column - first] - sum) * other[column - start];
             }
-            let (left, diagonal) = own.split_at_mut(row - first);
+            let (left, diagonal) = current.split_at_mut(row - first);
             // A pivot that is lost to rounding belongs to an unknown that nothing decides.
             diagonal[0] = (diagonal[0] - vectors.inner(left, left)).max(1e-10 * diagonal[0]).sqrt().recip();
         }
@@ -104,13 +105,13 @@ impl Factor {
     fn substitute(&self, vectors: Vectors, b: &mut [Lanes]) {
         let Skyline { firsts, starts, values } = &self.0;
         for (row, &first) in firsts.iter().enumerate() {
-            let own = &values[starts[row]..starts[row + 1]];
-            b[row] = (b[row] - vectors.dot(&b[first..row], own)) * own[row - first];
+            let entries = &values[starts[row]..starts[row + 1]];
+            b[row] = (b[row] - vectors.dot(&b[first..row], entries)) * entries[row - first];
         }
         for (row, &first) in firsts.iter().enumerate().rev() {
-            let own = &values[starts[row]..starts[row + 1]];
-            b[row] = b[row] * own[row - first];
-            vectors.spread(b[row] * -1.0, own, &mut b[first..row]);
+            let entries = &values[starts[row]..starts[row + 1]];
+            b[row] = b[row] * entries[row - first];
+            vectors.spread(b[row] * -1.0, entries, &mut b[first..row]);
         }
     }
 }

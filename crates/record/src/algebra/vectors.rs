@@ -6,7 +6,7 @@ use fearless_simd::{Avx2, Level, f32x8, f64x4, prelude::*};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Vectors {
-    /// Those that every processor of its kind has.
+    /// The instructions that every processor of its kind has.
     Usual,
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
@@ -55,8 +55,8 @@ impl Vectors {
     pub(crate) fn dot(self, values: &[Lanes], factors: &[f32]) -> Lanes {
         // Four sums, so that each addition need not wait for the last.
         let count = values.len().min(factors.len());
-        let ((fours, rest), (by, by_rest)) =
-            (values[..count].as_chunks::<4>(), factors[..count].as_chunks::<4>());
+        let (fours, rest) = values[..count].as_chunks::<4>();
+        let (by, by_rest) = factors[..count].as_chunks::<4>();
         let mut sums = [Lanes::ZERO; 4];
         for (four, by) in fours.iter().zip(by) {
             for index in 0..4 {
@@ -81,7 +81,9 @@ impl Vectors {
     /// `Σ a[i] · b[i]`.
     #[inline(always)]
     pub(crate) fn inner(self, a: &[f64], b: &[f64]) -> f64 {
-        let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [[0.0; 4]; 2]);
+        let (a, a_rest) = a.as_chunks::<8>();
+        let (b, b_rest) = b.as_chunks::<8>();
+        let mut sums = [[0.0; 4]; 2];
         for (a, b) in a.iter().zip(b) {
             for (half, sum) in sums.iter_mut().enumerate() {
                 *sum = self.add_products(*sum, a.as_chunks().0[half], b.as_chunks().0[half]);
@@ -101,7 +103,8 @@ mod tests {
         let numbers: Vec<f64> = (0..99).map(|index| f64::from(index).sin()).collect();
         let factors: Vec<f32> = numbers.iter().map(|&number| number as f32).collect();
         let values: Vec<Lanes> = factors.as_chunks().0.iter().map(|&eight| Lanes(eight)).collect();
-        let work = |own: Vectors| (own.dot(&values, &factors[..11]), own.inner(&numbers, &numbers));
+        let work =
+            |vectors: Vectors| (vectors.dot(&values, &factors[..11]), vectors.inner(&numbers, &numbers));
         assert_eq!(Vectors::widest(work), work(Vectors::Usual));
         // Σ sin² k = n/2 − sin n · cos(n − 1) / (2 sin 1), for k below n.
         assert!(

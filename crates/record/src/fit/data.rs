@@ -26,7 +26,9 @@ pub(super) struct Data<'a> {
 
 impl<'a> Data<'a> {
     pub(super) fn new(window: &Window, sites: &[&'a Site], knots: Knots) -> Self {
-        let (lattice, mut places, mut visits) = (Lattice::over(window), Vec::new(), Vec::<&Visit>::new());
+        let lattice = Lattice::over(window);
+        let mut places = Vec::new();
+        let mut visits = Vec::<&Visit>::new();
         for &site in sites {
             let first = visits.len();
             visits.extend(&site.visits);
@@ -44,12 +46,13 @@ impl<'a> Data<'a> {
             .iter()
             .enumerate()
             .for_each(|(index, visit)| by_pass.entry(name(visit)).or_default().push(index));
-        let (mut passes, mut pass_of) = (Vec::new(), vec![0; visits.len()]);
-        for ((slot, sensor), own) in by_pass {
-            own.iter().for_each(|&visit| pass_of[visit] = passes.len() as u32);
-            let (key, time_s) =
-                (key(slot as u64, sensor), mean(own.iter().map(|&visit| visits[visit].time_s)));
-            passes.push(Pass { key, sensor: visits[own[0]].sensor, time_s, knots: knots.around(time_s) });
+        let mut passes = Vec::new();
+        let mut pass_of = vec![0; visits.len()];
+        for ((slot, sensor), of_pass) in by_pass {
+            of_pass.iter().for_each(|&visit| pass_of[visit] = passes.len() as u32);
+            let key = key(slot as u64, sensor);
+            let time_s = mean(of_pass.iter().map(|&visit| visits[visit].time_s));
+            passes.push(Pass { key, sensor: visits[of_pass[0]].sensor, time_s, knots: knots.around(time_s) });
         }
         let echoes = Echoes::new(&places, &passes, &pass_of, knots);
         Self { knots, lattice, places, visits, passes, pass_of, echoes }

@@ -17,7 +17,7 @@ const MEDIAN_MONTHS: usize = 2;
 /// Each measure is in units of its visits' typical departure.
 pub(super) struct Echoes {
     /// By visit and measure.
-    pub(super) own: Array2<f32>,
+    pub(super) of_visits: Array2<f32>,
     /// By pass and measure.
     pub(super) monthly: Array2<f64>,
 }
@@ -28,7 +28,8 @@ pub(super) fn departures(site: &Site, measure: usize) -> Vec<f32> {
         vec![[0.0; 2]; site.visits.iter().map(|visit| usize::from(visit.view) + 1).max().unwrap_or(0)];
     for visit in site.visits.iter().filter(|visit| visit.echo[measure].is_finite()) {
         let [sum, count] = &mut sums[usize::from(visit.view)];
-        (*sum, *count) = (*sum + visit.echo[measure], *count + 1.0);
+        *sum += visit.echo[measure];
+        *count += 1.0;
     }
     let departure = |visit: &Visit| {
         let [sum, count] = sums[usize::from(visit.view)];
@@ -38,13 +39,14 @@ pub(super) fn departures(site: &Site, measure: usize) -> Vec<f32> {
 }
 
 /// For each pass, the mean of its sensor's departures in the weeks around it.
-fn means(passes: &[Pass], pass_of: &[u32], knots: Knots, own: &[f32]) -> Vec<f64> {
+fn means(passes: &[Pass], pass_of: &[u32], knots: Knots, of_visits: &[f32]) -> Vec<f64> {
     let mut sums = Array2::from_elem((SENSORS, knots.count), [0.0, FIRST_VISITS]);
-    for (&pass, &value) in pass_of.iter().zip(own).filter(|(_, value)| **value != 0.0) {
+    for (&pass, &value) in pass_of.iter().zip(of_visits).filter(|(_, value)| **value != 0.0) {
         let pass = &passes[pass as usize];
         for (knot, part) in pass.knots {
             let [sum, weight] = &mut sums[(pass.sensor as usize, knot)];
-            (*sum, *weight) = (*sum + part * f64::from(value), *weight + part);
+            *sum += part * f64::from(value);
+            *weight += part;
         }
     }
     // A running median takes out much of the noise that is left, and keeps a jump.
@@ -62,7 +64,8 @@ fn means(passes: &[Pass], pass_of: &[u32], knots: Knots, own: &[f32]) -> Vec<f64
 
 impl Echoes {
     pub(super) fn new(places: &[Place<'_>], passes: &[Pass], pass_of: &[u32], knots: Knots) -> Self {
-        let (mut own, mut monthly) = (Vec::new(), Vec::new());
+        let mut measures = Vec::new();
+        let mut monthly = Vec::new();
         for measure in 0..ECHOES {
             let mut values: Vec<f32> =
                 places.iter().flat_map(|place| departures(place.site, measure)).collect();
@@ -71,12 +74,14 @@ impl Echoes {
             if size > 0.0 {
                 values.iter_mut().for_each(|value| *value /= size);
                 monthly.push(means(passes, pass_of, knots, &values));
-                own.push(values);
+                measures.push(values);
             }
         }
         Self {
-            own: Array2::from_shape_fn((pass_of.len(), own.len()), |(visit, measure)| own[measure][visit]),
-            monthly: Array2::from_shape_fn((passes.len(), own.len()), |(pass, measure)| {
+            of_visits: Array2::from_shape_fn((pass_of.len(), measures.len()), |(visit, measure)| {
+                measures[measure][visit]
+            }),
+            monthly: Array2::from_shape_fn((passes.len(), measures.len()), |(pass, measure)| {
                 monthly[measure][pass]
             }),
         }

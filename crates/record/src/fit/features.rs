@@ -9,7 +9,7 @@ pub(super) const SLOPE: usize = BROAD;
 pub(super) const ECHO: usize = SLOPE + 2;
 
 pub(super) fn first_pattern(data: &Data<'_>) -> usize {
-    ECHO + data.echoes.own.ncols()
+    ECHO + data.echoes.of_visits.ncols()
 }
 
 /// By visit and feature, from the patterns by site and pattern.
@@ -20,7 +20,7 @@ pub(super) fn features(data: &Data<'_>, patterns: &Array2<f32>) -> Array2<f32> {
         for visit in place.visits.clone() {
             values.extend(place.broad);
             values.extend(place.site.slope);
-            values.extend(data.echoes.own.row(visit));
+            values.extend(data.echoes.of_visits.row(visit));
             values.extend(patterns);
         }
     }

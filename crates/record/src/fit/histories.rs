@@ -35,7 +35,7 @@ pub(super) struct Histories {
 pub(super) struct Given<'a> {
     pub(super) data: &'a Data<'a>,
     pub(super) weights: &'a Weights,
-    /// The same in every window.
+    /// Dice that fall alike in every window.
     pub(super) dice: Dice,
     /// For what only this window has.
     pub(super) own_dice: Dice,
@@ -74,11 +74,14 @@ impl Histories {
     }
 
     fn coefficients(&self, data: &Data<'_>, width: usize) -> Rows {
-        let (terms, mut rows, mut next) = (&self.instruments.terms, Rows::default(), 0);
+        let terms = &self.instruments.terms;
+        let mut rows = Rows::default();
+        let mut next = 0;
         let of_sensors = terms.partition_point(|term| term.pass.is_some())..terms.len();
         for (index, pass) in data.passes.iter().enumerate() {
-            let own = next..next + terms[next..].iter().take_while(|term| term.pass == Some(index)).count();
-            next = own.end;
+            let of_pass =
+                next..next + terms[next..].iter().take_while(|term| term.pass == Some(index)).count();
+            next = of_pass.end;
             for feature in 0..width {
                 let strands = [
                     (feature < BROAD).then_some(feature),
@@ -88,7 +91,7 @@ impl Histories {
                 let at_time = |strand| pass.knots.map(|(knot, weight)| (self.start(strand) + knot, weight));
                 let applies =
                     |&term: &usize| terms[term].sensor == pass.sensor && terms[term].feature == feature;
-                let applying = own.clone().chain(of_sensors.clone()).filter(applies);
+                let applying = of_pass.clone().chain(of_sensors.clone()).filter(applies);
                 let errors = applying.map(|term| (term, terms[term].factor(data, index)));
                 rows.push(errors.chain(strands.into_iter().flatten().flat_map(at_time)));
             }
@@ -124,7 +127,8 @@ impl Histories {
         let month = |pass: Option<usize>| pass.map_or(usize::MAX, |pass| data.passes[pass].knots[0].0);
         let mut months: Vec<usize> = self.instruments.terms.iter().map(|term| month(term.pass)).collect();
         self.strands.iter().for_each(|_| months.extend((0..data.knots.count).chain([usize::MAX; REGULAR])));
-        let (mut order, mut places): (Vec<usize>, _) = ((0..months.len()).collect(), vec![0; months.len()]);
+        let mut order: Vec<usize> = (0..months.len()).collect();
+        let mut places = vec![0; months.len()];
         order.sort_by_key(|&unknown| months[unknown]);
         order.into_iter().zip(0..).for_each(|(unknown, place)| places[unknown] = place);
         places
@@ -137,7 +141,9 @@ impl Histories {
         features: &Array2<f32>,
         heights_m: &[f32],
     ) -> (Vec<f32>, Vec<Evidence>) {
-        let (data, width, priors) = (given.data, features.ncols(), self.priors(given));
+        let data = given.data;
+        let width = features.ncols();
+        let priors = self.priors(given);
         let features = features.as_slice().unwrap_or_default();
         let design = Design { given, features, width, coefficients: self.coefficients(data, width) };
         let mut unknowns = self.instruments.values.clone();
@@ -161,15 +167,16 @@ impl Histories {
             places.iter().zip(values).for_each(|(&place, value)| *value = ordered[place as usize]);
         };
         let (steps, is_settled) = solve(residual, given.enough, add_normal, guess);
-        unknowns.iter_mut().zip(steps).for_each(|(own, step)| *own += step);
-        (self.factor, self.is_settled) = (Some(factor), is_settled);
+        unknowns.iter_mut().zip(steps).for_each(|(unknown, step)| *unknown += step);
+        self.factor = Some(factor);
+        self.is_settled = is_settled;
         let owners = self.strands.iter_mut().flat_map(|strand| &mut strand.values);
         self.instruments
             .values
             .iter_mut()
             .chain(owners)
             .zip(&unknowns)
-            .for_each(|(own, &value)| *own = value);
+            .for_each(|(unknown, &value)| *unknown = value);
         (design.modelled_m(&unknowns), priors.evidence(&unknowns))
     }
 
@@ -208,7 +215,7 @@ impl Design<'_> {
     }
 
     #[inline(always)]
-    fn own(&self, visit: usize) -> (&[f32], std::ops::Range<usize>) {
+    fn features_of(&self, visit: usize) -> (&[f32], std::ops::Range<usize>) {
         let first = self.given.data.pass_of[visit] as usize * self.width;
         (&self.features[visit * self.width..][..self.width], first..first + self.width)
     }
@@ -218,7 +225,7 @@ impl Design<'_> {
         let at = |(features, pass): (&[f32], _)| {
             features.iter().zip(&of_passes[pass]).map(|(a, b): (_, &f32)| a * b).sum()
         };
-        (0..self.given.data.visits.len()).map(|visit| at(self.own(visit))).collect()
+        (0..self.given.data.visits.len()).map(|visit| at(self.features_of(visit))).collect()
     }
 
     #[inline(always)]
@@ -228,17 +235,18 @@ impl Design<'_> {
         of_passes: &[Lanes],
         heights_m: Option<&[Lanes]>,
     ) -> Vec<Lanes> {
-        let (mut by_pass, mut values) = (vec![Lanes::ZERO; of_passes.len()], Vec::new());
+        let mut by_pass = vec![Lanes::ZERO; of_passes.len()];
+        let mut values = Vec::new();
         for (site, place) in self.given.data.places.iter().enumerate() {
             values.clear();
             for visit in place.visits.clone() {
-                let (features, pass) = self.own(visit);
+                let (features, pass) = self.features_of(visit);
                 let modelled_m = vectors.dot(&of_passes[pass], features);
                 values.push(heights_m.map_or(modelled_m, |heights_m| heights_m[visit] - modelled_m));
             }
             self.given.weights.weigh(vectors, site, place, &mut values);
             for (visit, &value) in place.visits.clone().zip(&values) {
-                let (features, pass) = self.own(visit);
+                let (features, pass) = self.features_of(visit);
                 vectors.spread(value, features, &mut by_pass[pass]);
             }
         }
@@ -259,11 +267,12 @@ impl Design<'_> {
 
     /// By sensor and feature, what the sites say of a step between that sensor's heights and all others'.
     fn ties(&self, sensors: &[Sensor]) -> Array2<f64> {
-        let (data, mut weighed) = (self.given.data, Vec::new());
+        let data = self.given.data;
+        let mut weighed = Vec::new();
         let mut ties = Array2::from_elem((sensors.len(), self.width), 1e-3);
         for (site, place) in data.places.iter().enumerate() {
-            let features = self.own(place.visits.start).0;
-            let least = LEAST_TIE * self.given.weights.own[place.visits.clone()].iter().sum::<f32>();
+            let features = self.features_of(place.visits.start).0;
+            let least = LEAST_TIE * self.given.weights.of_visits[place.visits.clone()].iter().sum::<f32>();
             for (sensors, mut ties) in
                 sensors.chunks(1 + DRAWS).zip(ties.axis_chunks_iter_mut(Axis(0), 1 + DRAWS))
             {
@@ -278,7 +287,7 @@ impl Design<'_> {
                     .visits
                     .iter()
                     .zip(&weighed)
-                    .fold(Lanes::ZERO, |sum, (visit, &own)| sum + own * step(visit));
+                    .fold(Lanes::ZERO, |sum, (visit, &value)| sum + value * step(visit));
                 for ((lane, feature), tie) in ties.indexed_iter_mut() {
                     *tie += f64::from(sum.0[lane].max(least) * features[feature].powi(2));
                 }
@@ -291,19 +300,22 @@ impl Design<'_> {
     /// for each sensor and map. Without those it would take sensors that seldom meet to be firmly tied, and the
     /// solver would stop before it had moved them.
     fn rough_factor(&self, priors: &Rows, places: &[u32]) -> Factor {
-        let (width, passes) = (self.width, self.given.data.passes.len());
+        let width = self.width;
+        let passes = self.given.data.passes.len();
         let mut products = vec![0.0f32; passes * width * width];
-        for (visit, &weight) in self.given.weights.own.iter().enumerate() {
-            let (features, pass) = self.own(visit);
+        for (visit, &weight) in self.given.weights.of_visits.iter().enumerate() {
+            let (features, pass) = self.features_of(visit);
             for (row, feature) in
                 products[pass.start * width..pass.end * width].chunks_exact_mut(width).zip(features)
             {
                 row.iter_mut().zip(features).for_each(|(sum, other)| *sum += weight * feature * other);
             }
         }
-        let (data, mut priors) = (self.given.data, priors.renumbered(places));
+        let data = self.given.data;
+        let mut priors = priors.renumbered(places);
         let maps: Vec<usize> = (0..BROAD).chain(first_pattern(data)..width).collect();
-        let (sensors, mut coefficients) = (data.sensors(), Rows::default());
+        let sensors = data.sensors();
+        let mut coefficients = Rows::default();
         let step = |sensor: usize, map: usize| places.len() + sensor * maps.len() + map;
         for (sensor, ties) in self.ties(&sensors).outer_iter().enumerate() {
             maps.iter()
@@ -311,14 +323,14 @@ impl Design<'_> {
                 .for_each(|(map, &feature)| priors.push([(step(sensor, map), ties[feature].sqrt())]));
         }
         for row in 0..self.coefficients.len() {
-            let sensor = sensors.partition_point(|&own| own < data.passes[row / width].sensor);
-            let own = self
+            let sensor = sensors.partition_point(|&other| other < data.passes[row / width].sensor);
+            let of_row = self
                 .coefficients
                 .row(row)
                 .iter()
                 .map(|&(unknown, factor)| (places[unknown as usize] as usize, f64::from(factor)));
             coefficients
-                .push(own.chain(maps.binary_search(&(row % width)).map(|map| (step(sensor, map), 1.0))));
+                .push(of_row.chain(maps.binary_search(&(row % width)).map(|map| (step(sensor, map), 1.0))));
         }
         let of_passes = (0..passes).map(|pass| coefficients.rows(pass * width..(pass + 1) * width));
         let mut normal = Skyline::joining(
@@ -326,7 +338,8 @@ impl Design<'_> {
             of_passes.chain((0..priors.len()).map(|row| priors.row(row))),
         );
         for (index, &product) in products.iter().enumerate() {
-            let (row, other) = (index / width, index / (width * width) * width + index % width);
+            let row = index / width;
+            let other = index / (width * width) * width + index % width;
             // The margin covers the rounding of the sums, which could otherwise make the matrix indefinite.
             let margin = if row == other { 1.0 + 1e-5 } else { 1.0 };
             normal.add_product(coefficients.row(row), coefficients.row(other), margin * f64::from(product));

@@ -63,16 +63,20 @@ pub(super) fn unseen_m(pass: &Pass, dice: Dice) -> Lanes {
     let years = year_of(pass.time_s) - (pass.sensor.years().start + 3.0);
     let drift_m = dice.signs(pass.sensor as u64) * (DRIFT_M_PER_YR * years) as f32;
     let campaign = Campaign::at(pass.time_s).filter(|_| pass.sensor == Sensor::Icesat);
-    drift_m + campaign.map_or(Lanes::ZERO, |own| dice.signs(own.period().start_s.to_bits()) * CAMPAIGN_M)
+    drift_m
+        + campaign
+            .map_or(Lanes::ZERO, |campaign| dice.signs(campaign.period().start_s.to_bits()) * CAMPAIGN_M)
 }
 
 impl Instruments {
     pub(super) fn new(data: &Data<'_>) -> Self {
-        let (mut terms, measures) = (Vec::new(), data.echoes.own.ncols());
+        let mut terms = Vec::new();
+        let measures = data.echoes.of_visits.ncols();
         for (index, pass) in data.passes.iter().enumerate() {
             // A radar's echo comes from the nearest point, wherever it is aimed.
             for &feature in if pass.sensor.is_radar() { &[0][..] } else { &[0, SLOPE, SLOPE + 1] } {
-                let (variance, key) = (guess_m2(pass.sensor, feature), key(pass.key, feature as u64));
+                let variance = guess_m2(pass.sensor, feature);
+                let key = key(pass.key, feature as u64);
                 terms.push(Term {
                     sensor: pass.sensor,
                     pass: Some(index),
@@ -127,13 +131,16 @@ impl Instruments {
             let is_alike = |term: &Term| {
                 term.pass.is_some() && term.sensor == sensor && term.feature.min(SLOPE) == feature
             };
-            let mut own: Vec<_> =
+            let mut of_sensor: Vec<_> =
                 self.terms.iter_mut().zip(evidence).filter(|(term, _)| is_alike(term)).collect();
-            let least_m2 = own.iter().map(|(term, _)| term.variance).fold(f64::INFINITY, f64::min);
-            let variance_m2 =
-                learnt(own.iter().map(|(_, own)| (least_m2, **own)), guess_m2(sensor, feature), 2.0);
-            for (term, own) in &mut own {
-                term.variance = variance_m2.max(term.variance * own.square / ORDINARY.powi(2));
+            let least_m2 = of_sensor.iter().map(|(term, _)| term.variance).fold(f64::INFINITY, f64::min);
+            let variance_m2 = learnt(
+                of_sensor.iter().map(|(_, found)| (least_m2, **found)),
+                guess_m2(sensor, feature),
+                2.0,
+            );
+            for (term, found) in &mut of_sensor {
+                term.variance = variance_m2.max(term.variance * found.square / ORDINARY.powi(2));
             }
         }
     }

@@ -51,7 +51,8 @@ pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs) -> Option<Piece> {
     // Neighbours share their passes, which so stay in the processor's cache.
     sites.sort_by_key(|site| [(site.place_m[0] / 4e3).floor() as i64, site.place_m[1] as i64]);
     let data = Data::new(window, &sites, Knots::covering(epochs.span_s()));
-    let (mut model, mut seeds) = (Model::new(window, &data), Vec::new());
+    let mut model = Model::new(window, &data);
+    let mut seeds = Vec::new();
     model.add_mode(&Seed::trend(data.knots));
     model.round();
     loop {

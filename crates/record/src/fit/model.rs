@@ -46,8 +46,10 @@ fn given<'a>(
 impl<'a> Model<'a> {
     pub(super) fn new(window: &'a Window, data: &'a Data<'a>) -> Self {
         let heights_m: Vec<f32> = data.visits.iter().map(|visit| visit.height_m).collect();
-        let (weights, histories) = (Weights::new(data), Histories::new(data));
-        let (residuals_m, dice) = (heights_m.clone(), Dice(0));
+        let weights = Weights::new(data);
+        let histories = Histories::new(data);
+        let residuals_m = heights_m.clone();
+        let dice = Dice(0);
         let mut model = Self {
             window,
             data,
@@ -179,8 +181,8 @@ impl<'a> Model<'a> {
         for _ in 0..2 {
             for strand in &self.histories.strands[FIXED..] {
                 let other = || strand.history().iter().map(|value| f64::from(value.estimate()));
-                let overlap = mean(other().zip(&history).map(|(other, own)| other * own));
-                history.iter_mut().zip(other()).for_each(|(own, other)| *own -= overlap * other);
+                let overlap = mean(other().zip(&history).map(|(other, value)| other * value));
+                history.iter_mut().zip(other()).for_each(|(value, other)| *value -= overlap * other);
             }
         }
         let size_m = mean(history.iter().map(|value| value * value)).sqrt().max(1e-6);

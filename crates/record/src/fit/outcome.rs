@@ -5,7 +5,7 @@ use super::model::Model;
 use super::places::{BROAD, broad};
 use super::smoothness::summed;
 use crate::algebra::{DRAWS, Lanes};
-use crate::piece::{Piece, Tally};
+use crate::piece::{Piece, SensorTally};
 use crate::{ALL_DRAWS, unresolved};
 use icemass_core::{Epochs, Sensor};
 use ndarray::{Array2, Array3, Axis};
@@ -15,7 +15,8 @@ const NEAR_M: f64 = 4e3;
 
 /// The centres of the squares between a cell's nodes.
 fn parts_m(model: &Model<'_>, cell: usize) -> impl Iterator<Item = [f64; 2]> {
-    let ([x_m, y_m], split) = (model.window.grid.centre_m(cell), model.window.nodes_per_cell());
+    let [x_m, y_m] = model.window.grid.centre_m(cell);
+    let split = model.window.nodes_per_cell();
     let spacing_m = model.data.lattice.spacing_m;
     let offset_m = move |part: usize| (part as f64 - (split - 1) as f64 / 2.0) * spacing_m;
     (0..split * split).map(move |part| [x_m + offset_m(part % split), y_m + offset_m(part / split)])
@@ -23,7 +24,8 @@ fn parts_m(model: &Model<'_>, cell: usize) -> impl Iterator<Item = [f64; 2]> {
 
 /// Each cell's mean of the polynomials and the patterns.
 fn patterns(model: &Model<'_>) -> Array2<Lanes> {
-    let (window, lattice) = (model.window, &model.data.lattice);
+    let window = model.window;
+    let lattice = &model.data.lattice;
     let mut sums = Array2::<Lanes>::default((window.ice.len(), BROAD + model.patterns.len()));
     for (ice, mut sums) in window.ice.iter().zip(sums.rows_mut()) {
         for place_m in parts_m(model, ice.in_window) {
@@ -59,15 +61,16 @@ fn offset_m(model: &Model<'_>, sensor: Sensor) -> Lanes {
 }
 
 /// The heights kept in each cell around each epoch, and what became of each sensor's. Only cells that the window owns count.
-fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
-    let (window, data) = (model.window, model.data);
+fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<SensorTally>) {
+    let window = model.window;
+    let data = model.data;
     let mut counts = Array2::zeros((window.ice.len(), epochs.times_s.len()));
-    let tally = |sensor| Tally {
+    let tally = |sensor| SensorTally {
         sensor,
         offset_m: f64::from(offset_m(model, sensor).estimate()),
-        ..Tally::default()
+        ..SensorTally::default()
     };
-    let mut tallies: Vec<Tally> = data.sensors().into_iter().map(tally).collect();
+    let mut tallies: Vec<SensorTally> = data.sensors().into_iter().map(tally).collect();
     let weighed = model.weights.weighed(data, &model.residuals_m);
     for place in &data.places {
         let Some(ice) = window.owned_ice_at(place.site.place_m) else { continue };
@@ -80,7 +83,7 @@ fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
                 counts[(ice, epochs.nearest(visit.time_s))] += visit.shots;
                 tally.kept += u64::from(visit.shots);
                 tally.squares_m2 +=
-                    f64::from(visit.shots as f32 * (weighed[index] / model.weights.own[index]).powi(2));
+                    f64::from(visit.shots as f32 * (weighed[index] / model.weights.of_visits[index]).powi(2));
             }
         }
     }
@@ -89,7 +92,8 @@ fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<Tally>) {
 
 /// What the modes may miss, by cell and epoch, given the change that they hold.
 fn unresolved_m(model: &Model<'_>, epochs: &Epochs, dh_m: &Array2<f32>) -> Array2<f32> {
-    let (grid, times_yr) = (model.window.grid, epochs.times_yr());
+    let grid = model.window.grid;
+    let times_yr = epochs.times_yr();
     let mut weights = Array3::zeros((times_yr.len(), grid.rows, grid.columns));
     for place in &model.data.places {
         let Some([row, column]) = grid.cell_at(place.site.place_m).map(|cell| grid.row_and_column(cell))
@@ -97,7 +101,7 @@ fn unresolved_m(model: &Model<'_>, epochs: &Epochs, dh_m: &Array2<f32>) -> Array
             continue;
         };
         for (index, visit) in place.visits.clone().zip(&place.site.visits) {
-            weights[(epochs.nearest(visit.time_s), row, column)] += f64::from(model.weights.own[index]);
+            weights[(epochs.nearest(visit.time_s), row, column)] += f64::from(model.weights.of_visits[index]);
         }
     }
     let radius = (NEAR_M / grid.cell_m).ceil() as usize;
@@ -108,14 +112,16 @@ fn unresolved_m(model: &Model<'_>, epochs: &Epochs, dh_m: &Array2<f32>) -> Array
     let mut sigmas_m = Array2::zeros(dh_m.dim());
     for ((ice, dh_m), mut own_m) in model.window.ice.iter().zip(dh_m.rows()).zip(sigmas_m.rows_mut()) {
         let [row, column] = grid.row_and_column(ice.in_window);
-        let (near, step_yr) = (weights.slice(ndarray::s![.., row, column]), times_yr[1] - times_yr[0]);
+        let near = weights.slice(ndarray::s![.., row, column]);
+        let step_yr = times_yr[1] - times_yr[0];
         own_m.assign(&unresolved::sigmas_m(dh_m.mapv(f64::from).view(), near, step_yr, epochs.reference));
     }
     sigmas_m
 }
 
 pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
-    let (mut sets, mut offsets_m2) = (Vec::new(), [0.0; Sensor::ALL.len()]);
+    let mut sets = Vec::new();
+    let mut offsets_m2 = [0.0; Sensor::ALL.len()];
     for set in 0..ALL_DRAWS / DRAWS {
         // The first set's draws are those that the fit has been carrying.
         if set > 0 {
@@ -140,7 +146,8 @@ pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
             }
         })
     };
-    let (patterns, histories) = (whole(&|set| sets[set].0.clone()), whole(&|set| sets[set].1.clone()));
+    let patterns = whole(&|set| sets[set].0.clone());
+    let histories = whole(&|set| sets[set].1.clone());
     let dh_m = patterns.index_axis(Axis(2), 0).dot(&histories.index_axis(Axis(2), 0));
     let (counts, mut tallies) = support(&model, epochs);
     tallies

@@ -43,11 +43,16 @@ impl Pattern {
 
     /// A thin plate under tension (Smith and Wessel 1990), and the node that each of its rows belongs to.
     fn priors(&self, lattice: &Lattice, dice: Dice) -> (Priors, Vec<u32>) {
-        let (mut priors, mut owners, wide) = (Priors::default(), Vec::new(), lattice.columns);
+        let mut priors = Priors::default();
+        let mut owners = Vec::new();
+        let wide = lattice.columns;
         let slope = lattice.spacing_m / TENSION_M;
-        let (value, twist) = (slope * lattice.spacing_m / REACH_M, 2f64.sqrt());
+        let value = slope * lattice.spacing_m / REACH_M;
+        let twist = 2f64.sqrt();
         for ((row, column), &variance_m2) in self.variances_m2.indexed_iter() {
-            let (at, has_east, has_south) = (row * wide + column, column + 1 < wide, row + 1 < lattice.rows);
+            let at = row * wide + column;
+            let has_east = column + 1 < wide;
+            let has_south = row + 1 < lattice.rows;
             let mut expect = |terms: &[(usize, f64)]| {
                 priors.expect(terms.iter().copied(), variance_m2, dice.signs(owners.len() as u64));
                 owners.push(at as u32);
@@ -86,7 +91,8 @@ impl<'a> Equations<'a> {
         modes: usize,
         heights_m: &[f32],
     ) -> Self {
-        let (data, mut weighed) = (given.data, Vec::new());
+        let data = given.data;
+        let mut weighed = Vec::new();
         let heights_m = given.weights.perturbed(data, heights_m, given.dice.of(1));
         let mut normals = Array3::zeros((data.places.len(), modes, modes));
         let mut rights = Array2::default((data.places.len(), modes));
@@ -121,8 +127,10 @@ impl<'a> Equations<'a> {
 
     /// Adds the data's `N x` to `sums`. Both hold one mode's nodes after another's.
     fn add_normal(&self, unknowns: &[Lanes], sums: &mut [Lanes]) {
-        let (data, modes) = (self.given.data, self.rights.ncols());
-        let (nodes, normals) = (data.lattice.nodes(), self.normals.as_slice().unwrap_or_default());
+        let data = self.given.data;
+        let modes = self.rights.ncols();
+        let nodes = data.lattice.nodes();
+        let normals = self.normals.as_slice().unwrap_or_default();
         let mut values = vec![Lanes::ZERO; modes];
         for (place, normal) in data.places.iter().zip(normals.chunks_exact(modes * modes)) {
             for (mode, value) in values.iter_mut().enumerate() {
@@ -150,10 +158,14 @@ impl<'a> Equations<'a> {
 
     /// Fits the patterns, and says whether the solver came to rest. With `learn`, it then sets how rough each is expected to be.
     pub(super) fn fit(&self, patterns: &mut [Pattern], learn: bool) -> bool {
-        let (data, nodes) = (self.given.data, self.given.data.lattice.nodes());
+        let data = self.given.data;
+        let nodes = self.given.data.lattice.nodes();
         let dice = |mode: usize| self.given.own_dice.of(!(mode as u64));
-        let priors: Vec<_> =
-            patterns.iter().enumerate().map(|(mode, own)| own.priors(&data.lattice, dice(mode))).collect();
+        let priors: Vec<_> = patterns
+            .iter()
+            .enumerate()
+            .map(|(mode, pattern)| pattern.priors(&data.lattice, dice(mode)))
+            .collect();
         for (mode, (pattern, (priors, _))) in patterns.iter_mut().zip(&priors).enumerate() {
             if pattern.fits < 2 || (learn && pattern.fits % 3 == 0) {
                 pattern.factor = Some(self.factor(mode, priors));
@@ -181,7 +193,7 @@ impl<'a> Equations<'a> {
             }
         };
         let guess = |values: &mut [Lanes]| {
-            factors.iter().zip(values.chunks_mut(nodes)).for_each(|(factor, own)| factor.solve(own))
+            factors.iter().zip(values.chunks_mut(nodes)).for_each(|(factor, of_mode)| factor.solve(of_mode))
         };
         let (steps, is_settled) = solve(residual, 10.0 * self.given.enough, add_normal, guess);
         patterns
@@ -196,7 +208,8 @@ impl<'a> Equations<'a> {
     }
 
     fn learn(&self, patterns: &mut [Pattern], priors: &[(Priors, Vec<u32>)]) {
-        let (data, wide) = (self.given.data, self.given.data.lattice.columns);
+        let data = self.given.data;
+        let wide = self.given.data.lattice.columns;
         let mut decided = vec![Array2::<f64>::zeros(patterns[0].variances_m2.dim()); patterns.len()];
         for (place, normal) in data.places.iter().zip(self.normals.outer_iter()) {
             let values: Vec<Lanes> =
@@ -220,10 +233,10 @@ impl<'a> Equations<'a> {
             squares_m2 *= &pattern.variances_m2;
             pattern.decided = decided.sum();
             let wanted_m2 = local_variances(&squares_m2, &decided, &[16, 8, 4, 2], 4.0);
-            let least_m2 = 1e-8 * wanted_m2.fold(1e-4, |most, &own| own.max(most));
-            pattern
-                .variances_m2
-                .zip_mut_with(&wanted_m2, |own, wanted| *own = wanted.min(MOST_RISE * *own).max(least_m2));
+            let least_m2 = 1e-8 * wanted_m2.fold(1e-4, |most, &wanted| wanted.max(most));
+            pattern.variances_m2.zip_mut_with(&wanted_m2, |variance_m2, wanted| {
+                *variance_m2 = wanted.min(MOST_RISE * *variance_m2).max(least_m2)
+            });
         }
     }
 }

@@ -32,6 +32,7 @@ pub(super) fn broad(window: &Window, place_m: [f64; 2]) -> [f32; BROAD] {
     let half_m = (extent.max_m[0] - extent.min_m[0]).max(extent.max_m[1] - extent.min_m[1]) / 2.0;
     let [x, y] =
         [0, 1].map(|axis| (place_m[axis] - (extent.min_m[axis] + extent.max_m[axis]) / 2.0) / half_m);
-    let (line, curve) = (|u: f64| 3f64.sqrt() * u, |u: f64| 1.25f64.sqrt() * (3.0 * u * u - 1.0));
+    let line = |u: f64| 3f64.sqrt() * u;
+    let curve = |u: f64| 1.25f64.sqrt() * (3.0 * u * u - 1.0);
     [1.0, line(x), line(y), curve(x), line(x) * line(y), curve(y)].map(|value| value as f32)
 }

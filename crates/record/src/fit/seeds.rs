@@ -45,12 +45,13 @@ struct Pool {
 
 /// Pass by pass.
 fn residuals(data: &Data<'_>, weights: &Weights, residuals_m: &[f32]) -> Vec<Residual> {
-    let (weighed, mut all) = (weights.weighed(data, residuals_m), Vec::new());
+    let weighed = weights.weighed(data, residuals_m);
+    let mut all = Vec::new();
     for place in &data.places {
         let at = data.lattice.steps(place.site.place_m).map(|steps| steps as usize);
         for (visit, &pass) in place.visits.clone().zip(&data.pass_of[place.visits.clone()]) {
             let spell = data.passes[pass as usize].knots[0].0 / SPELL;
-            all.push(Residual { at, pass, spell, weighed: weighed[visit], weight: weights.own[visit] });
+            all.push(Residual { at, pass, spell, weighed: weighed[visit], weight: weights.of_visits[visit] });
         }
     }
     all.sort_by_key(|residual| residual.pass);
@@ -65,7 +66,8 @@ fn pools(data: &Data<'_>, residuals: &[Residual], side: usize, shift: usize) -> 
         let [column, row] = residual.at.map(|nodes| (nodes + shift) / side);
         let pool = &mut pools[(row, column, residual.spell)];
         if pool.pass != residual.pass {
-            (pool.pass, pool.earlier_sum) = (residual.pass, pool.sum);
+            pool.pass = residual.pass;
+            pool.earlier_sum = pool.sum;
         }
         pool.agreement += 2.0 * pool.earlier_sum * residual.weighed;
         pool.sum += residual.weighed;
@@ -87,11 +89,12 @@ fn score(spells: &[Pool]) -> f64 {
 /// The spells' means, each drawn towards its neighbours' by how little it rests on.
 fn history(spells: &[Pool], knots: usize) -> Vec<f64> {
     let at = |knot: usize| {
-        let (mut sum, mut weight) = (0.0, f64::MIN_POSITIVE);
+        let mut sum = 0.0;
+        let mut weight = f64::MIN_POSITIVE;
         for (spell, pool) in spells.iter().enumerate() {
             let nearness = (1.0 + (knot as f64 / SPELL as f64 - spell as f64 - 0.5).powi(2)).powi(-3);
-            (sum, weight) =
-                (sum + nearness * f64::from(pool.sum), weight + nearness * f64::from(pool.weight));
+            sum += nearness * f64::from(pool.sum);
+            weight += nearness * f64::from(pool.weight);
         }
         sum / weight
     };
@@ -107,7 +110,8 @@ impl Seed {
 
     /// The one with the highest score. Where `earlier` seeds have left the residuals as they were, another is no cure.
     pub(super) fn best(data: &Data<'_>, weights: &Weights, residuals_m: &[f32], earlier: &[Self]) -> Self {
-        let (residuals, mut best) = (residuals(data, weights, residuals_m), Self::trend(data.knots));
+        let residuals = residuals(data, weights, residuals_m);
+        let mut best = Self::trend(data.knots);
         for (side, shift) in SIDES.into_iter().flat_map(|side| [(side, 0), (side, side / 2)]) {
             let pools = pools(data, &residuals, side, shift);
             for (square, spells) in pools.rows().into_iter().enumerate() {

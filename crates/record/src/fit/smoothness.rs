@@ -7,11 +7,13 @@ use ndarray::{Array2, Axis, Zip};
 
 /// Sums over a triangle with this half-width and a peak of one, along both axes.
 pub(super) fn summed(values: &Array2<f64>, radius: usize) -> Array2<f64> {
-    let (mut sums, mut running) = (values.clone(), Vec::new());
+    let mut sums = values.clone();
+    let mut running = Vec::new();
     for axis in [Axis(0), Axis(1)].into_iter().filter(|&axis| values.len_of(axis) > 1) {
         for mut line in sums.lanes_mut(axis) {
             // A triangle is the second difference of the second running sum.
-            let (mut once, mut twice) = (0.0, 0.0);
+            let mut once = 0.0;
+            let mut twice = 0.0;
             running.clear();
             running.resize(radius + 1, 0.0);
             for index in 0..line.len() + radius {
@@ -41,8 +43,8 @@ pub(super) fn local_variances(
     for &radius in radii {
         Zip::from(&mut logarithms).and(&summed(squares, radius)).and(&summed(decided, radius)).for_each(
             |logarithm, &squares, &decided| {
-                let own = (squares / decided.max(1e-9)).ln().clamp(*logarithm - 5.0, *logarithm + 8.0);
-                *logarithm += (own - *logarithm) * decided / (decided + wider);
+                let wanted = (squares / decided.max(1e-9)).ln().clamp(*logarithm - 5.0, *logarithm + 8.0);
+                *logarithm += (wanted - *logarithm) * decided / (decided + wider);
             },
         );
     }

@@ -22,7 +22,8 @@ pub(super) struct Stencil {
 
 impl Lattice {
     pub(super) fn over(window: &Window) -> Self {
-        let (grid, split) = (window.grid, window.nodes_per_cell());
+        let grid = window.grid;
+        let split = window.nodes_per_cell();
         Self {
             columns: grid.columns * split + 2,
             rows: grid.rows * split + 2,
@@ -45,7 +46,8 @@ impl Lattice {
         let [(column, across), (row, down)] = [0, 1].map(|axis| {
             let at = self.steps(place_m)[axis];
             let node = (at.max(0.0) as usize).min([self.columns, self.rows][axis] - 3);
-            let (part, spread) = (at - node as f64, (spread_m2[axis] / self.spacing_m.powi(2)).min(0.4));
+            let part = at - node as f64;
+            let spread = (spread_m2[axis] / self.spacing_m.powi(2)).min(0.4);
             let [before, after] = [1.0 - part, part].map(|distance| (distance * distance + spread) / 2.0);
             (node, [before, 1.0 - before - after, after])
         });

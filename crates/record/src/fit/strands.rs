@@ -86,7 +86,8 @@ impl Strand {
         draws: impl Fn(u64) -> Lanes,
         priors: &mut Priors,
     ) {
-        let ([value, step], [_, _, trend_variance]) = (self.kind.memory(), self.kind.guesses());
+        let [value, step] = self.kind.memory();
+        let [_, _, trend_variance] = self.kind.guesses();
         for (knot, &variance) in self.step_variances.iter().enumerate() {
             let (filter, variance, draws): (&[f64], _, _) = match knot {
                 0 if value == 1.0 => (&[1.0], LEVEL_VARIANCE, Lanes::ZERO),
@@ -95,13 +96,13 @@ impl Strand {
                 _ => (&[1.0, -value - step, value * step], variance, draws(knot as u64)),
             };
             let lags = || filter.iter().enumerate().map(|(lag, &factor)| (knot - lag, factor));
-            let own = mix
+            let terms = mix
                 .iter()
                 .flat_map(|&(start, part)| lags().map(move |(knot, factor)| (start + knot, part * factor)));
             let filtered =
                 |term: usize| lags().map(|(knot, factor)| factor * regular(knots, knot)[term]).sum::<f64>();
             let less_regular = (0..REGULAR).map(|term| (first + knots.count + term, -filtered(term)));
-            priors.expect(own.chain(less_regular), variance, draws);
+            priors.expect(terms.chain(less_regular), variance, draws);
         }
         for term in 0..REGULAR {
             let variance = if term == 0 { trend_variance } else { self.season_variance };
@@ -111,21 +112,21 @@ impl Strand {
 
     /// Sets its variances from the evidence of its rows.
     pub(super) fn learn(&mut self, knots: Knots, evidence: &[Evidence]) {
-        let ([step_guess, season_guess, _], (steps, regular)) =
-            (self.kind.guesses(), evidence.split_at(knots.count));
+        let [step_guess, season_guess, _] = self.kind.guesses();
+        let (steps, regular) = evidence.split_at(knots.count);
         self.season_variance =
-            learnt(regular[1..].iter().map(|&own| (self.season_variance, own)), season_guess, 0.3);
+            learnt(regular[1..].iter().map(|&found| (self.season_variance, found)), season_guess, 0.3);
         let rows = || self.step_variances.iter().copied().zip(steps.iter().copied()).enumerate().skip(1);
         self.step_variances = if let Kind::Weather { .. } = self.kind {
             self.weather_variances(knots, steps)
         } else {
             // A surge, a lake's draining or a melt summer is a short time of large steps.
             let share = 0.5 / knots.count as f64;
-            let (mut squares, mut decided) =
-                (Array2::zeros((1, knots.count)), Array2::zeros((1, knots.count)));
-            for (knot, (variance, own)) in rows() {
-                squares[(0, knot)] = variance * own.square + share * step_guess;
-                decided[(0, knot)] = own.decided + share;
+            let mut squares = Array2::zeros((1, knots.count));
+            let mut decided = Array2::zeros((1, knots.count));
+            for (knot, (variance, found)) in rows() {
+                squares[(0, knot)] = variance * found.square + share * step_guess;
+                decided[(0, knot)] = found.decided + share;
             }
             let variances = local_variances(&squares, &decided, &[16, 4], 2.0);
             // Only a short time may be so rough: a history that jumps with every pass would fit the passes' errors.
@@ -146,8 +147,8 @@ impl Strand {
         let overall = learnt((0..PER_YEAR).flat_map(rows), self.kind.guesses()[0], 1.0);
         let by_month: [f64; PER_YEAR] = std::array::from_fn(|month| learnt(rows(month), overall, 2.0));
         let variance = |(knot, step): (usize, &Evidence)| {
-            let own = self.step_variances[knot] * step.square / step.decided.max(0.3) / ORDINARY.powi(2);
-            by_month[knots.month(knot)].max(own)
+            let of_step = self.step_variances[knot] * step.square / step.decided.max(0.3) / ORDINARY.powi(2);
+            by_month[knots.month(knot)].max(of_step)
         };
         steps.iter().enumerate().map(variance).collect()
     }
@@ -160,7 +161,10 @@ impl Strand {
         let knots = self.step_variances.len();
         self.values[..knots].iter_mut().for_each(|value| *value -= Lanes::of_estimate(level as f32));
         self.values.iter_mut().for_each(|value| *value = *value * size.recip() as f32);
-        self.step_variances.iter_mut().chain([&mut self.season_variance]).for_each(|own| *own /= size * size);
+        self.step_variances
+            .iter_mut()
+            .chain([&mut self.season_variance])
+            .for_each(|variance| *variance /= size * size);
         size
     }
 }

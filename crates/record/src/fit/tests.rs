@@ -46,12 +46,10 @@ fn sites(across: u64, beams: u64, sigma_m: f64) -> Vec<Site> {
 fn worst_error_m(across: u64, beams: u64, sigma_m: f64) -> f64 {
     let cells = across as usize / 2;
     let grid = Grid { west_m: 0.0, north_m: 5e3 * cells as f64, cell_m: 5e3, columns: cells, rows: cells };
-    let (window, epochs) = (
-        &Window::covering(&grid, &Vec::from_iter(0..grid.cells()))[0],
-        RecordSettings::default().epochs(SPAN_S).unwrap(),
-    );
-    let (piece, times_yr) =
-        (fit(window, &sites(across, beams, sigma_m), &epochs).unwrap(), epochs.times_yr());
+    let window = &Window::covering(&grid, &Vec::from_iter(0..grid.cells()))[0];
+    let epochs = RecordSettings::default().epochs(SPAN_S).unwrap();
+    let piece = fit(window, &sites(across, beams, sigma_m), &epochs).unwrap();
+    let times_yr = epochs.times_yr();
     assert!(!piece.is_unsettled);
     let true_m = |epoch: usize| TREND_M_PER_YR * (times_yr[epoch] - times_yr[epochs.reference]);
     let changes_m = (0..grid.cells()).flat_map(|cell| piece.change_m(cell).into_iter().enumerate());
@@ -73,8 +71,8 @@ fn many_precise_visits_give_the_constructed_change() {
 #[test]
 fn a_window_whose_fit_breaks_down_is_named() {
     let grid = Grid { west_m: 0.0, north_m: 10e3, cell_m: 5e3, columns: 2, rows: 2 };
-    let (window, epochs) =
-        (&Window::covering(&grid, &[0, 1, 2, 3])[0], RecordSettings::default().epochs(SPAN_S).unwrap());
+    let window = &Window::covering(&grid, &[0, 1, 2, 3])[0];
+    let epochs = RecordSettings::default().epochs(SPAN_S).unwrap();
     let unsettled_m = |sites: &[Site]| {
         crate::Record::new(epochs.clone(), vec![fit(window, sites, &epochs).unwrap()]).unsettled_m()
     };
@@ -105,7 +103,8 @@ fn twelve_lakes_in_one_window_each_keep_their_own_history() {
             .iter_mut()
             .for_each(|visit| visit.height_m += change_m(site.place_m, visit.time_s) as f32);
     }
-    let (piece, times_yr) = (fit(window, &sites, &epochs).unwrap(), epochs.times_yr());
+    let piece = fit(window, &sites, &epochs).unwrap();
+    let times_yr = epochs.times_yr();
     assert!(!piece.is_unsettled);
     let mut errors_m = Vec::new();
     for cell in 0..grid.cells() {

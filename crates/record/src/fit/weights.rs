@@ -43,7 +43,7 @@ struct Shared {
 
 pub(super) struct Weights {
     /// The diagonal of `W`.
-    pub(super) own: Vec<f32>,
+    pub(super) of_visits: Vec<f32>,
     /// The part of its weight that each visit keeps.
     kept: Vec<f32>,
     shared: Vec<Shared>,
@@ -58,7 +58,8 @@ fn dot(a: &[f32], b: &[f32]) -> f32 {
 
 impl Shared {
     fn of(site: &Site) -> Self {
-        let (mut kinds, mut terms) = (vec![Kind::Level], vec![1.0; site.visits.len()]);
+        let mut kinds = vec![Kind::Level];
+        let mut terms = vec![1.0; site.visits.len()];
         for error_m in site.shape_errors_m.columns() {
             kinds.push(Kind::Shape);
             terms.extend(error_m);
@@ -83,12 +84,15 @@ impl Shared {
     }
 
     /// Takes one term after another out of the weights.
-    fn factor(&mut self, own: &[f32], variances: &[f32; 6]) {
-        for (index, (term, &kind)) in self.terms.chunks(own.len()).zip(&self.kinds).enumerate() {
-            let (done, rest) = self.columns.split_at_mut(index * own.len());
-            let column = &mut rest[..own.len()];
-            column.iter_mut().zip(term.iter().zip(own)).for_each(|(value, (term, own))| *value = term * own);
-            for earlier in done.chunks(own.len()) {
+    fn factor(&mut self, weights: &[f32], variances: &[f32; 6]) {
+        for (index, (term, &kind)) in self.terms.chunks(weights.len()).zip(&self.kinds).enumerate() {
+            let (done, rest) = self.columns.split_at_mut(index * weights.len());
+            let column = &mut rest[..weights.len()];
+            column
+                .iter_mut()
+                .zip(term.iter().zip(weights))
+                .for_each(|(value, (term, weight))| *value = term * weight);
+            for earlier in done.chunks(weights.len()) {
                 let overlap = dot(earlier, term);
                 column.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= overlap * earlier);
             }
@@ -101,7 +105,7 @@ impl Shared {
 impl Weights {
     pub(super) fn new(data: &Data<'_>) -> Self {
         let mut weights = Self {
-            own: vec![0.0; data.visits.len()],
+            of_visits: vec![0.0; data.visits.len()],
             kept: vec![1.0; data.visits.len()],
             shared: data.places.iter().map(|place| Shared::of(place.site)).collect(),
             variances: GUESSES,
@@ -115,19 +119,22 @@ impl Weights {
         for (place, shared) in data.places.iter().zip(&mut self.shared) {
             for (index, visit) in place.visits.clone().zip(&place.site.visits) {
                 let variance_m2 = self.scales[visit.sensor as usize] * visit.variance_m2 + shared.extra_m2;
-                self.own[index] = self.kept[index] / variance_m2;
+                self.of_visits[index] = self.kept[index] / variance_m2;
             }
-            shared.factor(&self.own[place.visits.clone()], &self.variances);
+            shared.factor(&self.of_visits[place.visits.clone()], &self.variances);
         }
     }
 
     fn shift(&mut self, data: &Data<'_>, shifts_m: &[[f32; 2]]) {
-        for (place, shared) in
-            data.places.iter().zip(&mut self.shared).filter(|(_, own)| own.kinds.ends_with(&[Kind::Slope]))
+        for (place, shared) in data
+            .places
+            .iter()
+            .zip(&mut self.shared)
+            .filter(|(_, shared)| shared.kinds.ends_with(&[Kind::Slope]))
         {
             for (axis, term) in shared.terms.rchunks_mut(place.visits.len()).take(2).enumerate() {
                 let passes = &data.pass_of[place.visits.clone()];
-                term.iter_mut().zip(passes).for_each(|(own, &pass)| *own = shifts_m[pass as usize][axis]);
+                term.iter_mut().zip(passes).for_each(|(value, &pass)| *value = shifts_m[pass as usize][axis]);
             }
         }
     }
@@ -138,15 +145,15 @@ impl Weights {
     /// rounding of `W − U Uᵀ` would outweigh the priors on the levels, with either sign.
     #[inline(always)]
     pub(super) fn weigh(&self, vectors: Vectors, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
-        let (columns, mut overlaps) =
-            (self.shared[site].columns.chunks_exact(values.len()), [Lanes::ZERO; 18]);
+        let columns = self.shared[site].columns.chunks_exact(values.len());
+        let mut overlaps = [Lanes::ZERO; 18];
         let level = values[0];
         values.iter_mut().for_each(|value| *value = vectors.add_times(*value, level, -1.0));
         for (overlap, column) in overlaps.iter_mut().zip(columns.clone()) {
             *overlap = vectors.add_times(Lanes::ZERO, vectors.dot(values, column), -1.0);
         }
-        for (value, &own) in values.iter_mut().zip(&self.own[place.visits.clone()]) {
-            *value = vectors.add_times(Lanes::ZERO, *value, own);
+        for (value, &weight) in values.iter_mut().zip(&self.of_visits[place.visits.clone()]) {
+            *value = vectors.add_times(Lanes::ZERO, *value, weight);
         }
         for (overlap, column) in overlaps.iter().zip(columns) {
             vectors.spread(*overlap, column, values);
@@ -159,8 +166,8 @@ impl Weights {
         let mut values = Vec::with_capacity(heights_m.len());
         for (place, shared) in data.places.iter().zip(&self.shared) {
             let dice = dice.of(key(place.site.place_m[0].to_bits(), place.site.place_m[1].to_bits()));
-            for (own, visit) in place.visits.clone().enumerate() {
-                let noise_m = dice.signs(own as u64) * self.own[visit].sqrt().recip();
+            for (index, visit) in place.visits.clone().enumerate() {
+                let noise_m = dice.signs(index as u64) * self.of_visits[visit].sqrt().recip();
                 values.push(Lanes::of_estimate(heights_m[visit]) + noise_m);
             }
             let terms = shared.terms.chunks(place.visits.len()).zip(&shared.kinds).zip(1 << 32..).skip(1);
@@ -184,25 +191,30 @@ impl Weights {
         let inflation = (1.0 - decided / freedom).max(0.3).recip();
         let mut squares: [Vec<f64>; SENSORS] = Default::default();
         let mut sums = self.variances.map(|variance| [f64::from(variance), 1.0]);
-        let (mut weighed, mut diagonal, mut own_squares) = (Vec::new(), Vec::new(), Vec::new());
+        let mut weighed = Vec::new();
+        let mut diagonal = Vec::new();
+        let mut own_squares = Vec::new();
         for (place, shared) in data.places.iter().zip(&mut self.shared) {
-            let (own, residuals_m) = (&self.own[place.visits.clone()], &residuals_m[place.visits.clone()]);
+            let weights = &self.of_visits[place.visits.clone()];
+            let residuals_m = &residuals_m[place.visits.clone()];
             weighed.clear();
-            weighed.extend(own.iter().zip(residuals_m).map(|(own, residual_m)| own * residual_m));
-            own.clone_into(&mut diagonal);
-            for column in shared.columns.chunks(own.len()) {
+            weighed.extend(weights.iter().zip(residuals_m).map(|(weight, residual_m)| weight * residual_m));
+            weights.clone_into(&mut diagonal);
+            for column in shared.columns.chunks(weights.len()) {
                 let overlap = dot(column, residuals_m);
                 for ((weighed, diagonal), value) in weighed.iter_mut().zip(&mut diagonal).zip(column) {
-                    (*weighed, *diagonal) = (*weighed - overlap * value, *diagonal - value * value);
+                    *weighed -= overlap * value;
+                    *diagonal -= value * value;
                 }
             }
             for (term, &kind) in
-                shared.terms.chunks(own.len()).zip(&shared.kinds).filter(|(_, kind)| **kind as usize > 1)
+                shared.terms.chunks(weights.len()).zip(&shared.kinds).filter(|(_, kind)| **kind as usize > 1)
             {
-                let whole: f32 = term.iter().zip(own).map(|(term, own)| term * term * own).sum();
+                let whole: f32 = term.iter().zip(weights).map(|(term, weight)| term * term * weight).sum();
                 let shadow: f32 =
-                    shared.columns.chunks(own.len()).map(|column| dot(column, term).powi(2)).sum();
-                let (information, variance) = ((whole - shadow).max(0.0), self.variances[kind as usize]);
+                    shared.columns.chunks(weights.len()).map(|column| dot(column, term).powi(2)).sum();
+                let information = (whole - shadow).max(0.0);
+                let variance = self.variances[kind as usize];
                 sums[kind as usize][0] +=
                     f64::from(variance.powi(2) * dot(term, &weighed).powi(2).min(16.0 * information));
                 sums[kind as usize][1] += f64::from(variance * information);
@@ -210,11 +222,12 @@ impl Weights {
             // Each visit against what the site's others predict.
             own_squares.clear();
             for (index, visit) in place.visits.clone().enumerate() {
-                let diagonal = diagonal[index].max(1e-4 * own[index]);
-                let variance_m2 = diagonal.recip() - (1.0 - self.kept[visit]) / own[index];
+                let diagonal = diagonal[index].max(1e-4 * weights[index]);
+                let variance_m2 = diagonal.recip() - (1.0 - self.kept[visit]) / weights[index];
                 let square =
-                    (weighed[index] / diagonal).powi(2) / variance_m2.max(self.kept[visit] / own[index]);
-                own_squares.push((f64::from(square) * inflation, f64::from(self.kept[visit] / own[index])));
+                    (weighed[index] / diagonal).powi(2) / variance_m2.max(self.kept[visit] / weights[index]);
+                own_squares
+                    .push((f64::from(square) * inflation, f64::from(self.kept[visit] / weights[index])));
                 self.kept[visit] = (ORDINARY.powi(2) / (square * inflation as f32)).clamp(1e-6, 1.0);
                 squares[data.visits[visit].sensor as usize].push(f64::from(square) * inflation);
             }
@@ -236,7 +249,8 @@ impl Weights {
 
     /// `Q` times some residuals.
     pub(super) fn weighed(&self, data: &Data<'_>, residuals_m: &[f32]) -> Vec<f32> {
-        let (mut weighed, mut values) = (Vec::with_capacity(residuals_m.len()), Vec::new());
+        let mut weighed = Vec::with_capacity(residuals_m.len());
+        let mut values = Vec::new();
         for (site, place) in data.places.iter().enumerate() {
             values.clear();
             values.extend(residuals_m[place.visits.clone()].iter().map(|&m| Lanes::of_estimate(m)));

@@ -43,7 +43,8 @@ pub type DemHeights<'a> = &'a dyn Fn(&[[f64; 2]]) -> icemass_core::Result<Vec<f6
 fn slopes(patches: &[Patch<'_>], dem: Option<DemHeights<'_>>) -> icemass_core::Result<Vec<[f64; 2]>> {
     let Some(dem) = dem else { return Ok(vec![[0.0; 2]; patches.len()]) };
     let around = |patch: &Patch<'_>| {
-        let ([x_m, y_m], half_m) = (patch.centre_m, patch.side_m / 2.0);
+        let [x_m, y_m] = patch.centre_m;
+        let half_m = patch.side_m / 2.0;
         [[x_m - half_m, y_m], [x_m + half_m, y_m], [x_m, y_m - half_m], [x_m, y_m + half_m]]
     };
     let heights_m = dem(&patches.iter().flat_map(around).collect::<Vec<_>>())?;
@@ -62,7 +63,8 @@ pub fn sites(
     dem: Option<DemHeights<'_>>,
 ) -> icemass_core::Result<(Vec<Site>, ShotCounts)> {
     let (by_size, alone) = patches::divide(shots, lot, cell_m);
-    let (mut sites, mut counts) = (Vec::new(), ShotCounts { alone, ..ShotCounts::default() });
+    let mut sites = Vec::new();
+    let mut counts = ShotCounts { alone, ..ShotCounts::default() };
     for patches in by_size.iter().filter(|patches| !patches.is_empty()) {
         let slopes = slopes(patches, dem)?;
         let expected = roughness::expected(patches, &slopes, lot);

@@ -68,15 +68,15 @@ fn heights_in(shots: &Shots, lot: Lot) -> Vec<Height<'_>> {
         .tracks
         .iter()
         .zip(0..)
-        .flat_map(|(own, track)| own.passes.iter().map(move |pass| (pass, track)));
+        .flat_map(|(of_track, track)| of_track.passes.iter().map(move |pass| (pass, track)));
     let mut heights = Vec::new();
-    for ((own, track), pass) in passes.zip(0..) {
-        let stated_m2 = |index| Pass::sigma_m(own, index).max(0.0).powi(2);
-        let inside = own.shots.iter().enumerate().filter(|(_, shot)| lot.holds([shot.x_m, shot.y_m]));
+    for ((of_pass, track), pass) in passes.zip(0..) {
+        let stated_m2 = |index| Pass::sigma_m(of_pass, index).max(0.0).powi(2);
+        let inside = of_pass.shots.iter().enumerate().filter(|(_, shot)| lot.holds([shot.x_m, shot.y_m]));
         heights.extend(inside.map(|(index, shot)| Height {
             shot,
             variance_m2: stated_m2(index),
-            waveform: own.waveform(index),
+            waveform: of_pass.waveform(index),
             track,
             pass,
         }));
@@ -86,7 +86,9 @@ fn heights_in(shots: &Shots, lot: Lot) -> Vec<Height<'_>> {
 
 /// The patches of each size, and the number of shots that are in none.
 pub(super) fn divide(shots: &Shots, lot: Lot, cell_m: f64) -> (Vec<Vec<Patch<'_>>>, u64) {
-    let (mut left, mut by_size, corner_m) = (heights_in(shots, lot), Vec::new(), lot.block.extent(0.0).min_m);
+    let mut left = heights_in(shots, lot);
+    let mut by_size = Vec::new();
+    let corner_m = lot.block.extent(0.0).min_m;
     let least_m = crate::windows::spacing_m(cell_m).clamp(SIDES_M[0], SIDES_M[1]);
     let sides_m: Vec<f64> =
         SIZES.iter().map(|size| size * least_m).filter(|&side_m| side_m <= WIDEST_M).collect();

@@ -13,7 +13,7 @@ const ROUNDS: usize = 3;
 /// Before the data speak, the surface undulates by this much, with this wavenumber.
 const UNDULATION_M: f64 = 5.0;
 const WAVENUMBER_PER_M: f64 = 1.25e-3;
-/// That guess counts as this many well-measured coefficients.
+/// The first guess counts as this many well-measured coefficients.
 const GUESS_WEIGHT: f64 = 2.0;
 
 /// By the fixed point of MacKay (1992): a variance is its coefficients' squares over how many the data decide.

@@ -85,7 +85,9 @@ pub(super) struct Fit {
 }
 
 fn terms([x, y]: [f64; 2], years: f64) -> Terms {
-    let (xx, xy, yy) = (x * x, x * y, y * y);
+    let xx = x * x;
+    let xy = x * y;
+    let yy = y * y;
     let quartic = [xx * xx, xx * xy, xx * yy, xy * yy, yy * yy];
     let [a, b, c, d, e] = quartic;
     Terms::from([x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, a, b, c, d, e, x * years, y * years])
@@ -162,9 +164,12 @@ impl Fit {
 
     #[inline(always)]
     fn solve(&mut self, vectors: Vectors, expected: &Expected, tilt_m2: f64) {
-        let (mut normal, mut right, mut means) = ([[0.0; TERMS]; TERMS], Terms::zeros(), Vec::new());
+        let mut normal = [[0.0; TERMS]; TERMS];
+        let mut right = Terms::zeros();
+        let mut means = Vec::new();
         for visit in &self.visits {
-            let (rows, mut mean) = (&self.rows[visit.clone()], Mean::default());
+            let rows = &self.rows[visit.clone()];
+            let mut mean = Mean::default();
             let kept = || rows.iter().filter(|row| row.is_kept).map(|row| (row, self.weight(row)));
             for (row, weight) in kept() {
                 mean.weight += weight;
@@ -172,7 +177,8 @@ impl Fit {
                 mean.height_m += row.height_m * weight;
             }
             let whole = mean.weight.max(f64::MIN_POSITIVE);
-            (mean.terms, mean.height_m) = (mean.terms / whole, mean.height_m / whole);
+            mean.terms /= whole;
+            mean.height_m /= whole;
             for (row, weight) in kept().filter(|_| rows.len() > 1) {
                 let centred: [f64; TERMS] = (row.terms - mean.terms).into();
                 let weighted = centred.map(|term| term * weight);
@@ -187,7 +193,8 @@ impl Fit {
         let normal = Square::from(normal) + Square::from_diagonal(&prior_m2.map(f64::recip));
         self.covariance =
             normal.cholesky().map_or(Square::from_diagonal(&prior_m2), |factor| factor.inverse());
-        (self.coefficients, self.means) = (self.covariance * right, means);
+        self.coefficients = self.covariance * right;
+        self.means = means;
         // The terms that the data decide take their freedom from all sensors alike.
         let decided: f64 = (0..TERMS).map(|term| 1.0 - self.covariance[(term, term)] / prior_m2[term]).sum();
         self.freedom = [0.0; SENSORS];
@@ -196,7 +203,7 @@ impl Fit {
                 rows.iter().filter(|row| row.is_kept).count().saturating_sub(1) as f64;
         }
         let all: f64 = self.freedom.iter().sum();
-        self.freedom = self.freedom.map(|own| own * (1.0 - decided / all.max(1.0)).max(0.0));
+        self.freedom = self.freedom.map(|freedom| freedom * (1.0 - decided / all.max(1.0)).max(0.0));
     }
 
     /// Learns each sensor's noise and drops the worst shots. Returns whether that changed much.
@@ -206,22 +213,24 @@ impl Fit {
         for (visit, mean) in self.visits.iter().zip(&self.means) {
             let level_m = mean.height_m - mean.terms.dot(&self.coefficients);
             for (index, row) in visit.clone().zip(&self.rows[visit.clone()]) {
-                let (weight, residual_m) =
-                    (self.weight(row), row.height_m - row.terms.dot(&self.coefficients) - level_m);
+                let weight = self.weight(row);
+                let residual_m = row.height_m - row.terms.dot(&self.coefficients) - level_m;
                 if row.is_kept && weight < 0.999 * mean.weight {
                     squares.push((index, mean, weight * residual_m.powi(2)));
                 }
             }
         }
-        let (mut noise_m2, mut scales, mut has_changed) = (self.noise_m2, [1.0; SENSORS], false);
+        let mut noise_m2 = self.noise_m2;
+        let mut scales = [1.0; SENSORS];
+        let mut has_changed = false;
         for sensor in (0..SENSORS).filter(|&sensor| self.freedom[sensor] > 0.5) {
             let of_sensor = || squares.iter().filter(|(index, ..)| self.rows[*index].sensor == sensor);
-            let mut own: Vec<f64> = of_sensor().map(|&(.., square)| square).collect();
-            let most = 9.0 * (median(&mut own) / 0.455).max(1.0);
+            let mut squares: Vec<f64> = of_sensor().map(|&(.., square)| square).collect();
+            let most = 9.0 * (median(&mut squares) / 0.455).max(1.0);
             let stated_m2 = mean(of_sensor().map(|(index, ..)| self.rows[*index].stated_m2));
             let [now_m2, block_m2] =
                 [self.noise_m2, expected.noise_m2].map(|all| (stated_m2 + all[sensor]).max(LEAST_M2));
-            let sum_m2 = now_m2 * own.iter().map(|square| square.min(most)).sum::<f64>();
+            let sum_m2 = now_m2 * squares.iter().map(|square| square.min(most)).sum::<f64>();
             let found_m2 = (sum_m2 + BLOCK_WEIGHT * block_m2) / (self.freedom[sensor] + BLOCK_WEIGHT);
             scales[sensor] = found_m2.max(stated_m2) / now_m2;
             noise_m2[sensor] = (found_m2 - stated_m2).max(0.0);
@@ -229,7 +238,8 @@ impl Fit {
         }
         // A shot that the fit leans on hides part of its error.
         let studentised = |&(index, mean, square): &(usize, &Mean, f64)| {
-            let (row, weight) = (&self.rows[index], self.weight(&self.rows[index]));
+            let row = &self.rows[index];
+            let weight = self.weight(&self.rows[index]);
             let centred = row.terms - mean.terms;
             let leverage = weight / mean.weight + weight * centred.dot(&(self.covariance * centred));
             (index, square / scales[row.sensor] / (1.0 - leverage).max(0.02), leverage)
@@ -241,7 +251,8 @@ impl Fit {
         let worst = suspects.iter().map(|&(_, square, _)| square).fold(0.0, f64::max);
         for (index, square, leverage) in suspects {
             if square > BLUNDER.powi(2).max((8.0 * spoiling * leverage).min(0.5 * worst)) {
-                (self.rows[index].is_kept, has_changed) = (false, true);
+                self.rows[index].is_kept = false;
+                has_changed = true;
             }
         }
         self.noise_m2 = noise_m2;
@@ -276,7 +287,8 @@ impl Fit {
         let Some(root) = self.covariance.cholesky().map(|factor| factor.unpack()) else {
             return Array2::zeros((means.len(), 0));
         };
-        let (mut left, mut directions) = (root.transpose() * information * root, Vec::<Terms>::new());
+        let mut left = root.transpose() * information * root;
+        let mut directions = Vec::<Terms>::new();
         while directions.len() < MOST_ERRORS.min(means.len().saturating_sub(1)) && left.trace() > NOTABLE {
             let largest = left.column(left.diagonal().imax()).into_owned();
             let direction = (left * largest).normalize();
@@ -297,9 +309,11 @@ impl Fit {
         let means: Vec<&Mean> = order.iter().map(|&visit| &self.means[visit]).collect();
         let height_m = |mean: &Mean| mean.height_m - mean.terms.dot(&self.coefficients);
         let level_m = median(&mut means.iter().map(|mean| height_m(mean)).collect::<Vec<_>>());
-        let (mut views, mut visits) = (Vec::new(), Vec::new());
+        let mut views = Vec::new();
+        let mut visits = Vec::new();
         for &visit in &order {
-            let (&Height { shot, track, .. }, own) = (first(visit), &self.means[visit]);
+            let &Height { shot, track, .. } = first(visit);
+            let of_visit = &self.means[visit];
             let view =
                 (shot.sensor, if shot.sensor.is_laser() { track } else { u32::from(shot.is_ascending) });
             if !views.contains(&view) {
@@ -312,15 +326,15 @@ impl Fit {
                     .map(|row| &patch.heights[row])
             };
             let echo = |measure: usize| {
-                let values = kept().map(|own| {
-                    f64::from([own.shot.backscatter_db, own.waveform[0], own.waveform[1]][measure])
+                let values = kept().map(|height| {
+                    f64::from([height.shot.backscatter_db, height.waveform[0], height.waveform[1]][measure])
                 });
                 mean(values.filter(|value| value.is_finite())) as f32
             };
             visits.push(Visit {
                 time_s: shot.time_s,
-                height_m: (height_m(own) - level_m) as f32,
-                variance_m2: own.weight.recip() as f32,
+                height_m: (height_m(of_visit) - level_m) as f32,
+                variance_m2: of_visit.weight.recip() as f32,
                 shots: kept().count() as u32,
                 sensor: shot.sensor,
                 view: views.iter().position(|other| *other == view).unwrap_or(0).min(usize::from(u16::MAX))

@@ -58,16 +58,16 @@ impl Site {
             return vec![self];
         }
         let part = |part: u16| {
-            let own: Vec<usize> =
+            let of_sensor: Vec<usize> =
                 (0..self.visits.len()).filter(|&visit| self.visits[visit].view % parts == part).collect();
             Self {
                 // A site's draws follow from its place.
                 place_m: [self.place_m[0] + 1e-6 * f64::from(part), self.place_m[1]],
-                visits: own
+                visits: of_sensor
                     .iter()
                     .map(|&visit| Visit { view: self.visits[visit].view / parts, ..self.visits[visit] })
                     .collect(),
-                shape_errors_m: self.shape_errors_m.select(ndarray::Axis(0), &own),
+                shape_errors_m: self.shape_errors_m.select(ndarray::Axis(0), &of_sensor),
                 ..self
             }
         };

@@ -67,11 +67,15 @@ pub fn bands(styles: &Styles<'_>, totals: &Totals<'_>) -> Option<Figure> {
 pub fn waterfall(styles: &Styles<'_>, totals: &Totals<'_>, total: &Total) -> Option<Figure> {
     let steps = icemass_mass::steps(totals);
     let Estimate { value, sigma, .. } = total.mass_gt_per_yr;
-    let (mut plot, mut level, last) = (Plot::new("", MASS_RATE), 0.0, steps.len().checked_sub(1)?);
+    let mut plot = Plot::new("", MASS_RATE);
+    let mut level = 0.0;
+    let last = steps.len().checked_sub(1)?;
     let sizes = steps.iter().map(|step| step.mass_gt_per_yr.abs());
     let digits = (2.0 - sizes.fold(1e-9, f64::max).log10().floor()).max(0.0) as usize;
     for (index, step) in steps.iter().enumerate() {
-        let (from, change, x) = (if index == last { 0.0 } else { level }, step.mass_gt_per_yr, index as f64);
+        let from = if index == last { 0.0 } else { level };
+        let change = step.mass_gt_per_yr;
+        let x = index as f64;
         level = from + change;
         let colour = if index == 0 || index == last {
             GREY
@@ -108,7 +112,8 @@ fn density(values: &[f64]) -> Vec<(f64, f64)> {
 pub fn violins(styles: &Styles<'_>, methods: &[(&str, Vec<[f64; 2]>)]) -> Option<Figure> {
     let mut plot = Plot::new("Method", VOLUME_RATE);
     for (index, (name, totals)) in methods.iter().enumerate() {
-        let (mut volumes, x) = (totals.iter().map(|total| total[0]).collect::<Vec<_>>(), index as f64);
+        let mut volumes = totals.iter().map(|total| total[0]).collect::<Vec<_>>();
+        let x = index as f64;
         let outline = density(&volumes);
         let side = |sign: f64| outline.iter().map(move |&(level, half)| [x + sign * 0.35 * half, level]);
         plot.categories.push(name.replace('_', " "));

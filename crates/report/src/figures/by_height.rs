@@ -17,7 +17,7 @@ type Part = (&'static str, fn(&Totals<'_>, &Cell) -> f64);
 fn corrected_m_per_yr(cell: &Cell) -> f64 {
     let known = [cell.firn.air_m_per_yr, cell.gia_m_per_yr, cell.elastic_m_per_yr]
         .into_iter()
-        .filter(|own| !own.is_nan());
+        .filter(|rate| !rate.is_nan());
     known.reduce(|a, b| a + b).map_or(f64::NAN, |m_per_yr| cell.dhdt_m_per_yr - m_per_yr)
 }
 

@@ -40,7 +40,8 @@ impl Frame {
     }
 
     fn attributes(&self) -> String {
-        let ([x, y], [width, height]) = (self.corner, self.size);
+        let [x, y] = self.corner;
+        let [width, height] = self.size;
         format!("x=\"{x:.2}\" y=\"{y:.2}\" width=\"{width:.2}\" height=\"{height:.2}\"")
     }
 }
@@ -126,7 +127,8 @@ impl Canvas {
         let is_unfit = |letter: char| letter.is_control() || ['\u{fffe}', '\u{ffff}'].contains(&letter);
         let text =
             text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_unfit, " ");
-        let (anchor, baseline) = (["start", "middle", "end"][align as usize], y + 0.35 * self.font_pt);
+        let anchor = ["start", "middle", "end"][align as usize];
+        let baseline = y + 0.35 * self.font_pt;
         let turn = if degrees == 0 {
             String::new()
         } else {

@@ -16,7 +16,8 @@ pub(super) fn colour_bar(
     scale: &Scale,
     values: &[&Array2<f64>],
 ) -> f64 {
-    let (canvas, middle) = (&mut sheet.canvas, sheet.width_pt / 2.0);
+    let canvas = &mut sheet.canvas;
+    let middle = sheet.width_pt / 2.0;
     let length_pt = (sheet.width_pt - 7.0 * canvas.font_pt).min(30.0 * canvas.font_pt);
     let frame = Frame { corner: [middle - length_pt / 2.0, top], size: [length_pt, 6.0] };
     let [start, end] = scale.ends.map(|value| scale.position(value));
@@ -25,8 +26,9 @@ pub(super) fn colour_bar(
     canvas.image(&frame, &Picture { values: ramp }.encoded(scale));
     canvas.border(&frame);
 
-    let ([low, high], all) = (scale.ends, || values.iter().copied().flatten());
-    let is_beyond = [all().any(|&own| own < low), all().any(|&own| own > high)];
+    let [low, high] = scale.ends;
+    let all = || values.iter().copied().flatten();
+    let is_beyond = [all().any(|&value| value < low), all().any(|&value| value > high)];
     let mut taken = Vec::<Frame>::new();
     for (index, value) in scale.ticks().into_iter().enumerate() {
         let [x, y] = frame.at([(scale.position(value) - start) / (end - start), 0.0]);

@@ -36,7 +36,7 @@ pub struct Styles<'a> {
 /// A figure that is being drawn.
 pub(super) struct Sheet {
     pub(super) canvas: Canvas,
-    pub(super) own: FigureSettings,
+    pub(super) settings: FigureSettings,
     pub(super) width_pt: f64,
     /// Where its heading ends.
     pub(super) top_pt: f64,
@@ -46,17 +46,18 @@ pub(super) struct Sheet {
 
 impl Styles<'_> {
     pub(super) fn begin(&self, name: &str, is_wide: bool) -> Sheet {
-        let own = self.settings.figures.get(name).cloned().unwrap_or_default();
+        let figure = self.settings.figures.get(name).cloned().unwrap_or_default();
         let usual_mm =
             if is_wide { 2.0 * self.settings.width_mm + GUTTER_MM } else { self.settings.width_mm };
-        let (width_pt, mut canvas) =
-            (PT_PER_MM * own.width_mm.unwrap_or(usual_mm), Canvas::new(self.settings.font_pt));
-        let (room_pt, mut top_pt) = (width_pt - 2.0 * EDGE_PT, EDGE_PT);
-        for (text, colour) in [(self.caveat, LOSS), (own.title.as_deref(), BLACK)] {
+        let width_pt = PT_PER_MM * figure.width_mm.unwrap_or(usual_mm);
+        let mut canvas = Canvas::new(self.settings.font_pt);
+        let room_pt = width_pt - 2.0 * EDGE_PT;
+        let mut top_pt = EDGE_PT;
+        for (text, colour) in [(self.caveat, LOSS), (figure.title.as_deref(), BLACK)] {
             top_pt =
                 canvas.paragraph(text.unwrap_or_default(), [EDGE_PT, top_pt], room_pt, Align::Start, colour);
         }
-        Sheet { canvas, own, width_pt, top_pt, name: name.to_owned(), is_wide }
+        Sheet { canvas, settings: figure, width_pt, top_pt, name: name.to_owned(), is_wide }
     }
 }
 

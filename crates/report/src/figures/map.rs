@@ -40,7 +40,7 @@ pub struct Shading {
 
 /// Maps that take turns under one set of lines.
 pub struct Stepper {
-    /// Those lines, and the colour bar.
+    /// The outlines, and the colour bar.
     pub(crate) overlay: Figure,
     /// The left, top, width and height of the maps, in percent of the overlay's.
     pub(crate) frame: [f64; 4],
@@ -89,7 +89,8 @@ impl Map {
 
     /// Returns whether there was anything to hatch.
     fn hatch(&self, canvas: &mut Canvas, frame: &Frame) -> bool {
-        let ([width, height], mut strokes) = (frame.size, Vec::<[Point; 2]>::new());
+        let [width, height] = frame.size;
+        let mut strokes = Vec::<[Point; 2]>::new();
         let is_unobserved = |[x, y]: &Point| {
             let (row, column) = (y / height * self.grid.rows as f64, x / width * self.grid.columns as f64);
             let is_inside = (0.0..width).contains(x) && *y < height;
@@ -112,10 +113,12 @@ impl Map {
         for (axis, lines) in self.graticule.iter().enumerate() {
             for (text, line_m) in lines {
                 let parts: Vec<Point> = line_m.iter().map(|&place_m| self.parts(place_m)).collect();
-                let points: Vec<Point> = parts.iter().map(|&own| frame.at(own)).collect();
+                let points: Vec<Point> = parts.iter().map(|&part| frame.at(part)).collect();
                 canvas.clipped(frame, |canvas| canvas.lines([&points[..]], GREY, 0.25, 0.6));
                 let crossing = |pair: &[Point]| {
-                    let (a, b, across) = (pair[0], pair[1], 1 - axis);
+                    let a = pair[0];
+                    let b = pair[1];
+                    let across = 1 - axis;
                     let along = a[axis] + (b[axis] - a[axis]) * a[across] / (a[across] - b[across]);
                     ((a[across] < 0.0) != (b[across] < 0.0) && (0.03..0.97).contains(&along)).then_some(along)
                 };
@@ -144,7 +147,8 @@ impl Map {
     fn scale_bar(&self, canvas: &mut Canvas, frame: &Frame) -> Frame {
         let pt_per_km = frame.size[0] / (self.grid.columns as f64 * self.grid.cell_m / M_PER_KM);
         let length_km = round_up(0.11 * frame.size[0] / pt_per_km);
-        let (text, [x, y]) = (format!("{} km", label(length_km)), frame.at([0.0; 2]));
+        let text = format!("{} km", label(length_km));
+        let [x, y] = frame.at([0.0; 2]);
         let size = [canvas.width_pt(&text).max(length_km * pt_per_km) + 4.0, canvas.line_pt() + 4.0];
         let room = Frame { corner: [x + 1.5, y - 1.5 - size[1]], size };
         canvas.area(&room.corners(), WHITE, 0.75);
@@ -156,8 +160,8 @@ impl Map {
     fn name_basins(&self, canvas: &mut Canvas, frame: &Frame, taken: &mut Vec<Frame>) {
         for (name, place_m) in &self.names {
             let text = canvas.shortened(name, 0.3 * frame.size[0]);
-            let (half, [x, y]) =
-                (canvas.frame_of(&text, [0.0; 2]).size.map(|own| own / 2.0), frame.at(self.parts(*place_m)));
+            let half = canvas.frame_of(&text, [0.0; 2]).size.map(|length| length / 2.0);
+            let [x, y] = frame.at(self.parts(*place_m));
             let [[left, bottom], [right, top]] = [frame.at([0.0; 2]), frame.at([1.0; 2])];
             let place =
                 [x.max(left + half[0]).min(right - half[0]), y.max(top + half[1]).min(bottom - half[1])];
@@ -172,7 +176,8 @@ impl Map {
 
     /// The frames of some panels. Those of up to three have room for the graticule's labels.
     fn frames(&self, sheet: &Sheet, count: usize, has_titles: bool) -> Vec<Frame> {
-        let (canvas, shape) = (&sheet.canvas, self.grid.rows as f64 / self.grid.columns as f64);
+        let canvas = &sheet.canvas;
+        let shape = self.grid.rows as f64 / self.grid.columns as f64;
         let columns = if count <= 3 {
             count
         } else {
@@ -185,14 +190,14 @@ impl Map {
             if count <= 3 { (labels.fold(0.0, f64::max), 1.3 * canvas.line_pt()) } else { (0.0, 3.0) };
         let room_pt = (sheet.width_pt - 2.0 * EDGE_PT) / columns as f64 - left_pt - 3.0;
         let tallest_pt = sheet
-            .own
+            .settings
             .height_mm
             .map_or(TALLEST * sheet.width_pt / columns as f64 * (1.0 + f64::from(count > 3)), |mm| {
                 mm * PT_PER_MM
             });
         let width_pt = room_pt.min(tallest_pt / shape).max(4.0);
-        let (size, title_pt) =
-            ([width_pt, (width_pt * shape).max(4.0)], if has_titles { canvas.line_pt() + 1.0 } else { 2.0 });
+        let size = [width_pt, (width_pt * shape).max(4.0)];
+        let title_pt = if has_titles { canvas.line_pt() + 1.0 } else { 2.0 };
         let step = [width_pt + left_pt + 3.0, size[1] + title_pt + below_pt];
         let first =
             [(sheet.width_pt - columns as f64 * step[0]) / 2.0 + left_pt + 1.5, sheet.top_pt + title_pt];
@@ -210,7 +215,9 @@ impl Map {
         bar: (&str, &Scale, &[&Array2<f64>]),
         mut fill: impl FnMut(&mut Canvas, usize),
     ) -> f64 {
-        let (canvas, mut is_hatched, is_large) = (&mut sheet.canvas, false, frames.len() <= 3);
+        let canvas = &mut sheet.canvas;
+        let mut is_hatched = false;
+        let is_large = frames.len() <= 3;
         for (index, frame) in frames.iter().enumerate() {
             fill(canvas, index);
             canvas.clipped(frame, |canvas| self.outlines(canvas, frame));
@@ -248,11 +255,12 @@ impl Map {
         panels: &[(String, Picture)],
     ) -> Figure {
         let mut sheet = styles.begin(name, panels.len() > 1);
-        let (scale, frames) =
-            (shading.scale.with(&sheet.own), self.frames(&sheet, panels.len(), panels.len() > 1));
+        let scale = shading.scale.with(&sheet.settings);
+        let frames = self.frames(&sheet, panels.len(), panels.len() > 1);
         let values: Vec<_> = panels.iter().map(|(_, picture)| &picture.values).collect();
         let bottom = self.furnish(&mut sheet, &frames, (&shading.label, &scale, &values), |canvas, index| {
-            let ((title, picture), frame) = (&panels[index], &frames[index]);
+            let (title, picture) = &panels[index];
+            let frame = &frames[index];
             canvas.area(&frame.corners(), GROUND, 1.0);
             canvas.image(frame, &picture.encoded(&scale));
             if panels.len() > 1 {
@@ -263,7 +271,7 @@ impl Map {
         sheet.finish(caption, bottom, true)
     }
 
-    /// The same, for a page that shows one at a time.
+    /// Some maps, for a page that shows one at a time.
     pub fn stepper(
         &self,
         styles: &Styles<'_>,
@@ -272,11 +280,12 @@ impl Map {
         panels: &[(String, Picture)],
     ) -> Stepper {
         let mut sheet = styles.begin("epochs", false);
-        let (scale, frames) = (shading.scale.with(&sheet.own), self.frames(&sheet, 1, false));
+        let scale = shading.scale.with(&sheet.settings);
+        let frames = self.frames(&sheet, 1, false);
         let values: Vec<_> = panels.iter().map(|(_, picture)| &picture.values).collect();
         let bottom = self.furnish(&mut sheet, &frames, (&shading.label, &scale, &values), |_, _| {});
-        let (Frame { corner: [x, y], size: [width, height] }, whole) =
-            (frames[0], [sheet.width_pt, bottom + EDGE_PT]);
+        let Frame { corner: [x, y], size: [width, height] } = frames[0];
+        let whole = [sheet.width_pt, bottom + EDGE_PT];
         Stepper {
             frame: [x / whole[0], y / whole[1], width / whole[0], height / whole[1]].map(|part| 100.0 * part),
             images: panels.iter().map(|(title, picture)| (title.clone(), picture.encoded(&scale))).collect(),

@@ -35,8 +35,10 @@ impl Layout {
 
 /// Above the plots, so that it hides nothing. Returns where it ends.
 fn legend(sheet: &mut Sheet, plots: &[Plot]) -> f64 {
-    let (canvas, room_pt) = (&mut sheet.canvas, sheet.width_pt - EDGE_PT);
-    let (mut seen, [mut x, mut bottom]) = (vec![""], [f64::MAX, sheet.top_pt]);
+    let canvas = &mut sheet.canvas;
+    let room_pt = sheet.width_pt - EDGE_PT;
+    let mut seen = vec![""];
+    let [mut x, mut bottom] = [f64::MAX, sheet.top_pt];
     for mark in plots.iter().flat_map(|plot| &plot.marks) {
         if seen.contains(&mark.label.as_str()) {
             continue;
@@ -44,7 +46,8 @@ fn legend(sheet: &mut Sheet, plots: &[Plot]) -> f64 {
         seen.push(&mark.label);
         let words = canvas.shortened(&mark.label, room_pt - 16.0);
         if x + 12.0 + canvas.width_pt(&words) > room_pt {
-            (x, bottom) = (EDGE_PT, bottom + canvas.line_pt());
+            x = EDGE_PT;
+            bottom += canvas.line_pt();
         }
         let y = bottom - canvas.line_pt() / 2.0;
         match mark.shape {
@@ -59,7 +62,8 @@ fn legend(sheet: &mut Sheet, plots: &[Plot]) -> f64 {
 
 /// Draws the ticks of x with their labels. Returns where those end.
 fn x_axis(canvas: &mut Canvas, plot: &Plot, frame: &Frame, [low, high]: [f64; 2]) -> f64 {
-    let (at, top) = (|x: f64| frame.at([(x - low) / (high - low), 0.0]), frame.at([0.0; 2])[1] + 3.0);
+    let at = |x: f64| frame.at([(x - low) / (high - low), 0.0]);
+    let top = frame.at([0.0; 2])[1] + 3.0;
     if plot.categories.is_empty() {
         let longest_pt =
             |values: &[f64]| values.iter().map(|&x| canvas.width_pt(&label(x))).fold(0.0, f64::max);
@@ -79,7 +83,8 @@ fn x_axis(canvas: &mut Canvas, plot: &Plot, frame: &Frame, [low, high]: [f64; 2]
         && words().count() <= 3 * plot.categories.len();
     let mut bottom = top;
     for (index, name) in plot.categories.iter().enumerate() {
-        let ([x, y], short) = (at(index as f64), canvas.shortened(name, NAME_EM * canvas.font_pt));
+        let [x, y] = at(index as f64);
+        let short = canvas.shortened(name, NAME_EM * canvas.font_pt);
         tick(canvas, [x, y], true);
         if is_level {
             bottom = bottom.max(canvas.paragraph(name, [x, top], slot_pt - 1.0, Align::Middle, BLACK));
@@ -96,17 +101,20 @@ impl Styles<'_> {
     pub(super) fn plots(&self, name: &str, caption: &str, plots: &[Plot], layout: Layout) -> Figure {
         let mut sheet = self.begin(name, layout.is_wide);
         let mut top = legend(&mut sheet, plots) + 0.5 * sheet.canvas.font_pt;
-        let ends: Vec<[[f64; 2]; 2]> =
-            plots.iter().map(|plot| [plot.ends()[0], sheet.own.limits.unwrap_or(plot.ends()[1])]).collect();
-        let (canvas, rows) = (&mut sheet.canvas, plots.len().div_ceil(layout.columns));
-        let (line_pt, shares_y) =
-            (canvas.line_pt(), plots.iter().all(|plot| plot.labels[1] == plots[0].labels[1]));
+        let ends: Vec<[[f64; 2]; 2]> = plots
+            .iter()
+            .map(|plot| [plot.ends()[0], sheet.settings.limits.unwrap_or(plot.ends()[1])])
+            .collect();
+        let canvas = &mut sheet.canvas;
+        let rows = plots.len().div_ceil(layout.columns);
+        let line_pt = canvas.line_pt();
+        let shares_y = plots.iter().all(|plot| plot.labels[1] == plots[0].labels[1]);
         let usual_pt = layout.shape * sheet.width_pt / layout.columns as f64;
-        let height_pt = sheet.own.height_mm.map_or(usual_pt, |mm| mm * PT_PER_MM);
+        let height_pt = sheet.settings.height_mm.map_or(usual_pt, |mm| mm * PT_PER_MM);
         let y_ticks = |ends: [f64; 2]| between(ends, (height_pt / (1.7 * line_pt)).min(7.0));
         let numbers_pt = ends
             .iter()
-            .flat_map(|own| y_ticks(own[1]))
+            .flat_map(|spans| y_ticks(spans[1]))
             .map(|y| canvas.width_pt(&label(y)))
             .fold(0.0, f64::max)
             + 4.0;
@@ -115,8 +123,8 @@ impl Styles<'_> {
             plots.iter().map(|plot| lines_of(canvas, plot).len()).max().unwrap_or(0) as f64 * line_pt + 2.0;
         let (shared_pt, own_pt) = if shares_y { (label_pt, 0.0) } else { (0.0, label_pt) };
         // The last number of x may reach beyond its frame.
-        let (step_pt, spare_pt) =
-            ((sheet.width_pt - 2.0 * EDGE_PT - shared_pt) / layout.columns as f64, 1.2 * canvas.font_pt);
+        let step_pt = (sheet.width_pt - 2.0 * EDGE_PT - shared_pt) / layout.columns as f64;
+        let spare_pt = 1.2 * canvas.font_pt;
         let size = [(step_pt - own_pt - numbers_pt - spare_pt).max(10.0), height_pt];
         for row in 0..rows {
             let panels = || plots.iter().enumerate().skip(row * layout.columns).take(layout.columns);
@@ -124,11 +132,12 @@ impl Styles<'_> {
                 .map(|(_, plot)| canvas.wrapped(&plot.title, size[0]).len().min(2))
                 .max()
                 .unwrap_or(0);
-            let (frame_top, mut bottom) = (top + titles as f64 * line_pt, top);
+            let frame_top = top + titles as f64 * line_pt;
+            let mut bottom = top;
             for (index, plot) in panels() {
                 let left = EDGE_PT + shared_pt + (index % layout.columns) as f64 * step_pt + own_pt;
-                let (frame, [low, high]) =
-                    (Frame { corner: [left + numbers_pt, frame_top], size }, ends[index][1]);
+                let frame = Frame { corner: [left + numbers_pt, frame_top], size };
+                let [low, high] = ends[index][1];
                 for (line, words) in canvas.wrapped(&plot.title, size[0]).iter().take(2).rev().enumerate() {
                     canvas.text(
                         words,

@@ -38,8 +38,8 @@ impl Picture {
     pub fn of_rates(grid: &Grid, rates: &Rates) -> Self {
         let (rows, columns) =
             pixels(grid, (1.5 * (rates.points.len() as f64).sqrt()).clamp(100.0, SIDE as f64 / 2.0));
-        let (mut values, Extent { min_m, max_m }) =
-            (Array2::from_elem((rows, columns), f64::NAN), grid.extent());
+        let mut values = Array2::from_elem((rows, columns), f64::NAN);
+        let Extent { min_m, max_m } = grid.extent();
         for rate in &rates.points {
             let pixel = |part: f64, count: usize| ((part * count as f64) as usize).min(count - 1);
             let column = pixel((rate.x_m - min_m[0]) / (max_m[0] - min_m[0]), columns);

@@ -9,11 +9,11 @@ pub(super) type Sample = [f64; 3];
 pub(super) enum Shape {
     /// With a band of one sigma. A y that is unknown breaks it.
     Line(Vec<Sample>),
-    /// The same, with a marker on each point.
+    /// A line, with a marker on each point.
     Series(Vec<Sample>),
     /// With whiskers of one sigma.
     Dots(Vec<Sample>),
-    /// Those alone.
+    /// Whiskers without markers.
     Whiskers(Vec<Sample>),
     /// At an x, from one level to another.
     Bar(f64, [f64; 2]),
@@ -57,7 +57,9 @@ impl Shape {
         };
         match self {
             Self::Line(samples) | Self::Series(samples) => {
-                for run in samples.split(|own| !(own[1] + own[2]).is_finite()).filter(|run| !run.is_empty()) {
+                for run in
+                    samples.split(|sample| !(sample[1] + sample[2]).is_finite()).filter(|run| !run.is_empty())
+                {
                     let edge = |sigmas: f64| run.iter().map(move |sample| at(sample, sigmas));
                     let band: Vec<Point> = edge(1.0).chain(edge(-1.0).rev()).collect();
                     if run.len() > 1 {
@@ -66,7 +68,7 @@ impl Shape {
                         canvas.line(&band, colour, 0.5)
                     }
                 }
-                let runs = samples.split(|own| !own[1].is_finite());
+                let runs = samples.split(|sample| !sample[1].is_finite());
                 let runs: Vec<Vec<Point>> =
                     runs.map(|run| run.iter().map(|sample| at(sample, 0.0)).collect()).collect();
                 canvas.lines(runs.iter().map(Vec::as_slice), colour, 0.8, 1.0);
@@ -76,9 +78,10 @@ impl Shape {
                 }
             }
             Self::Dots(samples) | Self::Whiskers(samples) => {
-                for sample in samples.iter().filter(|own| own[1].is_finite()) {
+                for sample in samples.iter().filter(|sample| sample[1].is_finite()) {
                     if sample[2] > 0.0 {
-                        let ([x, low], [_, high]) = (at(sample, -1.0), at(sample, 1.0));
+                        let [x, low] = at(sample, -1.0);
+                        let [_, high] = at(sample, 1.0);
                         let strokes = [
                             [[x, low], [x, high]],
                             [[x - 1.3, low], [x + 1.3, low]],

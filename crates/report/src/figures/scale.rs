@@ -28,8 +28,11 @@ impl Scale {
             .collect();
         sizes.sort_unstable_by(f64::total_cmp);
         let at = |part: f64| sizes.get((part * sizes.len() as f64) as usize).copied().unwrap_or(0.0);
-        let (least, usual, most) = (at(CLIPPED), at(0.5), at(1.0 - CLIPPED));
-        let (is_root, step) = (most > SKEWED * usual && least >= 0.0, round_up((most - least) / 4.0));
+        let least = at(CLIPPED);
+        let usual = at(0.5);
+        let most = at(1.0 - CLIPPED);
+        let is_root = most > SKEWED * usual && least >= 0.0;
+        let step = round_up((most - least) / 4.0);
         let ends = if is_diverging {
             [-round_up(most), round_up(most)]
         } else if is_root {
@@ -45,20 +48,21 @@ impl Scale {
         }
     }
 
-    /// The same, as the user wants it. Given limits make it linear.
-    pub(super) fn with(mut self, own: &FigureSettings) -> Self {
-        if let Some([low, high]) = own.limits {
-            (self.ends, self.is_root) = ([low, high], false);
+    /// This scale, as the user wants it. Given limits make it linear.
+    pub(super) fn with(mut self, figure: &FigureSettings) -> Self {
+        if let Some([low, high]) = figure.limits {
+            self.ends = [low, high];
+            self.is_root = false;
             self.is_diverging &= low <= 0.0 && 0.0 <= high;
             self.colours = if self.is_diverging { self.colours } else { Colours::Viridis };
         }
-        Self { colours: own.colours.unwrap_or(self.colours), ..self }
+        Self { colours: figure.colours.unwrap_or(self.colours), ..self }
     }
 
     /// From 0 at the lower end to 1 at the upper.
     pub(super) fn position(&self, value: f64) -> f64 {
-        let ([low, high], bend) =
-            (self.ends, |part: f64| if self.is_root { part.abs().sqrt().copysign(part) } else { part });
+        let [low, high] = self.ends;
+        let bend = |part: f64| if self.is_root { part.abs().sqrt().copysign(part) } else { part };
         let value = value.clamp(low, high);
         if self.is_diverging {
             0.5 + 0.5 * bend(value / high.max(-low))
@@ -68,8 +72,8 @@ impl Scale {
     }
 
     pub(crate) fn value(&self, position: f64) -> f64 {
-        let ([low, high], bend) =
-            (self.ends, |part: f64| if self.is_root { part * part.abs() } else { part });
+        let [low, high] = self.ends;
+        let bend = |part: f64| if self.is_root { part * part.abs() } else { part };
         if self.is_diverging {
             high.max(-low) * bend(2.0 * position - 1.0)
         } else {

@@ -50,8 +50,12 @@ pub fn profile(
         plot
     };
     let plots = [
-        panel("Height of the surface (m)", heights_m, |own| [own.distance_km, own.height_m, f64::NAN]),
-        panel(HEIGHT_RATE, rates_m_per_yr, |own| [own.distance_km, own.dhdt_m_per_yr, own.sigma_m_per_yr]),
+        panel("Height of the surface (m)", heights_m, |crossing| {
+            [crossing.distance_km, crossing.height_m, f64::NAN]
+        }),
+        panel(HEIGHT_RATE, rates_m_per_yr, |crossing| {
+            [crossing.distance_km, crossing.dhdt_m_per_yr, crossing.sigma_m_per_yr]
+        }),
     ];
     let caption = "The height and its rate of change along the line, with one standard deviation.";
     styles.plots("profile", caption, &plots, Layout { shape: 0.45, ..Layout::ONE })
@@ -59,7 +63,8 @@ pub fn profile(
 
 /// Curves whose colours run from dark to light.
 fn in_order(mut plot: Plot, curves: &[Curve], shape: fn(&[[f64; 3]]) -> Shape) -> Plot {
-    let (scale, last) = (Scale::of([0.0, 1.0].into_iter(), false), curves.len().saturating_sub(1).max(1));
+    let scale = Scale::of([0.0, 1.0].into_iter(), false);
+    let last = curves.len().saturating_sub(1).max(1);
     let named: Vec<usize> = (0..NAMED).map(|step| (step * last + NAMED / 2 - 1) / (NAMED - 1)).collect();
     for (index, curve) in curves.iter().enumerate() {
         let label = if named.contains(&index) { &curve.label } else { "" };
@@ -81,11 +86,11 @@ pub fn through_time(styles: &Styles<'_>, caption: &str, curves: &[Curve]) -> Fig
 
 /// The height through time at each crossing, if the run kept that: their figure 3c.
 pub fn crossings(styles: &Styles<'_>, all: &[Crossing]) -> Option<Figure> {
-    let curve = |own: &Crossing| Curve {
-        label: format!("{:.0} km", own.distance_km),
-        points: own.visits.iter().map(|&[year, m]| [year, m, f64::NAN]).collect(),
+    let curve = |crossing: &Crossing| Curve {
+        label: format!("{:.0} km", crossing.distance_km),
+        points: crossing.visits.iter().map(|&[year, m]| [year, m, f64::NAN]).collect(),
     };
-    let curves: Vec<Curve> = all.iter().filter(|own| !own.visits.is_empty()).map(curve).collect();
+    let curves: Vec<Curve> = all.iter().filter(|crossing| !crossing.visits.is_empty()).map(curve).collect();
     let caption = "The change of height since the first visit, where each track crosses the line. Colours run along the line.";
     let plot = in_order(Plot::new("Year", HEIGHT), &curves, in_time);
     (!curves.is_empty()).then(|| styles.plots("crossings", caption, &[plot], Layout::ONE))
@@ -94,8 +99,9 @@ pub fn crossings(styles: &Styles<'_>, all: &[Crossing]) -> Option<Figure> {
 /// A covariance between each two places on a line, with the last place's row first: figure 10 of Morris and Wingham (2011).
 pub fn covariance(styles: &Styles<'_>, quantity: &str, length_km: f64, picture: &Picture) -> Figure {
     let mut sheet = styles.begin("covariance", false);
-    let scale = Scale::of(picture.values.iter().copied(), true).with(&sheet.own);
-    let (canvas, marks_km) = (&mut sheet.canvas, between([0.0, length_km], 5.0));
+    let scale = Scale::of(picture.values.iter().copied(), true).with(&sheet.settings);
+    let canvas = &mut sheet.canvas;
+    let marks_km = between([0.0, length_km], 5.0);
     let left = EDGE_PT
         + 1.3 * canvas.line_pt()
         + marks_km.iter().map(|&km| canvas.width_pt(&label(km))).fold(0.0, f64::max)
@@ -106,7 +112,8 @@ pub fn covariance(styles: &Styles<'_>, quantity: &str, length_km: f64, picture: 
     };
     canvas.image(&frame, &picture.encoded(&scale));
     canvas.border(&frame);
-    let ([middle, bottom], line_pt) = (frame.at([0.5, 0.0]), canvas.line_pt());
+    let [middle, bottom] = frame.at([0.5, 0.0]);
+    let line_pt = canvas.line_pt();
     for km in marks_km {
         let [below, beside] = [[km / length_km, 0.0], [0.0, km / length_km]].map(|parts| frame.at(parts));
         tick(canvas, below, true);

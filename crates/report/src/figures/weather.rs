@@ -22,15 +22,16 @@ pub fn random_heights(styles: &Styles<'_>, name: &str, curves: &[Curve]) -> Figu
 
 fn histograms(x_label: &str, all: &[(String, Vec<f64>)], tail: f64, first_colour: usize) -> Plot {
     let mut sorted: Vec<f64> =
-        all.iter().flat_map(|(_, values)| values).copied().filter(|own| own.is_finite()).collect();
+        all.iter().flat_map(|(_, values)| values).copied().filter(|value| value.is_finite()).collect();
     sorted.sort_unstable_by(f64::total_cmp);
     let [low, high] = [tail, 1.0 - tail]
         .map(|part| sorted.get((part * sorted.len() as f64) as usize).copied().unwrap_or(0.0));
-    let (width, mut plot) = ((high - low) / BINS as f64, Plot::new(x_label, "Part of the runs (%)"));
+    let width = (high - low) / BINS as f64;
+    let mut plot = Plot::new(x_label, "Part of the runs (%)");
     for ((label, values), colour) in all.iter().zip(LINES.into_iter().skip(first_colour)) {
         let step = |bin: usize| {
             let edges = [bin, bin + 1].map(|edge| low + width * edge as f64);
-            let count = values.iter().filter(|own| (edges[0]..edges[1]).contains(own)).count();
+            let count = values.iter().filter(|value| (edges[0]..edges[1]).contains(value)).count();
             edges.map(|x| [x, 100.0 * count as f64 / values.len() as f64, f64::NAN])
         };
         plot.add(Shape::Line((0..BINS).flat_map(step).collect()), colour, label);

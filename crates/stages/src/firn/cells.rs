@@ -57,10 +57,10 @@ fn smoothing(plots: &[Plot], region: &Region, chosen: impl Fn(usize) -> bool) ->
 /// Smooths the rates and the density of some cells. Their sigmas stay those of their columns.
 fn smooth(smoothing: &Smoothing, mut changes: Vec<&mut FirnChange>) {
     let rates: [fn(&mut FirnChange) -> &mut f64; 4] = [
-        |own| &mut own.air_m_per_yr,
-        |own| &mut own.ice_m_per_yr,
-        |own| &mut own.accumulation_m_per_yr,
-        |own| &mut own.accumulation_kg_m2_per_yr,
+        |change| &mut change.air_m_per_yr,
+        |change| &mut change.ice_m_per_yr,
+        |change| &mut change.accumulation_m_per_yr,
+        |change| &mut change.accumulation_kg_m2_per_yr,
     ];
     for rate in rates {
         let values = smoothing.apply(changes.iter_mut().map(|change| *rate(change)));
@@ -103,12 +103,12 @@ impl TakingColumns<'_> {
     fn changes(&self, plots: &[Plot], of_all: Option<&Smoothing>, is_above_line: &[bool]) -> Vec<FirnChange> {
         let has_firn = |position: usize| is_above_line[position] || self.settings.model == Model::Transient;
         let change = |(position, plot): (usize, &Plot)| {
-            let own = self.columns[plot.column].change;
-            if has_firn(position) { own } else { own.on_bare_ice() }
+            let of_column = self.columns[plot.column].change;
+            if has_firn(position) { of_column } else { of_column.on_bare_ice() }
         };
         let mut changes: Vec<FirnChange> = plots.iter().enumerate().map(change).collect();
         let with_firn: Vec<_> =
-            changes.iter_mut().enumerate().filter(|own| has_firn(own.0)).map(|own| own.1).collect();
+            changes.iter_mut().enumerate().filter(|entry| has_firn(entry.0)).map(|entry| entry.1).collect();
         match of_all {
             Some(of_all) if with_firn.len() == plots.len() => smooth(of_all, with_firn),
             Some(_) => smooth(&smoothing(plots, self.region, has_firn), with_firn),
@@ -124,8 +124,8 @@ impl Step for TakingColumns<'_> {
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
         let Self { settings, climate, sampling, columns, region, dem, .. } = *self;
-        let (plan, warnings) =
-            (Plan::new(settings, climate.timeline, Sampling::clone(sampling))?, &mut log.warnings);
+        let plan = Plan::new(settings, climate.timeline, Sampling::clone(sampling))?;
+        let warnings = &mut log.warnings;
         let plots = plots(&climate.coverage, |column| columns[column].change.air_m_per_yr, region, dem);
         let smoothing = settings.smooth.then(|| smoothing(&plots, region, |_| true));
         let is_above_line = self.zones(&plots, smoothing.as_ref());
@@ -181,7 +181,8 @@ impl Step for TakingAir<'_> {
         } else {
             Sampling::even(self.sampling.span_yr)
         };
-        let (coverage, (of_points, swings_m)) = (&self.air.coverage, changes(self.air, &sampling)?);
+        let coverage = &self.air.coverage;
+        let (of_points, swings_m) = changes(self.air, &sampling)?;
         let mut changes: Vec<FirnChange> = coverage.of_cells.iter().map(|&point| of_points[point]).collect();
         let plots = plots(coverage, |point| of_points[point].air_m_per_yr, self.region, self.dem);
         let smoothing = self.is_smooth.then(|| smoothing(&plots, self.region, |_| true));

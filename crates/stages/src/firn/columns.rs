@@ -30,7 +30,8 @@ impl Step for Modelling<'_> {
     type Output = Vec<Modelled>;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (climate, progress) = (self.climate, log.progress);
+        let climate = self.climate;
+        let progress = log.progress;
         let plan = Plan::new(self.settings, climate.timeline, Sampling::clone(self.sampling))?;
         let model = |column: usize| {
             progress.advance(1);

@@ -28,14 +28,15 @@ impl Averaging<'_> {
 
     fn change(&self, position: usize) -> FirnChange {
         let mean = |field: fn(&FirnChange) -> f64| self.mean(|firn| field(&firn.changes[position]));
-        let mut change = FirnChange::of_air(mean(|own| own.air_m_per_yr), mean(|own| own.air_sigma_m_per_yr));
-        change.surface_density_kg_m3 = mean(|own| own.surface_density_kg_m3);
-        change.accumulation_m_per_yr = mean(|own| own.accumulation_m_per_yr);
-        change.accumulation_sigma_m_per_yr = mean(|own| own.accumulation_sigma_m_per_yr);
-        change.accumulation_kg_m2_per_yr = mean(|own| own.accumulation_kg_m2_per_yr);
-        change.ice_m_per_yr = mean(|own| own.ice_m_per_yr);
-        change.ice_sigma_m_per_yr = mean(|own| own.ice_sigma_m_per_yr);
-        change.thickness_sigma_m_per_yr = mean(|own| own.thickness_sigma_m_per_yr);
+        let mut change =
+            FirnChange::of_air(mean(|change| change.air_m_per_yr), mean(|change| change.air_sigma_m_per_yr));
+        change.surface_density_kg_m3 = mean(|change| change.surface_density_kg_m3);
+        change.accumulation_m_per_yr = mean(|change| change.accumulation_m_per_yr);
+        change.accumulation_sigma_m_per_yr = mean(|change| change.accumulation_sigma_m_per_yr);
+        change.accumulation_kg_m2_per_yr = mean(|change| change.accumulation_kg_m2_per_yr);
+        change.ice_m_per_yr = mean(|change| change.ice_m_per_yr);
+        change.ice_sigma_m_per_yr = mean(|change| change.ice_sigma_m_per_yr);
+        change.thickness_sigma_m_per_yr = mean(|change| change.thickness_sigma_m_per_yr);
         change
     }
 
@@ -46,13 +47,19 @@ impl Averaging<'_> {
         let mut areas_m2 = vec![0.0; sums.columns_m.len()];
         finest.of_cells.iter().zip(&self.region.areas_m2).for_each(|(&column, m2)| areas_m2[column] += m2);
         for (weight, firn) in self.members {
-            let (own, mut shared_m2) = (of(&firn.history), BTreeMap::<_, f64>::new());
-            for (columns, area_m2) in finest.of_cells.iter().zip(&own.of_cells).zip(&self.region.areas_m2) {
+            let of_member = of(&firn.history);
+            let mut shared_m2 = BTreeMap::<_, f64>::new();
+            for (columns, area_m2) in
+                finest.of_cells.iter().zip(&of_member.of_cells).zip(&self.region.areas_m2)
+            {
                 *shared_m2.entry(columns).or_default() += area_m2;
             }
             for ((&to, &from), area_m2) in shared_m2 {
                 let part = (weight * area_m2 / areas_m2[to]) as f32;
-                sums.columns_m[to].iter_mut().zip(&own.columns_m[from]).for_each(|(sum, m)| *sum += part * m);
+                sums.columns_m[to]
+                    .iter_mut()
+                    .zip(&of_member.columns_m[from])
+                    .for_each(|(sum, m)| *sum += part * m);
             }
         }
         sums
@@ -61,10 +68,10 @@ impl Averaging<'_> {
     /// Each member's weighted departure from the mean.
     fn spread(&self, means: &[FirnChange]) -> Modes {
         let departures = |(position, mean): (usize, &FirnChange)| {
-            let own = |(weight, firn): &(f64, Kept<Firn>)| {
+            let departure = |(weight, firn): &(f64, Kept<Firn>)| {
                 weight.sqrt() * (firn.changes[position].air_m_per_yr - mean.air_m_per_yr)
             };
-            self.members.iter().map(|member| own(member) as f32).collect()
+            self.members.iter().map(|member| departure(member) as f32).collect()
         };
         Modes {
             columns: means.iter().enumerate().map(departures).collect(),
@@ -78,7 +85,8 @@ impl Step for Averaging<'_> {
     type Output = Firn;
 
     fn run(&self, _: &mut Log<'_>) -> Result<Self::Output> {
-        let (first, positions) = (&self.members[0].1, 0..self.region.cells.len());
+        let first = &self.members[0].1;
+        let positions = 0..self.region.cells.len();
         let changes: Vec<FirnChange> = positions.clone().map(|position| self.change(position)).collect();
         let is_above = |position: usize| {
             self.mean(|firn| firn.is_above_line.as_ref().map_or(0.0, |zones| f64::from(zones[position])))

@@ -43,13 +43,14 @@ impl Step for Spreading<'_> {
     type Output = FirnErrors;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (&Self { settings, climate, sampling, columns }, progress) = (self, log.progress);
+        let &Self { settings, climate, sampling, columns } = self;
+        let progress = log.progress;
         if settings.model != Model::Transient {
             return Ok(FirnErrors::default());
         }
         let plan = |settings| Plan::new(settings, climate.timeline, Sampling::clone(sampling));
-        let own = plan(settings)?;
-        let alternatives = own.alternatives();
+        let main = plan(settings)?;
+        let alternatives = main.alternatives();
         let others: Vec<(Plan<'_>, f64)> = alternatives
             .iter()
             .map(|(settings, weight)| Ok((plan(settings)?, *weight)))
@@ -59,12 +60,13 @@ impl Step for Spreading<'_> {
             (0..count).map(|turn| (2 * turn + 1) * columns.len() / (2 * count)).collect();
         progress.start("firn_spread", count);
         let doubts = |&column: &usize| {
-            let (weather, own_m_per_yr) = (climate.weather(column), columns[column].change.air_m_per_yr);
+            let weather = climate.weather(column);
+            let own_m_per_yr = columns[column].change.air_m_per_yr;
             progress.advance(1);
             let departure = |(plan, weight): &(Plan<'_>, f64)| {
                 plan.air_m_per_yr(&weather).map_or(0.0, |m_per_yr| weight * (m_per_yr - own_m_per_yr))
             };
-            let doubt = own.climate_doubt(&weather).unwrap_or_default();
+            let doubt = main.climate_doubt(&weather).unwrap_or_default();
             [
                 others.iter().map(departure).collect(),
                 doubt.lasting_m_per_yr.to_vec(),
@@ -74,16 +76,16 @@ impl Step for Spreading<'_> {
         let found: Vec<[Vec<f64>; 3]> = chosen.par_iter().with_max_len(1).map(doubts).collect();
 
         let traits = traits(climate, columns);
-        let most_alike = |own: &[f64; 4]| {
+        let most_alike = |wanted: &[f64; 4]| {
             let unlikeness =
-                |turn: &usize| (0..4).map(|i| (own[i] - traits[chosen[*turn]][i]).powi(2)).sum::<f64>();
+                |turn: &usize| (0..4).map(|i| (wanted[i] - traits[chosen[*turn]][i]).powi(2)).sum::<f64>();
             (0..count).min_by(|a, b| unlikeness(a).total_cmp(&unlikeness(b))).unwrap_or(0)
         };
         let of_columns: Vec<usize> = traits.par_iter().map(most_alike).collect();
         let [model, lasting, yearly] = [0, 1, 2].map(|kind| Modes {
             columns: found
                 .iter()
-                .map(|own| own[kind].iter().map(|&m_per_yr| m_per_yr as f32).collect())
+                .map(|of_column| of_column[kind].iter().map(|&m_per_yr| m_per_yr as f32).collect())
                 .collect(),
             of_cells: climate.coverage.of_cells.iter().map(|&column| of_columns[column]).collect(),
         });

@@ -56,7 +56,7 @@ impl Fitting<'_> {
         coverage::span_s(self.period, self.shots.ingested.span_s)
     }
 
-    /// That time, if it changes any rate.
+    /// The time, if it changes any rate.
     fn fitted_span_s(&self) -> Option<[f64; 2]> {
         self.settings?.reads_period().then(|| self.span_s())
     }
@@ -113,9 +113,11 @@ impl Fitting<'_> {
     }
 
     pub(super) fn fit(&self, lot: Lot) -> Result<Part> {
-        let ((shots, mut part), dem_m) = (self.load(lot)?, self.dem_m());
+        let (shots, mut part) = self.load(lot)?;
+        let dem_m = self.dem_m();
         for method in self.methods().into_iter().filter(|&method| self.reach_m(method).is_some()) {
-            let (settings, dem_m) = (self.settings_of(method), dem_m.as_deref().map(|dem_m| dem_m as _));
+            let settings = self.settings_of(method);
+            let dem_m = dem_m.as_deref().map(|dem_m| dem_m as _);
             let (rates, tally) = icemass_dhdt::rates(&shots, Some(lot), method, &settings, dem_m, &())?;
             part.fits.push((method, rates, tally));
         }
@@ -125,8 +127,8 @@ impl Fitting<'_> {
     pub(super) fn fit_series(&self) -> Result<Part> {
         let load = &|lot, margin_m| self.unbiased(lot, margin_m).map(|(shots, _)| shots);
         let lots = &|block| self.shots.lots(block);
-        let (stored, method) =
-            (Stored { blocks: &self.shots.ingested.blocks(), lots, load }, Method::CrossoverSeries);
+        let stored = Stored { blocks: &self.shots.ingested.blocks(), lots, load };
+        let method = Method::CrossoverSeries;
         let (rates, tally) = icemass_dhdt::crossover_series(&stored, &self.settings_of(method))?;
         Ok(Part { fits: vec![(method, rates, tally)], ..Part::default() })
     }

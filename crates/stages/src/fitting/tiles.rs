@@ -75,7 +75,8 @@ impl<S> Fitting<'_, S> {
 impl Fitting<'_> {
     /// The memory that `crossover_series` takes: its nodes, and the fullest block.
     fn series_bytes(&self) -> f64 {
-        let (blocks, [start_s, end_s]) = (self.shots.ingested.blocks(), self.shots.ingested.span_s);
+        let blocks = self.shots.ingested.blocks();
+        let [start_s, end_s] = self.shots.ingested.span_s;
         let fullest = blocks.iter().map(|&block| self.block_bytes(block)).fold(0.0, f64::max);
         fullest + self.settings.map_or(0.0, |settings| settings.node_bytes(blocks.len(), end_s - start_s))
     }

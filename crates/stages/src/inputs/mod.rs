@@ -11,7 +11,7 @@ use crate::dem::Dem;
 use crate::elastic::{ReadingSolid, Solid};
 use crate::equilibrium_line::Zoning;
 use crate::gia::{Gia, ReadingGia};
-use crate::given_grid::Averaging;
+use crate::given_grid::MeanInCells;
 use crate::given_map::GivenMap;
 use crate::given_rates::ReadingRates;
 use crate::region::Region;
@@ -85,7 +85,7 @@ fn open_given(
         )?;
     }
     let has_units = sources.rate_grid.as_ref().is_some_and(|source| source.field.units.is_some());
-    Averaging { map, has_units, region }.afresh(log).map(Given::Map)
+    MeanInCells { map, has_units, region }.afresh(log).map(Given::Map)
 }
 
 impl Inputs {

@@ -112,7 +112,7 @@ pub(crate) fn model(
     inputs.firn.admit(context.config, settings, Some(Sampling::clone(sampling)))?;
     let all = modellings(settings, inputs, sampling).into_iter().enumerate();
     let (members, steps): (Vec<_>, Vec<_>) =
-        all.filter(|(number, _)| wanted(*number)).map(|(_, own)| own).unzip();
+        all.filter(|(number, _)| wanted(*number)).map(|(_, step)| step).unzip();
     let missing: usize =
         steps.iter().filter(|step| !store.path(&step.key()).exists()).map(|step| step.columns().len()).sum();
     if missing > 0 {
@@ -155,11 +155,13 @@ pub fn run_parts(
         Array::Firn => {
             let inputs = Inputs::open(context, log)?;
             let context = &Context { config: inputs.applied_config(), ..*context };
-            let (region, dem) = (&inputs.region, inputs.dem.as_ref());
+            let region = &inputs.region;
+            let dem = inputs.dem.as_ref();
             let sampling = if context.config.inputs.altimetry.is_empty() {
                 given_sampling(context, &inputs)?
             } else if context.record().is_some() {
-                let sampling = |own: &Fitting<'_>| record_sampling(context, own.shots.key(), own.span_s());
+                let sampling =
+                    |fitting: &Fitting<'_>| record_sampling(context, fitting.shots.key(), fitting.span_s());
                 Some(with_shots(context, store, region, dem, log, sampling)?)
             } else {
                 Some(fit(context, store, region, dem, &|_| true, log)?.1)
@@ -179,12 +181,13 @@ pub struct PartKeys<'a> {
 }
 
 impl<'a> PartKeys<'a> {
-    /// Those of a run whose inputs are open.
+    /// The keys of a run whose inputs are open.
     pub fn of(context: &Context<'a>, inputs: &Inputs) -> Result<Self> {
         let steps = ingestings(context, &inputs.region)?;
         let batches: Vec<Key> = steps.iter().map(Ingesting::key).collect();
         let shots = shots_key(context, &steps);
-        let (mut tiles, mut columns) = (Vec::new(), Vec::new());
+        let mut tiles = Vec::new();
+        let mut columns = Vec::new();
         if !batches.is_empty() {
             let fitting = &fitting(context, &shots, &inputs.region, inputs.dem.as_ref())?;
             let key = |tile| mark::of(fitting, tile);

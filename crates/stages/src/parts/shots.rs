@@ -26,8 +26,8 @@ fn skips_unreadable(context: &Context<'_>) -> bool {
 }
 
 pub(super) fn ingestings<'a>(context: &Context<'a>, region: &'a Kept<Region>) -> Result<Vec<Ingesting<'a>>> {
-    let (mut settings, period) =
-        (context.config.stages.ingest.on().cloned().unwrap_or_default(), context.config.period()?);
+    let mut settings = context.config.stages.ingest.on().cloned().unwrap_or_default();
+    let period = context.config.period()?;
     // A batch notes its unreadable files either way.
     settings.skip_unreadable = false;
     let of_batch = |batch| {
@@ -49,7 +49,8 @@ pub(super) fn batches(
     steps: &[Ingesting<'_>],
     wanted: Wanted<'_>,
 ) -> Result<Vec<Batch>> {
-    let (mut all, mut missing) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut missing = Vec::new();
     for number in (0..steps.len()).filter(|&number| wanted(number)) {
         let key = steps[number].key();
         let stored = stored_batch(context, store, &key);
@@ -128,7 +129,8 @@ fn shots(
             let path = store.path(&step.key().part(SHOTS));
             batch.into_files().map(move |file| (file, path.clone()))
         });
-    let (keys, sources) = (file_keys(context, &steps), &context.config.inputs.altimetry);
+    let keys = file_keys(context, &steps);
+    let sources = &context.config.inputs.altimetry;
     let max_jump_m = steps.first().and_then(|step| step.settings.max_jump_m.on().copied());
     let shots = StoredShots::new(in_order(context, files), keys, sources, max_jump_m, &mut log.warnings)?;
     Ok(Kept::new(shots_key(context, &steps), shots))
@@ -183,8 +185,8 @@ pub(super) fn with_shots<T>(
 ) -> Result<T> {
     // Each round mends a batch at least.
     for _ in 0..=context.files.batches() {
-        let mut own = Log::new(context.progress);
-        let shots = shots(context, store, region, &mut own)?;
+        let mut round_log = Log::new(context.progress);
+        let shots = shots(context, store, region, &mut round_log)?;
         let fitting = fitting(context, &shots, region, dem)?;
         let found = check_ties(context, store, &shots).and_then(|()| work(&fitting));
         if found.is_err() && !shots.damaged().is_empty() {
@@ -193,7 +195,7 @@ pub(super) fn with_shots<T>(
             shots.damaged().iter().for_each(|path| drop(std::fs::remove_file(path.with_extension(""))));
             continue;
         }
-        log.warnings.append(&mut own.warnings);
+        log.warnings.append(&mut round_log.warnings);
         if let Some(dem) = dem {
             log.warnings.extend(plausible::dem_against_shots(
                 &dem.raster,

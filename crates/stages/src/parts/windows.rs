@@ -32,7 +32,7 @@ pub(super) fn marks<S: Serialize>(settings: &RecordSettings, fitting: &Fitting<'
     windows(fitting.region).iter().map(|window| mark::of(&(settings, fitting), window)).collect()
 }
 
-/// That of the sites in the blocks that a window touches.
+/// The key of the sites in the blocks that a window touches.
 fn sites_key(fitting: &Fitting<'_>, window: &Window) -> Key {
     fitting.key_in("sites", &Block::touching(window.extent()).map(Some).collect::<Vec<_>>())
 }
@@ -79,7 +79,8 @@ pub(crate) fn fit(
     log: &mut Log<'_>,
 ) -> Result<Recording> {
     with_shots(context, store, region, dem, log, |fitting| {
-        let (span_s, epochs) = (fitting.span_s(), settings.epochs(fitting.span_s())?);
+        let span_s = fitting.span_s();
+        let epochs = settings.epochs(fitting.span_s())?;
         let with_key = |(_, window): (usize, Window)| {
             let step =
                 FittingWindow { window: &window, sites: &sites_key(fitting, &window), epochs: &epochs };
@@ -97,10 +98,11 @@ pub(crate) fn fit(
             context.progress.start("record", missing);
         }
         let fit = |(window, key): &(Window, Key)| -> Result<Option<Piece>> {
-            let (log, mut sites) = (&mut Log::new(context.progress), Vec::new());
+            let log = &mut Log::new(context.progress);
+            let mut sites = Vec::new();
             for block in touched(window).filter(|_| !store.has(key)) {
-                let own = store.again(Surveying { fitting, block }, log)?.sites;
-                sites.extend(own.into_iter().filter(|site| window.extent().contains(site.place_m())));
+                let of_block = store.again(Surveying { fitting, block }, log)?.sites;
+                sites.extend(of_block.into_iter().filter(|site| window.extent().contains(site.place_m())));
             }
             let sites = &Kept::new(sites_key(fitting, window), sites);
             let piece = store.run(FittingWindow { window, sites, epochs: &epochs }, log)?.into_value();
@@ -116,7 +118,8 @@ pub(crate) fn fit(
             "shorten `period`, or take cells of 1 km, whose windows are smaller",
         ];
         let pieces = context.memory().in_turn(&windows, bytes, advice, fit)?.into_iter().flatten().collect();
-        let (mut counts, key) = (ShotCounts::default(), Key::new("record", &(settings, fitting)));
+        let mut counts = ShotCounts::default();
+        let key = Key::new("record", &(settings, fitting));
         blocks.values().for_each(|(found, _)| counts.add(&found.counts));
         let mut record = Record::new(epochs, pieces);
         // Ice that no window reaches and data surround is filled in.

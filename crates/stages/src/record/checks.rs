@@ -21,7 +21,7 @@ pub(crate) fn accept(
 ) -> Result<()> {
     let tallies = record.tallies();
     let [kept, edited] =
-        tallies.iter().fold([0, 0], |[kept, edited], own| [kept + own.kept, edited + own.edited]);
+        tallies.iter().fold([0, 0], |[kept, edited], tally| [kept + tally.kept, edited + tally.edited]);
     if kept == 0 {
         return Err(Error::input(
             "no place on the ice was measured twice: the passes do not repeat, so there is no change to record",
@@ -46,12 +46,12 @@ pub(crate) fn accept(
         let part = count as f64 / (kept + edited + blunders + alone) as f64;
         warnings.extend((part > NOTABLE).then(|| format!("{count} heights ({:.0}%) {what}", 100.0 * part)));
     }
-    let blind = tallies.iter().filter(|own| own.sensor.is_radar() && !own.has_echo);
-    warnings.extend(blind.map(|own| {
+    let blind = tallies.iter().filter(|tally| tally.sensor.is_radar() && !tally.has_echo);
+    warnings.extend(blind.map(|tally| {
             format!(
                 "the {} heights have no backscatter or waveform, so a change in how deep the radar sees is taken for a \
                  change of the surface. In a table, name them under `columns`",
-                own.sensor.name()
+                tally.sensor.name()
             )
         }));
 
@@ -67,13 +67,13 @@ pub(crate) fn accept(
 /// Refuses a fit that has not settled, or that its lasers contradict.
 fn refuse_misfits(record: &Record) -> Result<()> {
     let tallies = record.tallies();
-    let lasers: Vec<_> = tallies.iter().filter(|own| own.sensor.is_laser() && own.kept > 0).collect();
-    if let Some(own) = lasers.iter().find(|own| own.misfit_m() > LASER_MISFIT_M) {
+    let lasers: Vec<_> = tallies.iter().filter(|tally| tally.sensor.is_laser() && tally.kept > 0).collect();
+    if let Some(tally) = lasers.iter().find(|tally| tally.misfit_m() > LASER_MISFIT_M) {
         return Err(Error::input(
             format!(
                 "the {} heights misfit the record by {:.1} m, so they are not the surface",
-                own.sensor.name(),
-                own.misfit_m()
+                tally.sensor.name(),
+                tally.misfit_m()
             ),
             "Check them for cloud, and that their flags, units and datum are those of their product",
         ));

@@ -30,10 +30,12 @@ impl Step for Surveying<'_> {
     type Output = Surveyed;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let (&Self { fitting, block }, mut found) = (self, Surveyed::default());
+        let &Self { fitting, block } = self;
+        let mut found = Surveyed::default();
         let dem_m = fitting.dem_m();
         for lot in fitting.shots.lots(block)? {
-            let ((shots, part), dem_m) = (fitting.load(lot)?, dem_m.as_deref().map(|dem_m| dem_m as _));
+            let (shots, part) = fitting.load(lot)?;
+            let dem_m = dem_m.as_deref().map(|dem_m| dem_m as _);
             let (sites, counts) = icemass_record::sites(&shots, lot, fitting.region.grid.cell_m, dem_m)?;
             found.parts.push(part);
             found.counts.add(&counts);

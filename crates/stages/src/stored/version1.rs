@@ -144,7 +144,7 @@ fn by_name<T: DeserializeOwned>(value: impl Serialize) -> Result<T> {
 }
 
 impl File {
-    /// The same run in version 2.
+    /// This run in version 2.
     pub(super) fn migrate(self) -> Result<version2::File<'static>> {
         let Self { region, findings } = self;
         let Firn {

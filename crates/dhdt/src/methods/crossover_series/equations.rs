@@ -19,7 +19,7 @@ pub(super) struct Unknowns {
     edges_s: Vec<f64>,
     interval_s: f64,
     pub(super) intervals: usize,
-    /// Those that get biases of their own.
+    /// The sensors that get biases of their own.
     pub(super) sensors: Vec<Sensor>,
     has_directions: bool,
     /// The sensors whose shots must have a backscatter, as bits.
@@ -40,7 +40,8 @@ impl Seen {
 
     pub(super) fn add(&mut self, shot: &Shot) {
         let (first_s, last_s) = &mut self.spans_s[shot.sensor as usize];
-        (*first_s, *last_s) = (first_s.min(shot.time_s), last_s.max(shot.time_s.next_up()));
+        *first_s = first_s.min(shot.time_s);
+        *last_s = last_s.max(shot.time_s.next_up());
         self.with_backscatter |= u32::from(!shot.backscatter_db.is_nan()) << shot.sensor as u32;
     }
 }

@@ -67,7 +67,8 @@ pub(crate) fn rates(stored: &Stored<'_>, settings: &DhdtSettings) -> Result<(Tre
         has_own: false,
     };
     let mut nodes: Vec<Node> = sums.into_iter().map(node).collect();
-    let (mut rates, mut tally) = (Trends::default(), Tally::default());
+    let mut rates = Trends::default();
+    let mut tally = Tally::default();
     for &lot in &lots {
         tally.outliers += gather(stored, lot, &mut nodes, &unknowns, settings)?;
     }
@@ -115,9 +116,9 @@ fn gather(
     let lines: [Vec<&[Shot]>; 2] =
         <(Vec<_>, Vec<_>)>::into(stretches.partition(|shots| shots[0].is_ascending));
     let index = Index::new(&lines, settings.max_gap_m);
-    let own = index.squares().into_par_iter().filter(|square| block_of(square[0].0) == lot.block);
+    let inside = index.squares().into_par_iter().filter(|square| block_of(square[0].0) == lot.block);
     let sites: Vec<_> =
-        own.filter_map(|square| site(index.search(square), lot, unknowns, settings)).collect();
+        inside.filter_map(|square| site(index.search(square), lot, unknowns, settings)).collect();
     let radius_m = settings.nodes.radius_km * M_PER_KM;
     let reach = lot.block.extent(radius_m + 1.0);
     nodes.par_iter_mut().filter(|node| reach.contains([node.centre.x_m, node.centre.y_m])).for_each(|node| {
@@ -163,8 +164,8 @@ fn fill_gaps(
         flown.iter().flat_map(|block| Block::touching(block.extent(margin_m))).collect();
     for lot in stored.lots_of(blocks)? {
         let shots = (stored.load)(lot, margin_m)?;
-        let own = own_shots(&shots, lot, Method::Surface, &repeats);
-        let airborne: Vec<Pass> = own.passes().filter(|pass| is_airborne(pass)).map(in_gaps).collect();
+        let inside = own_shots(&shots, lot, Method::Surface, &repeats);
+        let airborne: Vec<Pass> = inside.passes().filter(|pass| is_airborne(pass)).map(in_gaps).collect();
         let (filling, mut filled) = surface::of_passes(&airborne.iter().collect::<Vec<_>>(), &repeats);
         filled.airborne = filled.fitted;
         tally.add(&filled);
@@ -263,7 +264,9 @@ mod tests {
             {
                 for shot in track.passes.iter_mut().flat_map(|pass| &mut pass.shots) {
                     let db = (0.1 * shot.time_s / YEAR_S + (4.3 * shot.time_s / YEAR_S).sin()) as f32;
-                    (shot.sensor, shot.is_ascending, shot.backscatter_db) = (sensor, is_ascending, db);
+                    shot.sensor = sensor;
+                    shot.is_ascending = is_ascending;
+                    shot.backscatter_db = db;
                     shot.height_m += offset_m + 0.3 * f64::from(db) + 0.2 * f64::from(is_ascending);
                 }
                 all.tracks.push(track);

@@ -77,7 +77,8 @@ pub(super) fn trend(
     centre: &Shot,
     settings: &DhdtSettings,
 ) -> Result<Trend, Refusal> {
-    let (normal, factor) = (&equations.normal, equations.normal.factor(UNDETERMINED));
+    let normal = &equations.normal;
+    let factor = equations.normal.factor(UNDETERMINED);
     let [heights_m, backscatters_db] = [0, 1].map(|quantity| factor.solve(normal.moments(quantity)));
     let freedoms = freedoms(normal, &factor, unknowns.count());
     let intervals: Vec<usize> = (0..unknowns.intervals)
@@ -143,8 +144,10 @@ pub(super) fn trend(
     let last = coefficients.len() - 1;
     let mut rate =
         Rate::new([centre.x_m, centre.y_m], coefficients[last], (noise_m2 * fit.last_variance()).sqrt(), 0);
-    (rate.height_m, rate.shots, rate.passes, rate.span_yr) =
-        (centre.height_m, equations.crossovers as u32, intervals.len() as u32, span_yr);
+    rate.height_m = centre.height_m;
+    rate.shots = equations.crossovers as u32;
+    rate.passes = intervals.len() as u32;
+    rate.span_yr = span_yr;
     let [column, line] = [centre.x_m, centre.y_m].map(|m| (m / SHARED_M).floor() as i16 as u16);
     let anomaly = |(step, &k): (usize, &usize)| Anomaly {
         since_2000_yr: (unknowns.time_s(k) / YEAR_S) as f32,

@@ -190,7 +190,7 @@ impl Files {
         Ok(Some(Self { files, tiles, maps }))
     }
 
-    /// Those of the first file. The others may differ only by a factor.
+    /// The units of the first file. The others may differ only by a factor.
     pub(super) fn units(&self) -> Result<ChangeUnits> {
         let first = self.files[0].units()?;
         for file in &self.files {
@@ -288,7 +288,8 @@ impl Files {
                 let ice_m2 =
                     slab.ice_m2.as_ref().map(|all| all.row((number - slab.first).min(all.nrows() - 1)));
                 for &(pixel, stored) in &canvas.placings[file.tile] {
-                    let (pixel, stored) = (pixel as usize, stored as usize);
+                    let pixel = pixel as usize;
+                    let stored = stored as usize;
                     let part =
                         ice_m2.map_or(1.0, |m2| ice_area::part(m2[stored], canvas.areas_m2[pixel], side_m));
                     let [mean, ice] = &mut pixels[pixel];

@@ -54,7 +54,7 @@ pub struct CellHistories {
     pub times_s: Vec<f64>,
     /// The change since the first of those, by cell and time.
     pub dh_m: Array2<f32>,
-    /// Likewise, whether a map of heights has a value then, or a map of rates in the time up to then.
+    /// By cell and time: whether a map of heights has a value then, or a map of rates in the time up to then.
     pub is_seen: Array2<bool>,
     /// For rates, how long a time each map is the mean of; empty for heights.
     pub lengths_yr: Vec<f64>,
@@ -302,11 +302,11 @@ impl Stack {
             let Some([first, last]) = ends[pixel] else { return };
             let own_yr =
                 [knots_yr[first as usize], knots_yr[last as usize + usize::from(self.units.per.is_some())]];
-            let own = of_ends.entry([first, last]).or_insert_with(|| {
+            let shares = of_ends.entry([first, last]).or_insert_with(|| {
                 Slope::over([own_yr[0].max(span_yr[0]), own_yr[1].min(span_yr[1])])
                     .map(|slope| shares(&slope))
             });
-            let share = own.as_ref().map_or(0.0, |own| own[to] - own[from]);
+            let share = shares.as_ref().map_or(0.0, |shares| shares[to] - shares[from]);
             let rate_m_per_yr = dh_m / (knots_yr[to] - knots_yr[from]);
             let terms = [share * ice * rate_m_per_yr, share * ice, share, of_whole[to] - of_whole[from], 1.0];
             sums[pixel].iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
@@ -314,7 +314,8 @@ impl Stack {
 
         let mut rates = Array2::from_elem(canvas.shape(), f64::NAN);
         let mut parts = Array2::zeros(canvas.shape());
-        let (mut patchy, mut lost) = (0, 0);
+        let mut patchy = 0;
+        let mut lost = 0;
         for (((rate, part), [weighted, ice, share, seen, changes]), ends) in
             rates.iter_mut().zip(&mut parts).zip(sums).zip(ends)
         {
@@ -353,8 +354,9 @@ impl Stacked {
         let Self { stack, canvas, knots_yr, rate, .. } = self;
         let weights = rate.pixel_weights(crs, grid, cells, ice)?;
         let at = |pixel: usize| (pixel / canvas.shape().1, pixel % canvas.shape().1);
-        let starts: Vec<usize> =
-            (0..=canvas.pixels()).map(|pixel| weights.partition_point(|own| own.pixel < pixel)).collect();
+        let starts: Vec<usize> = (0..=canvas.pixels())
+            .map(|pixel| weights.partition_point(|weight| weight.pixel < pixel))
+            .collect();
 
         // First the rise in each step beyond that of the period's rate.
         let mut dh_m = Array2::<f32>::zeros((cells.len(), knots_yr.len()));

@@ -36,7 +36,7 @@ pub(super) fn day(time_yr: f64) -> String {
     format_day(Calendar::instant_s(12.0 * time_yr + 1e-6))
 }
 
-/// Those of a variable's maps, in the file's order.
+/// The dates of a variable's maps, in the file's order.
 pub(super) fn dates(layout: &Layout<'_>) -> Result<Vec<Date>> {
     let clock = Clock::of(layout, None)?;
     // ATL15's `dhdt_lag4` is the change over four quarters.
