@@ -67,7 +67,7 @@ pub struct GridSettings {
     #[schemars(extend("minimum" = 0))]
     pub(crate) nugget: Auto<f64>,
     /// How many of the nearest rates a cell is kriged from. `auto` leaves out whole tracks to choose.
-    #[schemars(extend("minimum" = 1, "maximum" = crate::MAX_NEIGHBOURS))]
+    #[schemars(extend("minimum" = 1, "maximum" = MAX_NEIGHBOURS))]
     pub(crate) neighbours: Auto<usize>,
     /// Whose noise a rate is weighted by.
     pub(crate) weights: Weights,
