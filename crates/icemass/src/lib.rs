@@ -19,6 +19,7 @@ mod config;
 pub mod embed;
 mod floating;
 mod process;
+mod reader;
 mod runner;
 mod slurm;
 mod sweep;

@@ -32,9 +32,6 @@ use std::io::Write;
 use std::process::ExitCode;
 use words::parsed;
 
-/// The argument with which icemass starts itself, to open granules.
-const READER: &str = "--serve-granules";
-
 /// Ice-sheet mass balance from satellite altimetry.
 #[derive(Parser)]
 #[command(name = "icemass", bin_name = "icemass", version)]
@@ -95,12 +92,7 @@ enum Command {
 /// Carries out the command line of this process.
 pub fn main() -> ExitCode {
     crate::process::keep_freed_memory();
-    if std::env::args_os().nth(1).is_some_and(|word| word == READER) {
-        return icemass_ingest::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
-    }
-    if let Ok(program) = std::env::current_exe() {
-        icemass_geoio::apart::read_with(program, READER);
-    }
+    crate::reader::serve_or_appoint();
     ExitCode::from(obey(std::env::args_os()))
 }
 
