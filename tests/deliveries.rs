@@ -275,6 +275,6 @@ fn icessn_has_fixed_widths_two_digit_years_and_gps_time() {
         scratch.write(name, "");
         assert!(scratch.icemass(&format!("inspect {name}")).succeeded().stderr.contains("is empty"));
         scratch.write(name, &row[..50]);
-        scratch.icemass(&format!("inspect {name}")).refused(&["line 1", "not 11 numbers"]);
+        scratch.icemass(&format!("inspect {name}")).refused(&["line 1", "11 columns"]);
     }
 }

@@ -40,7 +40,8 @@ fn the_ice_and_not_the_projection_chooses_the_defaults() {
         assert_near(
             scratch.column("out/tables/errors.csv", "gia")[0],
             0.917e-3 * gia_m_per_yr * area_km2,
-            0.03 * 0.917e-3 * gia_m_per_yr * area_km2,
+            // The squares in which a correlated error is pooled can part two cells.
+            0.06 * 0.917e-3 * gia_m_per_yr * area_km2,
         );
         assert_eq!(
             summary["warnings"].to_string().contains("no known region"),

@@ -22,6 +22,8 @@ fn assert_tables_again(scratch: &Scratch, run: &str) {
     let names: Vec<_> = std::fs::read_dir(scratch.path(&format!("{run}/tables")))
         .unwrap()
         .map(|entry| entry.unwrap().file_name())
+        // The run of the grounded ice only copies this one from that of the floating ice.
+        .filter(|name| name != "floating.csv")
         .collect();
     assert!(names.len() >= 4);
     for name in names {

@@ -118,7 +118,8 @@ impl ChangeUnits {
             Some(Self { matter, unit_m: length_in_m(length)?, per: Some(per) })
         };
         match plain.strip_suffix('1') {
-            Some(product) => (1..product.len()).find_map(|at| rate(product.split_at_checked(at)?)),
+            // The longest length first, or `mm s-1` would be metres per millisecond.
+            Some(product) => (1..product.len()).rev().find_map(|at| rate(product.split_at_checked(at)?)),
             None => rate(plain.split_once('/')?),
         }
     }
@@ -150,6 +151,12 @@ pub fn wrap_longitude(lon_deg: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_prefix_belongs_to_the_length_and_not_to_the_time() {
+        assert_eq!(speed_in_m_per_yr("mm s-1"), Some(1e-3 * YEAR_S));
+        assert_eq!(speed_in_m_per_yr("m s-1"), Some(YEAR_S));
+    }
 
     #[test]
     fn speeds_are_read_in_their_usual_spellings() {

@@ -3,14 +3,13 @@
 use crate::data::MAX_DRIFTS;
 use crate::neighbourhood::Pair;
 use crate::prediction::Prediction;
+use crate::settings::MAX_NEIGHBOURS;
 use crate::solver::Solver;
 use crate::tree::{Neighbour, Tree};
 use crate::{Datum, Location, Variogram};
 use icemass_core::{Error, Result, Tick};
 use rayon::prelude::*;
 
-/// A system this large takes 64 MB and a tenth of a second.
-pub(crate) const MAX_NEIGHBOURS: usize = 2000;
 /// Targets solved together. It is fixed so that results cannot depend on the number of threads.
 pub(crate) const BATCH: usize = 256;
 const STRIP_M: f64 = 8192.0;

@@ -1,12 +1,14 @@
 //! How rates are brought to the grid.
 
 use crate::Model;
-use crate::kriging::MAX_NEIGHBOURS;
+
 use icemass_core::{Auto, Error, Result, Switch};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const DEFAULT_NEIGHBOURS: usize = 64;
+/// A system this large takes 64 MB and a tenth of a second.
+pub(crate) const MAX_NEIGHBOURS: usize = 2000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
