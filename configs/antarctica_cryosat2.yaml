@@ -1,6 +1,7 @@
 # The Antarctic ice sheet and its shelves from CryoSat-2, 2011 to 2020.
 # None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
-pipeline: basic
+# A map for each quarter, and the rate of the whole period.
+pipeline: record
 period: {start: 2011-01-01, end: 2020-12-31}
 grid: {crs: "EPSG:3031", cell_km: 5}
 
@@ -14,16 +15,5 @@ inputs:
   basins: {path: data/ANT_Basins_IMBIE2_v1.6.shp, field: Subregion}
   climate: data/MAR/*.nc
   gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
-
-stages:
-  # The orbit repeats only after 369 days, so surfaces are fitted, with terms for backscatter, direction and mode.
-  dhdt: {method: surface, cell_km: 2}
-  grid: {neighbours: 32}
-  firn: {}
-  gia: {}
-  elastic: {}
-  mass: {errors: budget}
-  bootstrap: {resamples: 200}
-  series: {}
 
 output: results/antarctica_cryosat2

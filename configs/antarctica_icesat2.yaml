@@ -1,6 +1,7 @@
 # The Antarctic ice sheet and its shelves from ICESat-2, April 2019 to March 2024.
 # None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
-pipeline: basic
+# A map for each quarter, and the rate of the whole period.
+pipeline: record
 # Before April 2019 the lasers did not point at the reference tracks.
 period: {start: 2019-04-01, end: 2024-03-31}
 grid: {crs: "EPSG:3031", cell_km: 5}
@@ -19,16 +20,5 @@ inputs:
   climate: data/MAR/*.nc
   # ICE-5G, as in greenland_icesat.yaml. Models differ greatly here, so list several if you can.
   gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
-
-stages:
-  # Heights lie 60 m apart, so short segments follow rough ice.
-  dhdt: {method: m3, segment_m: 180}
-  firn: {}
-  gia: {}
-  elastic: {}
-  # An error of a millimetre a year is 11 Gt/yr here, which a bootstrap alone would not show.
-  mass: {errors: budget}
-  bootstrap: {resamples: 200}
-  series: {step_months: 3}
 
 output: results/antarctica_icesat2

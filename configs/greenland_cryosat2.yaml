@@ -1,6 +1,7 @@
 # The Greenland ice sheet from CryoSat-2, 2011 to 2020.
 # None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
-pipeline: basic
+# A map for each quarter, and the rate of the whole period.
+pipeline: record
 period: {start: 2011-01-01, end: 2020-12-31}
 
 inputs:
@@ -12,15 +13,5 @@ inputs:
   dem: {path: data/BedMachineGreenland-v5.nc, variable: surface}
   climate: data/MAR/*.nc
   gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
-
-stages:
-  # The orbit repeats only after 369 days, so surfaces are fitted, with terms for backscatter, direction and mode.
-  dhdt: {method: surface, cell_km: 2}
-  grid: {neighbours: 32}
-  firn: {}
-  gia: {}
-  elastic: {}
-  bootstrap: {resamples: 200}
-  series: {}
 
 output: results/greenland_cryosat2

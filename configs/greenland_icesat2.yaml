@@ -1,6 +1,7 @@
 # The Greenland ice sheet from ICESat-2, April 2019 to March 2024.
 # None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
-pipeline: basic
+# A map for each quarter, and the rate of the whole period.
+pipeline: record
 # Before April 2019 the lasers did not point at the reference tracks.
 period: {start: 2019-04-01, end: 2024-03-31}
 
@@ -13,14 +14,5 @@ inputs:
   dem: {path: data/BedMachineGreenland-v5.nc, variable: surface}
   climate: data/MAR/*.nc
   gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
-
-stages:
-  # Heights lie 60 m apart, or 20 m in ATL06, so short segments follow rough ice.
-  dhdt: {method: m3, segment_m: 180}
-  firn: {}
-  gia: {}
-  elastic: {}
-  bootstrap: {resamples: 200}
-  series: {step_months: 3}
 
 output: results/greenland_icesat2

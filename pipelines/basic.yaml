@@ -1,5 +1,5 @@
 description: >
-  M3 rates, ordinary kriging, and ice at 917 kg/m³, with no corrections.
+  M3 rates, ordinary kriging, and ice at 917 kg/m³, with no corrections, and a sigma that allows for that.
   It needs only altimetry and basins.
 stages:
   ingest: {}

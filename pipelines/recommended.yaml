@@ -9,6 +9,6 @@ stages:
   firn: {model: transient}
   gia: {}
   elastic: {}
-  mass: {density_kg_m3: 917, errors: budget}
+  mass: {density_kg_m3: 917}
   bootstrap: {resamples: 400}
   report: {}

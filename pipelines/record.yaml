@@ -9,6 +9,6 @@ stages:
   gia: {}
   elastic: {}
   # The record's own errors hold each sensor's offset and drift.
-  mass: {density_kg_m3: 917, errors: budget, assumed: {bias_m_per_yr: 0}}
+  mass: {density_kg_m3: 917, assumed: {bias_m_per_yr: 0}}
   series: {}
   report: {}

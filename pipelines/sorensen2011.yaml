@@ -1,6 +1,6 @@
 description: >
   Sørensen et al. (2011) as published: M3, kriging, annual firn layers, GIA and elastic uplift, with
-  bootstrap errors. It needs altimetry, basins, a DEM, a climate from 14 years before the period, and GIA.
+  its bootstrap's errors beside the whole budget. It needs altimetry, basins, a DEM, a climate from 14 years before the period, and GIA.
   Add `dhdt: {compare: [m1, m2, m4]}` for all of the paper's Table 2.
 stages:
   ingest: {}
@@ -10,6 +10,6 @@ stages:
   firn: {model: annual, equilibrium_line: latitude}
   gia: {}
   elastic: {max_degree: 128, sea_level_degree: 128}
-  mass: {density_kg_m3: 900, density_rule: remote_ice_loss}
+  mass: {density_kg_m3: 900, density_rule: remote_ice_loss, errors: bootstrap}
   bootstrap: {resamples: 1000}
   report: {}

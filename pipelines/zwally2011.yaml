@@ -1,6 +1,7 @@
 description: >
   The ICESat period of Zwally et al. (2011): repeat tracks, means in 50 km cells, two firn runs that split
-  temperature from accumulation, and GIA, with propagated errors. It needs altimetry, basins, a climate and GIA;
+  temperature from accumulation, and GIA, with its propagated errors beside the whole budget.
+  It needs altimetry, basins, a climate and GIA;
   a DEM adds the zones above and below 2000 m.
 stages:
   ingest: {}

@@ -8,5 +8,13 @@ stages:
     # Laws that were fitted to the cores of both ice sheets, or derived from physics.
     law: herron_langway
     other_laws: [herron_langway, arthern2010, gsfc2020]
-  # A round figure. The ground under Iceland, Alaska and Patagonia rises by centimetres a year, which global models lack.
-  mass: {assumed: {gia_m_per_yr: 0.01}}
+  mass:
+    # Round figures.
+    assumed:
+      # The ground under Iceland, Alaska and Patagonia rises by centimetres a year, which global models lack.
+      gia_m_per_yr: 0.01
+      usual_gia_m_per_yr: 0.01
+      # Ice caps have as much snow and melt as southern Greenland.
+      usual_firn_m_per_yr: 0.05
+      usual_firn_weather_m: 0.3
+      usual_season_m: 0.3

@@ -38,7 +38,8 @@ const CHANGES: [(&str, &str, &str); 19] = [
     ("stages", BUT_ELASTIC, "gia.station_distance_km=100 elastic.max_degree=64 elastic.sea_level_degree=32"),
     ("stages.mass", BUT_ELASTIC, "density_kg_m3=900 density_above_line_kg_m3=600 density_rule=surface errors=propagation error_block_km=20 sea_water_kg_m3=1025 sea_rise_m_per_yr=0.004"),
     ("stages.mass.assumed", BUT_ELASTIC, "bias_m_per_yr=0.01 firn_part=1 density_kg_m3=20 gia_m_per_yr=0.002 gia_correlation_km=200 elastic_part=0.5 \
-        firn_swing_part=0.5 sea_level_m_per_yr=0.01"),
+        firn_swing_part=0.5 sea_level_m_per_yr=0.01 usual_firn_m_per_yr=0.1 usual_firn_weather_m=0.3 missed_firn_part=1 \
+        usual_season_m=0.2 usual_gia_m_per_yr=0.01 usual_elastic_part=0.1"),
     // A record takes the place of the rates, and counts all times alike.
     ("stages.record", "ingest", "step_months=6 reference=2006-01-01"),
     ("stages.bootstrap", "ingest, dhdt, grid, firn, elastic", "resamples=12 seed=2"),

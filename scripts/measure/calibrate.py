@@ -25,12 +25,15 @@ from common import WORK, Word, icemass, print_table, read_json, real_data, real_
 LAWS = ["herron_langway", "li2011", "arthern2010", "simonsen2013", "gsfc2020", "ligtenberg2011", "li2015", "helsen2008"]
 # All are cut down for time. Fifty resamples leave each of Sørensen's sigmas uncertain by 10%.
 RECIPES = {
+    "basic": [],
     "recommended": settings("stages.firn.error_columns=60"),
     "sorensen2011": settings("stages.bootstrap.resamples=50", "stages.grid.neighbours=32", "grid.cell_km=10"),
     "zwally2011": settings("grid.cell_km=10"),
 }
 SPEED = "dem/GRL-16KM_VEL-J18.nc"
 NO_SPEED = settings("inputs.ice_speed=null")
+NO_REPORT = settings("stages.report=off")
+MISSIONS = {"ICESat": "GLA*", "ICESat and ICESat-2": "[GA]*", "CryoSat-2": "CS*", "all three": "*"}
 QUANTITIES = [("mass_gt_per_yr", "mass_sigma"), ("volume_km3_per_yr", "volume_sigma")]
 
 
@@ -98,7 +101,7 @@ def misses(seed: int, recipes: list[str]) -> list[Miss]:
     folder = simulate(f"coverage-{seed}", "--seed", seed, "--threads", 1, *options, *true_field(field, seed))
     truth, found = read_json(folder / "truth.json"), []
     for recipe in recipes:
-        with open(run(folder, recipe, "--threads", 1, *NO_SPEED, *RECIPES[recipe]) / "tables/basins.csv") as table:
+        with open(run(folder, recipe, "--threads", 1, *NO_SPEED, *NO_REPORT, *RECIPES[recipe]) / "tables/basins.csv") as table:
             for row in csv.DictReader(table):
                 true = truth["basins"].get(row["basin"], truth)
                 for value, sigma in QUANTITIES:
@@ -114,18 +117,23 @@ def coverage(arguments: argparse.Namespace) -> None:
     with ThreadPoolExecutor(cpu_count()) as pool:
         found = [miss for part in pool.map(lambda seed: misses(seed, arguments.recipes), seeds) for miss in part]
 
-    def held(rows: list[Miss]) -> str:
-        return f"{np.mean([abs(miss.error) <= 1.96 * miss.sigma for miss in rows]):.1%}"
+    def held(rows: list[Miss]) -> float:
+        return float(np.mean([abs(miss.error) <= 1.96 * miss.sigma for miss in rows]))
+
+    def rms(rows: list[Miss], size: str) -> float:
+        return float(np.sqrt(np.mean([getattr(miss, size) ** 2 for miss in rows])))
 
     names, rows = sorted({miss.field for miss in found}), []
     for recipe in arguments.recipes:
         for quantity in ("mass", "volume"):
             own = [miss for miss in found if (miss.recipe, miss.quantity) == (recipe, quantity)]
             basins, totals = ([miss for miss in own if miss.is_total == wanted] for wanted in (False, True))
-            sizes = (f"{np.sqrt(np.mean([getattr(miss, size) ** 2 for miss in totals])):.1f}" for size in ("error", "sigma"))
-            by_field = (held([miss for miss in basins if miss.field == name]) for name in names)
-            rows.append([f"`{recipe}`", quantity, held(basins), *by_field, held(totals), *sizes])
-    print_table(["Recipe", "Quantity", "Basins held", *names, "Totals held", "Their RMS error", "Their RMS sigma"], rows)
+            worst = min(held([miss for miss in basins if miss.field == name]) for name in names)
+            of_basins = [f"{held(basins):.1%}", f"{worst:.0%}", f"{rms(basins, 'sigma') / rms(basins, 'error'):.2f}"]
+            of_totals = [f"{held(totals):.0%}", f"{rms(totals, 'error'):.1f}", f"{rms(totals, 'sigma'):.1f}"]
+            rows.append([f"`{recipe}`", quantity, *of_basins, *of_totals])
+    header = ["Recipe", "Quantity", "Basins held", "With the worst kind of rate", "Their sigma over their error"]
+    print_table([*header, "Totals held", "Their RMS error", "Their RMS sigma"], rows)
 
 
 def record(_: argparse.Namespace) -> None:
@@ -144,18 +152,33 @@ def record(_: argparse.Namespace) -> None:
     print_table([*header, "Volume's error, km³", "Held", "Mass's error, Gt", "Held"], rows)
 
 
-def annual(arguments: argparse.Namespace) -> None:
-    """Each year's balance in the records of small ice caps, from ICESat to ICESat-2."""
-    found = []
-    for seed in range(arguments.first_seed, arguments.first_seed + 8):
-        options = ["--mission", "several", "--full", "--unknowns", "--seed", seed, "--orbit-shift", round(0.37 * seed % 1, 2)]
-        folder = simulate("cap", *options, "--firn", LAWS[seed % len(LAWS)], "--basins", records.ice_cap(seed))
-        found.append(records.annual_misses(folder, run(folder, "record", *settings("stages.report=off"))))
-        print(f"simulation {seed} is done", file=sys.stderr)
-    every = records.Misses(np.concatenate([own.errors for own in found]), np.concatenate([own.sigmas for own in found]))
-    figures = [f"{every.rms():.2f}", f"{every.sigma():.2f}", f"{every.held():.1%}", f"{min(own.held() for own in found):.0%}"]
-    header = ["Years", "RMS error, Gt", "RMS sigma, Gt", "Held", "In the worst simulation"]
-    print_table(header, [[str(len(every.errors)), *figures]])
+def mission_misses(seed: int) -> dict[tuple[str, str, str], records.Misses]:
+    """Those of one ice cap's records, by missions, quantity and kind of figure."""
+    options = ["--mission", "several", "--unknowns", "--wrong-climate", "--seed", seed, "--thin", (8, 4)[seed % 3 == 0]]
+    options += ["--orbit-shift", round(0.37 * seed % 1, 2), "--firn", LAWS[seed % len(LAWS)], "--threads", 1]
+    folder, found = simulate(f"cap-{seed}", *options, "--basins", records.ice_cap(seed)), {}
+    for missions, pattern in MISSIONS.items():
+        chosen = settings(f"inputs.altimetry='granules/{pattern}'", "stages.firn.error_columns=24")
+        out = run(folder, "record", "--threads", 1, *NO_REPORT, *chosen)
+        found |= {(missions, *key): own for key, own in records.total_misses(folder, out).items()}
+    shutil.rmtree(folder)
+    print(f"simulation {seed} is done", file=sys.stderr)
+    return found
+
+
+def missions(arguments: argparse.Namespace) -> None:
+    """The records of ice caps from each set of missions: at epochs, for years, and for trends."""
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.simulations)
+    with ThreadPoolExecutor(cpu_count()) as pool:
+        found = list(pool.map(mission_misses, seeds))
+    rows, kinds = [], ["epochs", "years", "trends"]
+    for name in MISSIONS:
+        for quantity in ("volume", "mass"):
+            rows.append([name, quantity])
+            for parts in ([own[name, quantity, kind] for own in found] for kind in kinds):
+                every = records.Misses(*(np.concatenate([getattr(own, size) for own in parts]) for size in ("errors", "sigmas")))
+                rows[-1] += [f"{every.held():.0%}", f"{every.sigma() / every.rms():.2f}"]
+    print_table(["Missions", "Quantity", *(text for kind in kinds for text in (f"{kind.title()} held", "Ratio"))], rows)
 
 
 def with_real_data(measure: Callable[[Path], None]) -> Callable[[argparse.Namespace], None]:
@@ -164,7 +187,7 @@ def with_real_data(measure: Callable[[Path], None]) -> Callable[[argparse.Namesp
 
 
 def main() -> None:
-    parts = {"accuracy": accuracy, "coverage": coverage, "record": record, "annual": annual}
+    parts = {"accuracy": accuracy, "coverage": coverage, "record": record, "missions": missions}
     of_firn = {"fit_cores": cores.fit, "cores": cores.report, "basin_air": basin_air.report}
     parts |= {name: with_real_data(measure) for name, measure in of_firn.items()}
     parser = argparse.ArgumentParser(description=__doc__)

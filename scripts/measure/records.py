@@ -93,23 +93,46 @@ def misses(simulation: Path, out: Path) -> dict[str, Misses]:
 
 
 def ice_cap(seed: int) -> Path:
-    """The outline of a square of 100 km, at a latitude that the seed chooses."""
-    south_m = -2.6e6 + 2e5 * (seed % 8)
-    ring = [[x_m, south_m + y_m] for x_m, y_m in [(0, 0), (1e5, 0), (1e5, 1e5), (0, 1e5), (0, 0)]]
+    """The outline of a square of 120 km, which the seed puts on one of the made-up outlets or inland."""
+    corners_km = [(-200, -2330), (0, -2000), (370, -2395), (-310, -1890), (100, -1400), (95, -2800), (335, -1180), (0, -2600)]
+    west_km, south_km = corners_km[seed // 2 % len(corners_km)]
+    ring = [[1e3 * (west_km + 120 * x), 1e3 * (south_km + 120 * y)] for x, y in [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]]
     feature = {"type": "Feature", "properties": {"name": "cap"}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
     crs = {"type": "name", "properties": {"name": "EPSG:3413"}}
     WORK.mkdir(parents=True, exist_ok=True)
-    path = WORK / "cap.geojson"
+    path = WORK / f"cap-{seed}.geojson"
     path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]}))
     return path
 
 
-def annual_misses(simulation: Path, out: Path) -> Misses:
-    """Those of the total's mass in each year of annual.csv, in Gt."""
-    with h5py.File(simulation / "true_record.nc") as truth:
-        years, area = 2000 + truth["time"][:] / 365.25, truth["ice_area"][:]
-        true_gt = truth["dm"][:][:, area > 0] @ area[area > 0] / 1e12
-    with open(out / "tables/annual.csv") as table:
-        rows = [row for row in csv.DictReader(table) if row["basin"] == "total"]
-    starts, found, sigmas = (np.array([float(row[column]) for row in rows]) for column in ("year", "mass_gt", "mass_sigma"))
-    return Misses(found - np.interp(starts + 1, years, true_gt) + np.interp(starts, years, true_gt), sigmas)
+def total_columns(out: Path, table: str, names: list[str]) -> list[np.ndarray]:
+    with open(out / f"tables/{table}.csv") as file:
+        rows = [row for row in csv.DictReader(file) if row["basin"] == "total"]
+    return [np.array([float(row[name]) for row in rows]) for name in names]
+
+
+def trend(years: np.ndarray, values: np.ndarray, span: list[float]) -> float:
+    """The slope over a span, beside a level for each week of the year."""
+    weeks = np.arange(int(52 * (span[1] - span[0])))
+    times = span[0] + (weeks + 0.5) / 52
+    terms = np.column_stack([times - span[0], np.eye(52)[weeks % 52]])
+    return float(np.linalg.lstsq(terms, np.interp(times, years, values), rcond=None)[0][0])
+
+
+def total_misses(simulation: Path, out: Path) -> dict[tuple[str, str], Misses]:
+    """Those of the total's volume and mass: at the epochs within the data, in each year, and of the trend."""
+    summary, found = json.loads((out / "summary.json").read_text()), {}
+    for name, unit, variable, size in [("volume", "km3", "dh", 1e9), ("mass", "gt", "dm", 1e12)]:
+        with h5py.File(simulation / "true_record.nc") as truth:
+            years, area = 2000 + truth["time"][:] / 365.25, truth["ice_area"][:]
+            true = truth[variable][:][:, area > 0] @ area[area > 0] / size
+        times, values, sigmas = total_columns(out, "series", ["time_yr", f"{name}_{unit}", f"{name}_sigma"])
+        errors = values - np.interp(times, years, true) + np.interp(times[np.argmin(sigmas)], years, true)
+        scored = (sigmas > 0) & (summary["span_yr"][0] <= times) & (times <= summary["span_yr"][1])
+        found[name, "epochs"] = Misses(errors[scored], sigmas[scored])
+        starts, values, sigmas = total_columns(out, "annual", ["year", f"{name}_{unit}", f"{name}_sigma"])
+        found[name, "years"] = Misses(values - np.interp(starts + 1, years, true) + np.interp(starts, years, true), sigmas)
+        rate = summary[f"{name}_{unit}_per_yr"]
+        error = rate["value"] - trend(years, true, summary["span_yr"])
+        found[name, "trends"] = Misses(np.array([error]), np.array([rate["sigma"]]))
+    return found

@@ -125,12 +125,7 @@ impl Config {
                 return fault("`stages.grid.drift` has no DEM", "Add `inputs.dem`, or set it to `[]`");
             }
         }
-        if stages.bootstrap.on().is_some() && inputs.rate_grid.is_some() {
-            return fault(
-                "the `bootstrap` stage resamples tracks, and `inputs.rate_grid` has none",
-                "Set `stages.bootstrap: off`",
-            );
-        }
+
         if stages.series.on().is_some()
             && (inputs.altimetry.is_empty() || methods.first() == Some(&Method::M4))
         {
@@ -180,26 +175,6 @@ impl Config {
         let warning =
             format!("`inputs.rate_grid` is mass already, so these stages are not applied: {}", on.join(", "));
         (config, (!on.is_empty()).then_some(warning))
-    }
-
-    /// A warning if stages are off whose errors the budget then lacks.
-    pub fn gaps_in_budget(&self) -> Option<String> {
-        let stages = &self.stages;
-        if !self.has_budget() {
-            return None;
-        }
-        if stages.bootstrap.on().is_none() && stages.record.on().is_none() {
-            return Some("without the `bootstrap` stage the error budget lacks the gridding's errors, so the totals have no sigma".to_owned());
-        }
-        let off = [
-            ("firn", stages.firn.on().is_none()),
-            ("gia", stages.gia.on().is_none() && !self.grid.is_afloat),
-            ("elastic", stages.elastic.on().is_none() && !self.grid.is_afloat),
-        ];
-        let off: Vec<&str> = off.into_iter().filter(|(_, is_off)| *is_off).map(|(name, _)| name).collect();
-        let names = off.join(", ");
-        (!off.is_empty())
-            .then(|| format!("neither the mass nor its sigma allows for the stages that are off: {names}"))
     }
 
     /// A warning for each input that no stage reads, and each stage that is not run.

@@ -43,6 +43,15 @@ impl Checker<'_> {
             return Ok(word.into());
         }
         let is_file = forms.keys().is_some_and(|keys| keys.contains_key("path"));
+        // Where a number may stand for a file, so may the name of a variable, which has no dot.
+        if is_file && forms.typed("number").is_some() && (value.is_string() || value.is_number()) {
+            if text.trim().replace('−', "-").replace(',', ".").parse::<f64>().is_ok() {
+                return number(&text, &forms).ok_or_else(|| wrong_value(key, &text, &forms, schema));
+            }
+            if !text.contains('.') {
+                return Ok(json!({"variable": text}));
+            }
+        }
         // Where both a map and a list of maps are allowed, a list of paths is the files of one map.
         let has_maps = value.as_array().is_some_and(|items| items.iter().any(Value::is_object));
         let list = forms.typed("array").filter(|_| has_maps || !is_file || forms.typed("object").is_none());

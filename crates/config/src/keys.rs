@@ -27,6 +27,9 @@ pub struct Config {
     /// The keys of `stages` that wait for the region's defaults, as JSON pointers.
     #[serde(skip)]
     pub(crate) regional_keys: Vec<String>,
+    /// The heights that the run is denied, so that `icemass validate` can test it on them.
+    #[serde(skip)]
+    pub left_out: Option<icemass_core::LeftOut>,
     /// The recipe: the name of a built-in pipeline, or the path of a pipeline file.
     #[serde(default = "default_pipeline")]
     pub pipeline: String,
@@ -126,11 +129,6 @@ impl Config {
     /// Whether a stage is one of those whose place the `record` stage takes, and that is on.
     pub fn is_replaced(&self, stage: Stage) -> bool {
         self.stages.record.on().is_some() && matches!(stage, Stage::Dhdt | Stage::Grid | Stage::Bootstrap)
-    }
-
-    /// Whether its sigmas come from the full error budget.
-    pub fn has_budget(&self) -> bool {
-        self.stages.mass.on().is_some_and(|mass| mass.errors == icemass_mass::Errors::Budget)
     }
 
     /// The period in years, if it has both ends.

@@ -25,7 +25,9 @@ pub use paths::expand_all;
 pub use regions::region_around;
 pub use report::{Colours, FigureSettings, ReportSettings};
 pub use schema::for_editors;
-pub use sources::{GiaSource, PublishedSource, RateGridSource, Sources, TableSource, TidesSource};
+pub use sources::{
+    GiaSource, PublishedSource, RateGridSource, Sigma, SigmaSource, Sources, TableSource, TidesSource,
+};
 pub use stage::Stage;
 
 use icemass_core::{Error, Result, Switch};

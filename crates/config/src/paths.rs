@@ -50,7 +50,12 @@ impl Sources {
         let mut files: Vec<_> =
             self.altimetry.iter_mut().map(|source| ("altimetry", &mut source.path)).collect();
         files.extend(self.rates.iter_mut().map(|source| ("rates", &mut source.path)));
-        files.extend(self.rate_grid.iter_mut().map(|source| ("rate_grid", &mut source.field.path)));
+        if let Some(source) = &mut self.rate_grid {
+            files.push(("rate_grid", &mut source.field.path));
+            if let Some(crate::sources::Sigma::Map(sigma)) = &mut source.sigma {
+                files.extend(sigma.path.iter_mut().map(|path| ("rate_grid", path)));
+            }
+        }
         files.extend(self.basins.iter_mut().map(|source| ("basins", &mut source.path)));
         files.extend(self.mask.iter_mut().map(|source| ("mask", &mut source.path)));
         files.extend(self.floating.iter_mut().map(|source| ("floating", &mut source.path)));

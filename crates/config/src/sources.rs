@@ -87,6 +87,37 @@ pub struct RateGridSource {
     /// For maps of rates through time that state no spans: where in its span each is dated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stamps: Option<Stamps>,
+    /// One standard deviation of each pixel: a number in the map's units, another variable of its file, or a raster.
+    /// Without it, the map's own grid of errors is used, as in ATL15 and CCI.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sigma: Option<Sigma>,
+    /// The distance at which the correlation of those errors falls to 1/e, km. Without it, 100 is assumed.
+    #[schemars(range(min = 0, max = 100_000))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub correlation_km: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Sigma {
+    Number(#[schemars(extend("exclusiveMinimum" = 0))] f64),
+    Map(SigmaSource),
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+pub struct SigmaSource {
+    /// The file, if it is not the map's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub path: Option<PathBuf>,
+    /// The NetCDF variable, the text column, or the band.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variable: Option<String>,
+    /// The CRS. It overrides the file's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crs: Option<String>,
+    /// The units, if they are not those of the file or else of the map.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub units: Option<String>,
 }
 
 /// The file is NetCDF, with `constituent`, `lat` and `lon`; and by those `ocean_amplitude` and `ocean_phase`, and perhaps `load_amplitude` and `load_phase`.

@@ -13,6 +13,7 @@ mod errors;
 mod firn_change;
 mod forcing;
 mod grid;
+mod left_out;
 mod region_facts;
 mod series;
 mod surface;
@@ -41,10 +42,13 @@ pub use errors::{Budget, ErrorSource, Estimate, Modes};
 pub use firn_change::FirnChange;
 pub use forcing::{Timeline, Weather};
 pub use grid::{Extent, Grid};
+pub use left_out::LeftOut;
 pub use lot::{Crowding, Lot};
 pub use region_facts::{BasinSet, RegionFacts, RegionPart};
 pub use series::{Epoch, MassSeries, Spacing, Year};
-pub use surface::{CellRate, Detail, Draws, Epochs, Gap, History, RateMap, SurfaceChange, Weights};
+pub use surface::{
+    CellRate, Detail, Draws, Epochs, Gap, History, MapErrors, RateMap, SurfaceChange, Weights,
+};
 
 pub use names::{a_few, natural_order};
 pub use outlines::{Outline, Regions};

@@ -26,6 +26,8 @@ pub struct RegionFacts {
     pub parts: Vec<RegionPart>,
     /// Whether the firn model's meltwater, densities and climate errors were fitted here.
     pub is_firn_fitted_here: bool,
+    /// How far the weather moves the firn's air in a year, around some places: longitude, latitude, and metres.
+    pub firn_weather_m: Vec<[f64; 3]>,
     /// The equilibrium line, where latitude alone tells it.
     pub equilibrium_line: Option<LineByLatitude>,
 }

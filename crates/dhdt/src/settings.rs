@@ -96,7 +96,7 @@ pub struct DhdtSettings {
     /// What the heights may do through time. `m4` always fits a line.
     pub(crate) history: HistoryShape,
     /// Fit an annual sine and cosine beside the trend.
-    pub(crate) seasonal: bool,
+    pub seasonal: bool,
     /// The fewest times of passing for the seasonal term. With five, a bad pass would fit exactly and go unseen.
     pub(crate) min_passes_for_season: usize,
     /// The most that other terms may multiply the variance of the trend. Past it the seasonal term

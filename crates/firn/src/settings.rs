@@ -112,10 +112,10 @@ pub struct FirnSettings {
     pub(crate) other_laws: Vec<Law>,
     /// The error of the climate's snowfall, as a part of it: in all years alike, and again in each year.
     #[schemars(range(min = 0, max = 1))]
-    pub(crate) snowfall_error: f64,
+    pub snowfall_error: f64,
     /// The error of the climate's melt, as a part of it: in all years alike, and again in each year.
     #[schemars(range(min = 0, max = 1))]
-    pub(crate) melt_error: f64,
+    pub melt_error: f64,
     /// The error of the climate's temperature, K: in all years alike, and again in each year.
     #[schemars(range(min = 0, max = 10))]
     pub(crate) temperature_error_k: f64,

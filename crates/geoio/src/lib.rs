@@ -32,5 +32,5 @@ pub use line::read_line;
 pub use outlines::{Purpose, read_outlines};
 pub use packed::{Unpacked, unpacked_bytes};
 pub use parts::parts;
-pub use raster::{CellHistories, Quantity, Raster, RegionMean, Stack, Stacked, Stamps};
+pub use raster::{CellHistories, Quantity, Raster, RegionMean, Stack, Stacked, Stamps, sigma_beside};
 pub use source::{FieldSource, RegionSource};

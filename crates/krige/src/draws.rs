@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 /// The most tracks times resamples, which take a byte each.
 const MAX_COUNTS: usize = 2_000_000_000;
 
-/// Finds the errors of the totals by gridding resampled tracks (Sørensen et al. 2011, section 4.2), or for `local` gridding by drawing errors from its model.
+/// Grids resampled tracks, for the sigmas of Sørensen et al. (2011, section 4.2). For `local` gridding it draws more
+/// errors from that model than the 96 that every run has.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct BootstrapSettings {

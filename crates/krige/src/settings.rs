@@ -7,6 +7,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const DEFAULT_NEIGHBOURS: usize = 64;
+const REFERENCE_NEIGHBOURS: usize = 24;
+const REFERENCE_AVERAGE_KM: f64 = 7.5;
 /// A system this large takes 64 MB and a tenth of a second.
 pub(crate) const MAX_NEIGHBOURS: usize = 2000;
 
@@ -124,6 +126,21 @@ impl GridSettings {
     /// Whether the covariance is fitted around each place. A cell's rate is then that of its ice, not of its centre.
     pub fn is_local(&self) -> bool {
         self.method == Method::Local
+    }
+
+    /// The local kriging by which the errors of these settings' map are judged. It is coarse, so as to be quick.
+    #[must_use]
+    pub fn of_reference(&self, cell_km: f64, has_dem: bool) -> Self {
+        Self {
+            method: Method::Local,
+            neighbours: Auto::Fixed(REFERENCE_NEIGHBOURS),
+            drift: Vec::from_iter(has_dem.then_some(Drift::Margin)),
+            average_km: Auto::Fixed(cell_km.max(REFERENCE_AVERAGE_KM.min(2.0 * cell_km))),
+            max_distance_km: self.max_distance_km,
+            gap_km: self.gap_km,
+            shared_variance: self.shared_variance,
+            ..Self::default()
+        }
     }
 
     /// Whether the method can follow a drift.

@@ -7,6 +7,9 @@ use icemass_core::{Detail, Grid, RateMap};
 use ndarray::Array1;
 use std::sync::Arc;
 
+/// A period whose length is not known is taken to be as long as ICESat's or ICESat-2's first.
+const USUAL_PERIOD_YR: f64 = 5.0;
+
 /// The swings of the elastic uplift, as a few maps with a history each.
 pub type Rebound = Vec<(Vec<f32>, Array1<f64>)>;
 
@@ -27,6 +30,8 @@ pub struct Balance {
     pub rebound: Rebound,
     /// Whether it is one period's balance less another's, in which all that is steady cancels.
     pub(crate) is_difference: bool,
+    /// The standard deviation of the rate that a random walk makes, if it goes a metre in a year.
+    pub(crate) walk_m_per_yr: f64,
 }
 
 impl Balance {
@@ -37,14 +42,21 @@ impl Balance {
         rate: Arc<RateMap>,
         mass: Option<MassSettings>,
         firn: Arc<FirnHistory>,
+        span_yr: Option<[f64; 2]>,
     ) -> Self {
         for (cell, rate) in cells.iter_mut().zip(&rate.cells) {
             cell.dhdt_m_per_yr = rate.dhdt_m_per_yr;
             cell.sigma_m_per_yr = rate.sigma_m_per_yr;
+            cell.departure_m_per_yr = rate.departure_m_per_yr;
+            cell.unchecked_m_per_yr = rate.unchecked_m_per_yr;
+            cell.stated_sigma_m_per_yr = rate.stated_sigma_m_per_yr;
             cell.observed = rate.observed;
             cell.gap = rate.gap;
         }
-        Self { grid, cells, rate, mass, firn, rebound: Rebound::new(), is_difference: false }
+        // A walk's slope over a time T has the variance 6/5 of its own in a year, over T.
+        let walk_m_per_yr =
+            (1.2 / span_yr.map_or(USUAL_PERIOD_YR, |[start_yr, end_yr]| end_yr - start_yr)).sqrt();
+        Self { grid, cells, rate, mass, firn, rebound: Rebound::new(), is_difference: false, walk_m_per_yr }
     }
 
     /// The place among the cells of one of the grid's.

@@ -13,6 +13,12 @@ pub struct Cell {
     pub dhdt_m_per_yr: f64,
     /// Its standard deviation.
     pub sigma_m_per_yr: f64,
+    /// The part of that which is its departure from the best estimate that the same data allow.
+    pub departure_m_per_yr: f64,
+    /// The part that is due to lying beside a lone line of data.
+    pub unchecked_m_per_yr: f64,
+    /// The standard deviation that the method of gridding states itself.
+    pub stated_sigma_m_per_yr: f64,
     /// The height of the surface.
     pub elevation_m: f64,
     /// Whether it is above the equilibrium line.
@@ -21,6 +27,8 @@ pub struct Cell {
     pub bias_m_per_yr: f64,
     /// The firn's part in the rate.
     pub firn: FirnChange,
+    /// How far the weather usually moves the firn's air here in a year, if its region tells.
+    pub firn_weather_m: f64,
     /// Uplift from glacial isostatic adjustment.
     pub gia_m_per_yr: f64,
     /// Its standard deviation.
@@ -43,10 +51,14 @@ impl Cell {
             observed: f64::NAN,
             dhdt_m_per_yr: f64::NAN,
             sigma_m_per_yr: f64::NAN,
+            departure_m_per_yr: 0.0,
+            unchecked_m_per_yr: 0.0,
+            stated_sigma_m_per_yr: f64::NAN,
             elevation_m: f64::NAN,
             is_above_line: None,
             bias_m_per_yr: f64::NAN,
             firn: FirnChange::default(),
+            firn_weather_m: f64::NAN,
             gia_m_per_yr: f64::NAN,
             gia_sigma_m_per_yr: f64::NAN,
             elastic_m_per_yr: f64::NAN,

@@ -4,8 +4,8 @@
 
 use crate::balance::Balance;
 use crate::cell::{Cell, or_zero};
-use crate::density::Errors;
-use crate::errors::sources::{self, Corrected};
+use crate::errors::Timing;
+use crate::errors::sources::{self, AssumedErrors, Corrected};
 use crate::firn::FirnHistory;
 use crate::smoothing::{Adjusted, Smoothing};
 use icemass_core::arrays::weighted_sum;
@@ -22,6 +22,7 @@ pub struct Course<'a> {
     pub(crate) years: Array1<f64>,
     air_m: ByColumn<'a>,
     surplus_m: ByColumn<'a>,
+    assumed: AssumedErrors<'a>,
 }
 
 /// Values by column and epoch, if there are any, and the way from those to each cell's.
@@ -60,6 +61,8 @@ pub struct Change {
     pub dh_errors_m: Budget,
     /// The errors of its mass.
     pub dm_errors_kg_m2: Budget,
+    /// The errors of the surface balance's part.
+    pub surface_errors_kg_m2: Budget,
 }
 
 impl<'a> Course<'a> {
@@ -75,8 +78,9 @@ impl<'a> Course<'a> {
                 (Some(values), Some(smoothing)) => ByColumn::Smooth(smoothing, smoothing.adjust(values)),
             }
         });
-        let years = times_yr.iter().map(|time_yr| time_yr - times_yr[epochs.reference]).collect();
-        Some(Self { balance, surface, times_yr, years, air_m, surplus_m })
+        let years: Vec<f64> = times_yr.iter().map(|time_yr| time_yr - times_yr[epochs.reference]).collect();
+        let assumed = AssumedErrors::new(balance, Timing::through(&years));
+        Some(Self { balance, surface, times_yr, years: years.into(), air_m, surplus_m, assumed })
     }
 
     /// The swings of the air and of the elastic uplift.
@@ -100,16 +104,21 @@ impl<'a> Course<'a> {
     /// `Δm = ρ (Δh − Δair − Δbedrock)`, as in eq. 10 of Sørensen et al. (2011).
     pub fn change(&self, position: usize) -> Option<Change> {
         let cell = &self.balance.cells[position];
-        let History { dh_m, errors_m, heights } = self.surface.history(cell.index)?;
+        let History { dh_m, errors_m, given_errors_m, heights } = self.surface.history(cell.index)?;
         let [air_swing_m, elastic_swing_m] = self.swings_m(position);
         let elastic_m = &self.years * or_zero(cell.elastic_m_per_yr) + &elastic_swing_m;
         let unknown = || Array1::from_elem(self.years.len(), f64::NAN);
         let has_bedrock = !(cell.gia_m_per_yr.is_nan() && cell.elastic_m_per_yr.is_nan());
-        let mut of_height = vec![match errors_m.ncols() {
-            0 => sources::unknown(),
-            draws => ErrorSource::through_time("interpolation", errors_m / (draws as f64).sqrt()),
-        }];
-        of_height.extend(sources::of_gap(cell));
+        let mut of_height =
+            vec![match (given_errors_m.zip(self.balance.rate.correlation_m), errors_m.ncols()) {
+                (Some((given, length_m)), _) => {
+                    given.correlated(self.balance.grid.centre_m(cell.index), length_m)
+                }
+                (None, 0) => sources::unknown(),
+                (None, draws) => ErrorSource::through_time("interpolation", errors_m / (draws as f64).sqrt()),
+            }];
+        of_height.extend(sources::of_map(cell).chain(self.assumed.of_height()));
+        let budget = |sources| Budget::through_time(self.years.to_vec(), sources);
         let mut change = Change {
             air_m: &self.years * cell.firn.air_m_per_yr + &air_swing_m,
             uplift_m: if has_bedrock {
@@ -119,8 +128,9 @@ impl<'a> Course<'a> {
             },
             surface_kg_m2: unknown(),
             dm_kg_m2: unknown(),
-            dh_errors_m: Budget::through_time(self.years.to_vec(), of_height.clone()),
-            dm_errors_kg_m2: Budget::through_time(self.years.to_vec(), vec![sources::unknown()]),
+            dh_errors_m: budget(of_height.clone()),
+            dm_errors_kg_m2: budget(vec![sources::unknown()]),
+            surface_errors_kg_m2: budget(vec![sources::unknown()]),
             dh_m,
             heights,
         };
@@ -131,20 +141,16 @@ impl<'a> Course<'a> {
             &change.dh_m - &self.years * conversion.correction_m_per_yr - &air_swing_m - &elastic_swing_m;
         change.dm_kg_m2 = &ice_m * density_kg_m3 + &self.years * conversion.accumulation_kg_m2_per_yr;
         if let Some(surplus_m) = self.surplus_m.of(position) {
+            let of_surface =
+                self.assumed.of_surface_balance(position, surplus_m.as_slice().unwrap_or_default());
+            change.surface_errors_kg_m2 = budget(of_surface).times(WATER_DENSITY_KG_M3);
             change.surface_kg_m2 = surplus_m * WATER_DENSITY_KG_M3;
         }
+        let [air_swing_m, elastic_m, ice_m] =
+            [&air_swing_m, &elastic_m, &ice_m].map(|values| values.as_slice().unwrap_or_default());
         let mut of_mass = of_height;
-        if mass.errors == Errors::Budget {
-            let [air_swing_m, elastic_m, ice_m] =
-                [&air_swing_m, &elastic_m, &ice_m].map(|values| values.as_slice().unwrap_or_default());
-            of_mass.extend(sources::assumed(
-                self.balance,
-                &mass.assumed,
-                position,
-                &Corrected { air_swing_m, elastic_m, ice_m, density_kg_m3 },
-            ));
-        }
-        change.dm_errors_kg_m2 = Budget::through_time(self.years.to_vec(), of_mass).times(density_kg_m3);
+        of_mass.extend(self.assumed.of_corrections(position, &Corrected { air_swing_m, elastic_m, ice_m }));
+        change.dm_errors_kg_m2 = budget(of_mass).times(mass.density_kg_m3);
         Some(change)
     }
 
@@ -184,7 +190,8 @@ impl<'a> Course<'a> {
             self.surface.rate_over(weights),
             self.balance.mass.clone(),
             firn,
+            None,
         );
-        Balance { is_difference, ..balance }
+        Balance { is_difference, walk_m_per_yr: self.assumed.timing.walk_in(&weights.epochs), ..balance }
     }
 }

@@ -32,7 +32,7 @@ impl DensityRule {
     }
 }
 
-/// Where the sigmas of the totals come from.
+/// A paper's own kind of sigma, which is written as `*_sigma_as_published`. Every `*_sigma` is the whole budget.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Errors {
@@ -40,7 +40,7 @@ pub enum Errors {
     Bootstrap,
     /// Equation 8 of Zwally et al. (2011), with blocks taken as independent.
     Propagation,
-    /// Every source in `tables/errors.csv`. It needs the `bootstrap` or the `record` stage.
+    /// None beside the whole budget.
     Budget,
 }
 
@@ -57,7 +57,7 @@ pub struct MassSettings {
     pub density_above_line_kg_m3: Option<f64>,
     /// The density of a change above the equilibrium line.
     pub density_rule: DensityRule,
-    /// Where the sigmas of the totals come from.
+    /// A paper's own kind of sigma, to write as `*_sigma_as_published`. Every `*_sigma` is the whole budget.
     pub errors: Errors,
     /// For `propagation`: the side of the blocks within which errors are shared, km.
     #[schemars(range(min = 0.01, max = 10_000))]
@@ -81,7 +81,7 @@ impl Default for MassSettings {
             density_kg_m3: ICE_DENSITY_KG_M3,
             density_above_line_kg_m3: None,
             density_rule: DensityRule::Ice,
-            errors: Errors::Bootstrap,
+            errors: Errors::Budget,
             error_block_km: 50.0,
             sea_water_kg_m3: 1028.0,
             sea_rise_m_per_yr: None,
@@ -153,8 +153,16 @@ impl MassSettings {
     pub fn of_mass(&self, density_kg_m3: Option<f64>) -> Self {
         let per_sea_kg_m3 = if self.is_afloat { self.sea_water_kg_m3.recip() } else { 0.0 };
         let ice_kg_m3 = self.density_kg_m3 / (1.0 + self.density_kg_m3 * per_sea_kg_m3);
+        // A map of mass has its altimeter's drift in its own sigma, and one in water needs no density.
+        let density_sigma_kg_m3 = self.assumed.density_kg_m3 * (ice_kg_m3 / self.density_kg_m3).powi(2);
+        let assumed = crate::assumed::Assumed {
+            bias_m_per_yr: 0.0,
+            density_kg_m3: if density_kg_m3.is_some() { 0.0 } else { density_sigma_kg_m3 },
+            ..self.assumed.clone()
+        };
         Self {
             density_kg_m3: density_kg_m3.unwrap_or(ice_kg_m3),
+            assumed,
             density_above_line_kg_m3: None,
             density_rule: DensityRule::Ice,
             sea_rise_m_per_yr: None,

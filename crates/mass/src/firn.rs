@@ -35,6 +35,12 @@ pub struct FirnErrors {
     pub yearly: Modes,
     /// The distance at which the correlation of the yearly errors falls to 1/e.
     pub correlation_km: f64,
+    /// The error of one year's surface balance, in m of water.
+    #[serde(default)]
+    pub balance_m: Modes,
+    /// The part of the surface balance's departures that is in doubt.
+    #[serde(default)]
+    pub balance_part: Modes,
 }
 
 impl FirnErrors {

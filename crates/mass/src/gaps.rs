@@ -92,6 +92,7 @@ pub fn mark_gaps(grid: &Grid, indices: &[usize], cells: &mut [CellRate], distanc
             WIDENING * spreads_m_per_yr[number as usize] * (1.0 - (-distance_m / LIKENESS_M).exp());
         cell.gap = Some(Gap { number, sigma_m_per_yr });
         cell.sigma_m_per_yr = cell.sigma_m_per_yr.hypot(sigma_m_per_yr);
+        cell.stated_sigma_m_per_yr = cell.stated_sigma_m_per_yr.hypot(sigma_m_per_yr);
     }
 }
 

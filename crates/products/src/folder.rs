@@ -181,3 +181,11 @@ pub fn inputs_of_run(folder: &Path) -> Vec<PathBuf> {
     let config = config("config.resolved.yaml").or_else(|| config("../config.resolved.yaml"));
     config.map_or(Vec::new(), |config| icemass_store::Fingerprints::list(&config.inputs.paths()).paths())
 }
+
+/// The checksums of the files that the run in a folder read under some keys of `inputs`.
+pub fn sums_of_run(folder: &Path, keys: &[&str]) -> std::collections::BTreeSet<String> {
+    let read = |name: &str| std::fs::read_to_string(folder.join(name));
+    let table = read("inputs.csv").or_else(|_| read("../inputs.csv")).unwrap_or_default();
+    let rows = table.lines().filter(|row| row.split_once(',').is_some_and(|(key, _)| keys.contains(&key)));
+    rows.filter_map(|row| Some(row.rsplit_once(',')?.1.to_owned())).collect()
+}

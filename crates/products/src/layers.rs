@@ -1,10 +1,12 @@
 //! The variables of the grids and maps.
 
+use icemass_core::Budget;
 use icemass_core::Modes;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use icemass_firn::variability::{false_trend, years_to_detect};
 use icemass_geoio::write::Layer;
 use icemass_mass::{Balance, Cell, ErrorModel, MassSettings};
+use icemass_mass::{PublishedErrors, Shared};
 use icemass_report::figures::Scale;
 use icemass_stages::Findings;
 use icemass_stages::Solution;
@@ -46,6 +48,8 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
     let dmdt = of_mass(MassSettings::dmdt_kg_m2_per_yr);
     let corrected = of_mass(MassSettings::corrected_m_per_yr);
     let errors = ErrorModel::new(balance);
+    let published = PublishedErrors::new(balance);
+    let sigma = |errors: Budget| errors.sigma().unwrap_or(f64::NAN);
     let is_partial = balance.cells.iter().any(|cell| cell.observed < 1.0);
     let has_gaps = balance.cells.iter().any(|cell| cell.gap.is_some());
     let is_corrected = balance.cells.iter().any(|cell| (corrected(cell) - cell.dhdt_m_per_yr).abs() > 0.0);
@@ -53,11 +57,13 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
 
     let always: [(&str, &str, &str, Value<'_>); 2] = [
         ("dhdt", "rate of surface height change", RATE, &|cell| cell.dhdt_m_per_yr),
-        ("dhdt_sigma", "standard deviation of dhdt", RATE, &|cell| cell.sigma_m_per_yr),
+        ("dhdt_sigma", "standard deviation of dhdt", RATE, &|cell| sigma(errors.of_dhdt_m_per_yr(cell))),
     ];
     let with_mass: [(&str, &str, &str, Value<'_>); 3] = [
         ("dmdt", "rate of mass change per area of ice", MASS_RATE, &dmdt),
-        ("dmdt_sigma", "standard deviation of dmdt", MASS_RATE, &|cell| errors.dmdt_sigma_kg_m2_per_yr(cell)),
+        ("dmdt_sigma", "standard deviation of dmdt", MASS_RATE, &|cell| {
+            sigma(errors.of_dmdt_kg_m2_per_yr(cell))
+        }),
         (
             "density",
             "density of the corrected change of height",
@@ -65,7 +71,13 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
             &of_mass(MassSettings::cell_density_kg_m3),
         ),
     ];
-    let if_known: [(&str, &str, &str, Value<'_>); 16] = [
+    let if_known: [(&str, &str, &str, Value<'_>); 18] = [
+        ("dhdt_sigma_as_published", "standard deviation of dhdt by the paper's rule", RATE, &|cell| {
+            when(!balance.rate.is_of_mass, published.sigmas(cell)[0])
+        }),
+        ("dmdt_sigma_as_published", "standard deviation of dmdt by the paper's rule", MASS_RATE, &|cell| {
+            published.sigmas(cell)[1]
+        }),
         ("bias", "trend of the campaign bias that was taken out", RATE, &|cell| cell.bias_m_per_yr),
         ("firn", "rate of height change that is air in the firn", RATE, &|cell| cell.firn.air_m_per_yr),
         ("firn_sigma", "error of the line fitted to the firn's air", RATE, &|cell| {
@@ -112,6 +124,27 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
     let chosen = chosen
         .filter(|(name, ..)| !(balance.rate.is_of_mass && ["dhdt", "dhdt_sigma", "density"].contains(name)));
     chosen.map(|(name, long_name, units, value)| Layer::new(name, long_name, units, values(value))).collect()
+}
+
+/// The sigmas of the difference between two runs, on the grid of the first.
+pub fn sigmas_of_difference([a, b]: [&Balance; 2], shared: Shared) -> Vec<Layer> {
+    let models = [a, b].map(ErrorModel::new);
+    let layer = |name, units, errors: fn(&ErrorModel<'_>, &Cell) -> Budget| {
+        let sigma = |cell: &Cell| {
+            let other = &b.cells[b.position(b.grid.cell_at(a.grid.centre_m(cell.index))?)?];
+            Some(shared.sigma_of_difference([&errors(&models[0], cell), &errors(&models[1], other)]))
+        };
+        Layer::new(
+            name,
+            "standard deviation of the difference",
+            units,
+            a.field(|cell| sigma(cell).unwrap_or(f64::NAN)),
+        )
+    };
+    vec![
+        layer("dhdt_sigma", RATE, |model, cell| model.of_dhdt_m_per_yr(cell)),
+        layer("dmdt_sigma", MASS_RATE, |model, cell| model.of_dmdt_kg_m2_per_yr(cell)),
+    ]
 }
 
 /// The firn's spread, and the false trends of Rémy and Parrenin (2004).

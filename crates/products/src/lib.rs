@@ -13,8 +13,9 @@ pub mod report;
 pub mod series;
 mod summary;
 pub mod tables;
+pub mod validation;
 mod vectors;
 
-pub use folder::{Floating, Receipt, amend_run, inputs_of_run, publish_run, withdraw_run};
+pub use folder::{Floating, Receipt, amend_run, inputs_of_run, publish_run, sums_of_run, withdraw_run};
 pub use origin::Origin;
 pub use summary::{Afloat, Counts, Outside, Summary};

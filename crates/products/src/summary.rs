@@ -32,6 +32,12 @@ pub struct Summary {
     pub volume_km3_per_yr: Estimate,
     /// After all corrections.
     pub mass_gt_per_yr: Estimate,
+    /// The sigma of the volume by the rule of a paper, if the recipe follows one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub volume_sigma_as_published: Option<f64>,
+    /// The sigma of the mass by that rule.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mass_sigma_as_published: Option<f64>,
     /// The rise of the global mean sea level that the mass stands for.
     pub sea_level_mm_per_yr: Estimate,
     /// Present if the config tells floating ice apart. All the other figures are then of grounded ice.
@@ -154,6 +160,8 @@ impl Summary {
             observed_area_km2: total.map(|total| total.observed_area_km2),
             volume_km3_per_yr: total.map(|total| total.volume_km3_per_yr).unwrap_or_default(),
             mass_gt_per_yr: total.map(|total| total.mass_gt_per_yr).unwrap_or_default(),
+            volume_sigma_as_published: total.and_then(|total| total.volume_sigma_as_published),
+            mass_sigma_as_published: total.and_then(|total| total.mass_sigma_as_published),
             counts: Counts {
                 files_skipped: findings.files_skipped,
                 shots_read: shots.read,

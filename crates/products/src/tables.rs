@@ -4,7 +4,7 @@ use icemass_core::Result;
 use icemass_core::statistics::mean;
 use icemass_geoio::Crs;
 use icemass_geoio::write::Staging;
-use icemass_mass::{Errors, Totals, Zone};
+use icemass_mass::{Totals, Zone};
 use icemass_report as report;
 use icemass_report::{Cell, Table};
 use icemass_stages::{Findings, Fit, Region, Sensors};
@@ -59,7 +59,7 @@ pub fn all(findings: &Findings, totals: &[Totals<'_>]) -> Vec<(&'static str, Tab
         };
         let regions: Vec<_> = totals.groups.parts().into_iter().map(|(region, _)| region).collect();
         let has_mass = !totals.assumptions.is_empty();
-        let has_budget = totals.balance.mass.as_ref().is_some_and(|mass| mass.errors == Errors::Budget);
+
         let of_rows = |key, groups: &[_]| report::totals_table(key, &totals.rows(groups));
         let of_main: [(_, Making<'_>); _] = [
             ("basins", &|| Some(of_rows("basin", &totals.groups.basins()))),
@@ -71,7 +71,7 @@ pub fn all(findings: &Findings, totals: &[Totals<'_>]) -> Vec<(&'static str, Tab
                 (has_mass && !totals.zones().is_empty()).then(|| report::basin_zones_table(totals))
             }),
             ("budget", &|| has_mass.then(|| report::budget_table(totals))),
-            ("errors", &|| has_budget.then(|| report::errors_table(totals))),
+            ("errors", &|| has_mass.then(|| report::errors_table(totals))),
             ("weather", &|| report::weather_table(totals)),
             ("height_errors", &|| report::height_errors_table(totals)),
         ];

@@ -1,6 +1,7 @@
 //! A record from maps through time that were made elsewhere.
 
 use icemass_core::Epochs;
+use icemass_core::MapErrors;
 use icemass_core::time::{between, calendar_year};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,9 @@ pub struct Maps {
     pub is_seen: Array2<bool>,
     /// For rates, how long a time each map is the mean of; empty for heights.
     pub lengths_yr: Vec<f64>,
+    /// Present if they came with sigmas.
+    #[serde(default)]
+    pub errors: Option<MapErrors>,
 }
 
 impl Maps {
@@ -35,6 +39,17 @@ impl Maps {
         Array2::from_shape_fn(shape, |(cell, epoch)| {
             (at_m(cell, epoch) - at_m(cell, epochs.reference)) as f32
         })
+    }
+
+    /// What an error of one in each map does to the change since the reference, by epoch and map.
+    pub(crate) fn effects_at_epochs(&self, errors: &MapErrors, epochs: &Epochs) -> Array2<f64> {
+        let times_yr = self.times_yr();
+        let at = |time_yr: f64| errors.effects_on(&between(&times_yr, time_yr));
+        let epochs_yr = epochs.times_yr();
+        let at_reference = at(epochs_yr[epochs.reference]);
+        icemass_core::arrays::from_rows(
+            epochs_yr.iter().map(|&time_yr| (at(time_yr) - &at_reference).to_vec()),
+        )
     }
 
     /// How many maps of one cell are nearest to each epoch; or for rates, whether one spans it.

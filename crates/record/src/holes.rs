@@ -30,5 +30,5 @@ pub(crate) fn mean(donors: &Donors, history: impl Fn(usize) -> Option<History>) 
     });
     let (dh_m, errors_m) = weighted.reduce(|sum, next| (sum.0 + next.0, sum.1 + next.1))?;
     let heights = Array1::zeros(dh_m.len());
-    Some(History { dh_m, errors_m, heights: Some(heights) })
+    Some(History { dh_m, errors_m, given_errors_m: None, heights: Some(heights) })
 }

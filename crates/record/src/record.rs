@@ -6,9 +6,11 @@ use crate::{ALL_DRAWS, Piece, SensorTally, unresolved};
 use icemass_core::statistics::mean;
 use icemass_core::time::{Slope, calendar_year};
 use icemass_core::{Epochs, Grid, History};
+use icemass_core::{ErrorSource, Weights};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 enum Source {
@@ -30,6 +32,9 @@ pub struct Record {
     /// The maps that it was given, at their own times.
     #[serde(default)]
     maps: Option<Maps>,
+    /// What the errors of those maps do at the epochs, which all cells share.
+    #[serde(skip)]
+    effects: OnceLock<Arc<Array2<f64>>>,
 }
 
 fn size(draws: &[f32; ALL_DRAWS]) -> f32 {
@@ -65,13 +70,24 @@ fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
     for ((draws_m, strays), sigma_m) in draws_m.iter_mut().zip(strays).zip(unresolved_m) {
         draws_m.iter_mut().zip(strays).for_each(|(draw_m, stray)| *draw_m += sigma_m * stray);
     }
-    Some(History { dh_m, errors_m: Array2::from(draws_m).mapv(f64::from), heights: Some(heights) })
+    Some(History {
+        dh_m,
+        errors_m: Array2::from(draws_m).mapv(f64::from),
+        given_errors_m: None,
+        heights: Some(heights),
+    })
 }
 
 impl Record {
     /// From the pieces of the windows that cover a grid.
     pub fn new(epochs: Epochs, pieces: Vec<Piece>) -> Self {
-        Self { source: Source::Fitted(pieces, epochs.times_yr()), epochs, holes: BTreeMap::new(), maps: None }
+        Self {
+            source: Source::Fitted(pieces, epochs.times_yr()),
+            epochs,
+            holes: BTreeMap::new(),
+            maps: None,
+            effects: OnceLock::new(),
+        }
     }
 
     /// From the maps of some cells of the grid.
@@ -81,17 +97,31 @@ impl Record {
             epochs,
             holes: BTreeMap::new(),
             maps: Some(maps),
+            effects: OnceLock::new(),
         }
     }
 
-    /// The rate of each of its cells over a span from every map, if it was given maps.
-    pub fn rates_of_maps_m_per_yr(&self, span_s: [f64; 2]) -> Option<Array1<f64>> {
+    /// The rate of each of its cells from every map, with its sigma or NaN, if it was given maps.
+    pub fn rates_of_maps_m_per_yr(&self, period: &Weights) -> Option<Vec<(f64, f64)>> {
         let maps = self.maps.as_ref()?;
-        let weights = Slope::over(span_s.map(calendar_year))?.weights(&maps.times_yr());
-        let rate = |dh_m: ndarray::ArrayView1<'_, f32>| {
-            weights.iter().map(|&(time, weight)| weight * f64::from(dh_m[time])).sum()
+        let over = |span_s: [f64; 2]| Some(Slope::over(span_s.map(calendar_year))?.weights(&maps.times_yr()));
+        let mut weights = over(period.span_s)?;
+        weights
+            .extend(period.less_s.and_then(over).into_iter().flatten().map(|(time, weight)| (time, -weight)));
+        let sigmas = maps.errors.as_ref().map(|errors| errors.sigmas_of(&weights));
+        let rate = |(cell, dh_m): (usize, ndarray::ArrayView1<'_, f32>)| {
+            let rate = weights.iter().map(|&(time, weight)| weight * f64::from(dh_m[time])).sum();
+            (rate, sigmas.as_ref().map_or(f64::NAN, |sigmas| sigmas[cell]))
         };
-        Some(maps.dh_m.rows().into_iter().map(rate).collect())
+        Some(maps.dh_m.rows().into_iter().enumerate().map(rate).collect())
+    }
+
+    /// The errors that one cell's maps came with.
+    fn given_errors_m(&self, position: usize) -> Option<ErrorSource> {
+        let maps = self.maps.as_ref()?;
+        let errors = maps.errors.as_ref()?;
+        let effects = self.effects.get_or_init(|| Arc::new(maps.effects_at_epochs(errors, &self.epochs)));
+        Some(ErrorSource::shocks("measurement", errors.sigmas.row(position).mapv(f64::from), effects))
     }
 
     /// Whether it was fitted to heights, and so has draws of its errors.
@@ -180,6 +210,7 @@ impl Record {
                 dh_m.sum().is_finite().then(|| History {
                     dh_m,
                     errors_m: Array2::zeros((epochs, 0)),
+                    given_errors_m: self.given_errors_m(position),
                     heights: counts,
                 })
             }

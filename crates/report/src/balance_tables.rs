@@ -14,20 +14,33 @@ pub(crate) fn zone_columns(first: &[&str], zones: &[Zone]) -> Vec<String> {
     first.iter().map(|&name| name.to_owned()).chain(zones.iter().flat_map(pair)).collect()
 }
 
+/// The zones whose sigmas by the rule of a paper have columns: all, or none if the recipe follows no paper.
+fn published_zones<'a>(totals: &Totals<'_>, zones: &'a [Zone]) -> &'a [Zone] {
+    if totals.mass_sigma_as_published(&totals.groups.whole(), Zone::All, 0).is_some() { zones } else { &[] }
+}
+
+fn published_columns(zones: &[Zone]) -> Vec<String> {
+    zones.iter().map(|zone| format!("{}_sigma_as_published", zone.name())).collect()
+}
+
 /// Table 1 of Zwally et al. (2011): the mass in each zone of each basin and system.
 pub fn basin_zones_table(totals: &Totals<'_>) -> Table {
     let zones = all_zones(totals);
+    let published = published_zones(totals, &zones);
     let rows = totals.groups.by_kind().into_iter().map(|(kind, group)| {
         let masses =
             zones.iter().flat_map(|&zone| Cell::with_sigma(totals.mass_gt_per_yr(&group, zone, 0), 2));
-        [Cell::text(&group.name), Cell::text(kind)].into_iter().chain(masses).collect()
+        let sigmas =
+            published.iter().map(|&zone| Cell::number(totals.mass_sigma_as_published(&group, zone, 0), 2));
+        [Cell::text(&group.name), Cell::text(kind)].into_iter().chain(masses).chain(sigmas).collect()
     });
-    Table::new(&zone_columns(&["name", "kind"], &zones), rows)
+    Table::new(&[zone_columns(&["name", "kind"], &zones), published_columns(published)].concat(), rows)
 }
 
 /// One method's rows of Table 2 of Sørensen et al. (2011): the mass in each zone under each assumption.
 pub fn assumptions_table(method: &str, totals: &Totals<'_>) -> Table {
     let zones = all_zones(totals);
+    let published = published_zones(totals, &zones);
     // The errors of the annual model's fits, summed at its surface density (section 5.5 of that paper).
     let of_fits = |cell: &icemass_mass::Cell| cell.firn.air_sigma_m_per_yr * cell.firn.surface_density_kg_m3;
     let firn_sigma_gt_per_yr = totals.integral(&totals.groups.whole(), Zone::All, KG_PER_GT, of_fits);
@@ -38,11 +51,18 @@ pub fn assumptions_table(method: &str, totals: &Totals<'_>) -> Table {
             Cell::with_sigma(totals.mass_gt_per_yr(&totals.groups.whole(), zone, index), 2)
         });
         let firn_sigma = Cell::number(firn_sigma_gt_per_yr.filter(|_| assumption.has_firn), 2);
-        labels.into_iter().chain(masses).chain([firn_sigma]).collect()
+        let sigma = |&zone: &Zone| {
+            Cell::number(totals.mass_sigma_as_published(&totals.groups.whole(), zone, index), 2)
+        };
+        labels.into_iter().chain(masses).chain([firn_sigma]).chain(published.iter().map(sigma)).collect()
     });
     Table::new(
-        &[zone_columns(&["method", "firn", "density_rule"], &zones), vec!["firn_fit_sigma".to_owned()]]
-            .concat(),
+        &[
+            zone_columns(&["method", "firn", "density_rule"], &zones),
+            vec!["firn_fit_sigma".to_owned()],
+            published_columns(published),
+        ]
+        .concat(),
         rows,
     )
 }

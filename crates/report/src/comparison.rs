@@ -2,11 +2,15 @@
 
 use crate::balance_tables::zone_columns;
 use crate::table::{Cell, Table};
+use icemass_core::Budget;
 use icemass_core::Estimate;
+use icemass_mass::Shared;
 use icemass_mass::{Group, Totals, Zone};
 /// The volume, the mass and that of each zone; and the mass's parts from accumulation and from all else.
 struct Figures {
     estimates: Vec<Estimate>,
+    /// Of each estimate.
+    errors: Vec<Budget>,
     parts: [Option<f64>; 2],
 }
 
@@ -16,17 +20,25 @@ impl Figures {
         let mut estimates = vec![total.volume_km3_per_yr, total.mass_gt_per_yr];
         estimates.extend(zones.iter().map(|&zone| totals.mass_gt_per_yr(group, zone, 0)));
         let snow = total.accumulation_gt_per_yr;
-        Self { estimates, parts: [snow, less(total.mass_gt_per_yr.value, snow)] }
+        let mut errors = vec![totals.volume_errors_km3_per_yr(group, Zone::All)];
+        errors.extend(
+            [Zone::All].iter().chain(zones).map(|&zone| totals.mass_errors_gt_per_yr(group, zone, 0)),
+        );
+        Self { estimates, errors, parts: [snow, less(total.mass_gt_per_yr.value, snow)] }
     }
 
-    /// Its sigmas take the two as independent.
-    fn less(&self, other: &Self) -> Self {
-        let change = |(a, b): (&Estimate, &Estimate)| {
-            let sigma = a.sigma.zip(b.sigma).map_or(f64::NAN, |(a, b)| a.hypot(b));
-            Estimate::new(less(a.value, b.value).unwrap_or(f64::NAN), sigma)
+    /// Its sigmas leave out what the two have in common.
+    fn less(&self, other: &Self, shared: Shared) -> Self {
+        let change = |index: usize| {
+            let sigma = shared.sigma_of_difference([&self.errors[index], &other.errors[index]]);
+            Estimate::new(
+                less(self.estimates[index].value, other.estimates[index].value).unwrap_or(f64::NAN),
+                sigma,
+            )
         };
         Self {
-            estimates: self.estimates.iter().zip(&other.estimates).map(change).collect(),
+            estimates: (0..self.estimates.len()).map(change).collect(),
+            errors: Vec::new(),
             parts: [0, 1].map(|part| less(self.parts[part], other.parts[part])),
         }
     }
@@ -38,13 +50,18 @@ fn less(a: Option<f64>, b: Option<f64>) -> Option<f64> {
 
 /// For runs with the same basins. The change is the second less the first.
 /// Two periods of one record share errors, so their sigmas come from the totals of that `change` itself.
-pub fn comparison_table(runs: [&Totals<'_>; 2], change: Option<&Totals<'_>>, labels: &[String; 2]) -> Table {
+pub fn comparison_table(
+    runs: [&Totals<'_>; 2],
+    shared: Shared,
+    change: Option<&Totals<'_>>,
+    labels: &[String; 2],
+) -> Table {
     let zones: Vec<Zone> =
         runs[0].zones().into_iter().filter(|zone| runs[1].zones().contains(zone)).collect();
     let mut rows = Vec::new();
     for (kind, group) in runs[0].groups.by_kind() {
         let [first, second] = runs.map(|totals| Figures::of(totals, &group, &zones));
-        let mut difference = second.less(&first);
+        let mut difference = second.less(&first, shared);
         if let Some(change) = change {
             for (estimate, shared) in
                 difference.estimates.iter_mut().zip(Figures::of(change, &group, &zones).estimates)

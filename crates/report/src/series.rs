@@ -10,14 +10,14 @@ pub fn series_table(all: &[MassSeries], [start_yr, end_yr]: [f64; 2]) -> Table {
     let mut columns = vec![
         "basin", "date", "time_yr", "height_m", "height_sigma", "volume_km3", "volume_sigma", "mass_gt", "mass_sigma", "coverage",
     ];
-    if all.iter().flat_map(|series| &series.epochs).any(|epoch| epoch.surface_gt.is_some()) {
-        columns.extend(["surface_gt", "dynamics_gt"]);
+    if all.iter().flat_map(|series| &series.epochs).any(|epoch| epoch.surface_gt.value.is_some()) {
+        columns.extend(["surface_gt", "dynamics_gt", "surface_sigma", "dynamics_sigma"]);
     }
     let mut rows = Vec::new();
     for series in all {
         for epoch in series.epochs.iter().filter(|epoch| (start_yr..=end_yr).contains(&epoch.time_yr)) {
             let day = format_day(Calendar::instant_s(12.0 * epoch.time_yr + 1e-6));
-            let dynamics_gt = epoch.mass_gt.value.zip(epoch.surface_gt).map(|(all, surface)| all - surface);
+            let [surface, dynamics] = [epoch.surface_gt, epoch.dynamics_gt];
             let mut row = vec![Cell::text(&series.name), Cell::Text(day), Cell::Number(epoch.time_yr, 3)];
             row.extend(
                 [epoch.height_m, epoch.volume_km3, epoch.mass_gt]
@@ -25,13 +25,18 @@ pub fn series_table(all: &[MassSeries], [start_yr, end_yr]: [f64; 2]) -> Table {
                     .flat_map(|figure| Cell::with_sigma(figure, 3)),
             );
             row.extend(
-                [Some(epoch.coverage), epoch.surface_gt, dynamics_gt].map(|figure| Cell::number(figure, 3)),
+                [Some(epoch.coverage), surface.value, dynamics.value, surface.sigma, dynamics.sigma]
+                    .map(|figure| Cell::number(figure, 3)),
             );
             row.truncate(columns.len());
             rows.push(row);
         }
     }
-    Table::new(&columns, rows)
+    Table::new(&columns, rows).describing("surface_sigma", "sigma of the surface", "Gt").describing(
+        "dynamics_sigma",
+        "sigma of the dynamics",
+        "Gt",
+    )
 }
 
 /// A row for each year of each basin.
@@ -39,10 +44,16 @@ pub fn annual_table(years: &[(&str, Year)]) -> Table {
     let row = |(basin, year): &(&str, Year)| {
         let mut row = vec![Cell::text(basin), Cell::Text(year.year.to_string())];
         row.extend(
-            [year.mass_gt.value, year.mass_gt.sigma, year.volume_km3].map(|figure| Cell::number(figure, 3)),
+            [year.mass_gt.value, year.mass_gt.sigma, year.volume_km3.value]
+                .map(|figure| Cell::number(figure, 3)),
         );
         row.push(Cell::text(if year.is_measured { "ok" } else { "no observations: interpolated" }));
+        row.push(Cell::number(year.volume_km3.sigma, 3));
         row
     };
-    Table::new(&["basin", "year", "mass_gt", "mass_sigma", "volume_km3", "status"], years.iter().map(row))
+    Table::new(
+        &["basin", "year", "mass_gt", "mass_sigma", "volume_km3", "status", "volume_sigma"],
+        years.iter().map(row),
+    )
+    .describing("volume_sigma", "sigma of the volume", "km³")
 }

@@ -5,6 +5,18 @@ use icemass_ingest::{Counts, Culling, Reason};
 use icemass_krige::Choices;
 use icemass_mass::{Status, Total};
 
+fn has_published_sigma(total: &Total) -> bool {
+    total.volume_sigma_as_published.or(total.mass_sigma_as_published).is_some()
+}
+
+/// Describes a table's sigmas by the rule of a paper, or drops their columns if there are none.
+fn with_published(table: Table, has_any: bool) -> Table {
+    table
+        .keeping(|name| has_any || !name.ends_with("_as_published"))
+        .describing("volume_sigma_as_published", "the paper's sigma of the volume", "km³/yr")
+        .describing("mass_sigma_as_published", "the paper's sigma of the mass", "Gt/yr")
+}
+
 /// Basins, systems, zones or bands, as `key` says.
 pub fn totals_table(key: &str, rows: &[Total]) -> Table {
     let columns = [
@@ -25,9 +37,11 @@ pub fn totals_table(key: &str, rows: &[Total]) -> Table {
         "sea_level_mm_per_yr",
         "sea_level_sigma",
         "filled_area_km2",
+        "volume_sigma_as_published",
+        "mass_sigma_as_published",
     ];
-    let columns =
-        &columns[..columns.len() - usize::from(rows.iter().all(|total| total.filled_area_km2 == 0.0))];
+    let has_filled = rows.iter().any(|total| total.filled_area_km2 != 0.0);
+    let has_published = rows.iter().any(has_published_sigma);
     let row = |total: &Total| {
         let status = match total.status() {
             _ if total.area_km2 == 0.0 => "no ice",
@@ -36,7 +50,7 @@ pub fn totals_table(key: &str, rows: &[Total]) -> Table {
             Status::Interpolated => "no observations: interpolated",
             _ => "no observations",
         };
-        let mut row = vec![
+        vec![
             Cell::text(&total.name),
             Cell::Number(total.area_km2, 0),
             Cell::number(total.volume_km3_per_yr.value, 2),
@@ -57,18 +71,22 @@ pub fn totals_table(key: &str, rows: &[Total]) -> Table {
             Cell::number(total.sea_level_mm_per_yr().value, 3),
             Cell::number(total.sea_level_mm_per_yr().sigma, 3),
             Cell::Number(total.filled_area_km2, 0),
-        ];
-        row.truncate(columns.len());
-        row
+            Cell::number(total.volume_sigma_as_published, 2),
+            Cell::number(total.mass_sigma_as_published, 2),
+        ]
     };
     let parts = [
         ("gia_km3_per_yr", "GIA"),
         ("elastic_km3_per_yr", "elastic uplift"),
         ("firn_km3_per_yr", "firn air"),
     ];
-    parts.into_iter().fold(Table::new(columns, rows.iter().map(row)), |table, (column, part)| {
-        table.describing(column, &format!("part of the volume that is {part}"), "km³/yr")
-    })
+    let table = with_published(Table::new(&columns, rows.iter().map(row)), has_published);
+    parts.into_iter().fold(
+        table.keeping(|name| has_filled || name != "filled_area_km2"),
+        |table, (column, part)| {
+            table.describing(column, &format!("part of the volume that is {part}"), "km³/yr")
+        },
+    )
 }
 
 /// The records read in each campaign, those dropped for each reason, and those kept.
@@ -92,7 +110,10 @@ pub fn methods_table(methods: &[(&str, usize, Option<Total>)]) -> Table {
         let figures =
             [volume.value, volume.sigma, mass.value, mass.sigma].map(|figure| Cell::number(figure, 2));
         let area = Cell::number(total.as_ref().map(|total| total.observed_area_km2), 0);
-        [&[Cell::text(name)][..], &figures, &[Cell::Count(*rates), area]].concat()
+        let published =
+            total.as_ref().map(|total| [total.volume_sigma_as_published, total.mass_sigma_as_published]);
+        let published = published.unwrap_or_default().map(|sigma| Cell::number(sigma, 2));
+        [&[Cell::text(name)][..], &figures, &[Cell::Count(*rates), area], &published].concat()
     };
     let columns = [
         "method",
@@ -102,8 +123,11 @@ pub fn methods_table(methods: &[(&str, usize, Option<Total>)]) -> Table {
         "mass_sigma",
         "rates",
         "observed_area_km2",
+        "volume_sigma_as_published",
+        "mass_sigma_as_published",
     ];
-    Table::new(&columns, methods.iter().map(row))
+    let has_published = methods.iter().flat_map(|(.., total)| total).any(has_published_sigma);
+    with_published(Table::new(&columns, methods.iter().map(row)), has_published)
 }
 
 /// Each method's total volume and mass in each resample.

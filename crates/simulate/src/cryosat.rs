@@ -30,6 +30,9 @@ const DEPTH_M: f64 = 1.2;
 /// When crusts form, and the part of the depth that each takes away.
 const CRUSTS: [(f64, f64); 2] = [(MELT_YR + 0.53, 0.6), (2019.58, 0.25)];
 const BURIAL_YR: f64 = 2.0;
+/// With unknowns: one more summer moves the depth without a trace in the echo, and the radar drifts. Each is one sigma.
+const HIDDEN_JUMP_M: f64 = 0.15;
+const DRIFT_M_PER_YR: f64 = 0.002;
 
 struct Echo {
     time_s: f64,
@@ -49,9 +52,19 @@ struct Snow {
     grain: Waves,
     /// Changes of the echo that say nothing of the depth, as its cosine and sine through the years.
     idle: [Waves; 2],
+    /// When the jump that the echo hides comes, and its size.
+    hidden: [f64; 2],
+    drift_m_per_yr: f64,
 }
 
 impl Snow {
+    /// What the heights gain that nothing in the product shows.
+    fn unseen_m(&self, place_m: [f64; 2], year: f64) -> f64 {
+        let [when_yr, jump_m] = self.hidden;
+        let left = if year > when_yr { ((when_yr - year) / BURIAL_YR).exp() } else { 0.0 };
+        jump_m * left * (1.0 + 0.3 * self.grain.at(place_m)) + self.drift_m_per_yr * (year - 2017.0)
+    }
+
     /// How much deeper than usual the echo comes from, as a part of the usual.
     fn deeper(&self, place_m: [f64; 2], year: f64) -> f64 {
         let left = |&(when_yr, part): &(f64, f64)| {
@@ -92,7 +105,7 @@ fn fly(track: &ReferenceTrack, cycle: u32, snow: &Snow, world: &World, scenario:
         Echo {
             time_s,
             place_m,
-            height_m: true_m - usual_m - deeper_m + grain_m + error_m,
+            height_m: true_m - usual_m - deeper_m + grain_m + snow.unseen_m(place_m, year) + error_m,
             backscatter_db: 10.0 - 4.0 * shown_m + 0.3 * idle + 0.7 * normal(),
             peakiness: 1.5 - 0.5 * shown_m - 0.03 * idle + 0.15 * normal(),
             is_lrm,
@@ -148,7 +161,18 @@ pub(crate) fn write(
     }
     let random = &mut random_for(scenario.seed, 1 << 41);
     let mut pattern = || Waves::standard(random, 4, [150e3, 1500e3]);
-    let snow = Snow { crust: pattern(), shown: pattern(), grain: pattern(), idle: [pattern(), pattern()] };
+    let mut unknowns = random_for(scenario.seed, 1 << 43);
+    let when_yr = f64::from(unknowns.random_range(2011..2024)) + 0.55;
+    let mut unknown =
+        |sigma: f64| f64::from(scenario.has_unknowns) * sigma * unknowns.sample::<f64, _>(StandardNormal);
+    let snow = Snow {
+        crust: pattern(),
+        shown: pattern(),
+        grain: pattern(),
+        idle: [pattern(), pattern()],
+        hidden: [when_yr, unknown(HIDDEN_JUMP_M)],
+        drift_m_per_yr: unknown(DRIFT_M_PER_YR),
+    };
     progress.start("simulate", files.len());
     let write = |(cycle, tracks): (u32, &[ReferenceTrack])| {
         let echoes: Vec<Echo> =

@@ -25,6 +25,8 @@ const BIAS_M: f64 = 0.03;
 const SHIFT_M: f64 = 4.0;
 /// What it reads higher than ICESat, if there are unknowns: one standard deviation.
 const OFFSET_M: f64 = 0.02;
+/// How fast it drifts then, likewise.
+const DRIFT_M_PER_YR: f64 = 0.002;
 
 /// One cycle's flight along a track.
 struct Pass {
@@ -32,6 +34,7 @@ struct Pass {
     bias: Waves,
     shift_m: [f64; 2],
     cloud: Waves,
+    drift_m: f64,
 }
 
 /// One pair's datasets, by point and cycle.
@@ -65,7 +68,7 @@ impl Pair {
             if random.random_bool(0.01) {
                 error_m += random.random_range(-20.0..20.0);
             }
-            let height_m = ground_m + change_m(time_s) + offset_m + noise * error_m;
+            let height_m = ground_m + change_m(time_s) + offset_m + pass.drift_m + noise * error_m;
             let is_hidden = cloud > 1.0;
             self.times_s.push(if is_hidden { f64::MAX } else { time_s - EPOCH_S });
             self.heights_m.push(if is_hidden { f32::MAX } else { height_m as f32 });
@@ -101,7 +104,11 @@ fn write_track(
     if steps.is_empty() {
         return Ok(0);
     }
+    let drift_m_per_yr = f64::from(scenario.has_unknowns)
+        * DRIFT_M_PER_YR
+        * random_for(scenario.seed, 1 << 44).sample::<f64, _>(StandardNormal);
     let pass = |cycle: usize| Pass {
+        drift_m: drift_m_per_yr * (start_s(cycle) - start_s(0)) / icemass_core::units::YEAR_S,
         equator_s: start_s(cycle) + f64::from(track.order) * ORBIT.period_s(),
         bias: Waves::standard(random, 2, [300e3, 5000e3]),
         shift_m: [(); 2].map(|()| SHIFT_M * random.sample::<f64, _>(StandardNormal)),

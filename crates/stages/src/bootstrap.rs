@@ -62,18 +62,18 @@ impl Step for Resampling<'_> {
         let draws = grid.gridder.draws(settings)?;
         let tracks = draws.tracks();
         if tracks == 1 {
-            log.warnings.push("all the rates share their errors, as those of one track do, and cannot be resampled, so the totals have no sigma".to_owned());
+            log.warnings.push("all the rates share their errors, as those of one track do, and cannot be resampled, so the totals have no sigma as published".to_owned());
             return Ok(Resamples::default());
         }
         if tracks < FEW_TRACKS {
-            log.warnings.push(format!("the bootstrap has only {tracks} tracks to draw from, so its sigmas are rough and tend to be small"));
+            log.warnings.push(format!("the bootstrap has only {tracks} tracks to draw from, so the sigmas as published are rough and tend to be small"));
         }
         let packed = grid.gridder.resample(&grid.targets, &draws, &tick, |target, rates| {
             let rate = grid.cells[grid.reached[target]].dhdt_m_per_yr;
             Draws::new(rates.iter().map(|resampled| resampled - rate))
         })?;
         if spread_of_mean_m_per_yr(&packed) < BLIND * grid.gridder.least_sigma_m_per_yr() {
-            log.warnings.push("the resamples differ far less than the rates' own sigmas demand, so the rates share an error that resampling cannot see, and the totals have no sigma".to_owned());
+            log.warnings.push("the resamples differ far less than the rates' own sigmas demand, so the rates share an error that resampling cannot see, and the totals have no sigma as published".to_owned());
             return Ok(Resamples::default());
         }
         Ok(Resamples { all: in_cells(packed), of_measurement: Vec::new() })

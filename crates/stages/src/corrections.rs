@@ -7,6 +7,8 @@ use crate::region::Region;
 use icemass_core::Result;
 use icemass_mass::Cell;
 use icemass_store::{Kept, Log, Step};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 use serde::Serialize;
 
 /// Gives each cell its height, its zone and its corrections.
@@ -31,7 +33,17 @@ impl Step for Correcting<'_> {
         let modelled_zones = self.firn.and_then(|firn| firn.is_above_line.as_ref());
         let zones = modelled_zones.or(self.is_above_line.map(|given| &**given));
         let mut cells: Vec<Cell> = self.region.cells.iter().map(|&index| Cell::new(index)).collect();
+        let known = &self.region.facts.firn_weather_m;
+        let lon_lat_deg: Vec<[f64; 2]> =
+            known.iter().map(|&[lon_deg, lat_deg, _]| [lon_deg, lat_deg]).collect();
+        let places_m = icemass_geoio::Crs::lon_lat().to(&self.region.crs)?.apply(&lon_lat_deg);
+        let placed =
+            places_m.into_iter().zip(known).filter(|(place_m, _)| place_m.iter().all(|m| m.abs() < 1e9));
+        let weather =
+            RTree::bulk_load(placed.map(|(place_m, known)| GeomWithData::new(place_m, known[2])).collect());
         for (position, cell) in cells.iter_mut().enumerate() {
+            let nearest = weather.nearest_neighbor(&self.region.grid.centre_m(cell.index));
+            cell.firn_weather_m = nearest.map_or(f64::NAN, |nearest| nearest.data);
             cell.bias_m_per_yr = self.bias_m_per_yr.unwrap_or(f64::NAN);
             cell.sea_m_per_yr = self.sea_m_per_yr.unwrap_or(f64::NAN);
             cell.is_above_line = zones.map(|is_above| is_above[position]);

@@ -66,3 +66,14 @@ pub(crate) fn sampling(census: &Census) -> Sampling {
         weights: bins.into_values().map(|(sum_s, shots)| (year_of(sum_s / shots), shots)).collect(),
     }
 }
+
+/// The slope that a line through the times of some shots takes from an annual cycle of one metre, at its worst phase.
+pub(crate) fn season_leak_per_yr(sampling: &Sampling) -> f64 {
+    let sum = |value: &dyn Fn(f64) -> f64| {
+        sampling.weights.iter().map(|&(time_yr, weight)| weight * value(time_yr)).sum::<f64>()
+    };
+    let middle_yr = sum(&|time_yr| time_yr) / sum(&|_| 1.0);
+    let [of_cos, of_sin] = [f64::cos, f64::sin]
+        .map(|wave| sum(&|time_yr| (time_yr - middle_yr) * wave(std::f64::consts::TAU * time_yr)));
+    of_cos.hypot(of_sin) / sum(&|time_yr| (time_yr - middle_yr).powi(2)).max(f64::MIN_POSITIVE)
+}

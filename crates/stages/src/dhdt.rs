@@ -129,3 +129,11 @@ pub(crate) fn unseen_by_resampling(method: Method, tally: &Tally) -> Option<Stri
         "the cells of a surface fit are resampled singly, so the totals' sigmas lack the errors that a whole pass shares, such as its orbit's".to_owned()
     })
 }
+
+/// The part of a method's rates whose fits left the seasons in.
+pub(crate) fn part_without_season(method: Method, settings: &DhdtSettings, tally: &Tally) -> f64 {
+    if !settings.seasonal || method == Method::RepeatTrack {
+        return 1.0;
+    }
+    tally.without_season as f64 / tally.fitted.max(1) as f64
+}

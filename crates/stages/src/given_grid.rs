@@ -41,8 +41,7 @@ impl Step for ReadingRateGrid<'_> {
 #[derive(Serialize)]
 pub(crate) struct MeanInCells<'a> {
     pub(crate) map: &'a Kept<GivenMap>,
-    /// Whether the config states its units, and so settles any doubt of them.
-    pub(crate) has_units: bool,
+    pub(crate) source: &'a RateGridSource,
     pub(crate) region: &'a Kept<Region>,
 }
 
@@ -51,9 +50,19 @@ impl Step for MeanInCells<'_> {
     type Output = RateMap;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let grid = on_grid(self.map.rate(), self.region, &mut log.warnings)?;
-        if !self.has_units {
+        let mut grid = on_grid(self.map.rate(), self.region, &mut log.warnings)?;
+        // Units in the config settle any doubt of them.
+        if self.source.field.units.is_none() {
             crate::plausible::rate_grid(self.map.rate(), &grid.cells)?;
+        }
+        if let Some(errors) =
+            crate::given_errors::read(self.source, self.map, self.region, &mut log.warnings)?
+        {
+            let weights = self.map.stack().map_or(vec![(0, 1.0)], |stack| stack.rate_weights());
+            for (cell, sigma_m_per_yr) in grid.cells.iter_mut().zip(errors.sigmas_of(&weights)) {
+                *cell = CellRate::new(cell.dhdt_m_per_yr, sigma_m_per_yr, cell.observed);
+            }
+            grid.correlation_m = Some(errors.correlation_m);
         }
         Ok(grid)
     }

@@ -7,6 +7,7 @@ use icemass_core::units::M_PER_KM;
 use icemass_core::{CellRate, Error, Rates, Result};
 use icemass_geoio::Raster;
 use icemass_krige::{Datum, GridSettings, Gridder, Location};
+use icemass_mass::mark_lone_lines;
 use icemass_mass::{enclosed, mark_gaps};
 use icemass_store::{Kept, Log, Step};
 use serde::{Deserialize, Serialize};
@@ -22,7 +23,7 @@ pub(crate) struct Gridded {
 }
 
 /// Brings the rates to the grid.
-#[derive(Serialize)]
+#[derive(Clone, Copy, Serialize)]
 pub(crate) struct Gridding<'a> {
     pub(crate) settings: &'a GridSettings,
     pub(crate) rates: &'a Kept<Rates>,
@@ -50,6 +51,7 @@ impl Step for Gridding<'_> {
         progress.start("grid", region.cells.len());
         let places_m: Vec<[f64; 2]> = rates.points.iter().map(|rate| rate.place_m()).collect();
         let data = Datum::all(rates, sites::at(&places_m, 1, &drifts, warnings)?);
+        let data_m = places_m;
         let (places_m, each) = sites::in_cells(region, settings);
         let centres = sites::at(&places_m, each, &drifts, warnings)?;
         let [rates_off, cells_off] =
@@ -91,6 +93,9 @@ impl Step for Gridding<'_> {
             cells[position] = CellRate::new(found.value, found.variance.sqrt(), 1.0);
         }
         mark_gaps(&region.grid, &region.cells, &mut cells, &distances_m, settings.gap_km * M_PER_KM);
+        if settings.is_local() {
+            mark_lone_lines(&mut cells, &region.centres_m(), &distances_m, &data_m);
+        }
         Ok(Gridded { cells, gridder, reached, targets })
     }
 }

@@ -19,10 +19,12 @@ mod findings;
 mod firn;
 mod fitting;
 mod gia;
+mod given_errors;
 mod given_grid;
 mod given_map;
 mod given_rates;
 mod grid;
+mod grid_errors;
 mod ingest;
 mod inputs;
 mod outside;
@@ -37,6 +39,7 @@ mod region;
 mod rehearsal;
 mod stored;
 mod surface;
+mod validation;
 
 mod sites;
 mod size;
@@ -54,6 +57,7 @@ pub use firn::warn_of_columns;
 pub use inputs::{Inputs, area_km2, open_region};
 pub use outside::Outside;
 pub use parts::{Array, PartKeys, run_parts};
+pub use validation::{Check, validate};
 
 pub use region::Region;
 pub use rehearsal::rehearse;

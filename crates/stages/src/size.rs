@@ -5,6 +5,7 @@ use icemass_core::Result;
 use icemass_store::Memory;
 
 use crate::Context;
+use crate::grid_errors::DRAWS;
 
 /// What gridding and writing take for each rate, each ice cell and each cell of the whole grid, as measured.
 const RATE_BYTES: f64 = 200.0;
@@ -36,12 +37,14 @@ pub(crate) struct Needs {
 impl Needs {
     pub(crate) fn of(context: &Context<'_>) -> Self {
         let stages = &context.config.stages;
-        let per_resample =
-            if stages.grid.on().is_some_and(|settings| settings.is_local()) { 12.0 } else { 2.0 };
-        let resamples =
-            context.due(Stage::Bootstrap, &stages.bootstrap).map_or(0, |settings| settings.resamples);
+        let resamples = context.due(Stage::Bootstrap, &stages.bootstrap).map(|settings| settings.resamples);
+        let (draws, of_tracks) = if stages.grid.on().is_some_and(|settings| settings.is_local()) {
+            (resamples.unwrap_or(DRAWS), 0)
+        } else {
+            (context.due(Stage::Grid, &stages.grid).map_or(0, |_| DRAWS), resamples.unwrap_or(0))
+        };
         let ice_cell_bytes =
-            (Stage::Grid <= context.until).then_some(ICE_CELL_BYTES + per_resample * resamples as f64);
+            (Stage::Grid <= context.until).then_some(ICE_CELL_BYTES + (12 * draws + 2 * of_tracks) as f64);
         Self { memory: context.memory(), ice_cell_bytes }
     }
 

@@ -71,6 +71,28 @@ impl Budget {
         Self::through_time(self.years.clone(), self.sources.iter().filter(is_part).cloned().collect())
     }
 
+    /// All its sources but the one of this very name.
+    #[must_use]
+    pub fn without(mut self, name: &str) -> Self {
+        self.sources.retain(|source| source.name != name);
+        self
+    }
+
+    /// The standard deviation of its rate less another; NaN if either is unknown.
+    /// A source that `is_shared` is the same error in both, and the others are independent.
+    pub fn sigma_beside(&self, other: &Self, is_shared: impl Fn(&str) -> bool) -> f64 {
+        let mut others: Vec<&ErrorSource> = other.sources.iter().collect();
+        let mut variance = 0.0;
+        for source in &self.sources {
+            variance +=
+                match others.iter().position(|other| other.name == source.name && is_shared(source.name)) {
+                    Some(same) => source.variance_beside(others.remove(same), &RATE),
+                    None => source.variance(&RATE),
+                };
+        }
+        others.iter().fold(variance, |sum, source| sum + source.variance(&RATE)).sqrt()
+    }
+
     /// The standard deviation of a rate; `None` if it is unknown, or no source adds to it.
     pub fn sigma(&self) -> Option<f64> {
         Some(self.sigma_of(&RATE)).filter(|&sigma| sigma > 0.0)

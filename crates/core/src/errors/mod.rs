@@ -5,6 +5,7 @@
 
 mod budget;
 mod estimate;
+mod lattice;
 mod modes;
 mod source;
 

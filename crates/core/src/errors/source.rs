@@ -1,26 +1,24 @@
 //! One cause of error, and how places and times share it.
 
-use crate::statistics::{area_sigma, variance};
-
+use super::lattice::{correlated_variance, square_m};
+use crate::statistics::variance;
 use ndarray::{Array1, Array2, Axis};
 use std::collections::BTreeMap;
-
-/// A correlated error is pooled in squares of this part of its correlation length.
-const SQUARE_LENGTHS: f64 = 0.1;
+use std::sync::{Arc, OnceLock};
 
 /// A group of places that share an error in full.
 type Group = [i64; 2];
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 enum Shape {
-    /// Each column is a pattern of one standard deviation. Groups are independent.
+    /// Each column is a pattern of one standard deviation.
     Patterns,
-    /// Patterns whose correlation between groups falls to 1/e at this distance.
-    Correlated { length_m: f64 },
     /// Each column is one draw of the error.
     Draws,
     /// One column, in which each time has an error of its own.
     Noise,
+    /// One column of independent errors, with the effect of each by time and error. A single row is the size of all.
+    Shocks(Arc<Array2<f64>>),
 }
 
 /// What one cause does to an amount, in the amount's unit.
@@ -31,8 +29,12 @@ pub struct ErrorSource {
     /// Whether it is an error of the rate, which grows with the years. It then has one row, per year.
     pub is_steady: bool,
     shape: Shape,
+    /// The distance at which the correlation between groups falls to 1/e. Without one they are independent.
+    length_m: Option<f64>,
     /// By time, and by pattern or draw.
     sizes: BTreeMap<Group, Array2<f64>>,
+    /// The variance of each row's sum over the groups, which many sums over time need.
+    row_variances: OnceLock<Vec<f64>>,
     /// Another estimate of the same error. The larger counts.
     least: Option<Box<Self>>,
 }
@@ -40,7 +42,15 @@ pub struct ErrorSource {
 impl ErrorSource {
     /// Patterns of one standard deviation, by time and pattern, which all places share.
     pub fn through_time(name: &'static str, sizes: Array2<f64>) -> Self {
-        Self { name, is_steady: false, shape: Shape::Patterns, sizes: [([0; 2], sizes)].into(), least: None }
+        Self {
+            name,
+            is_steady: false,
+            shape: Shape::Patterns,
+            length_m: None,
+            sizes: [([0; 2], sizes)].into(),
+            row_variances: OnceLock::new(),
+            least: None,
+        }
     }
 
     /// One such pattern.
@@ -64,6 +74,16 @@ impl ErrorSource {
         Self { shape: Shape::Noise, ..Self::pattern(name, sigmas) }
     }
 
+    /// Independent errors that last, as the steps of a random walk do. `effects` are by time and error.
+    /// There is a sigma for each error, or one for all.
+    pub fn shocks(
+        name: &'static str,
+        sigmas: impl IntoIterator<Item = f64>,
+        effects: &Arc<Array2<f64>>,
+    ) -> Self {
+        Self { shape: Shape::Shocks(Arc::clone(effects)), ..Self::pattern(name, sigmas) }
+    }
+
     /// An error whose size is not known, so that no sum that holds it has a sigma.
     pub fn unknown(name: &'static str) -> Self {
         Self::steady(name, [f64::NAN])
@@ -81,8 +101,8 @@ impl ErrorSource {
     /// Makes it the error of a place, whose correlation with others falls to 1/e at `length_m`.
     #[must_use]
     pub fn correlated(self, place_m: [f64; 2], length_m: f64) -> Self {
-        let square = place_m.map(|m| (m / (SQUARE_LENGTHS * length_m)).floor() as i64);
-        Self { shape: Shape::Correlated { length_m }, ..self.within(square) }
+        let square = place_m.map(|m| (m / square_m(length_m)).floor() as i64);
+        Self { length_m: Some(length_m), ..self.within(square) }
     }
 
     /// Holds every sigma to at least that of another estimate of the same error.
@@ -92,6 +112,7 @@ impl ErrorSource {
     }
 
     pub(super) fn scale(&mut self, factor: f64) {
+        self.row_variances.take();
         for sizes in self.sizes.values_mut() {
             *sizes *= factor;
         }
@@ -102,6 +123,7 @@ impl ErrorSource {
 
     /// Adds what the same cause does to `weight` times another amount.
     pub(super) fn add(&mut self, other: &Self, weight: f64) {
+        self.row_variances.take();
         for (&group, sizes) in &other.sizes {
             self.sizes.entry(group).or_insert_with(|| Array2::zeros(sizes.dim())).scaled_add(weight, sizes);
         }
@@ -110,32 +132,62 @@ impl ErrorSource {
         }
     }
 
-    /// The variance of a sum of its rows, each with a weight.
+    /// The numbers of its rows and columns.
+    fn dim(&self) -> (usize, usize) {
+        self.sizes.values().next().map_or((0, 0), Array2::dim)
+    }
+
+    /// The variance of a sum of its rows, less that sum for another amount with the same cause.
+    pub(super) fn variance_beside(&self, other: &Self, weights: &[(usize, f64)]) -> f64 {
+        // Two runs' draws do not belong together one by one. Their errors are then taken to move as one.
+        let is_alike =
+            self.shape == other.shape && self.length_m == other.length_m && self.dim() == other.dim();
+        if self.shape == Shape::Draws || !is_alike {
+            return (self.variance(weights).sqrt() - other.variance(weights).sqrt()).powi(2);
+        }
+        let mut difference = self.clone();
+        difference.add(other, -1.0);
+        difference.variance(weights)
+    }
+
+    /// The variance of the sum over all groups of one `size` of each.
+    fn over_groups(&self, size: impl Fn(&Array2<f64>) -> f64) -> f64 {
+        match self.length_m.filter(|_| self.sizes.len() > 1) {
+            Some(length_m) => correlated_variance(
+                self.sizes.iter().map(|(&square, sizes)| (square, size(sizes))).collect(),
+                length_m,
+            ),
+            None => self.sizes.values().map(|sizes| size(sizes).powi(2)).sum(),
+        }
+    }
+
+    fn row_variance(&self, row: usize) -> f64 {
+        let of_rows = || (0..self.dim().0).map(|row| self.over_groups(|sizes| sizes[(row, 0)])).collect();
+        let variances = self.row_variances.get_or_init(of_rows);
+        variances[row.min(variances.len() - 1)]
+    }
+
+    /// The variance of a sum over times, each with a weight.
     pub(super) fn variance(&self, weights: &[(usize, f64)]) -> f64 {
         let terms = || weights.iter().filter(|(_, weight)| *weight != 0.0);
         let sum = |sizes: &Array2<f64>, column: usize| {
             terms().map(|&(time, weight)| weight * sizes[(time, column)]).sum::<f64>()
         };
-        let columns = 0..self.sizes.values().next().map_or(0, Array2::ncols);
-        let groups = self.sizes.values();
-        let total: f64 = match self.shape {
-            Shape::Patterns => groups
-                .map(|sizes| columns.clone().map(|column| sum(sizes, column).powi(2)).sum::<f64>())
+        let columns = 0..self.dim().1;
+        let total: f64 = match &self.shape {
+            Shape::Patterns => columns.map(|column| self.over_groups(|sizes| sum(sizes, column))).sum(),
+            Shape::Draws => self
+                .sizes
+                .values()
+                .map(|sizes| variance(columns.clone().map(|column| sum(sizes, column))))
                 .sum(),
-            Shape::Draws => {
-                groups.map(|sizes| variance(columns.clone().map(|column| sum(sizes, column)))).sum()
-            }
-            Shape::Noise => groups
-                .flat_map(|sizes| terms().map(|&(time, weight)| (weight * sizes[(time, 0)]).powi(2)))
-                .sum(),
-            Shape::Correlated { length_m } => {
-                let corner_m = |square: &Group| square.map(|index| index as f64 * SQUARE_LENGTHS * length_m);
-                let of_pattern = |column: usize| {
-                    let squares =
-                        self.sizes.iter().map(|(square, sizes)| (corner_m(square), sum(sizes, column)));
-                    area_sigma(&squares.collect::<Vec<_>>(), length_m).powi(2)
-                };
-                columns.map(of_pattern).sum()
+            Shape::Noise => terms().map(|&(time, weight)| weight * weight * self.row_variance(time)).sum(),
+            Shape::Shocks(effects) => {
+                let mut sums = Array1::zeros(effects.ncols());
+                for &(time, weight) in terms() {
+                    sums.scaled_add(weight, &effects.row(time));
+                }
+                sums.indexed_iter().map(|(shock, effect)| effect * effect * self.row_variance(shock)).sum()
             }
         };
         match self.least.as_ref().map(|least| least.variance(weights)) {

@@ -18,7 +18,7 @@ pub struct Year {
     /// The change of mass.
     pub mass_gt: Estimate,
     /// The change of volume.
-    pub volume_km3: Option<f64>,
+    pub volume_km3: Estimate,
     /// Whether anything was measured both early and late in it.
     pub is_measured: bool,
 }
@@ -46,12 +46,11 @@ impl MassSeries {
             if let Some(seasons) = &seasons {
                 seasons.remove_seasons(&mut weights);
             }
-            let volumes =
-                weights.iter().map(|&(epoch, weight)| Some(weight * self.epochs[epoch].volume_km3.value?));
+
             Some(Year {
                 year,
                 mass_gt: self.weighted_gt(&weights),
-                volume_km3: volumes.sum(),
+                volume_km3: self.weighted(&weights, |epoch| epoch.volume_km3, &self.errors_km3),
                 is_measured: self.is_measured([year, year + 1].map(f64::from)),
             })
         };

@@ -23,7 +23,9 @@ pub struct Epoch {
     /// The mass.
     pub mass_gt: Estimate,
     /// The part of the mass that is the surface balance's departure from the usual, where that is known.
-    pub surface_gt: Option<f64>,
+    pub surface_gt: Estimate,
+    /// The rest of the mass, which is the change of the ice's flow.
+    pub dynamics_gt: Estimate,
 }
 
 /// How the epochs of a series lie in time.
@@ -49,6 +51,8 @@ pub struct MassSeries {
     pub epochs: Vec<Epoch>,
     /// The errors of their masses, Gt.
     pub errors_gt: Budget,
+    /// The errors of their volumes, km³, if they have any.
+    pub errors_km3: Budget,
     /// How they lie in time.
     pub spacing: Spacing,
     /// How many more epochs were covered too poorly to be kept.
@@ -68,9 +72,19 @@ impl MassSeries {
 
     /// A sum of its masses, each with a weight.
     pub(crate) fn weighted_gt(&self, weights: &[(usize, f64)]) -> Estimate {
-        let terms = weights.iter().map(|&(epoch, weight)| Some(weight * self.epochs[epoch].mass_gt.value?));
-        let sum_gt = terms.sum::<Option<f64>>().unwrap_or(f64::NAN);
-        let mut sum = Estimate::new(sum_gt, self.errors_gt.sigma_of(weights));
+        self.weighted(weights, |epoch| epoch.mass_gt, &self.errors_gt)
+    }
+
+    /// Such a sum of any of its amounts, which has these errors.
+    fn weighted(
+        &self,
+        weights: &[(usize, f64)],
+        amount: fn(&Epoch) -> Estimate,
+        errors: &Budget,
+    ) -> Estimate {
+        let terms = weights.iter().map(|&(epoch, weight)| Some(weight * amount(&self.epochs[epoch]).value?));
+        let Some(total) = terms.sum::<Option<f64>>() else { return Estimate::default() };
+        let mut sum = Estimate::new(total, errors.sigma_of(weights));
         sum.sigma.take_if(|sigma| *sigma == 0.0);
         sum
     }

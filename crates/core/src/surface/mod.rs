@@ -3,6 +3,7 @@
 mod draws;
 mod epochs;
 mod history;
+mod map_errors;
 mod rate_map;
 
 use crate::error::{Error, Result};
@@ -12,6 +13,7 @@ use std::sync::Arc;
 pub use draws::Draws;
 pub use epochs::{Epochs, Weights};
 pub use history::History;
+pub use map_errors::MapErrors;
 pub use rate_map::{CellRate, Detail, Gap, RateMap};
 
 /// The height of each cell of ice through time. The defaults are those of the simplest case, a steady rate.

@@ -18,6 +18,12 @@ pub struct CellRate {
     pub dhdt_m_per_yr: f64,
     /// Its standard deviation.
     pub sigma_m_per_yr: f64,
+    /// The part of that which is its departure from the best estimate that the same data allow.
+    pub departure_m_per_yr: f64,
+    /// The part that is due to lying beside a lone line of data, which cannot show what the ice does there.
+    pub unchecked_m_per_yr: f64,
+    /// The standard deviation that the method of gridding states itself.
+    pub stated_sigma_m_per_yr: f64,
     /// The part of the cell's ice that the rate stands for.
     pub observed: f64,
     /// Present if the cell lies in a large gap, so that its rate is filled in.
@@ -26,15 +32,28 @@ pub struct CellRate {
 
 impl CellRate {
     /// The rate of a cell which no data reach.
-    pub const UNKNOWN: Self =
-        Self { dhdt_m_per_yr: f64::NAN, sigma_m_per_yr: f64::NAN, observed: f64::NAN, gap: None };
+    pub const UNKNOWN: Self = Self {
+        dhdt_m_per_yr: f64::NAN,
+        sigma_m_per_yr: f64::NAN,
+        departure_m_per_yr: 0.0,
+        unchecked_m_per_yr: 0.0,
+        stated_sigma_m_per_yr: f64::NAN,
+        observed: f64::NAN,
+        gap: None,
+    };
 
     /// A rate that stands for the part `observed` of its cell.
     pub fn new(dhdt_m_per_yr: f64, sigma_m_per_yr: f64, observed: f64) -> Self {
         if dhdt_m_per_yr.is_nan() {
             Self::UNKNOWN
         } else {
-            Self { dhdt_m_per_yr, sigma_m_per_yr, observed, gap: None }
+            Self {
+                dhdt_m_per_yr,
+                sigma_m_per_yr,
+                stated_sigma_m_per_yr: sigma_m_per_yr,
+                observed,
+                ..Self::UNKNOWN
+            }
         }
     }
 }
@@ -63,6 +82,14 @@ pub struct RateMap {
     pub draws: Vec<Draws>,
     /// The part of those draws that is due to measurement; empty if that cannot be told apart.
     pub measurement_draws: Vec<Draws>,
+    /// Each cell's departure in each resample of the `bootstrap` stage, unless the draws are those. It is empty without any.
+    pub resamples: Option<Vec<Draws>>,
+    /// In place of draws: the distance at which the correlation of the cells' sigmas falls to 1/e.
+    pub correlation_m: Option<f64>,
+    /// Whether the draws hold the drift of the altimeters.
+    pub has_drift_in_draws: bool,
+    /// The false rate that an annual cycle of one metre makes, since not all the fits took it out.
+    pub season_leak_per_yr: f64,
     /// Whether the rates were given as mass. They are then a thickness of ice, and tell nothing of the surface.
     pub is_of_mass: bool,
 }

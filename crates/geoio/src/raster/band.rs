@@ -12,7 +12,7 @@ pub(crate) struct Band {
     pub(crate) lattice: Lattice,
     /// By row and column, as the lattice's axes ascend; NaN where missing.
     pub(crate) values: Array2<f64>,
-    /// What the config or else the file says its values are in, until they are converted.
+    /// What the config or else the file says its values were in.
     pub(super) units: Option<String>,
     /// What it says they are.
     pub(super) description: String,

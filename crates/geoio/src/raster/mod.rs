@@ -6,6 +6,7 @@ mod from_netcdf;
 mod from_text;
 mod ice_area;
 mod integral;
+mod sigmas;
 
 mod mosaic;
 mod quantity;
@@ -14,6 +15,7 @@ mod stack;
 
 pub(crate) use band::Band;
 pub use integral::RegionMean;
+pub use sigmas::sigma_beside;
 
 pub use quantity::Quantity;
 pub use read::Raster;

@@ -29,7 +29,7 @@ fn read_file(source: &FieldSource, quantity: Quantity, notes: &mut Vec<String>) 
         Kind::Text => from_text::read(source, quantity, notes)?,
         Kind::Other => from_gdal::read(source, quantity, notes)?,
     };
-    let units = band.units.take();
+    let units = band.units.clone();
     band.matter = quantity.convert(band.values_mut(), units.as_deref(), notes)?;
     Ok(band)
 }
@@ -41,7 +41,11 @@ pub(super) fn paths(source: &FieldSource) -> Result<Vec<PathBuf>> {
 }
 
 /// Reads one of those, which may be in an archive.
-fn unpacked<T>(source: &FieldSource, path: &Path, read: impl FnOnce(&FieldSource) -> Result<T>) -> Result<T> {
+pub(super) fn unpacked<T>(
+    source: &FieldSource,
+    path: &Path,
+    read: impl FnOnce(&FieldSource) -> Result<T>,
+) -> Result<T> {
     let file = Unpacked::one(path, source.variable.as_deref())?;
     let variable = source.variable.clone().filter(|name| !file.is_called(name));
     file.read(|path: &Path| read(&FieldSource { path: path.to_owned(), variable, ..source.clone() }))
@@ -72,13 +76,14 @@ impl Raster {
         if quantity == Quantity::HeightRate {
             mosaic::refuse_unlike(&tiles).map_err(|error| error.in_file(&source.path))?;
         }
+        let units = tiles[0].units.clone();
         let band = if tiles.len() == 1 {
             tiles.remove(0)
         } else {
             mosaic::join(&tiles, quantity).map_err(|error| error.in_file(&source.path))?
         };
 
-        Ok(Self::of_band(&source.path, band, notes))
+        Ok(Self::of_band(&source.path, Band { units, ..band }, notes))
     }
 
     pub(super) fn of_band(path: &Path, band: Band, mut notes: Vec<String>) -> Self {
@@ -100,6 +105,16 @@ impl Raster {
     /// For a map of change, what that is of.
     pub fn matter(&self) -> Matter {
         self.band.matter
+    }
+
+    /// The units that its file or its config stated, from which its values were converted.
+    pub fn stated_units(&self) -> Option<&str> {
+        self.band.units.as_deref()
+    }
+
+    /// Takes its values beyond some limits for missing.
+    pub fn keep_within(&mut self, limits: std::ops::RangeInclusive<f64>) {
+        self.band.values.mapv_inplace(|value| if limits.contains(&value) { value } else { f64::NAN });
     }
 
     /// The file that it came from.

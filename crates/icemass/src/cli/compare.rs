@@ -4,6 +4,7 @@ use super::period::Period;
 use clap::Args;
 use icemass_core::{Error, Result};
 use icemass_geoio::write::{Layer, Staging};
+use icemass_mass::Shared;
 use icemass_mass::{Balance, Total};
 use icemass_products::report::{layer_figure, map_of, settings_in, shading, write_figures};
 use icemass_products::{grids, layers, tables};
@@ -38,6 +39,8 @@ pub(super) struct Compare {
 struct Side<'a> {
     run: &'a Run,
     balance: Cow<'a, Balance>,
+    /// Its first and last day, or its years.
+    times: Option<[String; 2]>,
     label: String,
 }
 
@@ -54,9 +57,23 @@ impl<'a> Side<'a> {
             folder.canonicalize().unwrap_or_default().file_name().unwrap_or_default().display().to_string();
         let label = format!(
             "{letter}: {name}{}",
-            times.map_or(String::new(), |[start, end]| format!(", {start} to {end}"))
+            times.as_ref().map_or(String::new(), |[start, end]| format!(", {start} to {end}"))
         );
-        Ok(Self { run, balance, label })
+        Ok(Self { run, balance, times, label })
+    }
+}
+
+/// What the runs in two folders both rest on.
+fn shared([a, b]: &[Side<'_>; 2], folders: [&PathBuf; 2]) -> Shared {
+    let is_same = |keys: &[&str]| {
+        let [of_a, of_b] = folders.map(|folder| icemass_products::sums_of_run(folder, keys));
+        std::ptr::eq(a.run, b.run) || (!of_a.is_empty() && of_a == of_b)
+    };
+    Shared {
+        heights: is_same(&["altimetry", "rates", "rate_grid"]),
+        climate: is_same(&["climate", "firn_air"]),
+        period: a.times == b.times,
+        ..Shared::of_corrections([&a.balance, &b.balance])
     }
 }
 
@@ -76,14 +93,12 @@ fn pairs([a, b]: &[Side<'_>; 2]) -> Vec<[Layer; 2]> {
     layers::of_balance(&a.balance).into_iter().filter_map(pair).collect()
 }
 
-/// B less A. The sigmas are those of the `change`, if that is known, and else add in squares.
+/// B less A. The sigmas are those of the `change`.
 fn difference([a, b]: &[Layer; 2], change: &[Layer]) -> Layer {
     let is_sigma = a.name.ends_with("_sigma");
     let values = match change.iter().find(|layer| is_sigma && layer.name == a.name) {
         Some(layer) => layer.values.clone(),
-        None => {
-            a.values.iter().zip(&b.values).map(|(a, b)| if is_sigma { b.hypot(*a) } else { b - a }).collect()
-        }
+        None => a.values.iter().zip(&b.values).map(|(a, b)| b - a).collect(),
     };
     let long_name = format!(
         "{} {}",
@@ -201,7 +216,8 @@ impl Compare {
         }
         let labels = sides.each_ref().map(|side| side.label.clone());
         let of_change = change.as_ref().map(|change| totals::of(change, None, &run.region));
-        let table = comparison_table([&a, &b], of_change.as_ref(), &labels);
+        let shared = shared(&sides, folders);
+        let table = comparison_table([&a, &b], shared, of_change.as_ref(), &labels);
         let region = &runs[0].region;
         let caveat = runs.iter().find_map(|run| run.findings.caveat());
         let inputs = folders.map(|folder| icemass_products::inputs_of_run(folder)).concat();
@@ -211,7 +227,10 @@ impl Compare {
         let map = map_of(region, &[&sides[0].balance, &sides[1].balance])?;
         tables::write_each_form("compare", &table, caveat, &staging)?;
         let tags: Vec<_> = caveat.map(|caveat| ("comment", caveat.to_owned())).into_iter().collect();
-        let of_change = change.as_ref().map_or(Vec::new(), layers::of_balance);
+        let of_change = match &change {
+            Some(change) => layers::of_balance(change),
+            None => layers::sigmas_of_difference([&sides[0].balance, &sides[1].balance], shared),
+        };
         let mut drawn = figures::by_height(styles, &[(&labels[0], &a), (&labels[1], &b)]);
         for pair in pairs(&sides) {
             let layer = difference(&pair, &of_change);

@@ -19,6 +19,7 @@ mod simulate;
 mod sweep;
 mod tables;
 mod track;
+mod validate;
 mod variability;
 mod words;
 
@@ -67,6 +68,8 @@ enum Command {
     Report(report::Report),
     /// Set two runs side by side, with their difference
     Compare(compare::Compare),
+    /// Test a run on heights that it never saw
+    Validate(validate::Validate),
     /// Draw a run's height and rate along a line
     Profile(profile::Profile),
     /// Krige rates from one table to the places in another
@@ -138,6 +141,7 @@ impl Cli {
             Command::Tables(command) => command.execute(),
             Command::Report(command) => command.execute(),
             Command::Compare(command) => command.execute(),
+            Command::Validate(command) => command.execute(),
             Command::Profile(command) => command.execute(),
             Command::Schema => Ok(icemass_config::for_editors()),
             Command::Completions { shell } => Ok(completions(shell)),

@@ -46,7 +46,7 @@ fn distance_m(a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 /// The height, rate and sigma at a place on the ice, bilinear between those of the four cells around it that have them.
-fn at(balance: &Balance, place_m: [f64; 2]) -> [f64; 3] {
+fn at(balance: &Balance, errors: &icemass_mass::ErrorModel<'_>, place_m: [f64; 2]) -> [f64; 3] {
     let grid = balance.grid;
     let cell_at = |place_m| Some(&balance.cells[balance.position(grid.cell_at(place_m)?)?]);
     let corners = [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]]
@@ -58,7 +58,8 @@ fn at(balance: &Balance, place_m: [f64; 2]) -> [f64; 3] {
             let weight: f64 = (0..2)
                 .map(|axis| 1.0 - (grid.centre_m(cell.index)[axis] - place_m[axis]).abs() / grid.cell_m)
                 .product();
-            let value = [cell.elevation_m, cell.dhdt_m_per_yr, cell.sigma_m_per_yr][field];
+            let sigma_m_per_yr = errors.of_dhdt_m_per_yr(cell).sigma().unwrap_or(f64::NAN);
+            let value = [cell.elevation_m, cell.dhdt_m_per_yr, sigma_m_per_yr][field];
             if !value.is_nan() {
                 sum += weight * value;
                 weights += weight;
@@ -146,6 +147,7 @@ impl Profile {
         };
         let legs: Vec<_> = corners_m.windows(2).map(leg).collect();
         let steps = (PER_CELL * length_m / balance.grid.cell_m).ceil().clamp(1.0, MAX_SAMPLES);
+        let errors = icemass_mass::ErrorModel::new(balance);
         let sample = |step: u32| {
             let along_m = length_m * f64::from(step) / steps;
             let leg = legs.get(legs.partition_point(|leg| leg.data <= along_m).checked_sub(1)?)?;
@@ -153,7 +155,7 @@ impl Profile {
             let [x_m, y_m] = [0, 1].map(|axis| {
                 from[axis] + (to[axis] - from[axis]) * (along_m - leg.data) / distance_m(from, to)
             });
-            let [height_m, rate, sigma] = at(balance, [x_m, y_m]);
+            let [height_m, rate, sigma] = at(balance, &errors, [x_m, y_m]);
             Some([along_m / M_PER_KM, x_m, y_m, height_m, rate, sigma])
         };
         let samples: Vec<[f64; 6]> = (0..=steps as u32).filter_map(sample).collect();

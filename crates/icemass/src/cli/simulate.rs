@@ -80,7 +80,7 @@ pub(super) struct Simulate {
     /// A factor on the random errors of the heights
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = super::numbers::not_negative)]
     noise: f64,
-    /// Add errors that no run can see: campaign biases, a wrong GIA model, and firn spun up on earlier years
+    /// Add errors that no run can see: campaign biases, drifts, a hidden jump of a radar's depth, a wrong GIA model, and firn spun up on earlier years
     #[arg(long)]
     unknowns: bool,
     /// Write a climate whose warmth, snowfall and melt differ from the true ones, as a climate model's do

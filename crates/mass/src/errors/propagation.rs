@@ -35,7 +35,7 @@ impl Propagation {
             (ice_kg_m3 - snow_kg_m3.unwrap_or(self.usual_kg_m3)) * firn.accumulation_sigma_m_per_yr,
             self.spread_kg_m3 * firn.accumulation_m_per_yr,
         ];
-        terms.into_iter().map(or_zero).fold(ice_kg_m3 * cell.sigma_m_per_yr, f64::hypot)
+        terms.into_iter().map(or_zero).fold(ice_kg_m3 * cell.stated_sigma_m_per_yr, f64::hypot)
     }
 
     pub(super) fn of_sum<'c>(
@@ -51,7 +51,7 @@ impl Propagation {
                 grid.centre_m(cell.index).map(|m| (m / (mass.error_block_km * M_PER_KM)).floor() as i64);
             let budget =
                 |sigma: f64| Budget::of_rate(vec![ErrorSource::steady("propagation", [sigma]).within(block)]);
-            volume_m3.add(&budget(cell.sigma_m_per_yr), area_m2);
+            volume_m3.add(&budget(cell.stated_sigma_m_per_yr), area_m2);
             mass_kg.add(&budget(self.dmdt_sigma_kg_m2_per_yr(mass, cell)), area_m2);
         }
         Budgets { volume_m3, masses_kg: vec![mass_kg] }

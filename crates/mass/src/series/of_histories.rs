@@ -17,6 +17,7 @@ struct Sum {
     covered_m2: Array1<f64>,
     volume_errors_m3: Budget,
     mass_errors_kg: Budget,
+    surface_errors_kg: Budget,
 }
 
 impl Sum {
@@ -30,6 +31,7 @@ impl Sum {
             covered_m2: zeros(),
             volume_errors_m3: no_errors(),
             mass_errors_kg: no_errors(),
+            surface_errors_kg: no_errors(),
         }
     }
 
@@ -43,6 +45,7 @@ impl Sum {
             surface_kg: change.surface_kg_m2,
             volume_errors_m3: change.dh_errors_m,
             mass_errors_kg: change.dm_errors_kg_m2,
+            surface_errors_kg: change.surface_errors_kg_m2,
         }
     }
 
@@ -53,6 +56,7 @@ impl Sum {
         self.covered_m2.scaled_add(weight, &other.covered_m2);
         self.volume_errors_m3.add(&other.volume_errors_m3, weight);
         self.mass_errors_kg.add(&other.mass_errors_kg, weight);
+        self.surface_errors_kg.add(&other.surface_errors_kg, weight);
     }
 }
 
@@ -83,16 +87,26 @@ fn of_sum(sum: Sum, total: Total, course: &Course<'_>, is_of_mass: bool) -> Mass
     let errors_gt = sum.mass_errors_kg.times(KG_PER_GT.recip());
     let sigmas_gt = errors_gt.sigmas();
     let sigmas_m3 = sum.volume_errors_m3.sigmas();
+    let surface_sigmas_gt = sum.surface_errors_kg.times(KG_PER_GT.recip()).sigmas();
+    let climate_sigmas_gt = errors_gt.part("firn/climate").sigmas();
     let epoch = |(epoch, &time_yr): (usize, &f64)| {
         let volume_m3 =
             Estimate::new(if is_of_mass { f64::NAN } else { sum.volume_m3[epoch] }, sigmas_m3[epoch]);
+        let surface_gt = Estimate::new(sum.surface_kg[epoch] / KG_PER_GT, surface_sigmas_gt[epoch]);
+        // A climate with too much snow also has too much air, so both errors lower the dynamics together.
+        let together_gt2 = 2.0 * climate_sigmas_gt[epoch] * surface_sigmas_gt[epoch];
+        let dynamics_gt = Estimate::new(
+            (sum.mass_kg[epoch] - sum.surface_kg[epoch]) / KG_PER_GT,
+            (sigmas_gt[epoch].powi(2) + surface_sigmas_gt[epoch].powi(2) + together_gt2).sqrt(),
+        );
         Epoch {
             time_yr,
             coverage: sum.covered_m2[epoch] / area_m2,
             height_m: volume_m3.times(area_m2.recip()),
             volume_km3: volume_m3.times(M3_PER_KM3.recip()),
             mass_gt: Estimate::new(sum.mass_kg[epoch] / KG_PER_GT, sigmas_gt[epoch]),
-            surface_gt: Some(sum.surface_kg[epoch] / KG_PER_GT).filter(|gt| !gt.is_nan()),
+            surface_gt,
+            dynamics_gt,
         }
     };
     MassSeries {
@@ -100,6 +114,7 @@ fn of_sum(sum: Sum, total: Total, course: &Course<'_>, is_of_mass: bool) -> Mass
         name: total.name,
         area_km2: total.area_km2,
         observed_km2: total.observed_area_km2,
+        errors_km3: sum.volume_errors_m3.clone().times(M3_PER_KM3.recip()),
         errors_gt,
         spacing: Spacing::Regular,
         left_out: 0,

@@ -7,6 +7,8 @@ use super::departures::{self, Departure};
 use super::places::Places;
 use super::settings::SeriesSettings;
 use super::whole::{self, Departures};
+use crate::errors::Timing;
+use crate::errors::sources::UNMODELLED_WEATHER;
 use crate::totals::{Group, Totals};
 use crate::zones::Zone;
 use icemass_core::arrays::from_rows;
@@ -58,6 +60,18 @@ fn errors_m3(departures: &[&Departure]) -> Vec<ErrorSource> {
     ]
 }
 
+/// The air that no model took out comes and goes. Its errors through some `years` follow from those of the rate.
+fn unmodelled_air(totals: &Totals<'_>, of_rate: &Budget, years: &[f64]) -> Budget {
+    let timing = Timing::through(years);
+    let weather = of_rate.part(UNMODELLED_WEATHER).sigma().unwrap_or(0.0) / totals.balance.walk_m_per_yr;
+
+    let sources = vec![
+        ErrorSource::shocks(UNMODELLED_WEATHER, [weather], &timing.walk),
+        ErrorSource::through_time("firn/missed/cycle", timing.seasons * weather),
+    ];
+    Budget::through_time(years.to_vec(), sources)
+}
+
 fn of_group(
     totals: &Totals<'_>,
     group: &Group,
@@ -93,9 +107,12 @@ fn of_group(
         errors.add(&if trend.sigma().is_some() { trend.as_drift() } else { fitted() }, 1.0);
         errors
     };
-    let sigmas_km3 =
-        with_trend(totals.volume_errors_km3_per_yr(group, Zone::All), M3_PER_KM3.recip()).sigmas();
-    let errors_gt = with_trend(totals.mass_errors_gt_per_yr(group, Zone::All, 0), gt_per_m3);
+    let errors_km3 = with_trend(totals.volume_errors_km3_per_yr(group, Zone::All), M3_PER_KM3.recip());
+    let sigmas_km3 = errors_km3.sigmas();
+    let of_rate_gt = totals.mass_errors_gt_per_yr(group, Zone::All, 0);
+    let of_air_gt = unmodelled_air(totals, &of_rate_gt, &years);
+    let mut errors_gt = with_trend(of_rate_gt.without(UNMODELLED_WEATHER), gt_per_m3);
+    errors_gt.add(&of_air_gt, 1.0);
     let sigmas_gt = errors_gt.sigmas();
 
     let epoch = |(epoch, found): (usize, &&Departure)| {
@@ -111,7 +128,7 @@ fn of_group(
             height_m: volume_km3.times(M3_PER_KM3 / area_m2),
             volume_km3,
             mass_gt: estimate(total.mass_gt_per_yr, ice_m3 * gt_per_m3, sigmas_gt[epoch]),
-            surface_gt: None,
+            ..Epoch::default()
         }
     };
     MassSeries {
@@ -119,6 +136,7 @@ fn of_group(
         name: total.name,
         area_km2: total.area_km2,
         observed_km2: total.observed_area_km2,
+        errors_km3,
         errors_gt,
         spacing: Spacing::Irregular,
         left_out: departures.len() - kept.len(),

@@ -33,6 +33,12 @@ pub struct Total {
     pub volume_km3_per_yr: Estimate,
     /// After all corrections.
     pub mass_gt_per_yr: Estimate,
+    /// The sigma of the volume by the rule of a paper, if the recipe follows one.
+    #[serde(default)]
+    pub volume_sigma_as_published: Option<f64>,
+    /// The sigma of the mass by that rule.
+    #[serde(default)]
+    pub mass_sigma_as_published: Option<f64>,
     /// The volume that glacial isostatic adjustment accounts for.
     pub gia_km3_per_yr: Option<f64>,
     /// The volume that elastic uplift accounts for.

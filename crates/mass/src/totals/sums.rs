@@ -5,6 +5,7 @@ use super::row::Total;
 use crate::balance::Balance;
 use crate::cell::Cell;
 use crate::density::{Assumption, DensityRule};
+use crate::errors::PublishedErrors;
 use crate::errors::{Budgets, ErrorModel, Term};
 use crate::zones::{Level, Zone};
 use icemass_core::units::{KG_PER_GT, M2_PER_KM2, M3_PER_KM3};
@@ -21,6 +22,7 @@ struct Part {
     /// The cells that it has otherwise than the balance does, by their places.
     details: BTreeMap<usize, Cell>,
     errors: Budgets,
+    published_errors: Budgets,
 }
 
 impl Part {
@@ -79,13 +81,22 @@ impl<'a> Totals<'a> {
         }
         let assumptions = assumptions(balance);
         let model = ErrorModel::new(balance);
+        let published = PublishedErrors::new(balance);
         let part = |((basin, level), shares): (_, Vec<(usize, f64)>)| {
             let details = shares
                 .iter()
                 .filter_map(|&(position, _)| Some((position, balance.in_basin(position, basin)?)))
                 .collect();
-            let part = Part { basin, level, shares, details, errors: Budgets::default() };
-            Part { errors: model.of_sum(part.terms(balance), &assumptions), ..part }
+            let part = Part {
+                basin,
+                level,
+                shares,
+                details,
+                errors: Budgets::default(),
+                published_errors: Budgets::default(),
+            };
+            let published_errors = published.of_sum(part.terms(balance), &assumptions);
+            Part { errors: model.of_sum(part.terms(balance)), published_errors, ..part }
         };
         let parts = shares.into_par_iter().map(part).collect();
         Self { balance, groups: Groups { names: &basins.names, facts }, assumptions, parts, rates }
@@ -146,11 +157,11 @@ impl<'a> Totals<'a> {
         group: &Group,
         zone: Zone,
         unit: f64,
-        choose: impl Fn(&Budgets) -> Option<&Budget>,
+        choose: impl Fn(&Part) -> Option<&Budget>,
     ) -> Budget {
         let mut sum = Budget::default();
         if self.with_rates(group, zone).next().is_some() {
-            for budget in self.parts(group, zone).filter_map(|part| choose(&part.errors)) {
+            for budget in self.parts(group, zone).filter_map(choose) {
                 sum.add(budget, unit.recip());
             }
         }
@@ -159,12 +170,17 @@ impl<'a> Totals<'a> {
 
     /// The errors of the volume.
     pub fn volume_errors_km3_per_yr(&self, group: &Group, zone: Zone) -> Budget {
-        self.errors(group, zone, M3_PER_KM3, |errors| Some(&errors.volume_m3))
+        self.errors(group, zone, M3_PER_KM3, |part| Some(&part.errors.volume_m3))
     }
 
     /// The errors of the mass under one of [`Self::assumptions`].
     pub fn mass_errors_gt_per_yr(&self, group: &Group, zone: Zone, assumption: usize) -> Budget {
-        self.errors(group, zone, KG_PER_GT, |errors| errors.masses_kg.get(assumption))
+        self.errors(group, zone, KG_PER_GT, |part| part.errors.masses_kg.get(assumption))
+    }
+
+    /// The sigma of that mass by the rule of a paper, if the recipe follows one.
+    pub fn mass_sigma_as_published(&self, group: &Group, zone: Zone, assumption: usize) -> Option<f64> {
+        self.errors(group, zone, KG_PER_GT, |part| part.published_errors.masses_kg.get(assumption)).sigma()
     }
 
     /// The mass under one of [`Self::assumptions`].
@@ -181,7 +197,7 @@ impl<'a> Totals<'a> {
 
     /// The whole region's volume in km³/yr and mass in Gt/yr, in each draw.
     pub fn resampled(&self) -> Vec<[f64; 2]> {
-        let model = ErrorModel::new(self.balance);
+        let model = PublishedErrors::new(self.balance);
         let whole = self.groups.whole();
         let sums = |assumption| model.resampled(self.with_rates(&whole, Zone::All), assumption);
         let (volumes_m3, masses_kg) =
@@ -216,6 +232,10 @@ impl<'a> Totals<'a> {
                 &self.volume_errors_km3_per_yr(group, zone),
             ),
             mass_gt_per_yr: self.mass_gt_per_yr(group, zone, 0),
+            volume_sigma_as_published: volume_km3_per_yr.and(
+                self.errors(group, zone, M3_PER_KM3, |part| Some(&part.published_errors.volume_m3)).sigma(),
+            ),
+            mass_sigma_as_published: self.mass_sigma_as_published(group, zone, 0),
             gia_km3_per_yr: volume(|cell| cell.gia_m_per_yr),
             elastic_km3_per_yr: volume(|cell| cell.elastic_m_per_yr),
             firn_km3_per_yr: volume(|cell| cell.firn.air_m_per_yr),

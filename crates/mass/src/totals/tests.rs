@@ -18,7 +18,14 @@ fn balance(shares: &[(usize, f64)], rates: &[f64], errors: Option<Errors>) -> (B
     let basins = Basins { names: ["1.1", "1.2", "2.0"].map(String::from).to_vec(), shares };
     let mass = errors.map(|errors| MassSettings { density_kg_m3: 1000.0, errors, ..MassSettings::default() });
     (
-        Balance::new(grid, (0..rates.len()).map(Cell::new).collect(), Arc::new(rate), mass, Arc::default()),
+        Balance::new(
+            grid,
+            (0..rates.len()).map(Cell::new).collect(),
+            Arc::new(rate),
+            mass,
+            Arc::default(),
+            None,
+        ),
         basins,
     )
 }
@@ -29,6 +36,8 @@ fn drawn(errors: [f64; 3]) -> Draws {
 
 fn with_firn(balance: &mut Balance, errors: FirnErrors) {
     balance.cells.iter_mut().for_each(|cell| cell.firn = FirnChange::of_air(0.0, 0.0));
+    // Floating ice has no errors of the bedrock.
+    balance.mass.as_mut().unwrap().is_afloat = true;
     Arc::make_mut(&mut balance.firn).errors = errors;
 }
 
@@ -38,7 +47,8 @@ fn errors_that_move_together_add_and_opposite_ones_cancel() {
         let (mut balance, basins) = balance(&[(0, 1e9), (1, 1e9)], &[0.0; 2], None);
         Arc::make_mut(&mut balance.rate).draws = vec![drawn([-3.0, 0.0, 3.0]), drawn([-sign, 0.0, sign])];
         let total = Totals::new(&balance, &basins, &FACTS, None).total();
-        assert!((total.volume_km3_per_yr.sigma.unwrap() - expected).abs() < 1e-12);
+        // The altimeter drifts by 4 mm/yr over 2,000 km².
+        assert!((total.volume_km3_per_yr.sigma.unwrap() - f64::hypot(expected, 0.008)).abs() < 1e-12);
         assert_eq!(total.mass_gt_per_yr.sigma, None);
     }
 }
@@ -134,6 +144,20 @@ fn propagated_errors_add_within_a_block_and_in_squares_between_blocks() {
     }
     let [a, b, c] = [25.0_f64, 20.0, 15.0].map(|term| (27.0 * 27.0 + term * term + 10.0 * 10.0).sqrt());
     let total = Totals::new(&balance, &basins, &FACTS, None).total();
-    assert!((total.mass_gt_per_yr.sigma.unwrap() - 1e-3 * (a + b).hypot(c)).abs() < 1e-12);
-    assert!((total.volume_km3_per_yr.sigma.unwrap() - 0.04_f64.hypot(0.02)).abs() < 1e-12);
+    assert!((total.mass_sigma_as_published.unwrap() - 1e-3 * (a + b).hypot(c)).abs() < 1e-12);
+    assert!((total.volume_sigma_as_published.unwrap() - 0.04_f64.hypot(0.02)).abs() < 1e-12);
+}
+
+#[test]
+fn a_correction_that_is_off_is_an_error_of_its_usual_size() {
+    let (mut balance, basins) = balance(&[(0, 1e9)], &[-2.0], Some(Errors::Budget));
+    Arc::make_mut(&mut balance.rate).draws = vec![drawn([0.0; 3])];
+    let totals = Totals::new(&balance, &basins, &FACTS, None);
+    let found = totals.mass_errors_gt_per_yr(&totals.groups.whole(), Zone::All, 0);
+    // Over five years, a walk of 0.07 m in a year has a slope of 0.07 √(1.2 / 5).
+    for (name, expected) in
+        [("firn", f64::hypot(0.03, 0.07 * 0.24_f64.sqrt())), ("gia", 0.0045), ("elastic", 0.04)]
+    {
+        assert!((found.part(name).sigma().unwrap() - expected).abs() < 1e-9, "{name}");
+    }
 }

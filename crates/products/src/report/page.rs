@@ -9,7 +9,7 @@ use icemass_config::ReportSettings;
 use icemass_core::time::{Calendar, format_day};
 use icemass_core::{Estimate, MassSeries, Result, a_few};
 use icemass_geoio::write::{Layer, Staging};
-use icemass_mass::{Errors, Total, Totals};
+use icemass_mass::{Total, Totals};
 use icemass_report::figures::{self, Curve, Figure, Styles};
 use icemass_report::{Cell, Page, Table};
 use icemass_stages::Run;
@@ -35,8 +35,16 @@ const TABLED: [(&str, &str); 14] = [
 /// The budget has these, as what they add; a table of totals has them as parts of the volume, with the other sign.
 const IN_BUDGET: [&str; 3] = ["gia_km3_per_yr", "elastic_km3_per_yr", "firn_km3_per_yr"];
 /// What the names of the figures of `compare` and `profile`, and of the page's epochs, end with.
-const DRAWN_ELSEWHERE: [&str; 7] =
-    ["_change", "_both", "profile", "profile_through_time", "crossings", "covariance", "epochs"];
+const DRAWN_ELSEWHERE: [&str; 8] = [
+    "validation",
+    "_change",
+    "_both",
+    "profile",
+    "profile_through_time",
+    "crossings",
+    "covariance",
+    "epochs",
+];
 
 pub(crate) struct Report<'a> {
     pub(crate) origin: &'a Origin<'a>,
@@ -143,20 +151,13 @@ impl Report<'_> {
         Table::new(&["input", "file", "bytes", "sha256"], self.origin.fingerprints.iter().map(row))
     }
 
-    fn sigma_note(&self, totals: Option<&Totals<'_>>, total: Option<&Total>) -> &'static str {
-        let errors = totals.and_then(|totals| totals.balance.mass.as_ref()).map(|mass| mass.errors);
-        match (total.and_then(|total| total.volume_km3_per_yr.sigma), errors) {
-            (None, _) if self.run.findings.fits.is_empty() => {
+    fn sigma_note(&self, total: Option<&Total>) -> &'static str {
+        match total.and_then(|total| total.volume_km3_per_yr.sigma.or(total.mass_gt_per_yr.sigma)) {
+            Some(_) => "± is one standard deviation, from the full error budget.",
+            None if self.run.findings.fits.is_empty() => {
                 "These figures have no error estimate, since the given maps have none."
             }
-            (None, _) => "These figures have no error estimate: the bootstrap stage gives one.",
-            (_, Some(Errors::Budget)) => "± is one standard deviation, from the full error budget below.",
-            (_, Some(Errors::Propagation)) => {
-                "± is one standard deviation, propagated as by Zwally et al. (2011). It takes blocks as independent, and is too small."
-            }
-            _ => {
-                "± is one standard deviation, from the errors of measurement and mapping alone. It leaves out the errors of the corrections."
-            }
+            None => "These figures have no error estimate.",
         }
     }
 
@@ -215,7 +216,7 @@ impl Report<'_> {
             ),
             caveat: findings.caveat(),
             total: rows.last().cloned(),
-            sigma_note: self.sigma_note(main, rows.last()),
+            sigma_note: self.sigma_note(rows.last()),
             maps: &maps,
             charts: &charts,
             stepper: stepper.as_ref(),

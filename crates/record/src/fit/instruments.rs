@@ -19,6 +19,11 @@ const ECHO_TILT_M: f64 = 0.03;
 const CAMPAIGN_M: f32 = 0.02;
 /// How fast any sensor is assumed to drift.
 const DRIFT_M_PER_YR: f64 = 0.002;
+/// How far each summer is assumed to move a radar's depth without a trace in its echo, and how fast new snow buries that.
+const HIDDEN_DEPTH_M: f64 = 0.04;
+const BURIAL_YR: f64 = 2.0;
+/// The summers whose trace is left.
+const SUMMERS: u32 = 6;
 /// A pass further off than this many sigmas has its variance raised to match.
 const ORDINARY: f64 = 2.5;
 
@@ -61,7 +66,13 @@ fn guess_m2(sensor: Sensor, feature: usize) -> f64 {
 pub(super) fn unseen_m(pass: &Pass, dice: Dice) -> Lanes {
     // Any fixed year will do, since the sensor's offset takes up the rest.
     let years = year_of(pass.time_s) - (pass.sensor.years().start + 3.0);
-    let drift_m = dice.signs(pass.sensor as u64) * (DRIFT_M_PER_YR * years) as f32;
+    let mut drift_m = dice.signs(pass.sensor as u64) * (DRIFT_M_PER_YR * years) as f32;
+    let since_midsummer_yr = year_of(pass.time_s) - 0.5;
+    for summer in (0..SUMMERS).filter(|_| pass.sensor.is_radar()) {
+        let summer_yr = since_midsummer_yr.floor() - f64::from(summer);
+        let left_m = HIDDEN_DEPTH_M * ((summer_yr - since_midsummer_yr) / BURIAL_YR).exp();
+        drift_m += dice.signs(summer_yr.to_bits()) * left_m as f32;
+    }
     let campaign = Campaign::at(pass.time_s).filter(|_| pass.sensor == Sensor::Icesat);
     drift_m
         + campaign

@@ -22,6 +22,7 @@ mod splines;
 mod strands;
 #[cfg(test)]
 mod tests;
+mod untied;
 mod weights;
 
 use crate::{Piece, Site, Window};

@@ -154,5 +154,8 @@ pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
         .iter_mut()
         .for_each(|tally| tally.offset_sigma_m = Some(offsets_m2[tally.sensor as usize].sqrt()));
     let unresolved_m = unresolved_m(&model, epochs, &dh_m);
+    let [steps_m, ramps] = super::untied::steps(&model, epochs, &dh_m);
+    let patterns = ndarray::concatenate![Axis(1), patterns, steps_m];
+    let histories = ndarray::concatenate![Axis(0), histories, ramps];
     Piece::new(model.window, [patterns, histories], unresolved_m, counts, tallies, model.is_settled())
 }

@@ -34,6 +34,7 @@ fn sites(across: u64, beams: u64, sigma_m: f64) -> Vec<Site> {
             (0..28).flat_map(|cycle| (0..beams).map(move |beam| (cycle, beam))).map(visit).collect();
         Site {
             place_m: [site % across, site / across].map(|index| 2500.0 * (index as f64 + 0.5)),
+            height_m: 0.0,
             spread_m2: [5e5; 2],
             slope: [0.002, 0.001 * (site as f32).sin()],
             shape_errors_m: Array2::zeros((visits.len(), 0)),

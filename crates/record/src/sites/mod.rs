@@ -1,10 +1,12 @@
 //! Takes the static surface out of the heights. What is left is, for each small site, one height for each visit.
 
+mod differences;
 mod patches;
 mod roughness;
 mod shape;
 mod site;
 
+pub use differences::Difference;
 pub use site::Site;
 pub(crate) use site::{ECHOES, MOST_VIEWS, SENSORS, Visit};
 

@@ -345,6 +345,7 @@ impl Fit {
         let half_m = patch.side_m / 2.0;
         Site {
             place_m: patch.centre_m,
+            height_m: level_m as f32,
             // The shape is centred on the visits' common mean, which so stands for the whole spread of the shots.
             spread_m2: [2, 4]
                 .map(|term| (mean(self.rows.iter().map(|row| row.terms[term])) * half_m * half_m) as f32),

@@ -31,6 +31,8 @@ pub(crate) struct Visit {
 pub struct Site {
     /// The centre of its shots.
     pub(crate) place_m: [f64; 2],
+    /// The usual height of the surface there.
+    pub height_m: f32,
     /// Their variance about it, in x and y.
     pub(crate) spread_m2: [f32; 2],
     pub(crate) slope: [f32; 2],

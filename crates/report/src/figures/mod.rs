@@ -15,6 +15,7 @@ mod plot;
 mod scale;
 mod ticks;
 mod transect;
+mod validation;
 mod weather;
 
 pub use balance::{bands, basins, violins, waterfall};
@@ -26,4 +27,5 @@ pub use picture::Picture;
 pub use scale::Scale;
 pub use ticks::round_up;
 pub use transect::{Crossing, covariance, crossings, profile, through_time};
+pub use validation::validation;
 pub use weather::{random_heights, random_trends};

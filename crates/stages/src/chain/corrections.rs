@@ -20,6 +20,8 @@ use std::sync::Arc;
 pub(super) struct Corrections {
     cells: Kept<Vec<Cell>>,
     firn: Arc<FirnHistory>,
+    /// The years that they stand for.
+    span_yr: Option<[f64; 2]>,
     pub(super) gnss: Option<Verdict>,
     /// Whether the firn rests on a constructed climate.
     pub(super) is_constructed: bool,
@@ -63,7 +65,7 @@ fn firn(
             dem,
         };
         members.push((*weight, taking.afresh(log)?));
-        if errors.is_none() && context.config.has_budget() && Stage::Mass <= context.until {
+        if errors.is_none() && context.due(Stage::Mass, &context.config.stages.mass).is_some() {
             errors = Some(store.run(Spreading { settings, climate, sampling, columns }, log)?);
         }
     }
@@ -92,7 +94,6 @@ pub(super) fn of_cells(work: Work<'_>, survey: &Survey, log: &mut Log<'_>) -> Re
     let cells = correcting.afresh(log)?;
     if let Some(mass) = context.due(Stage::Mass, &stages.mass) {
         totals::warn_of_densities(mass, &cells, &mut log.warnings);
-        log.warnings.extend(context.config.gaps_in_budget().filter(|_| inputs.config_of_mass.is_none()));
     }
     let is_constructed = firn.is_some() && inputs.firn.is_constructed();
     let mut firn = firn.map(|firn| firn.into_value().history).unwrap_or_default();
@@ -103,6 +104,7 @@ pub(super) fn of_cells(work: Work<'_>, survey: &Survey, log: &mut Log<'_>) -> Re
     Ok(Corrections {
         cells,
         firn: Arc::new(firn),
+        span_yr: survey.findings.span_yr,
         gnss: gia.and_then(|gia| gia.verdict.clone()),
         is_constructed,
     })
@@ -128,6 +130,7 @@ pub(super) fn weigh(
         surface.change().rate(),
         mass,
         Arc::clone(&corrections.firn),
+        corrections.span_yr,
     );
     let Some((settings, solid)) = context.due(Stage::Elastic, &stages.elastic).zip(inputs.solid.as_ref())
     else {

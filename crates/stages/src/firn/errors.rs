@@ -29,6 +29,19 @@ fn traits(climate: &Climate, columns: &[Modelled]) -> Vec<[f64; 4]> {
     all.into_iter().map(|traits| std::array::from_fn(|i| traits[i] / sigmas[i])).collect()
 }
 
+/// The error of one year's surface balance in a column, in m of water, and the part of its departures that is in doubt.
+fn balance_errors(climate: &Climate, column: usize, settings: &FirnSettings) -> [f64; 2] {
+    let weather = climate.weather(column);
+    let yearly_m = |amount: fn(&icemass_core::Weather) -> f64| {
+        mean(weather.iter().map(amount)) / climate.timeline.step_yr / icemass_core::units::WATER_DENSITY_KG_M3
+    };
+    let snow_m = yearly_m(|step| step.snowfall_kg_m2);
+    // Without a runoff of its own, a climate loses the melt that its snow cannot hold.
+    let runoff_m = yearly_m(|step| step.runoff_kg_m2).max(yearly_m(|step| step.melt_kg_m2) - snow_m);
+    let sigma_m = (settings.snowfall_error * snow_m).hypot(settings.melt_error * runoff_m);
+    [sigma_m, sigma_m / snow_m.hypot(runoff_m).max(1e-9)]
+}
+
 /// Models the doubts in columns spread evenly through the climate's grid. The other columns take the most alike.
 #[derive(Serialize)]
 pub(crate) struct Spreading<'a> {
@@ -89,10 +102,20 @@ impl Step for Spreading<'_> {
                 .collect(),
             of_cells: climate.coverage.of_cells.iter().map(|&column| of_columns[column]).collect(),
         });
+        let of_balance: Vec<[f64; 2]> = (0..columns.len())
+            .into_par_iter()
+            .map(|column| balance_errors(climate, column, settings))
+            .collect();
+        let [balance_m, balance_part] = [0, 1].map(|kind| Modes {
+            columns: of_balance.iter().map(|errors| vec![errors[kind] as f32]).collect(),
+            of_cells: climate.coverage.of_cells.clone(),
+        });
         Ok(FirnErrors {
             model,
             lasting,
             yearly,
+            balance_m,
+            balance_part,
             correlation_km: settings.climate_correlation_km,
             ensemble: Modes::default(),
         })

@@ -26,6 +26,8 @@ pub(crate) struct Fitting<'a, S = Kept<StoredShots>> {
     pub(crate) settings: Option<&'a DhdtSettings>,
     pub(crate) bias: Option<&'a BiasSettings>,
     pub(crate) period: Period,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) left_out: Option<&'a icemass_core::LeftOut>,
     /// Whether the main method keeps its heights through time.
     pub(crate) keeps_anomalies: bool,
     pub(crate) shots: &'a S,
@@ -63,9 +65,9 @@ impl Fitting<'_> {
 
     /// The key of some work on some `blocks`. Files that do not reach them are no part of it.
     pub(crate) fn key_in(&self, stage: &'static str, blocks: &[Option<Block>]) -> Key {
-        let Self { settings, bias, period, keeps_anomalies, shots, region, dem } = *self;
+        let Self { settings, bias, period, left_out, keeps_anomalies, shots, region, dem } = *self;
         let shots = &shots.keys_in(blocks, self.margin_m());
-        let near = Fitting { settings, bias, period, keeps_anomalies, shots, region, dem };
+        let near = Fitting { settings, bias, period, left_out, keeps_anomalies, shots, region, dem };
         Key::new(stage, &(near, blocks, self.fitted_span_s()))
     }
 
@@ -81,6 +83,9 @@ impl Fitting<'_> {
     /// The shots in and around a lot without their bias, and what was dropped of its own.
     fn unbiased(&self, lot: Lot, margin_m: f64) -> Result<(Shots, Culling)> {
         let (mut shots, dropped) = self.shots.load(lot, margin_m)?;
+        if let Some(left_out) = self.left_out {
+            left_out.remove_from(&mut shots);
+        }
         if let Some(settings) = self.bias {
             settings.bias()?.remove_from(&mut shots);
         }

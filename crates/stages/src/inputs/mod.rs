@@ -27,7 +27,7 @@ use icemass_geoio::Raster;
 use icemass_store::{Kept, Log, Step};
 
 /// What a record keeps of each cell for each map that it is given, with the copy that is written.
-const HISTORY_BYTES: f64 = 8.0;
+const HISTORY_BYTES: f64 = 16.0;
 
 /// What a run starts from.
 #[derive(Default)]
@@ -75,7 +75,7 @@ fn open_given(
             .afresh(log)
             .map(Given::Rates);
     }
-    let Some(map) = map else { return Ok(Given::Shots) };
+    let Some((map, source)) = map.zip(sources.rate_grid.as_ref()) else { return Ok(Given::Shots) };
     if let Some(stack) = map.stack().filter(|_| context.config.stages.record.on().is_some()) {
         let bytes = HISTORY_BYTES * stack.times() as f64 * region.cells.len() as f64;
         context.memory().admit(
@@ -84,8 +84,7 @@ fn open_given(
             "take larger cells or a shorter `period`",
         )?;
     }
-    let has_units = sources.rate_grid.as_ref().is_some_and(|source| source.field.units.is_some());
-    MeanInCells { map, has_units, region }.afresh(log).map(Given::Map)
+    MeanInCells { map, source, region }.afresh(log).map(Given::Map)
 }
 
 impl Inputs {

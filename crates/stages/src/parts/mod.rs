@@ -2,7 +2,7 @@
 //! firn columns. Parts are what threads and Slurm's tasks share out.
 
 mod mark;
-mod shots;
+pub(crate) mod shots;
 pub(crate) mod windows;
 
 use crate::context::Context;

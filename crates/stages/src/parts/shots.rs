@@ -150,6 +150,7 @@ pub(super) fn fitting<'a, S>(
         period: context.config.period()?,
         settings,
         bias: context.due(Stage::Bias, &stages.bias),
+        left_out: context.config.left_out.as_ref(),
         keeps_anomalies: stages.series.on().is_some(),
         shots,
         region,
@@ -175,7 +176,7 @@ fn check_ties(context: &Context<'_>, store: &Store, shots: &Kept<StoredShots>) -
 }
 
 /// Ingests what is missing, and does some `work` on the shots.
-pub(super) fn with_shots<T>(
+pub(crate) fn with_shots<T>(
     context: &Context<'_>,
     store: &Store,
     region: &Kept<Region>,

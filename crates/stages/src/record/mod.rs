@@ -10,6 +10,7 @@ use icemass_core::time::format_day;
 use icemass_core::units::{DAY_S, M_PER_KM};
 use icemass_core::{CellRate, Draws, Epochs, Error, Grid, History, RateMap, Result, SurfaceChange, Weights};
 use icemass_mass::mark_gaps;
+use icemass_mass::mark_lone_lines;
 use icemass_record::Record;
 use ndarray::Array1;
 use rayon::prelude::*;
@@ -67,15 +68,6 @@ impl Recorded {
         }
         Some(distances_m)
     }
-
-    /// Maps may be finer in time than the epochs, and every one counts.
-    fn rates_of_maps_m_per_yr(&self, period: &Weights) -> Option<Array1<f64>> {
-        let rates = self.record.rates_of_maps_m_per_yr(period.span_s)?;
-        Some(match period.less_s.and_then(|span_s| self.record.rates_of_maps_m_per_yr(span_s)) {
-            Some(less) => rates - less,
-            None => rates,
-        })
-    }
 }
 
 impl SurfaceChange for Recorded {
@@ -122,19 +114,23 @@ impl SurfaceChange for Recorded {
     }
 
     fn rate_over(&self, period: &Weights) -> Arc<RateMap> {
-        let of_maps = self.rates_of_maps_m_per_yr(period);
+        // Maps may be finer in time than the epochs, and every one counts.
+        let of_maps = self.record.rates_of_maps_m_per_yr(period);
         let of_cell = |(position, &cell): (usize, &usize)| {
             let Some(history) = self.record.history(cell) else {
                 return (CellRate::UNKNOWN, Draws::default());
             };
-            let dhdt_m_per_yr = of_maps
-                .as_ref()
-                .map_or_else(|| weighted_sum(&history.dh_m, &period.epochs), |rates| rates[position]);
             let mut errors = Array1::zeros(history.errors_m.ncols());
             for &(epoch, weight) in &period.epochs {
                 errors.scaled_add(weight, &history.errors_m.row(epoch));
             }
-            let sigma_m_per_yr = mean(errors.iter().map(|error| error * error)).sqrt();
+            let (dhdt_m_per_yr, sigma_m_per_yr) = match &of_maps {
+                Some(rates) => rates[position],
+                None => (
+                    weighted_sum(&history.dh_m, &period.epochs),
+                    mean(errors.iter().map(|error| error * error)).sqrt(),
+                ),
+            };
             let observed =
                 self.rate.cells.get(position).map(|cell| cell.observed).filter(|part| !part.is_nan());
             (
@@ -145,8 +141,26 @@ impl SurfaceChange for Recorded {
         let (mut cells, draws): (Vec<_>, Vec<_>) = self.cells.par_iter().enumerate().map(of_cell).unzip();
         if let Some(distances_m) = self.distances_m(period) {
             mark_gaps(&self.grid, &self.cells, &mut cells, &distances_m, self.gap_km * M_PER_KM);
+            let centres_m =
+                |cells: &[usize]| cells.iter().map(|&cell| self.grid.centre_m(cell)).collect::<Vec<_>>();
+            if let Some(measured) = self.record.measured_in(period.span_s).filter(|_| self.record.is_fitted())
+            {
+                mark_lone_lines(
+                    &mut cells,
+                    &centres_m(&self.cells),
+                    &distances_m,
+                    &centres_m(&measured.concat()),
+                );
+            }
         }
         let draws = if self.record.is_fitted() { draws } else { Vec::new() };
-        Arc::new(RateMap { cells, draws, is_of_mass: self.rate.is_of_mass, ..RateMap::default() })
+        Arc::new(RateMap {
+            cells,
+            draws,
+            is_of_mass: self.rate.is_of_mass,
+            correlation_m: self.rate.correlation_m,
+            has_drift_in_draws: self.record.is_fitted(),
+            ..RateMap::default()
+        })
     }
 }

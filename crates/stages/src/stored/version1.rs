@@ -163,6 +163,7 @@ impl File {
             lasting: by_name(lasting)?,
             yearly: by_name(yearly)?,
             correlation_km,
+            ..FirnErrors::default()
         };
         let firn = FirnHistory {
             reference_years,
@@ -220,6 +221,9 @@ impl Solution {
             details: by_name(balance.details)?,
             draws: by_name(balance.resampled)?,
             measurement_draws: by_name(balance.measured)?,
+            resamples: None,
+            correlation_m: None,
+            season_leak_per_yr: 0.0,
             is_of_mass: false,
             through_time: None,
             mass: serde_json::from_str(&balance.mass_json).map_err(damaged)?,
@@ -247,6 +251,7 @@ fn columns(cells: &[Cell]) -> BTreeMap<String, Vec<f64>> {
             ("observed", cell.observed),
             ("dhdt_m_per_yr", cell.dhdt_m_per_yr),
             ("dhdt_sigma", cell.sigma_m_per_yr),
+            ("stated_sigma", cell.sigma_m_per_yr),
             ("elevation_m", cell.elevation_m),
             ("bias_m_per_yr", cell.bias_m_per_yr),
             ("gia_m_per_yr", cell.gia_m_per_yr),

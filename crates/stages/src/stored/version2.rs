@@ -29,7 +29,11 @@ pub(super) const FORMAT: &str = "icemass findings 2";
 type Column = (&'static str, fn(&mut Cell) -> &mut f64);
 
 /// The numbers of a cell. A column that is all NaN is left out.
-const COLUMNS: [Column; 18] = [
+const COLUMNS: [Column; 22] = [
+    ("firn_weather_m", |cell| &mut cell.firn_weather_m),
+    ("departure_m_per_yr", |cell| &mut cell.departure_m_per_yr),
+    ("unchecked_m_per_yr", |cell| &mut cell.unchecked_m_per_yr),
+    ("stated_sigma", |cell| &mut cell.stated_sigma_m_per_yr),
     ("observed", |cell| &mut cell.observed),
     ("dhdt_m_per_yr", |cell| &mut cell.dhdt_m_per_yr),
     ("dhdt_sigma", |cell| &mut cell.sigma_m_per_yr),
@@ -108,6 +112,12 @@ pub(super) struct Solution<'a> {
     pub(super) details: Cow<'a, [Detail]>,
     pub(super) draws: Cow<'a, [Draws]>,
     pub(super) measurement_draws: Cow<'a, [Draws]>,
+    #[serde(default)]
+    pub(super) resamples: Option<Cow<'a, [Draws]>>,
+    #[serde(default)]
+    pub(super) correlation_m: Option<f64>,
+    #[serde(default)]
+    pub(super) season_leak_per_yr: f64,
     pub(super) is_of_mass: bool,
     pub(super) through_time: Option<ThroughTime<'a>>,
     pub(super) mass: Option<MassSettings>,
@@ -163,7 +173,7 @@ impl<'a> File<'a> {
         let solutions = self
             .solutions
             .into_iter()
-            .map(|solution| solution.into_solution(&region, &fits, &firn))
+            .map(|solution| solution.into_solution(&region, &fits, &firn, self.span_yr))
             .collect();
         let findings = Findings {
             is_simulated: self.is_simulated,
@@ -260,6 +270,9 @@ impl<'a> Solution<'a> {
             details: Cow::Borrowed(&balance.rate.details),
             draws: Cow::Borrowed(&balance.rate.draws),
             measurement_draws: Cow::Borrowed(&balance.rate.measurement_draws),
+            resamples: balance.rate.resamples.as_deref().map(Cow::Borrowed),
+            correlation_m: balance.rate.correlation_m,
+            season_leak_per_yr: balance.rate.season_leak_per_yr,
             is_of_mass: balance.rate.is_of_mass,
             through_time: match surface {
                 Surface::Steady(_) => None,
@@ -280,6 +293,7 @@ impl<'a> Solution<'a> {
         region: &Region,
         fits: &[findings::Fit],
         firn: &Arc<FirnHistory>,
+        span_yr: Option<[f64; 2]>,
     ) -> findings::Solution {
         let cell = |(position, &index): (usize, &usize)| Cell {
             is_above_line: self.is_above_line[position],
@@ -294,6 +308,9 @@ impl<'a> Solution<'a> {
         }
         let rate_of = |cell: &Cell| CellRate {
             gap: cell.gap,
+            departure_m_per_yr: cell.departure_m_per_yr,
+            unchecked_m_per_yr: cell.unchecked_m_per_yr,
+            stated_sigma_m_per_yr: cell.stated_sigma_m_per_yr,
             ..CellRate::new(cell.dhdt_m_per_yr, cell.sigma_m_per_yr, cell.observed)
         };
         let rate = Arc::new(RateMap {
@@ -301,9 +318,14 @@ impl<'a> Solution<'a> {
             details: self.details.into_owned(),
             draws: self.draws.into_owned(),
             measurement_draws: self.measurement_draws.into_owned(),
+            resamples: self.resamples.map(Cow::into_owned),
+            correlation_m: self.correlation_m,
+            has_drift_in_draws: self.through_time.as_ref().is_some_and(|through| through.record.is_fitted()),
+            season_leak_per_yr: self.season_leak_per_yr,
             is_of_mass: self.is_of_mass,
         });
-        let mut balance = Balance::new(region.grid, cells, Arc::clone(&rate), self.mass, Arc::clone(firn));
+        let mut balance =
+            Balance::new(region.grid, cells, Arc::clone(&rate), self.mass, Arc::clone(firn), span_yr);
         balance.rebound = self.rebound.into_owned();
         let surface = match self.through_time {
             Some(ThroughTime { record, span_s, gap_km }) => {

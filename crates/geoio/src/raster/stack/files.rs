@@ -205,6 +205,18 @@ impl Files {
         Ok(first)
     }
 
+    /// The units of the first file, as they are written.
+    pub(super) fn stated_units(&self) -> Option<String> {
+        self.files[0].units.clone()
+    }
+
+    /// Gives these units to the files that state none.
+    pub(super) fn default_to(&mut self, units: &str) {
+        for file in &mut self.files {
+            file.units.get_or_insert_with(|| units.to_owned());
+        }
+    }
+
     pub(super) fn variable(&self) -> &str {
         &self.files[0].variable
     }

@@ -3,6 +3,7 @@
 //! Both kinds come down to *changes*: how much one pixel rose between two times. Heights are joined by straight lines,
 //! and a rate holds within its span. The maps are read one after another, and are never all in memory.
 
+mod errors;
 mod files;
 mod spans;
 
@@ -174,7 +175,7 @@ impl Stack {
             description: self.files.description().to_owned(),
             matter: self.units.matter,
             ice: canvas.has_ice_area().then_some(ice),
-            ..Band::new(canvas.lattice.clone(), rates, None)?
+            ..Band::new(canvas.lattice.clone(), rates, self.files.stated_units())?
         };
         let rate = Raster::of_band(&self.source.path, band, notes);
         Ok(Stacked { stack: self, canvas, knots_yr, span_yr, rate })

@@ -36,7 +36,7 @@ pub(super) fn rates(work: Work<'_>, mut rates: Kept<Rates>, log: &mut Log<'_>) -
     }
     work.admit(rates.points.len(), 1, 0)?;
     let mut fit = Fit { name: "given".to_owned(), ..Fit::default() };
-    survey.changes.extend(points::grid(work, rates, &mut fit, log)?);
+    survey.changes.extend(points::grid(work, rates, 0.0, &mut fit, log)?);
     survey.findings.fits.push(fit);
     Ok(survey)
 }

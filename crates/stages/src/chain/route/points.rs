@@ -1,13 +1,14 @@
 //! The route through rates at points: `dhdt`, `grid` and `bootstrap`.
 
 use super::survey::{Measured, Survey};
-use crate::bootstrap::{Resamples, Resampling};
+use crate::bootstrap::Resampling;
 use crate::chain::work::Work;
 use crate::context::Context;
 use crate::findings::Fit;
 use crate::grid::Gridding;
+use crate::grid_errors::Judging;
 use crate::surface::{Steady, Surface};
-use crate::{audit, dhdt, parts};
+use crate::{audit, coverage, dhdt, parts};
 use icemass_config::Stage;
 use icemass_core::{Error, RateMap, Rates, Result, Switch};
 use icemass_dhdt::DhdtSettings;
@@ -36,11 +37,15 @@ pub(super) fn of_shots(work: Work<'_>, log: &mut Log<'_>) -> Result<Survey> {
             dhdt::accept(fit, index == 0, &settings, &fitted, &inputs.region, &mut log.warnings)?
         {
             let unseen = dhdt::unseen_by_resampling(method, &tally);
+            let leak_per_yr =
+                survey.sampling.as_ref().map_or(0.0, |sampling| coverage::season_leak_per_yr(sampling));
+            let leak_per_yr = leak_per_yr * dhdt::part_without_season(method, &settings, &tally);
             fit_of_method.tally = Some(tally);
             let mut method_log = Log::new(context.progress);
             survey.changes.extend(grid(
                 work,
                 Kept::new(key.part(method.name()), rates),
+                leak_per_yr,
                 &mut fit_of_method,
                 &mut method_log,
             )?);
@@ -77,6 +82,7 @@ fn join_missions(work: Work<'_>, settings: &DhdtSettings, log: &mut Log<'_>) -> 
 pub(super) fn grid(
     Work { context, store, inputs }: Work<'_>,
     rates: Kept<Rates>,
+    season_leak_per_yr: f64,
     fit: &mut Fit,
     log: &mut Log<'_>,
 ) -> Result<Option<Measured>> {
@@ -87,21 +93,32 @@ pub(super) fn grid(
     };
     let dem = inputs.dem.as_ref().filter(|_| !settings.drift.is_empty());
     let ice_speed = inputs.ice_speed.as_ref().filter(|_| settings.takes_drift());
-    let grid =
-        store.run(Gridding { settings, rates: &rates, region: &inputs.region, dem, ice_speed }, log)?;
-    let mut resamples = Resamples::default();
-    if let Some(settings) = context.due(Stage::Bootstrap, &stages.bootstrap) {
-        resamples = store.run(Resampling { settings, grid: &grid }, log)?.into_value();
-    }
+    let gridding = Gridding { settings, rates: &rates, region: &inputs.region, dem, ice_speed };
+    let grid = store.run(gridding, log)?;
     let set_aside = fit.tally.as_ref().map_or(&[][..], |tally| &tally.set_aside);
+    let resampling =
+        context.due(Stage::Bootstrap, &stages.bootstrap).map(|settings| Resampling { settings, grid: &grid });
+    let resampled = resampling.map(|step| store.run(step, log)).transpose()?.map(Kept::into_value);
+    let (cells, draws, resamples) = match resampled {
+        Some(draws) if settings.is_local() => (grid.cells.clone(), draws, None),
+        of_tracks => {
+            let gridding =
+                Gridding { dem: inputs.dem.as_ref(), ice_speed: inputs.ice_speed.as_ref(), ..gridding };
+            let judged = store.run(Judging { gridding, grid: &grid, set_aside }, log)?.into_value();
+            (judged.cells, judged.draws, Some(of_tracks.unwrap_or_default().all))
+        }
+    };
+
     fit.omissions = audit::omissions(&rates, set_aside, &grid, &inputs.region, &mut log.warnings);
     fit.gridding = Some(grid.gridder.choices().clone());
     fit.rates = Arc::new(rates.into_value());
     let key = grid.key().clone();
     let rate = RateMap {
-        cells: grid.into_value().cells,
-        draws: resamples.all,
-        measurement_draws: resamples.of_measurement,
+        cells,
+        draws: draws.all,
+        measurement_draws: draws.of_measurement,
+        resamples,
+        season_leak_per_yr,
         ..RateMap::default()
     };
     let surface = Surface::Steady(Steady { rate: Arc::new(rate), points: Some(Arc::clone(&fit.rates)) });

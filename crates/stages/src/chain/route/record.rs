@@ -43,7 +43,14 @@ pub(super) fn of_stack(
     let epochs = settings.epochs_within(stack.span_s())?;
     let span_s = [stack.span_s()[0].max(epochs.span_s()[0]), stack.span_s()[1].min(epochs.span_s()[1])];
     log.warnings.extend(coverage::shortfall(work.context.config.period()?, span_s));
-    let record = Record::of_maps(epochs, region.cells.clone(), Maps { times_s, dh_m, is_seen, lengths_yr });
+    // What there is to say of the sigmas was said with the stack's rate.
+    let given = work.context.config.inputs.rate_grid.as_ref().zip(work.inputs.map.as_ref());
+    let errors = given
+        .map(|(source, map)| crate::given_errors::read(source, map, region, &mut Vec::new()))
+        .transpose()?
+        .flatten();
+    let record =
+        Record::of_maps(epochs, region.cells.clone(), Maps { times_s, dh_m, is_seen, lengths_yr, errors });
     with_record(
         work,
         survey,

@@ -1,0 +1,88 @@
+//! The changes of height that a site's own visits show, against which a run can be tested.
+
+use super::{Site, Visit};
+use icemass_core::statistics::{mean, student_widening};
+use icemass_core::units::YEAR_S;
+use icemass_core::{LeftOut, Sensor};
+
+/// Two visits nearer in time than this show noise, and no change.
+const LEAST_APART_S: f64 = 0.2 * YEAR_S;
+/// Fewer visits that the run saw tell too little of a site's level and noise.
+const LEAST_SEEN: usize = 4;
+
+/// One visit's height, less the weighted mean of some others'.
+pub struct Difference {
+    /// When that visit was.
+    pub time_s: f64,
+    /// The times of all of them, each with its weight. Those add up to nothing.
+    pub weights: Vec<(f64, f64)>,
+    /// The weighted sum of their heights.
+    pub measured_m: f64,
+    /// The standard deviation of that.
+    pub noise_m: f64,
+}
+
+/// The noise of a visit's shots, with the bias that is usual for a whole pass.
+fn variance_m2(visit: &Visit) -> f64 {
+    f64::from(visit.variance_m2) + if visit.sensor.is_laser() { 0.03_f64 } else { 0.1 }.powi(2)
+}
+
+impl Site {
+    /// Each visit of the sensors that are `chosen`, less the first of its sensor. Their noise is that of their shots.
+    pub fn since_first(&self, is_chosen: impl Fn(Sensor) -> bool) -> Vec<Difference> {
+        // Lasers see one surface, and each radar its own.
+        let is_alike =
+            |a: &Visit, b: &Visit| a.sensor == b.sensor || (a.sensor.is_laser() && b.sensor.is_laser());
+        let difference = |(index, visit): (usize, &Visit)| {
+            let first =
+                self.visits.iter().position(|other| is_chosen(other.sensor) && is_alike(other, visit))?;
+            let earlier = &self.visits[first];
+            let of_shape_m = &self.shape_errors_m.row(index) - &self.shape_errors_m.row(first);
+            (visit.time_s - earlier.time_s >= LEAST_APART_S).then(|| Difference {
+                time_s: visit.time_s,
+                weights: vec![(visit.time_s, 1.0), (earlier.time_s, -1.0)],
+                measured_m: f64::from(visit.height_m - earlier.height_m),
+                noise_m: (variance_m2(visit) + variance_m2(earlier) + f64::from(of_shape_m.dot(&of_shape_m)))
+                    .sqrt(),
+            })
+        };
+        self.visits
+            .iter()
+            .enumerate()
+            .filter(|(_, visit)| is_chosen(visit.sensor))
+            .filter_map(difference)
+            .collect()
+    }
+
+    /// Each visit that was left out, less the mean of its sensor's others.
+    /// Its noise is scaled to the scatter of those others about the run's heights, which `run_m` gives for any time.
+    pub fn left_out_less_seen(&self, left_out: &LeftOut, run_m: impl Fn(f64) -> f64) -> Vec<Difference> {
+        let (unseen, seen): (Vec<&Visit>, Vec<&Visit>) =
+            self.visits.iter().partition(|visit| left_out.holds(visit.sensor, visit.time_s));
+        let difference = |visit: &&Visit| {
+            let others: Vec<&Visit> =
+                seen.iter().copied().filter(|other| other.sensor == visit.sensor).collect();
+            if others.len() < LEAST_SEEN {
+                return None;
+            }
+            let of_level_m2 = others.iter().map(|other| variance_m2(other).recip()).sum::<f64>().recip();
+            let share = |other: &Visit| of_level_m2 / variance_m2(other);
+            let misfit_m = |other: &Visit| f64::from(other.height_m) - run_m(other.time_s);
+            let level_m: f64 = others.iter().map(|other| share(other) * misfit_m(other)).sum();
+            let squares =
+                mean(others.iter().map(|other| (misfit_m(other) - level_m).powi(2) / variance_m2(other)));
+            let spare = others.len() - 1;
+            let scale = (squares * others.len() as f64 / spare as f64).sqrt() * student_widening(spare);
+            let mut weights = vec![(visit.time_s, 1.0)];
+            weights.extend(others.iter().map(|other| (other.time_s, -share(other))));
+            let seen_m: f64 = others.iter().map(|other| share(other) * f64::from(other.height_m)).sum();
+            Some(Difference {
+                time_s: visit.time_s,
+                weights,
+                measured_m: f64::from(visit.height_m) - seen_m,
+                noise_m: scale * (variance_m2(visit) + of_level_m2).sqrt(),
+            })
+        };
+        unseen.iter().filter_map(difference).collect()
+    }
+}
