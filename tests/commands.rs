@@ -11,7 +11,9 @@ fn a_constructed_plane_gives_its_volume_and_mass() {
     assert_near(area(&summary), 1600.0, 0.5);
     assert_near(volume(&summary), TREND * area(&summary) / 1e3, 1e-6);
     assert_near(mass(&summary), 0.917 * volume(&summary), 1e-9);
-    assert!(summary["mass_gt_per_yr"]["sigma"].is_null() && summary["format_version"] == 1);
+    // The firn, which is off, is in doubt by over 3 cm/yr.
+    assert!(summary["mass_gt_per_yr"]["sigma"].as_f64().unwrap() > 0.917 * 0.03 * 1.6);
+    assert_eq!(summary["format_version"], 1);
     assert!(scratch.read("out/points/dhdt.csv").starts_with("x,y,lon,lat,dhdt,dhdt_sigma,track,"));
     assert!(
         scratch

@@ -60,13 +60,15 @@ fn recommended_runs_on_altimetry_basins_and_a_dem_and_says_what_it_lacks() {
         1.0,
         0.03,
     );
-    assert_warns(&summary, "off: firn, gia, elastic");
-    assert!(scratch.column("out/tables/errors.csv", "firn")[2].is_nan());
+    let air_gt_per_yr = 0.917e-3 * 0.03 * summary["area_km2"].as_f64().unwrap();
+    assert!(scratch.column("out/tables/errors.csv", "firn")[2] > air_gt_per_yr);
     scratch.icemass("run c.yaml --out one --threads 1").succeeded();
     assert_eq!(scratch.read("one/tables/errors.csv"), scratch.read("out/tables/errors.csv"));
 
     scratch.icemass("run c.yaml --out out --set stages.bootstrap=off").succeeded();
-    assert!(scratch.json("out/summary.json")["mass_gt_per_yr"]["sigma"].is_null());
+    // It then has 96 draws in place of 400, whose sigma is good to 7%.
+    let sigma = |summary: &serde_json::Value| summary["volume_km3_per_yr"]["sigma"].as_f64().unwrap();
+    assert_near(sigma(&scratch.json("out/summary.json")) / sigma(&summary), 1.0, 0.2);
 }
 
 /// Constructed: thinning in proportion to the speed, along streams that the tracks cross only here and there.

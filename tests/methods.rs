@@ -38,12 +38,14 @@ fn a_method_that_lacks_its_data_says_so() {
     scratch.attempt(&config("dhdt: {method: m4}")).refused(&["No two tracks cross"]);
     scratch.attempt(&config("grid: {drift: elevation}")).refused(&["drift", "inputs.dem"]);
     scratch.attempt(&config("grid: {method: cell_means, block_km: 12}")).refused(&["block_km", "5 km"]);
-    let summary = scratch.run(&config("dhdt: {compare: m4}, grid: {neighbours: auto}, bootstrap: {}"));
+    let summary = scratch.run(&config(
+        "dhdt: {compare: m4}, grid: {neighbours: auto}, bootstrap: {}, mass: {errors: bootstrap}",
+    ));
     for words in ["m4 found no rate", "cannot be resampled", "needs two tracks"] {
         assert_warns(&summary, words);
     }
     assert!(
-        summary["volume_km3_per_yr"]["sigma"].is_null()
+        summary["volume_sigma_as_published"].is_null()
             && scratch.table("out/tables/methods.csv")[1]["volume_km3_per_yr"].is_empty()
     );
 }
@@ -52,7 +54,8 @@ fn a_method_that_lacks_its_data_says_so() {
 fn the_bootstrap_is_seeded_and_reaches_every_basin_and_method() {
     let scratch = ice_cap();
     let run = |options: &str| {
-        let common = "--set stages.bootstrap.resamples=200 --set stages.dhdt.compare=m4 --set stages.grid.neighbours=16";
+        let common = "--set stages.bootstrap.resamples=200 --set stages.dhdt.compare=m4 --set stages.grid.neighbours=16 \
+                      --set stages.mass.errors=bootstrap";
         scratch.icemass(&format!("run sim/config.yaml --out out {common} {options}")).succeeded();
         scratch.read("out/tables/basins.csv")
     };
@@ -63,16 +66,16 @@ fn the_bootstrap_is_seeded_and_reaches_every_basin_and_method() {
     let rows = [scratch.table("out/tables/basins.csv"), scratch.table("out/tables/methods.csv")].concat();
     for row in &rows {
         assert!(number(row, "volume_sigma") > 0.0);
-        assert_near(number(row, "mass_sigma") / number(row, "volume_sigma"), 0.917, 1e-9);
+        assert_near(
+            number(row, "mass_sigma_as_published") / number(row, "volume_sigma_as_published"),
+            0.917,
+            1e-9,
+        );
     }
     let volumes = &scratch.column("out/tables/bootstrap.csv", "volume_km3_per_yr")[..200];
     let mean = volumes.iter().sum::<f64>() / 200.0;
     let sigma = (volumes.iter().map(|volume| (volume - mean).powi(2)).sum::<f64>() / 199.0).sqrt();
-    assert_near(
-        scratch.json("out/summary.json")["volume_km3_per_yr"]["sigma"].as_f64().unwrap(),
-        sigma,
-        1e-9,
-    );
+    assert_near(scratch.json("out/summary.json")["volume_sigma_as_published"].as_f64().unwrap(), sigma, 1e-9);
 }
 
 /// In one block the estimate is a mean over 40 tracks, whose bootstrap error is s/√n.
@@ -91,11 +94,11 @@ fn the_bootstrap_of_a_mean_gives_its_standard_error() {
         })
         .collect();
     scratch.write("rates.csv", format!("x,y,dhdt,dhdt_sigma,track\n{rows}"));
-    let summary = scratch.run("grid: {extent_km: [0, -2200, 42, -2150], cell_km: 50}\ninputs: {rates: rates.csv}\nstages: {grid: {method: cell_means}, bootstrap: {resamples: 5000}}");
+    let summary = scratch.run("grid: {extent_km: [0, -2200, 42, -2150], cell_km: 50}\ninputs: {rates: rates.csv}\nstages: {grid: {method: cell_means}, bootstrap: {resamples: 5000}, mass: {errors: bootstrap}}");
     assert_near(area(&summary), 42.0 * 50.0, 3.0);
     assert_near(1e3 * volume(&summary) / area(&summary), 0.5, 1e-12);
     assert_near(
-        1e3 * summary["volume_km3_per_yr"]["sigma"].as_f64().unwrap() / area(&summary),
+        1e3 * summary["volume_sigma_as_published"].as_f64().unwrap() / area(&summary),
         0.5 / 40_f64.sqrt(),
         0.003,
     );

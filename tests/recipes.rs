@@ -82,7 +82,7 @@ fn both_recipes_run_on_the_real_basins_dem_and_gia_with_the_constructed_climate(
     assert_near(number(&rows[0], "total_gt_per_yr"), mass(&summary), 1e-9);
     // No assumption reaches below the line.
     assert!(rows[..4].iter().all(|row| row["below_ela_gt_per_yr"] == rows[0]["below_ela_gt_per_yr"]
-        && number(row, "total_sigma") > 0.0));
+        && number(row, "total_sigma_as_published") > 0.0));
     assert!(rows[1..4].iter().all(|row| row["above_ela_gt_per_yr"] != rows[0]["above_ela_gt_per_yr"]));
     let budget = scratch.table("out/tables/budget.csv");
     assert_near(

@@ -13,8 +13,11 @@ fn mean_sigma(summary: &Value) -> f64 {
     1e3 * summary["volume_km3_per_yr"]["sigma"].as_f64().unwrap() / summary["area_km2"].as_f64().unwrap()
 }
 
+/// A name, its units, and its value on every pixel in any year.
+type Level<'a> = (&'a str, &'a str, &'a dyn Fn(f64) -> f64);
+
 /// Writes variables on 100 by 100 pixels of 1 km; with some years, a map for each.
-fn write_maps(scratch: &Scratch, name: &str, years: &[f64], variables: &[(&str, &str, &dyn Fn(f64) -> f64)]) {
+fn write_maps(scratch: &Scratch, name: &str, years: &[f64], variables: &[Level<'_>]) {
     let axis = |name: &str, first_m: f64| {
         column(name, name, (0..100).map(|step| first_m + 1e3 * f64::from(step)), "m")
     };

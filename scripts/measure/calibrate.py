@@ -19,6 +19,7 @@ import basin_air
 import cores
 import fields
 import records
+import unseen
 from common import WORK, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
 
 # The recipe's law is kuipers_munneke2015. The last three are not among those that its budget tries either.
@@ -188,8 +189,8 @@ def with_real_data(measure: Callable[[Path], None]) -> Callable[[argparse.Namesp
 
 def main() -> None:
     parts = {"accuracy": accuracy, "coverage": coverage, "record": record, "missions": missions}
-    of_firn = {"fit_cores": cores.fit, "cores": cores.report, "basin_air": basin_air.report}
-    parts |= {name: with_real_data(measure) for name, measure in of_firn.items()}
+    of_real_data = {"unseen": unseen.report, "fit_cores": cores.fit, "cores": cores.report, "basin_air": basin_air.report}
+    parts |= {name: with_real_data(measure) for name, measure in of_real_data.items()}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: all]")
     parser.add_argument("--simulations", type=int, default=25)

@@ -1,4 +1,4 @@
-//! Ice beside a lone line of data, such as one flight down a glacier. Nothing there shows how the rate changes across it.
+//! Ice beside a lone line or patch of data, such as one flight down a glacier. Nothing there shows how the rate changes across it.
 
 use icemass_core::{CellRate, square_at};
 use rstar::RTree;
@@ -10,9 +10,11 @@ const PART_PER_M: f64 = 3e-5;
 /// The data's layout is found in squares of this side, with two more each way.
 const SQUARE_M: f64 = 25e3;
 const REACH_SQUARES: i64 = 2;
+/// Data that spread this far every way show for themselves how the rate varies.
+const WIDE_M: f64 = 10e3;
 
-/// The standard deviations of some places along their longest axis, and across it.
-fn extents_m(places_m: impl Iterator<Item = [f64; 2]>, origin_m: [f64; 2]) -> [f64; 2] {
+/// The standard deviation of some places across their longest axis.
+fn width_m(places_m: impl Iterator<Item = [f64; 2]>, origin_m: [f64; 2]) -> f64 {
     let mut sums = [0.0; 6];
     for place_m in places_m {
         let [x, y] = [0, 1].map(|axis| place_m[axis] - origin_m[axis]);
@@ -22,10 +24,10 @@ fn extents_m(places_m: impl Iterator<Item = [f64; 2]>, origin_m: [f64; 2]) -> [f
     }
     let [_, x, y, xx, xy, yy] = sums.map(|sum| sum / sums[0]);
     let [xx, xy, yy] = [xx - x * x, xy - x * y, yy - y * y];
-    [1.0, -1.0].map(|sign| ((xx + yy) / 2.0 + sign * ((xx - yy) / 2.0).hypot(xy)).max(0.0).sqrt())
+    ((xx + yy) / 2.0 - ((xx - yy) / 2.0).hypot(xy)).max(0.0).sqrt()
 }
 
-/// Gives each cell the error of lying off the line of the nearest data, as far as they are a line.
+/// Gives each cell the error of lying beside the nearest data, as far as those are narrow.
 /// The cells have these centres, and these distances from the data.
 pub fn mark_lone_lines(
     cells: &mut [CellRate],
@@ -44,7 +46,7 @@ pub fn mark_lone_lines(
         let middle_m = [column, row].map(|index| (index as f64 + 0.5) * SQUARE_M);
         GeomWithData::new(
             middle_m,
-            extents_m(near.flat_map(|(_, places_m)| places_m.iter().copied()), places_m[0]),
+            width_m(near.flat_map(|(_, places_m)| places_m.iter().copied()), places_m[0]),
         )
     };
     let layouts = RTree::bulk_load(squares.iter().map(layout).collect());
@@ -53,8 +55,8 @@ pub fn mark_lone_lines(
         else {
             continue;
         };
-        let [along_m, across_m] = nearest.data;
-        let likeness = (1.0 - 2.0 * across_m / along_m.max(1.0)).max(0.0);
+        let across_m = nearest.data;
+        let likeness = (1.0 - across_m / WIDE_M).max(0.0);
         let part = (PART_PER_M * (distance_m - 2.0 * across_m)).clamp(0.0, 1.0);
         cell.unchecked_m_per_yr = likeness * part * cell.dhdt_m_per_yr.abs();
         cell.sigma_m_per_yr = cell.sigma_m_per_yr.hypot(cell.unchecked_m_per_yr);

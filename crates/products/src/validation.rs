@@ -3,7 +3,7 @@
 use crate::report::write_figures;
 use crate::tables::write_each_form;
 use icemass_core::Result;
-use icemass_core::statistics::mean;
+use icemass_core::statistics::{mean, median};
 use icemass_core::time::format_day;
 use icemass_geoio::write::Staging;
 use icemass_report::figures::{Styles, validation};
@@ -37,6 +37,7 @@ fn row(name: &str, checks: &[&Check]) -> Vec<Cell> {
         rms(checks, |check| check.run_sigma_m),
         rms(checks, |check| check.noise_m),
         rms(checks, |check| check.measured_m),
+        median(&mut checks.iter().map(|check| miss_m(check).abs()).collect::<Vec<_>>()),
     ];
     [&[Cell::text(name), Cell::Count(checks.len())][..], &figures.map(|figure| Cell::number(Some(figure), 3))]
         .concat()
@@ -66,7 +67,7 @@ pub fn write(checks: &[Check], styles: &Styles<'_>, staging: &Staging) -> Result
         bands.iter().map(|(&low_m, checks)| row(&icemass_mass::Zone::Band(low_m).name(), checks)).collect();
     rows.push(row("total", &Vec::from_iter(checks)));
     let columns =
-        ["band", "changes", "bias_m", "rms_m", "within_two_sigmas", "run_error_m", "noise_m", "change_m"];
+        ["band", "changes", "bias_m", "rms_m", "within_two_sigmas", "run_error_m", "noise_m", "change_m", "median_miss_m"];
     let table = Table::new(&columns, rows);
     write_each_form("validation", &table, styles.caveat, staging)?;
     staging.text("changes.csv", &each_change(checks).to_csv())?;

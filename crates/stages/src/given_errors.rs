@@ -25,8 +25,11 @@ pub(crate) fn read(
         Ok(sigma_beside(&source.field)?
             .map(|name| Sigma::Map(SigmaSource { variable: Some(name), ..SigmaSource::default() })))
     };
+    let lacking = format!(
+        "{path}: has no errors, so no figure has a sigma; give `sigma` and `correlation_km` beside its path"
+    );
     let Some(sigma) = source.sigma.clone().map_or_else(beside, |sigma| Result::Ok(Some(sigma)))? else {
-        warnings.push(format!("{path}: has no errors, so no figure has a sigma; give `sigma` and `correlation_km` beside its path"));
+        warnings.push(lacking);
         return Ok(None);
     };
     let effects = map.stack().map_or_else(|| arr2(&[[1.0]]), |stack| stack.effects());
@@ -37,8 +40,18 @@ pub(crate) fn read(
             let field = field_of(sigma, &source.field);
             let mut sigmas =
                 of_cells(&field, map, region, shape).map_err(|error| error.in_file(&field.path))?;
-            fill_gaps(&mut sigmas, map.rate(), region, warnings)
-                .map_err(|error| error.in_file(&field.path))?;
+            if !sigmas.iter().any(|&sigma| sigma > 0.0) {
+                if source.sigma.is_some() {
+                    return Err(Error::input(
+                        "has no sigma on the ice",
+                        "Give another `sigma`, which may be a number",
+                    )
+                    .in_file(&field.path));
+                }
+                warnings.push(lacking);
+                return Ok(None);
+            }
+            fill_gaps(&mut sigmas, map.rate(), region, warnings)?;
             sigmas
         }
     };
@@ -106,9 +119,7 @@ fn fill_gaps(
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     let largest = sigmas.fold(f32::NAN, |most, &sigma| most.max(sigma));
-    if largest.is_nan() || largest == 0.0 {
-        return Err(Error::input("has no sigma on the ice", "Give another `sigma`, which may be a number"));
-    }
+
     let mut lacking = 0;
     let rates = map.cell_means(&region.crs, &region.grid, &region.cells, &region.ice)?;
     for (mut of_cell, (rate, _)) in sigmas.rows_mut().into_iter().zip(rates) {

@@ -69,6 +69,8 @@ struct Reader<'a> {
     solution: &'a Solution,
     course: Option<Course<'a>>,
     errors: ErrorModel<'a>,
+    /// How well the run fitted its own heights.
+    sensors: &'a [icemass_record::SensorTally],
 }
 
 impl Reader<'_> {
@@ -128,10 +130,12 @@ impl Reader<'_> {
         let predicted = self.at(site.place_m());
         let run_m =
             |time_s: f64| predicted.as_ref().map_or(0.0, |predicted| predicted.sum_m(&[(time_s, 1.0)]));
+        // Crevasses and sastrugi move, which shows in the run's own heights and not within a visit.
+        let misfit_m = |sensor| self.sensors.iter().find(|tally| tally.sensor == sensor).map_or(0.0, |tally| tally.misfit_m());
         let differences = match left_out {
             Some(part @ LeftOut::Part(_)) => site.left_out_less_seen(part, run_m),
-            Some(LeftOut::Mission(sensors)) => site.since_first(|sensor| sensors.contains(&sensor)),
-            None => site.since_first(|_| true),
+            Some(LeftOut::Mission(sensors)) => site.since_first(|sensor| sensors.contains(&sensor), misfit_m),
+            None => site.since_first(|_| true, misfit_m),
         };
         let is_inside = |&(time_s, _): &(f64, f64)| {
             span_yr.is_none_or(|[start_yr, end_yr]| {
@@ -167,7 +171,8 @@ pub fn validate(
     run.main()?;
     let Run { region, findings } = run;
     let solution = &findings.solutions[0];
-    let reader = Reader { solution, course: solution.course(), errors: ErrorModel::new(&solution.balance) };
+    let sensors = findings.sensors.as_ref().map_or(&[][..], |sensors| &sensors.tallies);
+    let reader = Reader { solution, sensors, course: solution.course(), errors: ErrorModel::new(&solution.balance) };
     let region = Kept::new(Key::new("region", &"of a run"), region);
     let (checks, beyond) = with_shots(context, store, &region, None, log, |fitting| {
         let blocks = fitting.shots.ingested.blocks();

@@ -1,7 +1,7 @@
 //! The changes of height that a site's own visits show, against which a run can be tested.
 
 use super::{Site, Visit};
-use icemass_core::statistics::{mean, student_widening};
+use icemass_core::statistics::{SIGMA_PER_MAD, mean, median, student_widening};
 use icemass_core::units::YEAR_S;
 use icemass_core::{LeftOut, Sensor};
 
@@ -9,6 +9,9 @@ use icemass_core::{LeftOut, Sensor};
 const LEAST_APART_S: f64 = 0.2 * YEAR_S;
 /// Fewer visits that the run saw tell too little of a site's level and noise.
 const LEAST_SEEN: usize = 4;
+
+/// A visit that the run saw is a blunder this many robust standard deviations from the others.
+const BLUNDER: f64 = 5.0;
 
 /// One visit's height, less the weighted mean of some others'.
 pub struct Difference {
@@ -27,12 +30,22 @@ fn variance_m2(visit: &Visit) -> f64 {
     f64::from(visit.variance_m2) + if visit.sensor.is_laser() { 0.03_f64 } else { 0.1 }.powi(2)
 }
 
+/// Those of some visits that are no blunders, which would spoil their level and make any miss look like noise.
+fn sound<'a>(visits: &[&'a Visit], misfit_m: impl Fn(&Visit) -> f64) -> Vec<&'a Visit> {
+    let middle_m = median(&mut visits.iter().map(|visit| misfit_m(visit)).collect::<Vec<_>>());
+    let size = |visit: &Visit| (misfit_m(visit) - middle_m).abs() / variance_m2(visit).sqrt();
+    let usual = SIGMA_PER_MAD * median(&mut visits.iter().map(|visit| size(visit)).collect::<Vec<_>>());
+    visits.iter().copied().filter(|visit| size(visit) <= BLUNDER * usual.max(1.0)).collect()
+}
+
 impl Site {
-    /// Each visit of the sensors that are `chosen`, less the first of its sensor. Their noise is that of their shots.
-    pub fn since_first(&self, is_chosen: impl Fn(Sensor) -> bool) -> Vec<Difference> {
+    /// Each visit of the sensors that are `chosen`, less the first of its sensor. Its noise is that of its shots,
+    /// or what `misfit_m` gives for its sensor if that is more.
+    pub fn since_first(&self, is_chosen: impl Fn(Sensor) -> bool, misfit_m: impl Fn(Sensor) -> f64) -> Vec<Difference> {
         // Lasers see one surface, and each radar its own.
         let is_alike =
             |a: &Visit, b: &Visit| a.sensor == b.sensor || (a.sensor.is_laser() && b.sensor.is_laser());
+        let noise_m2 = |visit: &Visit| variance_m2(visit).max(misfit_m(visit.sensor).powi(2));
         let difference = |(index, visit): (usize, &Visit)| {
             let first =
                 self.visits.iter().position(|other| is_chosen(other.sensor) && is_alike(other, visit))?;
@@ -42,7 +55,7 @@ impl Site {
                 time_s: visit.time_s,
                 weights: vec![(visit.time_s, 1.0), (earlier.time_s, -1.0)],
                 measured_m: f64::from(visit.height_m - earlier.height_m),
-                noise_m: (variance_m2(visit) + variance_m2(earlier) + f64::from(of_shape_m.dot(&of_shape_m)))
+                noise_m: (noise_m2(visit) + noise_m2(earlier) + f64::from(of_shape_m.dot(&of_shape_m)))
                     .sqrt(),
             })
         };
@@ -59,15 +72,17 @@ impl Site {
     pub fn left_out_less_seen(&self, left_out: &LeftOut, run_m: impl Fn(f64) -> f64) -> Vec<Difference> {
         let (unseen, seen): (Vec<&Visit>, Vec<&Visit>) =
             self.visits.iter().partition(|visit| left_out.holds(visit.sensor, visit.time_s));
+        let misfit_m = |other: &Visit| f64::from(other.height_m) - run_m(other.time_s);
         let difference = |visit: &&Visit| {
             let others: Vec<&Visit> =
                 seen.iter().copied().filter(|other| other.sensor == visit.sensor).collect();
+            let others = sound(&others, misfit_m);
             if others.len() < LEAST_SEEN {
                 return None;
             }
             let of_level_m2 = others.iter().map(|other| variance_m2(other).recip()).sum::<f64>().recip();
             let share = |other: &Visit| of_level_m2 / variance_m2(other);
-            let misfit_m = |other: &Visit| f64::from(other.height_m) - run_m(other.time_s);
+            
             let level_m: f64 = others.iter().map(|other| share(other) * misfit_m(other)).sum();
             let squares =
                 mean(others.iter().map(|other| (misfit_m(other) - level_m).powi(2) / variance_m2(other)));
