@@ -1,7 +1,7 @@
 //! The recommended recipe, its error budget, and the weather beside it.
 
 use crate::simulated::ice_cap;
-use crate::support::{Scratch, assert_near, assert_warns, mass, number, volume};
+use crate::support::{Scratch, assert_near, mass, number, volume};
 
 const BARE: &str = "pipeline: recommended\nstages: {firn: off, gia: off, elastic: off}\n";
 const SOURCES: [&str; 7] =

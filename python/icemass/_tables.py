@@ -33,16 +33,15 @@ EXACTLY: dict[str, Any] = (
 
 
 def units(columns: Iterable[str]) -> dict[str, str]:
-    """Of those columns whose names tell. A sigma has the unit of the column before it."""
+    """Of those columns whose names tell. A sigma has the unit of the last column before it that is named alike."""
     found: dict[str, str] = {}
-    before = ""
     for name in columns:
         unit = UNNAMED.get(name) or next((unit for ending, unit in ENDINGS.items() if name.endswith(ending)), None)
-        if name.endswith("_sigma") and before.startswith(name.removesuffix("_sigma")):
-            unit = found.get(before)
+        stem, is_sigma, _ = name.partition("_sigma")
+        if is_sigma and not unit:
+            unit = next((found[other] for other in reversed(found) if other.startswith(stem)), None)
         if unit:
             found[name] = unit
-        before = name
     return found
 
 

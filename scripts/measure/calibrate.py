@@ -70,24 +70,25 @@ def run(folder: Path, recipe: str, *options: Word) -> Path:
 
 
 def accuracy(_: argparse.Namespace) -> None:
-    names = [*["published", "flow", "unsteady"] * 3, "outlets", "streams", "published, no firn", "flow, no firn"]
+    """Twelve whole missions. Their campaigns have no bias, since no method can tell that from a change of all the ice."""
+    names = [*["published", "flow", "unsteady"] * 3, "outlets", "streams", "flow"]
     rows = []
-    for index, name in enumerate(names):
-        field, seed, shift = name.split(",")[0], 301 + index, round(0.37 * index % 1, 2)
+    for index, field in enumerate(names):
+        seed, shift = 301 + index, round(0.37 * index % 1, 2)
         if field not in ("outlets", "streams") and not real_data():
             continue
-        firn = ["--firn", "off"] if name != field else []
+        firn = ["--firn", LAWS[seed % len(LAWS)], "--wrong-climate"]
         folder = simulate("accuracy", "--full", "--seed", seed, "--orbit-shift", shift, *firn, *true_field(field, seed))
         truth = read_json(folder / "truth.json")["volume_km3_per_yr"]
         trials = [("sorensen2011", NO_SPEED), ("recommended", NO_SPEED)]
         trials += [("recommended", [])] if field in ("flow", "unsteady") else []
         errors, volumes = [], []
         for recipe, options in trials:
-            out = run(folder, recipe, "--until", "grid", *options)
+            out = run(folder, recipe, "--until", "firn", *options)
             errors.append(fields.cell_error(folder, out))
             volumes.append(f"{(read_json(out / 'summary.json')['volume_km3_per_yr']['value'] - truth) / abs(truth):+.1%}")
         ratios, blank = [f"{error / errors[0]:.2f}" for error in errors[1:]], [""] * (3 - len(trials))
-        rows.append([name, str(seed), f"{errors[0]:.3f}", *ratios, *blank, *volumes, *blank])
+        rows.append([field, str(seed), f"{errors[0]:.3f}", *ratios, *blank, *volumes, *blank])
         print(rows[-1], file=sys.stderr)
     header = ["True rate", "Seed", "Cell error, `sorensen2011`", "`recommended` over that", "with speed"]
     print_table([*header, "Volume error, `sorensen2011`", "`recommended`", "with speed"], rows)
@@ -193,7 +194,7 @@ def main() -> None:
     parts |= {name: with_real_data(measure) for name, measure in of_real_data.items()}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: all]")
-    parser.add_argument("--simulations", type=int, default=25)
+    parser.add_argument("--simulations", type=int, default=20)
     # Seeds up to 300 were used in choosing the method.
     parser.add_argument("--first-seed", type=int, default=401)
     parser.add_argument("--recipes", nargs="+", choices=list(RECIPES), default=list(RECIPES))

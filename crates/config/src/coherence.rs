@@ -213,7 +213,9 @@ impl Config {
         let takes_drift = inputs.rate_grid.is_none()
             && !self.is_replaced(Stage::Grid)
             && stages.grid.on().is_some_and(GridSettings::takes_drift);
-        if inputs.ice_speed.is_some() && !takes_drift {
+        let has_record =
+            !inputs.altimetry.is_empty() && (stages.record.on().is_some() || stages.series.on().is_some());
+        if inputs.ice_speed.is_some() && !takes_drift && !has_record {
             warnings.push("`inputs.ice_speed` is not applied, since nothing is kriged".to_owned());
         }
         if inputs.tides.is_some() && (inputs.floating.is_none() || inputs.altimetry.is_empty()) {

@@ -47,6 +47,8 @@ pub(crate) fn complete(trends: &mut [Trend]) -> usize {
 
         let borrower = &mut trends[index];
         borrower.is_partial = false;
+        // Its rate now follows the lenders' times.
+        borrower.visit_weights.clear();
         borrower.rate.dhdt_m_per_yr -= slope_m_per_yr;
         borrower.rate.sigma_m_per_yr = borrower.rate.sigma_m_per_yr.hypot(spread_m_per_yr);
         for anomaly in &mut borrower.rate.anomalies {

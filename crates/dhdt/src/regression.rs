@@ -14,7 +14,7 @@ pub(crate) fn fit<const N: usize>(
     within_pass: usize,
     settings: &DhdtSettings,
 ) -> Result<Trend, Refusal> {
-    fit_design(rows, Design { within_pass, offsets: 0 }, settings).map(|(trend, _)| trend)
+    fit_design(rows, Design { within_pass, ..Design::default() }, settings).map(|(trend, _)| trend)
 }
 
 /// Gives the trend, and all the coefficients.

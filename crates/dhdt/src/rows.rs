@@ -89,12 +89,14 @@ pub(crate) fn kept<const N: usize>(rows: &[Row<N>]) -> impl Iterator<Item = &Row
 }
 
 /// What a method's terms are like.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Design {
     /// How many vary mainly within a pass, not between passes.
     pub(crate) within_pass: usize,
     /// How many after the first are each 1 for one sensor.
     pub(crate) offsets: usize,
+    /// The terms of the curvature along a track and across it. Only the passes' offsets show the second.
+    pub(crate) curvatures: Option<[usize; 2]>,
 }
 
 #[cfg(test)]

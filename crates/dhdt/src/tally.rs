@@ -1,5 +1,6 @@
 //! The count of what each method fitted, and of what it gave up on.
 
+use crate::Months;
 use crate::offsets::{self, Offset};
 use crate::refusal::{Refusal, SetAside};
 use crate::trend::Trend;
@@ -53,6 +54,9 @@ pub struct Tally {
     /// Places where lasers misfit by metres.
     #[serde(default)]
     pub misfitting: usize,
+    /// What each month counts for in the rates that span the period.
+    #[serde(default)]
+    pub months: Months,
 }
 
 impl Tally {
@@ -80,6 +84,9 @@ impl Tally {
         self.misfitting += usize::from(trend.misfits);
         self.without_season += usize::from(trend.lost_season);
         self.partial += usize::from(trend.is_partial);
+        for &(time_yr, weight_per_yr) in trend.visit_weights.iter().filter(|_| !trend.is_partial) {
+            self.months.count(time_yr, weight_per_yr);
+        }
     }
 
     /// Adds the counts of another.
@@ -104,6 +111,7 @@ impl Tally {
         self.borrowed += other.borrowed;
         self.partial += other.partial;
         self.misfitting += other.misfitting;
+        self.months.add(&other.months);
         self.set_aside.extend(&other.set_aside);
     }
 

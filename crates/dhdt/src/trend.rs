@@ -13,6 +13,8 @@ pub(crate) struct Trend {
     pub(crate) offsets: Vec<Found>,
     /// In order of time; empty for a straight line.
     pub(crate) history: Vec<Departure>,
+    /// Each visit's time in years since 2000, and what its height counts for in the rate, if the history is free.
+    pub(crate) visit_weights: Vec<(f64, f64)>,
     /// Whether its passes miss so much of the period that its rate is that of their own years.
     pub(crate) is_partial: bool,
     /// Whether it rests on lasers whose visits lie metres from any history.
@@ -47,6 +49,7 @@ impl Trend {
             lost_season,
             offsets: Vec::new(),
             history: Vec::new(),
+            visit_weights: Vec::new(),
             is_partial: false,
             misfits: false,
             doubt: None,

@@ -23,7 +23,7 @@ pub use errors::{ErrorModel, PublishedErrors, Shared};
 pub use firn::{FirnErrors, FirnHistory, Weather};
 pub use gaps::{enclosed, mark_gaps};
 pub use lone_lines::mark_lone_lines;
-pub use series::{SeriesSettings, series};
+pub use series::{SeriesSettings, Shown, series};
 pub use smoothing::{Plot, Smoothing};
 pub use swings::Swings;
 pub use totals::{Group, Groups, Status, Total, Totals, WeatherTotal, steps};

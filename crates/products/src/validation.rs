@@ -66,8 +66,17 @@ pub fn write(checks: &[Check], styles: &Styles<'_>, staging: &Staging) -> Result
     let mut rows: Vec<_> =
         bands.iter().map(|(&low_m, checks)| row(&icemass_mass::Zone::Band(low_m).name(), checks)).collect();
     rows.push(row("total", &Vec::from_iter(checks)));
-    let columns =
-        ["band", "changes", "bias_m", "rms_m", "within_two_sigmas", "run_error_m", "noise_m", "change_m", "median_miss_m"];
+    let columns = [
+        "band",
+        "changes",
+        "bias_m",
+        "rms_m",
+        "within_two_sigmas",
+        "run_error_m",
+        "noise_m",
+        "change_m",
+        "median_miss_m",
+    ];
     let table = Table::new(&columns, rows);
     write_each_form("validation", &table, styles.caveat, staging)?;
     staging.text("changes.csv", &each_change(checks).to_csv())?;

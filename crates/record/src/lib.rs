@@ -14,7 +14,7 @@ mod sites;
 mod unresolved;
 mod windows;
 
-pub use fit::fit;
+pub use fit::{GuideMaps, fit};
 pub use given::Maps;
 pub use piece::{Piece, SensorTally};
 pub use record::Record;

@@ -27,6 +27,11 @@ impl Default for RecordSettings {
 }
 
 impl RecordSettings {
+    /// With so many months between epochs.
+    pub fn with_step(step_months: u32) -> Self {
+        Self { step_months, ..Self::default() }
+    }
+
     /// How many epochs enclose a year.
     pub fn epochs_in_a_year(&self) -> usize {
         1 + 12_u32.div_ceil(self.step_months.max(1)) as usize

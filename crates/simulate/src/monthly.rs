@@ -3,9 +3,8 @@
 use crate::climate::FIRST_YR;
 use crate::field::Field;
 use icemass_core::Grid;
-use ndarray::{Array1, Array2};
+use icemass_core::statistics::mean;
 use rayon::prelude::*;
-use std::f64::consts::TAU;
 
 /// One column's trend in m/yr, and its height above that at the start of each month.
 pub(crate) struct Column(pub(crate) f64, pub(crate) Vec<f64>);
@@ -16,24 +15,19 @@ pub(crate) struct Monthly {
     swings_m: Vec<Field>,
 }
 
-/// The least-squares slope over a span, with all its times weighted alike, beside a level and an annual cycle.
+/// The least-squares slope over a span, with all its times weighted alike, beside a level for each week of the year.
 fn slope([start_yr, end_yr]: [f64; 2], at: impl Fn(f64) -> f64) -> f64 {
-    let weeks = (52.0 * (end_yr - start_yr)) as usize;
-    let dates_yr: Array1<f64> =
-        (0..weeks).map(|week| start_yr + (end_yr - start_yr) * (week as f64 + 0.5) / weeks as f64).collect();
-    let terms: [fn(f64) -> f64; 4] =
-        [|_| 1.0, |yr| (TAU * yr).cos(), |yr| (TAU * yr).sin(), |yr| yr - 2000.0];
-    let mut basis =
-        Array2::from_shape_fn((terms.len(), dates_yr.len()), |(term, date)| terms[term](dates_yr[date]));
-    for term in 0..terms.len() {
-        for earlier in 0..term {
-            let earlier = basis.row(earlier).to_owned();
-            let part = basis.row(term).dot(&earlier) / earlier.dot(&earlier);
-            basis.row_mut(term).scaled_add(-part, &earlier);
-        }
+    let mut products = 0.0;
+    let mut squares = 0.0;
+    for week in 0..52 {
+        let first_yr = start_yr + (f64::from(week) + 0.5) / 52.0;
+        let dates_yr: Vec<f64> =
+            (0..).map(|year| first_yr + f64::from(year)).take_while(|&yr| yr < end_yr).collect();
+        let middle_yr = mean(dates_yr.iter().copied());
+        products += dates_yr.iter().map(|&yr| (yr - middle_yr) * at(yr)).sum::<f64>();
+        squares += dates_yr.iter().map(|yr| (yr - middle_yr).powi(2)).sum::<f64>();
     }
-    let time = basis.row(3);
-    time.dot(&dates_yr.mapv(at)) / time.dot(&time)
+    products / squares
 }
 
 /// The month before a time, and how far into it that is.

@@ -40,17 +40,6 @@ pub(crate) fn gaps(census: &Census) -> Vec<String> {
     gaps
 }
 
-/// For rates that stand for a whole span: the times of the shots, each weighted by the part of the span nearest to it.
-pub(crate) fn even_sampling(census: &Census, span_s: [f64; 2]) -> Sampling {
-    let span_yr = span_s.map(year_of);
-    let times_yr: Vec<f64> = sampling(census).weights.iter().map(|(time_yr, _)| *time_yr).collect();
-    let mut edges_yr = vec![span_yr[0]];
-    edges_yr.extend(times_yr.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])));
-    edges_yr.push(span_yr[1]);
-    let lengths_yr = edges_yr.windows(2).map(|pair| pair[1] - pair[0]);
-    Sampling { span_yr, weights: times_yr.iter().copied().zip(lengths_yr).collect() }
-}
-
 /// The span of the shots, and their mean time and number in each half month.
 pub(crate) fn sampling(census: &Census) -> Sampling {
     let mut bins = BTreeMap::<i32, (f64, f64)>::new();

@@ -11,6 +11,7 @@ use icemass_corrections::{SeaLevel, Verdict};
 use icemass_dhdt::Tally;
 use icemass_ingest::Culling;
 use icemass_krige::Choices;
+use icemass_mass::Shown;
 use icemass_mass::{Balance, Course, SeriesSettings, Totals};
 use icemass_record::ShotCounts;
 use std::sync::Arc;
@@ -45,6 +46,8 @@ pub struct Findings {
     pub solutions: Vec<Solution>,
     /// Present if the `series` stage ran.
     pub series: Option<SeriesSettings>,
+    /// The solution that the series are summed from, unless it is the main one.
+    pub(crate) of_series: Option<Solution>,
     /// Empty unless they were asked for.
     pub amplitudes: Vec<Amplitudes>,
     /// The rates that lie beside the basins.
@@ -131,11 +134,16 @@ impl Run {
 
     /// The series of the main solution, given its totals, if the `series` stage ran.
     pub fn series(&self, totals: &[Totals<'_>]) -> Vec<MassSeries> {
-        match (&self.findings.series, self.main(), totals.first()) {
-            (Some(settings), Ok(main), Some(totals)) => {
-                icemass_mass::series(totals, main.surface(), settings)
+        let (Some(settings), Ok(main), Some(of_main)) = (&self.findings.series, self.main(), totals.first())
+        else {
+            return Vec::new();
+        };
+        match &self.findings.of_series {
+            Some(record) => {
+                let totals = totals::of(&record.balance, None, &self.region);
+                icemass_mass::series(&totals, record.surface(), settings, Shown::Measured)
             }
-            _ => Vec::new(),
+            None => icemass_mass::series(of_main, main.surface(), settings, Shown::All),
         }
     }
 }

@@ -131,7 +131,9 @@ impl Reader<'_> {
         let run_m =
             |time_s: f64| predicted.as_ref().map_or(0.0, |predicted| predicted.sum_m(&[(time_s, 1.0)]));
         // Crevasses and sastrugi move, which shows in the run's own heights and not within a visit.
-        let misfit_m = |sensor| self.sensors.iter().find(|tally| tally.sensor == sensor).map_or(0.0, |tally| tally.misfit_m());
+        let misfit_m = |sensor| {
+            self.sensors.iter().find(|tally| tally.sensor == sensor).map_or(0.0, |tally| tally.misfit_m())
+        };
         let differences = match left_out {
             Some(part @ LeftOut::Part(_)) => site.left_out_less_seen(part, run_m),
             Some(LeftOut::Mission(sensors)) => site.since_first(|sensor| sensors.contains(&sensor), misfit_m),
@@ -172,7 +174,8 @@ pub fn validate(
     let Run { region, findings } = run;
     let solution = &findings.solutions[0];
     let sensors = findings.sensors.as_ref().map_or(&[][..], |sensors| &sensors.tallies);
-    let reader = Reader { solution, sensors, course: solution.course(), errors: ErrorModel::new(&solution.balance) };
+    let reader =
+        Reader { solution, sensors, course: solution.course(), errors: ErrorModel::new(&solution.balance) };
     let region = Kept::new(Key::new("region", &"of a run"), region);
     let (checks, beyond) = with_shots(context, store, &region, None, log, |fitting| {
         let blocks = fitting.shots.ingested.blocks();

@@ -1,6 +1,7 @@
 //! All the errors of one amount.
 
 use crate::errors::source::ErrorSource;
+use ndarray::{Array2, aview1};
 
 /// The only time of a rate.
 const RATE: [(usize, f64); 1] = [(0, 1.0)];
@@ -50,6 +51,13 @@ impl Budget {
             source.scale(factor);
         }
         self
+    }
+
+    /// The errors of some weighted sums over its times. The `weights` are by sum and time.
+    #[must_use]
+    pub fn of_sums(&self, weights: &Array2<f64>) -> Self {
+        let sources = self.sources.iter().map(|source| source.of_sums(weights)).collect();
+        Self::through_time(weights.dot(&aview1(&self.years)).to_vec(), sources)
     }
 
     /// The errors of a rate, as they grow in a series that takes that rate for its trend.
@@ -172,5 +180,20 @@ mod tests {
             Budget::of_rate(vec![ErrorSource::steady("a", [1.0]), ErrorSource::unknown("b")]).sigma(),
             None
         );
+    }
+
+    /// Independent errors of 3 and 4 give their difference 5, and a drift of 2 a year adds 2 for the year between them.
+    #[test]
+    fn sums_over_times_have_the_errors_of_their_terms() {
+        let sources = vec![
+            ErrorSource::noise("noise", [3.0, 4.0]),
+            ErrorSource::steady("drift", [2.0]),
+            ErrorSource::pattern("offset", [7.0, 7.0]),
+        ];
+        let sums =
+            Budget::through_time(vec![0.0, 1.0], sources).of_sums(&ndarray::arr2(&[[-1.0, 1.0], [1.0, 0.0]]));
+        assert_eq!(sums.sigmas(), [29.0_f64.sqrt(), 58.0_f64.sqrt()]);
+        // Both together are the second time alone.
+        assert_eq!(sums.sigma_of(&[(0, 1.0), (1, 1.0)]), 69.0_f64.sqrt());
     }
 }

@@ -132,6 +132,21 @@ impl ErrorSource {
         }
     }
 
+    /// What it does to some weighted sums over its times. The `weights` are by sum and time.
+    pub(super) fn of_sums(&self, weights: &Array2<f64>) -> Self {
+        let mut sums = self.clone();
+        sums.least = self.least.as_ref().map(|least| Box::new(least.of_sums(weights)));
+        match &self.shape {
+            _ if self.is_steady => {}
+            Shape::Patterns | Shape::Draws => {
+                sums.sizes.values_mut().for_each(|sizes| *sizes = weights.dot(sizes))
+            }
+            Shape::Noise => sums.shape = Shape::Shocks(Arc::new(weights.clone())),
+            Shape::Shocks(effects) => sums.shape = Shape::Shocks(Arc::new(weights.dot(&**effects))),
+        }
+        sums
+    }
+
     /// The numbers of its rows and columns.
     fn dim(&self) -> (usize, usize) {
         self.sizes.values().next().map_or((0, 0), Array2::dim)

@@ -5,6 +5,7 @@
 
 mod editing;
 mod period;
+mod priors;
 mod suspects;
 #[cfg(test)]
 mod tests;
@@ -69,7 +70,7 @@ fn fit_visits<const N: usize>(
         let means = visits::means(rows, visits);
         let variances = Variances::of(rows, &means, &line, &coefficients, design, settings);
         let own_yr = [means[0].time_yr, means[means.len() - 1].time_yr];
-        let walk = Walk::fit(&means, &line, &variances, period::window_yr(own_yr, settings))?;
+        let walk = Walk::fit(&means, &line, &variances, design, period::window_yr(own_yr, settings))?;
         // A history that bends has spoilt the line's idea of the surface's shape, and so the variances.
         let is_settled = !is_changed && (round > 1 || variances.bending_m2 == 0.0);
         if is_settled || round == MAX_ROUNDS {
@@ -113,7 +114,12 @@ fn describe<const N: usize>(
         let is_sure = |(mean, _): &(&Mean<N>, _)| mean.weight >= mean.count * LEAST_SCALE_IN_SERIES.powi(2);
         rate.anomalies = means.iter().zip(&history).filter(is_sure).map(of_visit).collect();
     }
-    Trend { history, ..Trend::new(rate, rows.len() - line.count, settings.seasonal && !line.has_season) }
+    let times_yr = means.iter().map(|mean| mean.time_yr);
+    Trend {
+        history,
+        visit_weights: times_yr.zip(walk.weights_per_yr()).collect(),
+        ..Trend::new(rate, rows.len() - line.count, settings.seasonal && !line.has_season)
+    }
 }
 
 /// Each visit's height above the line that has the period's rate and the history's mean.

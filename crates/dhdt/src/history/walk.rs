@@ -105,6 +105,8 @@ pub(super) struct Walk<const N: usize> {
     pub(super) coefficients: [f64; N],
     pub(super) rate_m_per_yr: f64,
     pub(super) sigma_m_per_yr: f64,
+    /// For each visit, what its news counts for in the rate, and how much of that news the filter keeps.
+    steps: Vec<[f64; 2]>,
 }
 
 impl<const N: usize> Walk<N> {
@@ -115,6 +117,7 @@ impl<const N: usize> Walk<N> {
         means: &[Mean<N>],
         line: &Line<N>,
         variances: &Variances,
+        design: Design,
         window_yr: [f64; 2],
     ) -> Result<Self, Refusal> {
         // Variances are in units of a shot's, as the line's sums are.
@@ -126,6 +129,8 @@ impl<const N: usize> Walk<N> {
         let mut of_slope = 1.2 * per_yr / (window_yr[1] - window_yr[0]);
         let mut q = 0.0;
         let mut normal = line.normal.clone();
+        super::priors::add(&mut normal, line, variances, design);
+        let mut news = Vec::with_capacity(means.len());
         let mut last_terms = [0.0; N];
         let mut last_value_m = 0.0;
         let mut last_q = 0.0;
@@ -150,6 +155,7 @@ impl<const N: usize> Walk<N> {
             normal.add_weighted(&mean.terms, mean.value_m, -mean.weight);
             normal.add_weighted(&new_terms, new_value_m, weight);
             let gain = unknown * weight;
+            news.push((new_terms, new_q, weight, gain));
             for term in 0..N {
                 q_terms[term] += weight * new_q * new_terms[term];
                 last_terms[term] += gain * new_terms[term];
@@ -168,6 +174,25 @@ impl<const N: usize> Walk<N> {
         if !solution.fitted[N - 1] || !(rate_m_per_yr + variance).is_finite() {
             return Err(Refusal::IllConditioned);
         }
-        Ok(Self { coefficients: solution.coefficients, rate_m_per_yr, sigma_m_per_yr: variance.sqrt() })
+        let pull = factor.solve(&missed);
+        let steps =
+            news.iter().map(|(terms, q, weight, gain)| [weight * (q + dot(terms, &pull)), *gain]).collect();
+        Ok(Self {
+            coefficients: solution.coefficients,
+            rate_m_per_yr,
+            sigma_m_per_yr: variance.sqrt(),
+            steps,
+        })
+    }
+
+    /// What each visit's height counts for in the rate, by running the filter backwards.
+    pub(super) fn weights_per_yr(&self) -> Vec<f64> {
+        let mut weights = vec![0.0; self.steps.len()];
+        let mut later = 0.0;
+        for (weight, [of_news, gain]) in weights.iter_mut().zip(&self.steps).rev() {
+            *weight = of_news - gain * later;
+            later += *weight;
+        }
+        weights
     }
 }

@@ -9,6 +9,7 @@ use crate::blocks::part_of;
 use crate::reference_track::lines;
 use crate::refusal::Refusal;
 use crate::regression;
+use crate::rows::Design;
 use crate::rows::{Clock, Observation, Row};
 use crate::trend::{Trend, Trends};
 use crate::{DhdtSettings, Tally, segments};
@@ -159,7 +160,9 @@ fn fit(segment: &[Observation], [cos, sin]: [f64; 2], settings: &DhdtSettings) -
                 *source,
             )
         };
-        regression::fit(&mut segment.iter().map(row).collect::<Vec<_>>(), WITHIN_PASS, settings)
+        let design = Design { within_pass: WITHIN_PASS, offsets: 0, curvatures: Some([2, 5]) };
+        let mut rows: Vec<_> = segment.iter().map(row).collect();
+        regression::fit_design(&mut rows, design, settings).map(|(trend, _)| trend)
     };
     let has_spare = |trend: &Trend| {
         !trend.lost_season && trend.rate.passes as usize >= settings.min_passes_for_season + 2

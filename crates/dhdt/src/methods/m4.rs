@@ -41,7 +41,7 @@ pub(crate) fn rates(task: &Task<'_>) -> (Trends, Tally) {
         let name = crossing[0].lines.map(|line| names[line]).join("x");
         // Differences are no history, so they get a line.
         let mut rows = crossing.iter().map(row).collect::<Vec<_>>();
-        let design = Design { within_pass: 0, offsets: 0 };
+        let design = Design::default();
         (name, regression::fit_line(&mut rows, design, task.settings).map(|(trend, _)| trend))
     })
 }

@@ -149,7 +149,7 @@ fn fit<const N: usize>(
     };
     let offsets = extras.iter().filter(|extra| matches!(extra, Extra::Offset(_) | Extra::Lasers)).count();
     let mut rows = cell.iter().map(row).collect::<Vec<_>>();
-    let design = Design { within_pass: WITHIN_PASS, offsets };
+    let design = Design { within_pass: WITHIN_PASS, offsets, curvatures: None };
     let (mut trend, coefficients) = regression::fit_design(&mut rows, design, settings)?;
     if settings.history == HistoryShape::Smooth {
         let fitted_m = |sensor: Sensor| {

@@ -15,6 +15,8 @@ pub(super) struct Mean {
     /// By the variances that they are weighted by.
     pub(super) weighing: Noise,
     pub(super) track: u32,
+    /// What the field's standard deviation there is in proportion to.
+    pub(super) liveliness: f64,
 }
 
 /// The error of a mean.
@@ -62,6 +64,7 @@ pub(super) fn means(data: &[(Datum, f64)], side_m: f64, shared: f64) -> Vec<Mean
             noise: noise(|datum, variance| if datum.variance > 0.0 { datum.variance } else { variance }),
             weighing: noise(|_, variance| variance),
             track: group[0].1.track,
+            liveliness: 1.0,
         }
     };
     keyed.chunk_by(|a, b| a.0 == b.0).map(of_square).collect()

@@ -184,34 +184,6 @@ impl Cholesky {
         values
     }
 
-    /// The part of A⁻¹ among some consecutive rows.
-    pub(super) fn inverse_block(&self, rows: std::ops::Range<usize>) -> Triangle {
-        // Those columns of L⁻¹, row by row from the first of them down. They are zero above that.
-        let first = rows.start;
-        let width = rows.len();
-        let mut inverse = Array2::zeros((self.0.size - first, width));
-        let mut block = Triangle::from_fn(width, |_, _| 0.0);
-        for i in first..self.0.size {
-            let (done, rest) = inverse.as_slice_mut().unwrap_or_default().split_at_mut((i - first) * width);
-            let current: &mut [f64] = &mut rest[..width];
-            let factors = self.0.row(i);
-            if let Some(value) = current.get_mut(i - first) {
-                *value = 1.0;
-            }
-            for (earlier, factor) in done.chunks_exact(width).zip(&factors[first..]) {
-                current.iter_mut().zip(earlier).for_each(|(value, other)| *value -= factor * other);
-            }
-            current.iter_mut().for_each(|value| *value *= factors[i]);
-            for (row, &value) in current.iter().enumerate() {
-                block.values[row * (row + 1) / 2..][..=row]
-                    .iter_mut()
-                    .zip(&*current)
-                    .for_each(|(sum, other)| *sum += value * other);
-            }
-        }
-        block
-    }
-
     pub(super) fn log_determinant(&self) -> f64 {
         (0..self.0.size).map(|i| -2.0 * self.0.row(i)[i].ln()).sum()
     }
@@ -221,18 +193,17 @@ impl Cholesky {
 mod tests {
     use super::*;
 
-    /// The matrix min(i, j) is L Lᵀ with L all ones, and its inverse is the second difference.
+    /// The matrix min(i, j) is L Lᵀ with L all ones.
     #[test]
     fn the_covariance_of_a_random_walk_has_its_known_factor_and_inverse() {
         for size in [1, 5, 12, 13, 31, 80] {
             let factor = Triangle::from_fn(size, |_, j| (j + 1) as f64).factor();
             assert!(factor.0.values.iter().all(|value| (value - 1.0).abs() < 1e-12), "{size}");
-            let first = size / 3;
-            let block = factor.inverse_block(size / 3..size);
-            for (i, j) in (0..block.size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                let on_diagonal = if first + i + 1 == size { 1.0 } else { 2.0 };
-                assert!((block.row(i)[j] - [on_diagonal, -1.0, 0.0][(i - j).min(2)]).abs() < 1e-10);
-            }
+            // Its last column is 1, 2, 3 and so on.
+            let last = factor.finish(factor.whiten((1..=size).map(|i| i as f64).collect()));
+            assert!(
+                last.iter().enumerate().all(|(i, value)| (value - f64::from(i + 1 == size)).abs() < 1e-10)
+            );
         }
     }
 }

@@ -5,10 +5,11 @@
 
 mod average;
 mod blunders;
-mod choice;
+mod surroundings;
+
 mod dense;
 mod ensemble;
-mod left_out;
+
 mod likelihood;
 mod model;
 mod nodes;
@@ -26,7 +27,6 @@ use average::Mean;
 use icemass_core::Tick;
 use model::Scales;
 use rayon::prelude::*;
-use shape::Shape;
 
 /// The variances are fitted at nodes this many averaging lengths apart.
 const NODE_LENGTHS: f64 = 6.0;
@@ -44,6 +44,8 @@ pub(crate) struct Local {
     node_m: f64,
     pub(crate) neighbours: usize,
     drifts: usize,
+    /// Whether the first of them follows the surface's height.
+    has_height: bool,
     /// The least and the most that the field may carry a cell to.
     limits: [f64; 2],
 }
@@ -82,7 +84,8 @@ impl Local {
             means.iter().filter_map(|mean| mean.site.drift.iter().rposition(|&value| value != 0.0)).max();
         let [least, most] =
             [f64::min, f64::max].map(|pick| means.iter().map(|mean| mean.value).fold(f64::NAN, pick));
-        let local = Self {
+        let mut local = Self {
+            has_height: !settings.drift.is_empty(),
             limits: [least - MAX_BEYOND * (most - least), most + MAX_BEYOND * (most - least)],
             tree: Tree::new(means.iter().map(|mean| mean.site.place_m)),
             means,
@@ -91,6 +94,15 @@ impl Local {
             neighbours: settings.neighbours.fixed().unwrap_or(DEFAULT_NEIGHBOURS),
             drifts: drifts.map_or(0, |last| last + 1),
         };
+        let near = |mean: &Mean| local.pick(&local.across_tracks(mean.site.place_m, local.neighbours));
+        let sizes: Vec<f64> = local
+            .means
+            .par_iter()
+            .map(|mean| surroundings::liveliness(mean.site.place_m, &near(mean)))
+            .collect();
+        for (mean, liveliness) in local.means.iter_mut().zip(sizes) {
+            mean.liveliness = liveliness;
+        }
         (local, blunders)
     }
 
@@ -129,14 +141,11 @@ impl Local {
             targets.iter().flat_map(|target| self.corners(target.place_m)).map(|(node, _)| node).collect();
         nodes.par_sort_unstable();
         nodes.dedup();
-        let fitted = self.fit(&nodes);
+        let fitted: Vec<Scales> = nodes.par_iter().map(|&node| self.fit(node)).collect();
         let solve = |target: &Location| {
             let at = |(node, weight)| (weight, fitted[nodes.partition_point(|other| *other < node)]);
-            let around = self.corners(target.place_m).map(at);
-            let scales = Scales::weighted_mean(around.iter().map(|&(weight, (scales, _))| (weight, scales)));
-            let shape = Shape::weighted_mean(around.iter().map(|&(weight, (_, shape))| (weight, shape)));
             tick(1);
-            self.solve_at(*target, &scales, shape)
+            self.solve_at(*target, &Scales::weighted_mean(self.corners(target.place_m).into_iter().map(at)))
         };
         targets.par_iter().with_max_len(256).map(solve).collect()
     }

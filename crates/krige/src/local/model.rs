@@ -14,9 +14,8 @@ const TRACK_ERROR_M: f64 = 50e3;
 /// but for this part of its variance, which is the orbit's.
 const WHOLE_TRACK: f64 = 0.3;
 
-/// The variance of a drift's coefficient that lets it do next to nothing, and one that lets it do all.
-const NO_DRIFT: f64 = 1e-3;
-const FREE_DRIFT: f64 = 30.0;
+/// The smooth field has a level too, with this many times its sill. Without it, a lively rate would be drawn to the quiet ones.
+const LEVEL: f64 = 2.0;
 
 /// The variances that change from place to place, as logarithms.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,30 +27,15 @@ impl Scales {
         [self.0[0].exp(), (self.0[0] + self.0[1]).exp()]
     }
 
+    /// The covariance of two places with a liveliness of one, so many ranges apart.
+    pub(super) fn covariance(&self, ranges: f64) -> f64 {
+        let [smooth, rough] = self.sills();
+        smooth * (LEVEL + Model::Matern.correlation(ranges)) + rough * Model::Exponential.correlation(ranges)
+    }
+
     /// One over the variance of a drift's coefficient.
     pub(super) fn drift_precision(&self, term: usize) -> f64 {
         (-self.0[2 + term]).exp()
-    }
-
-    /// With a drift's coefficient free to take any size.
-    pub(super) fn freeing(mut self, term: usize) -> Self {
-        self.0[2 + term] = self.0[2 + term].max(FREE_DRIFT.ln());
-        self
-    }
-
-    /// With it held near zero.
-    pub(super) fn without(mut self, term: usize) -> Self {
-        self.0[2 + term] = NO_DRIFT.ln();
-        self
-    }
-
-    /// For a range that is `factor` times as long, with the same variogram at a distance of `h` old ranges.
-    pub(super) fn for_range(mut self, factor: f64, h: f64) -> Self {
-        let growth =
-            |model: Model| ((1.0 - model.correlation(h)) / (1.0 - model.correlation(h / factor))).ln();
-        self.0[0] += growth(Model::Matern);
-        self.0[1] += growth(Model::Exponential) - growth(Model::Matern);
-        self
     }
 
     pub(super) fn weighted_mean(all: impl Iterator<Item = (f64, Self)>) -> Self {
@@ -98,11 +82,14 @@ impl Parts {
     pub(super) fn of(means: &[&Mean], metric: Metric) -> Self {
         let places_m: Vec<[f64; 2]> = means.iter().map(|mean| mean.site.place_m).collect();
         let apart = Triangle::between(&places_m, |&a, &b| metric.ranges(a, b));
-        Self {
-            smooth: apart.clone().correlated(Model::Matern),
-            rough: apart.correlated(Model::Exponential),
-            noise: errors(means, |mean| mean.weighing),
+        let mut smooth = apart.clone().correlated(Model::Matern);
+        let mut rough = apart.correlated(Model::Exponential);
+        let sizes = Triangle::between(means, |a, b| a.liveliness * b.liveliness);
+        for ((smooth, rough), size) in smooth.values.iter_mut().zip(&mut rough.values).zip(sizes.values) {
+            *smooth = size * (LEVEL + *smooth);
+            *rough *= size;
         }
+        Self { smooth, rough, noise: errors(means, |mean| mean.weighing) }
     }
 
     pub(super) fn covariance(&self, scales: &Scales) -> Triangle {

@@ -1,39 +1,19 @@
 //! How far a field's correlation reaches in each direction.
 
-/// Logarithms, so that shapes can be averaged.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Shape {
-    /// Of the range, over the one in the settings.
-    pub(super) log_range: f64,
-    /// Of the longest range over the shortest, times the cosine and the sine of twice the longest one's direction.
-    pub(super) stretch: [f64; 2],
-}
+/// The logarithm of the longest range over the shortest, times the cosine and the sine of twice the longest one's direction.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Shape(pub(super) [f64; 2]);
 
 impl Shape {
-    pub(super) fn longer(factor: f64) -> Self {
-        Self { log_range: factor.ln(), stretch: [0.0; 2] }
-    }
-
     pub(super) fn stretched(ratio: f64, direction_rad: f64) -> Self {
         let (sin, cos) = (2.0 * direction_rad).sin_cos();
-        Self { log_range: 0.0, stretch: [cos, sin].map(|part| part * ratio.ln()) }
-    }
-
-    pub(super) fn weighted_mean(all: impl Iterator<Item = (f64, Self)>) -> Self {
-        let mut sums = [0.0; 3];
-        let mut total = 0.0;
-        for (weight, Self { log_range, stretch }) in all {
-            sums =
-                [sums[0] + weight * log_range, sums[1] + weight * stretch[0], sums[2] + weight * stretch[1]];
-            total += weight;
-        }
-        Self { log_range: sums[0] / total, stretch: [sums[1] / total, sums[2] / total] }
+        Self([cos, sin].map(|part| part * ratio.ln()))
     }
 
     pub(super) fn metric(self, range_m: f64) -> Metric {
-        let size = self.stretch[0].hypot(self.stretch[1]);
-        let [cos, sin] = self.stretch.map(|part| part / size.max(1e-12));
-        let per_m2 = (range_m * self.log_range.exp()).powi(-2);
+        let size = self.0[0].hypot(self.0[1]);
+        let [cos, sin] = self.0.map(|part| part / size.max(1e-12));
+        let per_m2 = range_m.powi(-2);
         let even = per_m2 * size.cosh();
         let odd = per_m2 * size.sinh();
         Metric { xx: even - odd * cos, yy: even + odd * cos, xy: -odd * sin }

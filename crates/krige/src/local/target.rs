@@ -2,34 +2,31 @@
 
 use super::average::Mean;
 use super::model::{self, Parts, Scales, trend_precision, trend_terms};
-use super::shape::Shape;
-use super::{Local, Solved, dense};
-use crate::{Location, Model, Prediction};
+use super::{Local, Solved, dense, surroundings};
+use crate::{Location, Prediction};
 use icemass_core::arrays::row;
 use icemass_core::least_squares::dot;
 
 impl Local {
     /// `w = C⁻¹(c + F G⁻¹r)` and `σ² = C₀ − cᵀC⁻¹c + rᵀG⁻¹r`, with `r = f₀ − FᵀC⁻¹c` (Rasmussen and Williams 2006, eq. 2.41).
-    pub(super) fn solve_at(&self, target: Location, scales: &Scales, shape: Shape) -> Solved {
-        let metric = shape.metric(self.range_m);
+    pub(super) fn solve_at(&self, target: Location, scales: &Scales) -> Solved {
         let indices = self.across_tracks(target.place_m, self.neighbours);
         let means = self.pick(&indices);
+        let metric = surroundings::shape(target.place_m, &means, self.has_height).metric(self.range_m);
+        let liveliness = surroundings::liveliness(target.place_m, &means);
         let parts = Parts::of(&means, metric);
         let factor = parts.covariance(scales).factor();
-        let [smooth, rough] = [Model::Matern, Model::Exponential].map(|model| {
-            let to_target =
-                |mean: &&Mean| model.correlation(metric.ranges(mean.site.place_m, target.place_m));
-            means.iter().map(to_target).collect::<Vec<f64>>()
-        });
-        let sills = scales.sills();
-        let mut white =
-            factor.whiten(smooth.iter().zip(rough).map(|(a, b)| sills[0] * a + sills[1] * b).collect());
+        let to_target = |mean: &&Mean| {
+            liveliness * mean.liveliness * scales.covariance(metric.ranges(mean.site.place_m, target.place_m))
+        };
+        let mut white = factor.whiten(means.iter().map(to_target).collect());
         let terms = factor.whiten_rows(&trend_terms(&means, target.drift, self.drifts));
         let trend = trend_precision(|i, j| dot(row(&terms, i), row(&terms, j)), self.drifts, scales).factor();
         let missed = trend.whiten(
             (0..terms.nrows()).map(|term| f64::from(term == 0) - dot(row(&terms, term), &white)).collect(),
         );
-        let variance = sills[0] + sills[1] - dot(&white, &white) + dot(&missed, &missed);
+        let variance =
+            liveliness * liveliness * scales.covariance(0.0) - dot(&white, &white) + dot(&missed, &missed);
         for (column, coefficient) in terms.rows().into_iter().zip(trend.finish(missed)) {
             white.iter_mut().zip(column).for_each(|(value, term)| *value += coefficient * term);
         }

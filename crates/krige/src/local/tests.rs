@@ -83,13 +83,19 @@ fn crossing(rate: impl Fn([f64; 2]) -> f64) -> Vec<Datum> {
 }
 
 #[test]
-fn the_range_is_stretched_along_the_streams() {
+fn the_range_is_stretched_down_the_slope() {
     for direction_rad in [0.0, 0.6, -0.9_f64] {
         let (sin, cos) = direction_rad.sin_cos();
-        let streams = |[x_m, y_m]: [f64; 2]| ((y_m * cos - x_m * sin) / 6e3).sin();
-        let [along, across] = local(&crossing(streams), 5e3, 48).0.fit(&[[3, 3]])[0].1.stretch;
+        let mut data = crossing(|[x_m, y_m]| (y_m * cos - x_m * sin) / 60e3);
+        for datum in &mut data {
+            datum.site.drift[0] = (datum.site.place_m[0] * cos + datum.site.place_m[1] * sin) / 1e5;
+        }
+        let local = local(&data, 5e3, 48).0;
+        let near = local.pick(&local.across_tracks([90e3; 2], 48));
+        let [along, across] = surroundings::shape([90e3; 2], &near, true).0;
         assert!(
-            along.hypot(across) > 1.5_f64.ln() && (0.5 * across.atan2(along) - direction_rad).abs() < 0.3
+            (along.hypot(across) - 1.55_f64.ln()).abs() < 1e-6
+                && (0.5 * across.atan2(along) - direction_rad).abs() < 1e-6
         );
     }
 }

@@ -3,9 +3,11 @@
 use crate::course::{Change, Course};
 use crate::totals::{Group, Total, Totals};
 use crate::zones::Zone;
+use icemass_core::statistics::mean;
 use icemass_core::units::{KG_PER_GT, M2_PER_KM2, M3_PER_KM3};
 use icemass_core::{Budget, Epoch, Estimate, MassSeries, Spacing};
 use ndarray::Array1;
+use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 
 /// The changes of some cells, times their areas, at each epoch.
@@ -15,6 +17,8 @@ struct Sum {
     surface_kg: Array1<f64>,
     /// The area of the cells that have heights.
     covered_m2: Array1<f64>,
+    /// The area of those that have any at some time.
+    ever_covered_m2: f64,
     volume_errors_m3: Budget,
     mass_errors_kg: Budget,
     surface_errors_kg: Budget,
@@ -29,6 +33,7 @@ impl Sum {
             mass_kg: zeros(),
             surface_kg: zeros(),
             covered_m2: zeros(),
+            ever_covered_m2: 0.0,
             volume_errors_m3: no_errors(),
             mass_errors_kg: no_errors(),
             surface_errors_kg: no_errors(),
@@ -40,6 +45,7 @@ impl Sum {
         let is_covered = |epoch: usize| change.heights.as_ref().is_none_or(|heights| heights[epoch] > 0);
         Self {
             covered_m2: (0..change.dh_m.len()).map(|epoch| f64::from(is_covered(epoch))).collect(),
+            ever_covered_m2: f64::from((0..change.dh_m.len()).any(is_covered)),
             volume_m3: change.dh_m,
             mass_kg: change.dm_kg_m2,
             surface_kg: change.surface_kg_m2,
@@ -54,14 +60,43 @@ impl Sum {
         self.mass_kg.scaled_add(weight, &other.mass_kg);
         self.surface_kg.scaled_add(weight, &other.surface_kg);
         self.covered_m2.scaled_add(weight, &other.covered_m2);
+        self.ever_covered_m2 += weight * other.ever_covered_m2;
         self.volume_errors_m3.add(&other.volume_errors_m3, weight);
         self.mass_errors_kg.add(&other.mass_errors_kg, weight);
         self.surface_errors_kg.add(&other.surface_errors_kg, weight);
     }
+
+    /// At some of its epochs, which have these times. It is zero on their trend line, in the middle of their span.
+    fn at(&self, epochs: &[usize], times_yr: &[f64]) -> Self {
+        let mean_yr = mean(times_yr.iter().copied());
+        let middle_yr = mean(times_yr.first().into_iter().chain(times_yr.last()).copied());
+        let squares_yr2: f64 = times_yr.iter().map(|time_yr| (time_yr - mean_yr).powi(2)).sum();
+        let mut weights = Array2::zeros((epochs.len(), self.volume_m3.len()));
+        for (row, (&epoch, time_yr)) in epochs.iter().zip(times_yr).enumerate() {
+            let of_slope = (middle_yr - mean_yr) * (time_yr - mean_yr) / squares_yr2.max(f64::MIN_POSITIVE);
+            weights.column_mut(epoch).fill(-of_slope - (epochs.len() as f64).recip());
+            weights[(row, epoch)] += 1.0;
+        }
+        Self {
+            volume_m3: weights.dot(&self.volume_m3),
+            mass_kg: weights.dot(&self.mass_kg),
+            surface_kg: weights.dot(&self.surface_kg),
+            covered_m2: self.covered_m2.select(Axis(0), epochs),
+            ever_covered_m2: self.ever_covered_m2,
+            volume_errors_m3: self.volume_errors_m3.of_sums(&weights),
+            mass_errors_kg: self.mass_errors_kg.of_sums(&weights),
+            surface_errors_kg: self.surface_errors_kg.of_sums(&weights),
+        }
+    }
 }
 
-/// The series of each of some `groups`.
-pub(super) fn series(totals: &Totals<'_>, groups: &[Group], course: &Course<'_>) -> Vec<MassSeries> {
+/// The series of each of some `groups`. Given a `least_coverage`, they have only the epochs that reach it.
+pub(super) fn series(
+    totals: &Totals<'_>,
+    groups: &[Group],
+    course: &Course<'_>,
+    least_coverage: Option<f64>,
+) -> Vec<MassSeries> {
     let of_basin = |basin: &Group| {
         let mut sum = Sum::empty(course);
         for (position, area_m2) in totals.areas_m2(basin) {
@@ -77,12 +112,29 @@ pub(super) fn series(totals: &Totals<'_>, groups: &[Group], course: &Course<'_>)
         for &basin in &group.basins {
             sum.add(&of_basins[basin], 1.0);
         }
-        of_sum(sum, totals.of(group, Zone::All), course, totals.balance.rate.is_of_mass)
+        let total = totals.of(group, Zone::All);
+        let is_of_mass = totals.balance.rate.is_of_mass;
+        let Some(least_coverage) = least_coverage else {
+            return of_sum(sum, total, &course.times_yr, is_of_mass);
+        };
+        // The cells that a track crosses stand for those beside them.
+        let least_m2 = least_coverage * sum.ever_covered_m2;
+        let seen = (0..course.times_yr.len()).filter(|&epoch| sum.covered_m2[epoch] > 0.0);
+        let (kept, poor): (Vec<usize>, Vec<usize>) =
+            seen.partition(|&epoch| sum.covered_m2[epoch] >= least_m2);
+        let times_yr: Vec<f64> = kept.iter().map(|&epoch| course.times_yr[epoch]).collect();
+        let mut sum = sum.at(&kept, &times_yr);
+        sum.covered_m2 *= total.covered_area_km2() * M2_PER_KM2 / sum.ever_covered_m2;
+        MassSeries {
+            spacing: Spacing::Irregular,
+            left_out: poor.len(),
+            ..of_sum(sum, total, &times_yr, is_of_mass)
+        }
     };
     groups.par_iter().map(of_group).collect()
 }
 
-fn of_sum(sum: Sum, total: Total, course: &Course<'_>, is_of_mass: bool) -> MassSeries {
+fn of_sum(sum: Sum, total: Total, times_yr: &[f64], is_of_mass: bool) -> MassSeries {
     let area_m2 = total.covered_area_km2() * M2_PER_KM2;
     let errors_gt = sum.mass_errors_kg.times(KG_PER_GT.recip());
     let sigmas_gt = errors_gt.sigmas();
@@ -110,7 +162,7 @@ fn of_sum(sum: Sum, total: Total, course: &Course<'_>, is_of_mass: bool) -> Mass
         }
     };
     MassSeries {
-        epochs: course.times_yr.iter().enumerate().filter(|_| area_m2 > 0.0).map(epoch).collect(),
+        epochs: times_yr.iter().enumerate().filter(|_| area_m2 > 0.0).map(epoch).collect(),
         name: total.name,
         area_km2: total.area_km2,
         observed_km2: total.observed_area_km2,

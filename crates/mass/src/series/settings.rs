@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub struct SeriesSettings {
     /// The length of an epoch, months. A record has its own.
     #[schemars(range(min = 1, max = 120))]
-    pub(crate) step_months: u8,
+    pub step_months: u8,
     /// An epoch in which less than this part of a basin was measured is left out, unless it is a record's.
     #[schemars(range(min = 0, max = 1))]
     pub(crate) min_coverage: f64,

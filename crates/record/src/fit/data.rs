@@ -1,12 +1,14 @@
 //! A window's visits in one list, each with its pass and what it is regressed on.
 
 use super::echoes::Echoes;
+use super::guides::{GuideMaps, Guides};
 use super::knots::Knots;
 use super::places::{Pass, Place, broad};
 use super::splines::Lattice;
 use crate::algebra::key;
 use crate::sites::{Site, Visit};
 use crate::windows::Window;
+use icemass_core::Result;
 use icemass_core::Sensor;
 use icemass_core::statistics::mean;
 use std::collections::BTreeMap;
@@ -22,10 +24,16 @@ pub(super) struct Data<'a> {
     /// Of each visit.
     pub(super) pass_of: Vec<u32>,
     pub(super) echoes: Echoes,
+    pub(super) guides: Guides,
 }
 
 impl<'a> Data<'a> {
-    pub(super) fn new(window: &Window, sites: &[&'a Site], knots: Knots) -> Self {
+    pub(super) fn new(
+        window: &Window,
+        sites: &[&'a Site],
+        knots: Knots,
+        guides: GuideMaps<'_>,
+    ) -> Result<Self> {
         let lattice = Lattice::over(window);
         let mut places = Vec::new();
         let mut visits = Vec::<&Visit>::new();
@@ -55,7 +63,8 @@ impl<'a> Data<'a> {
             passes.push(Pass { key, sensor: visits[of_pass[0]].sensor, time_s, knots: knots.around(time_s) });
         }
         let echoes = Echoes::new(&places, &passes, &pass_of, knots);
-        Self { knots, lattice, places, visits, passes, pass_of, echoes }
+        let guides = Guides::new(window, &lattice, &places, guides)?;
+        Ok(Self { knots, lattice, places, visits, passes, pass_of, echoes, guides })
     }
 
     pub(super) fn sensors(&self) -> Vec<Sensor> {

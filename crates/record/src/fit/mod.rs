@@ -9,6 +9,7 @@
 mod data;
 mod echoes;
 mod features;
+mod guides;
 mod histories;
 mod instruments;
 mod knots;
@@ -27,7 +28,9 @@ mod weights;
 
 use crate::{Piece, Site, Window};
 use data::Data;
+pub use guides::GuideMaps;
 use icemass_core::Epochs;
+use icemass_core::Result;
 use knots::Knots;
 use model::Model;
 use seeds::Seed;
@@ -44,35 +47,39 @@ const LARGE_M: f64 = 1.0;
 const LAST_ROUNDS: usize = 2;
 
 /// The change in one window, from the sites in it; `None` if there are none.
-pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs) -> Option<Piece> {
+pub fn fit(window: &Window, sites: &[Site], epochs: &Epochs, guides: GuideMaps<'_>) -> Result<Option<Piece>> {
     let mut sites: Vec<&Site> = sites.iter().filter(|site| window.extent().contains(site.place_m)).collect();
     if sites.is_empty() {
-        return None;
+        return Ok(None);
     }
     // Neighbours share their passes, which so stay in the processor's cache.
     sites.sort_by_key(|site| [(site.place_m[0] / 4e3).floor() as i64, site.place_m[1] as i64]);
-    let data = Data::new(window, &sites, Knots::covering(epochs.span_s()));
+    let data = Data::new(window, &sites, Knots::covering(epochs.span_s()), guides)?;
     let mut model = Model::new(window, &data);
     let mut seeds = Vec::new();
-    model.add_mode(&Seed::trend(data.knots));
+    for guide in (0..data.guides.len()).map(Some).chain([None]) {
+        model.add_mode(&Seed::trend(data.knots), guide);
+    }
+    model.fit_patterns(true);
     model.round();
     loop {
         model.round();
         let seed = model.seed(&seeds);
-        let is_wanted = match model.patterns.len() {
+        let is_wanted = match 1 + seeds.len() {
             ..USUAL_MODES => seed.score >= SIGNIFICANT,
             _ => seed.score >= CLEAR && seed.range_m() >= NOTABLE_M,
         };
         if !is_wanted {
             break;
         }
-        if model.patterns.len() == MOST_MODES {
+        if 1 + seeds.len() == MOST_MODES {
             model.lacks_modes = seed.range_m() >= LARGE_M;
             break;
         }
-        model.add_mode(&seed);
+        model.add_mode(&seed, None);
+        model.fit_patterns(true);
         seeds.push(seed);
     }
     (0..LAST_ROUNDS).for_each(|_| model.round());
-    Some(outcome::piece(model, epochs))
+    Ok(Some(outcome::piece(model, epochs)))
 }

@@ -72,7 +72,9 @@ impl<'a> Model<'a> {
     /// By site and mode.
     fn at_sites(&self) -> Array2<f32> {
         Array2::from_shape_fn((self.data.places.len(), self.patterns.len()), |(site, mode)| {
-            self.data.places[site].stencil.gather(&self.patterns[mode].nodes).estimate()
+            let pattern = &self.patterns[mode];
+            self.data.places[site].stencil.gather(&pattern.nodes).estimate()
+                * self.data.guides.at_site(pattern.guide, site)
         })
     }
 
@@ -113,9 +115,8 @@ impl<'a> Model<'a> {
         let histories = self.at_passes();
         self.add_modes(1.0, &histories);
         let given = given(self.window, self.data, &self.weights, self.dice, learn);
-        self.are_patterns_settled =
-            Equations::new(&given, &histories, self.patterns.len(), &self.residuals_m)
-                .fit(&mut self.patterns, learn);
+        self.are_patterns_settled = Equations::new(&given, &histories, &self.patterns, &self.residuals_m)
+            .fit(&mut self.patterns, learn);
         self.add_modes(-1.0, &histories);
     }
 
@@ -172,14 +173,15 @@ impl<'a> Model<'a> {
         self.are_patterns_settled && self.histories.is_settled && !self.lacks_modes
     }
 
-    /// Adds a mode with the part of this history that the others lack.
-    pub(super) fn add_mode(&mut self, seed: &Seed) {
+    /// Adds a mode with the part of this history that the others with its guide lack.
+    pub(super) fn add_mode(&mut self, seed: &Seed, guide: Option<usize>) {
         let mut history = seed.history.clone();
         let level = mean(history.iter().copied());
         history.iter_mut().for_each(|value| *value -= level);
         // The others are not quite orthogonal, so one sweep leaves some of them in.
         for _ in 0..2 {
-            for strand in &self.histories.strands[FIXED..] {
+            let modes = self.histories.strands[FIXED..].iter().zip(&self.patterns);
+            for (strand, _) in modes.filter(|(_, pattern)| pattern.guide == guide) {
                 let other = || strand.history().iter().map(|value| f64::from(value.estimate()));
                 let overlap = mean(other().zip(&history).map(|(other, value)| other * value));
                 history.iter_mut().zip(other()).for_each(|(value, other)| *value -= overlap * other);
@@ -188,8 +190,9 @@ impl<'a> Model<'a> {
         let size_m = mean(history.iter().map(|value| value * value)).sqrt().max(1e-6);
         self.histories.strands.push(Strand::new(Kind::Flow, history.iter().map(|value| value / size_m)));
         let nodes = (self.data.lattice.rows, self.data.lattice.columns);
-        self.patterns
-            .push(Pattern::new(Array2::from_shape_fn(nodes, |node| size_m * size_m * seed.roughness(node))));
-        self.fit_patterns(true);
+        self.patterns.push(Pattern::new(
+            Array2::from_shape_fn(nodes, |node| size_m * size_m * seed.roughness(node)),
+            guide,
+        ));
     }
 }

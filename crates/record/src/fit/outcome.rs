@@ -1,5 +1,6 @@
 //! Reads a fitted model at the cells and the epochs, with draws of its error.
 
+use super::guides::parts_m;
 use super::histories::FIXED;
 use super::model::Model;
 use super::places::{BROAD, broad};
@@ -13,24 +14,17 @@ use ndarray::{Array2, Array3, Axis};
 /// Heights within this distance say whether a cell follows its history.
 const NEAR_M: f64 = 4e3;
 
-/// The centres of the squares between a cell's nodes.
-fn parts_m(model: &Model<'_>, cell: usize) -> impl Iterator<Item = [f64; 2]> {
-    let [x_m, y_m] = model.window.grid.centre_m(cell);
-    let split = model.window.nodes_per_cell();
-    let spacing_m = model.data.lattice.spacing_m;
-    let offset_m = move |part: usize| (part as f64 - (split - 1) as f64 / 2.0) * spacing_m;
-    (0..split * split).map(move |part| [x_m + offset_m(part % split), y_m + offset_m(part / split)])
-}
-
 /// Each cell's mean of the polynomials and the patterns.
 fn patterns(model: &Model<'_>) -> Array2<Lanes> {
     let window = model.window;
     let lattice = &model.data.lattice;
     let mut sums = Array2::<Lanes>::default((window.ice.len(), BROAD + model.patterns.len()));
-    for (ice, mut sums) in window.ice.iter().zip(sums.rows_mut()) {
-        for place_m in parts_m(model, ice.in_window) {
+    for (position, (ice, mut sums)) in window.ice.iter().zip(sums.rows_mut()).enumerate() {
+        for (part, place_m) in parts_m(window, lattice, ice.in_window).enumerate() {
             let stencil = lattice.stencil(place_m, [lattice.spacing_m.powi(2) / 12.0; 2]);
-            let of_modes = model.patterns.iter().map(|pattern| stencil.gather(&pattern.nodes));
+            let of_modes = model.patterns.iter().map(|pattern| {
+                stencil.gather(&pattern.nodes) * model.data.guides.at_part(pattern.guide, position, part)
+            });
             for (sum, value) in sums
                 .iter_mut()
                 .zip(broad(window, place_m).map(Lanes::of_estimate).into_iter().chain(of_modes))

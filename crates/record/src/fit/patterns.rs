@@ -16,6 +16,8 @@ const MOST_RISE: f64 = 5.0;
 /// A map in metres, and how rough it is expected to be.
 pub(super) struct Pattern {
     pub(super) nodes: Vec<Lanes>,
+    /// The guide that its splines are multiplied by.
+    pub(super) guide: Option<usize>,
     /// Of its second differences, by row and column.
     variances_m2: Array2<f64>,
     /// How many of its values the data decide.
@@ -26,8 +28,9 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
-    pub(super) fn new(variances_m2: Array2<f64>) -> Self {
+    pub(super) fn new(variances_m2: Array2<f64>, guide: Option<usize>) -> Self {
         Self {
+            guide,
             nodes: vec![Lanes::ZERO; variances_m2.len()],
             variances_m2,
             decided: 0.0,
@@ -88,9 +91,10 @@ impl<'a> Equations<'a> {
     pub(super) fn new(
         given: &'a Given<'a>,
         histories: &[Vec<Lanes>],
-        modes: usize,
+        patterns: &[Pattern],
         heights_m: &[f32],
     ) -> Self {
+        let modes = patterns.len();
         let data = given.data;
         let mut weighed = Vec::new();
         let heights_m = given.weights.perturbed(data, heights_m, given.dice.of(1));
@@ -120,6 +124,14 @@ impl<'a> Equations<'a> {
                             .for_each(|(other, lane)| normals[(site, mode, other)] = normal.0[lane]);
                     }
                 }
+            }
+        }
+        for (mode, pattern) in patterns.iter().enumerate().filter(|(_, pattern)| pattern.guide.is_some()) {
+            for (site, mut normal) in normals.outer_iter_mut().enumerate() {
+                let factor = data.guides.at_site(pattern.guide, site);
+                normal.row_mut(mode).mapv_inplace(|product| product * factor);
+                normal.column_mut(mode).mapv_inplace(|product| product * factor);
+                rights[(site, mode)] = rights[(site, mode)] * factor;
             }
         }
         Self { given, normals, rights }

@@ -49,7 +49,7 @@ fn worst_error_m(across: u64, beams: u64, sigma_m: f64) -> f64 {
     let grid = Grid { west_m: 0.0, north_m: 5e3 * cells as f64, cell_m: 5e3, columns: cells, rows: cells };
     let window = &Window::covering(&grid, &Vec::from_iter(0..grid.cells()))[0];
     let epochs = RecordSettings::default().epochs(SPAN_S).unwrap();
-    let piece = fit(window, &sites(across, beams, sigma_m), &epochs).unwrap();
+    let piece = fit(window, &sites(across, beams, sigma_m), &epochs, &|_| Ok(Vec::new())).unwrap().unwrap();
     let times_yr = epochs.times_yr();
     assert!(!piece.is_unsettled);
     let true_m = |epoch: usize| TREND_M_PER_YR * (times_yr[epoch] - times_yr[epochs.reference]);
@@ -75,7 +75,11 @@ fn a_window_whose_fit_breaks_down_is_named() {
     let window = &Window::covering(&grid, &[0, 1, 2, 3])[0];
     let epochs = RecordSettings::default().epochs(SPAN_S).unwrap();
     let unsettled_m = |sites: &[Site]| {
-        crate::Record::new(epochs.clone(), vec![fit(window, sites, &epochs).unwrap()]).unsettled_m()
+        crate::Record::new(
+            epochs.clone(),
+            vec![fit(window, sites, &epochs, &|_| Ok(Vec::new())).unwrap().unwrap()],
+        )
+        .unsettled_m()
     };
     let mut sites = sites(4, 2, 0.05);
     assert!(unsettled_m(&sites).is_empty());
@@ -104,7 +108,7 @@ fn twelve_lakes_in_one_window_each_keep_their_own_history() {
             .iter_mut()
             .for_each(|visit| visit.height_m += change_m(site.place_m, visit.time_s) as f32);
     }
-    let piece = fit(window, &sites, &epochs).unwrap();
+    let piece = fit(window, &sites, &epochs, &|_| Ok(Vec::new())).unwrap().unwrap();
     let times_yr = epochs.times_yr();
     assert!(!piece.is_unsettled);
     let mut errors_m = Vec::new();

@@ -41,7 +41,11 @@ fn sound<'a>(visits: &[&'a Visit], misfit_m: impl Fn(&Visit) -> f64) -> Vec<&'a 
 impl Site {
     /// Each visit of the sensors that are `chosen`, less the first of its sensor. Its noise is that of its shots,
     /// or what `misfit_m` gives for its sensor if that is more.
-    pub fn since_first(&self, is_chosen: impl Fn(Sensor) -> bool, misfit_m: impl Fn(Sensor) -> f64) -> Vec<Difference> {
+    pub fn since_first(
+        &self,
+        is_chosen: impl Fn(Sensor) -> bool,
+        misfit_m: impl Fn(Sensor) -> f64,
+    ) -> Vec<Difference> {
         // Lasers see one surface, and each radar its own.
         let is_alike =
             |a: &Visit, b: &Visit| a.sensor == b.sensor || (a.sensor.is_laser() && b.sensor.is_laser());
@@ -82,7 +86,7 @@ impl Site {
             }
             let of_level_m2 = others.iter().map(|other| variance_m2(other).recip()).sum::<f64>().recip();
             let share = |other: &Visit| of_level_m2 / variance_m2(other);
-            
+
             let level_m: f64 = others.iter().map(|other| share(other) * misfit_m(other)).sum();
             let squares =
                 mean(others.iter().map(|other| (misfit_m(other) - level_m).powi(2) / variance_m2(other)));

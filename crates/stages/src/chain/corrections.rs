@@ -76,11 +76,17 @@ fn firn(
     }))
 }
 
-/// The ice cells with their firn and their glacial isostatic adjustment.
-pub(super) fn of_cells(work: Work<'_>, survey: &Survey, log: &mut Log<'_>) -> Result<Corrections> {
+/// The ice cells with their firn and their glacial isostatic adjustment. The survey's rates lose the firn's swings.
+pub(super) fn of_cells(work: Work<'_>, survey: &mut Survey, log: &mut Log<'_>) -> Result<Corrections> {
     let Work { context, inputs, .. } = work;
     let stages = &context.config.stages;
     let firn = firn(work, survey, log)?;
+    let follows_visits = stages.firn.on().is_some_and(|settings| settings.at_shot_times);
+    if let Some((firn, period)) = firn.as_ref().zip(survey.slope.as_ref()).filter(|_| follows_visits) {
+        for measured in &mut survey.changes {
+            measured.allow_for_air(firn, period);
+        }
+    }
     let gia = inputs.gia.as_ref().filter(|_| Stage::Gia <= context.until);
     let correcting = Correcting {
         region: &inputs.region,
@@ -98,7 +104,12 @@ pub(super) fn of_cells(work: Work<'_>, survey: &Survey, log: &mut Log<'_>) -> Re
     let is_constructed = firn.is_some() && inputs.firn.is_constructed();
     let mut firn = firn.map(|firn| firn.into_value().history).unwrap_or_default();
     // These two are large, and serve only heights through time.
-    if survey.changes.iter().all(|measured| measured.surface.change().epochs().is_none()) {
+    if survey
+        .changes
+        .iter()
+        .chain(&survey.of_series)
+        .all(|measured| measured.surface.change().epochs().is_none())
+    {
         firn = FirnHistory { surplus: Swings::default(), smoothing: None, ..firn };
     }
     Ok(Corrections {
@@ -117,7 +128,7 @@ pub(super) fn weigh(
     corrections: &Corrections,
     log: &mut Log<'_>,
 ) -> Result<Solution> {
-    let Measured { name, key, surface } = measured;
+    let Measured { name, key, surface, .. } = measured;
     let stages = &context.config.stages;
     let region = &inputs.region;
     let mut mass = context.due(Stage::Mass, &stages.mass).cloned();

@@ -19,10 +19,10 @@ pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: 
     let work = Work { context, store, inputs: &inputs };
 
     // `ingest`, `bias`, and `dhdt`, `grid` and `bootstrap` or else `record`.
-    let survey = route::survey(work, given, log)?;
+    let mut survey = route::survey(work, given, log)?;
 
     // `firn` and `gia`, which do not depend on the change.
-    let corrections = corrections::of_cells(work, &survey, log)?;
+    let corrections = corrections::of_cells(work, &mut survey, log)?;
 
     // `elastic` and `mass`, for each method's change.
     let mut findings = survey.findings;
@@ -32,6 +32,8 @@ pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: 
     }
 
     // The series follow from the totals, and are made with the products.
+    let weigh = |change| corrections::weigh(work, change, &corrections, &mut Log::new(context.progress));
+    findings.of_series = survey.of_series.map(weigh).transpose()?;
     findings.series = context.due(Stage::Series, &context.config.stages.series).cloned();
     findings.outside = route::outside(work, findings.solutions.first())?;
     findings.gnss = corrections.gnss;

@@ -21,6 +21,12 @@ pub(crate) struct TimeWeights {
 }
 
 impl TimeWeights {
+    /// From years with their weights; `None` without any.
+    pub(crate) fn of(weights: &[(f64, f64)]) -> Option<Self> {
+        let (times_yr, weights): (Vec<f64>, Vec<f64>) = weights.iter().copied().unzip();
+        (!times_yr.is_empty()).then(|| Self { times_yr, weights: weights.into_iter().enumerate().collect() })
+    }
+
     /// For a history that is known in each month of a span; `None` if that is too short to have a rate.
     pub(crate) fn monthly([start_yr, end_yr]: [f64; 2]) -> Option<Self> {
         let months = (12.0 * (end_yr - start_yr)).ceil() as u32;
@@ -30,12 +36,22 @@ impl TimeWeights {
 }
 
 impl Firn {
+    /// The rate that some weights find in the swings of each cell's air. It is empty without any swings.
+    pub(crate) fn swing_slopes_m_per_yr(&self, slope: &TimeWeights) -> Vec<f64> {
+        self.smoothed(self.history.swings.clone().detrend(&slope.times_yr, &slope.weights))
+    }
+
+    fn smoothed(&self, of_columns: Vec<f64>) -> Vec<f64> {
+        match &self.history.smoothing {
+            Some(smoothing) if !of_columns.is_empty() => smoothing.apply(of_columns.into_iter()),
+            _ => of_columns,
+        }
+    }
+
     /// Makes the air's trend the one that a `slope` finds.
     pub(crate) fn retrend(&mut self, slope: &TimeWeights) {
-        let mut slopes_m_per_yr = self.history.swings.detrend(&slope.times_yr, &slope.weights);
-        if let Some(smoothing) = &self.history.smoothing {
-            slopes_m_per_yr = smoothing.apply(slopes_m_per_yr.into_iter());
-        }
+        let of_columns = self.history.swings.detrend(&slope.times_yr, &slope.weights);
+        let slopes_m_per_yr = self.smoothed(of_columns);
         for (change, slope_m_per_yr) in self.changes.iter_mut().zip(slopes_m_per_yr) {
             change.air_m_per_yr += slope_m_per_yr;
         }

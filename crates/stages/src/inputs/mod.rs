@@ -3,8 +3,8 @@
 mod firn;
 mod place;
 
-pub(crate) use place::open_dem;
 pub use place::{area_km2, open_region};
+pub(crate) use place::{open_dem, open_ice_speed};
 
 use crate::context::Context;
 use crate::dem::Dem;
@@ -14,8 +14,8 @@ use crate::gia::{Gia, ReadingGia};
 use crate::given_grid::MeanInCells;
 use crate::given_map::GivenMap;
 use crate::given_rates::ReadingRates;
+use crate::record::guides::Guides;
 use crate::region::Region;
-use crate::sites::ReadingSpeed;
 use firn::FirnInputs;
 use icemass_config::Config;
 use icemass_core::time::year_of;
@@ -110,10 +110,6 @@ impl Inputs {
         let dem = open_dem(context, region, log)?;
         place::warn_of_region(context.config, region, &mut log.warnings);
 
-        let speed = sources
-            .ice_speed
-            .as_ref()
-            .map(|source| ReadingSpeed { source: files.of("ice_speed", source), region });
         let by_latitude =
             stages.firn.on().is_some_and(|firn| firn.equilibrium_line == EquilibriumLine::Latitude);
         let zoning = Zoning {
@@ -139,7 +135,7 @@ impl Inputs {
         let inputs = Self {
             firn: FirnInputs::open(context, region, log)?,
             given: open_given(context, map.as_ref(), region, log)?,
-            ice_speed: afresh(speed, log)?,
+            ice_speed: open_ice_speed(context, region, log)?,
             is_above_line: afresh(
                 (by_latitude || sources.equilibrium_line.is_some()).then_some(zoning),
                 log,
@@ -163,6 +159,10 @@ impl Inputs {
     /// The config that the stages follow.
     pub(crate) fn applied_config(&self) -> &Config {
         self.config_of_mass.as_ref().unwrap_or(&self.config)
+    }
+
+    pub(crate) fn guides(&self) -> Guides<'_> {
+        Guides { dem: self.dem.as_ref(), ice_speed: self.ice_speed.as_ref(), region: &self.region }
     }
 
     /// How many cells of the grid have ice.

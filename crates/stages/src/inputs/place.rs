@@ -5,10 +5,12 @@ use crate::dem::{Dem, ReadingDem};
 use crate::given_grid::ReadingRateGrid;
 use crate::given_map::GivenMap;
 use crate::region::{Outlining, Region};
+use crate::sites::ReadingSpeed;
 use crate::size::{Needs, Size};
 use icemass_config::{Config, Stage};
 use icemass_core::Result;
 use icemass_firn::FirnSettings;
+use icemass_geoio::Raster;
 use icemass_store::{Fingerprints, Kept, Log, Step};
 pub(super) fn outline(
     context: &Context<'_>,
@@ -62,6 +64,15 @@ pub(crate) fn open_dem(
 ) -> Result<Option<Kept<Dem>>> {
     let Some(source) = &context.config.inputs.dem else { return Ok(None) };
     ReadingDem { source: context.files.of("dem", source), region }.afresh(log).map(Some)
+}
+
+pub(crate) fn open_ice_speed(
+    context: &Context<'_>,
+    region: &Kept<Region>,
+    log: &mut Log<'_>,
+) -> Result<Option<Kept<Raster>>> {
+    let Some(source) = &context.config.inputs.ice_speed else { return Ok(None) };
+    ReadingSpeed { source: context.files.of("ice_speed", source), region }.afresh(log).map(Some)
 }
 
 /// What the config leaves unsaid, or assumes of another ice sheet.

@@ -11,10 +11,12 @@ use crate::dem::Dem;
 use crate::firn::{self, Modelling};
 use crate::fitting::{Fitted, Fitting, FittingTile, Part, Tile};
 use crate::ingest::Ingesting;
-use crate::inputs::{Inputs, open_dem, open_region};
+use crate::inputs::{Inputs, open_dem, open_ice_speed, open_region};
+use crate::record::guides::Guides;
 use crate::region::Region;
 use icemass_config::Stage;
 use icemass_core::Result;
+use icemass_core::time::year_of;
 use icemass_firn::{FirnSettings, Modelled, Sampling};
 use icemass_store::{Kept, Key, Log, Step, Store};
 use rayon::prelude::*;
@@ -70,7 +72,7 @@ pub(crate) fn fit(
     with_shots(context, store, region, dem, log, |fitting| {
         let fitted = fitting.join(fit_tiles(context, store, fitting, wanted)?);
         let sampling = if spans_period(context) {
-            coverage::even_sampling(&fitted.census, fitted.span_s)
+            Sampling::even(fitted.span_s.map(year_of))
         } else {
             coverage::sampling(&fitted.census)
         };
@@ -147,7 +149,9 @@ pub fn run_parts(
             let dem = open_dem(context, &region, log)?;
             match context.record() {
                 Some(settings) => {
-                    drop(windows::fit(context, store, settings, &region, dem.as_ref(), wanted, log)?)
+                    let ice_speed = open_ice_speed(context, &region, log)?;
+                    let guides = Guides { dem: dem.as_ref(), ice_speed: ice_speed.as_ref(), region: &region };
+                    drop(windows::fit(context, store, settings, guides, wanted, log)?)
                 }
                 None => drop(fit(context, store, &region, dem.as_ref(), wanted, log)?),
             }
@@ -192,7 +196,7 @@ impl<'a> PartKeys<'a> {
             let fitting = &fitting(context, &shots, &inputs.region, inputs.dem.as_ref())?;
             let key = |tile| mark::of(fitting, tile);
             tiles = match context.record() {
-                Some(settings) => windows::marks(settings, fitting),
+                Some(settings) => windows::marks(settings, fitting, inputs.guides()),
                 None => fitting.tiles(context.config.execution.tile_km).iter().map(key).collect(),
             };
         }

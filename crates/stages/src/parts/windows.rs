@@ -3,9 +3,9 @@
 use super::mark;
 use super::shots::{Wanted, record_sampling, with_shots};
 use crate::context::Context;
-use crate::dem::Dem;
 use crate::fitting::{Fitted, Fitting};
 use crate::record::fitting::{FittingWindow, Surveyed, Surveying, VISIT_BYTES, WINDOW_BYTES};
+use crate::record::guides::Guides;
 use crate::region::Region;
 use icemass_core::{Block, Result};
 use icemass_firn::Sampling;
@@ -28,8 +28,12 @@ fn windows(region: &Region) -> Vec<Window> {
 }
 
 /// Each window's mark.
-pub(super) fn marks<S: Serialize>(settings: &RecordSettings, fitting: &Fitting<'_, S>) -> Vec<Key> {
-    windows(fitting.region).iter().map(|window| mark::of(&(settings, fitting), window)).collect()
+pub(super) fn marks<S: Serialize>(
+    settings: &RecordSettings,
+    fitting: &Fitting<'_, S>,
+    guides: Guides<'_>,
+) -> Vec<Key> {
+    windows(fitting.region).iter().map(|window| mark::of(&(settings, fitting, guides), window)).collect()
 }
 
 /// The key of the sites in the blocks that a window touches.
@@ -73,17 +77,21 @@ pub(crate) fn fit(
     context: &Context<'_>,
     store: &Store,
     settings: &RecordSettings,
-    region: &Kept<Region>,
-    dem: Option<&Kept<Dem>>,
+    guides: Guides<'_>,
     wanted: Wanted<'_>,
     log: &mut Log<'_>,
 ) -> Result<Recording> {
+    let Guides { region, dem, .. } = guides;
     with_shots(context, store, region, dem, log, |fitting| {
         let span_s = fitting.span_s();
         let epochs = settings.epochs(fitting.span_s())?;
         let with_key = |(_, window): (usize, Window)| {
-            let step =
-                FittingWindow { window: &window, sites: &sites_key(fitting, &window), epochs: &epochs };
+            let step = FittingWindow {
+                window: &window,
+                sites: &sites_key(fitting, &window),
+                epochs: &epochs,
+                guides,
+            };
             let key = Key::new(<FittingWindow<'_>>::NAME, &step);
             (window, key)
         };
@@ -105,8 +113,9 @@ pub(crate) fn fit(
                 sites.extend(of_block.into_iter().filter(|site| window.extent().contains(site.place_m())));
             }
             let sites = &Kept::new(sites_key(fitting, window), sites);
-            let piece = store.run(FittingWindow { window, sites, epochs: &epochs }, log)?.into_value();
-            mark::leave(store, &mark::of(&(settings, fitting), window)).map(|()| piece)
+            let piece =
+                store.run(FittingWindow { window, sites, epochs: &epochs, guides }, log)?.into_value();
+            mark::leave(store, &mark::of(&(settings, fitting, guides), window)).map(|()| piece)
         };
         let bytes = |(window, key): &(Window, Key)| {
             let visits: f64 =
@@ -119,7 +128,7 @@ pub(crate) fn fit(
         ];
         let pieces = context.memory().in_turn(&windows, bytes, advice, fit)?.into_iter().flatten().collect();
         let mut counts = ShotCounts::default();
-        let key = Key::new("record", &(settings, fitting));
+        let key = Key::new("record", &(settings, fitting, guides));
         blocks.values().for_each(|(found, _)| counts.add(&found.counts));
         let mut record = Record::new(epochs, pieces);
         // Ice that no window reaches and data surround is filled in.

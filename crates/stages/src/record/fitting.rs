@@ -1,5 +1,6 @@
 //! The record from heights: each block's shots become sites, and each window's sites a piece of the record.
 
+use super::guides::Guides;
 use crate::fitting::{Fitting, Part};
 use icemass_core::{Block, Epochs, Result};
 use icemass_record::{Piece, ShotCounts, Site, Window};
@@ -56,6 +57,7 @@ pub(crate) struct FittingWindow<'a, S = Kept<Vec<Site>>> {
     pub(crate) window: &'a Window,
     pub(crate) sites: &'a S,
     pub(crate) epochs: &'a Epochs,
+    pub(crate) guides: Guides<'a>,
 }
 
 impl Step for FittingWindow<'_> {
@@ -63,7 +65,8 @@ impl Step for FittingWindow<'_> {
     type Output = Option<Piece>;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let piece = icemass_record::fit(self.window, self.sites, self.epochs);
+        let piece =
+            icemass_record::fit(self.window, self.sites, self.epochs, &|places_m| self.guides.at(places_m))?;
         log.progress.advance(1);
         Ok(piece)
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod checks;
 pub(crate) mod fitting;
+pub(crate) mod guides;
 
 use crate::region::Region;
 use icemass_core::arrays::weighted_sum;

@@ -174,6 +174,7 @@ impl File {
             weather: by_name(weather)?,
         };
         let mut file = version2::File {
+            of_series: None,
             place: by_name(region)?,
             is_simulated: findings.is_simulated,
             has_constructed_climate: findings.has_constructed_climate,

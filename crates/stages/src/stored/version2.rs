@@ -68,6 +68,8 @@ pub(super) struct File<'a> {
     pub(super) firn: Cow<'a, FirnHistory>,
     pub(super) solutions: Vec<Solution<'a>>,
     pub(super) series: Option<SeriesSettings>,
+    #[serde(default)]
+    pub(super) of_series: Option<Solution<'a>>,
     pub(super) amplitudes: Vec<Amplitudes>,
     pub(super) outside: Option<Outside>,
 }
@@ -161,6 +163,7 @@ impl<'a> File<'a> {
                 .unwrap_or_default(),
             solutions: findings.solutions.iter().map(Solution::of).collect(),
             series: findings.series.clone(),
+            of_series: findings.of_series.as_ref().map(Solution::of),
             amplitudes: findings.amplitudes.clone(),
             outside: findings.outside,
         }
@@ -170,11 +173,9 @@ impl<'a> File<'a> {
         let region = self.place.into_region()?;
         let fits: Vec<findings::Fit> = self.fits.into_iter().map(Fit::into_fit).collect();
         let firn = Arc::new(self.firn.into_owned());
-        let solutions = self
-            .solutions
-            .into_iter()
-            .map(|solution| solution.into_solution(&region, &fits, &firn, self.span_yr))
-            .collect();
+        let solve = |solution: Solution<'_>| solution.into_solution(&region, &fits, &firn, self.span_yr);
+        let solutions = self.solutions.into_iter().map(solve).collect();
+        let of_series = self.of_series.map(solve);
         let findings = Findings {
             is_simulated: self.is_simulated,
             has_constructed_climate: self.has_constructed_climate,
@@ -186,6 +187,7 @@ impl<'a> File<'a> {
             gnss: self.gnss,
             solutions,
             series: self.series,
+            of_series,
             amplitudes: self.amplitudes,
             outside: self.outside,
         };

@@ -57,7 +57,7 @@ pub(super) fn map(work: Work<'_>, mut rate: Kept<RateMap>, log: &mut Log<'_>) ->
     if Stage::Grid <= work.context.until {
         let key = rate.key().clone();
         let surface = Surface::Steady(Steady { rate: Arc::new(rate.into_value()), points: None });
-        survey.changes.push(Measured { name: "given".to_owned(), key, surface });
+        survey.changes.push(Measured::new("given", key, surface));
     }
     Ok(survey)
 }

@@ -5,13 +5,15 @@ use crate::bootstrap::Resampling;
 use crate::chain::work::Work;
 use crate::context::Context;
 use crate::findings::Fit;
+use crate::firn::TimeWeights;
 use crate::grid::Gridding;
 use crate::grid_errors::Judging;
 use crate::surface::{Steady, Surface};
 use crate::{audit, coverage, dhdt, parts};
 use icemass_config::Stage;
+use icemass_core::time::year_of;
 use icemass_core::{Error, RateMap, Rates, Result, Switch};
-use icemass_dhdt::DhdtSettings;
+use icemass_dhdt::{DhdtSettings, Method};
 use icemass_store::{Kept, Log};
 use std::sync::Arc;
 
@@ -26,6 +28,10 @@ pub(super) fn of_shots(work: Work<'_>, log: &mut Log<'_>) -> Result<Survey> {
         return join_missions(work, &settings, log);
     }
     let mut survey = Survey::of_shots(work, &fitted, sampling, log)?;
+    if settings.spans_period(settings.methods()[0]) {
+        survey.slope = TimeWeights::monthly(fitted.span_s.map(year_of));
+    }
+    let leak_per_yr = coverage::season_leak_per_yr(&coverage::sampling(&fitted.census));
     let key = fitted.key().clone();
     let mut fitted = fitted.into_value();
     let fits = std::mem::take(&mut fitted.fits);
@@ -37,8 +43,7 @@ pub(super) fn of_shots(work: Work<'_>, log: &mut Log<'_>) -> Result<Survey> {
             dhdt::accept(fit, index == 0, &settings, &fitted, &inputs.region, &mut log.warnings)?
         {
             let unseen = dhdt::unseen_by_resampling(method, &tally);
-            let leak_per_yr =
-                survey.sampling.as_ref().map_or(0.0, |sampling| coverage::season_leak_per_yr(sampling));
+
             let leak_per_yr = leak_per_yr * dhdt::part_without_season(method, &settings, &tally);
             fit_of_method.tally = Some(tally);
             let mut method_log = Log::new(context.progress);
@@ -56,6 +61,11 @@ pub(super) fn of_shots(work: Work<'_>, log: &mut Log<'_>) -> Result<Survey> {
             log.warnings.extend(method_log.warnings.into_iter().map(|warning| format!("{prefix}{warning}")));
         }
         survey.findings.fits.push(fit_of_method);
+    }
+    // The papers' series of crossovers are a history already.
+    let series = context.due(Stage::Series, &context.config.stages.series);
+    if let Some(series) = series.filter(|_| settings.methods()[0] != Method::CrossoverSeries) {
+        survey.of_series = Some(super::record::for_series(work, series, log)?);
     }
     Ok(survey)
 }
@@ -122,5 +132,6 @@ pub(super) fn grid(
         ..RateMap::default()
     };
     let surface = Surface::Steady(Steady { rate: Arc::new(rate), points: Some(Arc::clone(&fit.rates)) });
-    Ok(Some(Measured { name: fit.name.clone(), key, surface }))
+    let visits = fit.tally.as_ref().and_then(|tally| TimeWeights::of(&tally.months.weights_per_yr()));
+    Ok(Some(Measured { visits, ..Measured::new(&fit.name, key, surface) }))
 }

@@ -2,6 +2,7 @@
 
 use super::survey::{Measured, Survey};
 use crate::chain::work::Work;
+use crate::context::Context;
 use crate::coverage;
 use crate::findings::Sensors;
 use crate::firn::TimeWeights;
@@ -9,8 +10,9 @@ use crate::parts::windows::{self, Recording};
 use crate::record::{Recorded, checks};
 use crate::surface::Surface;
 use icemass_core::units::YEAR_S;
-use icemass_core::{RateMap, Result, SurfaceChange as _};
+use icemass_core::{RateMap, Result, SurfaceChange as _, Switch};
 use icemass_geoio::{CellHistories, Stacked};
+use icemass_mass::SeriesSettings;
 use icemass_record::{Maps, Record, RecordSettings};
 use icemass_store::{Kept, Key, Log};
 
@@ -18,11 +20,32 @@ use icemass_store::{Kept, Key, Log};
 pub(super) fn of_shots(work: Work<'_>, settings: &RecordSettings, log: &mut Log<'_>) -> Result<Survey> {
     let Work { context, store, inputs } = work;
     let Recording { fitted, record, counts, sampling } =
-        windows::fit(context, store, settings, &inputs.region, inputs.dem.as_ref(), &|_| true, log)?;
+        windows::fit(context, store, settings, inputs.guides(), &|_| true, log)?;
     let mut survey = Survey::of_shots(work, &fitted, sampling, log)?;
     checks::accept(&record, counts, &fitted.census, &mut log.warnings)?;
     survey.findings.sensors = Some(Sensors { tallies: record.tallies(), counts });
     with_record(work, survey, record, fitted.span_s, RateMap::default())
+}
+
+/// The record that the `series` stage sums, in a run whose tables come from rates at points.
+pub(super) fn for_series(work: Work<'_>, series: &SeriesSettings, log: &mut Log<'_>) -> Result<Measured> {
+    let settings = &RecordSettings::with_step(series.step_months.into());
+    let mut config = work.context.config.clone();
+    config.stages.record = Switch::On(settings.clone());
+    let context = &Context { config: &config, ..*work.context };
+    // What there is to say of the heights was said with their rates.
+    let Recording { fitted, record, counts, .. } = windows::fit(
+        context,
+        work.store,
+        settings,
+        work.inputs.guides(),
+        &|_| true,
+        &mut Log::new(log.progress),
+    )?;
+    let mut warnings = Vec::new();
+    checks::accept(&record, counts, &fitted.census, &mut warnings)?;
+    log.warnings.extend(warnings.into_iter().map(|warning| format!("series: {warning}")));
+    measured(work, record, fitted.span_s, RateMap::default()).map(|(measured, _)| measured)
 }
 
 /// Adds the record of a stack, without the survey's steady bias. `seen` is the stack's rate.
@@ -68,6 +91,17 @@ fn with_record(
     seen: RateMap,
 ) -> Result<Survey> {
     work.admit(0, 1, record.epochs.times_s.len())?;
+    let (measured, slope) = measured(work, record, span_s, seen)?;
+    Ok(Survey { changes: vec![measured], slope: Some(slope), ..survey })
+}
+
+/// Also gives how the rate follows from the epochs.
+fn measured(
+    work: Work<'_>,
+    record: Kept<Record>,
+    span_s: [f64; 2],
+    seen: RateMap,
+) -> Result<(Measured, TimeWeights)> {
     let gap_km = work.context.config.stages.grid.on().cloned().unwrap_or_default().gap_km;
     let key = record.key().clone();
     let recorded = Recorded::new(record.into_value(), span_s, gap_km, &work.inputs.region, seen)?;
@@ -75,6 +109,5 @@ fn with_record(
         times_yr: recorded.record.epochs.times_yr(),
         weights: recorded.weights(span_s)?.epochs,
     };
-    let measured = Measured { name: "record".to_owned(), key, surface: Surface::Record(Box::new(recorded)) };
-    Ok(Survey { changes: vec![measured], slope: Some(slope), ..survey })
+    Ok((Measured::new("record", key, Surface::Record(Box::new(recorded))), slope))
 }

@@ -2,6 +2,7 @@
 
 use crate::chain::work::Work;
 use crate::findings::Findings;
+use crate::firn::Firn;
 use crate::firn::TimeWeights;
 use crate::fitting::Fitted;
 use crate::ingest;
@@ -10,6 +11,7 @@ use icemass_config::Stage;
 use icemass_core::Result;
 use icemass_firn::Sampling;
 use icemass_store::{Kept, Key, Log};
+use std::sync::Arc;
 
 /// One method's change of the surface.
 pub(crate) struct Measured {
@@ -17,6 +19,27 @@ pub(crate) struct Measured {
     /// The key of its rates. Their errors are no part of it, so other resamples rerun no correction.
     pub(crate) key: Key,
     pub(crate) surface: Surface,
+    /// What the heights of each month count for in its rates, if those are meant to stand for all times alike.
+    pub(crate) visits: Option<TimeWeights>,
+}
+
+impl Measured {
+    pub(super) fn new(name: &str, key: Key, surface: Surface) -> Self {
+        Self { name: name.to_owned(), key, surface, visits: None }
+    }
+
+    /// Takes out what its rates owe to seeing the firn's air only at their visits, and not all through the `period`.
+    ///
+    /// The fits are linear. So this is the same as taking the air from each height, and adding its whole history back.
+    pub(crate) fn allow_for_air(&mut self, firn: &Firn, period: &TimeWeights) {
+        let (Some(visits), Surface::Steady(steady)) = (&self.visits, &mut self.surface) else { return };
+        let [seen, whole] = [visits, period].map(|weights| firn.swing_slopes_m_per_yr(weights));
+        for ((cell, seen_m_per_yr), whole_m_per_yr) in
+            Arc::make_mut(&mut steady.rate).cells.iter_mut().zip(seen).zip(whole)
+        {
+            cell.dhdt_m_per_yr += whole_m_per_yr - seen_m_per_yr;
+        }
+    }
 }
 
 #[derive(Default)]
@@ -25,6 +48,8 @@ pub(crate) struct Survey {
     pub(crate) findings: Findings,
     /// The main method's first. There are none if the run stops before its grid.
     pub(crate) changes: Vec<Measured>,
+    /// The change that the series are summed from, unless it is the main one.
+    pub(crate) of_series: Option<Measured>,
     /// The times that the rates stand for, if they are known.
     pub(crate) sampling: Option<Kept<Sampling>>,
     /// How the rates follow from heights that are known all through the period. The firn's air must do the same.
