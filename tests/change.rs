@@ -1,8 +1,10 @@
 //! Constructed ice whose change is large, rough or unsteady. None of it may be edited or weighted away.
 
-use crate::support::constructed::{SHOTS, SQUARE, Shot, TREND, shots};
+use crate::support::constructed::{SHOTS, SQUARE, Shot, TREND, YEARS, shots, surface_m};
 use crate::support::flights::{ATLAS_EPOCH_S, YEAR_S, radar};
+use crate::support::netcdf_file::{column, variable, write};
 use crate::support::{Scratch, assert_near, assert_warns, number, volume};
+use ndarray::Array3;
 use std::fmt::Write;
 
 /// Even from −1.7 to 1.7, with a variance of one.
@@ -35,7 +37,8 @@ fn the_papers_rules_warn_of_the_change_that_they_lose() {
     let north: Vec<_> =
         scratch.table("out/points/dhdt.csv").into_iter().filter(|row| number(row, "y") > -2188.5e3).collect();
     assert!(north.len() >= 4);
-    north.iter().for_each(|row| assert_near(number(row, "dhdt"), fast, 0.3));
+    // Thirteen passes cannot quite tell so sharp a bend from the slope across the track.
+    north.iter().for_each(|row| assert_near(number(row, "dhdt") / fast, 1.0, 0.04));
 }
 
 #[test]
@@ -121,4 +124,65 @@ fn the_total_makes_no_step_when_a_basin_misses_an_epoch() {
     };
     // Left out, the second basin would take 0.6 m from the total.
     assert_near(miss_m(7), 0.5 * (miss_m(6) + miss_m(8)), 0.15);
+}
+
+/// The air drops each July and is back by October, and by more every year. No campaign flew in those months.
+#[test]
+fn air_that_comes_and_goes_between_the_campaigns_counts_in_the_volume_and_not_in_the_mass() {
+    let scratch = Scratch::new();
+    let air_m = |month: usize| if [7, 8].contains(&(month % 12)) { -0.3 * (month / 12) as f64 } else { 0.0 };
+    let variables = [
+        column("time", "time", (0..96).map(|month| 2002.0 + f64::from(month) / 12.0), "decimal years"),
+        column("x", "x", [-20e3, 20e3], "m"),
+        column("y", "y", [-2210e3, -2170e3], "m"),
+        variable(
+            "FAC",
+            "time y x",
+            Array3::from_shape_fn((96, 2, 2), |(month, ..)| 20.0 + air_m(month)),
+            &[("units", "m")],
+        ),
+    ];
+    write(&scratch.path("air.nc"), &variables, &[]);
+    // Passes from mid-October to mid-June see none of it.
+    scratch.write_shots(&shots(0.0));
+    let summary = scratch.run(&format!(
+        "{SQUARE}inputs: {{{SHOTS}, firn_air: {{path: air.nc, crs: 'EPSG:3413'}}}}\nstages: {{firn: {{}}, report: off}}"
+    ));
+    // Each year has two months that lie 0.3 m below the last year's. They come four times in the period, as 65% of
+    // the year does. The rest comes five times, which counts twice as much in a slope.
+    let of_air_m_per_yr = -0.3 * 2.0 / 12.0 / (0.65 + 2.0 * 0.35);
+    let km2 = crate::support::area(&summary);
+    assert_near(1e3 * volume(&summary) / km2, TREND + of_air_m_per_yr, 0.002);
+    assert_near(1e3 * crate::support::mass(&summary) / km2 / 0.917, TREND, 0.001);
+}
+
+/// Ice thins with its speed. The tracks cross two streams, and a third lies wholly between them.
+#[test]
+fn a_record_finds_the_stream_between_its_tracks_from_the_speed() {
+    let scratch = Scratch::new();
+    let speed_m_per_yr = |x_m: f64, y_m: f64| {
+        let stream = |across_m: f64| 600.0 * (-(across_m / 3e3).powi(2)).exp();
+        stream(y_m + 2205e3) + stream(y_m + 2175e3) + stream(x_m.hypot((y_m + 2190e3) / 2.0))
+    };
+    scratch.write_raster("speed.tif", "-a_srs EPSG:3413", speed_m_per_yr);
+    let mut all = Vec::new();
+    for (track, pass, shot) in ndarray::indices((4, YEARS.len(), 230)) {
+        let x_m = [-18e3, -9e3, 9e3, 18e3][track] + 60.0 * noise(7 * pass + track);
+        let y_m = -2209.8e3 + 172.0 * shot as f64;
+        let years = YEARS[pass] - 2000.0 + (track as f64 * 86_400.0 + shot as f64 / 40.0) / YEAR_S;
+        let change_m = -years * speed_m_per_yr(x_m, y_m) / 600.0 + 0.05 * noise(all.len());
+        all.push((track, 365.25 * years, x_m, y_m, surface_m(x_m, y_m) + change_m));
+    }
+    scratch.write_shots(&all);
+    let [without, with] = ["", ", ice_speed: {path: speed.tif, units: m/yr}"].map(|speed| {
+        scratch.run(&format!("{SQUARE}inputs: {{{SHOTS}{speed}}}\nstages: {{record: {{}}, report: off}}"));
+        // The cell from 0 to 5 km east and north of the middle.
+        scratch.variable("out/grids/all.nc", "dhdt")[3 * 8 + 4]
+    });
+    let in_cell = ndarray::indices((10, 10))
+        .into_iter()
+        .map(|(x, y)| speed_m_per_yr(250.0 + 500.0 * x as f64, 500.0 * y as f64 - 2_189_750.0));
+    let right = -in_cell.sum::<f64>() / 100.0 / 600.0;
+    assert!(without / right < 0.3, "{without}");
+    assert_near(with / right, 1.0, 0.2);
 }

@@ -64,12 +64,18 @@ fn a_rerun_does_only_what_changed() {
     );
     assert_eq!(reused(again), "every stage, and the products");
 
-    assert_eq!(run("--set stages.mass.density_kg_m3=900"), "ingest, dhdt, grid, firn, bootstrap");
+    assert_eq!(
+        run("--set stages.mass.density_kg_m3=900"),
+        "ingest, dhdt, grid, sites, record, firn, bootstrap"
+    );
     scratch.icemass("run c.yaml --out fresh --set stages.mass.density_kg_m3=900").succeeded();
     assert!(tables(&scratch, "out") == tables(&scratch, "fresh") && tables(&scratch, "out") != expected);
-    assert_eq!(run(""), "ingest, dhdt, grid, firn, elastic, bootstrap");
-    assert_eq!(run("--set stages.bootstrap.seed=2"), "ingest, dhdt, grid, firn, elastic");
-    assert_eq!(run("--set stages.dhdt.segment_m=600"), "ingest, firn");
+    assert_eq!(run(""), "ingest, dhdt, grid, sites, record, firn, elastic, bootstrap");
+    assert_eq!(run("--set stages.bootstrap.seed=2"), "ingest, dhdt, grid, sites, record, firn, elastic");
+    assert_eq!(
+        run("--set stages.dhdt.segment_m=600"),
+        "ingest, sites, record, firn, 1 of 4 parts of elastic"
+    );
     assert_eq!(run("--force"), "nothing");
     std::fs::remove_file(scratch.path("out/maps/dhdt.tif")).unwrap();
     assert!(

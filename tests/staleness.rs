@@ -52,8 +52,7 @@ const CHANGES: [(&str, &str, &str); 19] = [
 
 const STAGES: &str = "firn: {error_columns: 1, other_laws: [], max_spin_up_yr: 100}, gia: {}, elastic: {sea_level_degree: 16}, report: off";
 const INPUTS: &str = "basins: cap.json, dem: sim/dem.tif, climate: sim/climate.nc, gia: sim/gia.tif";
-const FROM_SHOTS: &str =
-    "bias: {}, mass: {errors: budget}, bootstrap: {resamples: 8}, series: {step_months: 12}";
+const FROM_SHOTS: &str = "bias: {}, mass: {errors: budget}, bootstrap: {resamples: 8}";
 
 fn write_basins(scratch: &Scratch, name: &str, east_km: f64) {
     scratch.write_rectangles(

@@ -40,19 +40,26 @@ impl Sampling {
         )
     }
 
-    /// The departures of a series from its trend, monthly from the start of the span.
+    /// The start of each month that encloses the span. A climate has its own steps there, so nothing is blurred.
+    pub fn months_yr(&self) -> Vec<f64> {
+        let [first, last] = [(12.0 * self.span_yr[0] + 1e-6).floor(), (12.0 * self.span_yr[1] - 1e-6).ceil()];
+        (first as i64..=last as i64).map(|month| month as f64 / 12.0).collect()
+    }
+
+    /// The departures of a series from its trend, at those times.
     pub fn swings(&self, series: &[(f64, f64)]) -> Vec<f32> {
         self.departures(series, self.trend(series).0)
     }
 
     /// The monthly departures of a series from any steady rate.
     pub(crate) fn departures(&self, series: &[(f64, f64)], rate: f64) -> Vec<f32> {
-        let [start_yr, end_yr] = self.span_yr;
-        let swing =
-            |years: f64| value_at(series, start_yr + years) - value_at(series, start_yr) - rate * years;
-        (0..=(12.0 * (end_yr - start_yr)).ceil() as u32)
-            .map(|month| swing(f64::from(month) / 12.0) as f32)
-            .collect()
+        let start_yr = self.span_yr[0];
+        let swing = |time_yr: f64| {
+            value_at(series, time_yr) - value_at(series, start_yr) - rate * (time_yr - start_yr)
+        };
+        // One day's step must not be carried on for a month beyond the series.
+        let within = |time_yr: f64| time_yr.clamp(series[0].0, series[series.len() - 1].0);
+        self.months_yr().into_iter().map(|time_yr| swing(within(time_yr)) as f32).collect()
     }
 }
 

@@ -27,8 +27,8 @@ fn whole_name(name: &str) -> &str {
 /// The store of one output folder.
 pub struct Store {
     folder: PathBuf,
-    /// For each stage, the entries reused and those computed.
-    counts: Mutex<BTreeMap<&'static str, [usize; 2]>>,
+    /// For each stage, its entries and whether each was reused.
+    counts: Mutex<BTreeMap<&'static str, BTreeMap<String, bool>>>,
     /// The names of the entries that this run has asked for.
     used: Mutex<BTreeSet<String>>,
     /// The system frees it however the process ends.
@@ -117,10 +117,10 @@ impl Store {
         self.put_file(key, |path| record::write(path, FORMAT, value))
     }
 
-    /// Notes that an entry was reused, or computed.
+    /// Notes that an entry was reused, or computed. Only its first use in a run counts.
     pub fn count(&self, key: &Key, is_reused: bool) {
-        self.counts.lock().unwrap_or_else(PoisonError::into_inner).entry(key.stage).or_default()
-            [usize::from(!is_reused)] += 1;
+        let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        counts.entry(key.stage).or_default().entry(key.name()).or_insert(is_reused);
     }
 
     /// A step's result, computed and stored if need be.
@@ -158,10 +158,13 @@ impl Store {
     /// The stages that were reused, in words.
     pub fn reused(&self, stages: &[&str]) -> Vec<String> {
         let counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
-        let describe = |stage: &&str| match *counts.get(stage)? {
-            [0, _] => None,
-            [_, 0] => Some((*stage).to_owned()),
-            [reused, computed] => Some(format!("{reused} of {} parts of {stage}", reused + computed)),
+        let describe = |stage: &&str| {
+            let entries = counts.get(stage)?;
+            match entries.values().filter(|&&is_reused| is_reused).count() {
+                0 => None,
+                reused if reused == entries.len() => Some((*stage).to_owned()),
+                reused => Some(format!("{reused} of {} parts of {stage}", entries.len())),
+            }
         };
         stages.iter().filter_map(describe).collect()
     }

@@ -47,7 +47,8 @@ impl Kind {
     /// The variances of a step, of a seasonal wave and of the yearly trend, before the data speak.
     fn guesses(self) -> [f64; 3] {
         let sigmas = match self {
-            Self::Weather { is_first: true } => [0.04, 0.1, 1.0],
+            // The mean trend is as good as free, or ice beside a small patch of heights would be drawn towards no change.
+            Self::Weather { is_first: true } => [0.04, 0.1, 5.0],
             Self::Weather { is_first: false } => [0.02, 0.01, 0.1],
             Self::Depth { is_first: true } => [0.012, 0.05, 1e-4],
             Self::Depth { is_first: false } => [0.003, 0.01, 1e-4],

@@ -13,7 +13,7 @@ use icemass_store::{Kept, Log, Step};
 use serde::Serialize;
 
 fn swings(columns_m: Vec<Vec<f32>>, coverage: &Coverage, sampling: &Sampling) -> Swings {
-    Swings { first_yr: sampling.span_yr[0], columns_m, of_cells: coverage.of_cells.clone() }
+    Swings { first_yr: sampling.months_yr()[0], columns_m, of_cells: coverage.of_cells.clone() }
 }
 
 /// The air's trend at each of its points, and the swings about it.

@@ -2,6 +2,7 @@
 
 use icemass_core::FirnChange;
 use icemass_core::time::Slope;
+use icemass_firn::Sampling;
 use icemass_mass::FirnHistory;
 use serde::Serialize;
 
@@ -28,10 +29,9 @@ impl TimeWeights {
     }
 
     /// For a history that is known in each month of a span; `None` if that is too short to have a rate.
-    pub(crate) fn monthly([start_yr, end_yr]: [f64; 2]) -> Option<Self> {
-        let months = (12.0 * (end_yr - start_yr)).ceil() as u32;
-        let times_yr: Vec<f64> = (0..=months).map(|month| start_yr + f64::from(month) / 12.0).collect();
-        Some(Self { weights: Slope::over([start_yr, end_yr])?.weights(&times_yr), times_yr })
+    pub(crate) fn monthly(span_yr: [f64; 2]) -> Option<Self> {
+        let times_yr = Sampling::even(span_yr).months_yr();
+        Some(Self { weights: Slope::over(span_yr)?.weights(&times_yr), times_yr })
     }
 }
 
