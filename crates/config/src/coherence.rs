@@ -92,6 +92,11 @@ impl Config {
                 "Set it to `false`",
             );
         }
+        self.validate_record_cells()?;
+        settings.reference_s().map(drop)
+    }
+
+    fn validate_record_cells(&self) -> Result<()> {
         if self.grid.cell_km < MIN_RECORD_CELL_KM && self.inputs.rate_grid.is_none() {
             return fault(
                 &format!(
@@ -100,7 +105,7 @@ impl Config {
                 "Take larger cells",
             );
         }
-        settings.reference_s().map(drop)
+        Ok(())
     }
 
     /// For a run that finds one rate for each place.
@@ -126,6 +131,9 @@ impl Config {
             }
         }
 
+        if stages.series.on().is_some() && methods.first() != Some(&Method::CrossoverSeries) {
+            self.validate_record_cells()?;
+        }
         if stages.series.on().is_some()
             && (inputs.altimetry.is_empty() || methods.first() == Some(&Method::M4))
         {
