@@ -36,7 +36,7 @@ pub struct Sources {
     /// The height of the surface; in m unless it says otherwise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dem: Option<FieldSource>,
-    /// The speed of the ice, as a drift in kriging. The file or the config must state its units.
+    /// The speed of the ice, which guides kriging and a record between the tracks. The file or the config must state its units.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ice_speed: Option<FieldSource>,
     /// The weather at the surface, for the `firn` stage. A list of maps, each with its `path`, is an ensemble.

@@ -104,7 +104,7 @@ pub struct FirnSettings {
     pub smooth: bool,
     /// Sum a finer climate to months, which saves memory and time.
     pub monthly: bool,
-    /// Fit the air's trend at the times of the shots, as the heights' is, and not evenly over the period.
+    /// Allow for the air's swings between the times of the shots. Otherwise its trend is fitted evenly over the period.
     pub at_shot_times: bool,
     /// The densification law of the transient runs. In Antarctica the default is `ligtenberg2011`.
     pub law: Law,
