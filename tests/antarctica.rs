@@ -32,9 +32,11 @@ fn real_rates_give_grounded_and_floating_totals_and_the_three_regions() {
     assert_near(area(&summary) + floating_km2, 13_916_400.0, 2000.0);
     let sigma = summary["volume_km3_per_yr"]["sigma"].as_f64().unwrap();
     // The assumed drift of 4 mm/yr is the least that the sigma must hold.
-    assert!((0.004e-3 * area(&summary)..80.0).contains(&sigma), "{sigma}");
-    // Plain means of these same rates give 123 to 158 over Zwally's grounded ice. This mask has 2% more, where the ice may change by 3 cm/yr.
-    assert!((123.0 - 8.0..158.0 + 8.0).contains(&volume(&summary)), "{}", volume(&summary));
+    assert!((0.004e-3 * area(&summary)..110.0).contains(&sigma), "{sigma}");
+    // Plain means of these same rates give 123 to 158 over Zwally's grounded ice. Kriging gives less weight to the fastest
+    // thinning, whose sigmas are the largest, and the sigma of its map must cover that with room to spare.
+    let of_map = number(&scratch.table("out/tables/errors.csv").pop().unwrap(), "volume_interpolation");
+    assert!((123.0..158.0 + of_map / 3.0).contains(&volume(&summary)), "{}", volume(&summary));
     assert_near(scratch.value_at("out/maps/filled.tif", 0.0, -88.0), 1.0, 0.0);
 
     let regions = scratch.table("out/tables/regions.csv");

@@ -168,7 +168,7 @@ fn basins_without_observations_are_flagged_and_never_zero() {
         [&near["status"], &seen["status"], &total["status"]],
         ["no observations: interpolated", "ok", "partly observed"]
     );
-    assert!(number(near, "mass_gt_per_yr") < -0.5 && seen["mass_sigma"].is_empty());
+    assert!(number(near, "mass_gt_per_yr") < -0.5 && number(seen, "mass_sigma") > 0.0);
     assert_warns(&summary, "are not in the total: far");
     assert_warns(&summary, "interpolated from outside them: near");
 }

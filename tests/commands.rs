@@ -132,7 +132,7 @@ fn a_sweep_runs_every_combination_in_one_store() {
     assert!(!scratch.path("out").exists());
 
     let outcome = sweep("stages.mass.density_kg_m3=900,600").succeeded();
-    assert!(outcome.stderr.contains("reused 2 of 4 parts of grid"), "{}", outcome.stderr);
+    assert_eq!(outcome.stderr.matches("bootstrap").count(), 2, "one for each extent: {}", outcome.stderr);
     let totals: Vec<_> =
         scratch.table("out/sweep.csv").into_iter().filter(|row| row["basin"] == "total").collect();
     assert_eq!(totals.len(), 4);

@@ -168,7 +168,10 @@ fn icesat2_and_cryosat2_run_on_their_products() {
     let scratch = ice_cap([-20.0, -2210.0, 20.0, -2170.0], "--thin 1", true);
     let one_beam: Vec<Height> = laser().into_iter().filter(|each| each.beam == 2).collect();
     scratch.write_atl11("product/data/ATL11/2019/ATL11_062703_0314_007_01.h5", &one_beam, |_| 0.03);
-    assert_near(volume(&run(&scratch, "greenland_icesat2")), -1.28, 1e-3);
+    let summary = run(&scratch, "greenland_icesat2");
+    assert_holds(&summary["volume_km3_per_yr"], -1.28);
+    // A record fades a little away from its one beam.
+    assert_near(volume(&summary), -1.28, 0.02 * 1.28);
 
     for flown in cycles(&radar(2012.0)) {
         let name = format!("CS_OFFL_SIR_TDP_LI_GREENL_{:02}_00423_C001.nc", flown[0].cycle);

@@ -43,7 +43,8 @@ const CHANGES: [(&str, &str, &str); 19] = [
     // A record takes the place of the rates, and counts all times alike.
     ("stages.record", "ingest", "step_months=6 reference=2006-01-01"),
     ("stages.bootstrap", "ingest, dhdt, grid, firn, elastic", "resamples=12 seed=2"),
-    ("stages.series", ALL, "step_months=6 min_coverage=0.5 rate_window_months=24 imbie_surname=x amplitudes=true"),
+    // A run with series keeps each rate's visits too.
+    ("stages.series", "ingest, firn", "step_months=6 min_coverage=0.5 rate_window_months=24 imbie_surname=x amplitudes=true"),
     ("stages.report", ALL, "title=x geopackage=false pdf=false width_mm=90 font_pt=9 figures={dhdt:\u{a0}{title:\u{a0}x}}"),
     ("fetch", ALL, "product=ATL06 version=6 provider=x"),
     ("execution", ALL, "memory_gb=8 slurm.partition=x slurm.account=x slurm.qos=x slurm.retries=1 slurm.time='1:00' slurm.memory=1G slurm.cpus=2 slurm.max_tasks=3"),

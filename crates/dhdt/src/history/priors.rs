@@ -3,7 +3,6 @@
 //! A dozen visits cannot tell a bend in the history from a season, or from the ground's curvature across the track.
 //! Left free, those terms take up part of the bend, and spoil the rate.
 
-use super::walk::Variances;
 use crate::line::Line;
 use crate::rows::Design;
 use icemass_core::least_squares::Normal;
@@ -17,11 +16,18 @@ const FOUND_PART: f64 = 0.4;
 /// Visits that scatter by much less than this need no help.
 const CALM_M2: f64 = 0.0025;
 
+/// The variances at one place: of a shot, of a visit's mean, and of the history about a straight line.
+pub(super) struct Scatter {
+    pub(super) shot_m2: f64,
+    pub(super) noise_m2: f64,
+    pub(super) bending_m2: f64,
+}
+
 /// Adds each expectation as an observation of zero. The `normal` equations are in units of a shot's variance.
 pub(super) fn add<const N: usize>(
     normal: &mut Normal<N>,
     line: &Line<N>,
-    variances: &Variances,
+    variances: Scatter,
     design: Design,
 ) {
     let found = line.solution.coefficients;

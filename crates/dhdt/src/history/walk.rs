@@ -1,6 +1,7 @@
 //! Generalised least squares for heights with three errors: each shot's, each visit's, and a random walk in time.
 
 use super::period::share_before;
+use super::priors::{self, Scatter};
 use super::visits::Mean;
 use crate::DhdtSettings;
 use crate::line::Line;
@@ -129,7 +130,8 @@ impl<const N: usize> Walk<N> {
         let mut of_slope = 1.2 * per_yr / (window_yr[1] - window_yr[0]);
         let mut q = 0.0;
         let mut normal = line.normal.clone();
-        super::priors::add(&mut normal, line, variances, design);
+        let &Variances { shot_m2, noise_m2, bending_m2, .. } = variances;
+        priors::add(&mut normal, line, Scatter { shot_m2, noise_m2, bending_m2 }, design);
         let mut news = Vec::with_capacity(means.len());
         let mut last_terms = [0.0; N];
         let mut last_value_m = 0.0;
