@@ -10,5 +10,5 @@ stages:
   grid: {method: cell_means, block_km: 50}
   firn: {model: split, law: li2011, surface_density_kg_m3: 330, accumulation_per_k: 0.05, at_shot_times: false}
   gia: {}
-  mass: {density_kg_m3: 900, density_above_line_kg_m3: 910, errors: propagation}
+  mass: {density_kg_m3: 900, density_above_line_kg_m3: 910, errors: propagation, assumed: {missed_firn_part: 0.4}}
   report: {}

@@ -13,7 +13,7 @@ use ndarray::{Array2, Array3, s};
 
 const LEAST_GAP_S: f64 = 1.5 * YEAR_S;
 /// Far from any tie, the rate in the gap is in doubt by this part of the cell's mean rate. It was set on simulations.
-const RATE_PART: f64 = 0.22;
+const RATE_PART: f64 = 0.42;
 /// A tie's hold falls to 1/e at this distance.
 const TIE_M: f64 = 20e3;
 /// Glaciers speed up and stall alike over about this distance.
