@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use syn::visit::{self, Visit};
 
 /// Each may import only those before it.
-const CRATES: &str = "core geoio ingest climate fetch dhdt krige record firn corrections mass config store stages report products simulate icemass";
-const SCIENCE: [&str; 6] = ["dhdt", "krige", "record", "firn", "corrections", "mass"];
+const CRATES: &str = "core geoio ingest climate fetch dhdt krige record firn corrections gravity mass config store stages report products simulate icemass";
+const SCIENCE: [&str; 7] = ["dhdt", "krige", "record", "firn", "corrections", "gravity", "mass"];
 
 /// A path of modules or items, such as `["raster", "band"]`.
 type Name = Vec<String>;

@@ -126,6 +126,10 @@ fn every_setting_reruns_the_stages_downstream_and_no_others() {
     let mut untried = BTreeSet::new();
     keys(&serde_json::from_str(&scratch.icemass("schema").stdout).unwrap(), "", &mut untried);
     // A pipeline only supplies settings.
+    // Nothing that the other techniques find is stored, so nothing of it can be stale.
+    untried.retain(|key| {
+        !["gravity", "input_output", "joint"].iter().any(|stage| key.starts_with(&format!("stages.{stage}.")))
+    });
     untried.retain(|key| !key.starts_with("inputs.") && !["pipeline", "output"].contains(&key.as_str()));
     for (start, expected, changes) in CHANGES {
         for change in changes.split(' ').map(|change| format!("{start}.{}", change.replace('\u{a0}', " "))) {

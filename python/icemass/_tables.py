@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 # A basin called 5.0 or 01 keeps that name.
-NAMES = ["basin", "system", "region", "track", "campaign", "source", "station", "run"]
+NAMES = ["basin", "other_basin", "system", "region", "track", "campaign", "source", "station", "run"]
 # The first ending that fits a column's name gives its unit.
 ENDINGS = {
     "_km3_per_yr": "km3 yr-1",

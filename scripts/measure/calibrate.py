@@ -19,11 +19,10 @@ import basin_air
 import cores
 import fields
 import records
+import techniques
 import unseen
-from common import WORK, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
+from common import LAWS, WORK, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
 
-# The recipe's law is kuipers_munneke2015. The last three are not among those that its budget tries either.
-LAWS = ["herron_langway", "li2011", "arthern2010", "simonsen2013", "gsfc2020", "ligtenberg2011", "li2015", "helsen2008"]
 # All are cut down for time. Fifty resamples leave each of Sørensen's sigmas uncertain by 10%.
 RECIPES = {
     "basic": [],
@@ -190,13 +189,15 @@ def with_real_data(measure: Callable[[Path], None]) -> Callable[[argparse.Namesp
 
 def main() -> None:
     parts = {"accuracy": accuracy, "coverage": coverage, "record": record, "missions": missions}
-    of_real_data = {"unseen": unseen.report, "fit_cores": cores.fit, "cores": cores.report, "basin_air": basin_air.report}
+    parts |= {"known_loads": techniques.known_loads, "joint": techniques.joint}
+    of_real_data = {"real_totals": techniques.real_totals, "unseen": unseen.report}
+    of_real_data |= {"fit_cores": cores.fit, "cores": cores.report, "basin_air": basin_air.report}
     parts |= {name: with_real_data(measure) for name, measure in of_real_data.items()}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} [default: all]")
     parser.add_argument("--simulations", type=int, default=20)
-    # Seeds up to 300 were used in choosing the method.
-    parser.add_argument("--first-seed", type=int, default=401)
+    # Lower seeds were used in choosing the methods.
+    parser.add_argument("--first-seed", type=int, default=421)
     parser.add_argument("--recipes", nargs="+", choices=list(RECIPES), default=list(RECIPES))
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(parts):

@@ -16,6 +16,8 @@ ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 WORK = TARGET / "measure"
 BINARY = Path(os.environ.get("ICEMASS_BINARY", TARGET / "release/icemass"))
+# For the true firn. The recipes' law is kuipers_munneke2015, and the last three are not among those that its budget tries either.
+LAWS = ["herron_langway", "li2011", "arthern2010", "simonsen2013", "gsfc2020", "ligtenberg2011", "li2015", "helsen2008"]
 
 Word = Union[str, int, float, Path]
 Rows = Iterator[list[str]]

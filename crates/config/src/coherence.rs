@@ -19,7 +19,9 @@ impl Config {
     pub(super) fn validate(&self) -> Result<()> {
         let Self { inputs, stages, .. } = self;
         let starts = [!inputs.altimetry.is_empty(), inputs.rates.is_some(), inputs.rate_grid.is_some()];
-        if starts.iter().filter(|&&given| given).count() != 1 {
+        self.validate_techniques()?;
+        let starts = starts.iter().filter(|&&given| given).count();
+        if starts > 1 || (starts == 0 && !self.has_other_technique()) {
             return fault(
                 "a run starts from exactly one of `inputs.altimetry`, `inputs.rates` and `inputs.rate_grid`",
                 "Give one of them",
@@ -131,6 +133,10 @@ impl Config {
             }
         }
 
+        // The series are then the other technique's.
+        if self.has_other_technique() {
+            return Ok(());
+        }
         if stages.series.on().is_some() && methods.first() != Some(&Method::CrossoverSeries) {
             self.validate_record_cells()?;
         }
@@ -152,7 +158,7 @@ impl Config {
         let chain = [
             (Stage::Ingest, stages.ingest.on().is_some() || inputs.altimetry.is_empty()),
             (Stage::Dhdt, stages.dhdt.on().is_some() || inputs.altimetry.is_empty()),
-            (Stage::Grid, stages.grid.on().is_some() || inputs.rate_grid.is_some()),
+            (Stage::Grid, stages.grid.on().is_some() || inputs.rate_grid.is_some() || !self.has_heights()),
         ];
         for (stage, is_met) in chain {
             if !is_met && stage <= until && !self.is_replaced(stage) {
@@ -173,7 +179,12 @@ impl Config {
         let on = [
             ("bias", std::mem::replace(&mut stages.bias, Switch::Off).on().is_some()),
             ("firn", std::mem::replace(&mut stages.firn, Switch::Off).on().is_some()),
-            ("gia", std::mem::replace(&mut stages.gia, Switch::Off).on().is_some()),
+            // Gravity needs its models still.
+            (
+                "gia",
+                stages.gravity.on().is_none()
+                    && std::mem::replace(&mut stages.gia, Switch::Off).on().is_some(),
+            ),
             ("elastic", std::mem::replace(&mut stages.elastic, Switch::Off).on().is_some()),
         ];
         if let Switch::On(mass) = &mut stages.mass {
@@ -190,17 +201,32 @@ impl Config {
         let Self { inputs, stages, .. } = self;
         let has_firn = stages.firn.on().is_some();
         let has_elastic = stages.elastic.on().is_some();
+        let has_gravity = stages.gravity.on().is_some();
+        let has_fluxes = stages.input_output.on().is_some();
+        let feeds_fluxes = has_fluxes && inputs.surface_balance.is_none();
         let unused = [
             ("gia", "gia", !inputs.gia.is_empty() && stages.gia.on().is_none()),
-            ("climate", "firn", inputs.climate.is_some() && !has_firn && !self.wants_amplitudes()),
+            (
+                "climate",
+                "firn",
+                inputs.climate.is_some() && !has_firn && !self.wants_amplitudes() && !feeds_fluxes,
+            ),
+            ("gravity", "gravity", inputs.gravity.is_some() && !has_gravity),
+            ("discharge", "input_output", inputs.discharge.is_some() && !has_fluxes),
+            ("surface_balance", "input_output", inputs.surface_balance.is_some() && !has_fluxes),
             ("firn_air", "firn", inputs.firn_air.is_some() && !has_firn),
-            ("love_numbers", "elastic", inputs.love_numbers.is_some() && !has_elastic),
+            ("love_numbers", "elastic", inputs.love_numbers.is_some() && !has_elastic && !has_gravity),
             ("outside_load", "elastic", inputs.outside_load.is_some() && !has_elastic),
-            ("ocean", "elastic", inputs.ocean.is_some() && !has_elastic),
+            ("ocean", "elastic", inputs.ocean.is_some() && !has_elastic && !has_gravity),
             ("gnss", "gia", inputs.gnss.is_some() && stages.gia.on().is_none()),
             ("published", "mass", !inputs.published.is_empty() && stages.mass.on().is_none()),
         ];
-        let mut warnings = Vec::new();
+        let unread = |key: &&str| {
+            format!(
+                "`inputs.{key}` is not applied, since the pipeline maps no heights; `pipeline: joint` uses it"
+            )
+        };
+        let mut warnings: Vec<String> = self.set_aside.iter().map(unread).collect();
         for (input, stage, is_unused) in unused {
             if is_unused {
                 warnings.push(format!("`inputs.{input}` is not applied, since the `{stage}` stage is off; `stages: {{{stage}: {{}}}}` turns it on"));
@@ -232,7 +258,7 @@ impl Config {
                     .to_owned(),
             );
         }
-        if has_firn && inputs.climate.is_some() && inputs.firn_air.is_some() {
+        if has_firn && inputs.climate.is_some() && inputs.firn_air.is_some() && !feeds_fluxes {
             warnings
                 .push("`inputs.climate` is not applied, since `inputs.firn_air` takes its place".to_owned());
         }

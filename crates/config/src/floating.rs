@@ -7,12 +7,18 @@ use icemass_firn::Model;
 impl Config {
     /// The config of its floating ice, if it has any. The sea carries that, so the bedrock's motion does not.
     pub fn of_floating(&self) -> Option<Self> {
-        self.inputs.floating.as_ref()?;
+        self.inputs.floating.as_ref().filter(|_| self.has_heights())?;
         let mut afloat = self.clone();
         let Self { grid, inputs, stages, .. } = &mut afloat;
         grid.is_afloat = true;
         stages.gia = Switch::Off;
         stages.elastic = Switch::Off;
+        // Floating ice has no gravity of its own, and no grounding line to cross.
+        (stages.gravity, stages.input_output, stages.joint) = Default::default();
+        (inputs.gravity, inputs.discharge, inputs.surface_balance) = Default::default();
+        if self.has_other_technique() && stages.record.on().is_none() {
+            stages.series = Switch::Off;
+        }
         (inputs.gia, inputs.gnss, inputs.published) = Default::default();
         (inputs.love_numbers, inputs.ocean, inputs.outside_load) = Default::default();
         if let Switch::On(mass) = &mut stages.mass {

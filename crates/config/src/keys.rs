@@ -11,9 +11,10 @@ use icemass_core::{Error, Extent, Result, Switch};
 use icemass_corrections::{BiasSettings, ElasticSettings, GiaSettings};
 use icemass_dhdt::DhdtSettings;
 use icemass_firn::FirnSettings;
+use icemass_gravity::GravitySettings;
 use icemass_ingest::IngestSettings;
 use icemass_krige::{BootstrapSettings, GridSettings};
-use icemass_mass::{MassSettings, SeriesSettings};
+use icemass_mass::{InputOutputSettings, JointSettings, MassSettings, SeriesSettings};
 use icemass_record::RecordSettings;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -27,6 +28,9 @@ pub struct Config {
     /// The keys of `stages` that wait for the region's defaults, as JSON pointers.
     #[serde(skip)]
     pub(crate) regional_keys: Vec<String>,
+    /// The keys of `inputs` that were set aside, since the run's technique does not read them.
+    #[serde(skip)]
+    pub(crate) set_aside: Vec<&'static str>,
     /// The heights that the run is denied, so that `icemass validate` can test it on them.
     #[serde(skip)]
     pub left_out: Option<icemass_core::LeftOut>,
@@ -107,6 +111,9 @@ pub struct Stages {
     pub elastic: Switch<ElasticSettings>,
     pub mass: Switch<MassSettings>,
     pub bootstrap: Switch<BootstrapSettings>,
+    pub gravity: Switch<GravitySettings>,
+    pub input_output: Switch<InputOutputSettings>,
+    pub joint: Switch<JointSettings>,
     pub series: Switch<SeriesSettings>,
     pub report: Switch<ReportSettings>,
 }

@@ -17,6 +17,7 @@ mod report;
 mod schema;
 mod sources;
 mod stage;
+mod techniques;
 
 pub use ensemble::Ensemble;
 pub use execution::{Execution, SlurmSettings};
@@ -26,7 +27,8 @@ pub use regions::region_around;
 pub use report::{Colours, FigureSettings, ReportSettings};
 pub use schema::for_editors;
 pub use sources::{
-    GiaSource, PublishedSource, RateGridSource, Sigma, SigmaSource, Sources, TableSource, TidesSource,
+    GiaKind, GiaSource, PublishedSource, RateGridSource, Sigma, SigmaSource, Sources, TableSource,
+    TidesSource,
 };
 pub use stage::Stage;
 
@@ -86,6 +88,7 @@ impl Config {
         if let Switch::On(report) = &mut config.stages.report {
             report.title.get_or_insert_with(|| name.to_string_lossy().into_owned());
         }
+        config.choose_techniques();
         config.validate()?;
         Ok(config)
     }

@@ -66,6 +66,18 @@ impl Sources {
         files.extend(self.published.iter_mut().map(|source| ("published", &mut source.path)));
         files.extend(self.gia.iter_mut().map(|source| ("gia", &mut source.field.path)));
         files.extend(self.gnss.iter_mut().map(|source| ("gnss", &mut source.path)));
+        if let Some(source) = &mut self.gravity {
+            let paths = source.fields.iter_mut().chain([&mut source.geocentre, &mut source.low_degrees]);
+            files.extend(paths.map(|path| ("gravity", path)));
+        }
+        for (key, source) in
+            [("discharge", &mut self.discharge), ("surface_balance", &mut self.surface_balance)]
+        {
+            let paths = source
+                .iter_mut()
+                .flat_map(|source| std::iter::once(&mut source.path).chain(&mut source.errors));
+            files.extend(paths.map(|path| (key, path)));
+        }
         for (key, paths) in series(&mut self.climate, &mut self.firn_air) {
             files.extend(paths.iter_mut().map(|path| (key, path)));
         }
@@ -100,6 +112,9 @@ pub(super) fn resolve_inputs(inputs: &mut Sources, folder: &Path) -> Result<()> 
     inputs.altimetry = files.into_values().flatten().collect();
     for (key, patterns) in series(&mut inputs.climate, &mut inputs.firn_air) {
         *patterns = expand_all(folder, patterns, key)?;
+    }
+    if let Some(source) = &mut inputs.gravity {
+        source.fields = expand_all(folder, &source.fields, "gravity.fields")?;
     }
     for (key, path) in inputs.files() {
         let is_tiled = TILED.contains(&key)

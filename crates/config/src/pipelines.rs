@@ -13,6 +13,9 @@ macro_rules! built_in {
 const BUILT_IN: &[(&str, &str)] = built_in![
     "recommended",
     "record",
+    "gravimetry",
+    "input_output",
+    "joint",
     "basic",
     "sorensen2011",
     "zwally2011",
@@ -26,6 +29,17 @@ const BUILT_IN: &[(&str, &str)] = built_in![
 struct Pipeline {
     description: Option<String>,
     stages: Stages,
+    /// For a key of `inputs`: the built-in pipeline whose stages lie under its own in a config that has that input.
+    with: Option<With>,
+}
+
+#[derive(JsonSchema)]
+#[expect(dead_code, reason = "only its schema is used")]
+struct With {
+    altimetry: Option<String>,
+    rates: Option<String>,
+    rate_grid: Option<String>,
+    discharge: Option<String>,
 }
 
 /// Lays a config's stages over those of the pipeline that it names.
@@ -46,10 +60,23 @@ pub(super) fn merge_into(config: &mut Value, folder: &Path) -> Result<()> {
         }
     };
     conform::conform(&mut pipeline, &schema::of::<Pipeline>()).map_err(|error| error.in_file(&origin))?;
-    let [mut stages, over] = [&mut pipeline, config].map(|document| match document["stages"].take() {
+    let mut stages = Map::new();
+    let is_given =
+        |key: &str| !config["inputs"][key].is_null() && config["inputs"][key] != Value::Array(Vec::new());
+    for (_, name) in pipeline["with"].as_object().into_iter().flatten().filter(|(key, _)| is_given(key)) {
+        let (_, text) = BUILT_IN.iter().find(|(known, _)| name == known).ok_or_else(|| {
+            Error::input(format!("`with` names {name}, which is no built-in pipeline"), "Correct it")
+                .in_file(&origin)
+        })?;
+        let mut under = document::parse(text).unwrap_or_default();
+        conform::conform(&mut under, &schema::of::<Pipeline>())?;
+        document::merge(&mut stages, under["stages"].as_object().cloned().unwrap_or_default());
+    }
+    let [own, over] = [&mut pipeline, config].map(|document| match document["stages"].take() {
         Value::Object(stages) => stages,
         _ => Map::new(),
     });
+    document::merge(&mut stages, own);
     document::merge(&mut stages, over);
     config["stages"] = stages.into();
     config["pipeline"] = origin.to_string_lossy().into();

@@ -4,7 +4,7 @@
 use crate::ensemble::Written;
 use icemass_climate::{AirSource, ClimateSource};
 use icemass_geoio::{FieldSource, RegionSource, Stamps};
-use icemass_ingest::{AltimetrySource, GnssSource, RatesSource};
+use icemass_ingest::{AltimetrySource, FluxSource, GnssSource, GravitySource, RatesSource};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -62,12 +62,21 @@ pub struct Sources {
     /// Published series of mass, whose trends `tables/published.csv` sets beside the run's. The report draws their totals.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub published: Vec<PublishedSource>,
-    /// Models of the bedrock's uplift rate, whose units the file or the config must state.
+    /// Models of glacial isostatic adjustment, for heights and gravity alike. A map of uplift needs units, from its file or the config.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub gia: Vec<GiaSource>,
     /// Measured uplift, which weights the models in `gia` and sets their error.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gnss: Option<GnssSource>,
+    /// Monthly gravity fields, for the `gravity` stage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gravity: Option<GravitySource>,
+    /// The ice that crosses the grounding line, for the `input_output` stage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub discharge: Option<FluxSource>,
+    /// The surface mass balance for that stage, in place of the climate's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub surface_balance: Option<FluxSource>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
@@ -78,6 +87,18 @@ pub struct GiaSource {
     #[schemars(extend("exclusiveMinimum" = 0))]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub weight: Option<f64>,
+    /// What the file holds. Without it, `uplift`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<GiaKind>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum GiaKind {
+    /// A map of the bedrock's uplift. For gravity it must cover the globe.
+    Uplift,
+    /// A text table of the rates of Stokes coefficients.
+    Stokes,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]

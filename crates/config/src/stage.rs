@@ -24,6 +24,13 @@ pub enum Stage {
     Mass,
     /// Find the errors of the totals by resampling.
     Bootstrap,
+    /// Weigh the ice by its gravity.
+    Gravity,
+    /// Subtract the discharge from the surface balance.
+    #[value(name = "input_output")]
+    InputOutput,
+    /// Join the techniques.
+    Joint,
     /// Follow the totals through time.
     Series,
     /// Write the report.
@@ -34,6 +41,6 @@ impl Stage {
     /// Its key under `stages` in a config.
     #[doc(hidden)]
     pub fn key(self) -> String {
-        format!("{self:?}").to_lowercase()
+        clap::ValueEnum::to_possible_value(&self).map_or(String::new(), |value| value.get_name().to_owned())
     }
 }

@@ -1,6 +1,7 @@
 //! Rows of arrays as slices, which is how the kernels take them. Every array here is stored row by row.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
+use rayon::prelude::*;
 
 /// One row.
 #[inline]
@@ -26,4 +27,14 @@ pub fn from_rows<T: Clone, R: AsRef<[T]>>(rows: impl IntoIterator<Item = R>) -> 
 /// The sum of some of an array's values, each with a weight.
 pub fn weighted_sum(values: &Array1<f64>, weights: &[(usize, f64)]) -> f64 {
     weights.iter().map(|&(index, weight)| weight * values[index]).sum()
+}
+
+/// The product of two large matrices, on all threads. It does not depend on their number.
+pub fn product(left: ArrayView2<'_, f64>, right: ArrayView2<'_, f64>) -> Array2<f64> {
+    const ROWS: usize = 128;
+    let mut whole = Array2::zeros((left.nrows(), right.ncols()));
+    let blocks: Vec<_> =
+        whole.axis_chunks_iter_mut(Axis(0), ROWS).zip(left.axis_chunks_iter(Axis(0), ROWS)).collect();
+    blocks.into_par_iter().for_each(|(mut block, rows)| block.assign(&rows.dot(&right)));
+    whole
 }

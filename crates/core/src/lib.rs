@@ -28,6 +28,7 @@ mod rates;
 mod sensor;
 mod setting;
 mod shots;
+pub mod sphere;
 mod station;
 pub mod statistics;
 pub mod time;
@@ -38,13 +39,13 @@ pub use block::{Block, square_at};
 pub use campaign::Campaign;
 pub use census::{Census, Spell};
 pub use error::{Error, Result};
-pub use errors::{Budget, ErrorSource, Estimate, Modes};
+pub use errors::{Budget, ErrorSource, Estimate, Modes, covariances};
 pub use firn_change::FirnChange;
 pub use forcing::{Timeline, Weather};
 pub use grid::{Extent, Grid};
 pub use left_out::LeftOut;
 pub use lot::{Crowding, Lot};
-pub use region_facts::{BasinSet, RegionFacts, RegionPart};
+pub use region_facts::{BasinSet, Ground, LandMap, RegionFacts, RegionPart};
 pub use series::{Epoch, MassSeries, Spacing, Year};
 pub use surface::{
     CellRate, Detail, Draws, Epochs, Gap, History, MapErrors, RateMap, SurfaceChange, Weights,

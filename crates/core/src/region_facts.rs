@@ -1,7 +1,8 @@
 //! What is particular to one ice sheet. Each file in `regions/` gives these.
 
-use crate::units::wrap_longitude;
-use serde::Deserialize;
+use crate::grid::Grid;
+use crate::units::{M_PER_KM, wrap_longitude};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The facts of one region. Ice that is in no known region has only a name.
@@ -30,6 +31,54 @@ pub struct RegionFacts {
     pub firn_weather_m: Vec<[f64; 3]>,
     /// The equilibrium line, where latitude alone tells it.
     pub equilibrium_line: Option<LineByLatitude>,
+    /// Its land and that of its neighbours, which gravity cannot see apart without a map.
+    pub land: Option<LandMap>,
+}
+
+/// A coarse map in a region's own projection, with a letter for each square.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LandMap {
+    north_west_km: [f64; 2],
+    square_km: f64,
+    rows: String,
+}
+
+/// What a square of land holds.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Ground {
+    /// `#`: the ice sheet, and nothing else.
+    Inland,
+    /// `+`: the edge of the ice sheet.
+    Margin,
+    /// `.`: the land and the glaciers beside the ice sheet.
+    Coast,
+    /// `g`: the glaciers of another region.
+    Neighbour,
+    /// `:`: other land.
+    Bare,
+}
+
+impl LandMap {
+    /// Its squares.
+    pub fn grid(&self) -> Grid {
+        let [west_m, north_m] = self.north_west_km.map(|km| km * M_PER_KM);
+        let columns = self.rows.lines().next().map_or(0, str::len);
+        Grid { west_m, north_m, cell_m: self.square_km * M_PER_KM, columns, rows: self.rows.lines().count() }
+    }
+
+    /// What each of them holds; `None` at sea.
+    pub fn grounds(&self) -> Vec<Option<Ground>> {
+        let ground = |letter| match letter {
+            '#' => Some(Ground::Inland),
+            '+' => Some(Ground::Margin),
+            '.' => Some(Ground::Coast),
+            'g' => Some(Ground::Neighbour),
+            ':' => Some(Ground::Bare),
+            _ => None,
+        };
+        self.rows.lines().flat_map(str::chars).map(ground).collect()
+    }
 }
 
 /// One author's basins.

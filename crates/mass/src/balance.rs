@@ -3,6 +3,7 @@
 use crate::cell::Cell;
 use crate::density::MassSettings;
 use crate::firn::FirnHistory;
+use crate::joint::Joint;
 use icemass_core::{Detail, Grid, RateMap};
 use ndarray::Array1;
 use std::sync::Arc;
@@ -28,6 +29,8 @@ pub struct Balance {
     pub firn: Arc<FirnHistory>,
     /// What the elastic uplift does beside its trend.
     pub rebound: Rebound,
+    /// What other techniques have made of it, in a joint estimate.
+    pub joint: Option<Arc<Joint>>,
     /// Whether it is one period's balance less another's, in which all that is steady cancels.
     pub(crate) is_difference: bool,
     /// The standard deviation of the rate that a random walk makes, if it goes a metre in a year.
@@ -56,7 +59,17 @@ impl Balance {
         // A walk's slope over a time T has the variance 6/5 of its own in a year, over T.
         let walk_m_per_yr =
             (1.2 / span_yr.map_or(USUAL_PERIOD_YR, |[start_yr, end_yr]| end_yr - start_yr)).sqrt();
-        Self { grid, cells, rate, mass, firn, rebound: Rebound::new(), is_difference: false, walk_m_per_yr }
+        Self {
+            grid,
+            cells,
+            rate,
+            mass,
+            firn,
+            rebound: Rebound::new(),
+            joint: None,
+            is_difference: false,
+            walk_m_per_yr,
+        }
     }
 
     /// The place among the cells of one of the grid's.

@@ -41,6 +41,8 @@ pub struct Cell {
     pub sea_m_per_yr: f64,
     /// The part of the firn's air that is no trend of the whole run, but the swing of this period.
     pub air_swing_m_per_yr: f64,
+    /// What the other techniques add to its mass, in a joint estimate.
+    pub joint_kg_m2_per_yr: f64,
 }
 
 impl Cell {
@@ -65,6 +67,7 @@ impl Cell {
             gap: None,
             sea_m_per_yr: f64::NAN,
             air_swing_m_per_yr: 0.0,
+            joint_kg_m2_per_yr: f64::NAN,
         }
     }
 }

@@ -139,7 +139,10 @@ impl<'a> Course<'a> {
         let density_kg_m3 = mass.cell_density_kg_m3(cell);
         let ice_m =
             &change.dh_m - &self.years * conversion.correction_m_per_yr - &air_swing_m - &elastic_swing_m;
-        change.dm_kg_m2 = &ice_m * density_kg_m3 + &self.years * conversion.accumulation_kg_m2_per_yr;
+        change.dm_kg_m2 = &ice_m * density_kg_m3 + &self.years * conversion.added_kg_m2_per_yr;
+        if let Some(swing_kg_m2) = self.balance.joint.as_ref().and_then(|joint| joint.swing_kg_m2(position)) {
+            change.dm_kg_m2 += &swing_kg_m2;
+        }
         if let Some(surplus_m) = self.surplus_m.of(position) {
             let of_surface =
                 self.assumed.of_surface_balance(position, surplus_m.as_slice().unwrap_or_default());

@@ -106,7 +106,8 @@ pub(crate) struct Conversion {
     pub(crate) correction_m_per_yr: f64,
     gain_kg_m3: f64,
     loss_kg_m3: f64,
-    pub(crate) accumulation_kg_m2_per_yr: f64,
+    /// The mass that no height shows: that of accumulation, and what other techniques add.
+    pub(crate) added_kg_m2_per_yr: f64,
 }
 
 impl Conversion {
@@ -118,7 +119,7 @@ impl Conversion {
     /// have no last term, and eq. 7 of Zwally et al. (2011).
     pub(crate) fn kg_m2_per_yr(&self, dhdt_m_per_yr: f64) -> f64 {
         (dhdt_m_per_yr - self.correction_m_per_yr) * self.density_kg_m3(dhdt_m_per_yr)
-            + self.accumulation_kg_m2_per_yr
+            + self.added_kg_m2_per_yr
     }
 }
 
@@ -212,7 +213,8 @@ impl MassSettings {
                 + of_firn(cell.firn.accumulation_m_per_yr),
             gain_kg_m3,
             loss_kg_m3,
-            accumulation_kg_m2_per_yr: of_firn(cell.firn.accumulation_kg_m2_per_yr),
+            added_kg_m2_per_yr: of_firn(cell.firn.accumulation_kg_m2_per_yr)
+                + or_zero(cell.joint_kg_m2_per_yr),
         }
     }
 

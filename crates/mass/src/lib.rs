@@ -1,5 +1,6 @@
 //! From the change of the surface to that of the mass, and from cells to totals.
 
+mod account;
 mod assumed;
 mod balance;
 mod cell;
@@ -8,6 +9,9 @@ mod density;
 mod errors;
 mod firn;
 mod gaps;
+mod input_output;
+mod joining;
+mod joint;
 mod lone_lines;
 mod series;
 mod smoothing;
@@ -15,6 +19,7 @@ mod swings;
 mod totals;
 mod zones;
 
+pub use account::{Account, Entry, Technique};
 pub use balance::{Balance, Rebound};
 pub use cell::Cell;
 pub use course::{Change, Course};
@@ -22,6 +27,9 @@ pub use density::{Assumption, DensityRule, Errors, MassSettings};
 pub use errors::{ErrorModel, PublishedErrors, Shared};
 pub use firn::{FirnErrors, FirnHistory, Weather};
 pub use gaps::{enclosed, mark_gaps};
+pub use input_output::{Flux, Fluxes, InputOutputSettings};
+pub use joining::{corrections_km3_per_yr, join};
+pub use joint::{Gains, Joint, JointSettings, Observation};
 pub use lone_lines::mark_lone_lines;
 pub use series::{SeriesSettings, Shown, series};
 pub use smoothing::{Plot, Smoothing};

@@ -2,12 +2,13 @@
 
 use crate::origin::Origin;
 use crate::report::Report;
+use crate::results::Results;
 use crate::summary::{Afloat, Summary};
 use crate::{amplitudes, grids, layers, published, series, tables, vectors};
 use icemass_config::Config;
 use icemass_core::Result;
 use icemass_geoio::write::Staging;
-use icemass_mass::Totals;
+use icemass_mass::Total;
 use icemass_report::{Table, totals_table};
 use icemass_stages::Run;
 use icemass_store::stamp;
@@ -46,16 +47,17 @@ fn write_products(
     warnings: Vec<String>,
     staging: &Staging,
 ) -> Result<Summary> {
-    let totals = run.totals();
+    let results = Results::of(run);
+    let rows = results.basin_rows();
     let write_vectors = || {
-        if origin.report.is_some_and(|report| report.geopackage) {
-            vectors::write(run, totals.first(), staging)?;
+        if origin.report.is_some_and(|report| report.geopackage) && !run.region.cells.is_empty() {
+            vectors::write(run, &rows, staging)?;
         }
         Ok(())
     };
     let write_bulk =
         || run.write(staging).and_then(|()| tables::write_points(&run.region, &run.findings, staging));
-    let write_rest = || write_results(origin, run, &totals, floating, warnings, staging);
+    let write_rest = || write_results(origin, &results, &rows, floating, warnings, staging);
     let (vectors, (summary, bulk)) = rayon::join(write_vectors, || rayon::join(write_rest, write_bulk));
     vectors.and(bulk).and(summary)
 }
@@ -101,36 +103,33 @@ pub fn publish_run(
 /// The grids, tables, series and report.
 fn write_results(
     origin: &Origin<'_>,
-    run: &Run,
-    totals: &[Totals<'_>],
+    results: &Results<'_>,
+    rows: &[Total],
     floating: Option<Table>,
     mut warnings: Vec<String>,
     staging: &Staging,
 ) -> Result<Summary> {
-    let Run { region, findings } = run;
-    let main = totals.first();
+    let run = results.run;
+    let findings = &run.findings;
     let layers = layers::all(findings);
     let (grids, mut tables) =
-        rayon::join(|| grids::write(origin, run, &layers, staging), || tables::all(findings, totals));
+        rayon::join(|| grids::write(origin, run, &layers, staging), || results.tables());
     grids?;
     tables.extend(floating.map(|table| ("floating", table)));
     amplitudes::write_points(&findings.amplitudes, staging)?;
-    let series = run.series(totals);
-    if let Some(table) = series::write(origin, run, &series, staging, &mut warnings)? {
+    if let Some(table) = series::write(origin, results, staging, &mut warnings)? {
         tables.push(("series", table));
     }
-    tables.extend(series::annual_table(run, &series, None).map(|table| ("annual", table)));
-    if let Some(table) =
-        published::table(&origin.config.inputs.published, main, findings.span_yr, &mut warnings)?
-    {
+    tables.extend(series::annual_table(run, &results.series, None).map(|table| ("annual", table)));
+    if let Some(table) = published::table(&origin.config.inputs.published, results, &mut warnings)? {
         tables.push(("published", table));
     }
     for (name, table) in &tables {
         staging.text(&format!("tables/{name}.csv"), &table.to_csv())?;
     }
-    let mut summary = Summary::new(origin.config, region, findings, main, &tables, warnings);
+    let mut summary = Summary::new(origin.config, results, rows.to_vec(), &tables, warnings);
     if let Some(settings) = origin.report {
-        let report = Report { origin, run, totals, layers: &layers, tables: &tables, series: &series };
+        let report = Report { origin, results, layers: &layers, tables: &tables };
         report.write(settings, &summary.basins, &mut summary.warnings, staging)?;
     }
     Ok(summary)

@@ -71,7 +71,10 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
             &of_mass(MassSettings::cell_density_kg_m3),
         ),
     ];
-    let if_known: [(&str, &str, &str, Value<'_>); 18] = [
+    let if_known: [(&str, &str, &str, Value<'_>); 19] = [
+        ("joint_dmdt", "part of dmdt that the other techniques add", MASS_RATE, &|cell| {
+            cell.joint_kg_m2_per_yr
+        }),
         ("dhdt_sigma_as_published", "standard deviation of dhdt by the paper's rule", RATE, &|cell| {
             when(!balance.rate.is_of_mass, published.sigmas(cell)[0])
         }),

@@ -10,6 +10,7 @@ mod origin;
 pub mod published;
 mod record;
 pub mod report;
+mod results;
 pub mod series;
 mod summary;
 pub mod tables;
@@ -18,4 +19,5 @@ mod vectors;
 
 pub use folder::{Floating, Receipt, amend_run, inputs_of_run, publish_run, sums_of_run, withdraw_run};
 pub use origin::Origin;
+pub use results::Results;
 pub use summary::{Afloat, Counts, Outside, Summary};

@@ -1,11 +1,12 @@
 //! The files of the `series` stage.
 
 use crate::origin::Origin;
+use crate::results::Results;
 use icemass_core::time::{Calendar, calendar_year};
 use icemass_core::{Epoch, Estimate, MassSeries, Result, Year, a_few};
 use icemass_geoio::write::{Dataset, Staging};
 use icemass_report::{Imbie, Table, series_table};
-use icemass_stages::Run;
+use icemass_stages::{Run, Solution};
 use ndarray::Array2;
 
 type Amount = fn(&Epoch) -> Estimate;
@@ -15,19 +16,29 @@ pub const ALL_YEARS: [f64; 2] = [f64::MIN, f64::MAX];
 
 /// Each year's balance of some series, if they hold a whole year; within `period_s` if that is given.
 pub fn annual_table(run: &Run, all: &[MassSeries], period_s: Option<[f64; 2]>) -> Option<Table> {
-    let surface = run.main().ok()?.surface();
+    let surface = run
+        .main()
+        .ok()
+        .map(Solution::surface)
+        .filter(|surface| surface.epochs().is_some() || !run.findings.has_other_technique());
     let mut span_yr = ALL_YEARS;
     // The outer epochs may lie beyond the data.
-    for [start_yr, end_yr] in
-        surface.span_s().into_iter().chain(period_s).map(|span_s| span_s.map(calendar_year))
+    for [start_yr, end_yr] in surface
+        .and_then(|surface| surface.span_s())
+        .into_iter()
+        .chain(period_s)
+        .map(|span_s| span_s.map(calendar_year))
     {
         span_yr = [span_yr[0].max(start_yr), span_yr[1].min(end_yr)];
     }
     let mut rows: Vec<(&str, Year)> = Vec::new();
     for series in all {
         for mut year in series.years(span_yr) {
-            year.is_measured &= surface
-                .resolves([year.year, year.year + 1].map(|year| Calendar::instant_s(12.0 * f64::from(year))));
+            year.is_measured &= surface.is_none_or(|surface| {
+                surface.resolves(
+                    [year.year, year.year + 1].map(|year| Calendar::instant_s(12.0 * f64::from(year))),
+                )
+            });
             rows.push((&series.name, year));
         }
     }
@@ -73,15 +84,18 @@ fn dataset(all: &[MassSeries], is_of_mass: bool) -> Option<Dataset> {
 /// Writes all but the table, which it returns.
 pub(crate) fn write(
     origin: &Origin<'_>,
-    run: &Run,
-    all: &[MassSeries],
+    results: &Results<'_>,
     staging: &Staging,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Table>> {
+    let Results { run, series: all, .. } = results;
     let Run { region, findings } = run;
     let Some((settings, total)) = findings.series.as_ref().zip(all.last()) else { return Ok(None) };
-    let balance = &run.main()?.balance;
-    if let Some(dataset) = dataset(all, balance.rate.is_of_mass) {
+    // Without heights through time, the swings are another technique's.
+    let of_heights =
+        run.main().ok().filter(|main| main.surface().epochs().is_some() || results.accounts.is_empty());
+    let balance = of_heights.map(|main| &main.balance).filter(|balance| !balance.rate.is_of_mass);
+    if let Some(dataset) = dataset(all, balance.is_none()) {
         dataset.write(&staging.path("grids/series.nc")?, &origin.tags(findings, "series by basin"))?;
     }
     let left_out: usize = all.iter().map(|series| series.left_out).sum();
@@ -101,11 +115,11 @@ pub(crate) fn write(
         ));
     }
     let has_mass = total.epochs.iter().any(|epoch| epoch.mass_gt.value.is_some());
-    if has_mass && balance.firn.swings.columns_m.iter().all(Vec::is_empty) && !balance.rate.is_of_mass {
+    if has_mass && balance.is_some_and(|balance| balance.firn.swings.columns_m.iter().all(Vec::is_empty)) {
         warnings.push("without a transient firn model, the mass series takes the seasons and all other departures from the trend for ice".to_owned());
     }
     if has_mass && !region.is_afloat {
-        let mut imbie = Imbie::of(all, region.facts, settings, findings.caveat());
+        let mut imbie = Imbie::of(all, results.technique(), region.facts, settings, findings.caveat());
         staging.text("imbie/dm.csv", &imbie.dm_csv)?;
         staging.text("imbie/dmdt.csv", &imbie.dmdt_csv)?;
         warnings.append(&mut imbie.warnings);

@@ -1,10 +1,11 @@
 //! `summary.json`, and the closing table.
 
+use crate::results::Results;
 use icemass_config::Config;
 use icemass_core::Estimate;
-use icemass_mass::{Total, Totals};
-use icemass_report::Table;
-use icemass_stages::{Findings, Region};
+use icemass_mass::Total;
+use icemass_report::{Cell, Table};
+use icemass_stages::Run;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -18,7 +19,10 @@ pub struct Summary {
     format_version: u32,
     icemass_version: String,
     pipeline: String,
-    /// Whether any altimetry was simulated.
+    /// Whose the figures are.
+    #[serde(default)]
+    technique: String,
+    /// Whether any altimetry or gravity was simulated.
     pub simulated: bool,
     constructed_climate: bool,
     /// The true area of the ice in all basins.
@@ -110,6 +114,9 @@ pub struct Counts {
     pub rates: usize,
     /// Altimetry files that could not be read, and were skipped.
     pub files_skipped: usize,
+    /// Monthly gravity fields that were used.
+    #[serde(default)]
+    pub gravity_months: usize,
 }
 
 /// As JSON, less the keys that have tables of their own.
@@ -124,19 +131,20 @@ fn without(value: impl Serialize, keys: &[&str]) -> Value {
 impl Summary {
     pub(crate) fn new(
         config: &Config,
-        region: &Region,
-        findings: &Findings,
-        totals: Option<&Totals<'_>>,
+        results: &Results<'_>,
+        basins: Vec<Total>,
         tables: &[(&str, Table)],
         mut warnings: Vec<String>,
     ) -> Self {
-        let basins = totals.map_or(Vec::new(), |totals| totals.basin_rows());
+        let Run { region, findings } = results.run;
+        let totals = results.totals.first();
         icemass_stages::totals::warn(&basins, &mut warnings);
         let fit = findings.fits.first();
         let shots = findings.culling.as_ref().map(|culling| culling.total()).unwrap_or_default();
         let shown = |(name, table): &(&str, Table)| match *name {
             "basins" | "regions" => Some(table.clone().narrowed(9)),
-            "culling" => totals.is_none().then(|| table.clone()),
+            "techniques" => Some(table.clone().with_rows(|row| row[0] == Cell::text("total")).narrowed(5)),
+            "culling" => basins.is_empty().then(|| table.clone()),
             "offsets" | "sensors" | "amplitudes" => Some(table.clone()),
             "errors" => Some(table.clone().narrowed(9).last_row()),
             "methods" => (findings.fits.len() > 1).then(|| table.clone()),
@@ -155,6 +163,7 @@ impl Summary {
             format_version: FORMAT_VERSION,
             icemass_version: env!("CARGO_PKG_VERSION").to_owned(),
             pipeline: config.pipeline.clone(),
+            technique: results.technique().name().to_owned(),
             simulated: findings.is_simulated,
             area_km2: total.map_or_else(|| region.area_km2(), |total| total.area_km2),
             observed_area_km2: total.map(|total| total.observed_area_km2),
@@ -164,6 +173,7 @@ impl Summary {
             mass_sigma_as_published: total.and_then(|total| total.mass_sigma_as_published),
             counts: Counts {
                 files_skipped: findings.files_skipped,
+                gravity_months: findings.gravity.as_ref().map_or(0, |weighing| weighing.times_yr.len()),
                 shots_read: shots.read,
                 shots_kept: shots.kept(),
                 rates: fit.map_or(0, |fit| fit.rates.points.len()),

@@ -2,22 +2,23 @@
 
 use icemass_core::Result;
 use icemass_geoio::write::{Basin, Staging, geopackage};
-use icemass_mass::{Total, Totals};
+use icemass_mass::Total;
 use icemass_report::figures::Scale;
 use icemass_stages::Run;
 
 const COLUMNS: [&str; 6] =
     ["area_km2", "volume_km3_per_yr", "volume_sigma", "mass_gt_per_yr", "mass_sigma", "observed_area_km2"];
 
-pub(crate) fn write(
-    Run { region, findings }: &Run,
-    totals: Option<&Totals<'_>>,
-    staging: &Staging,
-) -> Result<()> {
-    let rows = totals.map_or(Vec::new(), |totals| totals.basin_rows());
+pub(crate) fn write(Run { region, findings }: &Run, rows: &[Total], staging: &Staging) -> Result<()> {
     let mut basins = Vec::new();
-    for (name, Total { area_km2, observed_area_km2, volume_km3_per_yr: volume, mass_gt_per_yr: mass, .. }) in
-        region.basins.names.iter().zip(rows)
+    for &Total {
+        ref name,
+        area_km2,
+        observed_area_km2,
+        volume_km3_per_yr: volume,
+        mass_gt_per_yr: mass,
+        ..
+    } in &rows[..rows.len().saturating_sub(1)]
     {
         let figures =
             [Some(area_km2), volume.value, volume.sigma, mass.value, mass.sigma, Some(observed_area_km2)];

@@ -19,13 +19,15 @@ fn by_basin(totals: &Totals<'_>, columns: &[&str], figures: impl Fn(&Group) -> V
 }
 
 /// Each source's standard deviation in Gt/yr and their total; then the same for the volume, in km³/yr; and last the firn's
-/// two parts, if the run knows its climate's.
+/// two parts, if the run knows its climate's, and what a joint estimate adds.
 pub fn errors_table(totals: &Totals<'_>) -> Table {
     let has_climate = totals.balance.firn.errors.of_climate_m_per_yr(0).is_some();
     let of_firn = if has_climate { &["firn/model", "firn/climate"][..] } else { &[] };
+    let of_others = if totals.balance.joint.is_some() { &["gravity", "flux", "tension"][..] } else { &[] };
+    let last = [of_firn, of_others].concat();
     let mut columns: Vec<String> = SOURCES.iter().chain(&["total"]).map(|&name| name.to_owned()).collect();
     columns.extend(SOURCES[..OF_VOLUME].iter().chain(&["total"]).map(|name| format!("volume_{name}")));
-    columns.extend(of_firn.iter().map(|name| name.replace('/', "_")));
+    columns.extend(last.iter().map(|name| name.replace('/', "_")));
     let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
     let table = by_basin(totals, &columns, |group| {
         let mass = totals.mass_errors_gt_per_yr(group, Zone::All, 0);
@@ -35,7 +37,7 @@ pub fn errors_table(totals: &Totals<'_>) -> Table {
             sigmas.extend(names.iter().map(|name| budget.part(name).sigma()));
             sigmas.push(budget.sigma());
         }
-        sigmas.extend(of_firn.iter().map(|name| mass.part(name).sigma()));
+        sigmas.extend(last.iter().map(|name| mass.part(name).sigma()));
         sigmas.into_iter().map(|sigma| Cell::number(sigma, 2)).collect()
     });
     columns.into_iter().fold(table, |table, name| {

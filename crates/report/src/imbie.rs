@@ -2,7 +2,7 @@
 
 use crate::table::csv_text;
 use icemass_core::{BasinSet, Epoch, MassSeries, RegionFacts, a_few};
-use icemass_mass::SeriesSettings;
+use icemass_mass::{SeriesSettings, Technique};
 
 /// A mask of ice may differ from IMBIE's outlines by this part of their area.
 const SAME_AREA: f64 = 0.03;
@@ -37,6 +37,7 @@ impl Imbie {
     /// From each basin's series, and last their sum. A `caveat` goes in the header.
     pub fn of(
         all: &[MassSeries],
+        technique: Technique,
         facts: &RegionFacts,
         settings: &SeriesSettings,
         caveat: Option<&str>,
@@ -69,12 +70,18 @@ impl Imbie {
             .is_some_and(|[least_km2, most_km2]| (least_km2..most_km2).contains(&total.area_km2));
         labelled.extend(facts.imbie_name.as_ref().filter(|_| is_whole).map(|name| (total, usual_set, name)));
 
+        let group = match technique {
+            Technique::Altimetry => "Altimetry",
+            Technique::Gravimetry => "Gravimetry",
+            Technique::InputOutput => "Mass Budget",
+            Technique::Joint => "Joint",
+        };
         let mut incomplete = 0;
         let mut unmeasured = 0;
         for (series, set, name) in labelled {
             let MassSeries { area_km2, observed_km2, .. } = series;
             let start = format!(
-                "{},Altimetry,{set},{},{area_km2:.0},{observed_km2:.0}",
+                "{},{group},{set},{},{area_km2:.0},{observed_km2:.0}",
                 field(&settings.imbie_surname),
                 field(name)
             );
@@ -127,6 +134,7 @@ mod tests {
         {
             let imbie = Imbie::of(
                 &all,
+                Technique::Altimetry,
                 icemass_config::region_around(&[place_deg]),
                 &SeriesSettings::default(),
                 None,

@@ -11,6 +11,7 @@ mod qgis;
 mod series;
 mod stage_tables;
 mod table;
+mod technique_tables;
 mod typeset;
 pub mod units;
 
@@ -25,3 +26,7 @@ pub use stage_tables::{
     bootstrap_table, culling_table, methods_table, offsets_table, totals_table, variogram_table,
 };
 pub use table::{Cell, Table};
+pub use technique_tables::{
+    account_errors_table, accounts_comparison_table, corrections_table, covariance_table, discharge_table,
+    dynamics_table, techniques_table,
+};

@@ -43,8 +43,16 @@ pub fn totals_table(key: &str, rows: &[Total]) -> Table {
     let has_filled = rows.iter().any(|total| total.filled_area_km2 != 0.0);
     let has_published = rows.iter().any(has_published_sigma);
     let row = |total: &Total| {
+        // Tables of fluxes alone do not tell their area.
+        let area = |km2: f64| {
+            Cell::number(
+                Some(km2).filter(|_| total.area_km2 > 0.0 || total.mass_gt_per_yr.value.is_none()),
+                0,
+            )
+        };
         let status = match total.status() {
-            _ if total.area_km2 == 0.0 => "no ice",
+            _ if total.area_km2 == 0.0 && total.mass_gt_per_yr.value.is_none() => "no ice",
+            Status::Unresolved => "too small for gravity",
             Status::Complete => "ok",
             Status::Partial => "partly observed",
             Status::Interpolated => "no observations: interpolated",
@@ -52,12 +60,12 @@ pub fn totals_table(key: &str, rows: &[Total]) -> Table {
         };
         vec![
             Cell::text(&total.name),
-            Cell::Number(total.area_km2, 0),
+            area(total.area_km2),
             Cell::number(total.volume_km3_per_yr.value, 2),
             Cell::number(total.volume_km3_per_yr.sigma, 2),
             Cell::number(total.mass_gt_per_yr.value, 2),
             Cell::number(total.mass_gt_per_yr.sigma, 2),
-            Cell::Number(total.observed_area_km2, 0),
+            area(total.observed_area_km2),
             total.rates.map_or(Cell::Empty, Cell::Count),
             Cell::text(status),
             Cell::number(total.gia_km3_per_yr, 2),

@@ -16,6 +16,9 @@ pub(crate) const ANTARCTICA: Sheet = Sheet {
     outlet_reach_m: 50e3,
     usual_c,
     warming_k_per_yr: 0.03,
+    gia_error_m_per_yr: 1.2e-3,
+    around_gt_per_yr: [-20.0, 0.0],
+    neighbours: &[],
 };
 
 /// About −10 °C on the coast, −24 on the large shelves, and −54 on the plateau.

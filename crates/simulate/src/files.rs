@@ -14,6 +14,9 @@ const REVOLUTIONS_PER_GRANULE: usize = 14;
 /// From the middle of the first of several missions' campaigns to their last weeks.
 const SEVERAL_YR: [f64; 2] = [2003.835, 2024.955];
 
+const GRAVITY: &str = "  gia: {path: gravity/gia.txt, kind: stokes}\n  \
+    gravity: {fields: gravity/GSM-*, geocentre: gravity/TN-13.txt, low_degrees: gravity/TN-14.txt}\n";
+
 /// Writes a simulation into `folder`, replacing an earlier one there and nothing else.
 pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> Result<Truth> {
     let dates_yr = match scenario.mission {
@@ -44,6 +47,10 @@ pub fn simulate(scenario: &Scenario, folder: &Path, progress: &dyn Progress) -> 
     };
     let mut truth = Truth::of(&world, shots)?;
     truth.ers2_offset_m = (scenario.mission == Mission::Ers).then_some(ers::OFFSET_M);
+    if scenario.has_gravity {
+        let span_yr = [dates_yr[0], dates_yr[dates_yr.len() - 1]];
+        truth.around_gt_per_yr = Some(crate::gravity::write(&world, scenario, span_yr, &staging, progress)?);
+    }
     staging.json("truth.json", &truth)?;
 
     staging.publish("truth.json")?;
@@ -176,7 +183,8 @@ fn config(scenario: &Scenario, world: &World) -> Result<String> {
         }
     }
     if scenario.pipeline != "basic" {
-        inputs += "  climate: climate.nc\n  gia: gia.tif\n";
+        inputs += "  climate: climate.nc\n";
+        inputs += if scenario.has_gravity { GRAVITY } else { "  gia: gia.tif\n" };
         stages += "  bias: off  # published biases are not those of the simulated lasers\n";
         if scenario.firn.is_none() {
             stages += "  firn: off\n";

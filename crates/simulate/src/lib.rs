@@ -14,6 +14,7 @@ mod field;
 mod files;
 mod flow;
 mod granule;
+mod gravity;
 mod greenland;
 mod history;
 mod icesat;
@@ -106,6 +107,8 @@ pub struct Scenario {
     pub has_unknowns: bool,
     /// Whether the climate that a run is given differs from the true one.
     pub has_wrong_climate: bool,
+    /// Whether to write monthly gravity fields too.
+    pub has_gravity: bool,
     /// What flies.
     pub mission: Mission,
     /// The pipeline that the config names.
@@ -133,6 +136,7 @@ impl Default for Scenario {
             noise: 1.0,
             has_unknowns: false,
             has_wrong_climate: false,
+            has_gravity: false,
             mission: Mission::Icesat,
             pipeline: "recommended".to_owned(),
         }

@@ -30,6 +30,12 @@ pub(crate) struct Sheet {
     /// The temperature of the year and of midsummer, by the distance from the equator in degrees and the height in km.
     pub(crate) usual_c: fn(f64, f64) -> [f64; 2],
     pub(crate) warming_k_per_yr: f64,
+    /// The standard deviation of the error of a wrong model of glacial isostatic adjustment.
+    pub(crate) gia_error_m_per_yr: f64,
+    /// The least and the greatest change of the glaciers around it.
+    pub(crate) around_gt_per_yr: [f64; 2],
+    /// The longitude, the latitude and the change in Gt/yr of the ice of other regions near by.
+    pub(crate) neighbours: &'static [[f64; 3]],
 }
 
 fn metres(point_km: [f64; 2]) -> [f64; 2] {

@@ -40,6 +40,9 @@ pub struct Truth {
     /// All the floating ice, if there is any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floating: Option<Amounts>,
+    /// The change of the glaciers around each basin, which only gravity sees, if there are fields of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub around_gt_per_yr: Option<BTreeMap<String, f64>>,
     /// The number of shots in the granules.
     pub shots: usize,
     /// What ERS-2 reads higher than ERS-1, if they flew.
@@ -90,6 +93,7 @@ impl Truth {
             total,
             basins: world.cover.names.iter().cloned().zip(basins).collect(),
             floating,
+            around_gt_per_yr: None,
             shots,
             ers2_offset_m: None,
             notes: world.notes.clone(),

@@ -205,6 +205,15 @@ impl World {
         }
     }
 
+    /// The part of that which is ice, less its trend.
+    pub(crate) fn swing_of_ice_m(&self, place_m: [f64; 2]) -> impl Fn(f64) -> f64 {
+        let change_m = self.change_m(place_m);
+        move |time_s| {
+            let trend_m = self.rate_m_per_yr.at(place_m) * (time_s - self.reference_s) / YEAR_S;
+            change_m(time_s) - trend_m - self.air.swing_m(place_m, year_of(time_s))
+        }
+    }
+
     /// The height with its change, and the roughness.
     pub(crate) fn height_m(&self, place_m: [f64; 2], time_s: f64) -> (f64, f64) {
         let (ground_m, roughness) = self.ground_m(place_m);

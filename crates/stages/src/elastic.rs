@@ -2,9 +2,10 @@
 
 use crate::region::Region;
 use icemass_config::TableSource;
+use icemass_core::sphere::{Love, Patch};
 use icemass_core::statistics::mean;
 use icemass_core::{Error, Result};
-use icemass_corrections::{Earth, ElasticSettings, Love, Ocean, Patch, SeaLevel};
+use icemass_corrections::{Earth, ElasticSettings, Ocean, SeaLevel};
 use icemass_geoio::text::Table;
 use icemass_geoio::{Crs, FieldSource, Quantity};
 use icemass_mass::{Cell, MassSettings};
@@ -117,7 +118,7 @@ impl Step for Rebounding<'_> {
     }
 }
 
-fn love_numbers(source: &TableSource, warnings: &mut Vec<String>) -> Result<Love> {
+pub(crate) fn love_numbers(source: &TableSource, warnings: &mut Vec<String>) -> Result<Love> {
     // Beside another name for the degree, `l` is Shida's number.
     let names: [&[&str]; 3] =
         [&["n", "degree", "deg", "l"], &["h", "h'", "hn", "hl"], &["k", "k'", "kn", "kl", "nk", "nk'"]];
@@ -131,7 +132,7 @@ fn love_numbers(source: &TableSource, warnings: &mut Vec<String>) -> Result<Love
     Love::from_rows(n?.into_iter().zip(h?).zip(k?).map(row)).map_err(|error| error.in_file(&source.path))
 }
 
-fn ocean(source: &FieldSource, degree: usize, warnings: &mut Vec<String>) -> Result<Ocean> {
+pub(crate) fn ocean(source: &FieldSource, degree: usize, warnings: &mut Vec<String>) -> Result<Ocean> {
     let grid = Ocean::grid(degree);
     let quarters = |cell: usize| {
         let [lon, lat] = grid.centre_m(cell);

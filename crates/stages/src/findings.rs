@@ -5,14 +5,16 @@ use crate::audit::Omission;
 use crate::outside::Outside;
 use crate::region::Region;
 use crate::surface::Surface;
-use crate::totals;
+use crate::{techniques, totals};
+use icemass_core::time::calendar_year;
 use icemass_core::{Error, MassSeries, Rates, Result, SurfaceChange, Weights};
 use icemass_corrections::{SeaLevel, Verdict};
 use icemass_dhdt::Tally;
+use icemass_gravity::Weighing;
 use icemass_ingest::Culling;
 use icemass_krige::Choices;
 use icemass_mass::Shown;
-use icemass_mass::{Balance, Course, SeriesSettings, Totals};
+use icemass_mass::{Account, Balance, Course, Fluxes, Gains, JointSettings, SeriesSettings, Totals};
 use icemass_record::ShotCounts;
 use std::sync::Arc;
 /// A run that has ended.
@@ -26,7 +28,7 @@ pub struct Run {
 /// What a run's stages have found, as far as they went.
 #[derive(Default)]
 pub struct Findings {
-    /// Whether any altimetry was simulated.
+    /// Whether any altimetry or gravity was simulated.
     pub is_simulated: bool,
     /// Whether a climate that was used says that it is constructed.
     pub has_constructed_climate: bool,
@@ -52,6 +54,14 @@ pub struct Findings {
     pub amplitudes: Vec<Amplitudes>,
     /// The rates that lie beside the basins.
     pub outside: Option<Outside>,
+    /// Present if the `gravity` stage ran.
+    pub gravity: Option<Weighing>,
+    /// Present if the `input_output` stage ran.
+    pub fluxes: Option<Fluxes>,
+    /// Present if the main solution is joined with those.
+    pub(crate) joint: Option<JointSettings>,
+    /// The heights' solution, in a run whose totals are another technique's.
+    pub(crate) beside: Option<Solution>,
 }
 
 /// One set of rates at points, and how they were found and gridded.
@@ -107,10 +117,25 @@ impl Solution {
 }
 
 impl Findings {
+    /// Whether the ice was weighed by gravity, or by input and output.
+    pub fn has_other_technique(&self) -> bool {
+        self.gravity.is_some() || self.fluxes.is_some()
+    }
+
+    /// The years that the rates of its heights stand for, if it has any.
+    pub(crate) fn span_of_heights_yr(&self) -> Option<[f64; 2]> {
+        let solution = self.solutions.first().or(self.beside.as_ref())?;
+        solution.surface().span_s().map(|span_s| span_s.map(calendar_year)).or(self.span_yr)
+    }
+
     /// What every product must say, if they describe no real ice.
     pub fn caveat(&self) -> Option<&'static str> {
         if self.is_simulated {
-            return Some("From simulated altimetry: not a measurement");
+            return Some(if self.gravity.is_some() {
+                "From simulated data: not a measurement"
+            } else {
+                "From simulated altimetry: not a measurement"
+            });
         }
         self.has_constructed_climate.then_some("From a constructed climate: not a measurement")
     }
@@ -119,9 +144,78 @@ impl Findings {
 impl Run {
     /// The main method's solution.
     pub fn main(&self) -> Result<&Solution> {
+        if self.findings.solutions.is_empty() && self.findings.has_other_technique() {
+            return Err(Error::input(
+                "has totals by basin, and no map",
+                "Give a run of heights, or of `pipeline: joint`",
+            ));
+        }
         let stopped =
             || Error::input("the run stopped before its `grid` stage", "Run it again without `--until`");
         self.findings.solutions.first().ok_or_else(stopped)
+    }
+
+    /// Joins its main solution with the other techniques, if it is to be. A run that is opened again gives the `gains` that it found.
+    pub(crate) fn join(&mut self, gains: Option<Gains>) -> Result<()> {
+        let span_yr = self.findings.span_of_heights_yr();
+        let Findings { joint: Some(settings), gravity: Some(weighing), fluxes, solutions, .. } =
+            &mut self.findings
+        else {
+            return Ok(());
+        };
+        let Some((Solution { balance, surface, .. }, span_yr)) = solutions.first_mut().zip(span_yr) else {
+            return Err(Error::input(
+                "the `joint` stage needs the years that the rates stand for",
+                "Give `period` a `start` and an `end`",
+            ));
+        };
+        techniques::join(
+            (settings, gains),
+            balance,
+            surface.change(),
+            span_yr,
+            &self.region,
+            weighing,
+            fluxes.as_ref(),
+        )
+    }
+
+    /// What each technique found, given the totals of its solutions. The last is the run's own result. A run of heights alone has none.
+    pub fn accounts(&self, totals: &[Totals<'_>]) -> Vec<Account> {
+        let Self { region, findings } = self;
+        if !findings.has_other_technique() {
+            return Vec::new();
+        }
+        let gravity = findings
+            .gravity
+            .as_ref()
+            .map(|weighing| techniques::of_gravity(weighing, region, findings.joint.is_none()));
+        let beside = findings
+            .beside
+            .as_ref()
+            .map(|solution| totals::of(&solution.balance, solution.surface().points(), region));
+        let mut accounts = Vec::new();
+        let solution = findings.solutions.first().or(findings.beside.as_ref());
+        if let Some(((solution, totals), span_yr)) =
+            solution.zip(totals.first().or(beside.as_ref())).zip(findings.span_of_heights_yr())
+        {
+            accounts = Account::of_heights(totals, solution.surface(), span_yr, gravity.as_ref());
+        }
+        let others = findings
+            .fluxes
+            .as_ref()
+            .map(|fluxes| techniques::of_fluxes(fluxes, region))
+            .into_iter()
+            .chain(gravity);
+        let after_heights = accounts.len().min(1);
+        accounts.splice(after_heights..after_heights, others);
+        accounts
+    }
+
+    /// Gravity's account without the glaciers around the ice sheet, where the run's own result holds them.
+    pub fn gravity_of_basins_alone(&self) -> Option<Account> {
+        let weighing = self.findings.gravity.as_ref().filter(|_| self.findings.joint.is_none())?;
+        Some(techniques::of_gravity(weighing, &self.region, false))
     }
 
     /// The totals of each solution.

@@ -43,6 +43,7 @@ mod validation;
 
 mod sites;
 mod size;
+mod techniques;
 mod tides;
 mod ties;
 

@@ -2,9 +2,9 @@
 
 use crate::rasters::raster;
 use crate::region::Region;
+use icemass_core::sphere::Patch;
 use icemass_core::units::ICE_DENSITY_KG_M3;
 use icemass_core::{Error, Grid, Outline, Regions, Result};
-use icemass_corrections::Patch;
 use icemass_geoio::{Crs, FieldSource, Quantity, true_cell_areas_m2};
 
 /// A map of the globe would else be summed to the other pole.

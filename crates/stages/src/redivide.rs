@@ -28,6 +28,19 @@ impl Run {
         basins: &RegionSource,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
+        if self.findings.fluxes.take().is_some() {
+            if self.findings.gravity.is_none() {
+                let cause = "has the surface balance and the discharge only of its own basins";
+                return Err(icemass_core::Error::input(
+                    cause,
+                    "Run it again, with tables for the other basins",
+                )
+                .in_file(folder));
+            }
+            warnings.push(
+                "input and output are known only for the run's own basins, and have no rows here".to_owned(),
+            );
+        }
         self.region.redivide(basins, warnings)?;
         let Some(Solution { surface: Surface::Steady(Steady { rate, points: None }), balance, .. }) =
             self.findings.solutions.first_mut()

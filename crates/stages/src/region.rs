@@ -7,12 +7,13 @@ use icemass_config::{Map, TidesSource, region_around};
 use icemass_core::units::{M_PER_KM, M2_PER_KM2};
 use icemass_core::{Basins, Error, Extent, Grid, Outline, RegionFacts, Regions, Result, a_few};
 use icemass_geoio::{Crs, Purpose, RegionSource, read_outlines, true_cell_areas_m2};
+use icemass_mass::Groups;
 use icemass_store::{Kept, Log, Step, Summed};
 use serde::Serialize;
 use std::collections::BTreeSet;
 
 /// The name of the only basin of a run that has none.
-const WHOLE: &str = "region";
+pub(crate) const WHOLE: &str = "region";
 /// The name of the floating ice beyond every basin.
 const NO_BASIN: &str = "no_basin";
 /// Less area than this is not worth a warning.
@@ -61,6 +62,8 @@ pub(crate) struct Outlining<'a> {
     pub(crate) tides: Option<Summed<'a, TidesSource>>,
     /// Without basins or a mask, it is the ice.
     pub(crate) rate_grid: Option<&'a Kept<GivenMap>>,
+    /// Whether the run can do without any ice, as tables of fluxes can.
+    pub(crate) is_optional: bool,
     /// Refuses a run that its grid would make too large, given about how many of the cells have ice.
     #[serde(skip)]
     pub(crate) admit: &'a (dyn Fn(&Grid, usize) -> Result<()> + Sync),
@@ -85,6 +88,7 @@ impl Step for Outlining<'_> {
             (Some(outlines), ..) => outlines.clone(),
             (None, Some(extent), _) => vec![Outline::of_extent(WHOLE, extent)],
             (None, None, Some(raster)) => raster.footprint(WHOLE, &crs)?,
+            (None, None, None) if self.is_optional => return Region::nowhere(crs),
             (None, None, None) => {
                 return Err(Error::input(
                     "the run has no region",
@@ -152,6 +156,30 @@ impl Step for Outlining<'_> {
 }
 
 impl Region {
+    /// One basin without any ice.
+    fn nowhere(crs: Crs) -> Result<Self> {
+        let grid = Grid { west_m: 0.0, north_m: 0.0, cell_m: M_PER_KM, columns: 1, rows: 1 };
+        Ok(Self {
+            facts: facts_of(&crs, &grid, &[])?,
+            crs,
+            grid,
+            ice: Regions::new(&[], grid),
+            cells: Vec::new(),
+            areas_m2: Vec::new(),
+            outlines: Regions::new(&[], grid),
+            basins: Basins { names: vec![WHOLE.to_owned()], shares: Vec::new() },
+            drawn: Vec::new(),
+            is_afloat: false,
+            coast: None,
+            other_side: Vec::new(),
+        })
+    }
+
+    /// Its basins, and the groups of them that go by name.
+    pub fn groups(&self) -> Groups<'_> {
+        Groups { names: &self.basins.names, facts: self.facts }
+    }
+
     /// Shares the same ice among other basins.
     pub(crate) fn redivide(&mut self, source: &RegionSource, warnings: &mut Vec<String>) -> Result<()> {
         self.drawn = read_outlines(source, Purpose::Basins, &self.crs, warnings)?;

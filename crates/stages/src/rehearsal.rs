@@ -12,6 +12,9 @@ pub fn rehearse(
     Inputs { region, dem, .. }: &Inputs,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
+    if config.has_other_technique() && config.inputs.altimetry.is_empty() {
+        return Ok(());
+    }
     let settings = config.stages.ingest.on().cloned().unwrap_or_default();
     let sources = &config.inputs.altimetry;
     let selection = Selection { crs: &region.crs, ice: &region.ice, period: config.period()? };

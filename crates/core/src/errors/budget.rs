@@ -31,6 +31,15 @@ impl Budget {
         Self { years, sources }
     }
 
+    pub(super) fn sources(&self) -> &[ErrorSource] {
+        &self.sources
+    }
+
+    /// How long a steady error has grown at each time.
+    pub fn years(&self) -> &[f64] {
+        &self.years
+    }
+
     /// Adds the errors of `weight` times another amount at the same times. What both share adds up, or cancels.
     pub fn add(&mut self, other: &Self, weight: f64) {
         for source in &other.sources {
@@ -68,6 +77,27 @@ impl Budget {
             source.is_steady = true;
         }
         drift
+    }
+
+    /// The errors of a series whose trend, which has these `weights` by time, is replaced by a rate with its own errors.
+    pub(crate) fn with_trend(&self, weights: &[(usize, f64)], rate: &Self) -> Self {
+        let mut detrending = Array2::eye(self.years.len());
+        for &(time, weight) in weights {
+            detrending.column_mut(time).scaled_add(-weight, &aview1(&self.years));
+        }
+        let swings =
+            self.sources.iter().filter(|source| !source.is_steady).map(|source| source.of_sums(&detrending));
+        Self::through_time(self.years.clone(), swings.chain(rate.as_drift().sources).collect())
+    }
+
+    /// The errors of one weighted sum over its times, such as a rate.
+    #[must_use]
+    pub fn of_sum(&self, weights: &[(usize, f64)]) -> Self {
+        let mut row = Array2::zeros((1, self.years.len()));
+        for &(time, weight) in weights {
+            row[(0, time)] += weight;
+        }
+        self.of_sums(&row)
     }
 
     /// One source, with its parts.

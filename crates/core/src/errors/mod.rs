@@ -4,12 +4,14 @@
 //! So the sigma of any sum over cells and times comes from [`Budget::add`] and then [`Budget::sigma_of`].
 
 mod budget;
+mod covariance;
 mod estimate;
 mod lattice;
 mod modes;
 mod source;
 
 pub use budget::Budget;
+pub use covariance::covariances;
 pub use estimate::Estimate;
 pub use modes::Modes;
 pub use source::ErrorSource;

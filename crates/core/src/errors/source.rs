@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 /// A group of places that share an error in full.
-type Group = [i64; 2];
+pub(super) type Group = [i64; 2];
 
 #[derive(Debug, Clone, PartialEq)]
 enum Shape {
@@ -30,7 +30,7 @@ pub struct ErrorSource {
     pub is_steady: bool,
     shape: Shape,
     /// The distance at which the correlation between groups falls to 1/e. Without one they are independent.
-    length_m: Option<f64>,
+    pub(super) length_m: Option<f64>,
     /// By time, and by pattern or draw.
     sizes: BTreeMap<Group, Array2<f64>>,
     /// The variance of each row's sum over the groups, which many sums over time need.
@@ -82,6 +82,19 @@ impl ErrorSource {
         effects: &Arc<Array2<f64>>,
     ) -> Self {
         Self { shape: Shape::Shocks(Arc::clone(effects)), ..Self::pattern(name, sigmas) }
+    }
+
+    /// Such errors in several independent patterns, each with one sigma for all of them.
+    pub fn shocks_in_patterns(
+        name: &'static str,
+        sigmas: impl IntoIterator<Item = f64>,
+        effects: &Arc<Array2<f64>>,
+    ) -> Self {
+        let sizes = sigmas
+            .into_iter()
+            .zip(0..)
+            .map(|(sigma, pattern)| ([pattern, 0], Array2::from_elem((1, 1), sigma)));
+        Self { sizes: sizes.collect(), ..Self::shocks(name, [], effects) }
     }
 
     /// An error whose size is not known, so that no sum that holds it has a sigma.
@@ -145,6 +158,26 @@ impl ErrorSource {
             Shape::Shocks(effects) => sums.shape = Shape::Shocks(Arc::new(weights.dot(&**effects))),
         }
         sums
+    }
+
+    pub(super) fn groups(&self) -> impl Iterator<Item = Group> {
+        self.sizes.keys().copied()
+    }
+
+    /// For each group, what some independent errors of one standard deviation do to a rate.
+    pub(super) fn loadings(&self) -> impl Iterator<Item = (Group, Array1<f64>)> {
+        self.sizes.iter().map(|(&group, sizes)| {
+            let first = sizes.row(0);
+            let loadings = match &self.shape {
+                Shape::Patterns | Shape::Noise => first.to_owned(),
+                Shape::Draws => (&first - first.mean().unwrap_or(0.0)) / (first.len() as f64 - 1.0).sqrt(),
+                Shape::Shocks(effects) if sizes.nrows() == 1 => {
+                    &first * effects.row(0).dot(&effects.row(0)).sqrt()
+                }
+                Shape::Shocks(effects) => &sizes.column(0) * &effects.row(0),
+            };
+            (group, loadings)
+        })
     }
 
     /// The numbers of its rows and columns.

@@ -4,9 +4,11 @@
 //! columns, which keeps the normal equations accurate, and put the term of interest last.
 
 mod cholesky;
+mod whitening;
 mod wide;
 
 pub use cholesky::dot;
+pub use whitening::{inverse, whitening};
 pub use wide::{Factor, Wide};
 
 /// A column is redundant when the ones before it explain all but this part of its square sum.

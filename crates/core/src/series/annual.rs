@@ -50,7 +50,7 @@ impl MassSeries {
             Some(Year {
                 year,
                 mass_gt: self.weighted_gt(&weights),
-                volume_km3: self.weighted(&weights, |epoch| epoch.volume_km3, &self.errors_km3),
+                volume_km3: self.weighted_km3(&weights),
                 is_measured: self.is_measured([year, year + 1].map(f64::from)),
             })
         };

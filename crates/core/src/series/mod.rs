@@ -66,12 +66,83 @@ impl Epoch {
 }
 
 impl MassSeries {
-    fn times_yr(&self) -> Vec<f64> {
+    /// A series of masses alone, with a mass at each of some times. Its sigmas are those of its `errors_gt`.
+    pub fn of_masses(
+        times_yr: &[f64],
+        masses_gt: impl IntoIterator<Item = f64>,
+        errors_gt: Budget,
+        spacing: Spacing,
+    ) -> Self {
+        let epoch = |(&time_yr, gt)| Epoch {
+            time_yr,
+            coverage: 1.0,
+            mass_gt: Estimate::without_sigma(Some(gt)),
+            ..Epoch::default()
+        };
+        Self { epochs: times_yr.iter().zip(masses_gt).map(epoch).collect(), spacing, ..Self::default() }
+            .with_errors(errors_gt)
+    }
+
+    /// The same masses with other errors.
+    #[must_use]
+    pub fn with_errors(mut self, errors_gt: Budget) -> Self {
+        for (epoch, sigma_gt) in self.epochs.iter_mut().zip(errors_gt.sigmas()) {
+            epoch.mass_gt = Estimate::new(epoch.mass_gt.value.unwrap_or(f64::NAN), sigma_gt);
+        }
+        Self { errors_gt, ..self }
+    }
+
+    /// With something added to each mass, and so to the part of it that is the ice's flow.
+    #[must_use]
+    pub fn plus(mut self, changes_gt: impl IntoIterator<Item = f64>) -> Self {
+        for (epoch, change_gt) in self.epochs.iter_mut().zip(changes_gt) {
+            for amount in [&mut epoch.mass_gt, &mut epoch.dynamics_gt] {
+                amount.value = amount.value.map(|gt| gt + change_gt);
+            }
+        }
+        self
+    }
+
+    /// The same swings about another rate over a period, which has its own errors; `None` if it has no rate there.
+    pub fn with_rate(self, span_yr: [f64; 2], gt_per_yr: f64, errors_gt_per_yr: &Budget) -> Option<Self> {
+        let weights = self.slope_weights(span_yr)?;
+        let change_gt_per_yr = gt_per_yr - self.weighted_gt(&weights).value?;
+        let errors_gt = self.errors_gt.with_trend(&weights, errors_gt_per_yr);
+        Some(self.plus(errors_gt.years().iter().map(|years| years * change_gt_per_yr)).with_errors(errors_gt))
+    }
+
+    /// Its masses, with NaN for those that are unknown.
+    pub fn masses_gt(&self) -> ndarray::Array1<f64> {
+        self.epochs.iter().map(|epoch| epoch.mass_gt.value.unwrap_or(f64::NAN)).collect()
+    }
+
+    /// Whether its epochs reach both ends of a period, give or take a tenth of that, or a quarter of a year.
+    pub fn covers(&self, [start_yr, end_yr]: [f64; 2]) -> bool {
+        let slack_yr = (0.1 * (end_yr - start_yr)).max(0.25);
+        [start_yr, end_yr - slack_yr].iter().all(|&from_yr| {
+            let has_epoch =
+                || self.epochs.iter().any(|epoch| (from_yr..=from_yr + slack_yr).contains(&epoch.time_yr));
+            match (self.spacing, &self.epochs[..]) {
+                (Spacing::Regular, [first, .., last]) => {
+                    first.time_yr <= start_yr + 0.01 && end_yr - 0.01 <= last.time_yr
+                }
+                _ => has_epoch(),
+            }
+        })
+    }
+
+    /// A sum of its volumes, each with a weight.
+    pub fn weighted_km3(&self, weights: &[(usize, f64)]) -> Estimate {
+        self.weighted(weights, |epoch| epoch.volume_km3, &self.errors_km3)
+    }
+
+    /// The times of its epochs.
+    pub fn times_yr(&self) -> Vec<f64> {
         self.epochs.iter().map(|epoch| epoch.time_yr).collect()
     }
 
     /// A sum of its masses, each with a weight.
-    pub(crate) fn weighted_gt(&self, weights: &[(usize, f64)]) -> Estimate {
+    pub fn weighted_gt(&self, weights: &[(usize, f64)]) -> Estimate {
         self.weighted(weights, |epoch| epoch.mass_gt, &self.errors_gt)
     }
 
@@ -105,20 +176,24 @@ impl MassSeries {
         times_yr.len() > 1 && is_seen(start_yr) && is_seen(end_yr - third_yr)
     }
 
-    /// The rate over a period; `None` if its measurements cannot tell a trend from the seasons.
-    fn rate_gt_per_yr(&self, span_yr: [f64; 2]) -> Option<Estimate> {
-        let weights = match self.spacing {
+    /// What each epoch counts for in the rate over a period; `None` if its measurements cannot tell a trend from the seasons.
+    pub fn slope_weights(&self, span_yr: [f64; 2]) -> Option<Vec<(usize, f64)>> {
+        match self.spacing {
             Spacing::Regular => {
-                Slope::over(span_yr).filter(|_| self.is_measured(span_yr))?.weights(&self.times_yr())
+                Some(Slope::over(span_yr).filter(|_| self.is_measured(span_yr))?.weights(&self.times_yr()))
             }
             Spacing::Irregular => {
                 let is_inside = |epoch: &Epoch| {
                     epoch.has_mass() && (span_yr[0]..=span_yr[1] + 1e-9).contains(&epoch.time_yr)
                 };
-                Regression::of(self.samples(is_inside))?.slope()?
+                Regression::of(self.samples(is_inside))?.slope()
             }
-        };
-        Some(self.weighted_gt(&weights))
+        }
+    }
+
+    /// The rate over a period, likewise.
+    pub fn rate_gt_per_yr(&self, span_yr: [f64; 2]) -> Option<Estimate> {
+        Some(self.weighted_gt(&self.slope_weights(span_yr)?))
     }
 
     fn samples(&self, is_chosen: impl Fn(&Epoch) -> bool) -> Vec<Sample> {

@@ -4,8 +4,7 @@
 //!
 //! Distant loads are gathered in a tree, so that the work grows as n log n.
 
-use super::Love;
-use super::globe::{EARTH_MASS_KG, EARTH_RADIUS_M, Patch};
+use icemass_core::sphere::{EARTH_MASS_KG, EARTH_RADIUS_M, Love, Patch};
 use rayon::prelude::*;
 use std::f64::consts::{PI, SQRT_2};
 

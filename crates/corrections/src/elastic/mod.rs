@@ -1,19 +1,13 @@
 //! The bedrock's instant answer to today's change of mass (Sørensen et al. 2011, section 6.1).
 
-mod globe;
 mod green;
-mod harmonics;
-mod love;
 mod sea_level;
 
-pub use globe::Patch;
-pub use love::Love;
 pub use sea_level::{Ocean, SeaLevel};
 
-use globe::{EARTH_MASS_KG, EARTH_RADIUS_M};
 use green::Green;
-use harmonics::Harmonics;
 use icemass_core::Switch;
+use icemass_core::sphere::{EARTH_MASS_KG, EARTH_RADIUS_M, Harmonics, Love, Patch};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -4,10 +4,8 @@
 //!
 //! with c such that the ocean gains what the ice loses. It is iterated as by Mitrovica and Peltier (1991).
 
-use super::Love;
-use super::globe::{EARTH_MASS_KG, EARTH_RADIUS_M, Patch};
-use super::harmonics::{Harmonics, Spectrum};
 use icemass_core::Grid;
+use icemass_core::sphere::{EARTH_MASS_KG, EARTH_RADIUS_M, Harmonics, Love, Patch, Spectrum};
 use icemass_core::units::WATER_DENSITY_KG_M3;
 
 /// Each round cuts the error about fivefold.
@@ -60,9 +58,20 @@ impl Ocean {
         Self { grid, harmonics: Harmonics::new(&patches, degree), patches, degree }
     }
 
+    /// The sea in each cell of its grid.
+    pub fn patches(&self) -> &[Patch] {
+        &self.patches
+    }
+
     /// Its area.
     pub fn area_m2(&self) -> f64 {
         self.patches.iter().map(|patch| patch.area_m2).sum()
+    }
+
+    /// The spectrum of the water that the sea gains or loses, when some patches of ice gain these loads.
+    pub fn water_kg(&self, patches: &[Patch], loads_kg: &[f64], love: &Love) -> Spectrum {
+        let ice = Harmonics::new(patches, self.degree).analyse(loads_kg);
+        self.respond(&ice, loads_kg.iter().sum(), love).1
     }
 
     /// The rise, and the spectrum of the water that makes it.
@@ -81,7 +90,7 @@ impl Ocean {
         };
         let mut rise_m = vec![mean_m_per_yr; self.patches.len()];
         for _ in 0..ROUNDS {
-            rise_m = self.harmonics.synthesise(&self.harmonics.analyse(&water(&rise_m)).plus(ice), gain);
+            rise_m = self.harmonics.synthesise(&self.harmonics.analyse(&water(&rise_m)).plus(ice, 1.0), gain);
             let shift_m =
                 mean_m_per_yr - water(&rise_m).iter().sum::<f64>() / (WATER_DENSITY_KG_M3 * self.area_m2());
             rise_m.iter_mut().for_each(|rise_m| *rise_m += shift_m);

@@ -1,5 +1,6 @@
 //! `icemass compare`.
 
+use super::compare_accounts::{self, label, shared_inputs};
 use super::period::Period;
 use clap::Args;
 use icemass_core::{Error, Result};
@@ -53,27 +54,20 @@ impl<'a> Side<'a> {
                 run.findings.span_yr.map(|span_yr| span_yr.map(|year| format!("{year:.1}"))),
             ),
         };
-        let name =
-            folder.canonicalize().unwrap_or_default().file_name().unwrap_or_default().display().to_string();
-        let label = format!(
-            "{letter}: {name}{}",
-            times.as_ref().map_or(String::new(), |[start, end]| format!(", {start} to {end}"))
-        );
+        let label = label(letter, folder, times.as_ref());
         Ok(Self { run, balance, times, label })
     }
 }
 
-/// What the runs in two folders both rest on.
+/// What two sides both rest on.
 fn shared([a, b]: &[Side<'_>; 2], folders: [&PathBuf; 2]) -> Shared {
-    let is_same = |keys: &[&str]| {
-        let [of_a, of_b] = folders.map(|folder| icemass_products::sums_of_run(folder, keys));
-        std::ptr::eq(a.run, b.run) || (!of_a.is_empty() && of_a == of_b)
-    };
+    let of_corrections = Shared::of_corrections([&a.balance, &b.balance]);
+    let of_inputs = shared_inputs(folders, std::ptr::eq(a.run, b.run));
     Shared {
-        heights: is_same(&["altimetry", "rates", "rate_grid"]),
-        climate: is_same(&["climate", "firn_air"]),
         period: a.times == b.times,
-        ..Shared::of_corrections([&a.balance, &b.balance])
+        firn: of_corrections.firn,
+        gia: of_corrections.gia && (of_inputs.gia || !a.run.findings.has_other_technique()),
+        ..of_inputs
     }
 }
 
@@ -143,7 +137,9 @@ impl Compare {
         let probe_m = [a.region.grid.centre_m(0)];
         let moved_m = a.region.crs.to(&b.region.crs)?.apply(&probe_m)[0];
         let is_same_map = (moved_m[0] - probe_m[0][0]).hypot(moved_m[1] - probe_m[0][1]) < 1.0
-            && a.region.grid.cell_m == b.region.grid.cell_m;
+            && a.region.grid.cell_m == b.region.grid.cell_m
+            || a.main().is_err()
+            || b.main().is_err();
         let (what, fix) = match (is_same_map, a.region.basins.names == b.region.basins.names) {
             (true, true) => return Ok(Some(b)),
             (false, _) => ("another projection or cell size", "Run both with the same `grid`"),
@@ -152,30 +148,35 @@ impl Compare {
         Err(Error::input(format!("has {what} than {}", self.run_a.display()), fix).in_file(folder))
     }
 
-    fn periods(&self, [a, b]: [&Run; 2]) -> Result<Option<[Period; 2]>> {
-        let days = match (self.period.as_chunks().0, &self.run_b) {
-            ([], _) => return Ok(None),
-            ([first, second], _) => [first, second],
-            ([both], Some(_)) => [both, both],
-            _ => {
-                return Err(Error::input(
-                    "`compare` needs two periods or two runs",
-                    "Give `--period START END` twice",
-                ));
-            }
-        };
-        Ok(Some([
-            Period::of(a, &self.run_a, days[0])?,
-            Period::of(b, self.run_b.as_ref().unwrap_or(&self.run_a), days[1])?,
-        ]))
+    /// The first and last day of each side, if any are given.
+    fn days(&self) -> Result<Option<[&[String; 2]; 2]>> {
+        match (self.period.as_chunks().0, &self.run_b) {
+            ([], _) => Ok(None),
+            ([first, second], _) => Ok(Some([first, second])),
+            ([both], Some(_)) => Ok(Some([both, both])),
+            _ => Err(Error::input(
+                "`compare` needs two periods or two runs",
+                "Give `--period START END` twice",
+            )),
+        }
     }
 
     pub(super) fn execute(self) -> Result<String> {
         let run = Run::open(&self.run_a)?;
         let other = self.open_beside(&run)?;
         let runs = [&run, other.as_ref().unwrap_or(&run)];
-        let periods = self.periods(runs)?;
         let folders = [&self.run_a, self.run_b.as_ref().unwrap_or(&self.run_a)];
+        let days = self.days()?;
+        if runs
+            .iter()
+            .any(|run| run.findings.has_other_technique() && (run.main().is_err() || days.is_some()))
+        {
+            return compare_accounts::execute(runs, folders, days, &self.out);
+        }
+        let mut periods = None;
+        if let Some([a, b]) = days {
+            periods = Some([Period::of(runs[0], folders[0], a)?, Period::of(runs[1], folders[1], b)?]);
+        }
         let side = |index: usize| {
             Side::of(
                 ["A", "B"][index],

@@ -2,6 +2,7 @@
 
 mod bars;
 mod compare;
+mod compare_accounts;
 mod console;
 mod cores;
 mod demo;

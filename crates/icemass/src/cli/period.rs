@@ -24,18 +24,29 @@ fn midnight_s(day: &str) -> Result<f64> {
     Ok((parse_date(day, None).ok_or_else(not_a_day)? / DAY_S).floor() * DAY_S)
 }
 
+/// From the midnight that begins the first of two days to the one that ends the last.
+pub(super) fn span_s(days: &[String; 2]) -> Result<[f64; 2]> {
+    let span_s = [midnight_s(&days[0])?, midnight_s(&days[1])? + DAY_S];
+    if span_s[1] <= span_s[0] {
+        return Err(Error::input("`--period` ends before it starts", "Swap its days"));
+    }
+    Ok(span_s)
+}
+
+/// The first and the last day of such a span.
+pub(super) fn days([start_s, end_s]: [f64; 2]) -> [String; 2] {
+    [start_s, end_s - DAY_S].map(format_day)
+}
+
 impl Period {
     /// From its first and last day.
     pub(super) fn of(run: &Run, folder: &Path, days: &[String; 2]) -> Result<Self> {
-        let span_s = [midnight_s(&days[0])?, midnight_s(&days[1])? + DAY_S];
-        if span_s[1] <= span_s[0] {
-            return Err(Error::input("`--period` ends before it starts", "Swap its days"));
-        }
+        let span_s = span_s(days)?;
         let weights = run.main()?.surface().weights(span_s);
         Ok(Self { span_s, weights: weights.map_err(|error| error.in_file(folder))? })
     }
 
     pub(super) fn days(&self) -> [String; 2] {
-        [self.span_s[0], self.span_s[1] - DAY_S].map(format_day)
+        days(self.span_s)
     }
 }

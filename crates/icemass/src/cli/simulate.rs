@@ -86,10 +86,13 @@ pub(super) struct Simulate {
     /// Write a climate whose warmth, snowfall and melt differ from the true ones, as a climate model's do
     #[arg(long)]
     wrong_climate: bool,
+    /// Also write monthly gravity fields, with stripes, neighbours and a wrong GIA model; `--noise 0` takes out the first and the last
+    #[arg(long)]
+    gravity: bool,
     /// What flies: ICESat; ERS-1 and ERS-2 with ATM over the margins; or ICESat, CryoSat-2 and ICESat-2 over ice that surges and stalls
     #[arg(long, value_parser = ["icesat", "ers", "several"], default_value = "icesat")]
     mission: String,
-    /// The pipeline for the config to name [default: recommended; for ERS zwally2011-ers; for several record]
+    /// The pipeline for the config to name [default: recommended; for ERS zwally2011-ers; for several record; with gravity joint]
     #[arg(long)]
     pipeline: Option<String>,
 }
@@ -128,6 +131,10 @@ impl Simulate {
         } else if self.mission == "several" {
             scenario.mission = Mission::Several;
             scenario.pipeline = "record".to_owned();
+        }
+        if self.gravity {
+            scenario.has_gravity = true;
+            scenario.pipeline = "joint".to_owned();
         }
         scenario.noise = self.noise;
         scenario.pipeline = self.pipeline.unwrap_or(scenario.pipeline);

@@ -1,12 +1,12 @@
 //! `icemass tables`.
 
-use super::period::Period;
+use super::period::{self, Period};
 use clap::Args;
 use icemass_core::time::calendar_year;
 use icemass_core::{Error, Result};
 use icemass_geoio::RegionSource;
 use icemass_geoio::write::Staging;
-use icemass_products::{published, series, tables};
+use icemass_products::{Results, published, series, tables};
 use icemass_stages::Run;
 use std::path::{Path, PathBuf};
 
@@ -64,39 +64,42 @@ impl Tables {
             source.crs = self.crs;
             run.redivide(&self.run, &source, &mut warnings)?;
         }
-        let period = self.period.first_chunk().map(|days| Period::of(&run, &self.run, days)).transpose()?;
+        let period_s = self.period.first_chunk().map(period::span_s).transpose()?;
         let basins =
             self.basins.as_ref().map(|path| path.file_stem().unwrap_or_default().display().to_string());
         let changes: Vec<String> =
-            basins.into_iter().chain(period.as_ref().map(|period| period.days().join("_"))).collect();
+            basins.into_iter().chain(period_s.map(|span_s| period::days(span_s).join("_"))).collect();
         let usual =
             if changes.is_empty() { in_run.clone() } else { format!("tables-{}", changes.join("-")).into() };
         let folder = self.out.unwrap_or(usual);
         let findings = &run.findings;
-        let solution = run.main()?;
-        let balance = period.as_ref().map(|period| solution.balance_over(&period.weights));
-        let period_s = period.map(|period| period.span_s);
         let period_yr = period_s.map(|span_s| span_s.map(calendar_year));
-        let mut totals = run.totals();
-        let series = run.series(&totals);
-        if let Some(balance) = &balance {
-            totals = vec![icemass_stages::totals::of(balance, None, &run.region)];
+        let mut balance = None;
+        if let Some(days) = self.period.first_chunk().filter(|_| !findings.has_other_technique()) {
+            balance = Some(run.main()?.balance_over(&Period::of(&run, &self.run, days)?.weights));
         }
-        let main = totals.first();
-        icemass_stages::totals::warn(&main.map_or(Vec::new(), |main| main.basin_rows()), &mut warnings);
-        let mut all = tables::all(findings, &totals);
+        let mut results = Results::of(&run);
+        if let Some(balance) = &balance {
+            results.totals = vec![icemass_stages::totals::of(balance, None, &run.region)];
+            results.span_yr = period_yr;
+        } else if let Some(period_yr) = period_yr {
+            results = results.over(period_yr).map_err(|error| error.in_file(&self.run))?;
+        }
+        icemass_stages::totals::warn(&results.basin_rows(), &mut warnings);
+        let mut all = results.tables();
         // These count the heights of the whole record.
-        all.retain(|(name, _)| balance.is_none() || !["culling", "sensors"].contains(name));
+        all.retain(|(name, _)| period_s.is_none() || !["culling", "sensors"].contains(name));
+        let series = &results.series;
         if !series.is_empty() {
             all.push((
                 "series",
-                icemass_report::series_table(&series, period_yr.unwrap_or(series::ALL_YEARS)),
+                icemass_report::series_table(series, period_yr.unwrap_or(series::ALL_YEARS)),
             ));
         }
-        all.extend(series::annual_table(&run, &series, period_s).map(|table| ("annual", table)));
+        all.extend(series::annual_table(&run, series, period_s).map(|table| ("annual", table)));
         let config = icemass_config::Config::unresolved(&self.run.join("config.resolved.yaml"), &[]);
         let sources = config.map_or(Vec::new(), |config| config.inputs.published);
-        match published::table(&sources, main, period_yr.or(findings.span_yr), &mut warnings) {
+        match published::table(&sources, &results, &mut warnings) {
             Ok(table) => all.extend(table.map(|table| ("published", table))),
             Err(error) => warnings.push(format!("nothing published is compared, since {error}")),
         }

@@ -4,7 +4,7 @@ use crate::{Balance, Cell};
 use icemass_core::Budget;
 
 /// What two runs both rest on.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Shared {
     /// The same heights, rates or maps.
     pub heights: bool,
@@ -16,6 +16,10 @@ pub struct Shared {
     pub firn: bool,
     /// The same correction for glacial isostatic adjustment, or none in both.
     pub gia: bool,
+    /// The same gravity fields.
+    pub gravity: bool,
+    /// The same tables of surface balance and discharge.
+    pub fluxes: bool,
 }
 
 impl Shared {
@@ -30,11 +34,9 @@ impl Shared {
             })
         };
         Self {
-            heights: false,
-            climate: false,
-            period: false,
             firn: is_same(|cell| cell.firn.air_m_per_yr),
             gia: is_same(|cell| cell.gia_m_per_yr),
+            ..Self::default()
         }
     }
 
@@ -42,6 +44,11 @@ impl Shared {
         let mut parts = source.split('/');
         match [parts.next(), parts.next(), parts.next()] {
             [Some("measurement" | "interpolation" | "campaign_bias"), ..] => self.heights && self.period,
+            [Some("gravity"), _, Some("months" | "swings")] => self.gravity && self.period,
+            [Some("gravity"), ..] => self.gravity,
+            [Some("flux"), _, Some("yearly")] => self.fluxes && self.period,
+            [Some("flux"), ..] => self.fluxes,
+            [Some("tension"), ..] => self.heights && self.gravity && self.period,
             [Some("gia"), ..] => self.gia,
             [Some("firn"), Some("climate"), Some("yearly")] => self.climate && self.period,
             [Some("firn"), Some("climate"), _] => self.climate,

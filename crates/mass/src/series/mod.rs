@@ -1,7 +1,7 @@
 //! Height, volume and mass through time, by basin.
 
 mod departures;
-mod of_histories;
+pub(crate) mod of_histories;
 mod of_visits;
 mod places;
 mod settings;

@@ -91,7 +91,7 @@ impl Sum {
 }
 
 /// The series of each of some `groups`. Given a `least_coverage`, they have only the epochs that reach it.
-pub(super) fn series(
+pub(crate) fn series(
     totals: &Totals<'_>,
     groups: &[Group],
     course: &Course<'_>,
@@ -99,7 +99,7 @@ pub(super) fn series(
 ) -> Vec<MassSeries> {
     let of_basin = |basin: &Group| {
         let mut sum = Sum::empty(course);
-        for (position, area_m2) in totals.areas_m2(basin) {
+        for (position, area_m2) in totals.areas_m2(basin, Zone::All) {
             if let Some(change) = course.change(position) {
                 sum.add(&Sum::of_cell(change), area_m2);
             }

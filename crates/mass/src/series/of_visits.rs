@@ -28,10 +28,11 @@ pub(super) fn series(
     let places = Places::new(totals.balance, rates, settings.step_months);
     let (basins, others) = groups.split_at(totals.groups.names.len());
     let mut all: Vec<Departures> =
-        basins.par_iter().map(|basin| departures::of(&places, &totals.areas_m2(basin))).collect();
+        basins.par_iter().map(|basin| departures::of(&places, &totals.areas_m2(basin, Zone::All))).collect();
     for group in others {
         let least_m2 = |basin: usize| {
-            settings.min_coverage * totals.areas_m2(&basins[basin]).iter().map(|(_, m2)| m2).sum::<f64>()
+            settings.min_coverage
+                * totals.areas_m2(&basins[basin], Zone::All).iter().map(|(_, m2)| m2).sum::<f64>()
         };
         let parts: Vec<_> = group.basins.iter().map(|&basin| (&all[basin], least_m2(basin))).collect();
         all.push(whole::sum(&parts));
@@ -87,7 +88,7 @@ fn of_group(
         kept.map(|(epoch, found)| (times_yr[epoch], found)).unzip();
     let years: Vec<f64> = times_yr.iter().map(|time_yr| time_yr - middle_yr).collect();
 
-    let areas_m2 = totals.areas_m2(group);
+    let areas_m2 = totals.areas_m2(group, Zone::All);
     let air_m3 = |&time_yr: &f64| {
         areas_m2.iter().map(|&(position, m2)| m2 * totals.balance.firn.swings.at_m(position, time_yr)).sum()
     };

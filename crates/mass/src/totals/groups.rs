@@ -7,7 +7,8 @@ use icemass_core::{BasinSet, RegionFacts, RegionPart};
 pub struct Group {
     /// Its name.
     pub name: String,
-    pub(crate) basins: Vec<usize>,
+    /// The numbers of its basins.
+    pub basins: Vec<usize>,
 }
 
 /// The basins of a run.
@@ -59,6 +60,14 @@ impl<'a> Groups<'a> {
             .into_iter()
             .flat_map(|(kind, groups)| groups.into_iter().map(move |group| (kind, group)))
             .collect()
+    }
+
+    /// Those and the region's parts, the whole last.
+    pub fn all(&self) -> Vec<(&'static str, Group)> {
+        let mut all = self.by_kind();
+        let whole = all.pop();
+        all.extend(self.parts().into_iter().map(|(part, _)| ("region", part)).chain(whole));
+        all
     }
 
     /// The region's large parts, each with IMBIE's name; none unless the run has all the basins of one set.

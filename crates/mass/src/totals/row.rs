@@ -13,12 +13,14 @@ pub enum Status {
     Partial,
     /// No rate was measured inside it, so its figures are interpolated from outside.
     Interpolated,
+    /// It is too small for gravity to tell from the ice beside it.
+    Unresolved,
     /// None of its ice has a rate.
     Empty,
 }
 
 /// The figures of one basin, or of several together.
-#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Total {
     /// Its name.
@@ -49,11 +51,24 @@ pub struct Total {
     pub accumulation_gt_per_yr: Option<f64>,
     /// The area in large gaps, which is not observed, but is filled in from around it and is in the figures.
     pub filled_area_km2: f64,
+    /// Whether it is too small for its technique.
+    pub(crate) is_unresolved: bool,
     /// Floating ice has displaced its own weight of sea already.
     pub(crate) is_afloat: bool,
 }
 
 impl Total {
+    /// The row of a technique that measures no heights.
+    pub(crate) fn of_mass(name: &str, area_km2: f64, mass_gt_per_yr: Estimate) -> Self {
+        Self {
+            name: name.to_owned(),
+            area_km2,
+            observed_area_km2: area_km2,
+            mass_gt_per_yr,
+            ..Self::default()
+        }
+    }
+
     /// The rise of the global mean sea level that its mass stands for.
     pub fn sea_level_mm_per_yr(&self) -> Estimate {
         if self.is_afloat {
@@ -71,6 +86,8 @@ impl Total {
     /// How far observations stand behind it.
     pub fn status(&self) -> Status {
         match self.rates {
+            _ if self.is_unresolved => Status::Unresolved,
+            _ if self.area_km2 == 0.0 && self.mass_gt_per_yr.value.is_some() => Status::Complete,
             _ if self.covered_area_km2() == 0.0 => Status::Empty,
             _ if self.observed_area_km2 == 0.0 => Status::Interpolated,
             Some(0) => Status::Interpolated,

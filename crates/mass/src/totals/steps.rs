@@ -41,6 +41,7 @@ pub fn steps(totals: &Totals<'_>) -> Vec<Step> {
         as_ice("sea_rise", |cell| -cell.sea_m_per_yr),
         step("accumulation_density", &|_| f64::NAN, &lighter_snow),
         step("density", &|_| f64::NAN, &other_density).filter(|step| step.mass_gt_per_yr != 0.0),
+        step("other_techniques", &|_| f64::NAN, &|cell| cell.joint_kg_m2_per_yr),
         step("total", &left_m_per_yr, &|cell| mass.dmdt_kg_m2_per_yr(cell)),
     ];
     steps.into_iter().flatten().collect()

@@ -135,8 +135,8 @@ impl<'a> Totals<'a> {
     }
 
     /// The places of the cells that have a rate, each with the area that the rate stands for.
-    pub(crate) fn areas_m2(&self, group: &Group) -> Vec<(usize, f64)> {
-        self.with_rates(group, Zone::All).map(|(position, _, area_m2)| (position, area_m2)).collect()
+    pub(crate) fn areas_m2(&self, group: &Group, zone: Zone) -> Vec<(usize, f64)> {
+        self.with_rates(group, zone).map(|(position, _, area_m2)| (position, area_m2)).collect()
     }
 
     /// The integral over the observed ice, in some `unit`; `None` if there is no value.
@@ -175,6 +175,15 @@ impl<'a> Totals<'a> {
 
     /// The errors of the mass under one of [`Self::assumptions`].
     pub fn mass_errors_gt_per_yr(&self, group: &Group, zone: Zone, assumption: usize) -> Budget {
+        let own = self.own_errors_gt_per_yr(group, zone, assumption);
+        match self.balance.joint.as_ref().filter(|_| own.sigma().is_some()) {
+            Some(joint) => joint.errors(own, &joint.parts(self.areas_m2(group, zone))),
+            None => own,
+        }
+    }
+
+    /// Those of the mass that the heights alone give.
+    pub(crate) fn own_errors_gt_per_yr(&self, group: &Group, zone: Zone, assumption: usize) -> Budget {
         self.errors(group, zone, KG_PER_GT, |part| part.errors.masses_kg.get(assumption))
     }
 
@@ -221,6 +230,7 @@ impl<'a> Totals<'a> {
             area_km2: areas_m2.fold(0.0, |sum, area_m2| sum + area_m2) / M2_PER_KM2,
             observed_area_km2: area_km2(false),
             filled_area_km2: area_km2(true),
+            is_unresolved: false,
             is_afloat: self.balance.mass.as_ref().is_some_and(|mass| mass.is_afloat),
             rates: self
                 .rates

@@ -1,5 +1,6 @@
 //! How much of a change the weather alone could be, and why height is not ice. Neither is an error of measurement.
 
+use crate::zones::Zone;
 use crate::{Group, Totals};
 use icemass_core::units::{KG_PER_GT, M3_PER_KM3};
 
@@ -20,7 +21,7 @@ impl WeatherTotal {
     /// The climate's own covariance between columns stands in eq. 15 of Morris and Wingham (2011).
     pub fn of(totals: &Totals<'_>, group: &Group) -> Option<Self> {
         let weather = totals.balance.firn.weather.as_ref()?;
-        let areas_m2 = totals.areas_m2(group);
+        let areas_m2 = totals.areas_m2(group, Zone::All);
         let weights = || areas_m2.iter().copied();
         let sum = |value: &dyn Fn(usize) -> f32| {
             let amounts = weights()

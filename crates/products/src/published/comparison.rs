@@ -1,9 +1,10 @@
 //! Published trends beside a run's own, basin by basin.
 
 use super::read::{label, series};
+use crate::results::Results;
 use icemass_config::PublishedSource;
 use icemass_core::{Estimate, Result, a_few};
-use icemass_mass::{Totals, Zone};
+use icemass_mass::Groups;
 use icemass_report::{Cell, Table};
 
 /// Outlines of one basin differ by less than this part of its area.
@@ -15,39 +16,39 @@ const COLUMNS: [&str; 10] = [
 ];
 
 /// IMBIE's tables do not say which ice they are of, but their names hint at it.
-fn doubt(label: &str, totals: &Totals<'_>) -> Option<String> {
-    let mut regions = totals.groups.parts().into_iter().map(|(region, _)| region.name);
+fn doubt(label: &str, groups: Groups<'_>) -> Option<String> {
+    let mut regions = groups.parts().into_iter().map(|(region, _)| region.name);
     let region = regions.find(|name| label.to_lowercase().contains(&name.to_lowercase()))?;
     Some(format!("`{label}` is compared with the total; if it is of one region, give it `label: {region}`"))
 }
 
 fn rows(
     source: &PublishedSource,
-    totals: &Totals<'_>,
+    results: &Results<'_>,
     span_yr: [f64; 2],
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Vec<Cell>>> {
     // What is wrong with the file was said when it was first opened.
     let all = series(&source.path, &mut Vec::new())?;
     let label = label(source);
+    let groups = results.run.region.groups();
     let mut rows = Vec::new();
     let mut too_short = Vec::new();
     let mut unknown = Vec::new();
     let mut unlike = Vec::new();
-    let is_of_part = totals.groups.named(&label).is_some();
+    let is_of_part = groups.named(&label).is_some();
     for series in &all {
         let name =
             if all.len() == 1 && series.is_whole() && is_of_part { &label } else { &series.series.name }
                 .as_str();
         let published_km2 = Some(series.series.area_km2).filter(|&km2| km2 > 0.0);
-        let group = totals.groups.named(name);
+        let group = groups.named(name);
         let Some((gt_per_yr, sigma)) = series.trend(span_yr) else {
             too_short.push(name);
             continue;
         };
-        let total = group
-            .or_else(|| series.is_whole().then(|| totals.groups.whole()))
-            .map(|group| totals.of(&group, Zone::All));
+        let total =
+            group.or_else(|| series.is_whole().then(|| groups.whole())).and_then(|group| results.row(&group));
         let area_km2 = total.as_ref().map(|ours| ours.area_km2);
         unknown.extend(total.is_none().then_some(name));
         let is_unlike = area_km2
@@ -71,7 +72,7 @@ fn rows(
         rows.push(row);
     }
     if all.len() == 1 && all[0].is_whole() && !is_of_part {
-        warnings.extend(doubt(&label, totals));
+        warnings.extend(doubt(&label, groups));
     }
     for (names, what) in [
         (too_short, "do not cover the run's period, and are not compared"),
@@ -88,20 +89,21 @@ fn rows(
 /// A row for each basin of each source that covers the period; `None` if there is none, or the run has no mass.
 pub fn table(
     sources: &[PublishedSource],
-    totals: Option<&Totals<'_>>,
-    span_yr: Option<[f64; 2]>,
+    results: &Results<'_>,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Table>> {
-    let Some(totals) = totals.filter(|totals| !sources.is_empty() && totals.balance.mass.is_some()) else {
+    let has_mass = !results.accounts.is_empty()
+        || results.totals.first().is_some_and(|totals| totals.balance.mass.is_some());
+    if sources.is_empty() || !has_mass {
         return Ok(None);
-    };
-    let Some(span_yr) = span_yr else {
+    }
+    let Some(span_yr) = results.span_yr else {
         warnings.push("`inputs.published` is not compared, since the run has no `period`".to_owned());
         return Ok(None);
     };
     let mut all = Vec::new();
     for source in sources {
-        all.extend(rows(source, totals, span_yr, warnings)?);
+        all.extend(rows(source, results, span_yr, warnings)?);
     }
     Ok((!all.is_empty()).then(|| Table::new(&COLUMNS, all)))
 }

@@ -2,7 +2,8 @@
 
 use super::page::Report;
 use crate::origin::Origin;
-use crate::{layers, published, tables};
+use crate::results::Results;
+use crate::{layers, published};
 use icemass_config::{Config, ReportSettings};
 use icemass_core::{Error, Result};
 use icemass_geoio::text::{self, Table};
@@ -56,18 +57,15 @@ fn draw(
     let run = Run::open(folder)?;
     let mut warnings = warnings_in(folder)?;
     let findings = &run.findings;
-    let totals = run.totals();
-    let main = totals.first();
-    let mut tables = tables::all(findings, &totals);
+    let results = Results::of(&run);
+    let mut tables = results.tables();
     tables.extend((!floating.is_empty()).then(|| ("floating", totals_table("basin", floating))));
     // A file that can no longer be read has been told of.
-    let compared = published::table(&origin.config.inputs.published, main, findings.span_yr, &mut Vec::new());
+    let compared = published::table(&origin.config.inputs.published, &results, &mut Vec::new());
     tables.extend(compared.ok().flatten().map(|table| ("published", table)));
     let layers = layers::all(findings);
-    let series = run.series(&totals);
-    let rows = main.map_or(Vec::new(), |main| main.basin_rows());
-    let report =
-        Report { origin, run: &run, totals: &totals, layers: &layers, tables: &tables, series: &series };
+    let rows = results.basin_rows();
+    let report = Report { origin, results: &results, layers: &layers, tables: &tables };
     let before = warnings.clone();
     report.write(&origin.report.cloned().unwrap_or_default(), &rows, &mut warnings, staging)?;
     fresh.extend(warnings.into_iter().filter(|warning| !before.contains(warning)));

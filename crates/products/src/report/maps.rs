@@ -10,8 +10,8 @@ use icemass_stages::Solution;
 use rayon::prelude::*;
 
 #[rustfmt::skip]
-const MAPPED: [&str; 11] = [
-    "dhdt", "dmdt", "dhdt_sigma", "dmdt_sigma", "bias", "firn", "accumulation_dhdt", "gia", "elastic", "weather_dmdt", "amplitude_model",
+const MAPPED: [&str; 12] = [
+    "dhdt", "dmdt", "dhdt_sigma", "dmdt_sigma", "joint_dmdt", "bias", "firn", "accumulation_dhdt", "gia", "elastic", "weather_dmdt", "amplitude_model",
 ];
 
 /// One scale for some layers of the same quantity.

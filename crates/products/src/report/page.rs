@@ -5,18 +5,22 @@ use super::frame::map_of;
 use super::{maps, record};
 use crate::origin::Origin;
 use crate::published;
+use crate::results::Results;
 use icemass_config::ReportSettings;
 use icemass_core::time::{Calendar, format_day};
-use icemass_core::{Estimate, MassSeries, Result, a_few};
+use icemass_core::{Estimate, Result, a_few};
 use icemass_geoio::write::{Layer, Staging};
-use icemass_mass::{Total, Totals};
+use icemass_mass::Total;
 use icemass_report::figures::{self, Curve, Figure, Styles};
 use icemass_report::{Cell, Page, Table};
 use icemass_stages::Run;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-const TABLED: [(&str, &str); 14] = [
+const TABLED: [(&str, &str); 17] = [
+    ("techniques", "Each technique"),
+    ("corrections", "The firn's air and GIA: as modelled, and as all techniques find them"),
+    ("discharge", "Surface balance and discharge"),
     ("regions", "Regions"),
     ("basins", "Basins"),
     ("floating", "Floating ice, which is in no other figure here"),
@@ -48,12 +52,9 @@ const DRAWN_ELSEWHERE: [&str; 8] = [
 
 pub(crate) struct Report<'a> {
     pub(crate) origin: &'a Origin<'a>,
-    pub(crate) run: &'a Run,
-    pub(crate) totals: &'a [Totals<'a>],
+    pub(crate) results: &'a Results<'a>,
     pub(crate) layers: &'a [Layer],
     pub(crate) tables: &'a [(&'static str, Table)],
-    /// The basins' first, and the total's last.
-    pub(crate) series: &'a [MassSeries],
 }
 
 fn file_name(path: &Path) -> String {
@@ -64,10 +65,9 @@ impl Report<'_> {
     /// The run's series or else its trend, and the published series beside it.
     fn through_time(&self, styles: &Styles<'_>, total: &Total, warnings: &mut Vec<String>) -> Option<Figure> {
         let mass = total.mass_gt_per_yr;
-        let span_yr = self.run.findings.span_yr;
+        let span_yr = self.results.run.findings.span_yr;
         let mut others = Vec::new();
-        let is_of_part =
-            |curve: &Curve| self.totals.iter().any(|totals| totals.groups.named(&curve.label).is_some());
+        let is_of_part = |curve: &Curve| self.results.run.region.groups().named(&curve.label).is_some();
         for curve in
             self.origin.published.iter().filter(|curve| !curve.points.is_empty() && !is_of_part(curve))
         {
@@ -80,7 +80,7 @@ impl Report<'_> {
                     .push(format!("`{}` is not drawn, since the run has no mass in its years", curve.label)),
             }
         }
-        let (mut ours, quantity) = match self.series.last() {
+        let (mut ours, quantity) = match self.results.series.last() {
             Some(series) => Curve::of(series),
             None => {
                 let [start_yr, end_yr] = span_yr.filter(|_| !others.is_empty())?;
@@ -104,29 +104,29 @@ impl Report<'_> {
         });
         let has_points = !ours.points.is_empty();
         has_points.then(|| {
-            figures::series(styles, &[vec![ours], others].concat(), quantity, self.series.is_empty())
+            figures::series(styles, &[vec![ours], others].concat(), quantity, self.results.series.is_empty())
         })
     }
 
-    fn charts(
-        &self,
-        styles: &Styles<'_>,
-        totals: &Totals<'_>,
-        rows: &[Total],
-        warnings: &mut Vec<String>,
-    ) -> Vec<Figure> {
+    fn charts(&self, styles: &Styles<'_>, rows: &[Total], warnings: &mut Vec<String>) -> Vec<Figure> {
         let Some((total, basins)) = rows.split_last() else { return Vec::new() };
-        let findings = &self.run.findings;
+        let findings = &self.results.run.findings;
+        let totals = self.results.totals.first();
+        let accounts = self.results.side_by_side();
         let mut charts = vec![
+            figures::techniques_through_time(styles, &accounts),
+            figures::techniques_by_basin(styles, &accounts),
             figures::basins(styles, basins),
             self.through_time(styles, total, warnings),
-            figures::waterfall(styles, totals, total),
-            figures::bands(styles, totals),
-            figures::violins(styles, &crate::tables::resampled(findings, self.totals)),
+            totals.and_then(|totals| figures::waterfall(styles, totals, total)),
+            totals.and_then(|totals| figures::bands(styles, totals)),
+            figures::violins(styles, &crate::tables::resampled(findings, &self.results.totals)),
             findings.fits.first().and_then(|fit| figures::variogram(styles, fit.gridding.as_ref()?)),
-            figures::series_by_basin(styles, self.series.get(..basins.len()).unwrap_or_default()),
+            figures::series_by_basin(styles, self.results.series.get(..basins.len()).unwrap_or_default()),
         ];
-        charts.extend(figures::by_height(styles, &[("", totals)]).into_iter().map(Some));
+        charts.extend(
+            totals.into_iter().flat_map(|totals| figures::by_height(styles, &[("", totals)])).map(Some),
+        );
         charts.into_iter().flatten().collect()
     }
 
@@ -154,7 +154,7 @@ impl Report<'_> {
     fn sigma_note(&self, total: Option<&Total>) -> &'static str {
         match total.and_then(|total| total.volume_km3_per_yr.sigma.or(total.mass_gt_per_yr.sigma)) {
             Some(_) => "± is one standard deviation, from the full error budget.",
-            None if self.run.findings.fits.is_empty() => {
+            None if self.results.run.findings.fits.is_empty() => {
                 "These figures have no error estimate, since the given maps have none."
             }
             None => "These figures have no error estimate.",
@@ -169,13 +169,13 @@ impl Report<'_> {
         warnings: &mut Vec<String>,
         staging: &Staging,
     ) -> Result<()> {
-        let Run { region, findings } = self.run;
-        let main = self.totals.first();
+        let Run { region, findings } = self.results.run;
+        let main = self.results.totals.first();
         let styles = &Styles { settings, caveat: findings.caveat() };
         let balance = main.map(|main| main.balance);
         let map = map_of(region, balance.as_slice())?;
         let mut maps = maps::all(styles, &map, findings, self.layers);
-        let mut charts = main.map_or(Vec::new(), |totals| self.charts(styles, totals, rows, warnings));
+        let mut charts = self.charts(styles, rows, warnings);
         let (of_record, stepper) =
             findings.solutions.first().and_then(|main| record::all(styles, &map, main)).unzip();
         for figure in of_record.into_iter().flatten() {
@@ -203,7 +203,10 @@ impl Report<'_> {
         });
         let shown = |(name, heading): &(&str, &'static str)| {
             let (_, table) = self.tables.iter().find(|(other, _)| other == name)?;
-            Some((*heading, table.clone().keeping(|column| !IN_BUDGET.contains(&column))))
+            Some((
+                *heading,
+                table.clone().keeping(|column| *name == "corrections" || !IN_BUDGET.contains(&column)),
+            ))
         };
         let tables: Vec<_> = TABLED.iter().filter_map(shown).collect();
         let recipe = file_name(self.origin.config.pipeline.as_ref());

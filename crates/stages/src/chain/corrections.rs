@@ -94,7 +94,8 @@ pub(super) fn of_cells(work: Work<'_>, survey: &mut Survey, log: &mut Log<'_>) -
         sea_m_per_yr: stages.mass.on().and_then(|mass| mass.lift_m_per_yr()),
         dem: inputs.dem.as_ref(),
         is_above_line: inputs.is_above_line.as_ref(),
-        gia,
+        // A map of mass has had its own correction.
+        gia: gia.filter(|_| inputs.config_of_mass.is_none()),
         firn: firn.as_ref(),
     };
     let cells = correcting.afresh(log)?;

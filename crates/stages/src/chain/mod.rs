@@ -2,6 +2,7 @@
 
 mod corrections;
 mod route;
+mod techniques;
 mod work;
 
 use crate::context::Context;
@@ -39,5 +40,10 @@ pub fn run_chain(context: &Context<'_>, store: &Store, mut inputs: Inputs, log: 
     findings.gnss = corrections.gnss;
     findings.has_constructed_climate = corrections.is_constructed
         || (!findings.amplitudes.is_empty() && inputs.firn.climates[0].1.is_constructed);
-    Ok(Run { region: inputs.region.into_value(), findings })
+
+    // `gravity` and `input_output`, and then `joint`.
+    techniques::measure(work, &mut findings, log)?;
+    let mut run = Run { region: inputs.region.into_value(), findings };
+    techniques::join(&mut run, log)?;
+    Ok(run)
 }

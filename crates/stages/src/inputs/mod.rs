@@ -16,6 +16,7 @@ use crate::given_map::GivenMap;
 use crate::given_rates::ReadingRates;
 use crate::record::guides::Guides;
 use crate::region::Region;
+use crate::techniques::{GivenFluxes, Gravity, ReadingFluxes, ReadingGravity};
 use firn::FirnInputs;
 use icemass_config::Config;
 use icemass_core::time::year_of;
@@ -35,6 +36,8 @@ pub(crate) enum Given {
     /// Its altimetry, which is read in parts.
     #[default]
     Shots,
+    /// Only gravity or fluxes.
+    NoHeights,
     Rates(Kept<Rates>),
     /// The mean in each cell of [`Inputs::map`].
     Map(Kept<RateMap>),
@@ -56,6 +59,8 @@ pub struct Inputs {
     pub(crate) firn: FirnInputs,
     pub(crate) gia: Option<Kept<Gia>>,
     pub(crate) solid: Option<Kept<Solid>>,
+    pub(crate) gravity: Option<Kept<Gravity>>,
+    pub(crate) fluxes: Option<Kept<GivenFluxes>>,
 }
 
 /// The result of a step, if there is one to take.
@@ -70,6 +75,9 @@ fn open_given(
     log: &mut Log<'_>,
 ) -> Result<Given> {
     let sources = &context.config.inputs;
+    if !context.config.has_heights() {
+        return Ok(Given::NoHeights);
+    }
     if let Some(source) = &sources.rates {
         return ReadingRates { source: context.files.of("rates", source), region }
             .afresh(log)
@@ -94,7 +102,7 @@ impl Inputs {
         let kept_region = place::outline(context, map.as_ref(), log)?;
         let region = &kept_region;
         let mut config = context.config.clone();
-        log.warnings.extend(config.settle_in(region.facts)?);
+        log.warnings.extend(config.settle_in(region.facts)?.filter(|_| config.has_heights()));
         log.warnings.extend(config.unused_inputs());
         let mut config_of_mass = None;
         if let Some(matter) =
@@ -132,6 +140,27 @@ impl Inputs {
             region,
             sea_level_degree: elastic.sea_level_degree,
         });
+        let gia = afresh(gia, log)?;
+        let period = context.config.period()?;
+        let gravity = stages.gravity.on().zip(sources.gravity.as_ref()).zip(gia.as_ref());
+        let gravity = gravity.map(|((settings, source), gia)| ReadingGravity {
+            settings,
+            source: files.of("gravity", source),
+            love_numbers: files.of("love_numbers", &sources.love_numbers),
+            ocean: files.of("ocean", &sources.ocean),
+            period,
+            gia,
+            region,
+        });
+        let fluxes = stages.input_output.on().zip(sources.discharge.as_ref()).map(|(settings, discharge)| {
+            ReadingFluxes {
+                settings,
+                discharge: files.of("discharge", discharge),
+                surface_balance: files.of("surface_balance", &sources.surface_balance),
+                climate: files.of("climate", &sources.climate),
+                region,
+            }
+        });
         let inputs = Self {
             firn: FirnInputs::open(context, region, log)?,
             given: open_given(context, map.as_ref(), region, log)?,
@@ -140,7 +169,9 @@ impl Inputs {
                 (by_latitude || sources.equilibrium_line.is_some()).then_some(zoning),
                 log,
             )?,
-            gia: afresh(gia, log)?,
+            gravity: afresh(gravity, log)?,
+            fluxes: afresh(fluxes, log)?,
+            gia,
             solid: afresh(solid, log)?,
             config,
             config_of_mass,

@@ -30,6 +30,7 @@ pub(super) fn outline(
         is_afloat,
         tides: config.inputs.tides.as_ref().filter(|_| is_afloat).map(|source| files.of("tides", source)),
         rate_grid,
+        is_optional: !config.has_heights() && config.stages.gravity.on().is_none(),
         admit: &|grid, ice| needs.admit(Size { grid: grid.cells(), ice, rates: 0, methods: 1, epochs }),
     };
     outlining.afresh(log)
@@ -77,7 +78,7 @@ pub(crate) fn open_ice_speed(
 
 /// What the config leaves unsaid, or assumes of another ice sheet.
 pub(super) fn warn_of_region(config: &Config, region: &Region, warnings: &mut Vec<String>) {
-    if config.inputs.floating.is_none() {
+    if config.inputs.floating.is_none() && config.has_heights() {
         let (places_m, areas_m2) = region.on_ice();
         warnings.extend(crate::coast::undeclared(config, &region.crs, region.facts, &places_m, &areas_m2));
     }

@@ -35,7 +35,9 @@ impl Run {
             record::read(&path, version2::FORMAT)
         };
         let run = file.and_then(version2::File::into_run).map_err(|error| error.in_file(&path))?;
-        run.main().map_err(|error| error.in_file(folder))?;
+        if !run.findings.has_other_technique() {
+            run.main().map_err(|error| error.in_file(folder))?;
+        }
         Ok(run)
     }
 }

@@ -189,6 +189,7 @@ impl File {
             series: serde_json::from_str(&findings.series_json).map_err(damaged)?,
             amplitudes: by_name(findings.amplitudes)?,
             outside: None,
+            techniques: version2::Techniques::default(),
         };
         for solution in findings.solutions {
             solution.add_to(&mut file)?;

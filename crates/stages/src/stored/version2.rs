@@ -15,9 +15,12 @@ use icemass_core::{
 use icemass_corrections::{SeaLevel, Verdict};
 use icemass_dhdt::Tally;
 use icemass_geoio::Crs;
+use icemass_gravity::Weighing;
 use icemass_ingest::Culling;
 use icemass_krige::Choices;
-use icemass_mass::{Balance, Cell, FirnHistory, MassSettings, Rebound, SeriesSettings};
+use icemass_mass::{
+    Balance, Cell, FirnHistory, Fluxes, Gains, JointSettings, MassSettings, Rebound, SeriesSettings,
+};
 use icemass_record::Record;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -72,6 +75,17 @@ pub(super) struct File<'a> {
     pub(super) of_series: Option<Solution<'a>>,
     pub(super) amplitudes: Vec<Amplitudes>,
     pub(super) outside: Option<Outside>,
+    #[serde(default)]
+    pub(super) techniques: Techniques<'a>,
+}
+
+/// A joint solution is kept as the heights gave it, with the gains that update it.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Techniques<'a> {
+    gravity: Option<Cow<'a, Weighing>>,
+    fluxes: Option<Cow<'a, Fluxes>>,
+    joint: Option<(JointSettings, Cow<'a, Gains>)>,
+    beside: Option<Solution<'a>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -136,6 +150,7 @@ pub(super) struct ThroughTime<'a> {
 
 impl<'a> File<'a> {
     pub(super) fn of(Run { region, findings }: &'a Run) -> Self {
+        let gains = findings.solutions.first().and_then(|main| main.balance.joint.as_ref());
         Self {
             place: Place {
                 crs: region.crs.clone(),
@@ -159,6 +174,7 @@ impl<'a> File<'a> {
             firn: findings
                 .solutions
                 .first()
+                .or(findings.beside.as_ref())
                 .map(|main| Cow::Borrowed(&*main.balance.firn))
                 .unwrap_or_default(),
             solutions: findings.solutions.iter().map(Solution::of).collect(),
@@ -166,6 +182,12 @@ impl<'a> File<'a> {
             of_series: findings.of_series.as_ref().map(Solution::of),
             amplitudes: findings.amplitudes.clone(),
             outside: findings.outside,
+            techniques: Techniques {
+                gravity: findings.gravity.as_ref().map(Cow::Borrowed),
+                fluxes: findings.fluxes.as_ref().map(Cow::Borrowed),
+                joint: findings.joint.clone().zip(gains.map(|joint| Cow::Borrowed(&joint.gains))),
+                beside: findings.beside.as_ref().map(Solution::of),
+            },
         }
     }
 
@@ -176,6 +198,9 @@ impl<'a> File<'a> {
         let solve = |solution: Solution<'_>| solution.into_solution(&region, &fits, &firn, self.span_yr);
         let solutions = self.solutions.into_iter().map(solve).collect();
         let of_series = self.of_series.map(solve);
+        let Techniques { gravity, fluxes, joint, beside } = self.techniques;
+        let beside = beside.map(solve);
+        let (joint, gains) = joint.unzip();
         let findings = Findings {
             is_simulated: self.is_simulated,
             has_constructed_climate: self.has_constructed_climate,
@@ -190,8 +215,14 @@ impl<'a> File<'a> {
             of_series,
             amplitudes: self.amplitudes,
             outside: self.outside,
+            gravity: gravity.map(Cow::into_owned),
+            fluxes: fluxes.map(Cow::into_owned),
+            joint,
+            beside,
         };
-        Ok(Run { region, findings })
+        let mut run = Run { region, findings };
+        run.join(gains.map(Cow::into_owned))?;
+        Ok(run)
     }
 }
 

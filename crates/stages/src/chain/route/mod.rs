@@ -17,6 +17,7 @@ use icemass_store::Log;
 /// Takes the route that the inputs and the stages call for.
 pub(super) fn survey(work: Work<'_>, given: Given, log: &mut Log<'_>) -> Result<Survey> {
     let mut survey = match (given, work.context.record()) {
+        (Given::NoHeights, _) => Ok(Survey::default()),
         (Given::Shots, None) => points::of_shots(work, log),
         (Given::Shots, Some(settings)) => record::of_shots(work, settings, log),
         (Given::Rates(rates), _) => given::rates(work, rates, log),

@@ -64,7 +64,9 @@ pub(super) fn of_shots(work: Work<'_>, log: &mut Log<'_>) -> Result<Survey> {
     }
     // The papers' series of crossovers are a history already.
     let series = context.due(Stage::Series, &context.config.stages.series);
-    if let Some(series) = series.filter(|_| settings.methods()[0] != Method::CrossoverSeries) {
+    if let Some(series) = series
+        .filter(|_| settings.methods()[0] != Method::CrossoverSeries && !context.config.has_other_technique())
+    {
         survey.of_series = Some(super::record::for_series(work, series, log)?);
     }
     Ok(survey)

@@ -3,26 +3,16 @@
 //! The Legendre functions are worked out on rings of latitude a tenth of a radian over the degree apart,
 //! and are linear between them to 0.1%.
 
-use super::Patch;
+use super::globe::Patch;
+use super::spectrum::{Spectrum, orders};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// A cosine and a sine term.
 type Pair = [f64; 2];
 
-/// Fully normalised coefficients, order by order.
-#[derive(Debug, Clone)]
-pub(super) struct Spectrum(Vec<Pair>);
-
-impl Spectrum {
-    pub(super) fn plus(mut self, other: &Self) -> Self {
-        self.0.iter_mut().zip(&other.0).for_each(|(sum, [c, s])| *sum = [sum[0] + c, sum[1] + s]);
-        self
-    }
-}
-
 /// Points, sorted onto rings.
-pub(super) struct Harmonics {
+pub struct Harmonics {
     degree: usize,
     /// The two factors of the recursion in degree, for each coefficient.
     recursion: Vec<Pair>,
@@ -32,17 +22,14 @@ pub(super) struct Harmonics {
     rings: Vec<(f64, Vec<(usize, f64)>)>,
 }
 
-fn orders(degree: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..=degree).flat_map(move |m| (m..=degree).map(move |n| (n, m)))
-}
-
 /// cos mλ and sin mλ, for m from zero.
 fn waves([cos, sin]: Pair) -> impl Iterator<Item = Pair> {
     std::iter::successors(Some([1.0, 0.0]), move |[c, s]| Some([c * cos - s * sin, s * cos + c * sin]))
 }
 
 impl Harmonics {
-    pub(super) fn new(patches: &[Patch], degree: usize) -> Self {
+    /// Prepares the sums up to a degree.
+    pub fn new(patches: &[Patch], degree: usize) -> Self {
         let step = 0.1 / degree as f64;
         let mut rings: BTreeMap<u64, Vec<(usize, f64)>> = BTreeMap::new();
         let mut latitudes: Vec<u64> = patches.iter().map(|patch| patch.lon_lat_deg[1].to_bits()).collect();
@@ -103,8 +90,8 @@ impl Harmonics {
     }
 
     /// Σ mass × Y, over the points.
-    pub(super) fn analyse(&self, masses_kg: &[f64]) -> Spectrum {
-        let empty = || Spectrum(vec![[0.0; 2]; self.recursion.len()]);
+    pub fn analyse(&self, masses_kg: &[f64]) -> Spectrum {
+        let empty = || Spectrum::zeros(self.degree);
         let of_rings = |rings: &[(f64, Vec<(usize, f64)>)]| {
             let mut spectrum = empty();
             for (latitude, points) in rings {
@@ -117,20 +104,20 @@ impl Harmonics {
                         .for_each(|(sum, [c, s])| *sum = [sum[0] + mass_kg * c, sum[1] + mass_kg * s]);
                 }
                 self.legendre(*latitude, |index, m, p| {
-                    (0..2).for_each(|part| spectrum.0[index][part] += p * fourier[m][part])
+                    (0..2).for_each(|part| spectrum.pairs[index][part] += p * fourier[m][part])
                 });
             }
             spectrum
         };
         let parts: Vec<Spectrum> = self.rings.par_chunks(32).map(of_rings).collect();
-        parts.iter().fold(empty(), Spectrum::plus)
+        parts.iter().fold(empty(), |sum, part| sum.plus(part, 1.0))
     }
 
     /// At each point, Σ mass × Σₙ gain(n) Pₙ(cos ψ), by the addition theorem.
-    pub(super) fn synthesise(&self, spectrum: &Spectrum, gain: impl Fn(usize) -> f64) -> Vec<f64> {
+    pub fn synthesise(&self, spectrum: &Spectrum, gain: impl Fn(usize) -> f64) -> Vec<f64> {
         let gains: Vec<f64> = (0..=self.degree).map(|n| gain(n) / (2 * n + 1) as f64).collect();
         let scaled: Vec<Pair> = orders(self.degree)
-            .zip(&spectrum.0)
+            .zip(&spectrum.pairs)
             .map(|((n, _), pair)| pair.map(|part| part * gains[n]))
             .collect();
         let of_ring = |(latitude, points): &(f64, Vec<(usize, f64)>)| {

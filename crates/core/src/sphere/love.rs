@@ -1,6 +1,6 @@
 //! Load Love numbers: how the Earth's surface (h) and its gravity (k) yield to a load of each degree.
 
-use icemass_core::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Degree, h and degree × k for the Preliminary Reference Earth Model, in the frame of the solid Earth.
 /// From Wang et al. (2012), Computers & Geosciences 49, doi:10.1016/j.cageo.2012.06.022.
@@ -66,7 +66,7 @@ impl Love {
     }
 
     /// h and k, with h and nk linear in ln n between the degrees given. Mass is conserved, so degree 0 has none.
-    pub(super) fn at(&self, degree: usize) -> (f64, f64) {
+    pub fn at(&self, degree: usize) -> (f64, f64) {
         if degree == 0 {
             return (0.0, 0.0);
         }
