@@ -114,6 +114,29 @@ fn deliver(scratch: &Scratch, folder: &str) {
     std::fs::rename(scratch.path("sim/granules"), scratch.path(folder)).unwrap();
 }
 
+/// Runs a joint config, with simulated fields under the archive's names. Its ice is too small for them to move its volume.
+fn run_with_gravity(scratch: &Scratch, name: &str) -> Value {
+    scratch.write_rectangles("weighed.json", &[("NO", [-20.0, -2210.0, 20.0, -2170.0])]);
+    let options = "--basins weighed.json --firn off --mission several --thin 100 --gravity";
+    scratch.icemass(&format!("simulate --out weighed {options}")).succeeded();
+    let deliver = |old: &str, new: &str| {
+        scratch.write(&format!("product/data/{new}"), scratch.read(&format!("weighed/gravity/{old}")));
+    };
+    for month in 12 * 2019 + 3..12 * 2024 + 3 {
+        let stem = format!("GSM-2_{}-{:02}", month / 12, month % 12 + 1);
+        deliver(&stem, &format!("GRACE/{stem}_GRFO_UTCSR_BB01_0602"));
+    }
+    deliver("TN-13.txt", "GRACE/TN-13_GEOC_CSR.txt");
+    deliver("TN-14.txt", "GRACE/TN-14_C30_C20_GSFC_SLR.txt");
+    deliver("gia.txt", "ICE-6G_D_Stokes_trend.txt");
+    let summary = run(scratch, name);
+    assert!(
+        summary["technique"] == "joint" && summary["counts"]["gravity_months"].as_u64() > Some(30),
+        "{summary}"
+    );
+    summary
+}
+
 #[test]
 fn icesat_runs_with_the_bias_of_release_34() {
     let scratch = ice_cap([-40.0, -1140.0, 40.0, -1060.0], "--full", true);
@@ -172,6 +195,16 @@ fn icesat2_and_cryosat2_run_on_their_products() {
     assert_holds(&summary["volume_km3_per_yr"], -1.28);
     // A record fades a little away from its one beam.
     assert_near(volume(&summary), -1.28, 0.02 * 1.28);
+
+    scratch.write(
+        "product/data/region_D.csv",
+        "Date,NO\n2019-01-15,1.5\n2020-12-15,1.7\n2022-11-15,1.6\n2024-10-15,1.6\n",
+    );
+    scratch.write(
+        "product/data/region_err.csv",
+        "Date,NO\n2019-01-15,0.9\n2020-12-15,0.9\n2022-11-15,0.9\n2024-10-15,0.9\n",
+    );
+    assert_holds(&run_with_gravity(&scratch, "greenland_joint")["volume_km3_per_yr"], -1.28);
 
     for flown in cycles(&radar(2012.0)) {
         let name = format!("CS_OFFL_SIR_TDP_LI_GREENL_{:02}_00423_C001.nc", flown[0].cycle);
@@ -258,4 +291,5 @@ fn the_antarctic_configs_give_grounded_and_floating_ice() {
         assert_holds(&summary["volume_km3_per_yr"], -0.64);
         assert_holds(&summary["floating"]["mass_gt_per_yr"], -0.64 * 0.917 * 1028.0 / 111.0);
     }
+    assert_holds(&run_with_gravity(&scratch, "antarctica_joint")["volume_km3_per_yr"], -0.64);
 }

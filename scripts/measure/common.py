@@ -75,6 +75,22 @@ def real_greenland(data: Path) -> list[Word]:
     return ["--basins", data / "basins/zwally2012_2km.tif", "--dem", dem, "--dem-variable", "Hs"]
 
 
+def real_gravimetry(data: Path, region: str, model: str, start: str, end: str) -> Path:
+    """A config for CSR's fields."""
+    folder = data / "gravimetry"
+    basins = "basins/zwally2012_2km.tif" if region == "greenland" else "antarctica/zwally2012_grounded_5km.tif"
+    path = WORK / f"{region}.yaml"
+    WORK.mkdir(parents=True, exist_ok=True)
+    path.write_text(
+        f"pipeline: gravimetry\nperiod: {{start: {start}, end: {end}}}\n"
+        + ("" if region == "greenland" else "grid: {crs: 'EPSG:3031', cell_km: 25}\n")
+        + f"inputs:\n  basins: {data / basins}\n  gia: {{path: {folder}/GIA.{model}.txt, kind: stokes}}\n"
+        + f"  gravity: {{fields: '{folder}/csr/GSM-*.gz', geocentre: {folder}/TN-13_GEOC_CSR_RL0602.txt, "
+        + f"low_degrees: {folder}/TN-14_C30_C20_GSFC_SLR.txt}}\n"
+    )
+    return path
+
+
 def simulate(name: str, *options: Word) -> Path:
     """A fresh simulation's folder."""
     folder = WORK / name

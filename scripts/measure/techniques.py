@@ -12,7 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from common import LAWS, WORK, Word, icemass, print_table, read_json, real_data, real_greenland, settings, simulate
+from common import (
+    LAWS,
+    WORK,
+    Word,
+    icemass,
+    print_table,
+    read_json,
+    real_data,
+    real_gravimetry,
+    real_greenland,
+    settings,
+    simulate,
+)
 from records import Misses
 
 GRAVIMETRY = settings("pipeline=gravimetry", "stages.report=off", "grid.cell_km=10")
@@ -42,20 +54,40 @@ def true_rates(truth: Any, with_around: bool) -> dict[str, float]:
 def known_loads(arguments: argparse.Namespace) -> None:
     """Fields without noise, of four and a half years."""
     data, rows = real_data(), []
-    loads: list[tuple[str, list[Word]]] = [("the simulator's", [])] * 2 + ([("Smith's map", smiths_map(data))] * 2 if data else [])
+    loads: list[tuple[str, list[Word]]] = [("the simulator's", [])] * 2 + (
+        [("Smith's map", smiths_map(data))] * 2 if data else []
+    )
     for seed, (name, options) in enumerate(loads, arguments.first_seed):
         folder = simulate("load", "--gravity", "--noise", 0, "--firn", "off", "--thin", 1000, "--seed", seed, *options)
         icemass("run", folder / "config.yaml", "--out", folder / "out", *GRAVIMETRY)
         true = true_rates(read_json(folder / "truth.json"), with_around=True)
         *systems, total = (float(row["mass_gt_per_yr"]) - true[row["system"]] for row in rows_of(folder / "out", "systems"))
-        rows.append([name, str(seed), f"{true['total']:.0f}", f"{total / true['total']:+.1%}", ", ".join(f"{error:+.1f}" for error in systems)])
+        rows.append(
+            [
+                name,
+                str(seed),
+                f"{true['total']:.0f}",
+                f"{total / true['total']:+.1%}",
+                ", ".join(f"{error:+.1f}" for error in systems),
+            ]
+        )
     print_table(["Load", "Seed", "True total, Gt/yr", "Its error", "Errors of the systems 1 to 8, Gt/yr"], rows)
 
 
 def misses(seed: int) -> list[tuple[str, str, str, float, float]]:
     """Each is a technique, a kind of figure, a name, an error and a sigma."""
     data = real_data()
-    options = ["--gravity", "--unknowns", "--wrong-climate", "--climate-km", 100, "--thin", 16, "--firn", LAWS[seed % len(LAWS)]]
+    options: list[Word] = [
+        "--gravity",
+        "--unknowns",
+        "--wrong-climate",
+        "--climate-km",
+        100,
+        "--thin",
+        16,
+        "--firn",
+        LAWS[seed % len(LAWS)],
+    ]
     options += ["--orbit-shift", round(0.37 * seed % 1, 2), *(smiths_map(data) if data and seed % 2 else [])]
     folder = simulate(f"joint-{seed}", "--seed", seed, "--threads", 1, *options)
     truth, found = read_json(folder / "truth.json"), []
@@ -63,12 +95,26 @@ def misses(seed: int) -> list[tuple[str, str, str, float, float]]:
         icemass("run", folder / "config.yaml", "--out", folder / out, "--threads", 1, *chosen)
         true = true_rates(truth, with_around=out == "gravimetry")
         label = "joint" if out == "joint" else "gravimetry, with the glaciers around"
-        rates = rows_of(folder / out, "techniques") if out == "joint" else [
-            {"basin": row[kind], "kind": "total" if row[kind] == "total" else kind, "technique": label} | row
-            for kind in ("basin", "system") for row in rows_of(folder / out, f"{kind}s") if (kind, row[kind]) != ("basin", "total")
-        ]
+        rates = (
+            rows_of(folder / out, "techniques")
+            if out == "joint"
+            else [
+                {"basin": row[kind], "kind": "total" if row[kind] == "total" else kind, "technique": label} | row
+                for kind in ("basin", "system")
+                for row in rows_of(folder / out, f"{kind}s")
+                if (kind, row[kind]) != ("basin", "total")
+            ]
+        )
         for row in rates:
-            found.append((row["technique"], row["kind"], row["basin"], float(row["mass_gt_per_yr"]) - true[row["basin"]], float(row["mass_sigma"])))
+            found.append(
+                (
+                    row["technique"],
+                    row["kind"],
+                    row["basin"],
+                    float(row["mass_gt_per_yr"]) - true[row["basin"]],
+                    float(row["mass_sigma"]),
+                )
+            )
         for row in rows_of(folder / out, "annual"):
             found.append((label, "year", row["basin"], float(row["mass_gt"]) - true[row["basin"]], float(row["mass_sigma"])))
     shutil.rmtree(folder)
@@ -88,26 +134,24 @@ def joint(arguments: argparse.Namespace) -> None:
 
     techniques, kinds = list(dict.fromkeys(miss[0] for miss in found)), ["total", "system", "basin", "year"]
     cell = "{0:.1f} ({1:.1f}), {2:.0%}".format
-    rows = [[name, *(cell(own.rms(), own.sigma(), own.held()) if own.errors.size else "" for own in (of(name, kind) for kind in kinds))] for name in techniques]
+    rows = [
+        [
+            name,
+            *(cell(own.rms(), own.sigma(), own.held()) if own.errors.size else "" for own in (of(name, kind) for kind in kinds)),
+        ]
+        for name in techniques
+    ]
     print_table(["Technique", "Total", "Systems", "Basins", "Basins' years"], rows)
     systems = [str(number) for number in range(1, 9)]
-    print_table(["RMS error of system", *systems], [[name, *(f"{of(name, 'system', own).rms():.1f}" for own in systems)] for name in techniques[:3]])
-
-
-def real_config(data: Path, region: str, model: str, start: str, end: str) -> Path:
-    """A config for CSR's fields."""
-    folder = data / "gravimetry"
-    basins = "basins/zwally2012_2km.tif" if region == "greenland" else "antarctica/zwally2012_grounded_5km.tif"
-    path = WORK / f"{region}.yaml"
-    WORK.mkdir(parents=True, exist_ok=True)
-    path.write_text(
-        f"pipeline: gravimetry\nperiod: {{start: {start}, end: {end}}}\n"
-        + ("" if region == "greenland" else "grid: {crs: 'EPSG:3031', cell_km: 25}\n")
-        + f"inputs:\n  basins: {data / basins}\n  gia: {{path: {folder}/GIA.{model}.txt, kind: stokes}}\n"
-        + f"  gravity: {{fields: '{folder}/csr/GSM-*.gz', geocentre: {folder}/TN-13_GEOC_CSR_RL0602.txt, "
-        + f"low_degrees: {folder}/TN-14_C30_C20_GSFC_SLR.txt}}\n"
+    print_table(
+        ["RMS error of system", *systems],
+        [[name, *(f"{of(name, 'system', own).rms():.1f}" for own in systems)] for name in techniques[:3]],
     )
-    return path
+    # No weighting of the two totals can do better than this one, which knows the truth.
+    heights, gravity = (of(name, "total").errors for name in ("altimetry", "gravimetry"))
+    weight = gravity @ (gravity - heights) / np.sum((gravity - heights) ** 2)
+    best = np.sqrt(np.mean((weight * heights + (1 - weight) * gravity) ** 2))
+    print(f"\nIn hindsight, the best mean of the two totals has an RMS error of {best:.1f} Gt/yr.")
 
 
 def tu_dresden(data: Path, region: str) -> np.ndarray:
@@ -125,10 +169,18 @@ def real_totals(data: Path) -> None:
         rows.append([region.title()])
         for model in ("ICE-6G_D", "Caron_et_al_2018"):
             out = WORK / region
-            icemass("run", real_config(data, region, model, "2003-01-01", "2018-12-31"), "--out", out, *settings("stages.report=off"))
+            icemass(
+                "run",
+                real_gravimetry(data, region, model, "2003-01-01", "2018-12-31"),
+                "--out",
+                out,
+                *settings("stages.report=off"),
+            )
             rows[-1].append("{value:.0f} ± {sigma:.0f}".format(**read_json(out / "summary.json")["mass_gt_per_yr"]))
         years, masses = tu_dresden(data, region)
-        ours = np.array([[row["time_yr"], row["mass_gt"]] for row in rows_of(out, "series") if row["basin"] == "total"], dtype=float)
+        ours = np.array(
+            [[row["time_yr"], row["mass_gt"]] for row in rows_of(out, "series") if row["basin"] == "total"], dtype=float
+        )
         nearest = np.abs(ours[:, :1] - years).argmin(axis=0)
         same = np.abs(ours[nearest, 0] - years) < 0.03
         difference = ours[nearest[same], 1] - masses[same]

@@ -13,7 +13,7 @@ use icemass_core::least_squares::whitening;
 use icemass_core::sphere::{GRAVITY_RADIUS_M, Love, MonthlyField, Patch, Spectrum};
 use icemass_core::statistics::median;
 use icemass_core::time::{Calendar, format_day};
-use icemass_core::units::{KG_PER_GT, WATER_DENSITY_KG_M3};
+use icemass_core::units::KG_PER_GT;
 use icemass_core::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
@@ -27,9 +27,8 @@ const TREND_KG_M2_PER_YR: f64 = 300.0;
 const ROUNDS: usize = 3;
 /// The size of the swings that are expected there. It is generous, so that they are not drawn towards zero.
 const SWING_KG_M2: f64 = 700.0;
-/// The part of the sea's answer that is in doubt, and the sea's gain from all other causes. Both are assumed.
+/// The part of the sea's answer that is taken to be in doubt.
 const SEA_PART: f64 = 0.3;
-const SEA_M_PER_YR: f64 = 0.0015;
 const GLOBE_M2: f64 = 5.1e14;
 
 /// The spectrum of the water that the sea gains, when some patches gain these loads; all in kg.
@@ -203,9 +202,8 @@ pub fn weigh(
     let patterns =
         |sides: Vec<Array1<f64>>| single(&from_rows(sides.iter().map(|side| of_trend.one(side).to_vec())));
     let mut everywhere = Spectrum::zeros(0);
-    let layer_gt_m2 = SEA_M_PER_YR * WATER_DENSITY_KG_M3 / KG_PER_GT;
-    everywhere.pairs[0][0] = layer_gt_m2 * GLOBE_M2;
-    let on_land: Array1<f64> = squares.iter().map(|square| layer_gt_m2 * square.area_m2).collect();
+    everywhere.pairs[0][0] = GLOBE_M2;
+    let on_land: Array1<f64> = squares.iter().map(|square| square.area_m2).collect();
     let of_model = |(weight, model): &(f64, Spectrum)| {
         equations.of_load(&as_load(above_one(model).plus(&gia, -1.0))) * weight.sqrt()
     };
@@ -220,10 +218,8 @@ pub fn weigh(
             loads_gt: single(&prior.patterns_gt(&prior.sigmas_like_gt(swings_gt.view()))),
             noise_gt: single(&months.samples(swings_gt.view())),
         },
-        sea_gt_per_yr: patterns(vec![
-            sea_side * SEA_PART,
-            equations.of_load(&everywhere) - equations.normal.dot(&on_land),
-        ]),
+        offshore_m2: of_trend.one(&(equations.of_load(&everywhere) - equations.normal.dot(&on_land))),
+        sea_gt_per_yr: patterns(vec![sea_side * SEA_PART]),
         low_degrees_gt_per_yr: patterns(
             low_degree_errors(settings).map(|stokes| equations.of_load(&as_load(stokes))).to_vec(),
         ),

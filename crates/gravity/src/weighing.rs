@@ -11,6 +11,10 @@ use std::sync::Arc;
 
 /// The load of water that gravity takes a metre of glacial isostatic uplift for, near degree 20.
 const ROCK_KG_M3: f64 = 3500.0;
+/// A fit takes in some of the sea floor near the coast. Of the error of that uplift, this part is taken to reach out there.
+const OFFSHORE_PART: f64 = 0.5;
+/// The sea's gain from all other causes, which is assumed.
+const SEA_KG_M2_PER_YR: f64 = 1.5;
 /// Zones are about as wide as what gravity can tell apart, and at least four squares.
 const ZONE_M: f64 = 300e3;
 /// The glaciers around the ice sheet differ from their mean by as much as that, over this distance. They have this part of its swings.
@@ -43,6 +47,8 @@ pub struct Weighing {
     pub(crate) swings_gt: Array2<f64>,
     pub(crate) trend: Estimator,
     pub(crate) swings: Estimator,
+    /// The area of the sea whose load each square is given.
+    pub(crate) offshore_m2: Array1<f64>,
     /// These three are errors of the trend, by pattern and square.
     pub(crate) sea_gt_per_yr: Array2<f32>,
     pub(crate) low_degrees_gt_per_yr: Array2<f32>,
@@ -156,14 +162,19 @@ impl Weighing {
                 histories,
             ),
             steady("gravity/leakage/sea", &self.sea_gt_per_yr),
+            ErrorSource::steady(
+                "gravity/leakage/sea_rise",
+                [SEA_KG_M2_PER_YR * self.offshore_m2.dot(weights) / KG_PER_GT],
+            ),
             steady("gravity/low_degrees", &self.low_degrees_gt_per_yr),
             steady("gia/models", &self.models_gt_per_yr),
         ];
         let mut errors_gt = Budget::through_time(years.to_vec(), sources);
         let [uplift_m_per_yr, length_m] = self.gia_error_m;
-        for (square, &weight) in self.squares.iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
-            let gia = ErrorSource::steady("gia", [ROCK_KG_M3 * uplift_m_per_yr * square.area_m2 / KG_PER_GT]);
-            errors_gt.add(&Budget::of_rate(vec![gia.correlated(square.place_m, length_m)]), weight);
+        let felt_m2 = (self.areas_m2() + &self.offshore_m2 * OFFSHORE_PART) * weights;
+        for (square, &area_m2) in self.squares.iter().zip(&felt_m2).filter(|(_, area_m2)| **area_m2 != 0.0) {
+            let gia = ErrorSource::steady("gia", [ROCK_KG_M3 * uplift_m_per_yr / KG_PER_GT]);
+            errors_gt.add(&Budget::of_rate(vec![gia.correlated(square.place_m, length_m)]), area_m2);
         }
         let masses_gt = self.swings_gt.dot(weights) + years * self.rates_gt_per_yr.dot(weights);
         MassSeries::of_masses(&self.times_yr, masses_gt, errors_gt, Spacing::Irregular)

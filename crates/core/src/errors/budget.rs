@@ -144,7 +144,7 @@ impl Budget {
     /// [`Self::sigma_of`] as a function, which is quicker for many sums.
     pub fn sums(&self) -> impl Fn(&[(usize, f64)]) -> f64 {
         let steady = self.sources.iter().filter(|source| source.is_steady);
-        let steady_variance: f64 = steady.map(|source| source.variance(&RATE)).sum();
+        let steady_variance: f64 = steady.map(ErrorSource::rate_variance).sum();
         move |weights| {
             let years: f64 = weights.iter().map(|&(time, weight)| weight * self.years[time]).sum();
             let others = self.sources.iter().filter(|source| !source.is_steady);

@@ -1,5 +1,6 @@
 //! The variance of a sum over the squares of a lattice, whose errors are correlated.
 
+use ndarray::Array2;
 use std::collections::BTreeMap;
 
 /// A correlation length is at least this many squares. They are no wider than this, or their edges would part a small area.
@@ -28,6 +29,13 @@ pub(super) fn correlated_variance(mut squares: Vec<([i64; 2], f64)>, length_m: f
         length /= POOLED as f64;
     }
     let reach = (REACH_LENGTHS * length) as i64;
+    let steps = |axis: usize| {
+        let indices = || squares.iter().map(|(square, _)| square[axis]);
+        1 + indices().max().zip(indices().min()).map_or(0, |(last, first)| reach.min(last - first)) as usize
+    };
+    let correlations = Array2::from_shape_fn((steps(0), steps(1)), |(across, along)| {
+        (-((across.pow(2) + along.pow(2)) as f64).sqrt() / length).exp()
+    });
     let columns: Vec<_> = squares.chunk_by(|a, b| a.0[0] == b.0[0]).collect();
     let mut variance = 0.0;
     for (index, column) in columns.iter().enumerate() {
@@ -36,12 +44,12 @@ pub(super) fn correlated_variance(mut squares: Vec<([i64; 2], f64)>, length_m: f
             if across > reach {
                 break;
             }
+            let by_row = correlations.row(across as usize);
             for &([_, row], size) in *column {
                 let first = other.partition_point(|(square, _)| square[1] < row - reach);
                 let near = other[first..].iter().take_while(|(square, _)| square[1] <= row + reach);
-                let correlated = |(square, size): &([i64; 2], f64)| {
-                    size * (-((across.pow(2) + (square[1] - row).pow(2)) as f64).sqrt() / length).exp()
-                };
+                let correlated =
+                    |(square, size): &([i64; 2], f64)| size * by_row[square[1].abs_diff(row) as usize];
                 variance += if step == 0 { 1.0 } else { 2.0 } * size * near.map(correlated).sum::<f64>();
             }
         }

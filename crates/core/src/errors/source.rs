@@ -35,6 +35,8 @@ pub struct ErrorSource {
     sizes: BTreeMap<Group, Array2<f64>>,
     /// The variance of each row's sum over the groups, which many sums over time need.
     row_variances: OnceLock<Vec<f64>>,
+    /// The variance of a rate, which every sum of a steady error needs.
+    rate_variance: OnceLock<f64>,
     /// Another estimate of the same error. The larger counts.
     least: Option<Box<Self>>,
 }
@@ -49,6 +51,7 @@ impl ErrorSource {
             length_m: None,
             sizes: [([0; 2], sizes)].into(),
             row_variances: OnceLock::new(),
+            rate_variance: OnceLock::new(),
             least: None,
         }
     }
@@ -126,6 +129,7 @@ impl ErrorSource {
 
     pub(super) fn scale(&mut self, factor: f64) {
         self.row_variances.take();
+        self.rate_variance.take();
         for sizes in self.sizes.values_mut() {
             *sizes *= factor;
         }
@@ -137,6 +141,7 @@ impl ErrorSource {
     /// Adds what the same cause does to `weight` times another amount.
     pub(super) fn add(&mut self, other: &Self, weight: f64) {
         self.row_variances.take();
+        self.rate_variance.take();
         for (&group, sizes) in &other.sizes {
             self.sizes.entry(group).or_insert_with(|| Array2::zeros(sizes.dim())).scaled_add(weight, sizes);
         }
@@ -148,6 +153,7 @@ impl ErrorSource {
     /// What it does to some weighted sums over its times. The `weights` are by sum and time.
     pub(super) fn of_sums(&self, weights: &Array2<f64>) -> Self {
         let mut sums = self.clone();
+        sums.rate_variance.take();
         sums.least = self.least.as_ref().map(|least| Box::new(least.of_sums(weights)));
         match &self.shape {
             _ if self.is_steady => {}
@@ -213,6 +219,11 @@ impl ErrorSource {
         let of_rows = || (0..self.dim().0).map(|row| self.over_groups(|sizes| sizes[(row, 0)])).collect();
         let variances = self.row_variances.get_or_init(of_rows);
         variances[row.min(variances.len() - 1)]
+    }
+
+    /// The variance of its first row, which is a rate if it is steady.
+    pub(super) fn rate_variance(&self) -> f64 {
+        *self.rate_variance.get_or_init(|| self.variance(&[(0, 1.0)]))
     }
 
     /// The variance of a sum over times, each with a weight.

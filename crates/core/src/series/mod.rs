@@ -6,6 +6,7 @@ mod regression;
 use crate::errors::{Budget, Estimate};
 use crate::series::regression::{Regression, Sample};
 use crate::time::{Slope, between};
+use rayon::prelude::*;
 
 pub use annual::Year;
 
@@ -217,6 +218,9 @@ impl MassSeries {
                 self.rate_gt_per_yr([start_yr, last.time_yr.min(start_yr + window_yr)])?,
             ))
         };
-        ((12.0 * first.time_yr) as i32..=(12.0 * last.time_yr) as i32).filter_map(rate).collect()
+        ((12.0 * first.time_yr) as i32..=(12.0 * last.time_yr) as i32)
+            .into_par_iter()
+            .filter_map(rate)
+            .collect()
     }
 }

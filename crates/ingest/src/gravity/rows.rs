@@ -11,8 +11,13 @@ pub(super) const MAX_DEGREE: usize = 256;
 /// The words of a line, whichever of spaces, tabs, commas and semicolons part them.
 pub(super) fn words(line: &str) -> Vec<&str> {
     // Beside a tab or a semicolon, a comma is a decimal mark.
-    let comma = if line.contains([';', '\t']) { ' ' } else { ',' };
-    line.split([' ', '\t', ';', '|', '"', comma]).filter(|word| !word.is_empty()).collect()
+    let has_commas = line.contains(',') && !line.contains([';', '\t']);
+    let is_mark =
+        |letter: char| matches!(letter, ' ' | '\t' | ';' | '|' | '"') || (has_commas && letter == ',');
+    // The fields have a million rows of ten words.
+    let mut words = Vec::with_capacity(12);
+    words.extend(line.split(is_mark).filter(|word| !word.is_empty()));
+    words
 }
 
 /// A finite number, perhaps with Fortran's exponent or a decimal comma.

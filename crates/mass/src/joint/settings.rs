@@ -17,6 +17,6 @@ pub struct JointSettings {
 
 impl Default for JointSettings {
     fn default() -> Self {
-        Self { regional_part: 0.5, regional_km: 300.0 }
+        Self { regional_part: 0.6, regional_km: 300.0 }
     }
 }
