@@ -8,7 +8,7 @@ use super::swings::Swings;
 use icemass_core::arrays::from_rows;
 use icemass_core::units::KG_PER_GT;
 use icemass_core::{Budget, Error, ErrorSource, Estimate, MassSeries, Result};
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 
 /// What other techniques add to the mass that the heights give.
 #[derive(Debug)]
@@ -20,6 +20,8 @@ pub struct Joint {
     squares: Squares,
     /// By observation and square.
     sees: Array2<f64>,
+    /// Whether each observation is gravity's.
+    is_of_gravity: Vec<bool>,
     /// The errors of each observation's rate.
     of_observations: Vec<Budget>,
     /// Each observation's rate, less what the heights make of it.
@@ -64,17 +66,11 @@ impl Joint {
             of_observations.push(errors);
         }
         let sees = from_rows(observations.iter().map(|observation| observation.sees.to_vec()));
+        let is_of_gravity: Vec<bool> =
+            observations.iter().map(|observation| observation.sees_swings.is_some()).collect();
         let gains = gains.unwrap_or_else(|| {
-            let ice_m2 = squares.ice_m2.mapv(|m2| m2.max(f64::MIN_POSITIVE));
-            let has_swings: Vec<bool> =
-                observations.iter().map(|observation| observation.sees_swings.is_some()).collect();
-            Gains::new(
-                &squares.errors,
-                &of_observations,
-                &sees,
-                &(&squares.observed_m2 / ice_m2),
-                &has_swings,
-            )
+            let takes = &squares.observed_m2 / squares.ice_m2.mapv(|m2| m2.max(f64::MIN_POSITIVE));
+            Gains::new(&squares.errors, &of_observations, &sees, &takes, &is_of_gravity)
         });
         let mut surprises_gt_per_yr = rates_gt_per_yr - sees.dot(&squares.gt_per_yr);
         let swings = swings.map(|(swings, trends_gt_per_yr)| {
@@ -82,7 +78,16 @@ impl Joint {
             let added_gt = gains.of_swings.dot(&swings.surprises_gt);
             (swings, added_gt)
         });
-        Ok(Self { gains, of_cells, squares, sees, of_observations, surprises_gt_per_yr, swings })
+        Ok(Self {
+            gains,
+            of_cells,
+            squares,
+            sees,
+            is_of_gravity,
+            of_observations,
+            surprises_gt_per_yr,
+            swings,
+        })
     }
 
     fn kg_m2_per_gt(&self, square: usize) -> f64 {
@@ -111,16 +116,34 @@ impl Joint {
         parts
     }
 
+    /// How far the techniques disagree on some `parts` of the squares, in sigmas: the most of the update itself, which has these `gains`,
+    /// and of each technique's distance from the heights there.
+    fn tension(&self, parts: &Array1<f64>, gains: &Array1<f64>) -> f64 {
+        let in_sigmas = |weights: &Array1<f64>| {
+            let variance = weights.dot(&self.gains.covariance.dot(weights));
+            if variance > 0.0 { weights.dot(&self.surprises_gt_per_yr).abs() / variance.sqrt() } else { 0.0 }
+        };
+        let overlap = |sees: ndarray::ArrayView1<'_, f64>| {
+            let seen_m2 = sees.mapv(f64::abs) * &self.squares.observed_m2;
+            seen_m2.dot(parts) / seen_m2.sum().max(f64::MIN_POSITIVE)
+        };
+        let of_gravity: Array1<f64> = self.is_of_gravity.iter().map(|&is| f64::from(is)).collect();
+        let overlaps = self.sees.map_axis(Axis(1), overlap);
+        [gains, &(&overlaps * &of_gravity), &(&overlaps * (1.0 - &of_gravity))]
+            .map(in_sigmas)
+            .into_iter()
+            .fold(0.0, f64::max)
+    }
+
     /// The errors of the rate of some `parts` of the squares, whose `own` are those of the heights.
     ///
-    /// If the update moves it by z > 1 of the sigmas that the errors allow, the techniques disagree, and its sigma is widened z times (Birge 1932).
+    /// Where the techniques disagree by z > 1 sigmas, the sigma is widened z times (Birge 1932).
     pub(crate) fn errors(&self, mut own: Budget, parts: &Array1<f64>) -> Budget {
         let gains = parts.dot(&self.gains.of_rates);
         add_all(&mut own, &self.squares.regional_errors, parts);
         add_all(&mut own, &self.squares.errors, &-gains.dot(&self.sees));
         add_all(&mut own, &self.of_observations, &gains);
-        let tension =
-            gains.dot(&self.surprises_gt_per_yr).abs() / gains.dot(&self.gains.covariance.dot(&gains)).sqrt();
+        let tension = self.tension(parts, &gains);
         if tension > 1.0 {
             let wider = own.sigmas()[0] * (tension * tension - 1.0).sqrt();
             own.add(&Budget::of_rate(vec![ErrorSource::steady("tension", [wider])]), 1.0);
