@@ -36,6 +36,25 @@ fn gravity_mends_the_large_scales_of_a_map_and_the_sigma_widens_for_their_tensio
     );
     assert!((mass(&summary) - true_gt).abs() < 2.0 * number(&joint, "mass_sigma"));
 
+    // The map shares no error with gravity, so the sigma of their difference is the root sum of squares.
+    let rows = scratch.table("out/tables/techniques.csv");
+    let mut widened = 0;
+    for errors in scratch.table("out/tables/errors.csv") {
+        let of = |name: &str| {
+            let row =
+                rows.iter().find(|row| row["basin"] == errors["basin"] && row["technique"] == name).unwrap();
+            ["mass_gt_per_yr", "mass_sigma"].map(|column| number(row, column))
+        };
+        let ([of_heights, first], [of_gravity, second]) = (of("altimetry"), of("gravimetry"));
+        let z = (of_heights - of_gravity).abs() / first.hypot(second);
+        if z > 1.2 {
+            let [sigma, added] = ["total", "tension"].map(|column| number(&errors, column));
+            assert!(sigma / (sigma * sigma - added * added).sqrt() > 0.95 * z, "{errors:?}");
+            widened += 1;
+        }
+    }
+    assert!(widened > 3, "{widened}");
+
     // The grid, the basins and the series are one estimate.
     let cells = scratch
         .variable("out/grids/all.nc", "dmdt")

@@ -1,11 +1,9 @@
 //! What one technique found, for every basin and every group of basins.
 
-use crate::cell::or_zero;
 use crate::course::Course;
 use crate::series::of_histories;
 use crate::totals::{Group, Groups, Total, Totals};
 use crate::zones::Zone;
-use icemass_core::units::KG_PER_GT;
 use icemass_core::{Budget, Estimate, MassSeries, SurfaceChange};
 use rayon::prelude::*;
 
@@ -136,15 +134,11 @@ impl Account {
         };
         let both = |mut together: Entry| {
             let parts = joint.parts(totals.areas_m2(&together.group, Zone::All));
-            let added_gt_per_yr = totals
-                .integral(&together.group, Zone::All, KG_PER_GT, |cell| or_zero(cell.joint_kg_m2_per_yr));
             let gt_per_yr = together.total.mass_gt_per_yr.value;
             let mut alone = together.clone();
             alone.errors_gt_per_yr = totals.own_errors_gt_per_yr(&alone.group, Zone::All, 0);
-            alone.total.mass_gt_per_yr = Estimate::with_errors(
-                gt_per_yr.zip(added_gt_per_yr).map(|(all, added)| all - added),
-                &alone.errors_gt_per_yr,
-            );
+            alone.total.mass_gt_per_yr =
+                Estimate::with_errors(totals.own_gt_per_yr(&alone.group), &alone.errors_gt_per_yr);
             alone.series = alone.series.map(|series| joint.undo(series, &parts));
             let swings = match together.series.take() {
                 Some(series) => Some(joint.with_swing_errors(series, &parts)),

@@ -3,7 +3,7 @@
 use crate::balance::Balance;
 use crate::course::Course;
 use crate::errors::ErrorModel;
-use crate::joint::{Gains, Joint, JointSettings, Observation, Squares, Swings};
+use crate::joint::{Evidence, Gains, Joint, JointSettings, Squares, Swings};
 use crate::totals::{Group, Totals};
 use crate::zones::Zone;
 use icemass_core::arrays::from_rows;
@@ -75,7 +75,7 @@ fn through_time(balance: &Balance, course: &Course<'_>, members: &Members) -> (A
     (from_rows(masses_gt), errors)
 }
 
-/// Updates a balance by some `observations` over its period. `cells` has the square of each of its cells, and the area of that cell's ice.
+/// Updates a balance by the other techniques' `evidence` over its period. `cells` has the square of each of its cells, and the area of that cell's ice.
 /// A run that is opened again gives the `gains` that it found.
 pub fn join(
     settings: &JointSettings,
@@ -83,9 +83,10 @@ pub fn join(
     surface: &dyn SurfaceChange,
     span_yr: [f64; 2],
     cells: &[(usize, f64)],
-    observations: &[Observation],
+    evidence: Evidence,
     gains: Option<Gains>,
 ) -> Result<()> {
+    let observations = &evidence.observations;
     let mut members = vec![Vec::new(); observations.first().map_or(0, |observation| observation.sees.len())];
     for (position, &(square, ice_m2)) in cells.iter().enumerate() {
         members[square].push((position, ice_m2));
@@ -96,7 +97,7 @@ pub fn join(
         Swings::new(&course.times_yr, &course.years, span_yr, histories, &squares.gt_per_yr, observations)
     });
     let of_cells = cells.iter().map(|(square, _)| *square).collect();
-    let joint = Joint::new(settings, span_yr, of_cells, squares, swings, observations, gains)?;
+    let joint = Joint::new(settings, span_yr, of_cells, squares, swings, evidence, gains)?;
     for (position, cell) in
         balance.cells.iter_mut().enumerate().filter(|(_, cell)| !cell.dhdt_m_per_yr.is_nan())
     {

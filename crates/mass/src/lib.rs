@@ -29,7 +29,7 @@ pub use firn::{FirnErrors, FirnHistory, Weather};
 pub use gaps::{enclosed, mark_gaps};
 pub use input_output::{Flux, Fluxes, InputOutputSettings};
 pub use joining::{corrections_km3_per_yr, join};
-pub use joint::{Gains, Joint, JointSettings, Observation};
+pub use joint::{Evidence, Gains, Joint, JointSettings, Observation, Witness};
 pub use lone_lines::mark_lone_lines;
 pub use series::{SeriesSettings, Shown, series};
 pub use smoothing::{Plot, Smoothing};

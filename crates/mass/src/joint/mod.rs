@@ -12,7 +12,7 @@ mod swings;
 mod update;
 
 pub use gains::Gains;
-pub use observation::Observation;
+pub use observation::{Evidence, Observation, Witness};
 pub use settings::JointSettings;
 pub(crate) use squares::Squares;
 pub(crate) use swings::Swings;

@@ -1,14 +1,14 @@
 //! The update itself, and the errors of any sum after it.
 
 use super::gains::{Gains, with_surprises};
-use super::observation::Observation;
+use super::observation::{Evidence, Observation, Witness};
 use super::settings::JointSettings;
 use super::squares::{Squares, add_all};
 use super::swings::Swings;
 use icemass_core::arrays::from_rows;
 use icemass_core::units::KG_PER_GT;
 use icemass_core::{Budget, Error, ErrorSource, Estimate, MassSeries, Result};
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2};
 
 /// What other techniques add to the mass that the heights give.
 #[derive(Debug)]
@@ -20,8 +20,7 @@ pub struct Joint {
     squares: Squares,
     /// By observation and square.
     sees: Array2<f64>,
-    /// Whether each observation is gravity's.
-    is_of_gravity: Vec<bool>,
+    witnesses: Vec<Witness>,
     /// The errors of each observation's rate.
     of_observations: Vec<Budget>,
     /// Each observation's rate, less what the heights make of it.
@@ -31,14 +30,14 @@ pub struct Joint {
 }
 
 impl Joint {
-    /// Weighs the `observations` against the heights over a period, by `gains` if a run has found those before.
+    /// Weighs the observations against the heights over a period, by `gains` if a run has found those before.
     pub(crate) fn new(
         settings: &JointSettings,
         span_yr: [f64; 2],
         of_cells: Vec<usize>,
         squares: Squares,
         swings: Option<(Swings, Array1<f64>)>,
-        observations: &[Observation],
+        Evidence { observations, witnesses }: Evidence,
         gains: Option<Gains>,
     ) -> Result<Self> {
         if squares.errors.iter().any(|errors| errors.sigmas()[0].is_nan()) {
@@ -78,16 +77,7 @@ impl Joint {
             let added_gt = gains.of_swings.dot(&swings.surprises_gt);
             (swings, added_gt)
         });
-        Ok(Self {
-            gains,
-            of_cells,
-            squares,
-            sees,
-            is_of_gravity,
-            of_observations,
-            surprises_gt_per_yr,
-            swings,
-        })
+        Ok(Self { gains, of_cells, squares, sees, witnesses, of_observations, surprises_gt_per_yr, swings })
     }
 
     fn kg_m2_per_gt(&self, square: usize) -> f64 {
@@ -116,34 +106,23 @@ impl Joint {
         parts
     }
 
-    /// How far the techniques disagree on some `parts` of the squares, in sigmas: the most of the update itself, which has these `gains`,
-    /// and of each technique's distance from the heights there.
-    fn tension(&self, parts: &Array1<f64>, gains: &Array1<f64>) -> f64 {
-        let in_sigmas = |weights: &Array1<f64>| {
-            let variance = weights.dot(&self.gains.covariance.dot(weights));
-            if variance > 0.0 { weights.dot(&self.surprises_gt_per_yr).abs() / variance.sqrt() } else { 0.0 }
-        };
-        let overlap = |sees: ndarray::ArrayView1<'_, f64>| {
-            let seen_m2 = sees.mapv(f64::abs) * &self.squares.observed_m2;
-            seen_m2.dot(parts) / seen_m2.sum().max(f64::MIN_POSITIVE)
-        };
-        let of_gravity: Array1<f64> = self.is_of_gravity.iter().map(|&is| f64::from(is)).collect();
-        let overlaps = self.sees.map_axis(Axis(1), overlap);
-        [gains, &(&overlaps * &of_gravity), &(&overlaps * (1.0 - &of_gravity))]
-            .map(in_sigmas)
-            .into_iter()
-            .fold(0.0, f64::max)
+    /// How far the other techniques lie from the rate that the heights alone give some `basins`, in sigmas.
+    pub(crate) fn tension(&self, basins: &[usize], gt_per_yr: f64, errors: &Budget) -> f64 {
+        let own = self.witnesses.iter().filter(|witness| witness.basins == basins);
+        own.map(|witness| witness.sigmas_from(gt_per_yr, errors)).fold(0.0, f64::max)
     }
 
     /// The errors of the rate of some `parts` of the squares, whose `own` are those of the heights.
     ///
     /// Where the techniques disagree by z > 1 sigmas, the sigma is widened z times (Birge 1932).
-    pub(crate) fn errors(&self, mut own: Budget, parts: &Array1<f64>) -> Budget {
+    /// z is the `tension`, or the size of the update in its own sigmas if that is more.
+    pub(crate) fn errors(&self, mut own: Budget, parts: &Array1<f64>, tension: f64) -> Budget {
         let gains = parts.dot(&self.gains.of_rates);
         add_all(&mut own, &self.squares.regional_errors, parts);
         add_all(&mut own, &self.squares.errors, &-gains.dot(&self.sees));
         add_all(&mut own, &self.of_observations, &gains);
-        let tension = self.tension(parts, &gains);
+        let update_sigma = gains.dot(&self.gains.covariance.dot(&gains)).sqrt();
+        let tension = tension.max(gains.dot(&self.surprises_gt_per_yr).abs() / update_sigma);
         if tension > 1.0 {
             let wider = own.sigmas()[0] * (tension * tension - 1.0).sqrt();
             own.add(&Budget::of_rate(vec![ErrorSource::steady("tension", [wider])]), 1.0);

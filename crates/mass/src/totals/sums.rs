@@ -3,7 +3,7 @@
 use super::groups::{Group, Groups};
 use super::row::Total;
 use crate::balance::Balance;
-use crate::cell::Cell;
+use crate::cell::{Cell, or_zero};
 use crate::density::{Assumption, DensityRule};
 use crate::errors::PublishedErrors;
 use crate::errors::{Budgets, ErrorModel, Term};
@@ -176,13 +176,22 @@ impl<'a> Totals<'a> {
     /// The errors of the mass under one of [`Self::assumptions`].
     pub fn mass_errors_gt_per_yr(&self, group: &Group, zone: Zone, assumption: usize) -> Budget {
         let own = self.own_errors_gt_per_yr(group, zone, assumption);
-        match self.balance.joint.as_ref().filter(|_| own.sigma().is_some()) {
-            Some(joint) => joint.errors(own, &joint.parts(self.areas_m2(group, zone))),
-            None => own,
-        }
+        let Some(joint) = self.balance.joint.as_ref().filter(|_| own.sigma().is_some()) else { return own };
+        let tension = self.own_gt_per_yr(group).map_or(0.0, |gt_per_yr| {
+            joint.tension(&group.basins, gt_per_yr, &self.own_errors_gt_per_yr(group, Zone::All, 0))
+        });
+        joint.errors(own, &joint.parts(self.areas_m2(group, zone)), tension)
     }
 
-    /// Those of the mass that the heights alone give.
+    /// The mass that the heights alone give.
+    pub(crate) fn own_gt_per_yr(&self, group: &Group) -> Option<f64> {
+        let mass = self.balance.mass.as_ref()?;
+        self.integral(group, Zone::All, KG_PER_GT, |cell| {
+            mass.dmdt_kg_m2_per_yr(cell) - or_zero(cell.joint_kg_m2_per_yr)
+        })
+    }
+
+    /// Its errors.
     pub(crate) fn own_errors_gt_per_yr(&self, group: &Group, zone: Zone, assumption: usize) -> Budget {
         self.errors(group, zone, KG_PER_GT, |part| part.errors.masses_kg.get(assumption))
     }

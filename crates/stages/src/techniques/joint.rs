@@ -1,10 +1,11 @@
 //! The `joint` stage.
 
+use super::accounts;
 use super::squares::shares;
 use crate::region::Region;
 use icemass_core::{Error, Result, SurfaceChange};
 use icemass_gravity::Weighing;
-use icemass_mass::{Balance, Fluxes, Gains, Group, JointSettings, Observation};
+use icemass_mass::{Balance, Entry, Evidence, Fluxes, Gains, Group, JointSettings, Observation, Witness};
 use ndarray::{Array1, Axis};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -39,6 +40,20 @@ fn of_fluxes(fluxes: &Fluxes, region: &Region, cells: &[(usize, f64)], squares: 
     observations
 }
 
+/// What gravity and any fluxes alone say of each group of basins.
+fn witnesses(region: &Region, weighing: &Weighing, fluxes: Option<&Fluxes>) -> Vec<Witness> {
+    let mut entries = accounts::of_gravity(weighing, region, false).entries;
+    entries.extend(fluxes.into_iter().flat_map(|fluxes| accounts::of_fluxes(fluxes, region).entries));
+    let witness = |Entry { group, total, errors_gt_per_yr, .. }: Entry| {
+        Some(Witness {
+            basins: group.basins,
+            gt_per_yr: total.mass_gt_per_yr.value?,
+            errors: errors_gt_per_yr,
+        })
+    };
+    entries.into_iter().filter_map(witness).collect()
+}
+
 /// Updates the balance of some heights over their span, by gravity and by any fluxes.
 pub(crate) fn join(
     (settings, gains): (&JointSettings, Option<Gains>),
@@ -69,5 +84,6 @@ pub(crate) fn join(
     observations.extend(
         fluxes.into_iter().flat_map(|fluxes| of_fluxes(fluxes, region, &cells, weighing.squares.len())),
     );
-    icemass_mass::join(settings, balance, surface, span_yr, &cells, &observations, gains)
+    let evidence = Evidence { observations, witnesses: witnesses(region, weighing, fluxes) };
+    icemass_mass::join(settings, balance, surface, span_yr, &cells, evidence, gains)
 }
