@@ -30,6 +30,8 @@ from records import Misses
 GRAVIMETRY = settings("pipeline=gravimetry", "stages.report=off", "grid.cell_km=10")
 # Cut down for time.
 JOINT = settings("stages.report=off", "grid.cell_km=10", "stages.firn.error_columns=40")
+# The simulator's GIA is 3 mm/yr wrong. A second run shows what that costs.
+BETTER_GIA = ", with a third of GIA's error"
 
 
 def rows_of(out: Path, table: str) -> list[dict[str, str]]:
@@ -74,6 +76,14 @@ def known_loads(arguments: argparse.Namespace) -> None:
     print_table(["Load", "Seed", "True total, Gt/yr", "Its error", "Errors of the systems 1 to 8, Gt/yr"], rows)
 
 
+def mend_gia(folder: Path, options: list[Word]) -> None:
+    """Takes two thirds of the error out of a simulation's model. Without noise, the simulator writes the true one."""
+    exact = simulate(f"{folder.name}-exact", "--gravity", "--noise", 0, "--firn", "off", "--thin", 1000, *options)
+    given, true = (np.loadtxt(own / "gravity/gia.txt", skiprows=2) for own in (folder, exact))
+    np.savetxt(folder / "gravity/gia.txt", true + (given - true) / 3, fmt=["%d", "%d", "%.11e", "%.11e"])
+    shutil.rmtree(exact)
+
+
 def misses(seed: int) -> list[tuple[str, str, str, float, float]]:
     """Each is a technique, a kind of figure, a name, an error and a sigma."""
     data = real_data()
@@ -88,8 +98,8 @@ def misses(seed: int) -> list[tuple[str, str, str, float, float]]:
         "--firn",
         LAWS[seed % len(LAWS)],
     ]
-    options += ["--orbit-shift", round(0.37 * seed % 1, 2), *(smiths_map(data) if data and seed % 2 else [])]
-    folder = simulate(f"joint-{seed}", "--seed", seed, "--threads", 1, *options)
+    world: list[Word] = ["--seed", seed, "--threads", 1, *(smiths_map(data) if data and seed % 2 else [])]
+    folder = simulate(f"joint-{seed}", *world, *options, "--orbit-shift", round(0.37 * seed % 1, 2))
     truth, found = read_json(folder / "truth.json"), []
     for out, chosen in [("joint", JOINT), ("gravimetry", GRAVIMETRY)]:
         icemass("run", folder / "config.yaml", "--out", folder / out, "--threads", 1, *chosen)
@@ -117,6 +127,13 @@ def misses(seed: int) -> list[tuple[str, str, str, float, float]]:
             )
         for row in rows_of(folder / out, "annual"):
             found.append((label, "year", row["basin"], float(row["mass_gt"]) - true[row["basin"]], float(row["mass_sigma"])))
+    mend_gia(folder, world)
+    better = settings("stages.mass.assumed.gia_m_per_yr=0.0012")
+    icemass("run", folder / "config.yaml", "--out", folder / "joint", "--threads", 1, *JOINT, *better)
+    true = true_rates(truth, with_around=False)
+    for row in rows_of(folder / "joint", "techniques"):
+        error = float(row["mass_gt_per_yr"]) - true[row["basin"]]
+        found.append((row["technique"] + BETTER_GIA, row["kind"], row["basin"], error, float(row["mass_sigma"])))
     shutil.rmtree(folder)
     print(f"simulation {seed} is done", file=sys.stderr)
     return found
