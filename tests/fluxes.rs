@@ -68,6 +68,12 @@ fn the_balance_is_the_surfaces_less_the_discharge_in_every_layout() {
         );
     }
     assert_warns(&scratch.run(&config("region_D.csv", "")), "have no sigma");
+
+    scratch.write("remarks.csv", wide("5,30,checked").replace(",NW", ",NW,Remarks"));
+    scratch.write("case.csv", scratch.read("both.csv").replace("NW,2002", "nw,2002"));
+    for table in ["remarks.csv", "case.csv"] {
+        assert_near(mass(&scratch.run(&config(table, ""))), -7.0, 1e-9);
+    }
 }
 
 #[test]
@@ -87,6 +93,7 @@ fn tables_that_do_not_fit_are_refused() {
     attempt(&both.replace("NW,2002-01-01,2002-12-31,30", "NW,2002-01-01,2002-12-31,"), "")
         .refused(&["NW", "2002-01-01"]);
     attempt(&both.replace("NW,2002-01-01", "NW,2001-07-01"), "").refused(&["overlaps"]);
+    attempt(&format!("{both}Total,,,140,,112,\n"), "").refused(&["no value with a date for Total"]);
     attempt(&both.replace(",30,", ",-30,"), "").refused(&["positive rate"]);
     attempt(&both.replace("discharge,", "discharge (km3/yr),"), "").refused(&["km3/yr"]);
     attempt(&both, "period: {end: 2006-12-31}").refused(&["no value", "2005-01-01"]);

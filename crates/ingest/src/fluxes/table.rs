@@ -79,19 +79,27 @@ fn bare(name: &str) -> &str {
     name.split(['(', '[']).next().unwrap_or(name).trim()
 }
 
+/// Whether a column has words, and no figure.
+fn is_of_remarks(table: &Table, column: Column) -> bool {
+    let has_figure = (0..table.rows()).any(|row| table.cell(row, column).contains(char::is_numeric));
+    !has_figure && table.numbers(column).is_err()
+}
+
 fn series(table: &Table, kind: FluxKind) -> Result<Vec<Series>> {
     let basin = table.find(BASIN)?;
     let values = table.find(kind.names())?;
     if let Some(values) = values.filter(|&values| basin.is_some() || bare(table.name(values)).len() > 1) {
         let sigmas = sigma_beside(table, kind.names())?.or(table.find(&SIGMAS)?);
-        let mut rows: BTreeMap<Option<String>, Vec<usize>> = BTreeMap::new();
+        let mut by_name: BTreeMap<Option<String>, Series> = BTreeMap::new();
         for row in 0..table.rows() {
             let name = basin.map(|basin| {
                 table.label(row, basin).ok_or_else(|| table.bad_cell(row, basin, "which names no basin", FIX))
             });
-            rows.entry(name.transpose()?).or_default().push(row);
+            let name = name.transpose()?;
+            let key = name.as_deref().map(str::to_lowercase);
+            by_name.entry(key).or_insert(Series { name, rows: Vec::new(), values, sigmas }).rows.push(row);
         }
-        return Ok(rows.into_iter().map(|(name, rows)| Series { name, rows, values, sigmas }).collect());
+        return Ok(by_name.into_values().collect());
     }
     if basin.is_some() {
         return Err(Error::input(format!("has no column `{}`", kind.names()[0]), FIX));
@@ -102,6 +110,7 @@ fn series(table: &Table, kind: FluxKind) -> Result<Vec<Series>> {
         let lower = name.to_lowercase();
         if !(name.is_empty()
             || lower == "end"
+            || is_of_remarks(table, values)
             || TIME.contains(&lower.as_str())
             || SIGMAS.iter().any(|ending| lower.ends_with(ending)))
         {
@@ -219,8 +228,15 @@ fn read(path: &Path, kind: FluxKind, warnings: &mut Vec<String>) -> Result<Vec<F
     warnings.extend((incomplete > 0).then(|| {
         format!("{}: {incomplete} values are missing or have no time, and are left out", path.display())
     }));
-    if all.is_empty() || all.iter().any(|flux| flux.spans_yr.is_empty()) {
-        return Err(Error::input("has a basin or a column without any value", FIX));
+    if all.is_empty() {
+        return Err(Error::input("has no column of values", FIX));
+    }
+    if let Some(empty) = all.iter().find(|flux| flux.spans_yr.is_empty()) {
+        let name = empty.name.as_deref().unwrap_or("the ice");
+        return Err(Error::input(
+            format!("has no value with a date for {name}"),
+            "Give its values, or take it out",
+        ));
     }
     Ok(all)
 }
