@@ -35,6 +35,8 @@ pub struct Balance {
     pub(crate) is_difference: bool,
     /// The standard deviation of the rate that a random walk makes, if it goes a metre in a year.
     pub(crate) walk_m_per_yr: f64,
+    /// The same over the run's own period, for which the firn's errors are given.
+    pub(crate) run_walk_m_per_yr: f64,
 }
 
 impl Balance {
@@ -69,6 +71,7 @@ impl Balance {
             joint: None,
             is_difference: false,
             walk_m_per_yr,
+            run_walk_m_per_yr: walk_m_per_yr,
         }
     }
 

@@ -195,6 +195,11 @@ impl<'a> Course<'a> {
             firn,
             None,
         );
-        Balance { is_difference, walk_m_per_yr: self.assumed.timing.walk_in(&weights.epochs), ..balance }
+        Balance {
+            is_difference,
+            walk_m_per_yr: self.assumed.timing.walk_in(&weights.epochs),
+            run_walk_m_per_yr: self.balance.run_walk_m_per_yr,
+            ..balance
+        }
     }
 }

@@ -9,6 +9,9 @@ use icemass_core::{ErrorSource, Modes, RateMap};
 
 /// The weather's part in the air that no model took out.
 pub(crate) const UNMODELLED_WEATHER: &str = "firn/missed/weather";
+/// The errors of the climate that are new in each year, in the order that the firn gives them.
+const WRONG_YEARS: [&str; 3] =
+    ["firn/climate/yearly/snow", "firn/climate/yearly/melt", "firn/climate/yearly/warmth"];
 /// About the size of a weather system.
 const WEATHER_M: f64 = 500e3;
 
@@ -160,8 +163,12 @@ impl<'a> AssumedErrors<'a> {
         ];
         sources.extend(steady("firn/climate/ensemble", &firn.ensemble));
         sources.extend(steady("firn/climate/lasting", &firn.lasting));
-        let yearly = steady("firn/climate/yearly", &firn.yearly);
-        sources.extend(yearly.map(|source| source.correlated(place_m, firn.correlation_km * M_PER_KM)));
+        // Each year's error stays in the firn, so one year's rate has far more of it than a long period's.
+        for (name, m_per_yr) in WRONG_YEARS.into_iter().zip(firn.yearly.at(position).into_iter().flatten()) {
+            let walk =
+                ErrorSource::shocks(name, [m_per_yr / self.balance.run_walk_m_per_yr], &self.timing.walk);
+            sources.push(walk.correlated(place_m, firn.correlation_km * M_PER_KM));
+        }
         sources
     }
 
