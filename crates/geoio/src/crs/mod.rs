@@ -89,7 +89,15 @@ impl Crs {
     }
 
     pub(crate) fn of(found: &SpatialRef) -> Option<Self> {
-        Self::described(found.to_projjson().ok()?, found)
+        // PROJ reads a code far faster than the same in full, and it is read again for each block of heights.
+        let is_same = |code: &String| {
+            SpatialRef::from_definition(code).is_ok_and(|mut coded| {
+                coded.set_axis_mapping_strategy(found.axis_mapping_strategy());
+                coded == *found
+            })
+        };
+        let code = found.authority().ok().filter(|code| code.starts_with("EPSG:")).filter(is_same);
+        Self::described(code.or_else(|| found.to_projjson().ok())?, found)
     }
 
     fn described(definition: String, found: &SpatialRef) -> Option<Self> {
@@ -179,6 +187,15 @@ mod tests {
         let radius_m = 6_378_137.0 * cos / (1.0 - 0.006_694_379_990_14 * sin * sin).sqrt();
         assert!(images[0][0].abs() < 1e-6 && (images[0][1] + radius_m).abs() < 1e-3, "{images:?}");
         assert!(images[1][0].is_nan() && images[2][0].is_nan());
+    }
+
+    #[test]
+    fn a_files_code_stands_for_its_crs_only_where_they_agree() {
+        let wkt = SpatialRef::from_epsg(3413).unwrap().to_wkt().unwrap();
+        let of = |wkt: &str| Crs::of(&SpatialRef::from_wkt(wkt).unwrap()).unwrap();
+        assert_eq!(of(&wkt).definition, "EPSG:3413");
+        let to_map = Crs::lon_lat().to(&of(&wkt.replace("-45", "-39"))).unwrap();
+        assert!(to_map.apply(&[[-39.0, 70.0]])[0][0].abs() < 1e-6);
     }
 
     #[test]
