@@ -122,7 +122,7 @@ def test_a_record_opens_lazily_with_dates():
 def test_a_sweep_shares_its_work_and_equals_single_runs(cap, capsys):
     periods = [{"start": "2003-01-01", "end": f"{year}-12-31"} for year in (2007, 2008)]
     table = icemass.sweep(cap / "config.yaml", {"period": periods, "stages.dhdt.method": ["m1", "m3"]}, out="all", progress=True)
-    assert "parts of ingest" in capsys.readouterr().err
+    assert "reused ingest" in capsys.readouterr().err
     last = table.query("basin == 'total'").iloc[-1]
     assert table["stages.dhdt.method"].tolist() == ["m1", "m1", "m3", "m3"] * 2
     alone = icemass.run(cap / "config.yaml", set={"period": periods[1], "stages.dhdt.method": "m3"}, out="alone")

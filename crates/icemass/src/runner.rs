@@ -139,12 +139,16 @@ fn carry_out(config: &Config, options: &Options<'_>) -> Result<Summary> {
     Ok(summary)
 }
 
-/// Tells what was reused, and removes what no recent run has used.
-pub(crate) fn finish(store: &Store, progress: &dyn Progress) {
+pub(crate) fn tell_reused(store: &Store, progress: &dyn Progress) {
     let reused = store.reused(&STORED);
     if !reused.is_empty() {
         progress.note(&format!("reused {}", reused.join(", ")));
     }
+}
+
+/// Tells what was reused, and removes what no recent run has used.
+pub(crate) fn finish(store: &Store, progress: &dyn Progress) {
+    tell_reused(store, progress);
     // The products are in place, so a store that cannot be tidied costs only room and time.
     if let Err(error) = store.tidy() {
         progress.note(&error.to_string());

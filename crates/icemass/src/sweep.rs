@@ -114,6 +114,7 @@ impl Sweep {
                     return Err(blame(&values, error.in_file(&config.0.path)));
                 }
             }
+            runner::tell_reused(&store, progress);
         }
         runner::finish(&store, progress);
 

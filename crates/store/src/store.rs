@@ -155,9 +155,9 @@ impl Store {
         }
     }
 
-    /// The stages that were reused, in words.
+    /// The stages that were reused since it was last asked, in words.
     pub fn reused(&self, stages: &[&str]) -> Vec<String> {
-        let counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        let counts = std::mem::take(&mut *self.counts.lock().unwrap_or_else(PoisonError::into_inner));
         let describe = |stage: &&str| {
             let entries = counts.get(stage)?;
             match entries.values().filter(|&&is_reused| is_reused).count() {
