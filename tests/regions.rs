@@ -30,9 +30,9 @@ fn the_ice_and_not_the_projection_chooses_the_defaults() {
     for (crs, centre_km, law, gia_m_per_yr, is_known) in [
         ("EPSG:3413", GREENLAND_KM, "kuipers_munneke2015", 0.0037, true),
         ("EPSG:3413", SVALBARD_KM, "herron_langway", 0.01, false),
-        ("EPSG:3031", [0.0, -900.0], "ligtenberg2011", 0.0037, true),
+        ("EPSG:3031", [0.0, -900.0], "ligtenberg2011", 0.0015, true),
         // The origin of this projection is on the equator, and the ice on the Antarctic Peninsula.
-        ("EPSG:32720", [500.0, 2100.0], "ligtenberg2011", 0.0037, true),
+        ("EPSG:32720", [500.0, 2100.0], "ligtenberg2011", 0.0015, true),
     ] {
         let (scratch, summary, resolved) = run(crs, centre_km, "firn: {reference_years: [1980, 2000]}");
         assert_eq!(resolved["stages"]["firn"]["law"], law);

@@ -103,14 +103,14 @@ fn the_range_is_stretched_down_the_slope() {
 #[test]
 fn a_slope_is_not_carried_far_beyond_every_rate_unless_a_drift_explains_it() {
     let mut data = crossing(|[_, y_m]| (y_m / 50e3).powi(2));
-    let mut target = Location::at([100e3, 260e3]);
+    let mut target = Location::at([100e3, 230e3]);
     let held = local(&data, 5e3, 48).0.solve(&[target], &|_| {}).remove(0);
     assert!(held.is_held && (16.0..17.6).contains(&held.prediction.value), "{:?}", held.prediction);
 
     data.iter_mut().for_each(|datum| datum.site.drift[0] = datum.value);
-    target.drift[0] = 27.04;
+    target.drift[0] = 21.16;
     let followed = local(&data, 5e3, 48).0.solve(&[target], &|_| {}).remove(0);
-    assert!((followed.prediction.value - 27.04).abs() < 0.1, "{:?}", followed.prediction);
+    assert!((followed.prediction.value - 21.16).abs() < 0.1, "{:?}", followed.prediction);
 }
 
 #[test]

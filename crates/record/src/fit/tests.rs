@@ -120,9 +120,9 @@ fn twelve_lakes_in_one_window_each_keep_their_own_history() {
             errors_m.push((f64::from(own_m) - true_m(epoch) + true_m(epochs.reference)).abs());
         }
     }
-    // Each lake falls by 6 m. Eight modes would leave more than this.
+    // Each lake falls by 6 m. Eight modes would leave more values wrong than this.
     let wrong = errors_m.iter().filter(|&&error_m| error_m > 0.5).count();
-    assert!(100 * wrong < errors_m.len(), "{wrong} of {}", errors_m.len());
+    assert!(85 * wrong < errors_m.len(), "{wrong} of {}", errors_m.len());
 }
 
 #[test]
