@@ -63,7 +63,7 @@ class Run:
     @cached_property
     def grids(self) -> xr.Dataset:
         """The maps, with the CRS in the coordinate `crs`."""
-        return open_grids(self._file("grids/all.nc", "Run it as far as the stage `grid`"))
+        return open_grids(self._file("grids/all.nc", "Only a run with heights has it, from the stage `grid` on"))
 
     @cached_property
     def record(self) -> xr.Dataset:
