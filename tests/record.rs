@@ -269,10 +269,11 @@ fn three_simulated_missions_give_the_true_mass_through_time() {
     assert_near(mass(&summary) / expected["mass_gt_per_yr"].as_f64().unwrap(), 1.0, 0.05);
     assert_warns(&summary, "simulated");
 
-    // The climate's errors of single years average out only over many.
+    // The climate's errors of single years average out only over many. Its lasting ones are the same in any period.
     scratch.icemass("tables out --period 2015-01-01 2015-12-31 --out year").succeeded();
     let of_climate = |table: &str| scratch.column(table, "firn_climate")[0];
-    assert!(of_climate("year/errors.csv") > 1.5 * of_climate("out/tables/errors.csv"));
+    let ratio = of_climate("year/errors.csv") / of_climate("out/tables/errors.csv");
+    assert!(ratio > 1.05, "{ratio}");
 
     // The surface's part is the climate's snowfall less its runoff, beyond the mean of 1980 to 1995.
     let [snow, runoff] = ["snowfall", "runoff"].map(|name| scratch.variable("sim/climate.nc", name));

@@ -33,6 +33,9 @@ pub struct FirnErrors {
     pub lasting: Modes,
     /// From snowfall, melt and temperature that are wrong anew in each year and region.
     pub yearly: Modes,
+    /// Whether those add up through time as a random walk. A stored run that took them as one steady rate keeps its sigmas.
+    #[serde(default)]
+    pub is_yearly_a_walk: bool,
     /// The distance at which the correlation of the yearly errors falls to 1/e.
     pub correlation_km: f64,
     /// The error of one year's surface balance, in m of water.

@@ -165,9 +165,12 @@ impl<'a> AssumedErrors<'a> {
         sources.extend(steady("firn/climate/lasting", &firn.lasting));
         // Each year's error stays in the firn, so one year's rate has far more of it than a long period's.
         for (name, m_per_yr) in WRONG_YEARS.into_iter().zip(firn.yearly.at(position).into_iter().flatten()) {
-            let walk =
-                ErrorSource::shocks(name, [m_per_yr / self.balance.run_walk_m_per_yr], &self.timing.walk);
-            sources.push(walk.correlated(place_m, firn.correlation_km * M_PER_KM));
+            let source = if firn.is_yearly_a_walk {
+                ErrorSource::shocks(name, [m_per_yr / self.balance.run_walk_m_per_yr], &self.timing.walk)
+            } else {
+                ErrorSource::steady(name, [m_per_yr])
+            };
+            sources.push(source.correlated(place_m, firn.correlation_km * M_PER_KM));
         }
         sources
     }

@@ -114,6 +114,7 @@ impl Step for Spreading<'_> {
             model,
             lasting,
             yearly,
+            is_yearly_a_walk: true,
             balance_m,
             balance_part,
             correlation_km: settings.climate_correlation_km,
