@@ -93,6 +93,11 @@ fn tables_that_do_not_fit_are_refused() {
     attempt(&both.replace("NW,2002-01-01,2002-12-31,30", "NW,2002-01-01,2002-12-31,"), "")
         .refused(&["NW", "2002-01-01"]);
     attempt(&both.replace("NW,2002-01-01", "NW,2001-07-01"), "").refused(&["overlaps"]);
+    attempt(
+        "Date,NE,NW\n2001-01-01,#REF!,30\n2002-01-01,#REF!,30\n",
+        "stages: {input_output: {only_total: true}}",
+    )
+    .refused(&["#REF!", "NE"]);
     attempt(&format!("{both}Total,,,140,,112,\n"), "").refused(&["no value with a date for Total"]);
     attempt(&both.replace(",30,", ",-30,"), "").refused(&["positive rate"]);
     attempt(&both.replace("discharge,", "discharge (km3/yr),"), "").refused(&["km3/yr"]);

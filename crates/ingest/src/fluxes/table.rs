@@ -12,6 +12,8 @@ use std::path::{Path, PathBuf};
 const FIX: &str = "Give it `basin`; `start` and `end`, or a `date`; and `discharge` and `discharge_sigma`, or `smb` and `smb_sigma`, in Gt/yr";
 const TIME: &[&str] = &["start", "date", "time", "year", "time_yr"];
 const BASIN: &[&str] = &["basin", "region", "sector", "drainage region id"];
+/// Columns of a wide table that are no basin. Only a name can tell: a basin's column may be all words by mistake.
+const REMARKS: &[&str] = &["remark", "remarks", "note", "notes", "comment", "comments"];
 /// The column of IMBIE's format, which for surface balance holds each month's sum, dated by the month's end.
 const OF_IMBIE: &str = "relative mass change";
 /// What ends the name of a column of sigmas, beside that of its values.
@@ -79,12 +81,6 @@ fn bare(name: &str) -> &str {
     name.split(['(', '[']).next().unwrap_or(name).trim()
 }
 
-/// Whether a column has words, and no figure.
-fn is_of_remarks(table: &Table, column: Column) -> bool {
-    let has_figure = (0..table.rows()).any(|row| table.cell(row, column).contains(char::is_numeric));
-    !has_figure && table.numbers(column).is_err()
-}
-
 fn series(table: &Table, kind: FluxKind) -> Result<Vec<Series>> {
     let basin = table.find(BASIN)?;
     let values = table.find(kind.names())?;
@@ -110,7 +106,7 @@ fn series(table: &Table, kind: FluxKind) -> Result<Vec<Series>> {
         let lower = name.to_lowercase();
         if !(name.is_empty()
             || lower == "end"
-            || is_of_remarks(table, values)
+            || REMARKS.contains(&lower.as_str())
             || TIME.contains(&lower.as_str())
             || SIGMAS.iter().any(|ending| lower.ends_with(ending)))
         {
