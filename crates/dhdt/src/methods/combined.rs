@@ -209,6 +209,7 @@ mod tests {
         let whole: Vec<_> = rates.into_iter().filter(|rate| rate.passes == 13).collect();
         // The prior on the curvature across the track leaves a trace, a hundredth of M3's least error.
         assert!(whole.len() >= 70 && whole.iter().all(|rate| (rate.dhdt_m_per_yr - TREND).abs() < 1e-5));
+        assert!(whole.iter().all(|rate| rate.sigma_m_per_yr > 0.0));
         assert!(tally.crossings > 0);
         let plane = fit(&shots, Method::M3, &DhdtSettings::default()).0;
         assert!(plane.iter().all(|rate| (rate.dhdt_m_per_yr - TREND).abs() > 1e-3));
