@@ -1,5 +1,5 @@
 # The Antarctic ice sheet and its shelves from CryoSat-2, 2011 to 2020.
-# None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
+# `icemass fetch` downloads each `dataset`, and NSIDC's granules. Get the rest as its comment says, into the folder `data` beside this file.
 # A map for each quarter, and the rate of the whole period.
 pipeline: record
 period: {start: 2011-01-01, end: 2020-12-31}
@@ -12,8 +12,8 @@ inputs:
   mask: {path: data/BedMachineAntarctica-v3.nc, variable: mask, values: [2, 3, 4]}
   floating: {path: data/BedMachineAntarctica-v3.nc, variable: mask, values: [3]}
   dem: {path: data/BedMachineAntarctica-v3.nc, variable: surface}
-  basins: {path: data/ANT_Basins_IMBIE2_v1.6.shp, field: Subregion}
+  basins: {dataset: imbie_basins_antarctica}
   climate: data/MAR/*.nc
-  gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
+  gia: {dataset: ice5g}
 
 output: results/antarctica_cryosat2

@@ -1,5 +1,5 @@
 # The Antarctic ice sheet and its shelves from ICESat-2, April 2019 to March 2024.
-# None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
+# `icemass fetch` downloads each `dataset`, and NSIDC's granules. Get the rest as its comment says, into the folder `data` beside this file.
 # A map for each quarter, and the rate of the whole period.
 pipeline: record
 # Before April 2019 the lasers did not point at the reference tracks.
@@ -14,11 +14,11 @@ inputs:
   mask: {path: data/BedMachineAntarctica-v3.nc, variable: mask, values: [2, 3, 4]}
   floating: {path: data/BedMachineAntarctica-v3.nc, variable: mask, values: [3]}
   dem: {path: data/BedMachineAntarctica-v3.nc, variable: surface}
-  # IMBIE's 18 basins, by Rignot and Mouginot: https://imbie.org. The islands have no name, and the shelves no basin.
-  basins: {path: data/ANT_Basins_IMBIE2_v1.6.shp, field: Subregion}
+  # IMBIE's 18 basins, by Rignot and Mouginot. The islands have no name, and the shelves no basin.
+  basins: {dataset: imbie_basins_antarctica}
   # Monthly output of a climate model from 1980, such as MAR (https://mar.cnrs.fr) or RACMO.
   climate: data/MAR/*.nc
   # ICE-5G, as in greenland_icesat.yaml. Models differ greatly here, so list several if you can.
-  gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
+  gia: {dataset: ice5g}
 
 output: results/antarctica_icesat2

@@ -1,5 +1,5 @@
 # The Greenland ice sheet from ICESat, October 2003 to March 2008.
-# None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
+# `icemass fetch` downloads each `dataset`, and NSIDC's granules. Get the rest as its comment says, into the folder `data` beside this file.
 pipeline: recommended    # or a paper's: sorensen2011, zwally2011
 
 # Laser campaigns 2A to 3J, on the 91-day orbit.
@@ -13,10 +13,10 @@ inputs:
   altimetry:
     - data/GLAH12/**/*.H5
 
-  # The seven regions of Mouginot and Rignot (2019), doi:10.7280/D1WT11. They are also the ice mask,
+  # The seven regions of Mouginot and Rignot (2019). They are also the ice mask,
   # so the peripheral glaciers are left out. For the 19 drainage systems of Zwally et al. (2012),
   # give a raster or polygons of their numbers instead.
-  basins: {path: data/Greenland_Basins_PS_v1.4.2.shp, field: SUBREGION1}
+  basins: {dataset: mouginot2019}
 
   # BedMachine Greenland (Morlighem et al. 2017), from NSIDC: https://nsidc.org/data/idbmg4.
   dem: {path: data/BedMachineGreenland-v5.nc, variable: surface}
@@ -25,11 +25,10 @@ inputs:
   # from https://mar.cnrs.fr. Its downscaled edition serves as well, and so do RACMO and HIRHAM.
   climate: data/MAR/*.nc
 
-  # Bedrock uplift of ICE-5G/VM2 (A, Wahr and Zhong 2013), from JPL's GRACE Tellus site,
-  # https://grace.jpl.nasa.gov: lines of longitude, latitude and rate.
+  # Bedrock uplift of ICE-5G/VM2 (A, Wahr and Zhong 2013).
   # List more models, each with a `weight`, to average them; or add `gnss`, and let stations weight them.
   gia:
-    - {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
+    - {dataset: ice5g}
 
 stages:
   # The lasers' biases in release 34 (Borsa, Fricker and Brunt 2019). They are worth about 10 Gt/yr.

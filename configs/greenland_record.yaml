@@ -1,5 +1,5 @@
 # The Greenland ice sheet from every mission since 1992: height and mass in each cell and quarter.
-# None of the inputs comes with icemass: fetch each as its comment says, into the folder `data` beside this file.
+# `icemass fetch` downloads each `dataset`, and NSIDC's granules. Get the rest as its comment says, into the folder `data` beside this file.
 # Remove the line of any mission that you do not have. The record ends with the last height, and the climate must reach that far.
 pipeline: record
 period: {start: 1992-04-01}
@@ -16,12 +16,12 @@ inputs:
     - data/Envisat/**/ENV_RA_2_*.nc
     # ATM's flights of 2009 to 2019 (ILATM2), from NSIDC: https://nsidc.org/data/ilatm2. They tie the radars to the lasers.
     - data/ILATM2/**/ILATM2_*.csv
-  # The seven regions of Mouginot and Rignot (2019), doi:10.7280/D1WT11, which are also the ice mask.
-  basins: {path: data/Greenland_Basins_PS_v1.4.2.shp, field: SUBREGION1}
+  # The seven regions of Mouginot and Rignot (2019), which are also the ice mask.
+  basins: {dataset: mouginot2019}
   # For the sources of these three, see greenland_icesat.yaml.
   dem: {path: data/BedMachineGreenland-v5.nc, variable: surface}
   climate: data/MAR/*.nc
-  gia: {path: data/GIA_n100_uplift_0km.txt, units: mm/yr}
+  gia: {dataset: ice5g}
 
 stages:
   record: {step_months: 3, reference: 2020-01-01}

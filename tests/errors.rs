@@ -123,7 +123,8 @@ fn cores_splits_the_error_of_repeated_profiles() {
         }
     }
     scratch.write("p.csv", &rows);
-    scratch.write("out.csv", scratch.icemass("cores p.csv").succeeded().stdout);
+    scratch.write("out.csv", scratch.icemass("cores p.csv --out drawn").succeeded().stdout);
+    crate::figures::assert_legible(&scratch, "drawn", "sites");
     let (found, air_m_per_kg) = (scratch.table("out.csv"), 1.0 / 400.0 - 1.0 / 917.0);
     assert_eq!(found[0]["site"], "'=A");
     assert_near(number(&found[0], "mass_m_per_yr"), 40.0 * air_m_per_kg, 3e-4);

@@ -51,7 +51,11 @@ fn a_run_is_drawn_again_from_its_folder_alone_and_as_the_settings_say() {
     scratch.icemass("simulate --out sim --basins cap.json --climate-km 40").succeeded();
     let quick = "--set stages.firn.error_columns=2 --set stages.series={} --set stages.dhdt.compare=m3";
     scratch.icemass(&format!("run sim/config.yaml --out out {quick}")).succeeded();
-    assert_legible(&scratch, "out/figures", "dhdt dmdt firn methods basins budget series series_by_basin");
+    assert_legible(
+        &scratch,
+        "out/figures",
+        "dhdt dmdt firn corrected_dhdt snowfall temperature methods basins basins_by_zone error_by_passes budget series series_by_basin",
+    );
     let (page, figures, tables) =
         (scratch.read("out/report.html"), files(&scratch, "out/figures"), files(&scratch, "out/tables"));
     assert!(!page.contains(scratch.path("").to_str().unwrap()), "the page tells of the user's folders");
@@ -93,7 +97,11 @@ fn a_comparison_names_its_runs_and_is_brief_and_its_table_suits_a_paper() {
     }
     let printed = scratch.icemass("compare early late").succeeded().stdout;
     assert!(printed.contains("A: early") && printed.contains("B: late") && printed.lines().count() < 8);
-    assert_legible(&scratch, "comparison/figures", "dhdt_both dhdt_change dmdt_both dmdt_change");
+    assert_legible(
+        &scratch,
+        "comparison/figures",
+        "dhdt_both dhdt_change dmdt_both dmdt_change corrected_dhdt_both",
+    );
 
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/stored_runs/first_release");
     scratch.execute(crate::resume::BINARY, "tables --out again", &[stored]).succeeded();
@@ -106,5 +114,5 @@ fn a_comparison_names_its_runs_and_is_brief_and_its_table_suits_a_paper() {
 fn random_snowfall_is_drawn() {
     let scratch = Scratch::new();
     scratch.icemass("variability --sigma-cm 4.15 --years 10 --out weather").succeeded();
-    assert_legible(&scratch, "weather", "heights compaction trends");
+    assert_legible(&scratch, "weather", "heights compaction fading trends lengths");
 }

@@ -225,6 +225,7 @@ fn the_default_law_fits_the_real_cores_best() {
     }
     println!("{table}");
     scratch.icemass("firn shared/reference/cfm/forcing_summit.csv --out out").succeeded();
+    crate::figures::assert_legible(&scratch, "out", "column");
     let best = scores.iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1;
     assert_eq!(scratch.json("out/summary.json")["settings"]["law"], best, "{table}");
 }

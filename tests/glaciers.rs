@@ -147,6 +147,7 @@ fn one_visit_gives_the_change_since_a_dated_dem_once_that_is_levelled() {
     assert_near(scratch.column("out/tables/dem_shift.csv", "up_m")[0], 40.0, 0.1);
     assert_each_glacier(&scratch, 0.05);
     assert_near(summary["span_yr"][0].as_f64().unwrap(), 2010.0, 0.01);
+    assert_eq!(scratch.table("out/glambie.csv")[0]["start_date"], "01/01/2010");
 }
 
 #[test]

@@ -171,6 +171,7 @@ fn simulated_ers_gives_back_its_offset_and_its_trend_only_with_the_corrections()
     }
 
     scratch.icemass("run sim/config.yaml --out out --set pipeline=lizwally2003").succeeded();
+    crate::figures::assert_legible(&scratch, "out/figures", "amplitudes amplitudes_against_model");
     let rows = scratch.table("out/points/amplitudes.csv");
     println!("{:?}", scratch.read("out/tables/amplitudes.csv"));
     for row in &rows {

@@ -7,6 +7,18 @@ use icemass_geoio::Crs;
 use ndarray::{Array, Array2};
 use serde_json::Value;
 
+/// The files that stand in for the catalogue's.
+const STAND_INS: [(&str, &str); 5] = [
+    ("{dataset: mouginot2019}", "{path: data/Greenland_Basins_PS_v1.4.2.shp, field: SUBREGION1}"),
+    ("{dataset: imbie_basins_antarctica}", "{path: data/ANT_Basins_IMBIE2_v1.6.shp, field: Subregion}"),
+    ("{dataset: ice5g}", "{path: data/GIA_n100_uplift_0km.txt, units: mm/yr}"),
+    ("[{dataset: ice6g_d}, {dataset: caron2018}]", "{path: data/ICE-6G_D_Stokes_trend.txt, kind: stokes}"),
+    (
+        "{dataset: csr_rl06}",
+        "{fields: data/GRACE/GSM-2_*, geocentre: data/GRACE/TN-13_GEOC_CSR.txt, low_degrees: data/GRACE/TN-14_C30_C20_GSFC_SLR.txt}",
+    ),
+];
+
 /// A simulated ice cap in `sim`, and the small inputs that all configs share in `product/data`.
 fn ice_cap(extent_km: [f64; 4], options: &str, is_downscaled: bool) -> Scratch {
     let scratch = Scratch::new();
@@ -90,6 +102,7 @@ fn write_tempo(scratch: &Scratch, name: &str, flown: &[Height], surface: f64) {
 fn run(scratch: &Scratch, name: &str) -> Value {
     let config =
         std::fs::read_to_string(format!("{}/../../configs/{name}.yaml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let config = STAND_INS.iter().fold(config, |text, (named, file)| text.replace(named, file));
     scratch.write(&format!("product/{name}.yaml"), config);
     let outside = || std::fs::read_dir(scratch.path("")).unwrap().count();
     let before = outside();
@@ -143,6 +156,10 @@ fn icesat_runs_with_the_bias_of_release_34() {
     deliver(&scratch, "product/data/GLAH12/2003.10.01");
     let summary = run(&scratch, "greenland_icesat");
     assert!(!summary["warnings"].to_string().contains("release"));
+    // The climate has 25 mm of water a month, at −28 °C.
+    let mapped = |name: &str| scratch.variable("product/results/greenland_icesat/grids/all.nc", name)[0];
+    assert_near(mapped("snowfall"), 300.0, 1e-3);
+    assert_near(mapped("temperature"), 245.15, 1e-3);
     // The simulated lasers have no bias, so removing one adds its trend: 0.0061 m/yr over the middles of campaigns 2A to 3J.
     let bias_m_per_yr = scratch.variable("product/results/greenland_icesat/grids/all.nc", "bias")[0];
     assert_near(bias_m_per_yr, -0.0061, 0.001);

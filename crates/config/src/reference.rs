@@ -3,6 +3,7 @@
 use super::keys::Config;
 use super::schema::{self, Forms};
 use serde_json::{Map, Value};
+use std::collections::HashMap;
 
 const PREAMBLE: &str = "# Settings
 
@@ -57,7 +58,8 @@ fn row(name: &str, schema: &Value) -> (String, String) {
     (format!("| `{name}` | {default} | {takes} | {meaning} |\n"), choices)
 }
 
-fn section(page: &mut String, key: &str, schema: &Value) {
+/// `tables` has each table so far, with its key, so that none is printed twice.
+fn section(page: &mut String, tables: &mut HashMap<String, String>, key: &str, schema: &Value) {
     let Some((keys, entry)) = keys_of(schema) else { return };
     if key.is_empty() {
         *page += "\n## Top level\n";
@@ -68,17 +70,23 @@ fn section(page: &mut String, key: &str, schema: &Value) {
     let (nested, plain): (Vec<_>, Vec<_>) = keys.iter().partition(|(_, schema)| keys_of(schema).is_some());
     if !plain.is_empty() {
         let (rows, choices): (String, String) = plain.iter().map(|(name, schema)| row(name, schema)).unzip();
-        *page += &format!("\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n{rows}{choices}");
+        let table = format!("\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n{rows}{choices}");
+        let first = tables.entry(table.clone()).or_insert_with(|| key.to_owned());
+        *page += &if first == key {
+            table
+        } else {
+            format!("\nIts keys are those of [`{first}`](#{}).\n", first.replace('.', ""))
+        };
     }
     for (name, schema) in nested {
-        section(page, format!("{key}.{name}").trim_start_matches('.'), schema);
+        section(page, tables, format!("{key}.{name}").trim_start_matches('.'), schema);
     }
 }
 
 #[test]
 fn every_setting_is_documented_in_the_manual() {
     let mut page = PREAMBLE.to_owned();
-    section(&mut page, "", &schema::of::<Config>());
+    section(&mut page, &mut HashMap::new(), "", &schema::of::<Config>());
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/settings.md");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(path, &page).unwrap();

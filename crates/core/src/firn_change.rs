@@ -21,6 +21,10 @@ pub struct FirnChange {
     pub ice_sigma_m_per_yr: f64,
     /// The error of fitting a line for their whole thickness, which is that and the air.
     pub thickness_sigma_m_per_yr: f64,
+    /// The mean snowfall of the climate that drove the model.
+    pub snowfall_kg_m2_per_yr: f64,
+    /// Its mean temperature.
+    pub temperature_k: f64,
 }
 
 impl Default for FirnChange {
@@ -35,6 +39,8 @@ impl Default for FirnChange {
             ice_m_per_yr: f64::NAN,
             ice_sigma_m_per_yr: f64::NAN,
             thickness_sigma_m_per_yr: f64::NAN,
+            snowfall_kg_m2_per_yr: f64::NAN,
+            temperature_k: f64::NAN,
         }
     }
 }
@@ -55,6 +61,8 @@ impl FirnChange {
             accumulation_m_per_yr: zero_if_known(self.accumulation_m_per_yr),
             accumulation_sigma_m_per_yr: zero_if_known(self.accumulation_sigma_m_per_yr),
             accumulation_kg_m2_per_yr: zero_if_known(self.accumulation_kg_m2_per_yr),
+            snowfall_kg_m2_per_yr: self.snowfall_kg_m2_per_yr,
+            temperature_k: self.temperature_k,
             ..Self::default()
         }
     }

@@ -1,6 +1,7 @@
 //! The choice among the models, and what each needs of the record.
 
 use crate::{ClimateDoubt, FirnSettings, HeightError, Model, Sampling, State, Transient, annual};
+use icemass_core::statistics::mean;
 use icemass_core::units::WATER_DENSITY_KG_M3;
 use icemass_core::{Error, FirnChange, Result, Timeline, Weather};
 use std::ops::Range;
@@ -125,6 +126,13 @@ impl<'a> Plan<'a> {
 
     /// Models one column.
     pub fn run(&self, weather: &[Weather]) -> Modelled {
+        let mut modelled = self.model(weather);
+        modelled.change.snowfall_kg_m2_per_yr = self.timeline.per_year(weather, |step| step.snowfall_kg_m2);
+        modelled.change.temperature_k = mean(weather.iter().map(|step| step.temperature_k));
+        modelled
+    }
+
+    fn model(&self, weather: &[Weather]) -> Modelled {
         let per_year = |amount| self.timeline.per_year(weather, amount);
         let gain: fn(&Weather) -> f64 = |step| step.net_snow_kg_m2() + step.rainfall_kg_m2;
         let runoff_kg_m2_per_yr = per_year((|step| step.runoff_kg_m2) as fn(&Weather) -> f64);

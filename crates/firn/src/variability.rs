@@ -35,11 +35,14 @@ pub fn years_to_detect(trend_over_sigma: f64) -> Option<u32> {
 }
 
 impl Snow {
+    /// ρ at an age.
+    pub fn density_kg_m3(&self, age_yr: f64) -> f64 {
+        self.ice_kg_m3 - (self.ice_kg_m3 - self.surface_kg_m3) * (-self.compaction_per_yr * age_yr).exp()
+    }
+
     /// `1 / ρ` at each age in years.
     fn thicknesses_m3_per_kg(&self, ages: usize) -> Vec<f64> {
-        let lack_kg_m3 =
-            |age: usize| (self.ice_kg_m3 - self.surface_kg_m3) * (-self.compaction_per_yr * age as f64).exp();
-        (0..ages).map(|age| (self.ice_kg_m3 - lack_kg_m3(age)).recip()).collect()
+        (0..ages).map(|age| self.density_kg_m3(age as f64).recip()).collect()
     }
 
     /// `H(t) = Σ G(t′) / ρ(t − t′)`, eq. 6, in each of the last `years` of some years' excess of snow G.

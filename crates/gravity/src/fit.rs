@@ -12,7 +12,7 @@ use icemass_core::arrays::{from_rows, product};
 use icemass_core::least_squares::whitening;
 use icemass_core::sphere::{GRAVITY_RADIUS_M, Love, MonthlyField, Patch, Spectrum};
 use icemass_core::statistics::median;
-use icemass_core::time::{Calendar, format_day};
+use icemass_core::time::day_of;
 use icemass_core::units::KG_PER_GT;
 use icemass_core::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
@@ -107,7 +107,7 @@ fn noisiness(times_yr: &[f64], loads_gt: ArrayView2<'_, f64>, terms: &Terms) -> 
     let usual = median(&mut sizes.to_vec()).max(0.01);
     let worst = (0..sizes.len()).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])).unwrap_or(0);
     if sizes[worst] > MAX_MISFIT {
-        let day = format_day(Calendar::instant_s(12.0 * times_yr[worst]));
+        let day = day_of(times_yr[worst]);
         let cause =
             format!("the gravity field around {day} has {:.0} times the usual noise, or more", sizes[worst]);
         return Err(Error::input(

@@ -8,21 +8,25 @@ use icemass_report::{Cell, Table};
 use icemass_stages::amplitudes::{Amplitudes, KINDS, SIDE_M};
 use std::collections::HashMap;
 
+/// Each estimate's name, and for each square the model's amplitude and its own.
+pub(crate) fn against_model_m(all: &[Amplitudes]) -> Vec<(&'static str, Vec<[f64; 2]>)> {
+    let pairs_m = |kind: usize| all.iter().map(|found| [found.by_kind_m[0], found.by_kind_m[kind]]).collect();
+    (1..KINDS.len()).map(|kind| (KINDS[kind].0, pairs_m(kind))).collect()
+}
+
 /// Each estimate against the model.
 pub(crate) fn table(all: &[Amplitudes]) -> Option<Table> {
-    let row = |kind: usize| {
-        let (slope, correlation) = regression(
-            &all.iter().map(|found| [found.by_kind_m[0], found.by_kind_m[kind]]).collect::<Vec<_>>(),
-        );
+    let row = |(name, pairs_m): (&str, Vec<[f64; 2]>)| {
+        let (slope, correlation) = regression(&pairs_m);
         vec![
-            Cell::text(KINDS[kind].0),
+            Cell::text(name),
             Cell::number((all.len() > 2).then_some(correlation), 2),
             Cell::number(Some(slope), 2),
             Cell::Count(all.len()),
         ]
     };
-    (!all.is_empty())
-        .then(|| Table::new(&["estimate", "correlation", "slope", "squares"], (1..KINDS.len()).map(row)))
+    let columns = ["estimate", "correlation", "slope", "squares"];
+    (!all.is_empty()).then(|| Table::new(&columns, against_model_m(all).into_iter().map(row)))
 }
 
 pub(crate) fn write_points(all: &[Amplitudes], staging: &Staging) -> Result<()> {

@@ -1,9 +1,11 @@
-//! The files of `icemass firn`: tables for one site, and NetCDF on the climate's own points for a grid.
+//! The files of `icemass firn`: tables and a figure for one site, and NetCDF on the climate's own points for a grid.
 
+use crate::report::write_figures;
 use icemass_climate::Climate;
 use icemass_core::{Result, Timeline};
 use icemass_firn::{ColumnHistory, Profile, State};
 use icemass_geoio::write::{Dataset, Staging};
+use icemass_report::figures::{self, Styles};
 use icemass_report::{Cell, Table};
 
 /// A column's name in a table, its name, meaning and units in NetCDF, and its value.
@@ -83,6 +85,22 @@ pub fn write_site(history: &ColumnHistory, record: Timeline, staging: &Staging) 
         (0..history.profile.age_yr.len()).map(row),
     );
     staging.text("profile.csv", &profile.to_csv())
+}
+
+/// One site's figure.
+pub fn draw_site(
+    history: &ColumnHistory,
+    record: Timeline,
+    is_constructed: bool,
+    staging: &Staging,
+) -> Result<()> {
+    let densities = history.profile.density_kg_m3.iter().enumerate();
+    let densities: Vec<_> = densities.map(|(bin, &kg_m3)| [bin as f64 + 0.5, kg_m3]).collect();
+    let heights = history.states.iter().enumerate();
+    let heights_m: Vec<_> = heights.map(|(step, state)| [record.time_yr(step), state.height_m()]).collect();
+    let settings = &Default::default();
+    let styles = &Styles { settings, caveat: is_constructed.then_some("From a constructed climate") };
+    write_figures(&[figures::column(styles, &densities, &heights_m)], "", settings, staging)
 }
 
 /// A grid's series and profiles, as NetCDF.

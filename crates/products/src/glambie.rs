@@ -2,7 +2,7 @@
 
 use crate::results::Results;
 use icemass_config::Config;
-use icemass_core::time::{Calendar, format_day};
+use icemass_core::time::day_of;
 use icemass_core::{Estimate, MassSeries, rgi_region};
 use icemass_mass::{Group, Zone};
 use icemass_report::{Cell, Table};
@@ -27,18 +27,17 @@ pub(crate) fn is_due(config: &Config, region: &Region) -> bool {
 }
 
 /// As `31/12/2020`.
-fn date(time_yr: f64) -> Cell {
-    Cell::Text(
-        format_day(Calendar::instant_s(12.0 * time_yr + 1e-6)).rsplit('-').collect::<Vec<_>>().join("/"),
-    )
+fn date(day: &str) -> Cell {
+    Cell::Text(day.rsplit('-').collect::<Vec<_>>().join("/"))
 }
 
-/// The change of mass from each epoch that has heights to the next.
-fn steps_gt(series: &MassSeries) -> Vec<([f64; 2], Estimate)> {
+/// The change of mass from each epoch that has heights to the next, with their days.
+fn steps_gt(series: &MassSeries) -> Vec<([String; 2], Estimate)> {
     let seen: Vec<usize> =
         (0..series.epochs.len()).filter(|&epoch| series.epochs[epoch].coverage > 0.0).collect();
     let step = |(&from, &to): (&usize, &usize)| {
-        ([from, to].map(|epoch| series.epochs[epoch].time_yr), series.weighted_gt(&[(from, -1.0), (to, 1.0)]))
+        let days = [from, to].map(|epoch| day_of(series.epochs[epoch].time_yr));
+        (days, series.weighted_gt(&[(from, -1.0), (to, 1.0)]))
     };
     seen.iter().zip(seen.iter().skip(1)).map(step).collect()
 }
@@ -60,18 +59,18 @@ pub(crate) fn table(results: &Results<'_>) -> Option<Table> {
         let mut steps = series.map_or(Vec::new(), steps_gt);
         if steps.is_empty() {
             let [start_yr, end_yr] = results.span_yr?;
-            steps.push(([start_yr, end_yr], total.mass_gt_per_yr.times(end_yr - start_yr)));
+            steps.push((results.run.findings.days()?, total.mass_gt_per_yr.times(end_yr - start_yr)));
         }
         let area = Cell::Number(total.covered_area_km2(), 0);
         let caveat = results.run.findings.caveat().map_or(String::new(), |caveat| format!("{caveat}. "));
         let remarks =
             format!("{caveat}{} outlines. The uncertainty is one standard deviation.", group.basins.len());
-        for ([start_yr, end_yr], change_gt) in steps.into_iter().filter(|(_, gt)| gt.value.is_some()) {
+        for ([first, last], change_gt) in steps.into_iter().filter(|(_, gt)| gt.value.is_some()) {
             let Estimate { value, sigma, .. } = change_gt.per_km2(total.covered_area_km2());
             rows.push(vec![
                 number.clone(),
-                date(start_yr),
-                date(end_yr),
+                date(&first),
+                date(&last),
                 Cell::number(value, 3),
                 Cell::number(sigma, 3),
                 Cell::text("mwe"),

@@ -71,7 +71,7 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
             &of_mass(MassSettings::cell_density_kg_m3),
         ),
     ];
-    let if_known: [(&str, &str, &str, Value<'_>); 20] = [
+    let if_known: [(&str, &str, &str, Value<'_>); 22] = [
         ("joint_dmdt", "part of dmdt that the other techniques add", MASS_RATE, &|cell| {
             cell.joint_kg_m2_per_yr
         }),
@@ -101,6 +101,8 @@ pub(crate) fn of_cells(balance: &Balance, values: impl Fn(Value<'_>) -> Vec<f64>
         ("ablation_dynamics_dmdt", "rate of mass change driven by ablation and flow", MASS_RATE, &|cell| {
             dmdt(cell) - cell.firn.accumulation_kg_m2_per_yr
         }),
+        ("snowfall", "mean snowfall of the climate", MASS_RATE, &|cell| cell.firn.snowfall_kg_m2_per_yr),
+        ("temperature", "mean temperature of the climate", "K", &|cell| cell.firn.temperature_k),
         ("gia", "bedrock uplift from glacial isostatic adjustment", RATE, &|cell| cell.gia_m_per_yr),
         ("gia_sigma", "error of gia, from its models' spread and any stations", RATE, &|cell| {
             cell.gia_sigma_m_per_yr
@@ -206,8 +208,8 @@ fn of_weather(balance: &Balance) -> Vec<Layer> {
 
 /// Whether a layer is a rate that may have either sign.
 pub(crate) fn has_sign(layer: &Layer) -> bool {
-    let is_spread = ["_sigma", "_spread", "weather_"].iter().any(|part| layer.name.contains(part));
-    [RATE, MASS_RATE].contains(&layer.units) && !is_spread
+    let is_size = ["_sigma", "_spread", "weather_", "snowfall"].iter().any(|part| layer.name.contains(part));
+    [RATE, MASS_RATE].contains(&layer.units) && !is_size
 }
 
 /// The colours of a layer.

@@ -1,7 +1,7 @@
 //! What a run found over one period, summed by basin, whichever techniques it used.
 
 use crate::tables;
-use icemass_core::time::{Calendar, format_day};
+use icemass_core::time::day_of;
 use icemass_core::{Error, MassSeries, Result};
 use icemass_mass::{Account, Group, Technique, Total, Totals, Zone};
 use icemass_report::{self as report, Table};
@@ -44,7 +44,7 @@ impl<'a> Results<'a> {
             self.accounts.iter().filter_map(|account| account.over(span_yr)).collect();
         if accounts.last().map(|main| main.technique) != self.accounts.last().map(|main| main.technique) {
             let own_yr = self.accounts.last().map_or(span_yr, |main| main.span_yr);
-            let days = own_yr.map(|year| format_day(Calendar::instant_s(12.0 * year))).join(" to ");
+            let days = own_yr.map(day_of).join(" to ");
             return Err(Error::input(
                 format!("has no rate for that `--period`: its series runs from {days}"),
                 "Choose a year or more within that, which neither begins nor ends in a gap",

@@ -1,7 +1,7 @@
 //! Series as tables.
 
 use crate::table::{Cell, Table};
-use icemass_core::time::{Calendar, format_day};
+use icemass_core::time::day_of;
 use icemass_core::{MassSeries, Year};
 
 /// A row for each basin in each epoch within a span.
@@ -16,7 +16,7 @@ pub fn series_table(all: &[MassSeries], [start_yr, end_yr]: [f64; 2]) -> Table {
     let mut rows = Vec::new();
     for series in all {
         for epoch in series.epochs.iter().filter(|epoch| (start_yr..=end_yr).contains(&epoch.time_yr)) {
-            let day = format_day(Calendar::instant_s(12.0 * epoch.time_yr + 1e-6));
+            let day = day_of(epoch.time_yr);
             let [surface, dynamics] = [epoch.surface_gt, epoch.dynamics_gt];
             let mut row = vec![Cell::text(&series.name), Cell::Text(day), Cell::Number(epoch.time_yr, 3)];
             row.extend(

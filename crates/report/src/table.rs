@@ -28,7 +28,7 @@ impl Cell {
     }
 
     /// A figure and its sigma.
-    pub(crate) fn with_sigma(estimate: Estimate, decimals: usize) -> [Self; 2] {
+    pub fn with_sigma(estimate: Estimate, decimals: usize) -> [Self; 2] {
         [estimate.value, estimate.sigma].map(|figure| Self::number(figure, decimals))
     }
 
@@ -164,11 +164,25 @@ impl Table {
         headings
     }
 
-    /// This table, then the rows of another with the same columns.
+    /// This table, then the rows of another. Where one lacks a column of the other, its cells are empty.
     #[must_use]
     pub fn followed_by(mut self, mut other: Self) -> Self {
+        for (place, name) in other.columns.iter().enumerate() {
+            self.insert_column(place, name);
+        }
+        for (place, name) in self.columns.iter().enumerate() {
+            other.insert_column(place, name);
+        }
         self.rows.append(&mut other.rows);
         self
+    }
+
+    /// Adds an empty column, unless there is one of that name.
+    fn insert_column(&mut self, place: usize, name: &str) {
+        if !self.columns.iter().any(|own| own == name) {
+            self.columns.insert(place, name.to_owned());
+            self.rows.iter_mut().for_each(|row| row.insert(place, Cell::Empty));
+        }
     }
 
     /// This table, with the mean rate and the specific balance of each row in its last columns.

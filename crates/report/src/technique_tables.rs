@@ -2,7 +2,7 @@
 
 use crate::table::{Cell, Table};
 use crate::units;
-use icemass_core::time::{Calendar, between, format_day};
+use icemass_core::time::{between, day_of};
 use icemass_core::{Budget, Estimate, covariances};
 use icemass_mass::{Account, Entry, Fluxes, Group, Shared, Technique, Total, Totals, corrections_km3_per_yr};
 
@@ -169,7 +169,7 @@ pub fn dynamics_table(heights: &Account, fluxes: &Account) -> Option<Table> {
                 .zip(zero.mass_gt.value)
                 .zip(epoch.surface_gt.value)
                 .map(|((change, start), surface)| start + change - surface);
-            let day = format_day(Calendar::instant_s(12.0 * epoch.time_yr + 1e-6));
+            let day = day_of(epoch.time_yr);
             let figures =
                 [Some(epoch.time_yr), epoch.dynamics_gt.value, epoch.dynamics_gt.sigma, of_discharge, sigma];
             rows.push(

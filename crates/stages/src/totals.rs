@@ -47,6 +47,7 @@ pub fn warn(rows: &[Total], warnings: &mut Vec<String>) {
             .push(format!("the other {} km² have no rate and are in no total", significant(missing_km2, 0)));
     }
     if total.status() == Status::Partial {
+        let percent = percent.min(99.9);
         warnings.push(format!("{percent:.1}% of the area is observed; {}", others.join("; ")));
     }
 }

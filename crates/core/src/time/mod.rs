@@ -87,6 +87,11 @@ pub fn from_tai_s(tai_s: f64) -> f64 {
         .fold(tai_s - 26.0, |time_s, leap_s| if time_s >= leap_s + 1.0 { time_s - 1.0 } else { time_s })
 }
 
+/// The day of a decimal year whose months are twelfths, as `2020-12-31`. Rounding must not take a month's start for the day before.
+pub fn day_of(time_yr: f64) -> String {
+    format_day(Calendar::instant_s(12.0 * time_yr + 1e-6))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 const SAME_AREA: f64 = 0.005;
 /// The summary names this many of the basins that changed most.
 const NAMED: usize = 3;
-const MAPPED: [&str; 4] = ["dhdt", "dhdt_sigma", "dmdt", "dmdt_sigma"];
+const MAPPED: [&str; 5] = ["dhdt", "dhdt_sigma", "corrected_dhdt", "dmdt", "dmdt_sigma"];
 
 #[derive(Args)]
 pub(super) struct Compare {

@@ -7,7 +7,7 @@ use icemass_core::statistics::mean;
 use icemass_core::{Error, Progress, Result};
 use icemass_firn::{FirnSettings, Model, Transient};
 use icemass_geoio::write::Staging;
-use icemass_products::firn::{Column, write_grid, write_site};
+use icemass_products::firn::{Column, draw_site, write_grid, write_site};
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -98,6 +98,7 @@ impl Firn {
         );
         if is_site {
             write_site(&columns[0].history, model.record(), &staging)?;
+            draw_site(&columns[0].history, model.record(), climate.is_constructed, &staging)?;
         } else {
             write_grid(&columns, &climate, model.record(), &staging)?;
         }

@@ -3,7 +3,7 @@
 use super::own_heights;
 use clap::Args;
 use icemass_core::statistics::{SIGMA_PER_MAD, median};
-use icemass_core::time::{Calendar, calendar_year, format_day};
+use icemass_core::time::{calendar_year, day_of};
 use icemass_core::units::{M_PER_KM, WATER_DENSITY_KG_M3};
 use icemass_core::{Error, Estimate, Result, a_few};
 use icemass_geoio::write::Staging;
@@ -39,10 +39,6 @@ pub(super) struct History {
     out: PathBuf,
 }
 
-fn day(time_yr: f64) -> Cell {
-    Cell::Text(format_day(Calendar::instant_s(12.0 * time_yr + 1e-6)))
-}
-
 fn status(history: &PlaceHistory, moment: &Moment, is_steady: bool) -> &'static str {
     match moment.is_measured {
         _ if !history.is_observed => "no observations: interpolated",
@@ -50,10 +46,6 @@ fn status(history: &PlaceHistory, moment: &Moment, is_steady: bool) -> &'static 
         Some(false) => "no heights then: interpolated",
         _ => "ok",
     }
-}
-
-fn figures_of(estimate: Estimate) -> [Cell; 2] {
-    [estimate.value, estimate.sigma].map(|figure| Cell::number(figure, 2))
 }
 
 /// The year, the height, its sigma and the distance in km of each visit to the nearest sites.
@@ -142,9 +134,9 @@ impl History {
                 continue;
             };
             for moment in &history.moments {
-                let time = [day(moment.time_yr), Cell::Number(moment.time_yr, 3)];
-                let figures =
-                    [moment.height_m, moment.mass_kg_m2.times(WATER_DENSITY_KG_M3.recip())].map(figures_of);
+                let time = [Cell::Text(day_of(moment.time_yr)), Cell::Number(moment.time_yr, 3)];
+                let figures = [moment.height_m, moment.mass_kg_m2.times(WATER_DENSITY_KG_M3.recip())]
+                    .map(|figure| Cell::with_sigma(figure, 2));
                 rows.push(
                     [
                         &start[..],
@@ -180,7 +172,7 @@ impl History {
         for &(place, history) in drawn {
             let visits = visits(place, history, &sites, reach_m);
             let row = |visit: &[f64; 4]| {
-                [Cell::text(&place.name), day(visit[0])]
+                [Cell::text(&place.name), Cell::Text(day_of(visit[0]))]
                     .into_iter()
                     .chain(visit.map(|figure| Cell::Number(figure, 3)))
                     .collect()

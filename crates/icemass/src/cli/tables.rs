@@ -154,11 +154,7 @@ impl Tables {
             let heading = stated.filter(|_| all.len() > 1).map_or(String::new(), |stated| stated + "\n");
             shown.push(heading + &icemass_products::for_terminal(basins, &run.region).to_text());
             if let Some([first, last]) = days.as_ref().filter(|_| all.len() > 1) {
-                // Only these columns are in every period's table.
-                let rows = basins
-                    .clone()
-                    .keeping(|name| name != "filled_area_km2")
-                    .after(&[("start", first), ("end", last)]);
+                let rows = basins.clone().after(&[("start", first), ("end", last)]);
                 together = Some(together.into_iter().fold(rows, |rows, earlier| earlier.followed_by(rows)));
             }
         }

@@ -48,7 +48,7 @@ pub(super) struct Variability {
 }
 
 impl Variability {
-    /// Figures 1, 3 and 4 of Rémy and Parrenin (2004).
+    /// The figures of Rémy and Parrenin (2004).
     fn draw(&self, snow: Snow, folder: &Path) -> Result<()> {
         let mut random = rand_pcg::Pcg64::seed_from_u64(1);
         let years = self.years as usize;
@@ -99,7 +99,19 @@ impl Variability {
         };
         let settings = &Default::default();
         let styles = &Styles { settings, caveat: Some("From simulated snowfall") };
+        let of_each = |from: u32, value: &dyn Fn(Snow, u32) -> f64| {
+            kinds.clone().map(|(label, kind)| {
+                let point = |year: u32| [f64::from(year), value(kind, year), f64::NAN];
+                Curve { label, points: (from..=SHOWN_YEARS as u32).map(point).collect() }
+            })
+        };
+        let air_cm = of_each(0, &|kind, age_yr| self.ice_density / kind.density_kg_m3(age_yr.into()) - 1.0);
+        let by_length =
+            of_each(2, &|kind, years| self.sigma_cm * self.ice_density * kind.false_height_trend(years));
+        let [fading, lengths] = figures::by_compaction(styles, &air_cm, &by_length);
         let drawn = [
+            fading,
+            lengths,
             figures::random_heights(styles, "heights", &curves[..2]),
             figures::random_heights(styles, "compaction", &curves),
             figures::random_trends(styles, &trends[..2], &trends[1..].iter().map(ratio).collect::<Vec<_>>()),

@@ -1,7 +1,7 @@
 //! A table of one flux: with a row for each basin and time, or with a column for each basin.
 
 use super::spans::{self, SLACK_YR};
-use icemass_core::time::{Calendar, calendar_year, format_day};
+use icemass_core::time::{calendar_year, day_of};
 use icemass_core::{Error, Result};
 use icemass_geoio::text::{Column, Table};
 use schemars::JsonSchema;
@@ -194,7 +194,7 @@ fn read(path: &Path, kind: FluxKind, warnings: &mut Vec<String>) -> Result<Vec<F
             is_after && spans_yr[index][1] > spans_yr[index][0]
         };
         if let Some(index) = (0..rows.len()).find(|&index| !is_apart(index)) {
-            let day = format_day(Calendar::instant_s(12.0 * starts_yr[rows[index]] + 1e-6));
+            let day = day_of(starts_yr[rows[index]]);
             let cause = format!(
                 "the row of {} for {day} overlaps another, or stands for no time",
                 name.as_deref().unwrap_or("all the ice")

@@ -10,9 +10,9 @@ use icemass_report::{Cell, Table};
 /// Outlines of one basin differ by less than this part of its area.
 const SAME_AREA: f64 = 0.2;
 #[rustfmt::skip]
-const COLUMNS: [&str; 10] = [
+const COLUMNS: [&str; 11] = [
     "source", "basin", "published_gt_per_yr", "published_sigma", "mass_gt_per_yr", "mass_sigma", "difference_gt_per_yr",
-    "difference_sigmas", "published_area_km2", "area_km2",
+    "difference_sigmas", "published_area_km2", "area_km2", "compared_with",
 ];
 
 /// IMBIE's tables do not say which ice they are of, but their names hint at it.
@@ -50,6 +50,7 @@ fn rows(
         let total =
             group.or_else(|| series.is_whole().then(|| groups.whole())).and_then(|group| results.row(&group));
         let area_km2 = total.as_ref().map(|ours| ours.area_km2);
+        let own_name = total.as_ref().map_or(Cell::Empty, |ours| Cell::text(&ours.name));
         unknown.extend(total.is_none().then_some(name));
         let is_unlike = area_km2
             .zip(published_km2)
@@ -69,6 +70,7 @@ fn rows(
                 .map(|figure| Cell::number(figure, 2)),
         );
         row.extend([published_km2, area_km2].map(|km2| Cell::number(km2, 0)));
+        row.push(own_name);
         rows.push(row);
     }
     if all.len() == 1 && all[0].is_whole() && !is_of_part {

@@ -1,4 +1,4 @@
-//! What every map of a run has: outlines, names, a graticule, and the ice that was not observed.
+//! What every map of a run has: outlines, names, the coast, a graticule, and the ice that was not observed.
 
 use icemass_core::statistics::mean;
 use icemass_core::units::wrap_longitude;
@@ -34,8 +34,7 @@ fn spans_deg(crs: &Crs, Extent { min_m, max_m }: Extent) -> Result<[[f64; 2]; 2]
     Ok([if has_pole { [-180.0, 180.0] } else { [least[0], most[0]] }, [least[1], most[1]]])
 }
 
-fn graticule(crs: &Crs, extent: Extent) -> Result<[Lines; 2]> {
-    let spans_deg = spans_deg(crs, extent)?;
+fn graticule(crs: &Crs, spans_deg: [[f64; 2]; 2]) -> Result<[Lines; 2]> {
     let to_map = Crs::lon_lat().to(crs)?;
     Ok([0, 1].map(|axis| {
         let [low, high] = spans_deg[axis];
@@ -81,7 +80,9 @@ pub fn map_of(region: &Region, balances: &[&Balance]) -> Result<Map> {
     if region.basins.are_many() {
         map.sides_m = areas_m2.into_iter().map(f64::sqrt).collect();
     }
-    map.graticule = graticule(&region.crs, region.grid.extent())?;
+    let spans_deg = spans_deg(&region.crs, region.grid.extent())?;
+    map.graticule = graticule(&region.crs, spans_deg)?;
+    map.coasts_m = super::coastline::within_m(&region.crs, region.grid.extent(), spans_deg[1])?;
     for balance in balances {
         let unobserved =
             balance.cells.iter().filter(|cell| cell.support.is_filled || cell.dhdt_m_per_yr.is_nan());

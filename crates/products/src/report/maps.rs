@@ -9,8 +9,9 @@ use icemass_stages::{Findings, Region, Solution};
 use rayon::prelude::*;
 
 #[rustfmt::skip]
-const MAPPED: [&str; 12] = [
-    "dhdt", "dmdt", "dhdt_sigma", "dmdt_sigma", "joint_dmdt", "bias", "firn", "accumulation_dhdt", "gia", "elastic", "weather_dmdt", "amplitude_model",
+const MAPPED: [&str; 17] = [
+    "dhdt", "dmdt", "dhdt_sigma", "dmdt_sigma", "joint_dmdt", "bias", "firn", "gia", "elastic", "corrected_dhdt", "accumulation_dhdt",
+    "accumulation_density", "ablation_dynamics_dmdt", "weather_dmdt", "snowfall", "temperature", "amplitude_model",
 ];
 
 /// One scale for some layers of the same quantity.
@@ -113,12 +114,27 @@ fn annual_layers(styles: &Styles<'_>, map: &Map, balance: &Balance) -> Vec<Figur
     figures.into_iter().filter(|_| has_layers).map(figure).collect()
 }
 
+/// Figure 4 of Li et al. (2003).
+fn amplitudes(styles: &Styles<'_>, map: &Map, layers: &[Layer]) -> Option<Figure> {
+    let kinds: Vec<&Layer> = layers.iter().filter(|layer| layer.name.starts_with("amplitude_")).collect();
+    let panel = |layer: &&Layer| {
+        (layer.name["amplitude_".len()..].replace('_', " "), Picture::of_grid(&map.grid, &layer.values))
+    };
+    let panels: Vec<_> = kinds.iter().map(panel).collect();
+    let caption = "The seasonal change of height: as modelled, and by three measures of the observed.";
+    (!kinds.is_empty()).then(|| {
+        let shading = Shading { label: label("seasonal amplitude", "m"), ..shading(&kinds) };
+        map.figure(styles, "amplitudes", caption, &shading, &panels)
+    })
+}
+
 pub(super) fn all(styles: &Styles<'_>, map: &Map, findings: &Findings, layers: &[Layer]) -> Vec<Figure> {
     let chosen = MAPPED.par_iter().filter_map(|&name| layers.iter().find(|layer| layer.name == name));
     let known = chosen.filter(|layer| layer.values.iter().any(|value| !value.is_nan()));
     let mut all: Vec<Figure> = tracks(styles, map, findings, layers).into_iter().collect();
     all.par_extend(known.map(|layer| layer_figure(styles, map, layer)));
     all.extend(methods(styles, map, findings));
+    all.extend(amplitudes(styles, map, layers));
     all.extend(findings.solutions.iter().take(1).flat_map(|main| annual_layers(styles, map, &main.balance)));
     all
 }

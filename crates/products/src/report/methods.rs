@@ -96,7 +96,8 @@ impl Writer<'_> {
         if let Some(counts) = findings.culling.as_ref().map(|culling| culling.total()) {
             let of_mission = |mission: &missions::Mission| {
                 let [first, last] = mission.span_yr.map(f64::floor);
-                format!("{}{} ({first} to {last})", mission.name, self.works.cite(mission.works))
+                let lack = if mission.works.is_empty() { " **(add the citation)**" } else { "" };
+                format!("{}{}{lack} ({first} to {last})", mission.name, self.works.cite(mission.works))
             };
             let missions: Vec<String> = missions::of(findings).iter().map(of_mission).collect();
             let from =

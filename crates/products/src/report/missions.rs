@@ -20,8 +20,8 @@ pub(super) fn of(findings: &Findings) -> Vec<Mission> {
             Sensor::Icesat => ("ICESat", &["schutz2005"]),
             Sensor::Icesat2 => ("ICESat-2", &["smith2019"]),
             Sensor::Atm => ("ATM", &["nsidc"]),
-            Sensor::Ers1Ice | Sensor::Ers1Ocean => ("ERS-1", &[]),
-            Sensor::Ers2Ice | Sensor::Ers2Ocean => ("ERS-2", &[]),
+            Sensor::Ers1Ice | Sensor::Ers1Ocean => ("ERS-1", &["brockley2017"]),
+            Sensor::Ers2Ice | Sensor::Ers2Ocean => ("ERS-2", &["brockley2017"]),
             Sensor::Envisat | Sensor::EnvisatCoarse => ("Envisat", &[]),
             Sensor::CryosatLrm | Sensor::CryosatSar | Sensor::CryosatSarin => ("CryoSat-2", &["wingham2006"]),
         };

@@ -2,6 +2,7 @@
 
 mod again;
 mod bibliography;
+mod coastline;
 mod files;
 mod frame;
 mod in_words;

@@ -145,6 +145,7 @@ impl Report<'_> {
             figures::techniques_through_time(styles, &accounts),
             figures::techniques_by_basin(styles, &accounts),
             figures::basins(styles, basins),
+            totals.and_then(|totals| figures::basins_by_zone(styles, totals)),
             self.through_time(styles, total, warnings),
             self.results.series.last().and_then(|series| figures::split(styles, series)),
             self.published().and_then(|published| figures::published_by_basin(styles, &published)),
@@ -152,6 +153,11 @@ impl Report<'_> {
             totals.and_then(|totals| figures::bands(styles, totals)),
             figures::violins(styles, &crate::tables::resampled(findings, &self.results.totals)),
             findings.fits.first().and_then(|fit| figures::variogram(styles, fit.gridding.as_ref()?)),
+            findings.fits.first().and_then(|fit| figures::error_by_passes(styles, &fit.rates)),
+            figures::amplitudes_against_model(
+                styles,
+                crate::amplitudes::against_model_m(&findings.amplitudes),
+            ),
             figures::series_by_basin(styles, self.results.series.get(..basins.len()).unwrap_or_default()),
         ];
         charts.extend(

@@ -59,6 +59,31 @@ pub fn basins(styles: &Styles<'_>, rows: &[Total]) -> Option<Figure> {
     })
 }
 
+/// The mass of each basin, and of its ice above and below the equilibrium line: figure 13 of Zwally et al. (2011).
+pub fn basins_by_zone(styles: &Styles<'_>, totals: &Totals<'_>) -> Option<Figure> {
+    totals.zones().contains(&Zone::AboveLine).then_some(totals.balance.mass.as_ref()?)?;
+    let groups = totals.groups.basins();
+    let all: Vec<_> = groups.iter().zip(totals.basin_rows()).collect();
+    let (basins, note) = largest(&all, |(_, row)| row.area_km2);
+    let mut plot = Plot::new("Basin", MASS_RATE);
+    plot.categories = basins.iter().map(|(group, _)| short_name(&group.name).to_owned()).collect();
+    for (zone, shift, colour, label) in [
+        (Zone::AboveLine, -0.25, GAIN, "above the equilibrium line"),
+        (Zone::BelowLine, 0.0, LOSS, "below it"),
+        (Zone::All, 0.25, BLACK, "all"),
+    ] {
+        let dots = basins.iter().zip(0..).filter_map(|((group, _), place)| {
+            let Estimate { value, sigma, .. } = totals.mass_gt_per_yr(group, zone, 0);
+            Some([f64::from(place) + shift, value?, sigma.unwrap_or(f64::NAN)])
+        });
+        plot.add(Shape::Dots(dots.collect()), colour, label);
+    }
+    let caption = format!("The change of each basin by zone. Whiskers are one standard deviation.{note}");
+    let layout =
+        if basins.len() > 8 { Layout { shape: 0.4, is_wide: true, ..Layout::ONE } } else { Layout::ONE };
+    (basins.len() > 1).then(|| styles.plots("basins_by_zone", &caption, &[plot], layout))
+}
+
 /// The total of each run of a sweep, under the run's values.
 pub fn sweep(styles: &Styles<'_>, keys: &str, totals: &[Total]) -> Figure {
     let rows: Vec<&Total> = totals.iter().take(MOST_BASINS).collect();

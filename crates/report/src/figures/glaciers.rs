@@ -40,7 +40,7 @@ pub fn rate_by_height(styles: &Styles<'_>, rates: &Rates, totals: &Totals<'_>) -
             mean.sigma.unwrap_or(f64::NAN),
         ]);
         for (km2, colour, label) in
-            [(total.area_km2, GREY, "all the ice"), (total.observed_area_km2, LINES[0], "observed")]
+            [(total.area_km2, LINES[4], "all the ice"), (total.observed_area_km2, LINES[0], "observed")]
         {
             let bar = vec![[low_km, 0.0], [low_km, km2], [high_km, km2], [high_km, 0.0]];
             of_areas.add(Shape::Area(bar), colour, if means.len() == 1 { label } else { "" });
@@ -48,6 +48,7 @@ pub fn rate_by_height(styles: &Styles<'_>, rates: &Rates, totals: &Totals<'_>) -
     }
     means.get(1)?;
     of_rates.add(Shape::Series(means), LINES[1], "mean of each band");
+    Plot::share_x([&mut of_rates, &mut of_areas]);
     let caption = "The rate against the height of the surface, and the area in each band. Of many rates, only some are drawn.";
     Some(styles.plots(
         "rate_by_height",

@@ -1,6 +1,6 @@
-//! Maps, with the basins' outlines and names, a graticule, a scale bar and a colour bar.
+//! Maps, with the basins' outlines and names, the coast, a graticule, a scale bar and a colour bar.
 
-use super::canvas::{Align, BLACK, Canvas, Frame, GREY, GROUND, Point, WHITE};
+use super::canvas::{Align, BLACK, Canvas, Colour, Frame, GREY, GROUND, Point, WHITE};
 use super::colour_bar::colour_bar;
 use super::figure::{EDGE_PT, Figure, PT_PER_MM, Sheet, Styles};
 use super::picture::Picture;
@@ -15,6 +15,9 @@ const TALLEST: f64 = 1.6;
 const HATCH_PT: f64 = 3.0;
 /// An outline under this part of the map would be all line.
 const SMALLEST: f64 = 0.012;
+/// A ring under this part of that in width is a sliver, left where smaller basins were joined.
+const SLIVER: f64 = 0.005;
+const COAST: Colour = [60, 95, 125];
 
 /// What the maps of a run share. Places are in the metres of its projection.
 pub struct Map {
@@ -24,6 +27,8 @@ pub struct Map {
     pub projection: String,
     /// The rings of the basins' outlines.
     pub rings_m: Vec<Vec<Point>>,
+    /// The stretches of coast.
+    pub coasts_m: Vec<Vec<Point>>,
     /// Each basin's name and a place in it, the largest first.
     pub names: Vec<(String, Point)>,
     /// If the basins are many, the side of a square of each one's area. A name is then written only where it fits.
@@ -52,6 +57,13 @@ pub struct Stepper {
     pub(crate) images: Vec<(String, String)>,
 }
 
+/// Twice a ring's area over its length.
+fn mean_width_m(ring_m: &[Point]) -> f64 {
+    let edges = || ring_m.windows(2).map(|ends| (ends[0], ends[1]));
+    let twice_m2: f64 = edges().map(|(a, b)| (a[0] - b[0]) * (a[1] + b[1])).sum();
+    twice_m2.abs() / edges().map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).sum::<f64>()
+}
+
 impl Map {
     /// A map with nothing on it but some outlines.
     pub fn new(grid: Grid, outlines: &[Outline]) -> Self {
@@ -60,10 +72,12 @@ impl Map {
             let extent = Outline::extent(std::slice::from_ref(outline));
             extent.is_some_and(|extent| (0..2).any(|axis| extent.max_m[axis] - extent.min_m[axis] > least_m))
         };
-        let rings_m = outlines.iter().filter(is_seen).flat_map(Outline::rings_m).collect();
+        let rings_m = outlines.iter().filter(is_seen).flat_map(Outline::rings_m);
+        let rings_m = rings_m.filter(|ring_m| mean_width_m(ring_m) > SLIVER * least_m).collect();
         Self {
             grid,
             rings_m,
+            coasts_m: Vec::new(),
             projection: String::new(),
             names: Vec::new(),
             sides_m: Vec::new(),
@@ -80,21 +94,26 @@ impl Map {
         })
     }
 
+    /// Without the points that lie too near to each other to be seen.
+    fn on_page(&self, frame: &Frame, line_m: &[Point]) -> Vec<Point> {
+        let mut points: Vec<Point> = line_m.iter().map(|&place_m| frame.at(self.parts(place_m))).collect();
+        points.dedup_by(|a, b| (a[0] - b[0]).hypot(a[1] - b[1]) < 0.7);
+        points
+    }
+
     fn outlines(&self, canvas: &mut Canvas, frame: &Frame) {
-        let drawn = |ring: &Vec<Point>| {
-            let mut points: Vec<Point> = ring.iter().map(|&place_m| frame.at(self.parts(place_m))).collect();
-            points.dedup_by(|a, b| (a[0] - b[0]).hypot(a[1] - b[1]) < 0.7);
-            points.push(points[0]);
-            Some(points).filter(|points| points.len() > 3)
+        let width_pt = if frame.size[0] > 120.0 { 0.3 } else { 0.15 };
+        let drawn = |lines_m: &[Vec<Point>]| -> Vec<Vec<Point>> {
+            lines_m
+                .iter()
+                .map(|line_m| self.on_page(frame, line_m))
+                .filter(|points| points.len() > 2)
+                .collect()
         };
-        let rings: Vec<Vec<Point>> =
-            self.rings_m.iter().filter(|ring| !ring.is_empty()).filter_map(drawn).collect();
-        canvas.lines(
-            rings.iter().map(Vec::as_slice),
-            BLACK,
-            if frame.size[0] > 120.0 { 0.3 } else { 0.15 },
-            0.8,
-        );
+        canvas.lines(drawn(&self.coasts_m).iter().map(Vec::as_slice), COAST, width_pt, 0.7);
+        let mut rings = drawn(&self.rings_m);
+        rings.iter_mut().for_each(|ring| ring.push(ring[0]));
+        canvas.lines(rings.iter().map(Vec::as_slice), BLACK, width_pt, 0.8);
     }
 
     /// Returns whether there was anything to hatch.

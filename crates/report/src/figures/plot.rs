@@ -131,6 +131,17 @@ impl Plot {
         self.marks.push(Mark { shape, colour, label: label.to_owned() });
     }
 
+    /// Gives two plots the same range of x, by two dots in each that have no y.
+    pub(super) fn share_x(plots: [&mut Self; 2]) {
+        let reach = plots.iter().flat_map(|plot| &plot.marks).flat_map(|mark| mark.shape.reach());
+        let xs: Vec<f64> = reach.map(|point| point[0]).collect();
+        let ends =
+            [f64::min, f64::max].map(|pick| [xs.iter().copied().fold(f64::NAN, pick), f64::NAN, f64::NAN]);
+        for plot in plots {
+            plot.add(Shape::Dots(ends.to_vec()), BLACK, "");
+        }
+    }
+
     /// The ends of x and of y that show it all.
     pub(super) fn ends(&self) -> [[f64; 2]; 2] {
         let points: Vec<Point> = self.marks.iter().flat_map(|mark| mark.shape.reach()).collect();

@@ -1,4 +1,4 @@
-//! What random snowfall does to a surface: figures 1, 3 and 4 of Rémy and Parrenin (2004).
+//! What random snowfall does to a surface: the figures of Rémy and Parrenin (2004).
 
 use super::canvas::LINES;
 use super::curves::Curve;
@@ -11,13 +11,28 @@ const BINS: usize = 40;
 /// A histogram leaves out this part of the values at each end, since a ratio has no bounds.
 const TAIL: f64 = 0.01;
 
-/// Heights through the years.
-pub fn random_heights(styles: &Styles<'_>, name: &str, curves: &[Curve]) -> Figure {
-    let mut plot = Plot::new("Time (years)", HEIGHT);
+fn lines(x_label: &str, y_label: &str, curves: &[Curve]) -> Plot {
+    let mut plot = Plot::new(x_label, y_label);
     for (curve, colour) in curves.iter().zip(LINES.into_iter().cycle()) {
         plot.add(Shape::Line(curve.points.clone()), colour, &curve.label);
     }
+    plot
+}
+
+/// Heights through the years.
+pub fn random_heights(styles: &Styles<'_>, name: &str, curves: &[Curve]) -> Figure {
+    let plot = lines("Time (years)", HEIGHT, curves);
     styles.plots(name, "The height under one random run of snowfall.", &[plot], Layout::ONE)
+}
+
+/// For some rates of compaction: the air that is left of one year's extra snow, and the false trend by the record's length.
+pub fn by_compaction(styles: &Styles<'_>, air_cm: &[Curve], trends_cm_per_yr: &[Curve]) -> [Figure; 2] {
+    let fading = lines("Time (years)", "Air left by snow of 1 cm of ice (cm)", air_cm);
+    let lengths = lines("Length of the record (years)", "Sigma of the false trend (cm/yr)", trends_cm_per_yr);
+    [
+        styles.plots("fading", "How one year's extra snow fades.", &[fading], Layout::ONE),
+        styles.plots("lengths", "The false trend, against the record's length.", &[lengths], Layout::ONE),
+    ]
 }
 
 fn histograms(x_label: &str, all: &[(String, Vec<f64>)], tail: f64, first_colour: usize) -> Plot {

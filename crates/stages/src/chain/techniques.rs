@@ -5,15 +5,15 @@ use crate::findings::Findings;
 use crate::findings::Run;
 use crate::techniques;
 use icemass_config::Stage;
-use icemass_core::time::{Calendar, calendar_year, format_day};
-use icemass_core::{Basins, Error, Result};
+use icemass_core::time::{calendar_year, day_of};
+use icemass_core::{Error, Result};
 use icemass_store::Log;
 
 /// The months of gravity may fall short of a `period` by this much, unremarked.
 const SLACK_YR: f64 = 0.5;
 
 fn in_words(span_yr: [f64; 2]) -> String {
-    span_yr.map(|year| format_day(Calendar::instant_s(12.0 * year))).join(" to ")
+    span_yr.map(day_of).join(" to ")
 }
 
 /// `gravity` and `input_output`.
@@ -22,14 +22,6 @@ pub(super) fn measure(
     findings: &mut Findings,
     log: &mut Log<'_>,
 ) -> Result<()> {
-    let basins = inputs.region.basins.names.len();
-    if basins > Basins::MOST_LISTED && context.config.has_other_technique() {
-        let cause = format!(
-            "gravity and fluxes can be shared among at most {} basins, and the run has {basins}",
-            Basins::MOST_LISTED
-        );
-        return Err(Error::input(cause, "Name the outlines by a `field` that joins them into regions"));
-    }
     let stages = &context.config.stages;
     let period = context.config.period()?;
     let of_heights_yr = findings.span_of_heights_yr();

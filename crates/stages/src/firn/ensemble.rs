@@ -37,6 +37,8 @@ impl Averaging<'_> {
         change.ice_m_per_yr = mean(|change| change.ice_m_per_yr);
         change.ice_sigma_m_per_yr = mean(|change| change.ice_sigma_m_per_yr);
         change.thickness_sigma_m_per_yr = mean(|change| change.thickness_sigma_m_per_yr);
+        change.snowfall_kg_m2_per_yr = mean(|change| change.snowfall_kg_m2_per_yr);
+        change.temperature_k = mean(|change| change.temperature_k);
         change
     }
 

@@ -34,7 +34,7 @@ pub(super) const FORMAT: &str = "icemass findings 2";
 type Column = (&'static str, fn(&mut Cell) -> &mut f64);
 
 /// The numbers of a cell. A column that is all NaN is left out.
-const COLUMNS: [Column; 22] = [
+const COLUMNS: [Column; 24] = [
     ("firn_weather_m", |cell| &mut cell.firn_weather_m),
     ("departure_m_per_yr", |cell| &mut cell.departure_m_per_yr),
     ("unchecked_m_per_yr", |cell| &mut cell.unchecked_m_per_yr),
@@ -57,6 +57,8 @@ const COLUMNS: [Column; 22] = [
     ("layers_ice_m_per_yr", |cell| &mut cell.firn.ice_m_per_yr),
     ("layers_ice_sigma", |cell| &mut cell.firn.ice_sigma_m_per_yr),
     ("layers_thickness_sigma", |cell| &mut cell.firn.thickness_sigma_m_per_yr),
+    ("snowfall_kg_m2_per_yr", |cell| &mut cell.firn.snowfall_kg_m2_per_yr),
+    ("temperature_k", |cell| &mut cell.firn.temperature_k),
 ];
 
 #[derive(Serialize, Deserialize)]

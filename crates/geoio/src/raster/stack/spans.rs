@@ -1,7 +1,7 @@
 //! The time that each map of a stack stands for.
 
 use icemass_core::statistics::median;
-use icemass_core::time::{Calendar, format_day};
+use icemass_core::time::day_of;
 use icemass_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -33,7 +33,7 @@ pub(super) struct Date {
 }
 
 pub(super) fn day(time_yr: f64) -> String {
-    format_day(Calendar::instant_s(12.0 * time_yr + 1e-6))
+    day_of(time_yr)
 }
 
 /// The dates of a variable's maps, in the file's order.

@@ -9,7 +9,10 @@ use icemass_core::statistics::{area_sigma, mean, variance};
 use icemass_core::time::year_of;
 use icemass_core::units::{M_PER_KM, YEAR_S};
 use icemass_core::{Error, Result};
+use icemass_geoio::write::Staging;
+use icemass_products::report::write_figures;
 use icemass_report::Cell;
+use icemass_report::figures::{self, Styles};
 use std::path::PathBuf;
 
 #[rustfmt::skip]
@@ -26,12 +29,16 @@ pub(super) struct Cores {
     /// The distance at which the correlation between sites falls to 1/e, km
     #[arg(long, default_value_t = 150.0, value_parser = positive)]
     correlation_km: f64,
+    /// Draw each site's change and errors into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
 }
 
 impl Cores {
     pub(super) fn execute(self) -> Result<String> {
         let mut rows = Vec::<Vec<Cell>>::new();
         let mut rates = Vec::<([f64; 2], [f64; 5])>::new();
+        let mut names = Vec::new();
         let row = |name: &str, figures: &[f64]| {
             let blanks = std::iter::repeat_n(f64::NAN, HEADER.len() - 1 - figures.len());
             std::iter::once(Cell::text(name))
@@ -69,12 +76,28 @@ impl Cores {
             }
             match visits.len() {
                 1 => crate::cli::console::warn(&[format!("site `{site}` has one profile, and is left out")]),
-                _ => rates.push((visits[0].place_m, sums_m.map(|m| m / span_yr))),
+                _ => {
+                    rates.push((visits[0].place_m, sums_m.map(|m| m / span_yr)));
+                    names.push(site);
+                }
             }
         }
         if rates.is_empty() {
             return Err(Error::input("has no site with profiles from two days", "Add a later one")
                 .in_file(&self.profiles));
+        }
+        if let Some(folder) = &self.out {
+            let sites: Vec<_> =
+                names.iter().zip(&rates).map(|(name, (_, rates))| (name.as_str(), *rates)).collect();
+            let settings = &Default::default();
+            let staging = Staging::new(folder, "cores", std::slice::from_ref(&self.profiles))?;
+            write_figures(
+                &[figures::sites(&Styles { settings, caveat: None }, &sites)],
+                "",
+                settings,
+                &staging,
+            )?;
+            crate::cli::tables::publish(staging, folder, "sites.svg")?;
         }
         let of_part = |part: usize| rates.iter().map(move |(_, rates)| rates[part]);
         let error = |length_m: f64| -> [f64; 5] {

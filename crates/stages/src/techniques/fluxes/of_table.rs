@@ -1,7 +1,7 @@
 //! A table's fluxes, matched to the run's basins.
 
 use icemass_core::statistics::mean;
-use icemass_core::time::{Calendar, format_day};
+use icemass_core::time::day_of;
 use icemass_core::{Error, Result, a_few};
 use icemass_ingest::FluxTable;
 use icemass_mass::{Flux, Groups};
@@ -44,11 +44,8 @@ impl Given {
                 .collect();
             let covered_yr: f64 = shared.iter().map(|(_, years)| years).sum();
             if covered_yr < (1.0 - SLACK) * (bounds_yr[1] - bounds_yr[0]) {
-                let cause = format!(
-                    "has no value for {} in the month from {}",
-                    self.name,
-                    format_day(Calendar::instant_s(12.0 * bounds_yr[0] + 1e-6))
-                );
+                let cause =
+                    format!("has no value for {} in the month from {}", self.name, day_of(bounds_yr[0]));
                 return Err(Error::input(cause, "Give a table that covers the `period`, or shorten that"));
             }
             let mean_of = |values: &[f64]| {
