@@ -77,6 +77,15 @@ impl Crowding {
         self.shots[column][row] += 1;
     }
 
+    /// Adds another's counts.
+    pub fn add(&mut self, other: &Self) {
+        self.shots
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.shots.as_flattened())
+            .for_each(|(sum, shots)| *sum += shots);
+    }
+
     /// Halves the block until each lot has at most so many shots, or is one plot.
     pub fn lots(&self, most_shots: usize) -> Vec<Lot> {
         let mut open = vec![Lot::from(self.block)];

@@ -9,9 +9,13 @@ use crate::neighbours::remove_strays;
 use crate::survey::{Survey, nothing_kept};
 use crate::{Batch, Culling};
 use icemass_core::{Block, Crowding, Lot, Result, Sensor, Shot, Shots};
+use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+
+/// A crowded block's files are counted in so many shares, on all threads.
+const SHARES: usize = 16;
 
 /// The shots of a run, on disk.
 pub struct Ingested {
@@ -126,16 +130,18 @@ impl Ingested {
     pub fn lots(&self, block: Block, most_shots: usize) -> std::result::Result<Vec<Lot>, &Path> {
         let mut crowding = Crowding::of(block);
         if self.count(block, 0.0) > most_shots {
-            // Each shot is counted, and none is kept.
-            self.pieces(
-                block,
-                0.0,
-                |_| true,
-                |shot| {
+            let count = |share: usize| {
+                let mut crowding = Crowding::of(block);
+                // Each shot is counted, and none is kept.
+                let count = |shot: &Shot| {
                     crowding.count([shot.x_m, shot.y_m]);
                     false
-                },
-            )?;
+                };
+                self.pieces(block, 0.0, |file| file % SHARES == share, count).map(|_| crowding)
+            };
+            for counted in (0..SHARES).into_par_iter().map(count).collect::<Vec<_>>() {
+                crowding.add(&counted?);
+            }
         }
         Ok(crowding.lots(most_shots))
     }

@@ -4,7 +4,7 @@ use crate::data::MAX_DRIFTS;
 use crate::neighbourhood::Pair;
 use crate::prediction::Prediction;
 use crate::settings::MAX_NEIGHBOURS;
-use crate::solver::Solver;
+use crate::solver::{Solver, Whole};
 use crate::tree::{Neighbour, Tree};
 use crate::{Datum, Location, Variogram};
 use icemass_core::{Error, Result, Tick};
@@ -90,6 +90,14 @@ impl Kriging {
 
     /// Kriges to `targets` on all threads, with a tick for each.
     pub fn predict(&self, targets: &[Location], tick: Tick<'_>) -> Vec<Prediction> {
+        if self.neighbours == self.data.len() {
+            let whole = Whole::new(&self.data, self.variogram);
+            let predict_batch = |targets: &[Location]| {
+                tick(targets.len());
+                whole.predict(targets)
+            };
+            return targets.par_chunks(BATCH).flat_map_iter(predict_batch).collect();
+        }
         let predict_batch = |solver: &mut Solver<'_>, targets: &[Location]| {
             let mut pair = Pair::new(&self.data, &self.tree, self.neighbours);
             for two in targets.chunks(2) {
@@ -120,7 +128,9 @@ mod tests {
             (Model::Exponential, 0.0, 1),
             (Model::Exponential, 0.0, 32),
             (Model::Spherical, 0.02, 10),
+            (Model::Matern, 0.01, 59),
             (Model::Matern, 0.01, 99),
+            (Model::Spherical, 0.02, 60),
         ] {
             let variogram = Variogram { model, nugget, ..VARIOGRAM };
             let kriging = Kriging::new(data.clone(), variogram, neighbours).unwrap();
@@ -143,7 +153,7 @@ mod tests {
             (0..101).map(|index| Location::at([1e3 * f64::from(index / 2) + step_m(index), 45e3])).collect();
         targets[11] = targets[10];
         targets[40] = Location::at([f64::NAN; 2]);
-        for neighbours in [2, 30, 47] {
+        for neighbours in [2, 30, 47, 240] {
             let found = Kriging::new(data.clone(), VARIOGRAM, neighbours).unwrap().predict(&targets, &|_| {});
             assert!(found.len() == targets.len() && found[40].value.is_nan());
             for (&target, found) in targets.iter().zip(found).filter(|(target, _)| target.is_known()) {
@@ -169,15 +179,16 @@ mod tests {
             .map(|datum| Datum { site: with_drift(datum.site), ..datum })
             .collect();
         let targets: Vec<Location> = targets().into_iter().map(with_drift).collect();
-        for (&target, found) in
-            targets.iter().zip(Kriging::new(data.clone(), VARIOGRAM, 40).unwrap().predict(&targets, &|_| {}))
-        {
-            let (value, variance) = direct_solution(&data, VARIOGRAM, 40, 2, target);
-            assert!(
-                (found.value - value).abs() < 1e-8
-                    && (found.variance - variance).abs() < 1e-8
-                    && !found.lost_drift
-            );
+        for neighbours in [40, data.len()] {
+            let kriging = Kriging::new(data.clone(), VARIOGRAM, neighbours).unwrap();
+            for (&target, found) in targets.iter().zip(kriging.predict(&targets, &|_| {})) {
+                let (value, variance) = direct_solution(&data, VARIOGRAM, neighbours, 2, target);
+                assert!(
+                    (found.value - value).abs() < 1e-8
+                        && (found.variance - variance).abs() < 1e-8
+                        && !found.lost_drift
+                );
+            }
         }
     }
 

@@ -6,6 +6,7 @@ mod correlation;
 mod covariance;
 mod cross_validation;
 mod data;
+mod dense;
 mod draws;
 mod gridder;
 mod hypsometry;

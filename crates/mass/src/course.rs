@@ -4,6 +4,7 @@
 
 use crate::balance::Balance;
 use crate::cell::{Cell, or_zero};
+use crate::density::MassSettings;
 use crate::errors::Timing;
 use crate::errors::sources::{self, AssumedErrors, Corrected};
 use crate::firn::FirnHistory;
@@ -13,6 +14,7 @@ use icemass_core::units::WATER_DENSITY_KG_M3;
 use icemass_core::{Budget, ErrorSource, FirnChange, History, SurfaceChange, Weights};
 use ndarray::{Array1, Array2};
 use std::sync::Arc;
+
 /// The corrections of a balance's cells at the epochs of a surface's change.
 pub struct Course<'a> {
     balance: &'a Balance,
@@ -94,19 +96,41 @@ impl<'a> Course<'a> {
 
     /// The mass at each epoch less the steady change, which is the load that makes the elastic uplift swing.
     pub fn departure_kg_m2(&self, position: usize) -> Option<Array1<f64>> {
-        let steady_kg_m2_per_yr =
-            self.balance.mass.as_ref()?.dmdt_kg_m2_per_yr(&self.balance.cells[position]);
-        Some(self.change(position)?.dm_kg_m2 - &self.years * steady_kg_m2_per_yr)
+        let mass = self.balance.mass.as_ref()?;
+        let cell = &self.balance.cells[position];
+        let dh_m = self.surface.estimate(cell.index)?.dh_m;
+        let (_, dm_kg_m2) = self.as_mass(mass, position, &dh_m, &self.swings_m(position));
+        Some(dm_kg_m2 - &self.years * mass.dmdt_kg_m2_per_yr(cell))
+    }
+
+    /// The part of a change of height that is ice, and the change of mass.
+    ///
+    /// `Δm = ρ (Δh − Δair − Δbedrock)`, as in eq. 10 of Sørensen et al. (2011).
+    fn as_mass(
+        &self,
+        mass: &MassSettings,
+        position: usize,
+        dh_m: &Array1<f64>,
+        [air_swing_m, elastic_swing_m]: &[Array1<f64>; 2],
+    ) -> (Array1<f64>, Array1<f64>) {
+        let cell = &self.balance.cells[position];
+        let conversion = mass.conversion(cell, mass.assumption());
+        let ice_m = dh_m - &self.years * conversion.correction_m_per_yr - air_swing_m - elastic_swing_m;
+        let mut dm_kg_m2 =
+            &ice_m * mass.cell_density_kg_m3(cell) + &self.years * conversion.added_kg_m2_per_yr;
+        if let Some(swing_kg_m2) = self.balance.joint.as_ref().and_then(|joint| joint.swing_kg_m2(position)) {
+            dm_kg_m2 += &swing_kg_m2;
+        }
+        (ice_m, dm_kg_m2)
     }
 
     /// The change of a cell, given by its place among the balance's; `None` if no data reach it.
-    ///
-    /// `Δm = ρ (Δh − Δair − Δbedrock)`, as in eq. 10 of Sørensen et al. (2011).
     pub fn change(&self, position: usize) -> Option<Change> {
         let cell = &self.balance.cells[position];
         let History { dh_m, errors_m, given_errors_m, heights } = self.surface.history(cell.index)?;
-        let [air_swing_m, elastic_swing_m] = self.swings_m(position);
-        let elastic_m = &self.years * or_zero(cell.elastic_m_per_yr) + &elastic_swing_m;
+        let swings_m = self.swings_m(position);
+        let [air_swing_m, elastic_swing_m] = &swings_m;
+        let elastic_m = &self.years * or_zero(cell.elastic_m_per_yr) + elastic_swing_m;
         let unknown = || Array1::from_elem(self.years.len(), f64::NAN);
         let has_bedrock = !(cell.gia_m_per_yr.is_nan() && cell.elastic_m_per_yr.is_nan());
         let mut of_height =
@@ -120,7 +144,7 @@ impl<'a> Course<'a> {
         of_height.extend(sources::of_map(cell).chain(self.assumed.of_height()));
         let budget = |sources| Budget::through_time(self.years.to_vec(), sources);
         let mut change = Change {
-            air_m: &self.years * cell.firn.air_m_per_yr + &air_swing_m,
+            air_m: &self.years * cell.firn.air_m_per_yr + air_swing_m,
             uplift_m: if has_bedrock {
                 &self.years * or_zero(cell.gia_m_per_yr) + &elastic_m
             } else {
@@ -135,14 +159,8 @@ impl<'a> Course<'a> {
             heights,
         };
         let Some(mass) = &self.balance.mass else { return Some(change) };
-        let conversion = mass.conversion(cell, mass.assumption());
-        let density_kg_m3 = mass.cell_density_kg_m3(cell);
-        let ice_m =
-            &change.dh_m - &self.years * conversion.correction_m_per_yr - &air_swing_m - &elastic_swing_m;
-        change.dm_kg_m2 = &ice_m * density_kg_m3 + &self.years * conversion.added_kg_m2_per_yr;
-        if let Some(swing_kg_m2) = self.balance.joint.as_ref().and_then(|joint| joint.swing_kg_m2(position)) {
-            change.dm_kg_m2 += &swing_kg_m2;
-        }
+        let ice_m;
+        (ice_m, change.dm_kg_m2) = self.as_mass(mass, position, &change.dh_m, &swings_m);
         if let Some(surplus_m) = self.surplus_m.of(position) {
             let of_surface =
                 self.assumed.of_surface_balance(position, surplus_m.as_slice().unwrap_or_default());
@@ -150,7 +168,7 @@ impl<'a> Course<'a> {
             change.surface_kg_m2 = surplus_m * WATER_DENSITY_KG_M3;
         }
         let [air_swing_m, elastic_m, ice_m] =
-            [&air_swing_m, &elastic_m, &ice_m].map(|values| values.as_slice().unwrap_or_default());
+            [air_swing_m, &elastic_m, &ice_m].map(|values| values.as_slice().unwrap_or_default());
         let mut of_mass = of_height;
         of_mass.extend(self.assumed.of_corrections(position, &Corrected { air_swing_m, elastic_m, ice_m }));
         change.dm_errors_kg_m2 = budget(of_mass).times(mass.density_kg_m3);

@@ -7,7 +7,7 @@ use crate::summary::{Afloat, Summary};
 use crate::{amplitudes, glambie, grids, layers, published, series, tables, vectors};
 use icemass_config::Config;
 use icemass_core::Result;
-use icemass_geoio::write::Staging;
+use icemass_geoio::write::{Layer, Staging};
 use icemass_mass::Total;
 use icemass_report::{Table, totals_table};
 use icemass_stages::Run;
@@ -47,7 +47,7 @@ fn write_products(
     warnings: Vec<String>,
     staging: &Staging,
 ) -> Result<Summary> {
-    let results = Results::of(run);
+    let (results, layers) = rayon::join(|| Results::of(run), || layers::all(&run.findings));
     let rows = results.basin_rows();
     let write_vectors = || {
         if origin.report.is_some_and(|report| report.geopackage) && !run.region.cells.is_empty() {
@@ -57,9 +57,12 @@ fn write_products(
     };
     let write_bulk =
         || run.write(staging).and_then(|()| tables::write_points(&run.region, &run.findings, staging));
-    let write_rest = || write_results(origin, &results, &rows, floating, warnings, staging);
-    let (vectors, (summary, bulk)) = rayon::join(write_vectors, || rayon::join(write_rest, write_bulk));
-    vectors.and(bulk).and(summary)
+    let write_grids = || grids::write(origin, run, &layers, staging);
+    let write_rest = || write_results(origin, &results, &layers, &rows, floating, warnings, staging);
+    // The grids and the GeoPackage each keep one thread busy for long, so they start first.
+    let ((grids, bulk), (vectors, summary)) =
+        rayon::join(|| rayon::join(write_grids, write_bulk), || rayon::join(write_vectors, write_rest));
+    vectors.and(bulk).and(grids).and(summary)
 }
 
 /// Writes every product of grounded ice and of any `floating` ice, and only then replaces those of an earlier run.
@@ -100,10 +103,11 @@ pub fn publish_run(
     Ok((summary, receipt))
 }
 
-/// The grids, tables, series and report.
+/// The tables, series and report.
 fn write_results(
     origin: &Origin<'_>,
     results: &Results<'_>,
+    layers: &[Layer],
     rows: &[Total],
     floating: Option<Table>,
     mut warnings: Vec<String>,
@@ -111,10 +115,7 @@ fn write_results(
 ) -> Result<Summary> {
     let run = results.run;
     let findings = &run.findings;
-    let layers = layers::all(findings);
-    let (grids, mut tables) =
-        rayon::join(|| grids::write(origin, run, &layers, staging), || results.tables());
-    grids?;
+    let mut tables = results.tables();
     tables.extend(floating.map(|table| ("floating", table)));
     amplitudes::write_points(&findings.amplitudes, staging)?;
     if let Some(table) = series::write(origin, results, staging, &mut warnings)? {
@@ -133,7 +134,7 @@ fn write_results(
     }
     let mut summary = Summary::new(origin.config, results, rows.to_vec(), &tables, warnings);
     if let Some(settings) = origin.report {
-        let report = Report { origin, results, layers: &layers, tables: &tables };
+        let report = Report { origin, results, layers, tables: &tables };
         report.write(settings, &summary.basins, &mut summary.warnings, staging)?;
     }
     Ok(summary)

@@ -166,7 +166,11 @@ impl Summary {
             "techniques" => Some(table.clone().with_rows(|row| row[0] == Cell::text("total")).narrowed(5)),
             "culling" => basins.is_empty().then(|| table.clone()),
             "offsets" | "sensors" | "amplitudes" => Some(table.clone()),
-            "errors" => Some(table.largest(0).keeping(|name| !["volume_", "firn_"].iter().any(|part| name.starts_with(part)))),
+            "errors" => Some(
+                table
+                    .largest(0)
+                    .keeping(|name| !["volume_", "firn_"].iter().any(|part| name.starts_with(part))),
+            ),
             "methods" => {
                 (findings.fits.len() > 1).then(|| table.clone().keeping(|name| !MEANS.contains(&name)))
             }

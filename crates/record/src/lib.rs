@@ -4,6 +4,7 @@
 //! and a [`Record`] joins the windows. Errors are carried as draws, so any sum over cells and epochs has its sigma.
 
 mod algebra;
+mod blend;
 mod fading;
 mod fit;
 mod given;

@@ -65,11 +65,12 @@ impl Drawn {
         Self { values: all.index_axis(Axis(2), 0).to_owned(), units, draws }
     }
 
+    /// A value, and the first `N` draws of its error.
     #[inline(always)]
-    fn at(&self, row: usize, column: usize) -> (f32, [f32; ALL_DRAWS]) {
-        let draws = &self.draws[(row * self.values.ncols() + column) * ALL_DRAWS..][..ALL_DRAWS];
+    fn at<const N: usize>(&self, row: usize, column: usize) -> (f32, [f32; N]) {
+        let draws = &self.draws[(row * self.values.ncols() + column) * ALL_DRAWS..][..N];
         let unit = self.units[(row, column)];
-        let mut errors = [0.0; ALL_DRAWS];
+        let mut errors = [0.0; N];
         errors.iter_mut().zip(draws).for_each(|(error, &draw)| *error = f32::from(draw as i8) * unit);
         (self.values[(row, column)], errors)
     }
@@ -126,16 +127,16 @@ impl Piece {
             .then(|| self.cells.binary_search(&cell).ok())?
     }
 
-    /// The change of its `position`th cell at each epoch, and draws of the error.
+    /// The change of its `position`th cell at each epoch, and the first `N` draws of the error.
     #[inline(always)]
-    pub(crate) fn change_m(&self, position: usize) -> Vec<(f32, [f32; ALL_DRAWS])> {
-        let mut sums = vec![(0.0, [0.0; ALL_DRAWS]); self.histories.values.ncols()];
+    pub(crate) fn change_m<const N: usize>(&self, position: usize) -> Vec<(f32, [f32; N])> {
+        let mut sums = vec![(0.0, [0.0; N]); self.histories.values.ncols()];
         for mode in 0..self.patterns.values.ncols() {
-            let (pattern, pattern_errors) = self.patterns.at(position, mode);
+            let (pattern, pattern_errors) = self.patterns.at::<N>(position, mode);
             for (epoch, (sum, errors)) in sums.iter_mut().enumerate() {
-                let (history, history_errors) = self.histories.at(mode, epoch);
+                let (history, history_errors) = self.histories.at::<N>(mode, epoch);
                 *sum += pattern * history;
-                for draw in 0..ALL_DRAWS {
+                for draw in 0..N {
                     errors[draw] += pattern_errors[draw] * history
                         + (pattern + pattern_errors[draw]) * history_errors[draw];
                 }

@@ -1,13 +1,14 @@
 //! The change of every cell: the pieces of all windows, joined; or maps that were given.
 
+use crate::blend::{blend, estimate};
 use crate::fading::{self, Donors, Prior};
 use crate::given::Maps;
-use crate::{ALL_DRAWS, Piece, SensorTally, unresolved};
+use crate::{Piece, SensorTally};
 use icemass_core::statistics::mean;
 use icemass_core::time::{Slope, calendar_year};
 use icemass_core::{Epochs, Grid, History};
 use icemass_core::{ErrorSource, Weights};
-use ndarray::{Array1, Array2};
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
@@ -41,47 +42,6 @@ pub struct Record {
     /// What the errors of those maps do at the epochs, which all cells share.
     #[serde(skip)]
     effects: OnceLock<Arc<Array2<f64>>>,
-}
-
-fn size(draws: &[f32; ALL_DRAWS]) -> f32 {
-    draws.iter().map(|draw| draw * draw).sum::<f32>().sqrt()
-}
-
-fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
-    let epochs = times_yr.len();
-    let parts: Vec<(&Piece, usize)> =
-        pieces.iter().filter_map(|piece| Some((piece, piece.position(cell)?))).collect();
-    let whole = parts.iter().map(|&(piece, position)| piece.tapers[position]).reduce(|a, b| a + b)?;
-    let mut dh_m = Array1::zeros(epochs);
-    let mut heights = Array1::zeros(epochs);
-    let mut sizes_m = vec![0.0; epochs];
-    let mut draws_m = vec![[0.0; ALL_DRAWS]; epochs];
-    let mut unresolved_m = Array1::<f32>::zeros(epochs);
-    for &(piece, position) in &parts {
-        let weight = piece.tapers[position] / whole;
-        unresolved_m.scaled_add(weight, &piece.unresolved_m.row(position));
-        heights += &piece.counts.row(position);
-        for (epoch, (own_m, errors_m)) in piece.change_m(position).iter().enumerate() {
-            dh_m[epoch] += f64::from(weight * own_m);
-            sizes_m[epoch] += weight * size(errors_m);
-            draws_m[epoch].iter_mut().zip(errors_m).for_each(|(sum_m, error_m)| *sum_m += weight * error_m);
-        }
-    }
-    // Overlapping windows share their data, so a blend is no surer than they are.
-    for (draws_m, wanted_m) in draws_m.iter_mut().zip(sizes_m) {
-        let factor = wanted_m / size(draws_m).max(f32::MIN_POSITIVE);
-        draws_m.iter_mut().for_each(|draw_m| *draw_m *= factor);
-    }
-    let strays = unresolved::draws(parts[0].0.centres_m[parts[0].1], times_yr);
-    for ((draws_m, strays), sigma_m) in draws_m.iter_mut().zip(strays).zip(unresolved_m) {
-        draws_m.iter_mut().zip(strays).for_each(|(draw_m, stray)| *draw_m += sigma_m * stray);
-    }
-    Some(History {
-        dh_m,
-        errors_m: Array2::from(draws_m).mapv(f64::from),
-        given_errors_m: None,
-        heights: Some(heights),
-    })
 }
 
 impl Record {
@@ -210,6 +170,16 @@ impl Record {
             let cells: BTreeSet<usize> = self.holes.values().flatten().map(|&(cell, _)| cell).collect();
             cells.into_iter().filter_map(|cell| Some((cell, blend(pieces, cell, times_yr)?))).collect()
         })
+    }
+
+    /// A cell's history, perhaps without its errors.
+    pub fn estimate(&self, cell: usize) -> Option<History> {
+        match &self.source {
+            Source::Fitted(pieces, times_yr) if !self.holes.contains_key(&cell) => {
+                estimate(pieces, cell, times_yr.len())
+            }
+            _ => self.history(cell),
+        }
     }
 
     /// The history of a cell of the grid, unless no data reach it.

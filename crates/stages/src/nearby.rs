@@ -54,7 +54,10 @@ impl Near<'_> {
     /// The sites there, whose visits are free of the ground's shape.
     pub fn sites(&self, context: &Context<'_>, store: &Store) -> Result<Vec<Site>> {
         self.gather(context, store, |fitting, block, is_near| {
-            let mut sites = store.run(Surveying { fitting, block }, &mut Log::new(&()))?.into_value().sites;
+            let mut sites = store
+                .run(Surveying { fitting, block, has_room: false }, &mut Log::new(&()))?
+                .into_value()
+                .sites;
             sites.retain(|site| is_near(site.place_m()));
             Ok(sites)
         })

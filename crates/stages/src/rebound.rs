@@ -39,11 +39,8 @@ pub(crate) fn rebound(
     solid: &Solid,
     settings: &ElasticSettings,
 ) -> Result<Rebound> {
-    let Some(((course, epochs), mass)) =
-        Course::new(balance, surface).zip(surface.epochs()).zip(balance.mass.as_ref())
-    else {
-        return Ok(Rebound::new());
-    };
+    let course = Course::new(balance, surface).filter(|_| balance.mass.is_some());
+    let Some((course, epochs)) = course.zip(surface.epochs()) else { return Ok(Rebound::new()) };
     let area_m2 = |position: usize| region.areas_m2[position] * balance.cells[position].observed.max(0.0);
     let mut loads_kg = Array2::zeros((balance.cells.len(), epochs.times_s.len()));
     let rows: Vec<_> = loads_kg.rows_mut().into_iter().collect();
@@ -53,11 +50,9 @@ pub(crate) fn rebound(
         }
     });
     let earth = solid.earth(region, settings)?;
+    // The uplift's own part in the load is a hundredth, far below what the maps leave out.
     let of_map = |(map_kg, history): (Array1<f64>, Array1<f64>)| {
-        let load_kg = |position: usize, uplift_m: f64| {
-            map_kg[position] - mass.density_kg_m3 * uplift_m * area_m2(position)
-        };
-        (earth.settle(load_kg).0.into_iter().map(|m| m as f32).collect(), history)
+        (earth.respond(&map_kg.to_vec()).into_iter().map(|m| m as f32).collect(), history)
     };
     Ok(maps(loads_kg).into_iter().map(of_map).collect())
 }

@@ -171,7 +171,8 @@ pub fn validate(
         let mut checks = Vec::new();
         let mut beyond = 0;
         for block in blocks {
-            let sites = Surveying { fitting, block }.run(&mut Log::new(context.progress))?.sites;
+            let sites =
+                Surveying { fitting, block, has_room: false }.run(&mut Log::new(context.progress))?.sites;
             let of_sites: Vec<_> =
                 sites.par_iter().map(|site| reader.checks(site, left_out, findings.span_yr)).collect();
             for (of_site, more) in of_sites {

@@ -63,8 +63,15 @@ impl Memory {
         }
     }
 
+    /// Whether every thread can take so much more at once. Without a limit, they may take half of what the machine has free.
+    pub fn holds_on_each_thread(self, bytes: f64) -> bool {
+        let half_free = || 0.5 * stated_bytes("/proc/meminfo", "MemAvailable:").unwrap_or(0.0);
+        rayon::current_num_threads() as f64 * bytes
+            <= self.limit_bytes.map_or_else(half_free, |limit| limit - in_use_bytes())
+    }
+
     /// As [`Self::in_waves`], for work that keeps to its own thread. If each thread can hold the largest item, no
-    /// thread waits for a wave to end. Without a limit, they may take half of what the machine has free.
+    /// thread waits for a wave to end.
     pub fn in_turn<T: Sync, R: Send>(
         self,
         items: &[T],
@@ -72,9 +79,7 @@ impl Memory {
         words: [&str; 2],
         work: impl Fn(&T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        let at_once = rayon::current_num_threads() as f64 * items.iter().map(&bytes).fold(0.0, f64::max);
-        let half_free = || 0.5 * stated_bytes("/proc/meminfo", "MemAvailable:").unwrap_or(0.0);
-        if at_once > self.limit_bytes.map_or_else(half_free, |limit| limit - in_use_bytes()) {
+        if !self.holds_on_each_thread(items.iter().map(&bytes).fold(0.0, f64::max)) {
             return self.in_waves(items, bytes, words, work);
         }
         items.par_iter().with_max_len(1).map(&work).collect::<Vec<_>>().into_iter().collect()

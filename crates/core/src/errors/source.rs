@@ -41,6 +41,33 @@ pub struct ErrorSource {
     least: Option<Box<Self>>,
 }
 
+/// Sums some rows, each with a weight, and then the squares of that sum's columns, each perhaps times a factor.
+fn squares_of_sum(rows: &Array2<f64>, weights: &[(usize, f64)], factors: Option<&[f64]>) -> f64 {
+    // A map has millions of these sums, so they need no allocation.
+    const AT_ONCE: usize = 8;
+    let columns = rows.ncols();
+    let standard = rows.as_standard_layout();
+    let values = standard.as_slice().unwrap_or_default();
+    let mut squares = [0.0; AT_ONCE];
+    for first in (0..columns).step_by(AT_ONCE) {
+        let mut sums = [0.0; AT_ONCE];
+        for &(row, weight) in weights.iter().filter(|(_, weight)| *weight != 0.0) {
+            let left = &values[row * columns..][first..columns];
+            match left.first_chunk::<AT_ONCE>() {
+                Some(whole) => sums = std::array::from_fn(|at| sums[at] + weight * whole[at]),
+                None => sums.iter_mut().zip(left).for_each(|(sum, value)| *sum += weight * value),
+            }
+        }
+        let mut weighted = sums;
+        weighted
+            .iter_mut()
+            .zip(factors.map_or(&[][..], |all| &all[first..]))
+            .for_each(|(sum, factor)| *sum *= factor);
+        squares = std::array::from_fn(|at| squares[at] + sums[at] * weighted[at]);
+    }
+    squares.iter().sum()
+}
+
 impl ErrorSource {
     /// Patterns of one standard deviation, by time and pattern, which all places share.
     pub fn through_time(name: &'static str, sizes: Array2<f64>) -> Self {
@@ -215,10 +242,9 @@ impl ErrorSource {
         }
     }
 
-    fn row_variance(&self, row: usize) -> f64 {
+    fn row_variances(&self) -> &[f64] {
         let of_rows = || (0..self.dim().0).map(|row| self.over_groups(|sizes| sizes[(row, 0)])).collect();
-        let variances = self.row_variances.get_or_init(of_rows);
-        variances[row.min(variances.len() - 1)]
+        self.row_variances.get_or_init(of_rows)
     }
 
     /// The variance of its first row, which is a rate if it is steady.
@@ -232,22 +258,26 @@ impl ErrorSource {
         let sum = |sizes: &Array2<f64>, column: usize| {
             terms().map(|&(time, weight)| weight * sizes[(time, column)]).sum::<f64>()
         };
-        let columns = 0..self.dim().1;
         let total: f64 = match &self.shape {
-            Shape::Patterns => columns.map(|column| self.over_groups(|sizes| sum(sizes, column))).sum(),
+            Shape::Patterns if self.length_m.is_some() && self.sizes.len() > 1 => {
+                (0..self.dim().1).map(|column| self.over_groups(|sizes| sum(sizes, column))).sum()
+            }
+            Shape::Patterns => self.sizes.values().map(|sizes| squares_of_sum(sizes, weights, None)).sum(),
             Shape::Draws => self
                 .sizes
                 .values()
-                .map(|sizes| variance(columns.clone().map(|column| sum(sizes, column))))
+                .map(|sizes| variance((0..sizes.ncols()).map(|column| sum(sizes, column))))
                 .sum(),
-            Shape::Noise => terms().map(|&(time, weight)| weight * weight * self.row_variance(time)).sum(),
-            Shape::Shocks(effects) => {
-                let mut sums = Array1::zeros(effects.ncols());
-                for &(time, weight) in terms() {
-                    sums.scaled_add(weight, &effects.row(time));
-                }
-                sums.indexed_iter().map(|(shock, effect)| effect * effect * self.row_variance(shock)).sum()
+            Shape::Noise => {
+                let variances = self.row_variances();
+                terms()
+                    .map(|&(time, weight)| weight * weight * variances[time.min(variances.len() - 1)])
+                    .sum()
             }
+            Shape::Shocks(effects) => match self.row_variances() {
+                [of_all] => of_all * squares_of_sum(effects, weights, None),
+                variances => squares_of_sum(effects, weights, Some(variances)),
+            },
         };
         match self.least.as_ref().map(|least| least.variance(weights)) {
             Some(least) if least > total || least.is_nan() => least,

@@ -36,6 +36,11 @@ pub trait SurfaceChange: Sync {
         None
     }
 
+    /// The same, for what needs no errors. It may lack them, and be quicker for it.
+    fn estimate(&self, cell: usize) -> Option<History> {
+        self.history(cell)
+    }
+
     /// The part of those times that the data cover.
     fn span_s(&self) -> Option<[f64; 2]> {
         None

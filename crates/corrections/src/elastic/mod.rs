@@ -82,6 +82,20 @@ impl<'a> Earth<'a> {
         }
     }
 
+    /// The uplift of each patch under some loads and the sea's answer to them.
+    pub fn respond(&self, loads_kg: &[f64]) -> Vec<f64> {
+        let uplift_m = self.uplift_m_per_yr(loads_kg);
+        let Some((_, of_sea_m)) = self.of_sea(loads_kg) else { return uplift_m };
+        uplift_m.iter().zip(of_sea_m).map(|(ice, sea)| ice + sea).collect()
+    }
+
+    /// The sea's level, and what its water does to each patch.
+    fn of_sea(&self, ice_kg: &[f64]) -> Option<(SeaLevel, Vec<f64>)> {
+        let (ocean, harmonics) = self.sea.as_ref()?;
+        let (sea_level, water) = ocean.respond(&harmonics.analyse(ice_kg), ice_kg.iter().sum(), self.love);
+        Some((sea_level, harmonics.synthesise(&water, |n| self.gain(n))))
+    }
+
     /// The uplift that agrees with the load that is left once it is subtracted. `load` gives a
     /// patch's load, in kg a year, for an uplift.
     pub fn settle(&self, load: impl Fn(usize, f64) -> f64) -> (Vec<f64>, Option<SeaLevel>) {
@@ -107,12 +121,10 @@ impl<'a> Earth<'a> {
             uplift_m
         };
         let none_m = vec![0.0; self.patches.len()];
-        let Some((ocean, harmonics)) = &self.sea else { return (iterate(none_m.clone(), &none_m), None) };
         // After one round, the rest and the sea change the ice's mass by some parts in ten thousand. So the sea is solved once.
         let uplift_m = self.uplift_m_per_yr(&loads(&none_m));
-        let ice_kg = loads(&uplift_m);
-        let (sea_level, water) = ocean.respond(&harmonics.analyse(&ice_kg), ice_kg.iter().sum(), self.love);
-        (iterate(uplift_m, &harmonics.synthesise(&water, |n| self.gain(n))), Some(sea_level))
+        let (sea_level, of_sea_m) = self.of_sea(&loads(&uplift_m)).unzip();
+        (iterate(uplift_m, &of_sea_m.unwrap_or(none_m)), sea_level)
     }
 }
 

@@ -2,9 +2,9 @@
 //!
 //! What the kriging gets wrong of them has the true errors' correlation between cells, which totals need.
 
-use super::dense::{JITTER, Triangle};
 use super::model::{distance_m, track_correlation};
 use super::{Local, Solved};
+use crate::dense::{JITTER, Triangle};
 use crate::tree::Tree;
 use crate::{Location, Model};
 use icemass_core::Tick;

@@ -7,7 +7,6 @@ mod average;
 mod blunders;
 mod surroundings;
 
-mod dense;
 mod ensemble;
 
 mod likelihood;

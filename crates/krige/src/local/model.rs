@@ -1,10 +1,10 @@
 //! The covariance of the means: a smooth field, a rough one, the drifts, and errors along tracks.
 
 use super::average::{Mean, Noise};
-use super::dense::Triangle;
 use super::shape::Metric;
 use crate::Model;
 use crate::data::MAX_DRIFTS;
+use crate::dense::Triangle;
 use icemass_core::arrays::{from_rows, row};
 use icemass_core::least_squares::dot;
 use ndarray::Array2;

@@ -2,7 +2,8 @@
 
 use super::average::Mean;
 use super::model::{self, Parts, Scales, trend_precision, trend_terms};
-use super::{Local, Solved, dense, surroundings};
+use super::{Local, Solved, surroundings};
+use crate::dense;
 use crate::{Location, Prediction};
 use icemass_core::arrays::row;
 use icemass_core::least_squares::dot;

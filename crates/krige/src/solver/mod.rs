@@ -9,16 +9,18 @@ mod cholesky;
 mod response;
 mod system;
 mod trend;
+mod whole;
 
 pub(crate) use response::{MAX_TRACKS, Response};
 pub(crate) use system::Member;
+pub(crate) use whole::Whole;
 
 use crate::lanes::{Kernel, Lanes};
 use crate::{Datum, Location, Prediction, Variogram};
 use batch::Batch;
 use fearless_simd::Level;
-use system::{JITTER, System};
-use trend::{Detrended, TARGET, VALUE};
+use system::System;
+use trend::Detrended;
 
 /// Single precision will do where no neighbour follows from the others to within this part of the sill.
 const LEAST_SINGLE_PIVOT: f64 = 5e-4;
@@ -104,15 +106,7 @@ impl<'a> Solver<'a> {
     }
 
     fn prediction(&self, number: usize, found: &Detrended) -> Prediction {
-        if !found.has_data() {
-            return Prediction::NONE;
-        }
-        let Variogram { sill, nugget, .. } = self.variogram;
-        Prediction {
-            value: self.system(number).level + found.products[TARGET][VALUE],
-            variance: (sill * (1.0 - found.products[TARGET][TARGET]) + nugget).max(JITTER * sill),
-            lost_drift: found.lost_drift,
-        }
+        found.prediction(self.system(number).level, self.variogram)
     }
 
     /// Appends the responses from system `first` on, until the precision is too low for one. Returns the next to do.

@@ -4,7 +4,9 @@
 //! σ² = C₀ − cᵀC⁻¹c + rᵀG⁻¹r, with G = FᵀC⁻¹F and r = f₀ − FᵀC⁻¹c (Cressie 1993, section 3.4).
 //! Eliminating the trend terms one by one evaluates both.
 
+use super::system::JITTER;
 use crate::data::MAX_DRIFTS;
+use crate::{Prediction, Variogram};
 
 /// The extra rows: covariances to the target, values, ones, and the drifts.
 pub(super) const EXTRA: usize = 3 + MAX_DRIFTS;
@@ -52,8 +54,16 @@ impl Detrended {
         Self { products, mixtures, pivots, lost_drift }
     }
 
-    /// Whether there was any neighbour.
-    pub(super) fn has_data(&self) -> bool {
-        self.pivots[ONE].is_finite()
+    /// `level` is what was taken out of the values.
+    pub(super) fn prediction(&self, level: f64, Variogram { sill, nugget, .. }: Variogram) -> Prediction {
+        // Without any neighbour, not even the constant was taken out.
+        if self.pivots[ONE].is_infinite() {
+            return Prediction::NONE;
+        }
+        Prediction {
+            value: level + self.products[TARGET][VALUE],
+            variance: (sill * (1.0 - self.products[TARGET][TARGET]) + nugget).max(JITTER * sill),
+            lost_drift: self.lost_drift,
+        }
     }
 }

@@ -39,7 +39,7 @@ impl Pixels {
     fn of(map: &Map, solution: &Solution) -> Self {
         let cells = Picture::cells(&map.grid, SIDE);
         let pixel = |cell: usize| {
-            let history = solution.surface().history(cell)?;
+            let history = solution.surface().estimate(cell)?;
             Some(Pixel { place_m: map.grid.centre_m(cell), dh_m: history.dh_m, heights: history.heights })
         };
         let mut pixels: Vec<_> =
@@ -106,7 +106,7 @@ pub fn along_line(
     place: &str,
 ) -> Option<(String, Vec<Curve>)> {
     let epochs = surface.epochs()?;
-    let histories: Vec<_> = points.iter().map(|(_, cell)| surface.history((*cell)?)).collect();
+    let histories: Vec<_> = points.iter().map(|(_, cell)| surface.estimate((*cell)?)).collect();
     let times_yr = epochs.times_yr();
     let is_measured = |epoch: usize| {
         let is_near = |other: &usize| (times_yr[*other] - times_yr[epoch]).abs() <= 0.5;

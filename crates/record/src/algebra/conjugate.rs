@@ -23,7 +23,7 @@ fn ratios(above: [f64; 1 + DRAWS], below: [f64; 1 + DRAWS]) -> Lanes {
 pub(crate) fn solve(
     b: Vec<Lanes>,
     enough: f64,
-    add_normal: impl Fn(&[Lanes], &mut [Lanes]),
+    mut add_normal: impl FnMut(&[Lanes], &mut [Lanes]),
     guess: impl Fn(&mut [Lanes]),
 ) -> (Vec<Lanes>, bool) {
     let zeros = vec![Lanes::ZERO; b.len()];

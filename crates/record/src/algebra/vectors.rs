@@ -38,9 +38,64 @@ impl Vectors {
         }
     }
 
+    /// `value · factor`.
+    #[inline(always)]
+    pub(crate) fn times(self, value: Lanes, factor: f32) -> Lanes {
+        match self {
+            Self::Usual => value * factor,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => Lanes((f32x8::load_array(avx2, value.0) * factor).to_array()),
+        }
+    }
+
+    /// `sum + Σ values[i] · factors[i]`, for a few that the caller keeps at hand.
+    #[inline(always)]
+    pub(crate) fn add_mix<const N: usize>(
+        self,
+        mut sum: Lanes,
+        values: &[Lanes; N],
+        factors: &[f32; N],
+    ) -> Lanes {
+        for index in 0..N {
+            sum = self.add_times(sum, values[index], factors[index]);
+        }
+        sum
+    }
+
+    /// `sums + values · factor`, for a multiple of four.
+    #[inline(always)]
+    pub(crate) fn add_multiple<const N: usize>(
+        self,
+        mut sums: [f64; N],
+        values: &[f64; N],
+        factor: f64,
+    ) -> [f64; N] {
+        for (sums, &values) in sums.as_chunks_mut().0.iter_mut().zip(values.as_chunks().0) {
+            *sums = self.add_products(*sums, values, [factor; 4]);
+        }
+        sums
+    }
+
+    /// `Σ a[i] b[i]ᵀ`, column by column.
+    #[inline(always)]
+    pub(crate) fn outer(self, a: &[[f64; 8]], b: &[[f64; 8]]) -> [[f64; 8]; 8] {
+        let mut products = [[0.0; 8]; 8];
+        // Half at a time, which the processor's registers can hold.
+        for half in [0, 4] {
+            let mut sums = [[0.0; 8]; 4];
+            for (a, b) in a.iter().zip(b) {
+                for column in 0..4 {
+                    sums[column] = self.add_multiple(sums[column], a, b[half + column]);
+                }
+            }
+            products[half..half + 4].copy_from_slice(&sums);
+        }
+        products
+    }
+
     /// `sums + a · b`.
     #[inline(always)]
-    pub(crate) fn add_products(self, sums: [f64; 4], a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
+    fn add_products(self, sums: [f64; 4], a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
         match self {
             Self::Usual => std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]),
             #[cfg(target_arch = "x86_64")]
@@ -70,27 +125,22 @@ impl Vectors {
         self.add_times(self.add_times(a, b, 1.0), self.add_times(c, d, 1.0), 1.0)
     }
 
+    /// For each lane of the `factors`, `Σ values[i] · factors[i]`.
+    #[inline(always)]
+    pub(crate) fn by_lane(self, values: &[Lanes], factors: &[Lanes]) -> [Lanes; 8] {
+        let mut sums = [Lanes::ZERO; 8];
+        for (&value, factors) in values.iter().zip(factors) {
+            self.spread(value, &factors.0, &mut sums);
+        }
+        sums
+    }
+
     /// Adds `value · factors[i]` to each `sums[i]`.
     #[inline(always)]
     pub(crate) fn spread(self, value: Lanes, factors: &[f32], sums: &mut [Lanes]) {
         for (sum, &factor) in sums.iter_mut().zip(factors) {
             *sum = self.add_times(*sum, value, factor);
         }
-    }
-
-    /// `Σ a[i] · b[i]`.
-    #[inline(always)]
-    pub(crate) fn inner(self, a: &[f64], b: &[f64]) -> f64 {
-        let (a, a_rest) = a.as_chunks::<8>();
-        let (b, b_rest) = b.as_chunks::<8>();
-        let mut sums = [[0.0; 4]; 2];
-        for (a, b) in a.iter().zip(b) {
-            for (half, sum) in sums.iter_mut().enumerate() {
-                *sum = self.add_products(*sum, a.as_chunks().0[half], b.as_chunks().0[half]);
-            }
-        }
-        let [w, x, y, z] = self.add_products(sums[0], sums[1], [1.0; 4]);
-        a_rest.iter().zip(b_rest).fold((w + y) + (x + z), |sum, (a, b)| sum + a * b)
     }
 }
 
@@ -103,12 +153,11 @@ mod tests {
         let numbers: Vec<f64> = (0..99).map(|index| f64::from(index).sin()).collect();
         let factors: Vec<f32> = numbers.iter().map(|&number| number as f32).collect();
         let values: Vec<Lanes> = factors.as_chunks().0.iter().map(|&eight| Lanes(eight)).collect();
-        let work =
-            |vectors: Vectors| (vectors.dot(&values, &factors[..11]), vectors.inner(&numbers, &numbers));
+        let doubles: [f64; 8] = std::array::from_fn(|index| numbers[index]);
+        let work = |vectors: Vectors| {
+            (vectors.dot(&values, &factors[..11]), vectors.add_multiple(doubles, &doubles, -3.0))
+        };
         assert_eq!(Vectors::widest(work), work(Vectors::Usual));
-        // Σ sin² k = n/2 − sin n · cos(n − 1) / (2 sin 1), for k below n.
-        assert!(
-            (work(Vectors::Usual).1 - (49.5 - 99f64.sin() * 98f64.cos() / 1f64.sin() / 2.0)).abs() < 1e-12
-        );
+        assert_eq!(work(Vectors::Usual).1, doubles.map(|value| value - 3.0 * value));
     }
 }

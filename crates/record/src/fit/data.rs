@@ -1,9 +1,9 @@
 //! A window's visits in one list, each with its pass and what it is regressed on.
 
-use super::echoes::Echoes;
+use super::echoes;
 use super::guides::{GuideMaps, Guides};
 use super::knots::Knots;
-use super::places::{Pass, Place, broad};
+use super::places::{Pass, Place, Sight, broad};
 use super::splines::Lattice;
 use crate::algebra::key;
 use crate::sites::{Site, Visit};
@@ -11,6 +11,7 @@ use crate::windows::Window;
 use icemass_core::Result;
 use icemass_core::Sensor;
 use icemass_core::statistics::mean;
+use ndarray::Array2;
 use std::collections::BTreeMap;
 
 /// All beams of one sensor within this time are one pass, with one error of orbit and pointing.
@@ -23,7 +24,14 @@ pub(super) struct Data<'a> {
     pub(super) passes: Vec<Pass>,
     /// Of each visit.
     pub(super) pass_of: Vec<u32>,
-    pub(super) echoes: Echoes,
+    /// The visits again, pass by pass.
+    pub(super) sights: Vec<Sight>,
+    /// Each visit's place among those.
+    pub(super) sight_of: Vec<u32>,
+    /// For each measure that any echo has, its mean departure by sensor and knot.
+    pub(super) monthly_echoes: Vec<Array2<f64>>,
+    /// Those of the passes, in order.
+    pub(super) sensors: Vec<Sensor>,
     pub(super) guides: Guides,
 }
 
@@ -49,26 +57,51 @@ impl<'a> Data<'a> {
             });
         }
         let name = |visit: &Visit| ((visit.time_s / PASS_S).floor() as i64, visit.sensor as u64);
-        let mut by_pass: BTreeMap<(i64, u64), Vec<usize>> = BTreeMap::new();
-        visits
-            .iter()
-            .enumerate()
-            .for_each(|(index, visit)| by_pass.entry(name(visit)).or_default().push(index));
+        let mut by_pass: BTreeMap<(i64, u64), Vec<Sight>> = BTreeMap::new();
+        for (place, site) in places.iter().zip(0..) {
+            for visit in place.visits.clone() {
+                let sight = Sight { visit: visit as u32, site, echo: Default::default() };
+                by_pass.entry(name(visits[visit])).or_default().push(sight);
+            }
+        }
         let mut passes = Vec::new();
         let mut pass_of = vec![0; visits.len()];
+        let mut sights = Vec::with_capacity(visits.len());
+        let mut sight_of = vec![0; visits.len()];
         for ((slot, sensor), of_pass) in by_pass {
-            of_pass.iter().for_each(|&visit| pass_of[visit] = passes.len() as u32);
+            let first = sights.len();
+            for sight in of_pass {
+                pass_of[sight.visit as usize] = passes.len() as u32;
+                sight_of[sight.visit as usize] = sights.len() as u32;
+                sights.push(sight);
+            }
             let key = key(slot as u64, sensor);
-            let time_s = mean(of_pass.iter().map(|&visit| visits[visit].time_s));
-            passes.push(Pass { key, sensor: visits[of_pass[0]].sensor, time_s, knots: knots.around(time_s) });
+            let time_s = mean(sights[first..].iter().map(|sight| visits[sight.visit as usize].time_s));
+            let sensor = visits[sights[first].visit as usize].sensor;
+            passes.push(Pass {
+                key,
+                sensor,
+                time_s,
+                knots: knots.around(time_s),
+                sights: first..sights.len(),
+            });
         }
-        let echoes = Echoes::new(&places, &passes, &pass_of, knots);
+        let monthly_echoes = echoes::describe(&places, &passes, &mut sights, knots);
         let guides = Guides::new(window, &lattice, &places, guides)?;
-        Ok(Self { knots, lattice, places, visits, passes, pass_of, echoes, guides })
-    }
-
-    pub(super) fn sensors(&self) -> Vec<Sensor> {
         let all = Sensor::ALL.iter().map(|&(sensor, _)| sensor);
-        all.filter(|&sensor| self.passes.iter().any(|pass| pass.sensor == sensor)).collect()
+        let sensors = all.filter(|&sensor| passes.iter().any(|pass| pass.sensor == sensor)).collect();
+        Ok(Self {
+            knots,
+            lattice,
+            places,
+            visits,
+            passes,
+            pass_of,
+            sights,
+            sight_of,
+            monthly_echoes,
+            sensors,
+            guides,
+        })
     }
 }

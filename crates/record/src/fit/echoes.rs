@@ -4,7 +4,7 @@
 //! month's mean echo over the window is a regressor too. That one shows how deep the radar sees.
 
 use super::knots::Knots;
-use super::places::{Pass, Place};
+use super::places::{Pass, Place, Sight};
 use crate::sites::{ECHOES, SENSORS, Site, Visit};
 use icemass_core::statistics::{mean, median};
 use ndarray::Array2;
@@ -13,14 +13,6 @@ use ndarray::Array2;
 const FIRST_VISITS: f64 = 3.0;
 /// Each way.
 const MEDIAN_MONTHS: usize = 2;
-
-/// Each measure is in units of its visits' typical departure.
-pub(super) struct Echoes {
-    /// By visit and measure.
-    pub(super) of_visits: Array2<f32>,
-    /// By pass and measure.
-    pub(super) monthly: Array2<f64>,
-}
 
 /// Each visit's departure from the mean echo of its view of the site, or zero.
 pub(super) fn departures(site: &Site, measure: usize) -> Vec<f32> {
@@ -38,52 +30,49 @@ pub(super) fn departures(site: &Site, measure: usize) -> Vec<f32> {
     site.visits.iter().map(departure).collect()
 }
 
-/// For each pass, the mean of its sensor's departures in the weeks around it.
-fn means(passes: &[Pass], pass_of: &[u32], knots: Knots, of_visits: &[f32]) -> Vec<f64> {
+/// By sensor and knot, the mean of one measure's departures in the weeks around it.
+fn means(passes: &[Pass], sights: &[Sight], knots: Knots, measure: usize) -> Array2<f64> {
     let mut sums = Array2::from_elem((SENSORS, knots.count), [0.0, FIRST_VISITS]);
-    for (&pass, &value) in pass_of.iter().zip(of_visits).filter(|(_, value)| **value != 0.0) {
-        let pass = &passes[pass as usize];
-        for (knot, part) in pass.knots {
-            let [sum, weight] = &mut sums[(pass.sensor as usize, knot)];
-            *sum += part * f64::from(value);
-            *weight += part;
+    for pass in passes {
+        for value in
+            sights[pass.sights.clone()].iter().map(|sight| sight.echo[measure]).filter(|&value| value != 0.0)
+        {
+            for (knot, part) in pass.knots {
+                let [sum, weight] = &mut sums[(pass.sensor as usize, knot)];
+                *sum += part * f64::from(value);
+                *weight += part;
+            }
         }
     }
     // A running median takes out much of the noise that is left, and keeps a jump.
-    let means = Array2::from_shape_fn(sums.dim(), |(sensor, knot)| {
+    Array2::from_shape_fn(sums.dim(), |(sensor, knot)| {
         let near = (knot.saturating_sub(MEDIAN_MONTHS)..knots.count.min(knot + MEDIAN_MONTHS + 1))
             .map(|knot| sums[(sensor, knot)]);
         let seen = near.filter(|&[_, weight]| weight > FIRST_VISITS);
         let mut means: Vec<f64> = seen.map(|[sum, weight]| sum / weight).collect();
         if means.is_empty() { 0.0 } else { median(&mut means) }
-    });
-    let at =
-        |pass: &Pass| pass.knots.iter().map(|&(knot, part)| part * means[(pass.sensor as usize, knot)]).sum();
-    passes.iter().map(at).collect()
+    })
 }
 
-impl Echoes {
-    pub(super) fn new(places: &[Place<'_>], passes: &[Pass], pass_of: &[u32], knots: Knots) -> Self {
-        let mut measures = Vec::new();
-        let mut monthly = Vec::new();
-        for measure in 0..ECHOES {
-            let mut values: Vec<f32> =
-                places.iter().flat_map(|place| departures(place.site, measure)).collect();
-            let squares = values.iter().filter(|&&value| value != 0.0).map(|&value| f64::from(value).powi(2));
-            let size = mean(squares).sqrt() as f32;
-            if size > 0.0 {
-                values.iter_mut().for_each(|value| *value /= size);
-                monthly.push(means(passes, pass_of, knots, &values));
-                measures.push(values);
+/// Gives each visit the departures of its echo, in units of their typical size, and returns their monthly means.
+/// Measures that no visit has are left out.
+pub(super) fn describe(
+    places: &[Place<'_>],
+    passes: &[Pass],
+    sights: &mut [Sight],
+    knots: Knots,
+) -> Vec<Array2<f64>> {
+    let mut monthly = Vec::new();
+    for measure in 0..ECHOES {
+        let values: Vec<f32> = places.iter().flat_map(|place| departures(place.site, measure)).collect();
+        let squares = values.iter().filter(|&&value| value != 0.0).map(|&value| f64::from(value).powi(2));
+        let size = mean(squares).sqrt() as f32;
+        if size > 0.0 {
+            for sight in sights.iter_mut() {
+                sight.echo[monthly.len()] = values[sight.visit as usize] / size;
             }
-        }
-        Self {
-            of_visits: Array2::from_shape_fn((pass_of.len(), measures.len()), |(visit, measure)| {
-                measures[measure][visit]
-            }),
-            monthly: Array2::from_shape_fn((passes.len(), measures.len()), |(pass, measure)| {
-                monthly[measure][pass]
-            }),
+            monthly.push(means(passes, sights, knots, monthly.len()));
         }
     }
+    monthly
 }

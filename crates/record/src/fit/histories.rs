@@ -2,21 +2,19 @@
 //! history and the instruments' errors.
 
 use super::data::Data;
-use super::features::first_pattern;
+use super::design::Design;
+use super::features::{Features, PATTERN};
 use super::instruments::{Instruments, unseen_m};
 use super::places::{BROAD, PLANE};
+use super::rough;
 use super::strands::{Kind, REGULAR, Strand};
 use super::weights::Weights;
-use crate::algebra::{DRAWS, Dice, Evidence, Factor, Lanes, Priors, Rows, Skyline, Vectors, solve};
-use crate::sites::Visit;
+use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, solve};
 use icemass_core::Sensor;
 use nalgebra::{SMatrix, SVector};
-use ndarray::{Array2, Axis};
 
 /// The strands that every window has: the weather's, one for each broad polynomial, and the depth's.
 pub(super) const FIXED: usize = BROAD + PLANE;
-/// The part of a site's weight that ties any sensor. With less, the solver would chase errors of rounding.
-const LEAST_TIE: f32 = 1e-4;
 /// About the size of a weather system.
 const WEATHER_M: f64 = 600e3;
 
@@ -44,15 +42,6 @@ pub(super) struct Given<'a> {
     pub(super) enough: f64,
 }
 
-/// From the unknowns to the visits.
-struct Design<'a> {
-    given: &'a Given<'a>,
-    features: &'a [f32],
-    width: usize,
-    /// By pass and feature.
-    coefficients: Rows,
-}
-
 impl Histories {
     pub(super) fn new(data: &Data<'_>) -> Self {
         let kinds = (0..BROAD)
@@ -73,30 +62,20 @@ impl Histories {
         self.instruments.terms.len() + strand * self.strands[0].values.len()
     }
 
-    fn coefficients(&self, data: &Data<'_>, width: usize) -> Rows {
+    fn design<'a>(&self, given: &Given<'a>, features: &'a Features) -> Design<'a> {
         let terms = &self.instruments.terms;
-        let mut rows = Rows::default();
-        let mut next = 0;
-        let of_sensors = terms.partition_point(|term| term.pass.is_some())..terms.len();
-        for (index, pass) in data.passes.iter().enumerate() {
-            let of_pass =
-                next..next + terms[next..].iter().take_while(|term| term.pass == Some(index)).count();
-            next = of_pass.end;
-            for feature in 0..width {
-                let strands = [
-                    (feature < BROAD).then_some(feature),
-                    (feature < PLANE && pass.sensor.is_radar()).then_some(BROAD + feature),
-                    feature.checked_sub(first_pattern(data)).map(|pattern| FIXED + pattern),
-                ];
-                let at_time = |strand| pass.knots.map(|(knot, weight)| (self.start(strand) + knot, weight));
-                let applies =
-                    |&term: &usize| terms[term].sensor == pass.sensor && terms[term].feature == feature;
-                let applying = of_pass.clone().chain(of_sensors.clone()).filter(applies);
-                let errors = applying.map(|term| (term, terms[term].factor(data, index)));
-                rows.push(errors.chain(strands.into_iter().flatten().flat_map(at_time)));
-            }
-        }
-        rows
+        let first_of_sensors = terms.partition_point(|term| term.pass.is_some());
+        Design::new(given.data, given.weights, features, |(sensor, knot): (Sensor, usize), feature| {
+            let strands = [
+                (feature < BROAD).then_some(feature),
+                (feature < PLANE && sensor.is_radar()).then_some(BROAD + feature),
+                (PATTERN..features.count).contains(&feature).then(|| FIXED + feature - PATTERN),
+            ];
+            let applying = (first_of_sensors..terms.len())
+                .filter(move |&term| terms[term].sensor == sensor && terms[term].feature == feature);
+            let errors = applying.map(move |term| (term, terms[term].factor(given.data, knot)));
+            errors.chain(strands.into_iter().flatten().map(move |strand| (self.start(strand) + knot, 1.0)))
+        })
     }
 
     fn priors(&self, given: &Given<'_>) -> Priors {
@@ -138,14 +117,12 @@ impl Histories {
     pub(super) fn fit(
         &mut self,
         given: &Given<'_>,
-        features: &Array2<f32>,
+        features: &Features,
         heights_m: &[f32],
     ) -> (Vec<f32>, Vec<Evidence>) {
         let data = given.data;
-        let width = features.ncols();
         let priors = self.priors(given);
-        let features = features.as_slice().unwrap_or_default();
-        let design = Design { given, features, width, coefficients: self.coefficients(data, width) };
+        let mut design = self.design(given, features);
         let mut unknowns = self.instruments.values.clone();
         self.strands.iter().for_each(|strand| unknowns.extend(&strand.values));
         let mut residual = vec![Lanes::ZERO; unknowns.len()];
@@ -155,7 +132,7 @@ impl Histories {
         design.add_weighed(&unknowns, Some(&heights_m), &mut residual);
         priors.add_residual(&unknowns, &mut residual);
         let places = self.places(data);
-        let factor = self.factor.take().unwrap_or_else(|| design.rough_factor(&priors.rows, &places));
+        let factor = self.factor.take().unwrap_or_else(|| rough::factor(&design, &priors.rows, &places));
         let add_normal = |unknowns: &[Lanes], sums: &mut [Lanes]| {
             design.add_weighed(unknowns, None, sums);
             priors.rows.add_normal(unknowns, sums);
@@ -184,7 +161,7 @@ impl Histories {
     pub(super) fn learn(&mut self, data: &Data<'_>, evidence: &[Evidence]) {
         self.factor = None;
         let (of_instruments, of_strands) = evidence.split_at(self.start(0));
-        self.instruments.learn(&data.sensors(), of_instruments);
+        self.instruments.learn(&data.sensors, of_instruments);
         for (strand, evidence) in self.strands.iter_mut().zip(of_strands.chunks(data.knots.count + REGULAR)) {
             strand.learn(data.knots, evidence);
         }
@@ -206,145 +183,5 @@ impl Histories {
         // Householder's reflection turns the other axes as little as may be.
         let mirror = (first + SVector::ith(0, 1.0)).normalize();
         self.axes = mirror * mirror.transpose() * 2.0 - SMatrix::identity();
-    }
-}
-
-impl Design<'_> {
-    fn of_passes(&self, unknowns: &[Lanes]) -> Vec<Lanes> {
-        (0..self.coefficients.len()).map(|row| self.coefficients.gather(row, unknowns)).collect()
-    }
-
-    #[inline(always)]
-    fn features_of(&self, visit: usize) -> (&[f32], std::ops::Range<usize>) {
-        let first = self.given.data.pass_of[visit] as usize * self.width;
-        (&self.features[visit * self.width..][..self.width], first..first + self.width)
-    }
-
-    fn modelled_m(&self, unknowns: &[Lanes]) -> Vec<f32> {
-        let of_passes: Vec<f32> = self.of_passes(unknowns).iter().map(|lanes| lanes.estimate()).collect();
-        let at = |(features, pass): (&[f32], _)| {
-            features.iter().zip(&of_passes[pass]).map(|(a, b): (_, &f32)| a * b).sum()
-        };
-        (0..self.given.data.visits.len()).map(|visit| at(self.features_of(visit))).collect()
-    }
-
-    #[inline(always)]
-    fn weighed_by_pass(
-        &self,
-        vectors: Vectors,
-        of_passes: &[Lanes],
-        heights_m: Option<&[Lanes]>,
-    ) -> Vec<Lanes> {
-        let mut by_pass = vec![Lanes::ZERO; of_passes.len()];
-        let mut values = Vec::new();
-        for (site, place) in self.given.data.places.iter().enumerate() {
-            values.clear();
-            for visit in place.visits.clone() {
-                let (features, pass) = self.features_of(visit);
-                let modelled_m = vectors.dot(&of_passes[pass], features);
-                values.push(heights_m.map_or(modelled_m, |heights_m| heights_m[visit] - modelled_m));
-            }
-            self.given.weights.weigh(vectors, site, place, &mut values);
-            for (visit, &value) in place.visits.clone().zip(&values) {
-                let (features, pass) = self.features_of(visit);
-                vectors.spread(value, features, &mut by_pass[pass]);
-            }
-        }
-        by_pass
-    }
-
-    /// Adds `Aᵀ Q (heights − A x)`, or without heights `Aᵀ Q A x`.
-    fn add_weighed(&self, unknowns: &[Lanes], heights_m: Option<&[Lanes]>, sums: &mut [Lanes]) {
-        let of_passes = self.of_passes(unknowns);
-        let by_pass = Vectors::widest(
-            #[inline(always)]
-            |vectors| self.weighed_by_pass(vectors, &of_passes, heights_m),
-        );
-        for (row, &value) in by_pass.iter().enumerate() {
-            self.coefficients.scatter(row, value, sums);
-        }
-    }
-
-    /// By sensor and feature, what the sites say of a step between that sensor's heights and all others'.
-    fn ties(&self, sensors: &[Sensor]) -> Array2<f64> {
-        let data = self.given.data;
-        let mut weighed = Vec::new();
-        let mut ties = Array2::from_elem((sensors.len(), self.width), 1e-3);
-        for (site, place) in data.places.iter().enumerate() {
-            let features = self.features_of(place.visits.start).0;
-            let least = LEAST_TIE * self.given.weights.of_visits[place.visits.clone()].iter().sum::<f32>();
-            for (sensors, mut ties) in
-                sensors.chunks(1 + DRAWS).zip(ties.axis_chunks_iter_mut(Axis(0), 1 + DRAWS))
-            {
-                let step = |visit: &Visit| {
-                    Lanes(std::array::from_fn(|lane| f32::from(sensors.get(lane) == Some(&visit.sensor))))
-                };
-                weighed.clear();
-                weighed.extend(place.site.visits.iter().map(step));
-                self.given.weights.weigh(Vectors::Usual, site, place, &mut weighed);
-                let sum = place
-                    .site
-                    .visits
-                    .iter()
-                    .zip(&weighed)
-                    .fold(Lanes::ZERO, |sum, (visit, &value)| sum + value * step(visit));
-                for ((lane, feature), tie) in ties.indexed_iter_mut() {
-                    *tie += f64::from(sum.0[lane].max(least) * features[feature].powi(2));
-                }
-            }
-        }
-        ties
-    }
-
-    /// The factor of the normal matrix that would hold if the sites' levels were known, but for one more unknown
-    /// for each sensor and map. Without those it would take sensors that seldom meet to be firmly tied, and the
-    /// solver would stop before it had moved them.
-    fn rough_factor(&self, priors: &Rows, places: &[u32]) -> Factor {
-        let width = self.width;
-        let passes = self.given.data.passes.len();
-        let mut products = vec![0.0f32; passes * width * width];
-        for (visit, &weight) in self.given.weights.of_visits.iter().enumerate() {
-            let (features, pass) = self.features_of(visit);
-            for (row, feature) in
-                products[pass.start * width..pass.end * width].chunks_exact_mut(width).zip(features)
-            {
-                row.iter_mut().zip(features).for_each(|(sum, other)| *sum += weight * feature * other);
-            }
-        }
-        let data = self.given.data;
-        let mut priors = priors.renumbered(places);
-        let maps: Vec<usize> = (0..BROAD).chain(first_pattern(data)..width).collect();
-        let sensors = data.sensors();
-        let mut coefficients = Rows::default();
-        let step = |sensor: usize, map: usize| places.len() + sensor * maps.len() + map;
-        for (sensor, ties) in self.ties(&sensors).outer_iter().enumerate() {
-            maps.iter()
-                .enumerate()
-                .for_each(|(map, &feature)| priors.push([(step(sensor, map), ties[feature].sqrt())]));
-        }
-        for row in 0..self.coefficients.len() {
-            let sensor = sensors.partition_point(|&other| other < data.passes[row / width].sensor);
-            let of_row = self
-                .coefficients
-                .row(row)
-                .iter()
-                .map(|&(unknown, factor)| (places[unknown as usize] as usize, f64::from(factor)));
-            coefficients
-                .push(of_row.chain(maps.binary_search(&(row % width)).map(|map| (step(sensor, map), 1.0))));
-        }
-        let of_passes = (0..passes).map(|pass| coefficients.rows(pass * width..(pass + 1) * width));
-        let mut normal = Skyline::joining(
-            step(sensors.len(), 0),
-            of_passes.chain((0..priors.len()).map(|row| priors.row(row))),
-        );
-        for (index, &product) in products.iter().enumerate() {
-            let row = index / width;
-            let other = index / (width * width) * width + index % width;
-            // The margin covers the rounding of the sums, which could otherwise make the matrix indefinite.
-            let margin = if row == other { 1.0 + 1e-5 } else { 1.0 };
-            normal.add_product(coefficients.row(row), coefficients.row(other), margin * f64::from(product));
-        }
-        normal.add_normal(&priors);
-        normal.factor()
     }
 }

@@ -40,9 +40,9 @@ pub(super) struct Term {
 }
 
 impl Term {
-    /// Its factor in one of its sensor's passes.
-    pub(super) fn factor(&self, data: &Data<'_>, pass: usize) -> f64 {
-        self.echo.map_or(1.0, |measure| data.echoes.monthly[(pass, measure)])
+    /// Its factor at a knot.
+    pub(super) fn factor(&self, data: &Data<'_>, knot: usize) -> f64 {
+        self.echo.map_or(1.0, |measure| data.monthly_echoes[measure][(self.sensor as usize, knot)])
     }
 }
 
@@ -50,6 +50,11 @@ pub(super) struct Instruments {
     /// The passes', in order, and then the sensors'.
     pub(super) terms: Vec<Term>,
     pub(super) values: Vec<Lanes>,
+}
+
+/// The features that a pass has unknowns of its own for. A radar's echo comes from the nearest point, wherever it is aimed.
+pub(super) fn own_features(pass: &Pass) -> &'static [usize] {
+    if pass.sensor.is_radar() { &[0] } else { &[0, SLOPE, SLOPE + 1] }
 }
 
 /// The variance of a pass's bias or of its shift, m², before the data speak.
@@ -82,10 +87,9 @@ pub(super) fn unseen_m(pass: &Pass, dice: Dice) -> Lanes {
 impl Instruments {
     pub(super) fn new(data: &Data<'_>) -> Self {
         let mut terms = Vec::new();
-        let measures = data.echoes.of_visits.ncols();
+        let measures = data.monthly_echoes.len();
         for (index, pass) in data.passes.iter().enumerate() {
-            // A radar's echo comes from the nearest point, wherever it is aimed.
-            for &feature in if pass.sensor.is_radar() { &[0][..] } else { &[0, SLOPE, SLOPE + 1] } {
+            for &feature in own_features(pass) {
                 let variance = guess_m2(pass.sensor, feature);
                 let key = key(pass.key, feature as u64);
                 terms.push(Term {
@@ -98,7 +102,7 @@ impl Instruments {
                 });
             }
         }
-        for sensor in data.sensors() {
+        for &sensor in &data.sensors {
             let mut add = |feature: usize, echo: Option<usize>, sigma_m: f64| {
                 let key =
                     key(key(sensor as u64, feature as u64), echo.map_or(0, |measure| 1 + measure as u64));

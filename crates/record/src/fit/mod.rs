@@ -7,6 +7,7 @@
 //! data's errors and of the priors, which gives draws from the posterior (Papandreou and Yuille 2010).
 
 mod data;
+mod design;
 mod echoes;
 mod features;
 mod guides;
@@ -17,6 +18,7 @@ mod model;
 mod outcome;
 mod patterns;
 mod places;
+mod rough;
 mod seeds;
 mod smoothness;
 mod splines;

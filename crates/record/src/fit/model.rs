@@ -1,7 +1,7 @@
 //! The state of a window's fit, and the steps that improve it.
 
 use super::data::Data;
-use super::features::features;
+use super::features::Features;
 use super::histories::{FIXED, Given, Histories};
 use super::patterns::{Equations, Pattern};
 use super::seeds::Seed;
@@ -124,7 +124,7 @@ impl<'a> Model<'a> {
     pub(super) fn fit_histories(&mut self, learn: bool) -> f64 {
         let given = given(self.window, self.data, &self.weights, self.dice, learn);
         let (modelled_m, evidence) =
-            self.histories.fit(&given, &features(self.data, &self.at_sites()), &self.heights_m);
+            self.histories.fit(&given, &Features::new(self.data, &self.at_sites()), &self.heights_m);
         self.residuals_m = self
             .heights_m
             .iter()

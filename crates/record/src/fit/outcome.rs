@@ -64,7 +64,7 @@ fn support(model: &Model<'_>, epochs: &Epochs) -> (Array2<u32>, Vec<SensorTally>
         offset_m: f64::from(offset_m(model, sensor).estimate()),
         ..SensorTally::default()
     };
-    let mut tallies: Vec<SensorTally> = data.sensors().into_iter().map(tally).collect();
+    let mut tallies: Vec<SensorTally> = data.sensors.iter().copied().map(tally).collect();
     let weighed = model.weights.weighed(data, &model.residuals_m);
     for place in &data.places {
         let Some(ice) = window.owned_ice_at(place.site.place_m) else { continue };
@@ -124,7 +124,7 @@ pub(super) fn piece(mut model: Model<'_>, epochs: &Epochs) -> Piece {
             model.fit_histories(false);
         }
         sets.push((patterns(&model), histories(&model, epochs)));
-        for sensor in model.data.sensors() {
+        for &sensor in &model.data.sensors {
             let draws_m = offset_m(&model, sensor);
             offsets_m2[sensor as usize] +=
                 (draws_m * draws_m).mean_of_draws() * DRAWS as f64 / ALL_DRAWS as f64;

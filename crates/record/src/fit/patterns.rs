@@ -86,6 +86,46 @@ pub(super) struct Equations<'a> {
     rights: Array2<Lanes>,
 }
 
+/// The normal matrix and the right side at each site.
+#[inline(always)]
+fn of_sites(
+    vectors: Vectors,
+    given: &Given<'_>,
+    histories: &[Vec<Lanes>],
+    modes: usize,
+    heights_m: &[Lanes],
+) -> (Array3<f32>, Array2<Lanes>) {
+    let data = given.data;
+    let mut normals = Array3::zeros((data.places.len(), modes, modes));
+    let mut rights = Array2::default((data.places.len(), modes));
+    let mut at_visits = vec![Vec::new(); histories.len()];
+    let mut weighed = Vec::new();
+    let modes_of = |set: usize| (set * (1 + DRAWS)..modes).zip(0..1 + DRAWS);
+    for (site, place) in data.places.iter().enumerate() {
+        let passes = &data.pass_of[place.visits.clone()];
+        for (values, of_set) in at_visits.iter_mut().zip(histories) {
+            values.clear();
+            for &pass in passes {
+                // Differences from the first visit lose less to rounding, and the level is not fitted.
+                values.push(vectors.add_times(of_set[pass as usize], of_set[passes[0] as usize], -1.0));
+            }
+        }
+        for (set, values) in at_visits.iter().enumerate() {
+            weighed.clone_from(values);
+            given.weights.weigh(vectors, site, place, &mut weighed);
+            let sums = vectors.by_lane(&heights_m[place.visits.clone()], &weighed);
+            modes_of(set).for_each(|(mode, lane)| rights[(site, mode)] = sums[lane]);
+            for (others, values) in at_visits.iter().enumerate() {
+                let sums = vectors.by_lane(values, &weighed);
+                for (mode, lane) in modes_of(set) {
+                    modes_of(others).for_each(|(other, at)| normals[(site, mode, other)] = sums[lane].0[at]);
+                }
+            }
+        }
+    }
+    (normals, rights)
+}
+
 impl<'a> Equations<'a> {
     /// `histories` are by set of modes and pass, with a lane for each mode; `heights_m` are less all that is not the modes'.
     pub(super) fn new(
@@ -94,38 +134,12 @@ impl<'a> Equations<'a> {
         patterns: &[Pattern],
         heights_m: &[f32],
     ) -> Self {
-        let modes = patterns.len();
         let data = given.data;
-        let mut weighed = Vec::new();
         let heights_m = given.weights.perturbed(data, heights_m, given.dice.of(1));
-        let mut normals = Array3::zeros((data.places.len(), modes, modes));
-        let mut rights = Array2::default((data.places.len(), modes));
-        for (site, place) in data.places.iter().enumerate() {
-            // Differences from the first visit lose less to rounding, and the level is not fitted.
-            let history = |set: usize, visit: usize| {
-                histories[set][data.pass_of[visit] as usize]
-                    - histories[set][data.pass_of[place.visits.start] as usize]
-            };
-            let modes_of = |set: usize| (set * (1 + DRAWS)..modes).zip(0..1 + DRAWS);
-            for set in 0..histories.len() {
-                weighed.clear();
-                weighed.extend(place.visits.clone().map(|visit| history(set, visit)));
-                given.weights.weigh(Vectors::Usual, site, place, &mut weighed);
-                for (mode, lane) in modes_of(set) {
-                    let weights = || {
-                        place.visits.clone().zip(&weighed).map(|(visit, weighed)| (visit, weighed.0[lane]))
-                    };
-                    rights[(site, mode)] =
-                        weights().fold(Lanes::ZERO, |sum, (visit, weight)| sum + heights_m[visit] * weight);
-                    for others in 0..histories.len() {
-                        let normal = weights()
-                            .fold(Lanes::ZERO, |sum, (visit, weight)| sum + history(others, visit) * weight);
-                        modes_of(others)
-                            .for_each(|(other, lane)| normals[(site, mode, other)] = normal.0[lane]);
-                    }
-                }
-            }
-        }
+        let (mut normals, mut rights) = Vectors::widest(
+            #[inline(always)]
+            |vectors| of_sites(vectors, given, histories, patterns.len(), &heights_m),
+        );
         for (mode, pattern) in patterns.iter().enumerate().filter(|(_, pattern)| pattern.guide.is_some()) {
             for (site, mut normal) in normals.outer_iter_mut().enumerate() {
                 let factor = data.guides.at_site(pattern.guide, site);
@@ -157,9 +171,9 @@ impl<'a> Equations<'a> {
     /// The factor of one mode's normal matrix, as if the others were known.
     fn factor(&self, mode: usize, priors: &Priors) -> Factor {
         let lattice = &self.given.data.lattice;
-        let mut normal = Skyline::new(
-            (0..lattice.nodes()).map(|node| node.saturating_sub(2 * lattice.columns + 2)).collect(),
-        );
+        let firsts: Vec<usize> =
+            (0..lattice.nodes()).map(|node| node.saturating_sub(2 * lattice.columns + 2)).collect();
+        let mut normal = Skyline::new(&firsts);
         for (site, place) in self.given.data.places.iter().enumerate() {
             let terms = place.stencil.terms();
             normal.add_product(&terms, &terms, f64::from(self.normals[(site, mode, mode)].max(0.0)));

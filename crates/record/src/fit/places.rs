@@ -1,7 +1,7 @@
 //! A window's sites and passes, as its fit sees them.
 
 use super::splines::Stencil;
-use crate::sites::Site;
+use crate::sites::{ECHOES, Site};
 use crate::windows::Window;
 use icemass_core::Sensor;
 use std::ops::Range;
@@ -16,6 +16,16 @@ pub(super) struct Pass {
     pub(super) sensor: Sensor,
     pub(super) time_s: f64,
     pub(super) knots: [(usize, f64); 2],
+    /// Among the window's.
+    pub(super) sights: Range<usize>,
+}
+
+/// A visit, as its pass lists it.
+pub(super) struct Sight {
+    pub(super) visit: u32,
+    pub(super) site: u32,
+    /// How each measure of its echo departs from the usual.
+    pub(super) echo: [f32; ECHOES],
 }
 
 pub(super) struct Place<'a> {

@@ -2,10 +2,11 @@
 
 use super::data::Data;
 use super::knots::Knots;
+use super::places::Place;
 use super::weights::Weights;
 use ndarray::Array3;
 
-/// The sides of the squares, in nodes.
+/// The sides of the squares, in nodes. Each is a power of two.
 const SIDES: [usize; 4] = [2, 4, 8, 16];
 /// Residuals are pooled over this many knots.
 const SPELL: usize = 6;
@@ -24,9 +25,9 @@ pub(super) struct Seed {
 /// A visit's weighted residual.
 struct Residual {
     /// East and south of the corner, in nodes.
-    at: [usize; 2],
+    at: [u16; 2],
     pass: u32,
-    spell: usize,
+    spell: u32,
     weighed: f32,
     weight: f32,
 }
@@ -46,15 +47,17 @@ struct Pool {
 /// Pass by pass.
 fn residuals(data: &Data<'_>, weights: &Weights, residuals_m: &[f32]) -> Vec<Residual> {
     let weighed = weights.weighed(data, residuals_m);
-    let mut all = Vec::new();
-    for place in &data.places {
-        let at = data.lattice.steps(place.site.place_m).map(|steps| steps as usize);
-        for (visit, &pass) in place.visits.clone().zip(&data.pass_of[place.visits.clone()]) {
-            let spell = data.passes[pass as usize].knots[0].0 / SPELL;
+    let at = |place: &Place<'_>| data.lattice.steps(place.site.place_m).map(|steps| steps as u16);
+    let sites: Vec<[u16; 2]> = data.places.iter().map(at).collect();
+    let mut all = Vec::with_capacity(weighed.len());
+    for (of_pass, pass) in data.passes.iter().zip(0..) {
+        let spell = (of_pass.knots[0].0 / SPELL) as u32;
+        for sight in &data.sights[of_pass.sights.clone()] {
+            let visit = sight.visit as usize;
+            let at = sites[sight.site as usize];
             all.push(Residual { at, pass, spell, weighed: weighed[visit], weight: weights.of_visits[visit] });
         }
     }
-    all.sort_by_key(|residual| residual.pass);
     all
 }
 
@@ -63,8 +66,8 @@ fn pools(data: &Data<'_>, residuals: &[Residual], side: usize, shift: usize) -> 
     let shape = [data.lattice.rows, data.lattice.columns].map(|nodes| (nodes + shift) / side + 1);
     let mut pools = Array3::<Pool>::default((shape[0], shape[1], data.knots.count / SPELL + 1));
     for residual in residuals {
-        let [column, row] = residual.at.map(|nodes| (nodes + shift) / side);
-        let pool = &mut pools[(row, column, residual.spell)];
+        let [column, row] = residual.at.map(|nodes| (usize::from(nodes) + shift) >> side.ilog2());
+        let pool = &mut pools[(row, column, residual.spell as usize)];
         if pool.pass != residual.pass {
             pool.pass = residual.pass;
             pool.earlier_sum = pool.sum;
@@ -79,9 +82,10 @@ fn pools(data: &Data<'_>, residuals: &[Residual], side: usize, shift: usize) -> 
 /// Each spell's excess is capped, so that one bad pass is no history.
 fn score(spells: &[Pool]) -> f64 {
     let seen = spells.iter().filter(|pool| pool.weight > 0.0);
-    let mut excesses: Vec<f32> = seen.map(|pool| pool.agreement / pool.weight).collect();
-    excesses.sort_by(|a, b| b.total_cmp(a));
-    let cap = excesses.get(1).map_or(0.0, |second| second.max(0.0));
+    let excesses: Vec<f32> = seen.map(|pool| pool.agreement / pool.weight).collect();
+    let second =
+        |[first, second]: [f32; 2], &excess: &f32| [first.max(excess), second.max(first.min(excess))];
+    let [_, cap] = excesses.iter().fold([0.0; 2], second);
     f64::from(excesses.iter().map(|excess| excess.min(cap)).sum::<f32>())
         / (2.0 * excesses.len().max(4) as f64).sqrt()
 }

@@ -53,7 +53,8 @@ fn worst_error_m(across: u64, beams: u64, sigma_m: f64) -> f64 {
     let times_yr = epochs.times_yr();
     assert!(!piece.is_unsettled);
     let true_m = |epoch: usize| TREND_M_PER_YR * (times_yr[epoch] - times_yr[epochs.reference]);
-    let changes_m = (0..grid.cells()).flat_map(|cell| piece.change_m(cell).into_iter().enumerate());
+    let changes_m = (0..grid.cells())
+        .flat_map(|cell| piece.change_m::<{ crate::ALL_DRAWS }>(cell).into_iter().enumerate());
     changes_m
         .map(|(epoch, (own_m, _))| (f64::from(own_m) - true_m(epoch)).abs())
         .max_by(f64::total_cmp)
@@ -116,7 +117,7 @@ fn twelve_lakes_in_one_window_each_keep_their_own_history() {
         let true_m = |epoch: usize| {
             TREND_M_PER_YR * times_yr[epoch] + change_m(grid.centre_m(cell), epochs.times_s[epoch])
         };
-        for (epoch, (own_m, _)) in piece.change_m(cell).into_iter().enumerate() {
+        for (epoch, (own_m, _)) in piece.change_m::<{ crate::ALL_DRAWS }>(cell).into_iter().enumerate() {
             errors_m.push((f64::from(own_m) - true_m(epoch) + true_m(epochs.reference)).abs());
         }
     }

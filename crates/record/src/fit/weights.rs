@@ -7,6 +7,7 @@ use super::places::Place;
 use crate::algebra::{Dice, Lanes, Vectors, key};
 use crate::sites::{MOST_VIEWS, SENSORS, Site};
 use icemass_core::statistics::{mean, median};
+use std::ops::Range;
 
 /// A visit further than this many sigmas from the model has its variance raised to match.
 const ORDINARY: f32 = 2.5;
@@ -35,8 +36,8 @@ const GUESSES: [f32; 6] = [f32::INFINITY, 1.0, 0.05 * 0.05, 0.2 * 0.2, 0.03 * 0.
 struct Shared {
     kinds: Vec<Kind>,
     terms: Vec<f32>,
-    /// The columns of `U`.
-    columns: Vec<f32>,
+    /// Where its columns of `U` begin.
+    first: usize,
     /// What the model misses here, beyond the sensors' noise.
     extra_m2: f32,
 }
@@ -47,17 +48,26 @@ pub(super) struct Weights {
     /// The part of its weight that each visit keeps.
     kept: Vec<f32>,
     shared: Vec<Shared>,
+    /// The columns of `U`, site after site.
+    columns: Vec<f32>,
     variances: [f32; 6],
     /// Each sensor's noise variance, over what its visits state.
     scales: [f32; SENSORS],
 }
 
 fn dot(a: &[f32], b: &[f32]) -> f32 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    // Four sums, which the processor adds at once.
+    let (a, a_rest) = a.as_chunks::<4>();
+    let (b, b_rest) = b.as_chunks::<4>();
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    a_rest.iter().zip(b_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
 impl Shared {
-    fn of(site: &Site) -> Self {
+    fn of(site: &Site, first: usize) -> Self {
         let mut kinds = vec![Kind::Level];
         let mut terms = vec![1.0; site.visits.len()];
         for error_m in site.shape_errors_m.columns() {
@@ -80,13 +90,18 @@ impl Shared {
             kinds.extend([Kind::Slope; 2]);
             terms.resize(kinds.len() * site.visits.len(), 0.0);
         }
-        Self { kinds, columns: terms.clone(), terms, extra_m2: 0.0 }
+        Self { kinds, terms, first, extra_m2: 0.0 }
+    }
+
+    #[inline(always)]
+    fn columns(&self) -> Range<usize> {
+        self.first..self.first + self.terms.len()
     }
 
     /// Takes one term after another out of the weights.
-    fn factor(&mut self, weights: &[f32], variances: &[f32; 6]) {
+    fn factor(&self, weights: &[f32], variances: &[f32; 6], columns: &mut [f32]) {
         for (index, (term, &kind)) in self.terms.chunks(weights.len()).zip(&self.kinds).enumerate() {
-            let (done, rest) = self.columns.split_at_mut(index * weights.len());
+            let (done, rest) = columns.split_at_mut(index * weights.len());
             let column = &mut rest[..weights.len()];
             column
                 .iter_mut()
@@ -96,18 +111,24 @@ impl Shared {
                 let overlap = dot(earlier, term);
                 column.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= overlap * earlier);
             }
-            let size = (dot(column, term).max(0.0) + variances[kind as usize].recip()).sqrt();
-            column.iter_mut().for_each(|value| *value /= size);
+            let scale = (dot(column, term).max(0.0) + variances[kind as usize].recip()).sqrt().recip();
+            column.iter_mut().for_each(|value| *value *= scale);
         }
     }
 }
 
 impl Weights {
     pub(super) fn new(data: &Data<'_>) -> Self {
+        let mut shared = Vec::<Shared>::new();
+        let end = |shared: &[Shared]| shared.last().map_or(0, |last| last.columns().end);
+        for place in &data.places {
+            shared.push(Shared::of(place.site, end(&shared)));
+        }
         let mut weights = Self {
             of_visits: vec![0.0; data.visits.len()],
             kept: vec![1.0; data.visits.len()],
-            shared: data.places.iter().map(|place| Shared::of(place.site)).collect(),
+            columns: vec![0.0; end(&shared)],
+            shared,
             variances: GUESSES,
             scales: [1.0; SENSORS],
         };
@@ -116,12 +137,16 @@ impl Weights {
     }
 
     fn factor(&mut self, data: &Data<'_>) {
-        for (place, shared) in data.places.iter().zip(&mut self.shared) {
+        for (place, shared) in data.places.iter().zip(&self.shared) {
             for (index, visit) in place.visits.clone().zip(&place.site.visits) {
                 let variance_m2 = self.scales[visit.sensor as usize] * visit.variance_m2 + shared.extra_m2;
                 self.of_visits[index] = self.kept[index] / variance_m2;
             }
-            shared.factor(&self.of_visits[place.visits.clone()], &self.variances);
+            shared.factor(
+                &self.of_visits[place.visits.clone()],
+                &self.variances,
+                &mut self.columns[shared.columns()],
+            );
         }
     }
 
@@ -145,35 +170,53 @@ impl Weights {
     /// rounding of `W − U Uᵀ` would outweigh the priors on the levels, with either sign.
     #[inline(always)]
     pub(super) fn weigh(&self, vectors: Vectors, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
-        let columns = self.shared[site].columns.chunks_exact(values.len());
+        let columns = self.columns[self.shared[site].columns()].chunks_exact(values.len());
         let mut overlaps = [Lanes::ZERO; 18];
         let level = values[0];
-        values.iter_mut().for_each(|value| *value = vectors.add_times(*value, level, -1.0));
+        for value in values.iter_mut() {
+            *value = vectors.add_times(*value, level, -1.0);
+        }
         for (overlap, column) in overlaps.iter_mut().zip(columns.clone()) {
-            *overlap = vectors.add_times(Lanes::ZERO, vectors.dot(values, column), -1.0);
+            *overlap = vectors.times(vectors.dot(values, column), -1.0);
         }
         for (value, &weight) in values.iter_mut().zip(&self.of_visits[place.visits.clone()]) {
-            *value = vectors.add_times(Lanes::ZERO, *value, weight);
+            *value = vectors.times(*value, weight);
         }
         for (overlap, column) in overlaps.iter().zip(columns) {
             vectors.spread(*overlap, column, values);
         }
-        values[0] = values[1..].iter().fold(Lanes::ZERO, |sum, &value| vectors.add_times(sum, value, -1.0));
+        let mut sum = Lanes::ZERO;
+        for &value in &values[1..] {
+            sum = vectors.add_times(sum, value, -1.0);
+        }
+        values[0] = sum;
     }
 
     /// The heights in the first lane, and draws of their errors in the others.
     pub(super) fn perturbed(&self, data: &Data<'_>, heights_m: &[f32], dice: Dice) -> Vec<Lanes> {
+        Vectors::widest(
+            #[inline(always)]
+            |vectors| self.perturb(vectors, data, heights_m, dice),
+        )
+    }
+
+    #[inline(always)]
+    fn perturb(&self, vectors: Vectors, data: &Data<'_>, heights_m: &[f32], dice: Dice) -> Vec<Lanes> {
         let mut values = Vec::with_capacity(heights_m.len());
         for (place, shared) in data.places.iter().zip(&self.shared) {
             let dice = dice.of(key(place.site.place_m[0].to_bits(), place.site.place_m[1].to_bits()));
             for (index, visit) in place.visits.clone().enumerate() {
-                let noise_m = dice.signs(index as u64) * self.of_visits[visit].sqrt().recip();
-                values.push(Lanes::of_estimate(heights_m[visit]) + noise_m);
+                let sigma_m = self.of_visits[visit].sqrt().recip();
+                values.push(vectors.add_times(
+                    Lanes::of_estimate(heights_m[visit]),
+                    dice.signs(index as u64),
+                    sigma_m,
+                ));
             }
             let terms = shared.terms.chunks(place.visits.len()).zip(&shared.kinds).zip(1 << 32..).skip(1);
             for ((term, &kind), what) in terms {
-                let draws = dice.signs(what) * self.variances[kind as usize].sqrt();
-                Vectors::Usual.spread(draws, term, &mut values[place.visits.clone()]);
+                let draws = vectors.times(dice.signs(what), self.variances[kind as usize].sqrt());
+                vectors.spread(draws, term, &mut values[place.visits.clone()]);
             }
         }
         values
@@ -200,7 +243,8 @@ impl Weights {
             weighed.clear();
             weighed.extend(weights.iter().zip(residuals_m).map(|(weight, residual_m)| weight * residual_m));
             weights.clone_into(&mut diagonal);
-            for column in shared.columns.chunks(weights.len()) {
+            let columns = self.columns[shared.columns()].chunks(weights.len());
+            for column in columns.clone() {
                 let overlap = dot(column, residuals_m);
                 for ((weighed, diagonal), value) in weighed.iter_mut().zip(&mut diagonal).zip(column) {
                     *weighed -= overlap * value;
@@ -211,8 +255,7 @@ impl Weights {
                 shared.terms.chunks(weights.len()).zip(&shared.kinds).filter(|(_, kind)| **kind as usize > 1)
             {
                 let whole: f32 = term.iter().zip(weights).map(|(term, weight)| term * term * weight).sum();
-                let shadow: f32 =
-                    shared.columns.chunks(weights.len()).map(|column| dot(column, term).powi(2)).sum();
+                let shadow: f32 = columns.clone().map(|column| dot(column, term).powi(2)).sum();
                 let information = (whole - shadow).max(0.0);
                 let variance = self.variances[kind as usize];
                 sums[kind as usize][0] +=
@@ -251,12 +294,17 @@ impl Weights {
     pub(super) fn weighed(&self, data: &Data<'_>, residuals_m: &[f32]) -> Vec<f32> {
         let mut weighed = Vec::with_capacity(residuals_m.len());
         let mut values = Vec::new();
-        for (site, place) in data.places.iter().enumerate() {
-            values.clear();
-            values.extend(residuals_m[place.visits.clone()].iter().map(|&m| Lanes::of_estimate(m)));
-            self.weigh(Vectors::Usual, site, place, &mut values);
-            weighed.extend(values.iter().map(|value| value.estimate()));
-        }
+        Vectors::widest(
+            #[inline(always)]
+            |vectors| {
+                for (site, place) in data.places.iter().enumerate() {
+                    values.clear();
+                    values.extend(residuals_m[place.visits.clone()].iter().map(|&m| Lanes::of_estimate(m)));
+                    self.weigh(vectors, site, place, &mut values);
+                    weighed.extend(values.iter().map(|value| value.estimate()));
+                }
+            },
+        );
         weighed
     }
 

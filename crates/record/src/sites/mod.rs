@@ -5,6 +5,7 @@ mod patches;
 mod roughness;
 mod shape;
 mod site;
+mod terms;
 
 pub use differences::Difference;
 pub use site::Site;

@@ -69,7 +69,7 @@ fn heights_in(shots: &Shots, lot: Lot) -> Vec<Height<'_>> {
         .iter()
         .zip(0..)
         .flat_map(|(of_track, track)| of_track.passes.iter().map(move |pass| (pass, track)));
-    let mut heights = Vec::new();
+    let mut heights = Vec::with_capacity(shots.passes().map(|pass| pass.shots.len()).sum());
     for ((of_pass, track), pass) in passes.zip(0..) {
         let stated_m2 = |index| Pass::sigma_m(of_pass, index).max(0.0).powi(2);
         let inside = of_pass.shots.iter().enumerate().filter(|(_, shot)| lot.holds([shot.x_m, shot.y_m]));
@@ -95,12 +95,20 @@ pub(super) fn divide(shots: &Shots, lot: Lot, cell_m: f64) -> (Vec<Vec<Patch<'_>
     for (size, wanted_m) in sides_m.iter().enumerate() {
         let across = (Block::SIDE_M / wanted_m).round() as usize;
         let side_m = Block::SIDE_M / across as f64;
-        let mut squares = vec![Vec::new(); across * across];
-        left.sort_by_key(|height| height.pass);
-        for height in left.drain(..) {
+        let square = |height: &Height<'_>| {
             let [column, row] = [height.shot.x_m - corner_m[0], height.shot.y_m - corner_m[1]]
                 .map(|m| ((m / side_m) as usize).min(across - 1));
-            squares[row * across + column].push(height);
+            row * across + column
+        };
+        if size > 0 {
+            left.sort_by_key(|height| height.pass);
+        }
+        let homes: Vec<u32> = left.iter().map(|height| square(height) as u32).collect();
+        let mut counts = vec![0; across * across];
+        homes.iter().for_each(|&home| counts[home as usize] += 1);
+        let mut squares: Vec<Vec<Height<'_>>> = counts.into_iter().map(Vec::with_capacity).collect();
+        for (height, home) in std::mem::take(&mut left).into_iter().zip(homes) {
+            squares[home as usize].push(height);
         }
         let mut patches = Vec::new();
         for heights in squares {

@@ -3,12 +3,14 @@
 use super::patches::Patch;
 use super::shape::{DEGREES, Expected, Fit};
 use super::site::SENSORS;
-use icemass_core::statistics::median;
+use icemass_core::statistics::{mean, median};
 use icemass_core::{Lot, Sensor};
 
 /// The patches that are looked at in a whole block, and the fewest in any lot of one.
 const SAMPLE: f64 = 100.0;
 const LEAST_SAMPLE: usize = 8;
+/// So many shots decide the shapes of their patches, so that fewer of those serve.
+const ENOUGH_SHOTS: f64 = 100_000.0;
 const ROUNDS: usize = 3;
 /// Before the data speak, the surface undulates by this much, with this wavenumber.
 const UNDULATION_M: f64 = 5.0;
@@ -18,7 +20,8 @@ const GUESS_WEIGHT: f64 = 2.0;
 
 /// By the fixed point of MacKay (1992): a variance is its coefficients' squares over how many the data decide.
 pub(super) fn expected(patches: &[Patch<'_>], slopes: &[[f64; 2]], lot: Lot) -> Expected {
-    let sample = LEAST_SAMPLE.max((SAMPLE * lot.part_of_block()) as usize);
+    let shots = mean(patches.iter().map(|patch| patch.heights.len() as f64));
+    let sample = LEAST_SAMPLE.max((SAMPLE.min(ENOUGH_SHOTS / shots) * lot.part_of_block()) as usize);
     let phase = WAVENUMBER_PER_M * patches[0].side_m / 2.0;
     let mut term_m = UNDULATION_M;
     let guess_m2: [f64; DEGREES] = std::array::from_fn(|below| {

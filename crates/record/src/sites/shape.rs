@@ -3,15 +3,13 @@
 
 use super::patches::{Height, Patch, same_visit};
 use super::site::{ECHOES, SENSORS, Site, Visit};
+use super::terms::{Products, Square, TERMS, Terms, add_times, terms};
 use crate::algebra::Vectors;
 use icemass_core::statistics::{mean, median};
 use icemass_core::units::YEAR_S;
-use nalgebra::{SMatrix, SVector};
 use ndarray::Array2;
 
 pub(super) const DEGREES: usize = 4;
-/// The powers of x and y up to the fourth degree, then x and y times the years: the surface tilts where its change is uneven.
-const TERMS: usize = 16;
 const TILTS: [usize; 2] = [14, 15];
 /// Each power's degree, and the binomial factor that makes its variance the same in every direction.
 const POWERS: [(usize, f64); 14] = [
@@ -43,9 +41,6 @@ const MOST_ROUNDS: usize = 10;
 const NOTABLE: f64 = 0.3;
 const MOST_ERRORS: usize = 6;
 
-type Terms = SVector<f64, TERMS>;
-type Square = SMatrix<f64, TERMS, TERMS>;
-
 /// What is known of a patch beforehand.
 pub(super) struct Expected {
     /// The variance of the coefficients of each degree, with half the side as the unit of length.
@@ -61,6 +56,8 @@ struct Row {
     stated_m2: f64,
     sensor: usize,
     is_kept: bool,
+    /// In the last solution.
+    weight: f64,
 }
 
 /// The weighted mean of a visit's rows.
@@ -84,28 +81,6 @@ pub(super) struct Fit {
     covariance: Square,
 }
 
-fn terms([x, y]: [f64; 2], years: f64) -> Terms {
-    let xx = x * x;
-    let xy = x * y;
-    let yy = y * y;
-    let quartic = [xx * xx, xx * xy, xx * yy, xy * yy, yy * yy];
-    let [a, b, c, d, e] = quartic;
-    Terms::from([x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, a, b, c, d, e, x * years, y * years])
-}
-
-/// Adds `a bᵀ` on and below the diagonal, which is all that Cholesky's method reads.
-#[inline(always)]
-fn add_lower(vectors: Vectors, columns: &mut [[f64; TERMS]; TERMS], a: &[f64; TERMS], b: &[f64; TERMS]) {
-    let a = a.as_chunks::<4>().0;
-    for first in 0..TERMS / 4 {
-        for column in 4 * first..4 * first + 4 {
-            for (sums, &a) in columns[column].as_chunks_mut::<4>().0[first..].iter_mut().zip(&a[first..]) {
-                *sums = vectors.add_products(*sums, a, [b[column]; 4]);
-            }
-        }
-    }
-}
-
 impl Fit {
     /// Drops the worst shots and fits again until none stands out (Baarda 1968).
     pub(super) fn new(patch: &Patch<'_>, slope: [f64; 2], expected: &Expected) -> Self {
@@ -113,10 +88,7 @@ impl Fit {
         let first_tilt_m2 = (TILT_PER_YR * patch.side_m / 2.0).powi(2);
         let mut tilt_m2 = first_tilt_m2;
         for round in 1..=MOST_ROUNDS {
-            Vectors::widest(
-                #[inline(always)]
-                |vectors| fit.solve(vectors, expected, tilt_m2),
-            );
+            fit.solve(expected, tilt_m2);
             let squares_m2: f64 = TILTS.iter().map(|&term| fit.coefficients[term].powi(2)).sum();
             let decided: f64 = TILTS.iter().map(|&term| 1.0 - fit.covariance[(term, term)] / tilt_m2).sum();
             let last_m2 =
@@ -138,6 +110,7 @@ impl Fit {
                 stated_m2: f64::from(variance_m2),
                 sensor: shot.sensor as usize,
                 is_kept: true,
+                weight: 0.0,
             }
         };
         let mut end = 0;
@@ -157,44 +130,49 @@ impl Fit {
         }
     }
 
+    /// Weighs the rows, and finds each visit's mean. Returns the normal equations of their departures from it.
     #[inline(always)]
-    fn weight(&self, row: &Row) -> f64 {
-        if row.is_kept { (row.stated_m2 + self.noise_m2[row.sensor]).max(LEAST_M2).recip() } else { 0.0 }
+    fn equations(&mut self, vectors: Vectors) -> (Square, Terms) {
+        let mut products = Products::new();
+        let mut right = Terms::zeros();
+        self.means.clear();
+        for visit in &self.visits {
+            let rows = &mut self.rows[visit.clone()];
+            let mut mean = Mean::default();
+            for row in rows.iter_mut() {
+                let variance_m2 = (row.stated_m2 + self.noise_m2[row.sensor]).max(LEAST_M2);
+                row.weight = if row.is_kept { variance_m2.recip() } else { 0.0 };
+                mean.weight += row.weight;
+                mean.terms = add_times(vectors, mean.terms, &row.terms, row.weight);
+                mean.height_m += row.height_m * row.weight;
+            }
+            let share = mean.weight.max(f64::MIN_POSITIVE).recip();
+            mean.terms = add_times(vectors, Terms::zeros(), &mean.terms, share);
+            mean.height_m *= share;
+            for row in rows.iter().filter(|row| row.is_kept && rows.len() > 1) {
+                let root = row.weight.sqrt();
+                let centred = add_times(vectors, row.terms, &mean.terms, -1.0);
+                let weighted = add_times(vectors, Terms::zeros(), &centred, root);
+                products.add(vectors, &weighted);
+                right = add_times(vectors, right, &weighted, root * (row.height_m - mean.height_m));
+            }
+            self.means.push(mean);
+        }
+        (products.sum(vectors), right)
     }
 
-    #[inline(always)]
-    fn solve(&mut self, vectors: Vectors, expected: &Expected, tilt_m2: f64) {
-        let mut normal = [[0.0; TERMS]; TERMS];
-        let mut right = Terms::zeros();
-        let mut means = Vec::new();
-        for visit in &self.visits {
-            let rows = &self.rows[visit.clone()];
-            let mut mean = Mean::default();
-            let kept = || rows.iter().filter(|row| row.is_kept).map(|row| (row, self.weight(row)));
-            for (row, weight) in kept() {
-                mean.weight += weight;
-                mean.terms += row.terms * weight;
-                mean.height_m += row.height_m * weight;
-            }
-            let whole = mean.weight.max(f64::MIN_POSITIVE);
-            mean.terms /= whole;
-            mean.height_m /= whole;
-            for (row, weight) in kept().filter(|_| rows.len() > 1) {
-                let centred: [f64; TERMS] = (row.terms - mean.terms).into();
-                let weighted = centred.map(|term| term * weight);
-                add_lower(vectors, &mut normal, &weighted, &centred);
-                right += Terms::from(weighted) * (row.height_m - mean.height_m);
-            }
-            means.push(mean);
-        }
+    fn solve(&mut self, expected: &Expected, tilt_m2: f64) {
+        let (normal, right) = Vectors::widest(
+            #[inline(always)]
+            |vectors| self.equations(vectors),
+        );
         let prior_m2 = Terms::from_fn(|term, _| {
             POWERS.get(term).map_or(tilt_m2, |&(degree, factor)| factor * expected.terms_m2[degree - 1])
         });
-        let normal = Square::from(normal) + Square::from_diagonal(&prior_m2.map(f64::recip));
+        let normal = normal + Square::from_diagonal(&prior_m2.map(f64::recip));
         self.covariance =
             normal.cholesky().map_or(Square::from_diagonal(&prior_m2), |factor| factor.inverse());
         self.coefficients = self.covariance * right;
-        self.means = means;
         // The terms that the data decide take their freedom from all sensors alike.
         let decided: f64 = (0..TERMS).map(|term| 1.0 - self.covariance[(term, term)] / prior_m2[term]).sum();
         self.freedom = [0.0; SENSORS];
@@ -208,15 +186,16 @@ impl Fit {
 
     /// Learns each sensor's noise and drops the worst shots. Returns whether that changed much.
     fn edit(&mut self, expected: &Expected) -> bool {
-        // Each row's visit, and its squared residual in units of its variance.
-        let mut squares = Vec::with_capacity(self.rows.len());
+        // By sensor: each row with its visit's mean and its squared residual, in units of its variance; and their stated variances' sum.
+        let mut by_sensor: [(Vec<(usize, &Mean, f64)>, f64); SENSORS] = Default::default();
         for (visit, mean) in self.visits.iter().zip(&self.means) {
             let level_m = mean.height_m - mean.terms.dot(&self.coefficients);
+            let (squares, stated_m2) = &mut by_sensor[self.rows[visit.start].sensor];
             for (index, row) in visit.clone().zip(&self.rows[visit.clone()]) {
-                let weight = self.weight(row);
-                let residual_m = row.height_m - row.terms.dot(&self.coefficients) - level_m;
-                if row.is_kept && weight < 0.999 * mean.weight {
-                    squares.push((index, mean, weight * residual_m.powi(2)));
+                if row.is_kept && row.weight < 0.999 * mean.weight {
+                    let residual_m = row.height_m - row.terms.dot(&self.coefficients) - level_m;
+                    squares.push((index, mean, row.weight * residual_m.powi(2)));
+                    *stated_m2 += row.stated_m2;
                 }
             }
         }
@@ -224,10 +203,10 @@ impl Fit {
         let mut scales = [1.0; SENSORS];
         let mut has_changed = false;
         for sensor in (0..SENSORS).filter(|&sensor| self.freedom[sensor] > 0.5) {
-            let of_sensor = || squares.iter().filter(|(index, ..)| self.rows[*index].sensor == sensor);
-            let mut squares: Vec<f64> = of_sensor().map(|&(.., square)| square).collect();
+            let (of_sensor, stated_m2) = &by_sensor[sensor];
+            let mut squares: Vec<f64> = of_sensor.iter().map(|&(.., square)| square).collect();
             let most = 9.0 * (median(&mut squares) / 0.455).max(1.0);
-            let stated_m2 = mean(of_sensor().map(|(index, ..)| self.rows[*index].stated_m2));
+            let stated_m2 = stated_m2 / squares.len() as f64;
             let [now_m2, block_m2] =
                 [self.noise_m2, expected.noise_m2].map(|all| (stated_m2 + all[sensor]).max(LEAST_M2));
             let sum_m2 = now_m2 * squares.iter().map(|square| square.min(most)).sum::<f64>();
@@ -239,13 +218,17 @@ impl Fit {
         // A shot that the fit leans on hides part of its error.
         let studentised = |&(index, mean, square): &(usize, &Mean, f64)| {
             let row = &self.rows[index];
-            let weight = self.weight(&self.rows[index]);
+            let weight = row.weight;
             let centred = row.terms - mean.terms;
             let leverage = weight / mean.weight + weight * centred.dot(&(self.covariance * centred));
             (index, square / scales[row.sensor] / (1.0 - leverage).max(0.02), leverage)
         };
-        let suspects: Vec<(usize, f64, f64)> =
-            squares.iter().filter(|(.., square)| *square > 4.0).map(studentised).collect();
+        let suspects: Vec<(usize, f64, f64)> = by_sensor
+            .iter()
+            .flat_map(|(squares, _)| squares)
+            .filter(|(.., square)| *square > 4.0)
+            .map(studentised)
+            .collect();
         // A blunder spoils another shot's square by at most its own times both their leverages.
         let spoiling = suspects.iter().map(|&(_, square, leverage)| square * leverage).fold(0.0, f64::max);
         let worst = suspects.iter().map(|&(_, square, _)| square).fold(0.0, f64::max);
@@ -280,10 +263,16 @@ impl Fit {
         // What all the visits share is part of the site's level.
         let weight: f64 = means.iter().map(|mean| mean.weight).sum();
         let centre: Terms = means.iter().map(|mean| mean.terms * (mean.weight / weight)).sum();
-        let mut information = Square::zeros();
-        for mean in means {
-            information.ger(mean.weight, &(mean.terms - centre), &(mean.terms - centre), 1.0);
-        }
+        let information = Vectors::widest(
+            #[inline(always)]
+            |vectors| {
+                let mut products = Products::new();
+                for mean in means {
+                    products.add(vectors, &((mean.terms - centre) * mean.weight.sqrt()));
+                }
+                products.sum(vectors)
+            },
+        );
         let Some(root) = self.covariance.cholesky().map(|factor| factor.unpack()) else {
             return Array2::zeros((means.len(), 0));
         };
@@ -292,8 +281,9 @@ impl Fit {
         while directions.len() < MOST_ERRORS.min(means.len().saturating_sub(1)) && left.trace() > NOTABLE {
             let largest = left.column(left.diagonal().imax()).into_owned();
             let direction = (left * largest).normalize();
-            let projection = Square::identity() - direction * direction.transpose();
-            left = projection * left * projection;
+            // Projects that direction out, on both sides.
+            left.ger(-1.0, &(left * direction), &direction, 1.0);
+            left.ger(-1.0, &direction, &left.tr_mul(&direction), 1.0);
             directions.push(root * direction);
         }
         Array2::from_shape_fn((means.len(), directions.len()), |(visit, error)| {

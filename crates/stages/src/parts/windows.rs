@@ -56,14 +56,16 @@ fn survey(
     blocks.sort();
     blocks.dedup();
     blocks.retain(|&block| fitting.shots_in(block) > 0);
-    let is_missing = |block: Block| !store.path(&Surveying { fitting, block }.key()).exists();
+    let fullest = blocks.iter().map(|&block| fitting.block_bytes(block)).fold(0.0, f64::max);
+    let has_room = context.memory().holds_on_each_thread(fullest);
+    let step = |block: Block| Surveying { fitting, block, has_room };
+    let is_missing = |block: Block| !store.path(&step(block).key()).exists();
     let missing = blocks.iter().filter(|&&block| is_missing(block)).count();
     if missing > 0 {
         context.progress.start("sites", missing);
     }
     let survey = |&block: &Block| {
-        let mut found =
-            store.run(Surveying { fitting, block }, &mut Log::new(context.progress))?.into_value();
+        let mut found = store.run(step(block), &mut Log::new(context.progress))?.into_value();
         let visits = std::mem::take(&mut found.sites).iter().map(Site::visits).sum();
         Ok((block, (found, visits)))
     };
@@ -112,7 +114,7 @@ pub(crate) fn fit(
             let log = &mut Log::new(context.progress);
             let mut sites = Vec::new();
             for block in touched(window).filter(|_| !store.has(key)) {
-                let of_block = store.again(Surveying { fitting, block }, log)?.sites;
+                let of_block = store.again(Surveying { fitting, block, has_room: false }, log)?.sites;
                 sites.extend(of_block.into_iter().filter(|site| window.extent().contains(site.place_m())));
             }
             let sites = &Kept::new(sites_key(fitting, window), sites);

@@ -2,9 +2,10 @@
 
 use super::guides::Guides;
 use crate::fitting::{Fitting, Part};
-use icemass_core::{Block, Epochs, Result};
+use icemass_core::{Block, Epochs, Lot, Result};
 use icemass_record::{Piece, ShotCounts, Site, Window};
 use icemass_store::{Kept, Key, Log, Step};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// What a window takes while it is fitted, and what each of its visits adds, as measured.
@@ -16,6 +17,9 @@ pub(crate) const VISIT_BYTES: f64 = 250.0;
 pub(crate) struct Surveying<'a> {
     pub(crate) fitting: &'a Fitting<'a>,
     pub(crate) block: Block,
+    /// Whether there is room for a lot on each thread.
+    #[serde(skip)]
+    pub(crate) has_room: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -31,13 +35,22 @@ impl Step for Surveying<'_> {
     type Output = Surveyed;
 
     fn run(&self, log: &mut Log<'_>) -> Result<Self::Output> {
-        let &Self { fitting, block } = self;
-        let mut found = Surveyed::default();
+        let &Self { fitting, block, has_room } = self;
         let dem_m = fitting.dem_m();
-        for lot in fitting.shots.lots(block)? {
+        let survey = |&lot: &Lot| {
             let (shots, part) = fitting.load(lot)?;
             let dem_m = dem_m.as_deref().map(|dem_m| dem_m as _);
-            let (sites, counts) = icemass_record::sites(&shots, lot, fitting.region.grid.cell_m, dem_m)?;
+            Ok((part, icemass_record::sites(&shots, lot, fitting.region.grid.cell_m, dem_m)?))
+        };
+        let lots = fitting.shots.lots(block)?;
+        let surveys: Vec<Result<_>> = if has_room {
+            lots.par_iter().with_max_len(1).map(survey).collect()
+        } else {
+            lots.iter().map(survey).collect()
+        };
+        let mut found = Surveyed::default();
+        for survey in surveys {
+            let (part, (sites, counts)) = survey?;
             found.parts.push(part);
             found.counts.add(&counts);
             found.sites.extend(sites);

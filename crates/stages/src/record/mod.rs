@@ -96,6 +96,10 @@ impl SurfaceChange for Recorded {
         self.record.history(cell)
     }
 
+    fn estimate(&self, cell: usize) -> Option<History> {
+        self.record.estimate(cell)
+    }
+
     fn span_s(&self) -> Option<[f64; 2]> {
         Some(self.span_s)
     }

@@ -1,4 +1,4 @@
-//! Small symmetric matrices, for the systems whose weights are wanted and not only their result.
+//! Symmetric matrices, for the systems whose weights are wanted, or that many targets share.
 
 use crate::Model;
 use crate::lanes::{Kernel, Lanes};
@@ -7,7 +7,7 @@ use icemass_core::arrays::from_rows;
 use ndarray::Array2;
 
 /// Keeps a smooth field's points apart when they coincide.
-pub(super) const JITTER: f64 = 1e-8;
+pub(crate) const JITTER: f64 = 1e-8;
 
 /// Room for [`Model::correlate`] to fill its last vectors.
 const SPARE: usize = 48;
@@ -16,27 +16,27 @@ const MIN_VECTOR_ROWS: usize = 12;
 
 /// The lower triangle, row by row.
 #[derive(Debug, Clone)]
-pub(super) struct Triangle {
-    pub(super) size: usize,
-    pub(super) values: Vec<f64>,
+pub(crate) struct Triangle {
+    pub(crate) size: usize,
+    pub(crate) values: Vec<f64>,
 }
 
 /// Four sums at once, since each alone would wait for the last.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
     let sums = a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
     sums.iter().sum::<f64>() + icemass_core::least_squares::dot(a_rest, b_rest)
 }
 
 impl Triangle {
-    pub(super) fn from_fn(size: usize, value: impl Fn(usize, usize) -> f64) -> Self {
+    pub(crate) fn from_fn(size: usize, value: impl Fn(usize, usize) -> f64) -> Self {
         let mut values = Vec::with_capacity(size * (size + 1) / 2);
         (0..size).for_each(|i| values.extend((0..=i).map(|j| value(i, j))));
         Self { size, values }
     }
 
     /// Of something between each of some points and each other.
-    pub(super) fn between<T>(points: &[T], value: impl Fn(&T, &T) -> f64) -> Self {
+    pub(crate) fn between<T>(points: &[T], value: impl Fn(&T, &T) -> f64) -> Self {
         let mut values = Vec::with_capacity(points.len() * (points.len() + 1) / 2 + SPARE);
         for (row, point) in points.iter().enumerate() {
             values.extend(points[..=row].iter().map(|other| value(point, other)));
@@ -45,32 +45,32 @@ impl Triangle {
     }
 
     /// From distances in practical ranges to their correlations.
-    pub(super) fn correlated(mut self, model: Model) -> Self {
+    pub(crate) fn correlated(mut self, model: Model) -> Self {
         model.correlate(&mut self.values);
         self
     }
 
-    pub(super) fn add_to_diagonal(&mut self, values: impl Iterator<Item = f64>) {
+    pub(crate) fn add_to_diagonal(&mut self, values: impl Iterator<Item = f64>) {
         values.take(self.size).enumerate().for_each(|(row, value)| self.values[row * (row + 3) / 2] += value);
     }
 
     /// The sum of three of one size, each times its factor.
-    pub(super) fn mix([(a, first), (b, second), (c, third)]: [(f64, &Self); 3]) -> Self {
+    pub(crate) fn mix([(a, first), (b, second), (c, third)]: [(f64, &Self); 3]) -> Self {
         let entries = first.values.iter().zip(&second.values).zip(&third.values);
         Self { size: first.size, values: entries.map(|((x, y), z)| a * x + b * y + c * z).collect() }
     }
 
-    pub(super) fn row(&self, i: usize) -> &[f64] {
+    pub(crate) fn row(&self, i: usize) -> &[f64] {
         &self.values[i * (i + 1) / 2..][..=i]
     }
 
     /// wᵀAw.
-    pub(super) fn quadratic(&self, weights: &[f64]) -> f64 {
+    pub(crate) fn quadratic(&self, weights: &[f64]) -> f64 {
         let of_row = |i: usize| weights[i] * (2.0 * dot(self.row(i), weights) - self.row(i)[i] * weights[i]);
         (0..self.size).map(of_row).sum()
     }
 
-    pub(super) fn factor(mut self) -> Cholesky {
+    pub(crate) fn factor(mut self) -> Cholesky {
         if self.size >= MIN_VECTOR_ROWS {
             Factoring(&mut self).run_on(Level::new());
             return Cholesky(self);
@@ -130,6 +130,31 @@ impl Kernel for Factoring<'_> {
     }
 }
 
+/// Whitens a panel of vectors at a time, one in each lane, so that the factor is read once for all of them.
+struct Whitening<'a>(&'a Triangle, &'a mut [Vec<f64>]);
+
+impl Kernel for Whitening<'_> {
+    #[inline(always)]
+    fn run<D: Lanes, F: Lanes>(self, s: D, _: F) {
+        let Self(factor, all) = self;
+        let lanes = D::COUNT;
+        for some in all.chunks_mut(2 * lanes) {
+            let mut panel = vec![[s.splat(0.0); 2]; factor.size];
+            for j in 0..factor.size {
+                for (lane, values) in some.iter().enumerate() {
+                    D::set(&mut panel[j][lane / lanes], lane % lanes, values[j]);
+                }
+                let row = factor.row(j);
+                let left = subtract_columns(s, panel[j], &panel[..j], &row[..j]);
+                panel[j] = [s.mul(left[0], s.splat(row[j])), s.mul(left[1], s.splat(row[j]))];
+                for (lane, values) in some.iter_mut().enumerate() {
+                    values[j] = D::get(&panel[j][lane / lanes], lane % lanes);
+                }
+            }
+        }
+    }
+}
+
 /// A column less some others, each times its factor. Four sums run at once.
 #[inline(always)]
 fn subtract_columns<L: Lanes>(
@@ -158,24 +183,29 @@ fn subtract_columns<L: Lanes>(
 }
 
 /// L, with the reciprocals of its diagonal.
-pub(super) struct Cholesky(Triangle);
+pub(crate) struct Cholesky(Triangle);
 
 impl Cholesky {
     /// L⁻¹v.
-    pub(super) fn whiten(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn whiten(&self, mut values: Vec<f64>) -> Vec<f64> {
         for i in 0..self.0.size {
             values[i] = (values[i] - dot(&values[..i], self.0.row(i))) * self.0.row(i)[i];
         }
         values
     }
 
+    /// The same for many long vectors.
+    pub(crate) fn whiten_all(&self, all: &mut [Vec<f64>]) {
+        Whitening(&self.0, all).run_on(Level::new());
+    }
+
     /// L⁻¹ times each row.
-    pub(super) fn whiten_rows(&self, rows: &Array2<f64>) -> Array2<f64> {
+    pub(crate) fn whiten_rows(&self, rows: &Array2<f64>) -> Array2<f64> {
         from_rows(rows.rows().into_iter().map(|row| self.whiten(row.to_vec())))
     }
 
     /// L⁻ᵀv, which after [`Self::whiten`] completes A⁻¹v.
-    pub(super) fn finish(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn finish(&self, mut values: Vec<f64>) -> Vec<f64> {
         for i in (0..self.0.size).rev() {
             let solved = values[i] * self.0.row(i)[i];
             values[..i].iter_mut().zip(self.0.row(i)).for_each(|(value, factor)| *value -= factor * solved);
@@ -184,7 +214,7 @@ impl Cholesky {
         values
     }
 
-    pub(super) fn log_determinant(&self) -> f64 {
+    pub(crate) fn log_determinant(&self) -> f64 {
         (0..self.0.size).map(|i| -2.0 * self.0.row(i)[i].ln()).sum()
     }
 }
