@@ -22,6 +22,20 @@ pub struct Weather {
 }
 
 impl Weather {
+    /// All that it holds, in a form that can be hashed.
+    pub fn bits(&self) -> [u64; 6] {
+        let Self {
+            temperature_k,
+            snowfall_kg_m2,
+            rainfall_kg_m2,
+            melt_kg_m2,
+            runoff_kg_m2,
+            sublimation_kg_m2,
+        } = *self;
+        [temperature_k, snowfall_kg_m2, rainfall_kg_m2, melt_kg_m2, runoff_kg_m2, sublimation_kg_m2]
+            .map(f64::to_bits)
+    }
+
     /// A dry step.
     pub fn dry(temperature_k: f64, snowfall_kg_m2: f64) -> Self {
         Self { temperature_k, snowfall_kg_m2, ..Self::default() }

@@ -45,7 +45,7 @@ pub use firn_change::FirnChange;
 pub use forcing::{Timeline, Weather};
 pub use grid::{Extent, Grid};
 pub use left_out::LeftOut;
-pub use lot::{Crowding, Lot};
+pub use lot::{Crowding, Lot, Plots};
 pub use region_facts::{BasinSet, Ground, LandMap, RegionFacts, RegionPart};
 pub use series::{Epoch, MassSeries, Spacing, Year};
 pub use surface::{

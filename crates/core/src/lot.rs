@@ -58,6 +58,25 @@ impl Lot {
     }
 }
 
+/// Some of one block's plots.
+#[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
+pub struct Plots([u16; PLOTS]);
+
+impl Plots {
+    /// Those that hold some of the block's places.
+    pub fn of(block: Block, places_m: impl Iterator<Item = [f64; 2]>) -> Self {
+        let mut plots = Self::default();
+        places_m.map(|place_m| plot_at(block, place_m)).for_each(|[column, row]| plots.0[column] |= 1 << row);
+        plots
+    }
+
+    /// Whether any touches a rectangle.
+    pub fn touch(self, block: Block, extent: Extent) -> bool {
+        let [first, last] = [extent.min_m, extent.max_m].map(|corner_m| plot_at(block, corner_m));
+        self.0[first[0]..=last[0]].iter().any(|rows| (first[1]..=last[1]).any(|row| rows >> row & 1 == 1))
+    }
+}
+
 /// The number of shots in each plot of a block.
 pub struct Crowding {
     block: Block,
@@ -130,6 +149,9 @@ mod tests {
         for &place_m in &places_m {
             let holding: Vec<&Lot> = lots.iter().filter(|lot| lot.holds(place_m)).collect();
             assert!(holding.len() == 1 && holding[0].extent(0.0).contains(place_m), "{place_m:?}");
+            let plots = Plots::of(block, [place_m].into_iter());
+            let touched = lots.iter().filter(|lot| plots.touch(block, lot.extent(0.0)));
+            assert!(touched.clone().any(|lot| lot == holding[0]) && touched.count() <= 4, "{place_m:?}");
         }
         let shots = |lot: &Lot| places_m.iter().filter(|&&place_m| lot.holds(place_m)).count();
         assert!(lots.len() < 30 && lots.iter().all(|lot| shots(lot) <= 700), "{lots:?}");

@@ -1,7 +1,7 @@
 //! How far the transient model's trend may be out: by its own physics, and by the errors of its climate.
 
 use crate::settings::Percolation;
-use crate::{FirnSettings, Sampling, State, Transient};
+use crate::{FirnSettings, Sampling, SpunUp, State, Transient};
 use icemass_core::statistics::student_widening;
 use icemass_core::{Switch, Weather};
 
@@ -65,20 +65,19 @@ impl Transient<'_> {
             weather.iter().enumerate().map(step).collect()
         };
         let start = self.spin_up(weather);
-        let trend = |start, weather: &[Weather]| {
+        let trend = |start: &SpunUp, weather: &[Weather]| {
             self.trend(&self.follow(start, weather, |_, _| {}), sampling, State::massless_m).0
         };
-        let own_m_per_yr = trend(start.clone(), weather);
+        let own_m_per_yr = trend(&start, weather);
         let lasting = |error| {
             let weather = wrong(error, f64::MIN);
-            trend(self.spin_up(&weather), &weather) - own_m_per_yr
+            trend(&self.spin_up(&weather), &weather) - own_m_per_yr
         };
         // The mean of the period's years, less that of the reference years, has this part of one year's error.
         let part =
             ((end_yr - start_yr).max(1.0).recip() + (self.reference_years.len() as f64).recip()).sqrt();
-        let yearly = |error: [f64; 3]| {
-            trend(start.clone(), &wrong(error.map(|size| part * size), start_yr)) - own_m_per_yr
-        };
+        let yearly =
+            |error: [f64; 3]| trend(&start, &wrong(error.map(|size| part * size), start_yr)) - own_m_per_yr;
         ClimateDoubt { lasting_m_per_yr: errors.map(lasting), yearly_m_per_yr: errors.map(yearly) }
     }
 }

@@ -68,17 +68,17 @@ impl Transient<'_> {
     /// A run, and the error in each year of the whole years that fit in a span, where snow accumulates.
     pub(crate) fn run_with_error(
         &self,
+        start: &SpunUp,
         weather: &[Weather],
         [start_yr, end_yr]: [f64; 2],
     ) -> (ColumnHistory, Option<HeightError>) {
         let record = self.record();
-        let start = self.spin_up(weather);
         let years = (end_yr - start_yr + 0.01).floor();
         let step = |time_yr: f64| {
             (((time_yr - record.first_yr) / record.step_yr).round() as usize).min(record.steps)
         };
         let (first, last) = (step(start_yr), step(start_yr + years));
-        let SpunUp { column: steady, .. } = &start;
+        let steady = &self.column(start);
         let usual = top(steady, steady.export_kg_m2_per_yr * years);
         let mut before = crate::State::default();
         let mut error = None;
@@ -127,8 +127,8 @@ mod tests {
                 true => Weather::dry(243.0, 220.0),
                 false => Weather::dry(243.0 + warming_k, 220.0 * snow),
             });
-            let (history, error) =
-                Transient::new(&settings, timeline).unwrap().run_with_error(&weather, [2000.0, 2004.4]);
+            let model = Transient::new(&settings, timeline).unwrap();
+            let (history, error) = model.run_with_error(&model.start(&weather), &weather, [2000.0, 2004.4]);
             let parts_m = error.unwrap().parts_m();
             let air_m = (history.states[24 * 12].massless_m() - history.states[20 * 12].massless_m()) / 4.0;
             assert!((parts_m[3] - air_m).abs() < 1e-9);

@@ -29,5 +29,5 @@ pub use laws::Law;
 pub use models::{Modelled, Plan};
 pub use seasonal::Seasons;
 pub use settings::{FirnSettings, Model};
-pub use transient::{ColumnHistory, Transient};
+pub use transient::{ColumnHistory, SpunUp, Transient};
 pub use trend::Sampling;

@@ -1,6 +1,6 @@
 //! The choice among the models, and what each needs of the record.
 
-use crate::{ClimateDoubt, FirnSettings, HeightError, Model, Sampling, State, Transient, annual};
+use crate::{ClimateDoubt, FirnSettings, HeightError, Model, Sampling, SpunUp, State, Transient, annual};
 use icemass_core::statistics::mean;
 use icemass_core::units::WATER_DENSITY_KG_M3;
 use icemass_core::{Error, FirnChange, Result, Timeline, Weather};
@@ -124,15 +124,15 @@ impl<'a> Plan<'a> {
         )
     }
 
-    /// Models one column.
-    pub fn run(&self, weather: &[Weather]) -> Modelled {
-        let mut modelled = self.model(weather);
+    /// Models one column, from its [`Transient::start`] if that is at hand.
+    pub fn run(&self, weather: &[Weather], start: Option<&SpunUp>) -> Modelled {
+        let mut modelled = self.model(weather, start);
         modelled.change.snowfall_kg_m2_per_yr = self.timeline.per_year(weather, |step| step.snowfall_kg_m2);
         modelled.change.temperature_k = mean(weather.iter().map(|step| step.temperature_k));
         modelled
     }
 
-    fn model(&self, weather: &[Weather]) -> Modelled {
+    fn model(&self, weather: &[Weather], start: Option<&SpunUp>) -> Modelled {
         let per_year = |amount| self.timeline.per_year(weather, amount);
         let gain: fn(&Weather) -> f64 = |step| step.net_snow_kg_m2() + step.rainfall_kg_m2;
         let runoff_kg_m2_per_yr = per_year((|step| step.runoff_kg_m2) as fn(&Weather) -> f64);
@@ -149,14 +149,14 @@ impl<'a> Plan<'a> {
                 is_settled: true,
             };
         };
+        let start = &start.cloned().unwrap_or_else(|| model.start(weather));
+        // The model's own runoff is wanted for the whole record.
+        let needed = if runoff_kg_m2_per_yr == 0.0 { weather } else { model.enough(weather, &self.sampling) };
         let (change, history, error_per_yr) = if self.settings.model == Model::Split {
-            let (change, history) = model.split(weather, &self.sampling);
+            let (change, history) = model.split(start, weather, needed.len(), &self.sampling);
             (change, history, None)
         } else {
-            // The model's own runoff is wanted for the whole record.
-            let needed =
-                if runoff_kg_m2_per_yr == 0.0 { weather } else { model.enough(weather, &self.sampling) };
-            let (history, error) = model.run_with_error(needed, self.sampling.span_yr);
+            let (history, error) = model.run_with_error(start, needed, self.sampling.span_yr);
             let (rate, sigma) = model.trend(&history, &self.sampling, State::massless_m);
             (FirnChange::of_air(rate, sigma), history, error)
         };

@@ -1,7 +1,7 @@
 //! The split of Zwally et al. (2011), section 4: one run with steady accumulation gives the compaction
 //! that temperature drives, and a second with changing accumulation gives the rest.
 
-use crate::{ColumnHistory, Sampling, State, Transient};
+use crate::{ColumnHistory, Sampling, SpunUp, State, Transient};
 use icemass_core::statistics::mean;
 use icemass_core::{FirnChange, Weather};
 
@@ -46,22 +46,28 @@ impl Transient<'_> {
         (self.timeline.first_yr as i32 - 1..=self.timeline.end_yr() as i32 + 1).flat_map(of_year).collect()
     }
 
-    /// Eqs 5 and 7, and the run with changing accumulation.
-    pub(crate) fn split(&self, weather: &[Weather], sampling: &Sampling) -> (FirnChange, ColumnHistory) {
-        let usual_kg_m2 = self.usual(weather, Weather::net_snow_kg_m2);
-        let warming_k = self.warming_k(weather);
-        let with_sensitivity = |per_k: f64| -> Vec<Weather> {
-            let step = |((step, usual_kg_m2), warming_k): ((&Weather, &f64), &f64)| Weather {
-                snowfall_kg_m2: usual_kg_m2 * (1.0 + per_k * warming_k).max(0.0),
-                sublimation_kg_m2: 0.0,
-                ..*step
-            };
-            weather.iter().zip(&usual_kg_m2).zip(&warming_k).map(step).collect()
+    /// The weather with its usual snowfall, and `per_k` more of that for each degree of warming.
+    pub(crate) fn with_sensitivity(&self, weather: &[Weather], per_k: f64) -> Vec<Weather> {
+        let step = |((step, usual_kg_m2), warming_k): ((&Weather, f64), f64)| Weather {
+            snowfall_kg_m2: usual_kg_m2 * (1.0 + per_k * warming_k).max(0.0),
+            sublimation_kg_m2: 0.0,
+            ..*step
         };
-        let steady = with_sensitivity(0.0);
-        let start = self.spin_up(&steady);
-        let run = |weather: &[Weather]| self.follow(start.clone(), weather, |_, _| {});
-        let base = run(&steady);
+        let usual_kg_m2 = self.usual(weather, Weather::net_snow_kg_m2);
+        weather.iter().zip(usual_kg_m2).zip(self.warming_k(weather)).map(step).collect()
+    }
+
+    /// Eqs 5 and 7, and the run with changing accumulation, which goes on to the end of so many `steps`.
+    pub(crate) fn split(
+        &self,
+        start: &SpunUp,
+        weather: &[Weather],
+        steps: usize,
+        sampling: &Sampling,
+    ) -> (FirnChange, ColumnHistory) {
+        let run = |weather: &[Weather]| self.follow(start, weather, |_, _| {});
+        let briefly = |per_k: f64| run(self.enough(&self.with_sensitivity(weather, per_k), sampling));
+        let base = briefly(0.0);
         let beyond_base = |history: &ColumnHistory, value| {
             self.trend(history, sampling, value).0 - self.trend(&base, sampling, value).0
         };
@@ -70,12 +76,15 @@ impl Transient<'_> {
         let (rate, sigma) = self.trend(&base, sampling, State::massless_m);
         let mut change = FirnChange::of_air(rate, sigma);
         let sensitivity = self.settings.accumulation_per_k.on();
-        let full = sensitivity.map_or_else(|| run(weather), |&per_k| run(&with_sensitivity(per_k)));
+        let full = sensitivity.map_or_else(
+            || run(&weather[..steps]),
+            |&per_k| run(&self.with_sensitivity(weather, per_k)[..steps]),
+        );
         change.accumulation_m_per_yr = beyond_base(&full, State::height_m);
         change.accumulation_kg_m2_per_yr = beyond_base(&full, State::mass_kg_m2);
         change.accumulation_sigma_m_per_yr = match sensitivity {
             Some(_) => {
-                let other = run(&with_sensitivity(self.settings.other_accumulation_per_k));
+                let other = briefly(self.settings.other_accumulation_per_k);
                 (beyond_base(&other, State::height_m) - change.accumulation_m_per_yr).abs()
             }
             None => self.trend(&full, sampling, State::height_m).1,
@@ -96,8 +105,13 @@ mod tests {
         let (timeline, weather) =
             climate(12, |t| Weather::dry(if t > 2000.0 { 245.0 } else { 243.0 }, 300.0));
         let settings = FirnSettings::default();
-        let (change, _) =
-            Transient::new(&settings, timeline).unwrap().split(&weather, &Sampling::even([2003.0, 2008.0]));
+        let model = Transient::new(&settings, timeline).unwrap();
+        let (change, _) = model.split(
+            &model.spin_up(&model.with_sensitivity(&weather, 0.0)),
+            &weather,
+            weather.len(),
+            &Sampling::even([2003.0, 2008.0]),
+        );
         assert!(
             (change.accumulation_kg_m2_per_yr - 30.0).abs() < 1e-6 && change.air_m_per_yr < -0.005,
             "{change:?}"
@@ -115,7 +129,12 @@ mod tests {
         let settings = FirnSettings { accumulation_per_k: Switch::Off, ..FirnSettings::default() };
         let model = Transient::new(&settings, timeline).unwrap();
         let sampling = Sampling::even([2003.0, 2008.0]);
-        let (change, _) = model.split(&weather, &sampling);
+        let (change, _) = model.split(
+            &model.spin_up(&model.with_sensitivity(&weather, 0.0)),
+            &weather,
+            weather.len(),
+            &sampling,
+        );
         let (whole, _) = model.trend(&model.run(&weather), &sampling, State::height_m);
         assert!((change.air_m_per_yr + change.accumulation_m_per_yr - whole).abs() < 1e-6);
         assert!((change.accumulation_kg_m2_per_yr - 38.0).abs() < 0.1, "{change:?}");

@@ -1,9 +1,9 @@
 //! The transient model: a column spun up on a reference climate, and then run through the record.
 
-use crate::column::{Column, start};
+use crate::column::{Column, Saved, start};
 use crate::laws::ColumnClimate;
 use crate::settings::MeanTemperature;
-use crate::{FirnSettings, Profile, Sampling, State};
+use crate::{FirnSettings, Model, Profile, Sampling, State};
 use icemass_core::statistics::mean;
 use icemass_core::{Error, Result, Timeline, Weather};
 use std::f64::consts::TAU;
@@ -54,10 +54,10 @@ impl ColumnHistory {
     }
 }
 
-/// A column at the end of its spin-up.
-#[derive(Clone)]
-pub(crate) struct SpunUp<'a> {
-    pub(crate) column: Column<'a>,
+/// A column at the end of its spin-up. It depends only on the settings, and on the weather of the reference years.
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+pub struct SpunUp {
+    saved: Saved,
     drift_m_per_yr: f64,
 }
 
@@ -94,7 +94,8 @@ impl<'a> Transient<'a> {
         [self.reference_years.start, self.reference_years.end - 1]
     }
 
-    pub(crate) fn reference(&self) -> Range<usize> {
+    /// The steps of the reference years.
+    pub fn reference(&self) -> Range<usize> {
         self.timeline.steps_in(self.reference_years.clone())
     }
 
@@ -116,7 +117,7 @@ impl<'a> Transient<'a> {
 
     /// Runs one column, given its weather in every step of the timeline.
     pub fn run(&self, weather: &[Weather]) -> ColumnHistory {
-        self.follow(self.spin_up(weather), weather, |_, _| {})
+        self.follow(&self.spin_up(weather), weather, |_, _| {})
     }
 
     /// The column that a spin-up starts from, and whether it is all ice.
@@ -143,13 +144,22 @@ impl<'a> Transient<'a> {
     }
 
     /// Repeats the reference interval until the column is steady.
-    pub(crate) fn spin_up(&self, weather: &[Weather]) -> SpunUp<'a> {
+    pub(crate) fn spin_up(&self, weather: &[Weather]) -> SpunUp {
         self.spin_up_leaping(weather, MAX_LEAPS)
+    }
+
+    /// The spin-up that the model of the settings starts from.
+    pub fn start(&self, weather: &[Weather]) -> SpunUp {
+        if self.settings.model == Model::Split {
+            self.spin_up(&self.with_sensitivity(weather, 0.0))
+        } else {
+            self.spin_up(weather)
+        }
     }
 
     /// After each of so many repeats it leaps to the steady state that the repeat points to. If that has not
     /// settled it, it waits until every layer has left the column.
-    fn spin_up_leaping(&self, weather: &[Weather], mut leaps: usize) -> SpunUp<'a> {
+    fn spin_up_leaping(&self, weather: &[Weather], mut leaps: usize) -> SpunUp {
         let settings = self.settings;
         let reference = &weather[self.reference()];
         let (mut column, mut is_ice) = self.first_guess(reference);
@@ -173,7 +183,7 @@ impl<'a> Transient<'a> {
             let drift_m_per_yr = column.sums.massless_m() / repeat_yr;
             if let Some(cfm) = settings.cfm.on() {
                 if repeats >= cfm.repeats {
-                    return SpunUp { column, drift_m_per_yr };
+                    return SpunUp { saved: Saved::of(&column), drift_m_per_yr };
                 }
                 continue;
             }
@@ -192,7 +202,7 @@ impl<'a> Transient<'a> {
             if remaining.as_ref().is_some_and(|remaining| remaining.is_negligible(site, drift_m_per_yr))
                 || elapsed_yr >= settings.max_spin_up_yr.min(renewals * renewal_yr)
             {
-                return SpunUp { column, drift_m_per_yr };
+                return SpunUp { saved: Saved::of(&column), drift_m_per_yr };
             }
             if let Some(remaining) = remaining {
                 column.layers = remaining.layers;
@@ -201,15 +211,18 @@ impl<'a> Transient<'a> {
         }
     }
 
+    pub(crate) fn column(&self, start: &SpunUp) -> Column<'a> {
+        start.saved.column(self.timeline.step_yr, self.settings)
+    }
+
     /// `watch` sees the column after each number of steps.
     pub(crate) fn follow(
         &self,
-        SpunUp { mut column, drift_m_per_yr }: SpunUp<'_>,
+        start: &SpunUp,
         weather: &[Weather],
         mut watch: impl FnMut(usize, &Column<'_>),
     ) -> ColumnHistory {
-        column.sums = State::default();
-        column.is_guarded = false;
+        let mut column = self.column(start);
         let record = &weather[self.reference().start..];
         let mut states = vec![column.state()];
         for (step, mean_k) in record.iter().zip(self.means_k(&weather[self.reference()], record, column.site))
@@ -223,7 +236,7 @@ impl<'a> Transient<'a> {
         ColumnHistory {
             states,
             profile: Profile::of(&column.layers),
-            drift_m_per_yr,
+            drift_m_per_yr: start.drift_m_per_yr,
             is_guarded,
             layer_steps,
         }
@@ -311,9 +324,9 @@ mod tests {
             let settings = FirnSettings::default();
             let model = Transient::new(&settings, timeline).unwrap();
             let [leapt, waited] = [MAX_LEAPS, 0].map(|leaps| model.spin_up_leaping(&weather, leaps));
-            assert!(3 * leapt.column.layer_steps < waited.column.layer_steps, "{mean_k}");
+            assert!(3 * model.column(&leapt).layer_steps < model.column(&waited).layer_steps, "{mean_k}");
             let [leapt, waited] =
-                [leapt, waited].map(|start| model.follow(start, &weather, |_, _| {}).states);
+                [leapt, waited].map(|start| model.follow(&start, &weather, |_, _| {}).states);
             assert!((leapt[0].air_m - waited[0].air_m).abs() < 0.1, "{:?} {:?}", leapt[0], waited[0]);
             assert!((leapt[0].temperature_10m_k - waited[0].temperature_10m_k).abs() < 0.02);
             // Either may still drift by a quarter of a millimetre a year.

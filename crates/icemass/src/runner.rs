@@ -9,8 +9,8 @@ use icemass_report::figures::Curve;
 use icemass_stages::{Context, Inputs};
 use icemass_store::{Fingerprints, Key, Log, Store};
 
-const STORED: [&str; 9] =
-    ["ingest", "dhdt", "grid", "sites", "record", "firn", "elastic", "bootstrap", "amplitudes"];
+const STORED: [&str; 10] =
+    ["ingest", "dhdt", "grid", "sites", "record", "spin_up", "firn", "elastic", "bootstrap", "amplitudes"];
 
 /// How to carry out a run. It uses the current `rayon` thread pool.
 ///

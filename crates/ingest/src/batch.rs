@@ -4,7 +4,7 @@ use crate::assemble::{Measured, Piece};
 use crate::cull::{Account, cull};
 use crate::sea::{Correcting, Removed, Side};
 use crate::{AltimetrySource, IngestSettings, Selection, open, packing};
-use icemass_core::{Block, Campaign, Error, Extent, Result, Shot};
+use icemass_core::{Block, Campaign, Error, Extent, Plots, Result, Shot};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -20,6 +20,8 @@ pub(crate) struct Chunk {
     pub(crate) block: Block,
     /// West to east, and south to north: −1 or 1 in the rim, and 0 between.
     zone: [i8; 2],
+    /// So that a lot need not unpack all of a crowded block.
+    pub(crate) plots: Plots,
     pub(crate) offset: u64,
     pub(crate) bytes: usize,
     checksum: u32,
@@ -103,8 +105,9 @@ fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
         let bytes = packing::pack(shots(), has_echoes);
         let piece = |runs: &[Run<'_>]| (runs[0].0, runs.iter().map(|(_, run)| run.len() as u32).sum());
         let pieces = runs.chunk_by(|a, b| a.0 == b.0).map(piece).collect();
+        let plots = Plots::of(block, shots().map(|each| [each.shot.x_m, each.shot.y_m]));
         let checksum = crc32fast::hash(&bytes);
-        (Chunk { block, zone, offset: 0, bytes: bytes.len(), checksum, has_echoes, pieces }, bytes)
+        (Chunk { block, zone, plots, offset: 0, bytes: bytes.len(), checksum, has_echoes, pieces }, bytes)
     };
     runs.into_iter().map(chunk).collect()
 }

@@ -137,7 +137,7 @@ impl Ingested {
                     crowding.count([shot.x_m, shot.y_m]);
                     false
                 };
-                self.pieces(block, 0.0, |file| file % SHARES == share, count).map(|_| crowding)
+                self.pieces(block, 0.0, |file, _| file % SHARES == share, count).map(|_| crowding)
             };
             for counted in (0..SHARES).into_par_iter().map(count).collect::<Vec<_>>() {
                 crowding.add(&counted?);
@@ -155,8 +155,12 @@ impl Ingested {
     ) -> std::result::Result<(Shots, Culling), &Path> {
         let reach = lot.extent(margin_m);
         let mut strays = Culling::default();
-        let mut pieces =
-            self.pieces(lot.block, margin_m, |_| true, |shot| reach.contains([shot.x_m, shot.y_m]))?;
+        let mut pieces = self.pieces(
+            lot.block,
+            margin_m,
+            |_, chunk| chunk.plots.touch(chunk.block, reach),
+            |shot| reach.contains([shot.x_m, shot.y_m]),
+        )?;
         if let Some(jump_m) = max_jump_m {
             remove_strays(&mut pieces, reach, jump_m, |piece, shot| {
                 strays.of(piece.campaign).dropped[Reason::Stray as usize] +=
@@ -195,7 +199,7 @@ impl Ingested {
             for mut piece in self.pieces(
                 lot.block,
                 0.0,
-                |file| group.files.contains(&file),
+                |file, _| group.files.contains(&file),
                 |shot| lot.holds([shot.x_m, shot.y_m]),
             )? {
                 piece.strand += 8 * sensor as u8;
@@ -206,19 +210,19 @@ impl Ingested {
         Ok(assemble(all, |_| false).0)
     }
 
-    /// The shots that pass a test, of the `wanted` files' chunks that reach within a margin of a block.
+    /// The shots that pass a test, of the `wanted` files and chunks that reach within a margin of a block.
     fn pieces(
         &self,
         block: Block,
         margin_m: f64,
-        wanted: impl Fn(usize) -> bool,
+        wanted: impl Fn(usize, &Chunk) -> bool,
         mut keep: impl FnMut(&Shot) -> bool,
     ) -> std::result::Result<Vec<Piece>, &Path> {
         let mut pieces = Vec::new();
         let mut bytes = Vec::new();
         let mut chunks = self.chunks(Some(block), margin_m);
         // Each file has its own entry in `paths`.
-        chunks.retain(|((_, place), _)| wanted(*place));
+        chunks.retain(|((_, place), chunk)| wanted(*place, chunk));
         // So that each batch is opened once.
         chunks.sort_by_key(|((_, place), _)| *place);
         for of_path in chunks.chunk_by(|a, b| self.paths[a.0.1].as_os_str() == self.paths[b.0.1].as_os_str())

@@ -17,7 +17,7 @@ pub(crate) fn air(
         progress.advance(1);
         let Some(settings) = settings else { return Ok(Column(0.0, Vec::new())) };
         if settings.model == Model::Annual {
-            let found = Plan::new(settings, climate.timeline, Sampling::even(span_yr))?.run(weather);
+            let found = Plan::new(settings, climate.timeline, Sampling::even(span_yr))?.run(weather, None);
             let trend = if found.balance_kg_m2_per_yr > 0.0 { found.change.air_m_per_yr } else { 0.0 };
             return Ok(Column(trend, Vec::new()));
         }

@@ -10,7 +10,7 @@ const FILLER: Layer =
     Layer { mass_kg_m2: 1e-15, thickness_m: 2e-18, temperature_k: 250.0, water_kg_m2: 0.0, age_yr: 1.0 };
 
 /// One layer. It moves with its ice, so nothing need be advected.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Layer {
     /// Of ice alone.
     pub(crate) mass_kg_m2: f64,

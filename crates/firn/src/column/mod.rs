@@ -11,11 +11,13 @@ mod layers;
 mod merge;
 mod percolation;
 mod profile;
+mod saved;
 pub(crate) mod start;
 pub(crate) mod steady;
 mod water;
 
 pub use profile::Profile;
+pub(crate) use saved::Saved;
 
 use crate::FirnSettings;
 use crate::laws::ColumnClimate;

@@ -11,7 +11,7 @@ pub(crate) const GAS_CONSTANT: f64 = 8.314;
 pub(crate) const CRITICAL_DENSITY_KG_M3: f64 = 550.0;
 
 /// The long-term means that some laws depend on.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(crate) struct ColumnClimate {
     pub(crate) temperature_k: f64,
     pub(crate) accumulation_kg_m2_per_yr: f64,

@@ -40,6 +40,14 @@ pub(super) fn same_visit(a: &Height<'_>, b: &Height<'_>) -> bool {
     a.pass == b.pass && a.shot.sensor == b.shot.sensor
 }
 
+impl Patch<'_> {
+    /// With some of its visits left out, if it has over twice so many shots.
+    pub(super) fn thinned(&self, shots: usize) -> Self {
+        let visits = self.heights.chunk_by(same_visit).step_by((self.heights.len() / shots).max(1));
+        Self { heights: visits.flatten().copied().collect(), ..*self }
+    }
+}
+
 /// Whether heights of different times can be compared. With few times, only those on the same ground can.
 fn is_repeated(heights: &[Height<'_>], visits: &[&Height<'_>]) -> bool {
     let mut times_s: Vec<f64> = visits.iter().map(|visit| visit.shot.time_s).collect();

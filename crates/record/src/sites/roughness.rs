@@ -9,8 +9,9 @@ use icemass_core::{Lot, Sensor};
 /// The patches that are looked at in a whole block, and the fewest in any lot of one.
 const SAMPLE: f64 = 100.0;
 const LEAST_SAMPLE: usize = 8;
-/// So many shots decide the shapes of their patches, so that fewer of those serve.
+/// Crowded patches decide their shapes, so that fewer serve: so many shots in all, and so many in each.
 const ENOUGH_SHOTS: f64 = 100_000.0;
+const PATCH_SHOTS: usize = 10_000;
 const ROUNDS: usize = 3;
 /// Before the data speak, the surface undulates by this much, with this wavenumber.
 const UNDULATION_M: f64 = 5.0;
@@ -21,7 +22,8 @@ const GUESS_WEIGHT: f64 = 2.0;
 /// By the fixed point of MacKay (1992): a variance is its coefficients' squares over how many the data decide.
 pub(super) fn expected(patches: &[Patch<'_>], slopes: &[[f64; 2]], lot: Lot) -> Expected {
     let shots = mean(patches.iter().map(|patch| patch.heights.len() as f64));
-    let sample = LEAST_SAMPLE.max((SAMPLE.min(ENOUGH_SHOTS / shots) * lot.part_of_block()) as usize);
+    let sample = LEAST_SAMPLE
+        .max((SAMPLE.min(ENOUGH_SHOTS / shots.min(PATCH_SHOTS as f64)) * lot.part_of_block()) as usize);
     let phase = WAVENUMBER_PER_M * patches[0].side_m / 2.0;
     let mut term_m = UNDULATION_M;
     let guess_m2: [f64; DEGREES] = std::array::from_fn(|below| {
@@ -31,11 +33,13 @@ pub(super) fn expected(patches: &[Patch<'_>], slopes: &[[f64; 2]], lot: Lot) -> 
     });
     let noise_m2 = Sensor::ALL.map(|(sensor, _)| if sensor.is_laser() { 0.1_f64 } else { 0.5 }.powi(2));
     let mut expected = Expected { terms_m2: guess_m2, noise_m2 };
+    let chosen = patches.iter().zip(slopes).step_by(patches.len().div_ceil(sample));
+    let chosen: Vec<_> = chosen.map(|(patch, &slope)| (patch.thinned(PATCH_SHOTS), slope)).collect();
     for _ in 0..ROUNDS {
         let mut sums = expected.terms_m2.map(|variance_m2| [GUESS_WEIGHT * variance_m2, GUESS_WEIGHT]);
         let mut noises_m2: [Vec<f64>; SENSORS] = Default::default();
-        for (patch, &slope) in patches.iter().zip(slopes).step_by(patches.len().div_ceil(sample)) {
-            let fit = Fit::new(patch, slope, &expected);
+        for (patch, slope) in &chosen {
+            let fit = Fit::new(patch, *slope, &expected);
             for (sum, [squares_m2, decided]) in sums.iter_mut().zip(fit.evidence(&expected)) {
                 *sum = [sum[0] + squares_m2, sum[1] + decided];
             }

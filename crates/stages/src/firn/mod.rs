@@ -9,7 +9,7 @@ mod weather;
 
 pub(crate) use cells::{TakingAir, TakingColumns};
 pub use columns::warn_of_columns;
-pub(crate) use columns::{Modelling, parts};
+pub(crate) use columns::{Modelling, SpinningUp, parts};
 pub(crate) use ensemble::Averaging;
 pub(crate) use errors::Spreading;
 pub(crate) use result::{Firn, TimeWeights};

@@ -8,7 +8,7 @@ pub(crate) mod windows;
 use crate::context::Context;
 use crate::coverage;
 use crate::dem::Dem;
-use crate::firn::{self, Modelling};
+use crate::firn::{self, Modelling, SpinningUp};
 use crate::fitting::{Fitted, Fitting, FittingTile, Part, Tile};
 use crate::ingest::Ingesting;
 use crate::inputs::{Inputs, open_dem, open_ice_speed, open_region};
@@ -96,7 +96,8 @@ fn modellings<'a, E>(
     let mut steps = Vec::new();
     for (member, (_, climate)) in inputs.firn.modelled().iter().enumerate() {
         steps.extend(
-            (0..firn::parts(climate)).map(|part| (member, Modelling { settings, climate, sampling, part })),
+            (0..firn::parts(climate))
+                .map(|part| (member, Modelling { settings, climate, sampling, part, starts: &[] })),
         );
     }
     steps
@@ -120,7 +121,18 @@ pub(crate) fn model(
     if missing > 0 {
         context.progress.start("firn", missing);
     }
-    let of_part = |step| store.run(step, &mut Log::new(context.progress));
+    let of_part = |step: Modelling<'_>| {
+        let log = &mut Log::new(context.progress);
+        let mut starts = Vec::new();
+        if let Some(spinning) = SpinningUp::before(&step)? {
+            // Asking for its path keeps it in the store for a later run, even if this one does not need it.
+            store.path(&spinning.key());
+            if !store.path(&step.key()).exists() {
+                starts = store.run(spinning, log)?.into_value();
+            }
+        }
+        store.run(Modelling { starts: &starts, ..step }, log)
+    };
     let parts: Vec<Kept<Vec<Modelled>>> =
         steps.into_par_iter().with_max_len(1).map(of_part).collect::<Result<_>>()?;
     let mut by_climate: Vec<Vec<_>> = inputs.firn.modelled().iter().map(|_| Vec::new()).collect();
