@@ -97,11 +97,7 @@ fn a_comparison_names_its_runs_and_is_brief_and_its_table_suits_a_paper() {
     }
     let printed = scratch.icemass("compare early late").succeeded().stdout;
     assert!(printed.contains("A: early") && printed.contains("B: late") && printed.lines().count() < 8);
-    assert_legible(
-        &scratch,
-        "comparison/figures",
-        "dhdt_both dhdt_change dmdt_both dmdt_change corrected_dhdt_both",
-    );
+    assert_legible(&scratch, "comparison/figures", "dhdt_both dhdt_change dmdt_both dmdt_change");
 
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/stored_runs/first_release");
     scratch.execute(crate::resume::BINARY, "tables --out again", &[stored]).succeeded();

@@ -97,6 +97,13 @@ fn both_recipes_run_on_the_real_basins_dem_and_gia_with_the_constructed_climate(
         summary["mass_gt_per_yr"]["sigma"].as_f64().unwrap() > 0.0
             && scratch.path("out/maps/accumulation_density.tif").exists()
     );
+    scratch.icemass("compare out out").succeeded();
+    crate::figures::assert_legible(
+        &scratch,
+        "comparison/figures",
+        "corrected_dhdt_both corrected_dhdt_change",
+    );
+    crate::figures::assert_legible(&scratch, "out/figures", "accumulation_density ablation_dynamics_dmdt");
 }
 
 #[test]

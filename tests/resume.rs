@@ -128,6 +128,33 @@ fn a_new_granule_is_read_alone_and_fits_only_what_it_touches() {
 }
 
 #[test]
+fn a_record_that_gains_its_last_cycle_equals_a_fresh_one_and_keeps_its_spin_ups() {
+    let scratch = every_stage();
+    let inputs = "altimetry: sim/granules/*.H5, basins: cap.json, climate: sim/climate.nc, gia: sim/gia.tif";
+    scratch.write(
+        "c.yaml",
+        format!("pipeline: record\nstages: {{firn: {{error_columns: 2}}}}\ninputs: {{{inputs}}}"),
+    );
+    let granules = crate::simulated::granules(&scratch);
+    let last = &granules[granules.len() * 11 / 12..];
+    let rename = |from: &str, to: &str| {
+        for name in last {
+            std::fs::rename(scratch.path(&format!("{name}{from}")), scratch.path(&format!("{name}{to}")))
+                .unwrap();
+        }
+    };
+    rename("", ".later");
+    scratch.icemass("run c.yaml --out out").succeeded();
+    let epochs = scratch.table("out/tables/series.csv").len();
+    rename(".later", "");
+    let told = reused(scratch.icemass("run c.yaml --out out"));
+    assert!(told.contains("parts of ingest") && told.contains("spin_up") && !told.contains("firn"), "{told}");
+    scratch.icemass("run c.yaml --out fresh").succeeded();
+    assert!(tables(&scratch, "out") == tables(&scratch, "fresh"));
+    assert!(scratch.table("out/tables/series.csv").len() > epochs);
+}
+
+#[test]
 fn kills_a_full_disk_damage_and_rivals_all_end_in_the_same_tables() {
     let scratch = every_stage();
     let start = Instant::now();

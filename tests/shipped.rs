@@ -19,6 +19,13 @@ const STAND_INS: [(&str, &str); 5] = [
     ),
 ];
 
+/// A shipped config, with those in place of its data sets.
+fn shipped(name: &str) -> String {
+    let text =
+        std::fs::read_to_string(format!("{}/../../configs/{name}.yaml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    STAND_INS.iter().fold(text, |text, (named, file)| text.replace(named, file))
+}
+
 /// A simulated ice cap in `sim`, and the small inputs that all configs share in `product/data`.
 fn ice_cap(extent_km: [f64; 4], options: &str, is_downscaled: bool) -> Scratch {
     let scratch = Scratch::new();
@@ -100,9 +107,7 @@ fn write_tempo(scratch: &Scratch, name: &str, flown: &[Height], surface: f64) {
 
 /// Runs a shipped config from its own folder, which is all that it may write to.
 fn run(scratch: &Scratch, name: &str) -> Value {
-    let config =
-        std::fs::read_to_string(format!("{}/../../configs/{name}.yaml", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let config = STAND_INS.iter().fold(config, |text, (named, file)| text.replace(named, file));
+    let config = shipped(name);
     scratch.write(&format!("product/{name}.yaml"), config);
     let outside = || std::fs::read_dir(scratch.path("")).unwrap().count();
     let before = outside();
@@ -246,8 +251,8 @@ fn the_record_runs_from_ers_to_icesat2() {
             std::fs::rename(&path, scratch.path(&format!("product/data/{folder}/{name}"))).unwrap();
         }
     }
-    let config = include_str!("../configs/greenland_record.yaml").lines();
-    let had = config.filter(|line| !line.contains("- data/Envisat") && !line.contains("ATM2/"));
+    let config = shipped("greenland_record");
+    let had = config.lines().filter(|line| !line.contains("- data/Envisat") && !line.contains("ATM2/"));
     scratch.write("product/record.yaml", had.collect::<Vec<_>>().join("\n"));
     scratch.icemass("run product/record.yaml").succeeded();
     let series = scratch.table("product/results/greenland_record/tables/series.csv");
