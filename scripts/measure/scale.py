@@ -65,8 +65,8 @@ def crowded(_: Path) -> Rows:
         memory = [f"a limit of {RECORD_GB} GB", f"{own.peak_bytes / 1e6:.0f} MB"]
         yield [f"{work} of {heights(folder / 'results') / 1e6:.0f} million heights in one block", by_task(own), *memory]
         if not options:
-            words = ["--out", folder / "results", "--threads", 1, "--force", *settings(*moved)]
-            one = icemass("run", folder / "config.yaml", *words)
+            out = folder / "results"
+            one = icemass("run", folder / "config.yaml", "--out", out, "--threads", 1, "--force", *settings(*moved))
             ratios = f"{one.seconds / own.seconds:.2f} times faster, and its sites {one.tasks['sites'] / own.tasks['sites']:.2f}"
             yield ["the same on two threads", f"{own.seconds:.0f} s", f"one thread: {by_task(one)}", ratios]
     shutil.rmtree(folder)

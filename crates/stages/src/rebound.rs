@@ -50,7 +50,7 @@ pub(crate) fn rebound(
         }
     });
     let earth = solid.earth(region, settings)?;
-    // The uplift's own part in the load is a hundredth, far below what the maps leave out.
+    // The uplift's own part in the load is a few hundredths, which is less than the maps may leave out.
     let of_map = |(map_kg, history): (Array1<f64>, Array1<f64>)| {
         (earth.respond(&map_kg.to_vec()).into_iter().map(|m| m as f32).collect(), history)
     };

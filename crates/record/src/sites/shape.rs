@@ -68,6 +68,15 @@ struct Mean {
     weight: f64,
 }
 
+/// Those of one sensor's rows.
+#[derive(Default)]
+struct Residuals<'a> {
+    /// Each row, its visit's mean, and its squared residual in units of its variance.
+    squares: Vec<(usize, &'a Mean, f64)>,
+    /// The sum of their stated variances.
+    stated_m2: f64,
+}
+
 pub(super) struct Fit {
     rows: Vec<Row>,
     visits: Vec<std::ops::Range<usize>>,
@@ -186,11 +195,10 @@ impl Fit {
 
     /// Learns each sensor's noise and drops the worst shots. Returns whether that changed much.
     fn edit(&mut self, expected: &Expected) -> bool {
-        // By sensor: each row with its visit's mean and its squared residual, in units of its variance; and their stated variances' sum.
-        let mut by_sensor: [(Vec<(usize, &Mean, f64)>, f64); SENSORS] = Default::default();
+        let mut by_sensor: [Residuals<'_>; SENSORS] = Default::default();
         for (visit, mean) in self.visits.iter().zip(&self.means) {
             let level_m = mean.height_m - mean.terms.dot(&self.coefficients);
-            let (squares, stated_m2) = &mut by_sensor[self.rows[visit.start].sensor];
+            let Residuals { squares, stated_m2 } = &mut by_sensor[self.rows[visit.start].sensor];
             for (index, row) in visit.clone().zip(&self.rows[visit.clone()]) {
                 if row.is_kept && row.weight < 0.999 * mean.weight {
                     let residual_m = row.height_m - row.terms.dot(&self.coefficients) - level_m;
@@ -203,7 +211,7 @@ impl Fit {
         let mut scales = [1.0; SENSORS];
         let mut has_changed = false;
         for sensor in (0..SENSORS).filter(|&sensor| self.freedom[sensor] > 0.5) {
-            let (of_sensor, stated_m2) = &by_sensor[sensor];
+            let Residuals { squares: of_sensor, stated_m2 } = &by_sensor[sensor];
             let mut squares: Vec<f64> = of_sensor.iter().map(|&(.., square)| square).collect();
             let most = 9.0 * (median(&mut squares) / 0.455).max(1.0);
             let stated_m2 = stated_m2 / squares.len() as f64;
@@ -225,7 +233,7 @@ impl Fit {
         };
         let suspects: Vec<(usize, f64, f64)> = by_sensor
             .iter()
-            .flat_map(|(squares, _)| squares)
+            .flat_map(|residuals| &residuals.squares)
             .filter(|(.., square)| *square > 4.0)
             .map(studentised)
             .collect();

@@ -61,7 +61,9 @@ pub fn basins(styles: &Styles<'_>, rows: &[Total]) -> Option<Figure> {
 
 /// The mass of each basin, and of its ice above and below the equilibrium line: figure 13 of Zwally et al. (2011).
 pub fn basins_by_zone(styles: &Styles<'_>, totals: &Totals<'_>) -> Option<Figure> {
-    totals.zones().contains(&Zone::AboveLine).then_some(totals.balance.mass.as_ref()?)?;
+    if totals.balance.mass.is_none() || !totals.zones().contains(&Zone::AboveLine) {
+        return None;
+    }
     let groups = totals.groups.basins();
     let all: Vec<_> = groups.iter().zip(totals.basin_rows()).collect();
     let (basins, note) = largest(&all, |(_, row)| row.area_km2);
