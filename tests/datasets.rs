@@ -100,6 +100,8 @@ fn after_an_import_every_data_set_opens_and_the_examples_need_no_network() {
         scratch.read("g/results/methods.md").contains("@smith2020")
             && scratch.read("g/results/references.bib").contains("{loomis2020,")
     );
+    // Its map is mass already.
+    assert!(scratch.read("g/results/methods.md").contains("subtracted from the gravity fields only"));
 
     scratch.write("a.yaml", include_str!("../configs/examples/antarctica.yaml"));
     scratch

@@ -214,8 +214,15 @@ impl Writer<'_> {
         }
         let is_gia_used = self.total.gia_km3_per_yr.is_some() || self.results.run.findings.gravity.is_some();
         if let Some(models) = is_gia_used.then(|| self.input("gia")).flatten() {
-            let size = self.total.gia_km3_per_yr.map_or(String::new(), |km3| format!(", {},", volume(km3)));
-            all.push(format!("Glacial isostatic adjustment{size} was taken from {models}, and subtracted."));
+            all.push(match self.total.gia_km3_per_yr {
+                Some(km3) => format!(
+                    "Glacial isostatic adjustment, {}, was taken from {models}, and subtracted.",
+                    volume(km3)
+                ),
+                None => format!(
+                    "Glacial isostatic adjustment was taken from {models}, and subtracted from the gravity fields only."
+                ),
+            });
             all.extend(
                 self.input("gnss")
                     .map(|stations| format!("The models were weighted by their fit to {stations}.")),
