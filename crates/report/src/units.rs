@@ -56,6 +56,8 @@ pub fn label(long_name: &str, units: &str) -> String {
 /// A value and its sigma, both rounded at the sigma's second digit; or without one, to three digits.
 pub(crate) fn with_sigma(value: f64, sigma: Option<f64>) -> (String, Option<String>) {
     let size = sigma.filter(|&sigma| sigma > 0.0).unwrap_or(value.abs() / 10.0).max(1e-9);
+    // A sigma of 0.00996 is shown as 0.010, which has one decimal less.
+    let size = size / 0.995;
     let decimals =
         if value == 0.0 && sigma.is_none() { 0 } else { (1.0 - size.log10().floor()).max(0.0) as usize };
     (format!("{value:.decimals$}"), sigma.map(|sigma| format!("{sigma:.decimals$}")))
@@ -67,11 +69,11 @@ mod tests {
 
     #[test]
     fn digits_fit_the_sigma() {
-        let shown = [(-210.349, 21.4), (0.123_45, 0.004_56), (-1234.5, 250.0)]
+        let shown = [(-210.349, 21.4), (0.123_45, 0.004_56), (-1234.5, 250.0), (0.092, 0.009_98)]
             .map(|(value, sigma)| with_sigma(value, Some(sigma)));
         assert_eq!(
             shown.map(|(value, sigma)| format!("{value} {}", sigma.unwrap())),
-            ["-210 21", "0.1235 0.0046", "-1234 250"]
+            ["-210 21", "0.1235 0.0046", "-1234 250", "0.092 0.010"]
         );
     }
 }
