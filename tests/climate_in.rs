@@ -178,6 +178,19 @@ fn every_models_layout_gives_the_result_of_the_plain_table() {
 }
 
 #[test]
+fn more_years_of_a_climate_start_from_its_stored_spin_up() {
+    let scratch = site();
+    let whole = scratch.read("site.csv");
+    scratch.write("site.csv", whole.lines().take(1 + 234).collect::<Vec<_>>().join("\n"));
+    scratch.write("c.yaml", config("climate: site.csv", "reference_years: [1989, 1998]"));
+    scratch.icemass("run c.yaml --out out").succeeded();
+    scratch.write("site.csv", whole);
+    assert_eq!(crate::resume::reused(scratch.icemass("run c.yaml --out out")), "spin_up");
+    scratch.icemass("run c.yaml --out fresh").succeeded();
+    assert!(crate::resume::tables(&scratch, "out") == crate::resume::tables(&scratch, "fresh"));
+}
+
+#[test]
 fn a_climate_that_cannot_serve_is_named_with_its_cause() {
     let scratch = site();
     let refused =

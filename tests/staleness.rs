@@ -14,9 +14,11 @@ const BUT_GRID: &str = "ingest, dhdt, firn";
 /// The start of some keys, what a change to any of them leaves to reuse, and another value for each.
 /// A no-break space stands for a space within a value.
 #[rustfmt::skip]
-const CHANGES: [(&str, &str, &str); 21] = [
+const CHANGES: [(&str, &str, &str); 22] = [
     ("period", "spin_up", "start=2004-01-01 end=2007-12-31"),
-    ("grid", "nothing", "cell_km=15 extent_km=[-20,-1520,25,-1480] crs=EPSG:3411 extent_deg=[-46,76,-44,77]"),
+    // A spin-up is of the climate's columns, and only these cells need others.
+    ("grid", "nothing", "cell_km=15"),
+    ("grid", "spin_up", "extent_km=[-20,-1520,25,-1480] crs=EPSG:3411 extent_deg=[-46,76,-44,77]"),
     ("grid", ALL, "basin_files=false"),
     ("stages.ingest", "spin_up", "campaigns=[2A,2B,3A,3B,3C,3D,3E,3G,3H,3I] use_flag=false saturation_correction=false max_saturation_flag=1 \
         max_attitude_flag=off max_peaks=2 max_misfit_v=0.03 max_gain=200 min_reflectivity=0.05 min_cloud_flag=0 min_height_m=100 max_height_m=8000 \
@@ -98,8 +100,7 @@ fn configure(scratch: &Scratch, inputs: &str, stages: &str) {
 fn assert_reuses(scratch: &Scratch, options: &[&str], expected: &str, change: &str) {
     let run = |words| scratch.execute(crate::resume::BINARY, words, options);
     let told = reused(run("run c.yaml --out out"));
-    // Another grid may need the same columns of the climate, or others.
-    assert!(told == expected || (expected == "nothing" && told == "spin_up"), "{told} after {change}");
+    assert_eq!(told, expected, "after {change}");
     if told == "nothing" {
         return;
     }

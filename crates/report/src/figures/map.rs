@@ -326,3 +326,16 @@ impl Map {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_narrow_glacier_is_drawn_and_a_sliver_is_not() {
+        let grid = Grid { west_m: 0.0, north_m: 1e6, cell_m: 1e4, columns: 100, rows: 100 };
+        let strip =
+            |wide_m: f64| Outline::of_ring("a", &[[0.0, 0.0], [1e5, 0.0], [1e5, wide_m], [0.0, wide_m]]);
+        assert_eq!([1000.0, 10.0].map(|wide_m| Map::new(grid, &[strip(wide_m)]).rings_m.len()), [1, 0]);
+    }
+}
