@@ -53,6 +53,9 @@ impl<'a> Whole<'a> {
     }
 
     fn prediction(&self, target: &Location, white: &[f64]) -> Prediction {
+        if !target.is_known() {
+            return Prediction::NONE;
+        }
         let mut products = self.products;
         products[TARGET][TARGET] = dot(white, white);
         for (row, of_row) in (VALUE..).zip(&self.rows) {
@@ -65,9 +68,6 @@ impl<'a> Whole<'a> {
             let shift = own - of_first;
             products[row] = std::array::from_fn(|other| products[row][other] - shift * products[ONE][other]);
             products.iter_mut().for_each(|of_other| of_other[row] -= shift * of_other[ONE]);
-        }
-        if !target.is_known() {
-            return Prediction::NONE;
         }
         Detrended::new(products, EXTRA).prediction(first.value, self.variogram)
     }

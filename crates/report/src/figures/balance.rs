@@ -81,8 +81,7 @@ pub fn basins_by_zone(styles: &Styles<'_>, totals: &Totals<'_>) -> Option<Figure
         plot.add(Shape::Dots(dots.collect()), colour, label);
     }
     let caption = format!("The change of each basin by zone. Whiskers are one standard deviation.{note}");
-    let layout =
-        if basins.len() > 8 { Layout { shape: 0.4, is_wide: true, ..Layout::ONE } } else { Layout::ONE };
+    let layout = Layout::of_categories(basins.len());
     (basins.len() > 1).then(|| styles.plots("basins_by_zone", &caption, &[plot], layout))
 }
 

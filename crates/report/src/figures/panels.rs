@@ -21,6 +21,11 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) const ONE: Self = Self { columns: 1, shape: 0.62, is_wide: false };
 
+    /// For one plot of so many categories.
+    pub(super) fn of_categories(count: usize) -> Self {
+        if count > 8 { Self { shape: 0.4, is_wide: true, ..Self::ONE } } else { Self::ONE }
+    }
+
     pub(super) fn of_many(count: usize) -> Self {
         let columns = if count > 9 {
             4

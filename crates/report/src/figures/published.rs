@@ -22,7 +22,6 @@ pub fn published_by_basin(styles: &Styles<'_>, published: &Published) -> Option<
         plot.add(Shape::Dots(dots.collect()), colour, source);
     }
     let caption = "The run beside published results, over its own period. Whiskers are one standard deviation, of unlike kinds.";
-    let layout =
-        if basins.len() > 8 { Layout { shape: 0.4, is_wide: true, ..Layout::ONE } } else { Layout::ONE };
+    let layout = Layout::of_categories(basins.len());
     (!basins.is_empty()).then(|| styles.plots("published", caption, &[plot], layout))
 }

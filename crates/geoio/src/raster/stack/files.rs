@@ -173,7 +173,10 @@ impl Files {
             own_tiles.sort_unstable();
             own_tiles.dedup();
             if own_tiles.len() < alike.len() {
-                let cause = format!("has two maps of the same time, {}", spans::day(alike[0].0.time_yr));
+                let cause = format!(
+                    "has two maps of the same time, {}",
+                    icemass_core::time::day_of(alike[0].0.time_yr)
+                );
                 return Err(Error::input(cause, "Remove one"));
             }
             if own_tiles.len() < tiles.len() || files.len() < paths.len() {

@@ -10,11 +10,11 @@ mod spans;
 use super::{Band, Raster};
 use crate::{Crs, FieldSource};
 use files::{Canvas, Files};
-use icemass_core::time::{Calendar, Period, Slope};
+use icemass_core::time::{Calendar, Period, Slope, day_of};
 use icemass_core::units::ChangeUnits;
 use icemass_core::{Error, Grid, Regions, Result, a_few};
 use ndarray::Array2;
-use spans::{SLACK_YR, day};
+use spans::SLACK_YR;
 use std::collections::BTreeMap;
 
 pub use spans::Stamps;
@@ -97,7 +97,7 @@ impl Stack {
                 && to_yr.min(end_yr) - from_yr.max(start_yr) < 0.5 * (end_yr - start_yr)
             {
                 let cause =
-                    format!("is a map of {} to {}, which is not the period", day(from_yr), day(to_yr));
+                    format!("is a map of {} to {}, which is not the period", day_of(from_yr), day_of(to_yr));
                 return Err(Error::input(cause, "Change `period`"));
             }
             return Ok(None);
@@ -131,7 +131,7 @@ impl Stack {
 
     fn describe(&self) -> String {
         let maps = &self.files.maps;
-        let [first, last] = [0, maps.len() - 1].map(|map| day(maps[map].date.time_yr));
+        let [first, last] = [0, maps.len() - 1].map(|map| day_of(maps[map].date.time_yr));
         format!("`{}` has {} maps, from {first} to {last}", self.files.variable(), maps.len())
     }
 
@@ -158,7 +158,7 @@ impl Stack {
         let span_yr = self.span_yr(&knots_yr, may_fall_short)?;
         let (rates, ice, [patchy, lost]) = self.rates(&canvas, &knots_yr, span_yr, &ends)?;
 
-        let [start, end] = span_yr.map(day);
+        let [start, end] = span_yr.map(day_of);
         let mut notes = std::mem::take(&mut self.notes);
         notes.push(format!(
             "{}; the rate from {start} to {end} is taken from {} of them",
@@ -189,7 +189,7 @@ impl Stack {
         let mut notes = Vec::new();
         self.files.read(canvas, &self.maps, &mut notes, |place, pixels| {
             if pixels.iter().all(|[value, _]| value.is_nan()) {
-                empty.push(day(self.files.maps[self.maps[place]].date.time_yr));
+                empty.push(day_of(self.files.maps[self.maps[place]].date.time_yr));
                 return;
             }
             let map = kept.len() as u32;
@@ -214,7 +214,7 @@ impl Stack {
         }
         if self.units.per.is_some() {
             return spans::edges_yr(&self.spans_yr).map_err(|gap_yr| {
-                let [from, to] = gap_yr.map(day);
+                let [from, to] = gap_yr.map(day_of);
                 Error::input(
                     format!("has no rates from {from} to {to}, so the change in that time is unknown"),
                     "Choose a `period` on one side of it; or, if other maps span it, give their times bounds",
@@ -285,7 +285,7 @@ impl Stack {
         ends: &[Option<[u32; 2]>],
     ) -> Result<(Array2<f64>, Array2<f64>, [usize; 2])> {
         let Some(whole) = Slope::over(span_yr) else {
-            let [start, end] = span_yr.map(day);
+            let [start, end] = span_yr.map(day_of);
             return Err(Error::input(
                 format!(
                     "covers only {start} to {end} of the period, and under a year is too short to tell a trend from the seasons"

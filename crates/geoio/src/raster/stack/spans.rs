@@ -1,7 +1,6 @@
 //! The time that each map of a stack stands for.
 
 use icemass_core::statistics::median;
-use icemass_core::time::day_of;
 use icemass_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -30,10 +29,6 @@ pub(super) struct Date {
     pub(super) stated_yr: Option<[f64; 2]>,
     /// Whether it is just the number of a year.
     is_year: bool,
-}
-
-pub(super) fn day(time_yr: f64) -> String {
-    day_of(time_yr)
 }
 
 /// The dates of a variable's maps, in the file's order.
