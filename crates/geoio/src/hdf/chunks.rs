@@ -16,7 +16,7 @@ const MAX_CHUNK_VALUES: usize = 1 << 24;
 
 type Widen = fn(&[u8], &mut Vec<f64>);
 
-/// A 1-D dataset of `length` deflated, little-endian numbers. For any other, and for any damage,
+/// A dataset of `length` deflated, little-endian numbers, in chunks of whole rows. For any other, and for any damage,
 /// this gives `None` and leaves the dataset to HDF5.
 pub(super) fn read(
     mut file: &File,
@@ -45,7 +45,10 @@ pub(super) fn read(
         [Filter::Shuffle, Filter::Deflate(_)] => true,
         _ => return None,
     };
-    let [per_chunk] = layout.chunk()?[..] else { return None };
+    let chunk_shape = layout.chunk()?;
+    let (&rows, row_shape) =
+        chunk_shape.split_first().filter(|(_, rest)| dataset.shape().get(1..) == Some(rest))?;
+    let per_chunk = row_shape.iter().fold(rows, |values, &length| values.saturating_mul(length));
     let is_little_endian = dataset.dtype().ok()?.byte_order() == ByteOrder::LittleEndian;
     if !is_little_endian
         || !(1..=MAX_CHUNK_VALUES).contains(&per_chunk)
@@ -60,7 +63,7 @@ pub(super) fn read(
     let mut bytes = vec![0; per_chunk * size];
     for index in 0..length.div_ceil(per_chunk) {
         let is_plain = |chunk: &hdf5::dataset::ChunkInfo| {
-            chunk.offset == [(index * per_chunk) as u64] && chunk.filter_mask == 0
+            chunk.offset.first() == Some(&((index * rows) as u64)) && chunk.filter_mask == 0
         };
         let chunk = dataset
             .chunk_info(index)
@@ -99,6 +102,7 @@ mod tests {
             file.new_dataset::<f32>().chunk(7).shuffle().deflate(1).shape(250).create("shuffled"),
             file.new_dataset::<i32>().chunk(400).shuffle().deflate(6).shape((250..,)).create("counts"),
             file.new_dataset::<i8>().chunk(125).shuffle().deflate(6).shape(250).create("flags"),
+            file.new_dataset::<f32>().chunk((20, 5)).shuffle().deflate(6).shape((50, 5)).create("rows"),
         ];
         for dataset in datasets.map(Result::unwrap) {
             dataset.write_raw(&numbers).unwrap();
@@ -111,5 +115,9 @@ mod tests {
                 dataset.name()
             );
         }
+        let cut = file.new_dataset::<f32>().chunk((50, 2)).deflate(6).shape((50, 5)).create("cut").unwrap();
+        cut.write_raw(&numbers).unwrap();
+        file.flush().unwrap();
+        assert_eq!(read(&File::open(&path).unwrap(), &cut, &TypeDescriptor::Float(FloatSize::U4), 250), None);
     }
 }
