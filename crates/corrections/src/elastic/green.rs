@@ -10,8 +10,9 @@ use std::f64::consts::{PI, SQRT_2};
 
 const TABLE_STEPS: usize = 1024;
 const LEAF_LOADS: usize = 8;
-/// Loads are taken together from this many times their spread away. The error is then about 0.1%.
-const FAR: f64 = 7.0;
+/// Loads are taken together from this many times their spread away. The error is then about 0.1%, or 1%.
+pub(super) const EXACT: f64 = 7.0;
+pub(super) const ROUGH: f64 = 3.0;
 
 /// `c G`, with c the chord on the unit sphere, tabled by √c since it changes fastest near the load.
 pub(super) struct Green(Vec<f64>);
@@ -58,8 +59,8 @@ impl Green {
         lump.mass_kg * self.times_chord(chord) * chord * reciprocal * (1.0 + 0.25 * lump.spread * reciprocal)
     }
 
-    /// The uplift of every patch under the loads on all of them.
-    pub(super) fn uplift_m(&self, patches: &[Patch], loads_kg: &[f64]) -> Vec<f64> {
+    /// The uplift of every patch under the loads on all of them. `far` is [`EXACT`] or [`ROUGH`].
+    pub(super) fn uplift_m(&self, patches: &[Patch], loads_kg: &[f64], far: f64) -> Vec<f64> {
         // Gains and losses are gathered apart, since a mix of them has no centre.
         let trees = [1.0, -1.0].map(|sign| {
             let lump = |(patch, &mass_kg): (&Patch, &f64)| {
@@ -80,7 +81,7 @@ impl Green {
                 let mut index = 0;
                 while let Some((lump, next)) = nodes.get(index) {
                     let square = distance_square(lump.centre, here);
-                    if *next == index + 1 || square > FAR * FAR * lump.spread {
+                    if *next == index + 1 || square > far * far * lump.spread {
                         sum += self.of(lump, square);
                         index = *next;
                     } else {
@@ -144,7 +145,7 @@ mod tests {
         let loads_kg: Vec<f64> = (0..2500)
             .map(|cell| 1e9 * (f64::from(cell % 50) * 0.2).sin() - 4e8 * f64::from(cell / 50 % 7))
             .collect();
-        let found_m = green.uplift_m(&patches, &loads_kg);
+        let [found_m, rough_m] = [EXACT, ROUGH].map(|far| green.uplift_m(&patches, &loads_kg, far));
         let largest_m = found_m.iter().fold(0.0, |most: f64, m| most.max(m.abs()));
         for target in (0..2500).step_by(97) {
             let of = |(patch, &mass_kg): (&Patch, &f64)| {
@@ -157,6 +158,7 @@ mod tests {
             };
             let direct_m: f64 = patches.iter().zip(&loads_kg).map(of).sum();
             assert!((found_m[target] - direct_m).abs() < 3e-3 * largest_m, "{} {direct_m}", found_m[target]);
+            assert!((rough_m[target] - direct_m).abs() < 2e-2 * largest_m, "{} {direct_m}", rough_m[target]);
         }
     }
 }

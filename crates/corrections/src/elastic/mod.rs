@@ -5,7 +5,7 @@ mod sea_level;
 
 pub use sea_level::{Ocean, SeaLevel};
 
-use green::Green;
+use green::{EXACT, Green, ROUGH};
 use icemass_core::Switch;
 use icemass_core::sphere::{EARTH_MASS_KG, EARTH_RADIUS_M, Harmonics, Love, Patch};
 use schemars::JsonSchema;
@@ -74,17 +74,21 @@ impl<'a> Earth<'a> {
 
     /// The uplift of each patch under the ice's load alone.
     pub fn uplift_m_per_yr(&self, loads_kg_per_yr: &[f64]) -> Vec<f64> {
+        self.under_ice(loads_kg_per_yr, EXACT)
+    }
+
+    fn under_ice(&self, loads: &[f64], far: f64) -> Vec<f64> {
         match &self.resolution {
-            Resolution::Full(green) => green.uplift_m(&self.patches, loads_kg_per_yr),
+            Resolution::Full(green) => green.uplift_m(&self.patches, loads, far),
             Resolution::Truncated(harmonics) => {
-                harmonics.synthesise(&harmonics.analyse(loads_kg_per_yr), |n| self.gain(n))
+                harmonics.synthesise(&harmonics.analyse(loads), |n| self.gain(n))
             }
         }
     }
 
-    /// The uplift of each patch under some loads and the sea's answer to them.
+    /// The uplift of each patch under some loads and the sea's answer to them, to about a hundredth.
     pub fn respond(&self, loads_kg: &[f64]) -> Vec<f64> {
-        let uplift_m = self.uplift_m_per_yr(loads_kg);
+        let uplift_m = self.under_ice(loads_kg, ROUGH);
         let Some((_, of_sea_m)) = self.of_sea(loads_kg) else { return uplift_m };
         uplift_m.iter().zip(of_sea_m).map(|(ice, sea)| ice + sea).collect()
     }
