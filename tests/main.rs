@@ -30,6 +30,7 @@ mod maps;
 mod meanings;
 mod methods;
 mod missions;
+mod normal_points;
 mod not_the_surface;
 mod nothing_lost;
 mod observed;

@@ -46,7 +46,7 @@ pub(crate) fn reused(outcome: Outcome) -> String {
         .to_owned()
 }
 
-fn entries(scratch: &Scratch, stage: &str) -> Vec<std::path::PathBuf> {
+pub(crate) fn entries(scratch: &Scratch, stage: &str) -> Vec<std::path::PathBuf> {
     let all =
         std::fs::read_dir(scratch.path("out/.icemass-store/1")).unwrap().map(|entry| entry.unwrap().path());
     all.filter(|path| path.file_name().unwrap().to_str().unwrap().starts_with(stage)).collect()

@@ -24,9 +24,10 @@ impl Census {
     pub fn of<'a>(passes: impl Iterator<Item = &'a Pass>, counts: impl Fn([f64; 2]) -> bool) -> Self {
         let mut census = Self::default();
         for pass in passes {
-            let mut counted = pass.shots.iter().filter(|shot| counts([shot.x_m, shot.y_m]));
-            if let Some(first) = counted.next() {
-                let shots = 1 + counted.count();
+            let mut counted =
+                pass.shots.iter().enumerate().filter(|(_, shot)| counts([shot.x_m, shot.y_m])).peekable();
+            if let Some(&(_, first)) = counted.peek() {
+                let shots: usize = counted.map(|(index, _)| usize::from(pass.stretch(index).shots)).sum();
                 let key =
                     ((24.0 * year_of(first.time_s)) as i32, first.sensor.may_be_icesat(), pass.campaign);
                 census.count(

@@ -7,7 +7,7 @@ const PLOTS: usize = 10;
 const PLOT_M: f64 = Block::SIDE_M / PLOTS as f64;
 
 /// A rectangle of a block that is fitted as if it were a block itself. Nearly always it is the whole.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
 pub struct Lot {
     /// The block that it lies in.
     pub block: Block,
@@ -58,22 +58,19 @@ impl Lot {
     }
 }
 
-/// Some of one block's plots.
-#[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
-pub struct Plots([u16; PLOTS]);
+/// How many of some shots lie in one plot of their block.
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub struct Plot {
+    column: u8,
+    row: u8,
+    shots: u32,
+}
 
-impl Plots {
-    /// Those that hold some of the block's places.
-    pub fn of(block: Block, places_m: impl Iterator<Item = [f64; 2]>) -> Self {
-        let mut plots = Self::default();
-        places_m.map(|place_m| plot_at(block, place_m)).for_each(|[column, row]| plots.0[column] |= 1 << row);
-        plots
-    }
-
-    /// Whether any touches a rectangle.
-    pub fn touch(self, block: Block, extent: Extent) -> bool {
+impl Plot {
+    /// Whether it touches a rectangle.
+    pub fn touches(self, block: Block, extent: Extent) -> bool {
         let [first, last] = [extent.min_m, extent.max_m].map(|corner_m| plot_at(block, corner_m));
-        self.0[first[0]..=last[0]].iter().any(|rows| (first[1]..=last[1]).any(|row| rows >> row & 1 == 1))
+        (first[0]..=last[0]).contains(&self.column.into()) && (first[1]..=last[1]).contains(&self.row.into())
     }
 }
 
@@ -96,13 +93,19 @@ impl Crowding {
         self.shots[column][row] += 1;
     }
 
-    /// Adds another's counts.
-    pub fn add(&mut self, other: &Self) {
-        self.shots
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(other.shots.as_flattened())
-            .for_each(|(sum, shots)| *sum += shots);
+    /// The plots that have any.
+    pub fn plots(&self) -> Vec<Plot> {
+        let mut plots = Vec::new();
+        for (of_column, column) in self.shots.iter().zip(0..) {
+            let taken = of_column.iter().zip(0..).filter(|(shots, _)| **shots > 0);
+            plots.extend(taken.map(|(&shots, row)| Plot { column, row, shots: shots as u32 }));
+        }
+        plots
+    }
+
+    /// Counts those of one plot.
+    pub fn add(&mut self, plot: Plot) {
+        self.shots[usize::from(plot.column)][usize::from(plot.row)] += plot.shots as usize;
     }
 
     /// Halves the block until each lot has at most so many shots, or is one plot.
@@ -146,11 +149,16 @@ mod tests {
         assert_eq!(crowding.lots(0).len(), 100);
 
         let lots = crowding.lots(700);
+        let mut again = Crowding::of(block);
+        crowding.plots().into_iter().for_each(|plot| again.add(plot));
+        assert_eq!(again.lots(700), lots);
         for &place_m in &places_m {
             let holding: Vec<&Lot> = lots.iter().filter(|lot| lot.holds(place_m)).collect();
             assert!(holding.len() == 1 && holding[0].extent(0.0).contains(place_m), "{place_m:?}");
-            let plots = Plots::of(block, [place_m].into_iter());
-            let touched = lots.iter().filter(|lot| plots.touch(block, lot.extent(0.0)));
+            let mut alone = Crowding::of(block);
+            alone.count(place_m);
+            let plot = alone.plots()[0];
+            let touched = lots.iter().filter(|lot| plot.touches(block, lot.extent(0.0)));
             assert!(touched.clone().any(|lot| lot == holding[0]) && touched.count() <= 4, "{place_m:?}");
         }
         let shots = |lot: &Lot| places_m.iter().filter(|&&place_m| lot.holds(place_m)).count();

@@ -50,6 +50,30 @@ impl Shot {
     }
 }
 
+/// The shots that one height stands for. The mean of several in a row is a *normal point*.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stretch {
+    /// How many.
+    pub shots: u16,
+    /// The standard deviation of their heights about a straight line.
+    pub scatter_mm: u16,
+    /// That of their places, as a step along the pass.
+    pub spread_m: [i8; 2],
+}
+
+impl Stretch {
+    /// The side of the squares in which shots are joined.
+    pub const SIDE_M: f64 = 250.0;
+    /// That of a shot as it was measured.
+    pub const ONE_SHOT: Self = Self { shots: 1, scatter_mm: 0, spread_m: [0; 2] };
+
+    /// One of some, of which there are none where all are single shots.
+    #[inline]
+    pub fn at(all: &[Self], index: usize) -> Self {
+        all.get(index).copied().unwrap_or(Self::ONE_SHOT)
+    }
+}
+
 /// One flight along a track, by one beam.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Pass {
@@ -61,12 +85,14 @@ pub struct Pass {
     sigmas_m: Vec<f32>,
     /// Two measures of each radar echo's shape, in any units; empty if there are none.
     waveforms: Vec<[f32; 2]>,
+    /// What each stands for; empty if none is a normal point.
+    stretches: Vec<Stretch>,
 }
 
 impl Pass {
     /// A pass of these shots.
     pub fn new(campaign: Option<Campaign>, shots: Vec<Shot>) -> Self {
-        Self { campaign, shots, sigmas_m: Vec::new(), waveforms: Vec::new() }
+        Self { campaign, shots, sigmas_m: Vec::new(), waveforms: Vec::new(), stretches: Vec::new() }
     }
 
     /// Adds the stated error of each shot.
@@ -88,8 +114,21 @@ impl Pass {
     }
 
     /// The measures of the echo of one of its shots; NaN where there is none.
+    #[inline]
     pub fn waveform(&self, index: usize) -> [f32; 2] {
         self.waveforms.get(index).copied().unwrap_or([f32::NAN; 2])
+    }
+
+    /// Adds what each of its heights stands for.
+    #[must_use]
+    pub fn with_stretches(self, stretches: Vec<Stretch>) -> Self {
+        Self { stretches, ..self }
+    }
+
+    /// What one of its heights stands for.
+    #[inline]
+    pub fn stretch(&self, index: usize) -> Stretch {
+        Stretch::at(&self.stretches, index)
     }
 
     /// Its shots that pass a test, which may be none.
@@ -103,6 +142,7 @@ impl Pass {
             kept.shots.push(*shot);
             kept.sigmas_m.extend(self.sigmas_m.get(index));
             kept.waveforms.extend(self.waveforms.get(index));
+            kept.stretches.extend(self.stretches.get(index));
         }
         kept.shots.shrink_to_fit();
         kept

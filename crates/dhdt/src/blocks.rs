@@ -14,15 +14,15 @@ pub struct Stored<'a> {
     /// The blocks that have any, in order.
     pub blocks: &'a [Block],
     /// Gives the lots of any block.
-    pub lots: &'a (dyn Fn(Block) -> Result<Vec<Lot>> + Sync),
+    pub lots: &'a (dyn Fn(Block) -> Vec<Lot> + Sync),
     /// Gives the shots in a lot and within a margin of it, in metres; and perhaps more.
     pub load: &'a (dyn Fn(Lot, f64) -> Result<Shots> + Sync),
 }
 
 impl Stored<'_> {
     /// The lots of some blocks.
-    pub(crate) fn lots_of(&self, blocks: impl IntoIterator<Item = Block>) -> Result<Vec<Lot>> {
-        Ok(blocks.into_iter().map(self.lots).collect::<Result<Vec<_>>>()?.concat())
+    pub(crate) fn lots_of(&self, blocks: impl IntoIterator<Item = Block>) -> Vec<Lot> {
+        blocks.into_iter().flat_map(self.lots).collect()
     }
 }
 

@@ -69,7 +69,7 @@ pub fn rates(
             let places_m = shots.passes().flat_map(|pass| &pass.shots).map(|shot| [shot.x_m, shot.y_m]);
             let blocks = &Vec::from_iter(places_m.map(Block::at).collect::<BTreeSet<_>>());
             let stored =
-                Stored { blocks, lots: &|block| Ok(vec![block.into()]), load: &|_, _| Ok(shots.clone()) };
+                Stored { blocks, lots: &|block| vec![block.into()], load: &|_, _| Ok(shots.clone()) };
             return crossover_series(&stored, settings);
         }
     };

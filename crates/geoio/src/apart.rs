@@ -78,7 +78,8 @@ impl Reader {
         let (program, argument) = PROGRAM.get()?;
         let mut command = Command::new(program);
         command.arg(argument).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-        command.spawn().ok().map(Self)
+        // It would inherit any file that HDF5 has open, and keep that locked.
+        hdf5::sync::sync(|| command.spawn()).ok().map(Self)
     }
 
     fn ask<A: DeserializeOwned>(&mut self, line: &str) -> Option<Result<A>> {

@@ -3,11 +3,10 @@
 use crate::square::Square;
 use icemass_core::statistics::mean;
 use icemass_core::units::KG_PER_GT;
-use icemass_core::{Budget, ErrorSource, MassSeries, Spacing};
+use icemass_core::{Budget, Effects, ErrorSource, MassSeries, Spacing};
 use ndarray::{Array1, Array2, Axis};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 /// The load of water that gravity takes a metre of glacial isostatic uplift for, near degree 20.
 const ROCK_KG_M3: f64 = 3500.0;
@@ -139,15 +138,10 @@ impl Weighing {
     }
 
     /// `leaks` are what the true trend and the true swings of each square add to the sum, and should not.
-    fn series_with(
-        &self,
-        weights: &Array1<f64>,
-        leaks: [Array1<f64>; 2],
-        histories: &Arc<Array2<f64>>,
-    ) -> MassSeries {
+    fn series_with(&self, weights: &Array1<f64>, leaks: [Array1<f64>; 2], histories: &Effects) -> MassSeries {
         let years = self.years();
         let steady = |name, patterns: &Array2<f32>| ErrorSource::steady(name, summed(patterns, weights));
-        let by_month = Arc::new(Array2::from_diag(&self.noisiness));
+        let by_month = Effects::new(Array2::from_diag(&self.noisiness));
         let sources = vec![
             steady("gravity/noise/trend", &self.trend.noise_gt),
             ErrorSource::shocks_in_patterns(
@@ -183,7 +177,7 @@ impl Weighing {
     /// The mass of a weighted sum of the squares in each month, from its mean.
     pub fn series(&self, weights: &Array1<f64>) -> MassSeries {
         let leaks = [&self.trend, &self.swings].map(|estimator| estimator.sees(weights) - weights);
-        let series = self.series_with(weights, leaks, &Arc::new(self.histories()));
+        let series = self.series_with(weights, leaks, &Effects::new(self.histories()));
         // The part of a square that is a basin's need not change as the rest of it does.
         let variances = self.trend.loads_gt.mapv(|gt| f64::from(gt * gt)).sum_axis(Axis(0));
         let within = variances.dot(&weights.mapv(|part| (part * (1.0 - part)).max(0.0))).sqrt();
@@ -230,7 +224,7 @@ impl Weighing {
 
     /// The zones that hold any of some ice, given the part of each square that is `known` from another technique.
     pub fn zones(&self, known: &Array1<f64>) -> Vec<Zone> {
-        let histories = Arc::new(self.histories());
+        let histories = Effects::new(self.histories());
         let zone = |weights: Array1<f64>| {
             let [sees, sees_swings] = [&self.trend, &self.swings].map(|estimator| estimator.sees(&weights));
             let leaks = [&sees, &sees_swings].map(|sees| sees * &(1.0 - known));

@@ -22,11 +22,12 @@ pub(crate) fn command() -> Result<Vec<PathBuf>> {
 /// which then clears each page again. Only for a process that is icemass's own.
 #[allow(unsafe_code)]
 pub(crate) fn keep_freed_memory() {
-    // SAFETY: it only sets two of the allocator's numbers.
+    // SAFETY: it only sets three of the allocator's numbers.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
+        libc::mallopt(libc::M_TOP_PAD, 64 << 20);
     }
 }
 

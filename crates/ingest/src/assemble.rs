@@ -2,11 +2,11 @@
 
 use crate::{Culling, Reason};
 use icemass_core::time::format_instant;
-use icemass_core::{Campaign, Pass, Sensor, Shot, Shots, Track, natural_order};
+use icemass_core::{Campaign, Pass, Sensor, Shot, Shots, Stretch, Track, natural_order};
 use std::collections::BTreeMap;
 
 /// Shots this far apart in time are on different passes. An orbit takes about 100 minutes.
-const PASS_GAP_S: f64 = 600.0;
+pub(crate) const PASS_GAP_S: f64 = 600.0;
 /// Shots this close in both time and place are copies, perhaps rounded differently.
 const SAME_TIME_S: f64 = 1e-3;
 const SAME_PLACE_M: f64 = 1.0;
@@ -26,15 +26,21 @@ impl Measured {
     pub(crate) fn has_waveform(&self) -> bool {
         self.waveform.iter().any(|measure| !measure.is_nan())
     }
+
+    pub(crate) fn has_echo(&self) -> bool {
+        self.has_waveform() || !self.shot.backscatter_db.is_nan()
+    }
 }
 
-/// The shots that one file has of one track in one campaign.
+/// Some shots of one track in one campaign.
 pub(crate) struct Piece {
     pub(crate) track: String,
     pub(crate) campaign: Option<Campaign>,
     /// Shots of different strands are never in one pass.
     pub(crate) strand: u8,
     pub(crate) shots: Vec<Measured>,
+    /// What each stands for; empty if none is a normal point.
+    pub(crate) stretches: Vec<Stretch>,
 }
 
 impl Piece {
@@ -43,34 +49,45 @@ impl Piece {
     }
 }
 
-/// Joins pieces. Of the duplicates that it removes, it counts those at places that pass `counts`.
-pub(crate) fn assemble(mut pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool) -> (Shots, Culling) {
+/// Makes one piece of all with the same label, in the order flown. Of the duplicates that it removes, it counts those
+/// at places that pass `counts`.
+pub(crate) fn join(mut pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool) -> (Vec<Piece>, Culling) {
     // In order of time, most need no sorting once they are joined.
     let start_s = |piece: &Piece| piece.shots.first().map_or(0.0, |first| first.shot.time_s);
     pieces.sort_by(|a, b| a.label().cmp(&b.label()).then(start_s(a).total_cmp(&start_s(b))));
-    let mut by_track = BTreeMap::<String, Vec<Pass>>::new();
     let mut culling = Culling::default();
-    let mut shots = Vec::new();
     for alike in pieces.chunk_by_mut(|a, b| a.label() == b.label()) {
-        let track = alike[0].track.clone();
-        let campaign = alike[0].campaign;
-        shots.clear();
-        alike.iter_mut().for_each(|piece| shots.extend(std::mem::take(&mut piece.shots)));
-        in_flight_order(&mut shots);
+        let [Piece { shots, campaign, .. }, others @ ..] = alike else { continue };
+        shots.reserve_exact(others.iter().map(|piece| piece.shots.len()).sum());
+        others.iter_mut().for_each(|piece| shots.extend(std::mem::take(&mut piece.shots)));
+        in_flight_order(shots);
         shots.dedup_by(|Measured { shot: a, .. }, Measured { shot: b, .. }| {
             let same_m = if a.sensor == Sensor::Icesat2 { SAME_SEGMENT_M } else { SAME_PLACE_M };
             let is_copy = a.time_s - b.time_s < SAME_TIME_S
                 && (a.x_m - b.x_m).abs() < same_m
                 && (a.y_m - b.y_m).abs() < same_m;
             if is_copy && counts([a.x_m, a.y_m]) {
-                culling.of(campaign).dropped[Reason::Duplicate as usize] += 1;
+                culling.of(*campaign).dropped[Reason::Duplicate as usize] += 1;
             }
             is_copy
         });
-        by_track
-            .entry(track)
-            .or_default()
-            .extend(shots.chunk_by(same_pass).map(|shots| pass(campaign, shots)));
+    }
+    pieces.retain(|piece| !piece.shots.is_empty());
+    (pieces, culling)
+}
+
+/// Cuts joined pieces into passes, and gathers those by track.
+pub(crate) fn assemble(mut pieces: Vec<Piece>) -> Shots {
+    pieces.sort_by(|a, b| a.label().cmp(&b.label()));
+    let mut by_track = BTreeMap::<String, Vec<Pass>>::new();
+    for Piece { track, campaign, shots, stretches, .. } in
+        pieces.into_iter().filter(|piece| !piece.shots.is_empty())
+    {
+        let passes = by_track.entry(track).or_default();
+        let mut stretches = stretches.into_iter();
+        for shots in shots.chunk_by(same_pass) {
+            passes.push(pass(campaign, shots).with_stretches(stretches.by_ref().take(shots.len()).collect()));
+        }
     }
     let mut tracks = Vec::new();
     for (name, mut passes) in by_track {
@@ -87,7 +104,7 @@ pub(crate) fn assemble(mut pieces: Vec<Piece>, counts: impl Fn([f64; 2]) -> bool
         }
     }
     tracks.sort_by(|a, b| natural_order(&a.name, &b.name));
-    (Shots { tracks }, culling)
+    Shots { tracks }
 }
 
 fn pass(campaign: Option<Campaign>, measured: &[Measured]) -> Pass {

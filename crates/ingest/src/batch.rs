@@ -4,7 +4,7 @@ use crate::assemble::{Measured, Piece};
 use crate::cull::{Account, cull};
 use crate::sea::{Correcting, Removed, Side};
 use crate::{AltimetrySource, IngestSettings, Selection, open, packing};
-use icemass_core::{Block, Campaign, Error, Extent, Plots, Result, Shot};
+use icemass_core::{Block, Campaign, Crowding, Error, Extent, Plot, Result, Shot};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -20,8 +20,8 @@ pub(crate) struct Chunk {
     pub(crate) block: Block,
     /// West to east, and south to north: −1 or 1 in the rim, and 0 between.
     zone: [i8; 2],
-    /// So that a lot need not unpack all of a crowded block.
-    pub(crate) plots: Plots,
+    /// So that a crowded block can be cut into lots unread, and a lot need not unpack all of it.
+    pub(crate) plots: Vec<Plot>,
     pub(crate) offset: u64,
     pub(crate) bytes: usize,
     checksum: u32,
@@ -46,6 +46,11 @@ pub struct Batch(pub(crate) Vec<Result<Filed>>);
 impl Chunk {
     pub(crate) fn shots(&self) -> usize {
         self.pieces.iter().map(|&(_, shots)| shots as usize).sum()
+    }
+
+    /// Whether any of its shots can lie in a rectangle.
+    pub(crate) fn touches(&self, extent: Extent) -> bool {
+        self.plots.iter().any(|plot| plot.touches(self.block, extent))
     }
 
     /// Whether any of its shots can lie within a margin of a block that it is in or beside.
@@ -73,7 +78,7 @@ impl Chunk {
             shots.shrink_to_fit();
             let (track, campaign, strand) =
                 file.labels.get(label as usize).filter(|_| !shots.is_empty())?.clone();
-            Some(Piece { track, campaign, strand, shots })
+            Some(Piece { track, campaign, strand, shots, stretches: Vec::new() })
         };
         (crc32fast::hash(bytes) == self.checksum).then(|| self.pieces.iter().filter_map(piece).collect())
     }
@@ -101,11 +106,13 @@ fn sort_into_blocks(pieces: &[Piece]) -> Vec<(Chunk, Vec<u8>)> {
     }
     let chunk = |((block, zone), runs): (_, Vec<Run<'_>>)| {
         let shots = || runs.iter().flat_map(|(_, run)| *run);
-        let has_echoes = shots().any(|each| each.has_waveform() || !each.shot.backscatter_db.is_nan());
+        let has_echoes = shots().any(Measured::has_echo);
         let bytes = packing::pack(shots(), has_echoes);
         let piece = |runs: &[Run<'_>]| (runs[0].0, runs.iter().map(|(_, run)| run.len() as u32).sum());
         let pieces = runs.chunk_by(|a, b| a.0 == b.0).map(piece).collect();
-        let plots = Plots::of(block, shots().map(|each| [each.shot.x_m, each.shot.y_m]));
+        let mut crowding = Crowding::of(block);
+        shots().for_each(|each| crowding.count([each.shot.x_m, each.shot.y_m]));
+        let plots = crowding.plots();
         let checksum = crc32fast::hash(&bytes);
         (Chunk { block, zone, plots, offset: 0, bytes: bytes.len(), checksum, has_echoes, pieces }, bytes)
     };

@@ -74,7 +74,7 @@ fn project(places: &[[f64; 2]], positions: &Positions, crs: &Crs) -> Result<Vec<
 }
 
 /// Keeps apart the beams and missions that fly at the same time. A mission's modes share one strand.
-fn strand(sensor: Sensor, beam: Option<u8>) -> u8 {
+pub(crate) fn strand(sensor: Sensor, beam: Option<u8>) -> u8 {
     let mission = match sensor {
         Sensor::Icesat => Sensor::Unnamed,
         Sensor::Ers1Ocean => Sensor::Ers1Ice,
@@ -187,6 +187,7 @@ pub(crate) fn cull(
         campaign,
         strand,
         shots,
+        stretches: Vec::new(),
     };
     let mut pieces: Vec<Piece> = kept.into_iter().filter(|(_, shots)| !shots.is_empty()).map(piece).collect();
     mark_directions(&mut pieces, selection.crs)?;

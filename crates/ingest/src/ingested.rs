@@ -1,21 +1,22 @@
 //! All of a run's batches: what they add up to, and the shots of any block.
 
-use crate::assemble::{Piece, assemble};
+use crate::assemble::{PASS_GAP_S, Piece, assemble, join};
 use crate::batch::{Chunk, Filed};
-use crate::cull::{Account, widest};
+use crate::condensed::{Condensed, Packed};
+use crate::cull::{Account, strand, widest};
 use crate::drop_counts::Reason;
 use crate::group::Group;
 use crate::neighbours::remove_strays;
+use crate::normal_points::condense;
 use crate::survey::{Survey, nothing_kept};
 use crate::{Batch, Culling};
-use icemass_core::{Block, Crowding, Lot, Result, Sensor, Shot, Shots};
-use rayon::prelude::*;
+use icemass_core::{Block, Crowding, Extent, Lot, Result, Sensor, Shot, Shots, Stretch};
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-/// A crowded block's files are counted in so many shares, on all threads.
-const SHARES: usize = 16;
+/// A file's name, its place and its account.
+type Named<'a> = (&'a str, usize, &'a Account);
 
 /// The shots of a run, on disk.
 pub struct Ingested {
@@ -126,50 +127,63 @@ impl Ingested {
         self.chunks(Some(block), margin_m).iter().map(|(_, chunk)| chunk.shots()).sum()
     }
 
-    /// A block in lots of at most so many shots. Fails with the path of a damaged file.
-    pub fn lots(&self, block: Block, most_shots: usize) -> std::result::Result<Vec<Lot>, &Path> {
+    /// A block in lots of at most so many shots.
+    pub fn lots(&self, block: Block, most_shots: usize) -> Vec<Lot> {
         let mut crowding = Crowding::of(block);
-        if self.count(block, 0.0) > most_shots {
-            let count = |share: usize| {
-                let mut crowding = Crowding::of(block);
-                // Each shot is counted, and none is kept.
-                let count = |shot: &Shot| {
-                    crowding.count([shot.x_m, shot.y_m]);
-                    false
-                };
-                self.pieces(block, 0.0, |file, _| file % SHARES == share, count).map(|_| crowding)
-            };
-            for counted in (0..SHARES).into_par_iter().map(count).collect::<Vec<_>>() {
-                crowding.add(&counted?);
-            }
+        for (_, chunk) in self.chunks(Some(block), 0.0) {
+            chunk.plots.iter().for_each(|&plot| crowding.add(plot));
         }
-        Ok(crowding.lots(most_shots))
+        crowding.lots(most_shots)
     }
 
-    /// The shots in and around a lot, and the duplicates and strays inside it. Fails likewise.
+    /// The shots in and around a lot, and the duplicates and strays inside it. Fails with the path of a damaged file.
     pub fn load(
         &self,
         lot: Lot,
         margin_m: f64,
         max_jump_m: Option<f64>,
     ) -> std::result::Result<(Shots, Culling), &Path> {
-        let reach = lot.extent(margin_m);
-        let mut strays = Culling::default();
-        let mut pieces = self.pieces(
-            lot.block,
-            margin_m,
-            |_, chunk| chunk.plots.touch(chunk.block, reach),
-            |shot| reach.contains([shot.x_m, shot.y_m]),
-        )?;
-        if let Some(jump_m) = max_jump_m {
-            remove_strays(&mut pieces, reach, jump_m, |piece, shot| {
-                strays.of(piece.campaign).dropped[Reason::Stray as usize] +=
-                    usize::from(lot.holds([shot.x_m, shot.y_m]));
-            });
-        }
-        let (shots, mut dropped) = assemble(pieces, |place_m| lot.holds(place_m));
-        dropped.add(&strays);
-        Ok((shots, dropped))
+        let (pieces, duplicates) = join(self.pieces(lot, margin_m, |_| true)?, |place_m| lot.holds(place_m));
+        Ok(without_strays(pieces, lot, lot.extent(margin_m), max_jump_m, duplicates))
+    }
+
+    /// As [`Self::load`] without a margin, and with normal points in place of smooth stretches.
+    ///
+    /// It starts from the `earlier` points, if they are of some of the same files. Those go by the `names` of their
+    /// places. It also returns the points for a next time, if they are new and far fewer than their shots.
+    pub fn load_condensed<'a>(
+        &self,
+        lot: Lot,
+        max_jump_m: Option<f64>,
+        names: impl Fn(usize) -> &'a str,
+        earlier: Option<Condensed>,
+    ) -> std::result::Result<(Shots, Culling, Option<Condensed>), &Path> {
+        let chunks = self.chunks(Some(lot.block), 0.0).into_iter();
+        let chunks = chunks.filter(|(_, chunk)| chunk.touches(lot.extent(0.0)));
+        let mut files: Vec<Named<'_>> =
+            chunks.map(|((file, place), _)| (names(*place), *place, &file.account)).collect();
+        files.sort_by_key(|&(name, place, _)| (name, place));
+        files.dedup_by_key(|&mut (_, place, _)| place);
+        let mut condensed = earlier.filter(|earlier| can_grow(earlier, &files)).unwrap_or_default();
+
+        let is_new = |place: usize| !holds(&condensed, names(place));
+        let (mut pieces, duplicates) = join(self.pieces(lot, 0.0, is_new)?, |place_m| lot.holds(place_m));
+        pieces.iter_mut().for_each(|piece| condense(piece, max_jump_m));
+        let new = pieces.len();
+        pieces.extend(condensed.pieces.iter().map(Packed::unpacked));
+        condensed.duplicates.add(&duplicates);
+
+        let duplicates = condensed.duplicates.clone();
+        let points: usize = pieces.iter().map(|piece| piece.shots.len()).sum();
+        let stretches = pieces.iter().flat_map(|piece| &piece.stretches);
+        let saved: usize = stretches.map(|&Stretch { shots, .. }| usize::from(shots) - 1).sum();
+        let grown = (new > 0 && saved > points).then(|| {
+            condensed.files = files.iter().map(|&(name, ..)| name.to_owned()).collect();
+            condensed.pieces.extend(pieces[..new].iter().map(Packed::of));
+            condensed
+        });
+        let (shots, dropped) = without_strays(pieces, lot, lot.extent(0.0), max_jump_m, duplicates);
+        Ok((shots, dropped, grown))
     }
 
     /// The groups of the tables that name no mission.
@@ -196,33 +210,29 @@ impl Ingested {
     pub fn load_as_two(&self, lot: Lot, groups: [&Group; 2]) -> std::result::Result<Shots, &Path> {
         let mut all = Vec::new();
         for (group, sensor) in groups.into_iter().zip([Sensor::Unnamed, Sensor::Atm]) {
-            for mut piece in self.pieces(
-                lot.block,
-                0.0,
-                |file, _| group.files.contains(&file),
-                |shot| lot.holds([shot.x_m, shot.y_m]),
-            )? {
+            for mut piece in self.pieces(lot, 0.0, |file| group.files.contains(&file))? {
                 piece.strand += 8 * sensor as u8;
                 piece.shots.iter_mut().for_each(|entry| entry.shot.sensor = sensor);
                 all.push(piece);
             }
         }
-        Ok(assemble(all, |_| false).0)
+        Ok(assemble(join(all, |_| false).0))
     }
 
-    /// The shots that pass a test, of the `wanted` files and chunks that reach within a margin of a block.
+    /// The shots that the `wanted` files have in and around a lot.
     fn pieces(
         &self,
-        block: Block,
+        lot: Lot,
         margin_m: f64,
-        wanted: impl Fn(usize, &Chunk) -> bool,
-        mut keep: impl FnMut(&Shot) -> bool,
+        wanted: impl Fn(usize) -> bool,
     ) -> std::result::Result<Vec<Piece>, &Path> {
+        let reach = lot.extent(margin_m);
+        let keep = |shot: &Shot| reach.contains([shot.x_m, shot.y_m]);
         let mut pieces = Vec::new();
         let mut bytes = Vec::new();
-        let mut chunks = self.chunks(Some(block), margin_m);
+        let mut chunks = self.chunks(Some(lot.block), margin_m);
         // Each file has its own entry in `paths`.
-        chunks.retain(|((_, place), chunk)| wanted(*place, chunk));
+        chunks.retain(|((_, place), chunk)| chunk.touches(reach) && wanted(*place));
         // So that each batch is opened once.
         chunks.sort_by_key(|((_, place), _)| *place);
         for of_path in chunks.chunk_by(|a, b| self.paths[a.0.1].as_os_str() == self.paths[b.0.1].as_os_str())
@@ -232,9 +242,47 @@ impl Ingested {
             for ((file, _), chunk) in of_path {
                 bytes.resize(chunk.bytes, 0);
                 shots.read_exact_at(&mut bytes, chunk.offset).map_err(|_| path)?;
-                pieces.extend(chunk.unpack(file, &bytes, &mut keep).ok_or(path)?);
+                pieces.extend(chunk.unpack(file, &bytes, keep).ok_or(path)?);
             }
         }
         Ok(pieces)
     }
+}
+
+/// Assembles the joined pieces within `reach` of a lot, and adds its strays to what was `dropped`.
+fn without_strays(
+    mut pieces: Vec<Piece>,
+    lot: Lot,
+    reach: Extent,
+    max_jump_m: Option<f64>,
+    mut dropped: Culling,
+) -> (Shots, Culling) {
+    if let Some(jump_m) = max_jump_m {
+        remove_strays(&mut pieces, reach, jump_m, |piece, shot, shots| {
+            if lot.holds([shot.x_m, shot.y_m]) {
+                dropped.of(piece.campaign).dropped[Reason::Stray as usize] += usize::from(shots);
+            }
+        });
+    }
+    (assemble(pieces), dropped)
+}
+
+fn holds(condensed: &Condensed, name: &str) -> bool {
+    condensed.files.binary_search_by(|other| other.as_str().cmp(name)).is_ok()
+}
+
+/// Whether some points are of these `files`, less some that share no pass with the rest.
+fn can_grow(earlier: &Condensed, files: &[Named<'_>]) -> bool {
+    let (old, new): (Vec<Named<'_>>, Vec<Named<'_>>) =
+        files.iter().partition(|(name, ..)| holds(earlier, name));
+    let share_a_pass = |a: &Account, b: &Account| {
+        let meets = |(&sensor, a_s): (&Sensor, &[f64; 2])| {
+            let mut alike =
+                b.spans_s.iter().filter(|(other, _)| strand(**other, None) == strand(sensor, None));
+            alike.any(|(_, b_s)| a_s[0] <= b_s[1] + PASS_GAP_S && b_s[0] <= a_s[1] + PASS_GAP_S)
+        };
+        a.spans_s.iter().any(meets)
+    };
+    old.iter().map(|(name, ..)| name).eq(&earlier.files)
+        && !new.iter().any(|(.., a)| old.iter().any(|(.., b)| share_a_pass(a, b)))
 }

@@ -3,6 +3,7 @@
 mod assemble;
 mod batch;
 mod bulk;
+mod condensed;
 mod cull;
 mod direction;
 mod drop_counts;
@@ -16,6 +17,7 @@ mod inspect;
 
 mod missions;
 mod neighbours;
+mod normal_points;
 mod open;
 mod packing;
 mod places;
@@ -29,6 +31,7 @@ mod survey;
 mod tracks;
 
 pub use batch::Batch;
+pub use condensed::Condensed;
 pub use cull::Selection;
 pub use drop_counts::{Counts, Culling, Reason};
 pub use fluxes::{FluxKind, FluxSource, FluxTable, read_fluxes};

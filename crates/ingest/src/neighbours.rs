@@ -7,13 +7,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use icemass_core::statistics::median;
 use icemass_core::units::YEAR_S;
-use icemass_core::{Extent, Shot, square_at};
+use icemass_core::{Extent, Shot, Stretch, square_at};
 
 use crate::assemble::Piece;
 use crate::cull::widest;
 
-/// Heights in a square of this side are neighbours.
-const SQUARE_M: f64 = 250.0;
+/// Heights in a square of this side are neighbours. A normal point lies in the square of its shots.
+const SQUARE_M: f64 = Stretch::SIDE_M;
 /// The fastest outlets thin by about this much for years on end.
 const FASTEST_M_PER_YR: f64 = 30.0;
 /// Nothing later or earlier can bear out the visits at a history's ends, so they may jump this many times as far.
@@ -90,12 +90,12 @@ impl Squares {
     }
 }
 
-/// Removes them from some pieces that lie within an extent, and calls `count` with each and its piece.
+/// Removes them from some pieces that lie within an extent, and calls `count` with each, its piece and the number of shots that it stands for.
 pub(crate) fn remove_strays(
     pieces: &mut [Piece],
     extent: Extent,
     jump_m: f64,
-    mut count: impl FnMut(&Piece, &Shot),
+    mut count: impl FnMut(&Piece, &Shot, u16),
 ) {
     let mut squares = Squares::of(pieces, extent);
     let mut found = BTreeSet::new();
@@ -129,14 +129,22 @@ pub(crate) fn remove_strays(
 
     for of_piece in Vec::from_iter(found).chunk_by(|a, b| a[0] == b[0]) {
         let piece = &mut pieces[of_piece[0][0]];
-        of_piece.iter().for_each(|&[_, index]| count(piece, &piece.shots[index].shot));
-        let mut indices = 0..;
-        let mut next = of_piece.iter().peekable();
-        piece.shots.retain(|_| {
-            let index = indices.next();
-            next.next_if(|stray| Some(stray[1]) == index).is_none()
-        });
+        for &[_, index] in of_piece {
+            count(piece, &piece.shots[index].shot, Stretch::at(&piece.stretches, index).shots);
+        }
+        remove(&mut piece.shots, of_piece);
+        remove(&mut piece.stretches, of_piece);
     }
+}
+
+/// Takes out what one piece has for its `strays`, which are in order.
+fn remove<T>(of_shots: &mut Vec<T>, strays: &[[usize; 2]]) {
+    let mut indices = 0..;
+    let mut next = strays.iter().peekable();
+    of_shots.retain(|_| {
+        let index = indices.next();
+        next.next_if(|stray| Some(stray[1]) == index).is_none()
+    });
 }
 
 fn strays(mut members: Vec<Member<'_>>, jump_m: f64) -> Vec<[usize; 2]> {

@@ -41,6 +41,16 @@ pub(crate) fn rounded(shot: Shot) -> Shot {
     with_steps(shot, in_steps(&shot))
 }
 
+#[inline]
+fn sigma_in_steps(sigma_m: f32) -> u8 {
+    if sigma_m > 0.0 { (SIGMA_STEPS * (1e3 * sigma_m).log2() + 0.5).max(1.0) as u8 } else { 0 }
+}
+
+/// Likewise a sigma.
+pub(crate) fn rounded_sigma_m(sigma_m: f32) -> f32 {
+    SIGMAS_M[usize::from(sigma_in_steps(sigma_m))]
+}
+
 /// The line through the last two values of one field.
 #[derive(Clone, Copy, Default)]
 struct Stride {
@@ -73,8 +83,7 @@ pub(crate) fn pack<'a>(shots: impl Iterator<Item = &'a Measured>, has_echoes: bo
     for Measured { shot, sigma_m, waveform } in shots {
         let start = bytes.len();
         let mut sizes = 0_u16;
-        let sigma_steps =
-            if *sigma_m > 0.0 { (SIGMA_STEPS * (1e3 * sigma_m).log2() + 0.5).max(1.0) as u8 } else { 0 };
+        let sigma_steps = sigma_in_steps(*sigma_m);
         bytes.extend_from_slice(&[0, 0, 2 * shot.sensor as u8 + u8::from(shot.is_ascending), sigma_steps]);
         for (field, (course, steps)) in courses.iter_mut().zip(in_steps(shot)).enumerate() {
             let departure = course.departure_of(steps);

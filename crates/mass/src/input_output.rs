@@ -1,11 +1,10 @@
 //! The mass that the surface gains, less the ice that flows over the grounding line: `dM/dt = SMB − D`.
 
 use crate::totals::Group;
-use icemass_core::{Budget, ErrorSource, Estimate, MassSeries, Spacing};
+use icemass_core::{Budget, Effects, ErrorSource, Estimate, MassSeries, Spacing};
 use ndarray::{Array1, Array2, Axis};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
 
 /// Subtracts `inputs.discharge` from the surface balance, which is `inputs.surface_balance` or else that of `inputs.climate`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -107,7 +106,7 @@ impl Fluxes {
         let mean_errors = flux.errors_gt_per_yr.dot(&steps_yr) / (end_yr - start_yr);
         let in_year =
             |(time, year): (usize, usize)| (self.times_yr[time] - start_yr - year as f64).clamp(0.0, 1.0);
-        let effects = Arc::new(Array2::from_shape_fn(
+        let effects = Effects::new(Array2::from_shape_fn(
             (self.times_yr.len(), (end_yr - start_yr).ceil() as usize),
             in_year,
         ));

@@ -1,17 +1,20 @@
 //! `grids/record.nc`, and its maps with a band for each epoch.
 
 use crate::origin::Origin;
+use icemass_core::Result;
 use icemass_core::arrays::weighted_sum;
 use icemass_core::time::format_day;
-use icemass_core::{Epochs, Result};
-use icemass_geoio::write::{Layer, Layers, NetcdfWriter, Staging, geotiff_through_time};
+use icemass_geoio::write::{Layer, Layers, NetcdfWriter, Staging, ThroughTime, geotiff_through_time};
 use icemass_mass::{Change, Course};
 use icemass_stages::Run;
-use ndarray::{Array1, Array3, s};
+use ndarray::{Array1, Array3, Axis};
 use rayon::prelude::*;
+
 const AMOUNT: &str = "kg m-2";
 const MASS_RATE: &str = "kg m-2 yr-1";
 const MAPPED: [&str; 4] = ["dh", "dh_sigma", "dm", "dm_sigma"];
+/// A map is in memory whole, so several are written at once only while they have so few values together.
+const MAPPED_VALUES: usize = 60_000_000;
 
 /// For each epoch, the weights of all epochs in the rate over the year around it; `None` near the ends.
 struct Yearly(Vec<Option<Vec<(usize, f64)>>>);
@@ -66,18 +69,36 @@ const VARIABLES: [Variable; 13] = [
     ),
 ];
 
-/// By cell, variable and epoch.
-fn values(course: &Course<'_>, epochs: &Epochs, cells: usize) -> Array3<f32> {
-    let yearly = Yearly((0..epochs.times_s.len()).map(|epoch| epochs.yearly_weights(epoch)).collect());
-    let mut values = Array3::from_elem((cells, VARIABLES.len(), epochs.times_s.len()), f32::NAN);
-    let by_cell: Vec<_> = values.outer_iter_mut().collect();
-    by_cell.into_par_iter().enumerate().for_each(|(position, mut of_cell)| {
-        let Some(change) = course.change(position) else { return };
-        for (mut row, (_, variable)) in of_cell.rows_mut().into_iter().zip(VARIABLES) {
-            row.zip_mut_with(&variable(&change, &yearly), |single, &double| *single = double as f32);
+/// Some cells of the grid, and their values by variable, cell and epoch.
+struct Tile {
+    cells: Vec<usize>,
+    values: Array3<f32>,
+}
+
+impl Tile {
+    /// Of the cells at some `positions` among the region's.
+    fn of(positions: &[usize], run: &Run, course: &Course<'_>, yearly: &Yearly) -> Self {
+        let mut values = Array3::from_elem((VARIABLES.len(), positions.len(), yearly.0.len()), f32::NAN);
+        let by_cell: Vec<_> = values.axis_iter_mut(Axis(1)).collect();
+        by_cell.into_par_iter().zip(positions).for_each(|(mut of_cell, &position)| {
+            let Some(change) = course.change(position) else { return };
+            for (mut row, (_, variable)) in of_cell.rows_mut().into_iter().zip(VARIABLES) {
+                row.zip_mut_with(&variable(&change, yearly), |single, &double| *single = double as f32);
+            }
+        });
+        Self { cells: positions.iter().map(|&position| run.region.cells[position]).collect(), values }
+    }
+
+    fn write(&self, is_of_mass: bool, file: &mut ThroughTime) -> Result<()> {
+        for (index, ((labels, _), values)) in VARIABLES.into_iter().zip(self.values.outer_iter()).enumerate()
+        {
+            let is_height = labels[0].starts_with("dh");
+            if !(is_of_mass && is_height) && (index == 0 || values.iter().any(|value| !value.is_nan())) {
+                file.write(&Layers { labels, cells: &self.cells, values })?;
+            }
         }
-    });
-    values
+        Ok(())
+    }
 }
 
 /// Writes nothing for a surface of which only the rate is known.
@@ -85,36 +106,29 @@ pub(crate) fn write(origin: &Origin<'_>, run: &Run, ice_area: &Layer, staging: &
     let Run { region, findings } = run;
     let main = run.main()?;
     let Some((course, epochs)) = main.course().zip(main.surface().epochs()) else { return Ok(()) };
-    let values = values(&course, epochs, region.cells.len());
-    let mut all = Vec::new();
-    for (index, (labels, _)) in VARIABLES.into_iter().enumerate() {
-        let values = values.slice(s![.., index, ..]);
-        let is_height = labels[0].starts_with("dh");
-        if !(main.balance.rate.is_of_mass && is_height)
-            && (index == 0 || values.iter().any(|value| !value.is_nan()))
-        {
-            all.push(Layers { labels, cells: &region.cells, values });
-        }
-    }
+    let times_s = &epochs.times_s;
     let mut tags = origin.tags(findings, "record of change");
-    tags.push(("reference_date", format_day(epochs.times_s[epochs.reference])));
-    let write_grid = || {
-        let writer = NetcdfWriter::new(&region.crs, None)?;
-        writer.write_through_time(
-            &staging.path("grids/record.nc")?,
-            &region.grid,
-            std::slice::from_ref(ice_area),
-            &epochs.times_s,
-            &all,
-            &tags,
-        )
+    tags.push(("reference_date", format_day(times_s[epochs.reference])));
+    let mut file = NetcdfWriter::new(&region.crs, None)?.start_through_time(
+        &staging.path("grids/record.nc")?,
+        &region.grid,
+        std::slice::from_ref(ice_area),
+        times_s,
+        &tags,
+    )?;
+
+    let yearly = Yearly((0..times_s.len()).map(|epoch| epochs.yearly_weights(epoch)).collect());
+    for positions in file.tiles(&region.cells).into_values() {
+        Tile::of(&positions, run, &course, &yearly).write(main.balance.rate.is_of_mass, &mut file)?;
+    }
+
+    let write_map = |&[name, long_name, units]: &[&str; 3]| {
+        let path = staging.path(&format!("maps/{name}.tif"))?;
+        let maps = file.maps(name)?;
+        geotiff_through_time(&path, &region.crs, &region.grid, times_s, [long_name, units], maps, &tags)
     };
-    let write_maps = || {
-        all.iter().filter(|layers| MAPPED.contains(&layers.labels[0])).try_for_each(|layers| {
-            let path = staging.path(&format!("maps/{}.tif", layers.labels[0]))?;
-            geotiff_through_time(&path, &region.crs, &region.grid, &epochs.times_s, layers, &tags)
-        })
-    };
-    let (grid, maps) = rayon::join(write_grid, write_maps);
-    grid.and(maps)
+    let labels = VARIABLES.into_iter().map(|(labels, _)| labels);
+    let mapped: Vec<_> = labels.filter(|[name, ..]| MAPPED.contains(name) && file.has(name)).collect();
+    let at_once = (MAPPED_VALUES / (region.grid.cells() * times_s.len())).max(1);
+    mapped.chunks(at_once).try_for_each(|some| some.par_iter().try_for_each(write_map))
 }

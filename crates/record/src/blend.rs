@@ -1,6 +1,6 @@
 //! A cell's history, from the windows that overlap there.
 
-use crate::algebra::Vectors;
+use crate::algebra::{Vectors, dot};
 use crate::{ALL_DRAWS, Piece, unresolved};
 use icemass_core::History;
 use ndarray::{Array1, Array2};
@@ -20,38 +20,41 @@ fn parts(pieces: &[Piece], cell: usize) -> Option<Vec<(&Piece, usize, f32)>> {
 
 #[inline(always)]
 fn size(draws: &[f32; ALL_DRAWS]) -> f32 {
-    // Several sums, which the processor adds at once.
-    let (fours, rest) = draws.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for four in fours {
-        sums = std::array::from_fn(|lane| sums[lane] + four[lane] * four[lane]);
-    }
-    rest.iter().fold(sums.iter().sum::<f32>(), |sum, draw| sum + draw * draw).sqrt()
+    dot(draws, draws).sqrt()
+}
+
+fn heights(parts: &[(&Piece, usize, f32)], epochs: usize) -> Option<Array1<u32>> {
+    Some(
+        parts
+            .iter()
+            .fold(Array1::zeros(epochs), |sums, (piece, position, _)| sums + piece.counts.row(*position)),
+    )
 }
 
 /// The history without its errors, which take most of the work.
 pub(crate) fn estimate(pieces: &[Piece], cell: usize, epochs: usize) -> Option<History> {
+    let parts = parts(pieces, cell)?;
     let mut dh_m = Array1::zeros(epochs);
-    let mut heights = Array1::zeros(epochs);
-    for (piece, position, weight) in parts(pieces, cell)? {
-        heights += &piece.counts.row(position);
+    for &(piece, position, weight) in &parts {
         for (sum_m, (own_m, [])) in dh_m.iter_mut().zip(piece.change_m(position)) {
             *sum_m += f64::from(weight * own_m);
         }
     }
-    Some(History { dh_m, errors_m: Array2::zeros((epochs, 0)), given_errors_m: None, heights: Some(heights) })
+    let errors_m = Array2::zeros((epochs, 0));
+    Some(History { dh_m, errors_m, given_errors_m: None, heights: heights(&parts, epochs) })
 }
 
-/// By epoch and draw.
 #[inline(always)]
-fn errors_m(parts: &[(&Piece, usize, f32)], times_yr: &[f64]) -> Array2<f64> {
+fn with_errors(parts: &[(&Piece, usize, f32)], times_yr: &[f64]) -> History {
     let epochs = times_yr.len();
+    let mut dh_m = Array1::zeros(epochs);
     let mut sizes_m = vec![0.0; epochs];
     let mut draws_m = vec![[0.0; ALL_DRAWS]; epochs];
     let mut unresolved_m = Array1::<f32>::zeros(epochs);
     for &(piece, position, weight) in parts {
         unresolved_m.scaled_add(weight, &piece.unresolved_m.row(position));
-        for (epoch, (_, errors_m)) in piece.change_m(position).iter().enumerate() {
+        for (epoch, (own_m, errors_m)) in piece.change_m(position).iter().enumerate() {
+            dh_m[epoch] += f64::from(weight * own_m);
             sizes_m[epoch] += weight * size(errors_m);
             draws_m[epoch].iter_mut().zip(errors_m).for_each(|(sum_m, error_m)| *sum_m += weight * error_m);
         }
@@ -67,15 +70,14 @@ fn errors_m(parts: &[(&Piece, usize, f32)], times_yr: &[f64]) -> Array2<f64> {
             *error_m = f64::from(draw_m * factor + sigma_m * stray);
         }
     }
-    Array2::from(errors_m)
+    History { dh_m, errors_m: Array2::from(errors_m), given_errors_m: None, heights: heights(parts, epochs) }
 }
 
 /// The history with draws of its errors.
 pub(crate) fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<History> {
     let parts = parts(pieces, cell)?;
-    let errors_m = Vectors::widest(
+    Some(Vectors::widest(
         #[inline(always)]
-        |_| errors_m(&parts, times_yr),
-    );
-    Some(History { errors_m, ..estimate(pieces, cell, times_yr.len())? })
+        |_| with_errors(&parts, times_yr),
+    ))
 }

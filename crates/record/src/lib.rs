@@ -20,7 +20,7 @@ pub use given::Maps;
 pub use piece::{Piece, SensorTally};
 pub use record::Record;
 pub use settings::RecordSettings;
-pub use sites::{DemHeights, Difference, ShotCounts, Site, sites};
+pub use sites::{DemHeights, Difference, ShotCounts, Site, sites, takes_normal_points};
 pub use windows::Window;
 
 /// How many draws of its error each value has. A sigma from so many is good to 12%.

@@ -6,12 +6,11 @@ use crate::given::Maps;
 use crate::{Piece, SensorTally};
 use icemass_core::statistics::mean;
 use icemass_core::time::{Slope, calendar_year};
-use icemass_core::{Epochs, Grid, History};
-use icemass_core::{ErrorSource, Weights};
+use icemass_core::{Effects, Epochs, ErrorSource, Grid, History, Weights};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 enum Source {
@@ -41,7 +40,7 @@ pub struct Record {
     maps: Option<Maps>,
     /// What the errors of those maps do at the epochs, which all cells share.
     #[serde(skip)]
-    effects: OnceLock<Arc<Array2<f64>>>,
+    effects: OnceLock<Effects>,
 }
 
 impl Record {
@@ -90,7 +89,7 @@ impl Record {
     fn given_errors_m(&self, position: usize) -> Option<ErrorSource> {
         let maps = self.maps.as_ref()?;
         let errors = maps.errors.as_ref()?;
-        let effects = self.effects.get_or_init(|| Arc::new(maps.effects_at_epochs(errors, &self.epochs)));
+        let effects = self.effects.get_or_init(|| Effects::new(maps.effects_at_epochs(errors, &self.epochs)));
         Some(ErrorSource::shocks("measurement", errors.sigmas.row(position).mapv(f64::from), effects))
     }
 

@@ -1,4 +1,4 @@
-//! The overlapping squares that are fitted one by one. They depend on the grid alone, so no cut of the work moves a result.
+//! The overlapping squares that are fitted one by one. They depend on the grid and its ice alone, so no cut of the work moves a result.
 
 use icemass_core::{Extent, Grid};
 use serde::Serialize;
@@ -8,7 +8,11 @@ use std::ops::Range;
 const SPACING_M: f64 = 2500.0;
 const MOST_PER_CELL: usize = 8;
 const MOST_NODES: usize = 64;
-const SHARED_NODES: usize = 16;
+/// Neighbours share three times the distance over which a map forgets its slope, within these numbers of nodes.
+const SHARED_M: f64 = 30e3;
+const SHARED_NODES: [usize; 2] = [12, 16];
+/// A window ends so many nodes beyond its ice.
+const SPARE_NODES: usize = 4;
 
 /// A cell with ice, as one window sees it.
 #[derive(Debug, Clone, Copy, Serialize)]
@@ -37,15 +41,20 @@ pub(crate) fn spacing_m(cell_m: f64) -> f64 {
     cell_m / nodes_per_cell(cell_m) as f64
 }
 
+fn shared_cells(cell_m: f64) -> usize {
+    let nodes = ((SHARED_M / spacing_m(cell_m)).ceil() as usize).clamp(SHARED_NODES[0], SHARED_NODES[1]);
+    nodes.div_ceil(nodes_per_cell(cell_m))
+}
+
 /// The least width that two windows share.
 pub(crate) fn overlap_m(cell_m: f64) -> f64 {
-    SHARED_NODES.div_ceil(nodes_per_cell(cell_m)) as f64 * cell_m
+    shared_cells(cell_m) as f64 * cell_m
 }
 
 /// The fewest ranges that cover some cells and overlap enough, evenly spread.
-fn ranges(cells: usize, split: usize) -> Vec<Range<usize>> {
-    let most = MOST_NODES / split;
-    let shared = SHARED_NODES.div_ceil(split);
+fn ranges(cells: usize, cell_m: f64) -> Vec<Range<usize>> {
+    let most = MOST_NODES / nodes_per_cell(cell_m);
+    let shared = shared_cells(cell_m);
     let count = cells.saturating_sub(shared).div_ceil(most - shared).max(1);
     let edge = |index: usize| index * cells.saturating_sub(shared) / count;
     (0..count).map(|index| edge(index)..(edge(index + 1) + shared).min(cells)).collect()
@@ -65,16 +74,33 @@ fn owner(ranges: &[Range<usize>], cell: usize) -> usize {
     ranges.windows(2).take_while(|pair| 2 * cell >= pair[1].start + pair[0].end).count()
 }
 
+/// Those of some rows and columns that lie around their ice; `None` if they have none.
+fn around_ice(
+    grid: &Grid,
+    has_ice: &[bool],
+    [rows, columns]: [&Range<usize>; 2],
+) -> Option<[Range<usize>; 2]> {
+    let spare = SPARE_NODES.div_ceil(nodes_per_cell(grid.cell_m));
+    let cut = |all: &Range<usize>, has_any: &dyn Fn(&usize) -> bool| {
+        let [first, last] = [all.clone().find(has_any)?, all.clone().rfind(has_any)?];
+        Some(all.start.max(first.saturating_sub(spare))..all.end.min(last + spare + 1))
+    };
+    Some([
+        cut(rows, &|&row| columns.clone().any(|column| has_ice[grid.cell(row, column)]))?,
+        cut(columns, &|&column| rows.clone().any(|row| has_ice[grid.cell(row, column)]))?,
+    ])
+}
+
 impl Window {
     /// The windows that hold any of the grid's cells with ice.
     pub fn covering(grid: &Grid, ice_cells: &[usize]) -> Vec<Self> {
         let mut has_ice = vec![false; grid.cells()];
         ice_cells.iter().for_each(|&cell| has_ice[cell] = true);
-        let [down, across] =
-            [grid.rows, grid.columns].map(|cells| ranges(cells, nodes_per_cell(grid.cell_m)));
+        let [down, across] = [grid.rows, grid.columns].map(|cells| ranges(cells, grid.cell_m));
         let mut windows = Vec::new();
         for (i, rows) in down.iter().enumerate() {
             for (j, columns) in across.iter().enumerate() {
+                let Some([rows, columns]) = around_ice(grid, &has_ice, [rows, columns]) else { continue };
                 let cells =
                     rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column))).enumerate();
                 let ice = cells.map(|(in_window, (row, column))| Ice {
@@ -93,7 +119,6 @@ impl Window {
                 windows.push(Self { grid: window, ice: ice.filter(|ice| has_ice[ice.in_grid]).collect() });
             }
         }
-        windows.retain(|window| !window.ice.is_empty());
         windows
     }
 
@@ -117,6 +142,14 @@ impl Window {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_window_ends_two_cells_of_5_km_beyond_its_ice() {
+        let grid = Grid { west_m: 0.0, north_m: 0.0, cell_m: 5e3, columns: 30, rows: 30 };
+        let windows = Window::covering(&grid, &[grid.cell(1, 10), grid.cell(7, 12)]);
+        assert_eq!(windows[0].grid, Grid { west_m: 40e3, columns: 7, rows: 10, ..grid });
+        assert_eq!(windows[0].ice.iter().map(|ice| ice.in_window).collect::<Vec<_>>(), [7 + 2, 7 * 7 + 4]);
+    }
 
     #[test]
     fn every_cell_has_one_owner_and_tapers_that_add_to_one() {

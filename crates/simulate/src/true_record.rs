@@ -69,5 +69,7 @@ pub(crate) fn write(world: &World, span_yr: [f64; 2], path: &Path) -> Result<()>
     });
     let area = Layer::new("ice_area", "area of ice", "m2", areas_m2);
     let tags = [("comment", crate::SOURCE.to_owned())];
-    NetcdfWriter::new(&world.crs, None)?.write_through_time(path, &grid, &[area], &times_s, &layers, &tags)
+    let mut file =
+        NetcdfWriter::new(&world.crs, None)?.start_through_time(path, &grid, &[area], &times_s, &tags)?;
+    layers.iter().try_for_each(|layers| file.write(layers))
 }

@@ -7,7 +7,7 @@ use icemass_dhdt::Shift;
 use icemass_ingest::{
     AltimetrySource, Batch, Culling, Group, IngestSettings, Ingested, Reason, Selection, Side,
 };
-use icemass_store::{Kept, Key, Summed};
+use icemass_store::{Kept, Key, Memo, Summed};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -104,13 +104,24 @@ impl StoredShots {
     }
 
     /// The lots in which a block is fitted. They follow from its shots alone, so no result depends on the memory.
-    pub(crate) fn lots(&self, block: Block) -> Result<Vec<Lot>> {
-        self.ingested.lots(block, LOT_SHOTS).map_err(|path| self.blame(path))
+    pub(crate) fn lots(&self, block: Block) -> Vec<Lot> {
+        self.ingested.lots(block, LOT_SHOTS)
     }
 
     /// The shots of a lot and its margin, and the duplicates and strays that were dropped from them.
     pub(crate) fn load(&self, lot: Lot, margin_m: f64) -> Result<(Shots, Culling)> {
         self.ingested.load(lot, margin_m, self.max_jump_m).map_err(|path| self.blame(path))
+    }
+
+    /// As [`Self::load`] without a margin, and with normal points. The `memo` keeps those for a run with more files.
+    pub(crate) fn load_condensed(&self, lot: Lot, memo: &Memo<'_>) -> Result<(Shots, Culling)> {
+        let names = |place: usize| self.file_keys[place].sum();
+        let loaded = self.ingested.load_condensed(lot, self.max_jump_m, names, memo.get());
+        let (shots, dropped, grown) = loaded.map_err(|path| self.blame(path))?;
+        if let Some(grown) = grown {
+            memo.put(&grown)?;
+        }
+        Ok((shots, dropped))
     }
 
     /// The shots of two groups in a lot, as two sensors.

@@ -5,7 +5,7 @@ use crate::fitting::Fitting;
 use crate::inputs::{open_dem, open_region};
 use crate::parts::shots::with_shots;
 use crate::record::fitting::Surveying;
-use icemass_core::{Block, Extent, Result, Shot};
+use icemass_core::{Block, Extent, Lot, Result, Shot};
 use icemass_record::Site;
 use icemass_store::{Log, Store};
 use rayon::prelude::*;
@@ -21,12 +21,12 @@ pub struct Near<'a> {
 }
 
 impl Near<'_> {
-    /// Gathers what `find` makes of each block within reach, given a test of whether a place is.
+    /// Gathers what `find` makes of each lot within reach, given a test of whether a place is.
     fn gather<T>(
         &self,
         context: &Context<'_>,
         store: &Store,
-        find: impl Fn(&Fitting<'_>, Block, &(dyn Fn([f64; 2]) -> bool + Sync)) -> Result<Vec<T>>,
+        find: impl Fn(&Fitting<'_>, Lot, &(dyn Fn([f64; 2]) -> bool + Sync)) -> Result<Vec<T>>,
     ) -> Result<Vec<T>> {
         let around = |place_m: &[f64; 2]| {
             Block::touching(Extent {
@@ -45,7 +45,9 @@ impl Near<'_> {
         with_shots(context, store, &region, dem.as_ref(), log, |fitting| {
             let mut found = Vec::new();
             for block in fitting.shots.ingested.blocks().into_iter().filter(|block| blocks.contains(block)) {
-                found.extend(find(fitting, block, &is_near)?);
+                for lot in fitting.shots.lots(block) {
+                    found.extend(find(fitting, lot, &is_near)?);
+                }
             }
             Ok(found)
         })
@@ -53,11 +55,8 @@ impl Near<'_> {
 
     /// The sites there, whose visits are free of the ground's shape.
     pub fn sites(&self, context: &Context<'_>, store: &Store) -> Result<Vec<Site>> {
-        self.gather(context, store, |fitting, block, is_near| {
-            let mut sites = store
-                .run(Surveying { fitting, block, has_room: false }, &mut Log::new(&()))?
-                .into_value()
-                .sites;
+        self.gather(context, store, |fitting, lot, is_near| {
+            let mut sites = store.run(Surveying::new(fitting, lot, store), &mut Log::new(&()))?.sites()?;
             sites.retain(|site| is_near(site.place_m()));
             Ok(sites)
         })
@@ -65,18 +64,14 @@ impl Near<'_> {
 
     /// The shots there, by the name of their track.
     pub fn shots(&self, context: &Context<'_>, store: &Store) -> Result<BTreeMap<String, Vec<Shot>>> {
-        let pieces = self.gather(context, store, |fitting, block, is_near| {
-            let mut pieces = Vec::new();
-            for lot in fitting.shots.lots(block)? {
-                let is_wanted =
-                    |shot: &&Shot| lot.holds([shot.x_m, shot.y_m]) && is_near([shot.x_m, shot.y_m]);
-                pieces.par_extend(fitting.load(lot)?.0.tracks.into_par_iter().map(|track| {
-                    let shots: Vec<Shot> =
-                        track.passes.iter().flat_map(|pass| &pass.shots).filter(is_wanted).copied().collect();
-                    (track.name, shots)
-                }));
-            }
-            Ok(pieces)
+        let pieces = self.gather(context, store, |fitting, lot, is_near| {
+            let is_wanted = |shot: &&Shot| lot.holds([shot.x_m, shot.y_m]) && is_near([shot.x_m, shot.y_m]);
+            let pieces = fitting.load(lot)?.0.tracks.into_par_iter().map(|track| {
+                let shots: Vec<Shot> =
+                    track.passes.iter().flat_map(|pass| &pass.shots).filter(is_wanted).copied().collect();
+                (track.name, shots)
+            });
+            Ok(pieces.collect())
         })?;
         let mut tracks = BTreeMap::<String, Vec<Shot>>::new();
         for (name, shots) in pieces.into_iter().filter(|(_, shots)| !shots.is_empty()) {

@@ -12,8 +12,8 @@ const RATE_BYTES: f64 = 200.0;
 const ICE_CELL_BYTES: f64 = 1500.0;
 const GRID_CELL_BYTES: f64 = 500.0;
 /// What each epoch of a record adds to the last two.
-const EPOCH_BYTES: f64 = 60.0;
-const GRID_EPOCH_BYTES: f64 = 16.0;
+const EPOCH_BYTES: f64 = 8.0;
+const GRID_EPOCH_BYTES: f64 = 6.0;
 
 /// How much a run holds at once, after its fitting.
 pub(crate) struct Size {

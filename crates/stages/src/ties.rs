@@ -134,7 +134,7 @@ impl Comparing<'_> {
         }
         let mut tally = icemass_dhdt::Tally::default();
         for &(_, block) in blocks.iter().rev().take(BLOCKS) {
-            for lot in self.shots.lots(block)?.into_iter().take(1) {
+            for lot in self.shots.lots(block).into_iter().take(1) {
                 let shots = self.shots.load_as_two(lot, [joined, group])?;
                 tally.add(
                     &icemass_dhdt::rates(

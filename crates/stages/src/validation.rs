@@ -166,13 +166,13 @@ pub fn validate(
         Reader { solution, sensors, course: solution.course(), errors: ErrorModel::new(&solution.balance) };
     let region = Kept::new(Key::new("region", &"of a run"), region);
     let (checks, beyond) = with_shots(context, store, &region, None, log, |fitting| {
-        let blocks = fitting.shots.ingested.blocks();
-        context.progress.start("sites", blocks.len());
+        let blocks = fitting.shots.ingested.blocks().into_iter();
+        let lots: Vec<_> = blocks.flat_map(|block| fitting.shots.lots(block)).collect();
+        context.progress.start("sites", lots.len());
         let mut checks = Vec::new();
         let mut beyond = 0;
-        for block in blocks {
-            let sites =
-                Surveying { fitting, block, has_room: false }.run(&mut Log::new(context.progress))?.sites;
+        for lot in lots {
+            let sites = Surveying::new(fitting, lot, store).run(&mut Log::new(context.progress))?.sites()?;
             let of_sites: Vec<_> =
                 sites.par_iter().map(|site| reader.checks(site, left_out, findings.span_yr)).collect();
             for (of_site, more) in of_sites {

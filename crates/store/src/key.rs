@@ -24,6 +24,11 @@ impl Key {
         Self { stage: self.stage, sum: format!("{}.{name}", self.sum) }
     }
 
+    /// What tells it from the other keys of its stage.
+    pub fn sum(&self) -> &str {
+        &self.sum
+    }
+
     pub(crate) fn name(&self) -> String {
         format!("{}-{}", self.stage, self.sum)
     }

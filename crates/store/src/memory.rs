@@ -64,7 +64,7 @@ impl Memory {
     }
 
     /// Whether every thread can take so much more at once. Without a limit, they may take half of what the machine has free.
-    pub fn holds_on_each_thread(self, bytes: f64) -> bool {
+    fn holds_on_each_thread(self, bytes: f64) -> bool {
         let half_free = || 0.5 * stated_bytes("/proc/meminfo", "MemAvailable:").unwrap_or(0.0);
         rayon::current_num_threads() as f64 * bytes
             <= self.limit_bytes.map_or_else(half_free, |limit| limit - in_use_bytes())

@@ -73,12 +73,12 @@ fn of_one_cause(sides: &[Vec<Option<&ErrorSource>>; 2]) -> Array2<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::sync::Arc;
+    use crate::Effects;
 
     /// cov(a, b) = (var(a + b) − var(a) − var(b)) / 2.
     #[test]
     fn each_shape_has_the_covariance_that_its_sums_show() {
-        let effects = Arc::new(ndarray::arr2(&[[0.6, 0.8]]));
+        let effects = Effects::new(ndarray::arr2(&[[0.6, 0.8]]));
         let budget = |size: f64| {
             Budget::of_rate(vec![
                 ErrorSource::steady("shared", [size, 1.0]),

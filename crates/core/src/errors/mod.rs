@@ -5,6 +5,7 @@
 
 mod budget;
 mod covariance;
+mod effects;
 mod estimate;
 mod lattice;
 mod modes;
@@ -12,6 +13,7 @@ mod source;
 
 pub use budget::Budget;
 pub use covariance::covariances;
+pub use effects::Effects;
 pub use estimate::Estimate;
 pub use modes::Modes;
 pub use source::ErrorSource;

@@ -1,10 +1,11 @@
 //! One cause of error, and how places and times share it.
 
+use super::effects::Effects;
 use super::lattice::{correlated_variance, square_m};
 use crate::statistics::variance;
 use ndarray::{Array1, Array2, Axis};
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 /// A group of places that share an error in full.
 pub(super) type Group = [i64; 2];
@@ -18,7 +19,7 @@ enum Shape {
     /// One column, in which each time has an error of its own.
     Noise,
     /// One column of independent errors, with the effect of each by time and error. A single row is the size of all.
-    Shocks(Arc<Array2<f64>>),
+    Shocks(Effects),
 }
 
 /// What one cause does to an amount, in the amount's unit.
@@ -106,19 +107,15 @@ impl ErrorSource {
 
     /// Independent errors that last, as the steps of a random walk do. `effects` are by time and error.
     /// There is a sigma for each error, or one for all.
-    pub fn shocks(
-        name: &'static str,
-        sigmas: impl IntoIterator<Item = f64>,
-        effects: &Arc<Array2<f64>>,
-    ) -> Self {
-        Self { shape: Shape::Shocks(Arc::clone(effects)), ..Self::pattern(name, sigmas) }
+    pub fn shocks(name: &'static str, sigmas: impl IntoIterator<Item = f64>, effects: &Effects) -> Self {
+        Self { shape: Shape::Shocks(effects.clone()), ..Self::pattern(name, sigmas) }
     }
 
     /// Such errors in several independent patterns, each with one sigma for all of them.
     pub fn shocks_in_patterns(
         name: &'static str,
         sigmas: impl IntoIterator<Item = f64>,
-        effects: &Arc<Array2<f64>>,
+        effects: &Effects,
     ) -> Self {
         let sizes = sigmas
             .into_iter()
@@ -187,8 +184,8 @@ impl ErrorSource {
             Shape::Patterns | Shape::Draws => {
                 sums.sizes.values_mut().for_each(|sizes| *sizes = weights.dot(sizes))
             }
-            Shape::Noise => sums.shape = Shape::Shocks(Arc::new(weights.clone())),
-            Shape::Shocks(effects) => sums.shape = Shape::Shocks(Arc::new(weights.dot(&**effects))),
+            Shape::Noise => sums.shape = Shape::Shocks(Effects::new(weights.clone())),
+            Shape::Shocks(effects) => sums.shape = Shape::Shocks(Effects::new(weights.dot(&**effects))),
         }
         sums
     }
@@ -259,7 +256,7 @@ impl ErrorSource {
             terms().map(|&(time, weight)| weight * sizes[(time, column)]).sum::<f64>()
         };
         let total: f64 = match &self.shape {
-            Shape::Patterns if self.length_m.is_some() && self.sizes.len() > 1 => {
+            Shape::Patterns if self.dim().1 == 1 || (self.length_m.is_some() && self.sizes.len() > 1) => {
                 (0..self.dim().1).map(|column| self.over_groups(|sizes| sum(sizes, column))).sum()
             }
             Shape::Patterns => self.sizes.values().map(|sizes| squares_of_sum(sizes, weights, None)).sum(),
@@ -275,7 +272,7 @@ impl ErrorSource {
                     .sum()
             }
             Shape::Shocks(effects) => match self.row_variances() {
-                [of_all] => of_all * squares_of_sum(effects, weights, None),
+                [of_all] => of_all * effects.variance(weights),
                 variances => squares_of_sum(effects, weights, Some(variances)),
             },
         };

@@ -1,6 +1,7 @@
 //! Files out: grids as NetCDF and GeoTIFF, vectors as GeoPackage, and simulated granules as HDF5.
 
 mod staging;
+mod through_time;
 mod to_dataset;
 mod to_geopackage;
 mod to_geotiff;
@@ -8,6 +9,7 @@ mod to_hdf;
 mod to_netcdf;
 
 pub use staging::{Staging, whole_text};
+pub use through_time::{Layers, ThroughTime};
 pub use to_dataset::Dataset;
 pub use to_geopackage::{Basin, geopackage};
 pub use to_geotiff::{geotiff, geotiff_through_time};
@@ -31,24 +33,5 @@ impl Layer {
     /// A layer from its parts.
     pub fn new(name: &str, long_name: &str, units: &'static str, values: Vec<f64>) -> Self {
         Self { name: name.to_owned(), long_name: long_name.to_owned(), units, values }
-    }
-}
-
-/// One variable through time, in some cells of a grid.
-pub struct Layers<'a> {
-    /// Its name, what it is in words, and its units.
-    pub labels: [&'static str; 3],
-    /// The numbers of the cells.
-    pub cells: &'a [usize],
-    /// By cell and time.
-    pub values: ndarray::ArrayView2<'a, f32>,
-}
-
-impl Layers<'_> {
-    /// Every cell of the grid at one time; NaN where there is no value.
-    fn map(&self, grid: &icemass_core::Grid, time: usize) -> Vec<f32> {
-        let mut map = vec![f32::NAN; grid.cells()];
-        self.cells.iter().zip(self.values.column(time)).for_each(|(&cell, &value)| map[cell] = value);
-        map
     }
 }

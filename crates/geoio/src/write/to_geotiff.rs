@@ -1,6 +1,6 @@
 //! Cloud-optimised GeoTIFF maps.
 
-use super::{Layer, Layers};
+use super::Layer;
 use crate::Crs;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{DriverManager, Metadata};
@@ -16,23 +16,23 @@ pub fn geotiff(path: &Path, crs: &Crs, grid: &Grid, layer: &Layer, tags: &[(&str
         crs,
         grid,
         [&layer.long_name, layer.units],
-        [(layer.name.clone(), values)].into_iter(),
+        [(layer.name.clone(), Ok(values))].into_iter(),
         tags,
     )
 }
 
-/// Writes a GeoTIFF with a band for each time, which is named after its day.
+/// Writes a GeoTIFF with a band for each time, which is named after its day. `map` gives the values at one of them.
 pub fn geotiff_through_time(
     path: &Path,
     crs: &Crs,
     grid: &Grid,
     times_s: &[f64],
-    layers: &Layers<'_>,
+    [long_name, units]: [&str; 2],
+    map: impl Fn(usize) -> Result<Vec<f32>>,
     tags: &[(&str, String)],
 ) -> Result<()> {
-    let bands =
-        times_s.iter().enumerate().map(|(time, &time_s)| (format_day(time_s), layers.map(grid, time)));
-    write_bands(path, crs, grid, [layers.labels[1], layers.labels[2]], bands, tags)
+    let bands = times_s.iter().enumerate().map(|(time, &time_s)| (format_day(time_s), map(time)));
+    write_bands(path, crs, grid, [long_name, units], bands, tags)
 }
 
 fn write_bands(
@@ -40,13 +40,13 @@ fn write_bands(
     crs: &Crs,
     grid: &Grid,
     [long_name, units]: [&str; 2],
-    bands: impl ExactSizeIterator<Item = (String, Vec<f32>)>,
+    bands: impl ExactSizeIterator<Item = (String, Result<Vec<f32>>)>,
     tags: &[(&str, String)],
 ) -> Result<()> {
     // A block holds every band, and a reader of one must unpack them all.
     let block = if bands.len() > 1 { "BLOCKSIZE=128" } else { "BLOCKSIZE=512" };
     let spatial_ref = crs.spatial_ref()?;
-    let write = || -> gdal::errors::Result<()> {
+    let write = || -> std::result::Result<(), Box<dyn std::error::Error>> {
         let size = (grid.columns, grid.rows);
         let mut map = DriverManager::get_driver_by_name("MEM")?.create_with_band_type::<f32, _>(
             "",
@@ -66,15 +66,17 @@ fn write_bands(
             band.set_metadata_item("long_name", long_name, "")?;
             band.set_metadata_item("units", units, "")?;
             set_unit(&band, units)?;
-            band.write((0, 0), size, &mut Buffer::new(size, values))?;
+            band.write((0, 0), size, &mut Buffer::new(size, values?))?;
         }
         let options = RasterCreationOptions::from_iter([
             "COMPRESS=DEFLATE",
+            // The low bits of a float are noise, so harder work gains little.
+            "LEVEL=1",
             "PREDICTOR=YES",
             "RESAMPLING=AVERAGE",
             block,
         ]);
-        map.create_copy(&cog_driver()?, path, &options)?.close()
+        Ok(map.create_copy(&cog_driver()?, path, &options)?.close()?)
     };
     crate::gdal_support::take_failure();
     write().map_err(|cause| Error::unwritable(path, cause))?;

@@ -1,6 +1,7 @@
 //! CF NetCDF grids.
 
-use super::{Layer, Layers};
+use super::Layer;
+use super::through_time::{ThroughTime, describe};
 use crate::Crs;
 use crate::crs::grid_mapping::{self, GridMapping};
 use icemass_core::time::{Calendar, format_day};
@@ -43,32 +44,22 @@ impl NetcdfWriter {
         write().map_err(|cause| Error::unwritable(path, cause))
     }
 
-    /// Writes the layers, and some variables along `(time, y, x)`.
-    pub fn write_through_time(
+    /// Writes the layers, in a file that will also have variables along `(time, y, x)`.
+    pub fn start_through_time(
         &self,
         path: &Path,
         grid: &Grid,
         layers: &[Layer],
         times_s: &[f64],
-        changing: &[Layers<'_>],
         tags: &[(&str, String)],
-    ) -> Result<()> {
-        let write = || {
+    ) -> Result<ThroughTime> {
+        let start = || {
             let mut file = self.create_with(path, grid, layers, tags)?;
             add_times(&mut file, &times_s.iter().map(|time_s| time_s / DAY_S).collect::<Vec<_>>())?;
-            for layers in changing {
-                let [name, long_name, units] = layers.labels;
-                let mut variable = file.add_variable::<f32>(name, &["time", "y", "x"])?;
-                variable.set_chunking(&[1, grid.rows, grid.columns])?;
-                variable.set_compression(1, true)?;
-                variable.set_fill_value(f32::NAN)?;
-                describe(&mut variable, long_name, units)?;
-                (0..times_s.len())
-                    .try_for_each(|time| variable.put_values(&layers.map(grid, time), (time, .., ..)))?;
-            }
             file.close()
         };
-        write().map_err(|cause| Error::unwritable(path, cause))
+        hdf5::sync::sync(start).map_err(|cause| Error::unwritable(path, cause))?;
+        Ok(ThroughTime::new(path, grid))
     }
 
     fn create_with(
@@ -150,9 +141,4 @@ fn add_layer(file: &mut FileMut, layer: &Layer) -> netcdf::Result<()> {
     variable.set_fill_value(f64::NAN)?;
     describe(&mut variable, &layer.long_name, layer.units)?;
     variable.put_values(&layer.values, ..)
-}
-
-fn describe(variable: &mut VariableMut<'_>, long_name: &str, units: &str) -> netcdf::Result<()> {
-    let attributes = [("long_name", long_name), ("units", units), ("grid_mapping", "crs")];
-    attributes.into_iter().try_for_each(|(key, value)| variable.put_attribute(key, value).map(drop))
 }

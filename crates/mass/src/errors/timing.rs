@@ -1,15 +1,15 @@
 //! How the errors that come and go act at the times of an amount.
 
-use ndarray::{Array1, Array2, arr2};
+use icemass_core::Effects;
+use ndarray::{Array2, arr2};
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 /// As in the air of Greenland's drainage systems in GSFC-FDM (Medley et al. 2022).
 const SEASON_OVER_WALK: f64 = 0.7;
 
 pub(crate) struct Timing {
     /// By time and step, a random walk that goes one unit in a year.
-    pub(crate) walk: Arc<Array2<f64>>,
+    pub(crate) walk: Effects,
     /// By time, the cosine and the sine of the annual cycle that goes with such weather.
     pub(crate) seasons: Array2<f64>,
 }
@@ -17,7 +17,7 @@ pub(crate) struct Timing {
 impl Timing {
     /// For a rate, which holds no seasons. Such a walk gives it this standard deviation.
     pub(crate) fn of_rate(walk_per_yr: f64) -> Self {
-        Self { walk: Arc::new(arr2(&[[walk_per_yr]])), seasons: Array2::zeros((1, 2)) }
+        Self { walk: Effects::new(arr2(&[[walk_per_yr]])), seasons: Array2::zeros((1, 2)) }
     }
 
     /// For a change at some increasing times, which are `years` from its zero.
@@ -34,18 +34,14 @@ impl Timing {
             SEASON_OVER_WALK * [cos - 1.0, sin][term]
         };
         Self {
-            walk: Arc::new(Array2::from_shape_fn((years.len(), knots.len() - 1), effect)),
+            walk: Effects::new(Array2::from_shape_fn((years.len(), knots.len() - 1), effect)),
             seasons: Array2::from_shape_fn((years.len(), 2), season),
         }
     }
 
     /// The standard deviation of a weighted sum of that walk over its times.
     pub(crate) fn walk_in(&self, weights: &[(usize, f64)]) -> f64 {
-        let mut steps = Array1::zeros(self.walk.ncols());
-        for &(time, weight) in weights {
-            steps.scaled_add(weight, &self.walk.row(time));
-        }
-        steps.dot(&steps).sqrt()
+        self.walk.variance(weights).sqrt()
     }
 }
 

@@ -41,6 +41,13 @@ impl Dice {
         SIGNS[key(self.0, what) as usize % SIGNS.len()]
     }
 
+    /// Up to nine of those, which are independent.
+    #[inline(always)]
+    pub(crate) fn several_signs<const N: usize>(self, what: u64) -> [Lanes; N] {
+        let bits = key(self.0, what);
+        std::array::from_fn(|index| SIGNS[(bits >> (DRAWS * index)) as usize % SIGNS.len()])
+    }
+
     /// Draws of variance 1 that change slowly across squares with this side.
     pub(crate) fn regional(self, what: u64, place_m: [f64; 2], side_m: f64) -> Lanes {
         let at = place_m.map(|m| m / side_m);

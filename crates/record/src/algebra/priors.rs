@@ -2,6 +2,7 @@
 
 use super::lanes::Lanes;
 use super::rows::Rows;
+use super::vectors::Vectors;
 
 #[derive(Default)]
 pub(crate) struct Priors {
@@ -34,14 +35,19 @@ impl Priors {
     /// Adds the priors' part of the normal equations' residual.
     pub(crate) fn add_residual(&self, unknowns: &[Lanes], sums: &mut [Lanes]) {
         for (row, &draws) in self.draws.iter().enumerate() {
-            self.rows.scatter(row, draws - self.rows.gather(row, unknowns), sums);
+            self.rows.scatter(
+                Vectors::Usual,
+                row,
+                draws - self.rows.gather(Vectors::Usual, row, unknowns),
+                sums,
+            );
         }
     }
 
     /// A row that the data do not decide follows its draws exactly.
     pub(crate) fn evidence(&self, unknowns: &[Lanes]) -> Vec<Evidence> {
         let of = |(row, &draws): (usize, &Lanes)| {
-            let missed = draws - self.rows.gather(row, unknowns);
+            let missed = draws - self.rows.gather(Vectors::Usual, row, unknowns);
             Evidence {
                 square: f64::from(missed.estimate()).powi(2),
                 decided: (missed * missed).mean_of_draws(),

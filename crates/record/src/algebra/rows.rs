@@ -1,6 +1,7 @@
 //! A sparse matrix, row by row.
 
 use super::lanes::Lanes;
+use super::vectors::Vectors;
 
 /// Each row is a few unknowns, and the factor of each.
 #[derive(Debug, Clone, Default)]
@@ -38,27 +39,32 @@ impl Rows {
 
     /// One row times some values of the unknowns.
     #[inline(always)]
-    pub(crate) fn gather(&self, row: usize, unknowns: &[Lanes]) -> Lanes {
+    pub(crate) fn gather(&self, vectors: Vectors, row: usize, unknowns: &[Lanes]) -> Lanes {
         let mut sum = Lanes::ZERO;
         for &(unknown, factor) in self.row(row) {
-            sum += unknowns[unknown as usize] * factor;
+            sum = vectors.add_times(sum, unknowns[unknown as usize], factor);
         }
         sum
     }
 
     /// The transpose of that, added to `sums`.
     #[inline(always)]
-    pub(crate) fn scatter(&self, row: usize, value: Lanes, sums: &mut [Lanes]) {
+    pub(crate) fn scatter(&self, vectors: Vectors, row: usize, value: Lanes, sums: &mut [Lanes]) {
         for &(unknown, factor) in self.row(row) {
-            sums[unknown as usize] += value * factor;
+            let sum = &mut sums[unknown as usize];
+            *sum = vectors.add_times(*sum, value, factor);
         }
     }
 
     /// Adds `RᵀR x` to `sums`.
-    #[inline(always)]
     pub(crate) fn add_normal(&self, unknowns: &[Lanes], sums: &mut [Lanes]) {
-        for row in 0..self.len() {
-            self.scatter(row, self.gather(row, unknowns), sums);
-        }
+        Vectors::widest(
+            #[inline(always)]
+            |vectors| {
+                for row in 0..self.len() {
+                    self.scatter(vectors, row, self.gather(vectors, row, unknowns), sums);
+                }
+            },
+        );
     }
 }

@@ -144,6 +144,19 @@ impl Vectors {
     }
 }
 
+/// `Σ a[i] · b[i]`.
+#[inline(always)]
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    // Four sums, which the processor adds at once.
+    let (a, a_rest) = a.as_chunks::<4>();
+    let (b, b_rest) = b.as_chunks::<4>();
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    a_rest.iter().zip(b_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -159,5 +172,8 @@ mod tests {
         };
         assert_eq!(Vectors::widest(work), work(Vectors::Usual));
         assert_eq!(work(Vectors::Usual).1, doubles.map(|value| value - 3.0 * value));
+        // Σ sin² k = n/2 − sin n · cos(n − 1) / (2 sin 1), for k below n.
+        let exact = 49.5 - 99f32.sin() * 98f32.cos() / 1f32.sin() / 2.0;
+        assert!((dot(&factors, &factors) - exact).abs() < 1e-4);
     }
 }

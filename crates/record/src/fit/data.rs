@@ -4,6 +4,7 @@ use super::echoes;
 use super::guides::{GuideMaps, Guides};
 use super::knots::Knots;
 use super::places::{Pass, Place, Sight, broad};
+use super::plate::Mesh;
 use super::splines::Lattice;
 use crate::algebra::key;
 use crate::sites::{Site, Visit};
@@ -19,6 +20,7 @@ const PASS_S: f64 = 1200.0;
 pub(super) struct Data<'a> {
     pub(super) knots: Knots,
     pub(super) lattice: Lattice,
+    pub(super) mesh: Mesh,
     pub(super) places: Vec<Place<'a>>,
     pub(super) visits: Vec<&'a Visit>,
     pub(super) passes: Vec<Pass>,
@@ -92,6 +94,7 @@ impl<'a> Data<'a> {
         let sensors = all.filter(|&sensor| passes.iter().any(|pass| pass.sensor == sensor)).collect();
         Ok(Self {
             knots,
+            mesh: Mesh::of(&lattice),
             lattice,
             places,
             visits,

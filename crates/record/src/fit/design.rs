@@ -53,7 +53,7 @@ impl<'a> Design<'a> {
         let width = self.features.width();
         let mut of_slots = vec![Lanes::ZERO; self.coefficients.len()];
         for (row, coefficient) in of_slots.iter_mut().enumerate() {
-            *coefficient = self.coefficients.gather(row, unknowns);
+            *coefficient = self.coefficients.gather(vectors, row, unknowns);
         }
         let mut own = unknowns.iter();
         let mut coefficients = vec![Lanes::ZERO; width];
@@ -119,7 +119,7 @@ impl<'a> Design<'a> {
             }
         }
         for (row, &value) in of_slots.iter().enumerate() {
-            self.coefficients.scatter(row, value, sums);
+            self.coefficients.scatter(vectors, row, value, sums);
         }
     }
 

@@ -18,6 +18,7 @@ mod model;
 mod outcome;
 mod patterns;
 mod places;
+mod plate;
 mod rough;
 mod seeds;
 mod smoothness;

@@ -8,7 +8,7 @@ use super::seeds::Seed;
 use super::strands::{Kind, Strand};
 use super::weights::Weights;
 use crate::Window;
-use crate::algebra::{DRAWS, Dice, Lanes, key};
+use crate::algebra::{DRAWS, Dice, Lanes, Vectors, key};
 use icemass_core::statistics::mean;
 use ndarray::Array2;
 
@@ -73,7 +73,7 @@ impl<'a> Model<'a> {
     fn at_sites(&self) -> Array2<f32> {
         Array2::from_shape_fn((self.data.places.len(), self.patterns.len()), |(site, mode)| {
             let pattern = &self.patterns[mode];
-            self.data.places[site].stencil.gather(&pattern.nodes).estimate()
+            self.data.places[site].stencil.gather(Vectors::Usual, &pattern.nodes).estimate()
                 * self.data.guides.at_site(pattern.guide, site)
         })
     }

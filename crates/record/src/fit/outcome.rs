@@ -5,7 +5,7 @@ use super::histories::FIXED;
 use super::model::Model;
 use super::places::{BROAD, broad};
 use super::smoothness::summed;
-use crate::algebra::{DRAWS, Lanes};
+use crate::algebra::{DRAWS, Lanes, Vectors};
 use crate::piece::{Piece, SensorTally};
 use crate::{ALL_DRAWS, unresolved};
 use icemass_core::{Epochs, Sensor};
@@ -23,7 +23,8 @@ fn patterns(model: &Model<'_>) -> Array2<Lanes> {
         for (part, place_m) in parts_m(window, lattice, ice.in_window).enumerate() {
             let stencil = lattice.stencil(place_m, [lattice.spacing_m.powi(2) / 12.0; 2]);
             let of_modes = model.patterns.iter().map(|pattern| {
-                stencil.gather(&pattern.nodes) * model.data.guides.at_part(pattern.guide, position, part)
+                stencil.gather(Vectors::Usual, &pattern.nodes)
+                    * model.data.guides.at_part(pattern.guide, position, part)
             });
             for (sum, value) in sums
                 .iter_mut()

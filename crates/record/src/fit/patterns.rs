@@ -1,17 +1,15 @@
 //! Fits each mode's map, for given histories.
 
 use super::histories::Given;
+use super::plate::Plate;
 use super::smoothness::local_variances;
-use super::splines::Lattice;
-use crate::algebra::{DRAWS, Dice, Factor, Lanes, Priors, Skyline, Vectors, solve};
+use crate::algebra::{DRAWS, Factor, Lanes, Skyline, Vectors, solve};
 use ndarray::{Array2, Array3};
 
-/// Beyond about this distance a map's slope is forgotten.
-const TENSION_M: f64 = 10e3;
-/// And beyond this its value.
-const REACH_M: f64 = 60e3;
 /// A variance grows by at most this factor in one fit, so that one noisy fit cannot run away with it.
 const MOST_RISE: f64 = 5.0;
+/// A factor serves for so many changes of the roughness.
+const MOST_LESSONS: usize = 3;
 
 /// A map in metres, and how rough it is expected to be.
 pub(super) struct Pattern {
@@ -24,7 +22,8 @@ pub(super) struct Pattern {
     pub(super) decided: f64,
     /// Of its normal matrix as it was some fits ago, which guides the solver well enough.
     factor: Option<Factor>,
-    fits: usize,
+    /// How often its roughness was learnt since.
+    lessons: usize,
 }
 
 impl Pattern {
@@ -35,45 +34,13 @@ impl Pattern {
             variances_m2,
             decided: 0.0,
             factor: None,
-            fits: 0,
+            lessons: 0,
         }
     }
 
     pub(super) fn scale(&mut self, factor: f64) {
         self.nodes.iter_mut().for_each(|node| *node = *node * factor as f32);
         self.variances_m2 *= factor * factor;
-    }
-
-    /// A thin plate under tension (Smith and Wessel 1990), and the node that each of its rows belongs to.
-    fn priors(&self, lattice: &Lattice, dice: Dice) -> (Priors, Vec<u32>) {
-        let mut priors = Priors::default();
-        let mut owners = Vec::new();
-        let wide = lattice.columns;
-        let slope = lattice.spacing_m / TENSION_M;
-        let value = slope * lattice.spacing_m / REACH_M;
-        let twist = 2f64.sqrt();
-        for ((row, column), &variance_m2) in self.variances_m2.indexed_iter() {
-            let at = row * wide + column;
-            let has_east = column + 1 < wide;
-            let has_south = row + 1 < lattice.rows;
-            let mut expect = |terms: &[(usize, f64)]| {
-                priors.expect(terms.iter().copied(), variance_m2, dice.signs(owners.len() as u64));
-                owners.push(at as u32);
-            };
-            expect(&[(at, value)]);
-            for (step, has_before, has_after) in [(1, column > 0, has_east), (wide, row > 0, has_south)] {
-                if has_after {
-                    expect(&[(at, -slope), (at + step, slope)]);
-                }
-                if has_before && has_after {
-                    expect(&[(at - step, 1.0), (at, -2.0), (at + step, 1.0)]);
-                }
-            }
-            if has_east && has_south {
-                expect(&[(at, twist), (at + 1, -twist), (at + wide, -twist), (at + wide + 1, twist)]);
-            }
-        }
-        (priors, owners)
     }
 }
 
@@ -152,7 +119,8 @@ impl<'a> Equations<'a> {
     }
 
     /// Adds the data's `N x` to `sums`. Both hold one mode's nodes after another's.
-    fn add_normal(&self, unknowns: &[Lanes], sums: &mut [Lanes]) {
+    #[inline(always)]
+    fn add_normal(&self, vectors: Vectors, unknowns: &[Lanes], sums: &mut [Lanes]) {
         let data = self.given.data;
         let modes = self.rights.ncols();
         let nodes = data.lattice.nodes();
@@ -160,16 +128,16 @@ impl<'a> Equations<'a> {
         let mut values = vec![Lanes::ZERO; modes];
         for (place, normal) in data.places.iter().zip(normals.chunks_exact(modes * modes)) {
             for (mode, value) in values.iter_mut().enumerate() {
-                *value = place.stencil.gather(&unknowns[mode * nodes..]);
+                *value = place.stencil.gather(vectors, &unknowns[mode * nodes..]);
             }
             for (mode, row) in normal.chunks_exact(modes).enumerate() {
-                place.stencil.scatter(Vectors::Usual.dot(&values, row), &mut sums[mode * nodes..]);
+                place.stencil.scatter(vectors, vectors.dot(&values, row), &mut sums[mode * nodes..]);
             }
         }
     }
 
     /// The factor of one mode's normal matrix, as if the others were known.
-    fn factor(&self, mode: usize, priors: &Priors) -> Factor {
+    fn factor(&self, mode: usize, plate: &Plate<'_>) -> Factor {
         let lattice = &self.given.data.lattice;
         let firsts: Vec<usize> =
             (0..lattice.nodes()).map(|node| node.saturating_sub(2 * lattice.columns + 2)).collect();
@@ -178,8 +146,25 @@ impl<'a> Equations<'a> {
             let terms = place.stencil.terms();
             normal.add_product(&terms, &terms, f64::from(self.normals[(site, mode, mode)].max(0.0)));
         }
-        normal.add_normal(&priors.rows);
+        plate.add_to(&mut normal);
         normal.factor()
+    }
+
+    /// That of the normal equations, at the patterns as they are.
+    #[inline(always)]
+    fn residual(&self, vectors: Vectors, patterns: &[Pattern], plates: &[Plate<'_>]) -> Vec<Lanes> {
+        let data = self.given.data;
+        let mut negated = Vec::with_capacity(patterns.len() * data.lattice.nodes());
+        patterns.iter().for_each(|pattern| negated.extend(pattern.nodes.iter().map(|&node| node * -1.0)));
+        let mut residual = vec![Lanes::ZERO; negated.len()];
+        self.add_normal(vectors, &negated, &mut residual);
+        for (mode, residual) in residual.chunks_mut(data.lattice.nodes()).enumerate() {
+            plates[mode].add_residual(vectors, &patterns[mode].nodes, residual);
+            for (place, &right) in data.places.iter().zip(self.rights.column(mode)) {
+                place.stencil.scatter(vectors, right, residual);
+            }
+        }
+        residual
     }
 
     /// Fits the patterns, and says whether the solver came to rest. With `learn`, it then sets how rough each is expected to be.
@@ -187,36 +172,32 @@ impl<'a> Equations<'a> {
         let data = self.given.data;
         let nodes = self.given.data.lattice.nodes();
         let dice = |mode: usize| self.given.own_dice.of(!(mode as u64));
-        let priors: Vec<_> = patterns
-            .iter()
-            .enumerate()
-            .map(|(mode, pattern)| pattern.priors(&data.lattice, dice(mode)))
-            .collect();
-        for (mode, (pattern, (priors, _))) in patterns.iter_mut().zip(&priors).enumerate() {
-            if pattern.fits < 2 || (learn && pattern.fits % 3 == 0) {
-                pattern.factor = Some(self.factor(mode, priors));
+        let plate =
+            |(mode, pattern): (usize, &Pattern)| Plate::new(&data.mesh, &pattern.variances_m2, dice(mode));
+        let plates: Vec<Plate<'_>> = patterns.iter().enumerate().map(plate).collect();
+        for (mode, (pattern, plate)) in patterns.iter_mut().zip(&plates).enumerate() {
+            // The fits that learn nothing are many and alike, so a new factor repays its cost.
+            if pattern.factor.is_none() || pattern.lessons >= if learn { MOST_LESSONS } else { 1 } {
+                pattern.factor = Some(self.factor(mode, plate));
+                pattern.lessons = 0;
             }
-            pattern.fits += 1;
+            pattern.lessons += usize::from(learn);
         }
         let factors: Vec<&Factor> = patterns.iter().flat_map(|pattern| &pattern.factor).collect();
-        let start: Vec<Lanes> =
-            patterns.iter().flat_map(|pattern| &pattern.nodes).map(|&node| node * -1.0).collect();
-        let mut residual = vec![Lanes::ZERO; start.len()];
-        self.add_normal(&start, &mut residual);
-        for (mode, residual) in residual.chunks_mut(nodes).enumerate() {
-            priors[mode].0.add_residual(&patterns[mode].nodes, residual);
-            data.places
-                .iter()
-                .zip(self.rights.column(mode))
-                .for_each(|(place, &right)| place.stencil.scatter(right, residual));
-        }
+        let residual = Vectors::widest(
+            #[inline(always)]
+            |vectors| self.residual(vectors, patterns, &plates),
+        );
         let add_normal = |unknowns: &[Lanes], sums: &mut [Lanes]| {
-            self.add_normal(unknowns, sums);
-            for (((priors, _), unknowns), sums) in
-                priors.iter().zip(unknowns.chunks(nodes)).zip(sums.chunks_mut(nodes))
-            {
-                priors.rows.add_normal(unknowns, sums);
-            }
+            Vectors::widest(
+                #[inline(always)]
+                |vectors| {
+                    self.add_normal(vectors, unknowns, sums);
+                    for (mode, plate) in plates.iter().enumerate() {
+                        plate.add_normal(vectors, &unknowns[mode * nodes..], &mut sums[mode * nodes..]);
+                    }
+                },
+            )
         };
         let guess = |values: &mut [Lanes]| {
             factors.iter().zip(values.chunks_mut(nodes)).for_each(|(factor, of_mode)| factor.solve(of_mode))
@@ -228,35 +209,42 @@ impl<'a> Equations<'a> {
             .zip(steps)
             .for_each(|(node, step)| *node += step);
         if learn {
-            self.learn(patterns, &priors);
+            self.learn(patterns, &plates);
         }
         is_settled
     }
 
-    fn learn(&self, patterns: &mut [Pattern], priors: &[(Priors, Vec<u32>)]) {
-        let data = self.given.data;
-        let wide = self.given.data.lattice.columns;
-        let mut decided = vec![Array2::<f64>::zeros(patterns[0].variances_m2.dim()); patterns.len()];
-        for (place, normal) in data.places.iter().zip(self.normals.outer_iter()) {
-            let values: Vec<Lanes> =
-                patterns.iter().map(|pattern| place.stencil.gather(&pattern.nodes)).collect();
-            for (mode, row) in normal.outer_iter().enumerate() {
+    /// For each mode, how far the data decide each node.
+    #[inline(always)]
+    fn decided(&self, vectors: Vectors, patterns: &[Pattern]) -> Vec<Array2<f64>> {
+        let modes = patterns.len();
+        let mut decided = vec![Array2::zeros(patterns[0].variances_m2.dim()); modes];
+        let normals = self.normals.as_slice().unwrap_or_default();
+        let mut values = vec![Lanes::ZERO; modes];
+        for (place, normal) in self.given.data.places.iter().zip(normals.chunks_exact(modes * modes)) {
+            for (value, pattern) in values.iter_mut().zip(patterns) {
+                *value = place.stencil.gather(vectors, &pattern.nodes);
+            }
+            for ((decided, &value), row) in decided.iter_mut().zip(&values).zip(normal.chunks_exact(modes)) {
                 // The draws' mean of δᵀ N δ is the trace of the posterior covariance times N.
-                let leverage = (values[mode]
-                    * Vectors::Usual.dot(&values, row.as_slice().unwrap_or_default()))
-                .mean_of_draws();
+                let leverage = (value * vectors.dot(&values, row)).mean_of_draws();
+                let decided = decided.as_slice_mut().unwrap_or_default();
                 for (node, weight) in place.stencil.terms() {
-                    decided[mode][(node as usize / wide, node as usize % wide)] +=
-                        leverage * f64::from(weight);
+                    decided[node as usize] += leverage * f64::from(weight);
                 }
             }
         }
-        for ((pattern, (priors, owners)), decided) in patterns.iter_mut().zip(priors).zip(decided) {
-            let mut squares_m2 = Array2::zeros(decided.dim());
-            for (evidence, &node) in priors.evidence(&pattern.nodes).iter().zip(owners) {
-                squares_m2[(node as usize / wide, node as usize % wide)] += evidence.square;
-            }
-            squares_m2 *= &pattern.variances_m2;
+        decided
+    }
+
+    fn learn(&self, patterns: &mut [Pattern], plates: &[Plate<'_>]) {
+        let decided = Vectors::widest(
+            #[inline(always)]
+            |vectors| self.decided(vectors, patterns),
+        );
+        for ((pattern, plate), decided) in patterns.iter_mut().zip(plates).zip(decided) {
+            let mut squares_m2 = pattern.variances_m2.clone();
+            squares_m2.iter_mut().zip(plate.squares(&pattern.nodes)).for_each(|(m2, square)| *m2 *= square);
             pattern.decided = decided.sum();
             let wanted_m2 = local_variances(&squares_m2, &decided, &[16, 8, 4, 2], 4.0);
             let least_m2 = 1e-8 * wanted_m2.fold(1e-4, |most, &wanted| wanted.max(most));

@@ -3,32 +3,34 @@
 //! A variance is the sum of squares that it governs, over how many of them the data decide (MacKay 1992).
 //! Each neighbourhood's ratio is drawn towards that of a wider one, the more so the less the data decide there.
 
-use ndarray::{Array2, Axis, Zip};
+use ndarray::{Array1, Array2, Zip, s};
 
-/// Sums over a triangle with this half-width and a peak of one, along both axes.
-pub(super) fn summed(values: &Array2<f64>, radius: usize) -> Array2<f64> {
-    let mut sums = values.clone();
-    let mut running = Vec::new();
-    for axis in [Axis(0), Axis(1)].into_iter().filter(|&axis| values.len_of(axis) > 1) {
-        for mut line in sums.lanes_mut(axis) {
-            // A triangle is the second difference of the second running sum.
-            let mut once = 0.0;
-            let mut twice = 0.0;
-            running.clear();
-            running.resize(radius + 1, 0.0);
-            for index in 0..line.len() + radius {
-                once += line.get(index).unwrap_or(&0.0);
-                twice += once;
-                running.push(twice);
-            }
-            for (at, value) in line.iter_mut().enumerate() {
-                *value = ((running[at + 2 * radius] - 2.0 * running[at + radius] + running[at])
-                    / radius as f64)
-                    .max(0.0);
-            }
-        }
+/// Sums down each column, over a triangle with this half-width and a peak of one. The result is transposed.
+fn summed_down(values: &Array2<f64>, radius: usize) -> Array2<f64> {
+    let (rows, columns) = values.dim();
+    if rows == 1 {
+        return values.t().as_standard_layout().into_owned();
     }
-    sums
+    // A triangle is the second difference of the second running sum.
+    let mut once = Array1::<f64>::zeros(columns);
+    let mut twice = Array2::<f64>::zeros((rows + 2 * radius + 1, columns));
+    for row in 0..rows + radius {
+        if row < rows {
+            once += &values.row(row);
+        }
+        let (last, next) = twice.multi_slice_mut((s![row + radius, ..], s![row + radius + 1, ..]));
+        Zip::from(next).and(&last).and(&once).for_each(|next, last, once| *next = last + once);
+    }
+    let shifted = |by: usize| twice.slice(s![by..by + rows, ..]);
+    let per_radius = (radius as f64).recip();
+    let sums = Zip::from(shifted(0)).and(shifted(radius)).and(shifted(2 * radius));
+    let sums = sums.map_collect(|first, middle, last| ((last - 2.0 * middle + first) * per_radius).max(0.0));
+    sums.t().as_standard_layout().into_owned()
+}
+
+/// The same along both axes.
+pub(super) fn summed(values: &Array2<f64>, radius: usize) -> Array2<f64> {
+    summed_down(&summed_down(values, radius), radius)
 }
 
 /// The variance at each place. `wider` is what a wider neighbourhood counts for, in decided squares.

@@ -66,19 +66,20 @@ impl Stencil {
     }
 
     #[inline(always)]
-    pub(super) fn gather(&self, nodes: &[Lanes]) -> Lanes {
+    pub(super) fn gather(&self, vectors: Vectors, nodes: &[Lanes]) -> Lanes {
         let mut sum = Lanes::ZERO;
         for (&start, [a, b, c]) in self.starts.iter().zip(self.weights) {
             let three = &nodes[start as usize..start as usize + 3];
-            sum += three[0] * a + three[1] * b + three[2] * c;
+            let of_row = vectors.add_mix(vectors.times(three[0], a), &[three[1], three[2]], &[b, c]);
+            sum = vectors.add_times(sum, of_row, 1.0);
         }
         sum
     }
 
     #[inline(always)]
-    pub(super) fn scatter(&self, value: Lanes, nodes: &mut [Lanes]) {
+    pub(super) fn scatter(&self, vectors: Vectors, value: Lanes, nodes: &mut [Lanes]) {
         for (&start, weights) in self.starts.iter().zip(&self.weights) {
-            Vectors::Usual.spread(value, weights, &mut nodes[start as usize..start as usize + 3]);
+            vectors.spread(value, weights, &mut nodes[start as usize..start as usize + 3]);
         }
     }
 }

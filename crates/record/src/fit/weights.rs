@@ -4,7 +4,7 @@
 use super::data::Data;
 use super::echoes::departures;
 use super::places::Place;
-use crate::algebra::{Dice, Lanes, Vectors, key};
+use crate::algebra::{Dice, Lanes, Vectors, dot, key};
 use crate::sites::{MOST_VIEWS, SENSORS, Site};
 use icemass_core::statistics::{mean, median};
 use std::ops::Range;
@@ -53,17 +53,6 @@ pub(super) struct Weights {
     variances: [f32; 6],
     /// Each sensor's noise variance, over what its visits state.
     scales: [f32; SENSORS],
-}
-
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    // Four sums, which the processor adds at once.
-    let (a, a_rest) = a.as_chunks::<4>();
-    let (b, b_rest) = b.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    a_rest.iter().zip(b_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
 impl Shared {

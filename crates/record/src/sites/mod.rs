@@ -8,6 +8,7 @@ mod site;
 mod terms;
 
 pub use differences::Difference;
+pub use patches::takes_normal_points;
 pub use site::Site;
 pub(crate) use site::{ECHOES, MOST_VIEWS, SENSORS, Visit};
 
@@ -74,7 +75,7 @@ pub fn sites(
         for (patch, &slope) in patches.iter().zip(&slopes) {
             let site = shape::Fit::new(patch, slope, &expected).into_site(patch);
             let kept: u64 = site.visits.iter().map(|visit| u64::from(visit.shots)).sum();
-            counts.blunders += patch.heights.len() as u64 - kept;
+            counts.blunders += patches::shots(&patch.heights) as u64 - kept;
             if site.visits.len() < 2 {
                 counts.alone += kept;
             } else {

@@ -1,6 +1,6 @@
 //! Shares a lot's shots among squares, each as small as its shots allow.
 
-use icemass_core::{Block, Lot, Pass, Shot, Shots};
+use icemass_core::{Block, Lot, Pass, Shot, Shots, Stretch};
 
 /// The surface is a polynomial over a square as wide as a record's nodes are apart, within these limits.
 const SIDES_M: [f64; 2] = [250.0, 2500.0];
@@ -15,14 +15,17 @@ const ENOUGH_TIMES: usize = 4;
 /// Two tracks of a radar that cross have shots this near each other.
 const SAME_GROUND_M: f64 = 300.0;
 const SAME_FLIGHT_S: f64 = 600.0;
+/// A square must hold so many normal points in a row, or they would hide its shape.
+const LEAST_STRETCHES: f64 = 4.0;
 
-/// One shot, and where it is from.
+/// One shot or normal point, and where it is from.
 #[derive(Clone, Copy)]
 pub(super) struct Height<'a> {
     pub(super) shot: &'a Shot,
     /// As its product states it, or zero.
     pub(super) variance_m2: f32,
     pub(super) waveform: [f32; 2],
+    pub(super) stretch: Stretch,
     pub(super) track: u32,
     /// Each beam has its own.
     pass: u32,
@@ -40,10 +43,24 @@ pub(super) fn same_visit(a: &Height<'_>, b: &Height<'_>) -> bool {
     a.pass == b.pass && a.shot.sensor == b.shot.sensor
 }
 
+/// How many some heights stand for.
+pub(super) fn shots(heights: &[Height<'_>]) -> usize {
+    heights.iter().map(|height| usize::from(height.stretch.shots)).sum()
+}
+
+fn least_side_m(cell_m: f64) -> f64 {
+    crate::windows::spacing_m(cell_m).clamp(SIDES_M[0], SIDES_M[1])
+}
+
+/// Whether the sites of a grid with such cells are wide enough for normal points.
+pub fn takes_normal_points(cell_m: f64) -> bool {
+    least_side_m(cell_m) >= LEAST_STRETCHES * Stretch::SIDE_M
+}
+
 impl Patch<'_> {
     /// With some of its visits left out, if it has over twice so many shots.
-    pub(super) fn thinned(&self, shots: usize) -> Self {
-        let visits = self.heights.chunk_by(same_visit).step_by((self.heights.len() / shots).max(1));
+    pub(super) fn thinned(&self, enough: usize) -> Self {
+        let visits = self.heights.chunk_by(same_visit).step_by((shots(&self.heights) / enough).max(1));
         Self { heights: visits.flatten().copied().collect(), ..*self }
     }
 }
@@ -67,7 +84,7 @@ fn is_enough(heights: &[Height<'_>], is_last_size: bool) -> bool {
     visits.len() > 1
         && is_repeated(heights, &visits)
         && (is_last_size
-            || heights.len() >= ENOUGH_SHOTS
+            || shots(heights) >= ENOUGH_SHOTS
             || tracks.any(|track| track.len() >= ENOUGH_REPEATS && track[0].shot.sensor.is_laser()))
 }
 
@@ -85,6 +102,7 @@ fn heights_in(shots: &Shots, lot: Lot) -> Vec<Height<'_>> {
             shot,
             variance_m2: stated_m2(index),
             waveform: of_pass.waveform(index),
+            stretch: of_pass.stretch(index),
             track,
             pass,
         }));
@@ -93,11 +111,11 @@ fn heights_in(shots: &Shots, lot: Lot) -> Vec<Height<'_>> {
 }
 
 /// The patches of each size, and the number of shots that are in none.
-pub(super) fn divide(shots: &Shots, lot: Lot, cell_m: f64) -> (Vec<Vec<Patch<'_>>>, u64) {
-    let mut left = heights_in(shots, lot);
+pub(super) fn divide(all: &Shots, lot: Lot, cell_m: f64) -> (Vec<Vec<Patch<'_>>>, u64) {
+    let mut left = heights_in(all, lot);
     let mut by_size = Vec::new();
     let corner_m = lot.block.extent(0.0).min_m;
-    let least_m = crate::windows::spacing_m(cell_m).clamp(SIDES_M[0], SIDES_M[1]);
+    let least_m = least_side_m(cell_m);
     let sides_m: Vec<f64> =
         SIZES.iter().map(|size| size * least_m).filter(|&side_m| side_m <= WIDEST_M).collect();
     for (size, wanted_m) in sides_m.iter().enumerate() {
@@ -121,19 +139,18 @@ pub(super) fn divide(shots: &Shots, lot: Lot, cell_m: f64) -> (Vec<Vec<Patch<'_>
         let mut patches = Vec::new();
         for heights in squares {
             if is_enough(&heights, size + 1 == sides_m.len()) {
-                let mean = |of: fn(&Shot) -> f64| {
-                    icemass_core::statistics::mean(heights.iter().map(|height| of(height.shot)))
-                };
-                patches.push(Patch {
-                    side_m,
-                    centre_m: [mean(|shot| shot.x_m), mean(|shot| shot.y_m)],
-                    heights,
-                });
+                let mut sums_m = [0.0; 2];
+                for Height { shot, stretch, .. } in &heights {
+                    sums_m[0] += f64::from(stretch.shots) * shot.x_m;
+                    sums_m[1] += f64::from(stretch.shots) * shot.y_m;
+                }
+                let count = shots(&heights) as f64;
+                patches.push(Patch { side_m, centre_m: sums_m.map(|sum_m| sum_m / count), heights });
             } else {
                 left.extend(heights);
             }
         }
         by_size.push(patches);
     }
-    (by_size, left.len() as u64)
+    (by_size, shots(&left) as u64)
 }

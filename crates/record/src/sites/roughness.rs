@@ -1,6 +1,6 @@
 //! How rough a lot's surface is and how noisy its sensors are, learnt from some of its patches.
 
-use super::patches::Patch;
+use super::patches::{Patch, shots};
 use super::shape::{DEGREES, Expected, Fit};
 use super::site::SENSORS;
 use icemass_core::statistics::{mean, median};
@@ -21,7 +21,7 @@ const GUESS_WEIGHT: f64 = 2.0;
 
 /// By the fixed point of MacKay (1992): a variance is its coefficients' squares over how many the data decide.
 pub(super) fn expected(patches: &[Patch<'_>], slopes: &[[f64; 2]], lot: Lot) -> Expected {
-    let shots = mean(patches.iter().map(|patch| patch.heights.len() as f64));
+    let shots = mean(patches.iter().map(|patch| shots(&patch.heights) as f64));
     let sample = LEAST_SAMPLE
         .max((SAMPLE.min(ENOUGH_SHOTS / shots.min(PATCH_SHOTS as f64)) * lot.part_of_block()) as usize);
     let phase = WAVENUMBER_PER_M * patches[0].side_m / 2.0;

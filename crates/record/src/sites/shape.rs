@@ -1,10 +1,11 @@
 //! The shape of the surface in one patch, from the differences within each visit. Those hold no change of height,
 //! no bias of a pass and no depth of a radar, so all of these are left in the visits' means.
 
-use super::patches::{Height, Patch, same_visit};
+use super::patches::{Height, Patch, same_visit, shots};
 use super::site::{ECHOES, SENSORS, Site, Visit};
-use super::terms::{Products, Square, TERMS, Terms, add_times, terms};
+use super::terms::{Products, Square, TERMS, Terms, add_times, inverse, mean_terms};
 use crate::algebra::Vectors;
+use icemass_core::Stretch;
 use icemass_core::statistics::{mean, median};
 use icemass_core::units::YEAR_S;
 use ndarray::Array2;
@@ -32,6 +33,8 @@ const POWERS: [(usize, f64); 14] = [
 const TILT_PER_YR: f64 = 3e-5;
 /// A shot this many sigmas from the rest of its visit is a blunder.
 const BLUNDER: f64 = 4.0;
+/// One that the fit leans on may be a blunder from this many.
+const SUSPECT: f64 = 2.0;
 /// The block's noise counts as this many of a patch's own residuals.
 const BLOCK_WEIGHT: f64 = 10.0;
 /// No height is better than this.
@@ -49,15 +52,28 @@ pub(super) struct Expected {
     pub(super) noise_m2: [f64; SENSORS],
 }
 
-/// One shot, as a row of the fit.
+/// One shot or normal point, as a row of the fit.
 struct Row {
     terms: Terms,
     height_m: f64,
+    /// Of each of its shots.
     stated_m2: f64,
+    stretch: Stretch,
     sensor: usize,
     is_kept: bool,
     /// In the last solution.
     weight: f64,
+}
+
+impl Row {
+    fn shots(&self) -> f64 {
+        self.stretch.shots.into()
+    }
+
+    /// The degrees of freedom of its scatter, which was taken about a line.
+    fn spare(&self) -> f64 {
+        self.stretch.shots.saturating_sub(2).into()
+    }
 }
 
 /// The weighted mean of a visit's rows.
@@ -71,8 +87,10 @@ struct Mean {
 /// Those of one sensor's rows.
 #[derive(Default)]
 struct Residuals<'a> {
-    /// Each row, its visit's mean, and its squared residual in units of its variance.
-    squares: Vec<(usize, &'a Mean, f64)>,
+    /// For each, its shots' mean square in units of their variance, and how many of those it counts for.
+    squares: Vec<[f64; 2]>,
+    /// The rows that may be blunders, each with its visit's mean and its squared residual in those units.
+    suspects: Vec<(usize, &'a Mean, f64)>,
     /// The sum of their stated variances.
     stated_m2: f64,
 }
@@ -111,10 +129,13 @@ impl Fit {
 
     fn unfitted(patch: &Patch<'_>, slope: [f64; 2], expected: &Expected) -> Self {
         let middle_s = mean(patch.heights.iter().map(|height| height.shot.time_s));
-        let row = |&Height { shot, variance_m2, .. }: &Height<'_>| {
+        let per_m = 2.0 / patch.side_m;
+        let row = |&Height { shot, variance_m2, stretch, .. }: &Height<'_>| {
             let offset_m = [shot.x_m - patch.centre_m[0], shot.y_m - patch.centre_m[1]];
+            let spread = stretch.spread_m.map(|m| per_m * f64::from(m));
             Row {
-                terms: terms(offset_m.map(|m| 2.0 * m / patch.side_m), (shot.time_s - middle_s) / YEAR_S),
+                terms: mean_terms(offset_m.map(|m| per_m * m), spread, (shot.time_s - middle_s) / YEAR_S),
+                stretch,
                 height_m: shot.height_m - slope[0] * offset_m[0] - slope[1] * offset_m[1],
                 stated_m2: f64::from(variance_m2),
                 sensor: shot.sensor as usize,
@@ -150,7 +171,7 @@ impl Fit {
             let mut mean = Mean::default();
             for row in rows.iter_mut() {
                 let variance_m2 = (row.stated_m2 + self.noise_m2[row.sensor]).max(LEAST_M2);
-                row.weight = if row.is_kept { variance_m2.recip() } else { 0.0 };
+                row.weight = if row.is_kept { row.shots() / variance_m2 } else { 0.0 };
                 mean.weight += row.weight;
                 mean.terms = add_times(vectors, mean.terms, &row.terms, row.weight);
                 mean.height_m += row.height_m * row.weight;
@@ -171,23 +192,26 @@ impl Fit {
     }
 
     fn solve(&mut self, expected: &Expected, tilt_m2: f64) {
-        let (normal, right) = Vectors::widest(
-            #[inline(always)]
-            |vectors| self.equations(vectors),
-        );
         let prior_m2 = Terms::from_fn(|term, _| {
             POWERS.get(term).map_or(tilt_m2, |&(degree, factor)| factor * expected.terms_m2[degree - 1])
         });
-        let normal = normal + Square::from_diagonal(&prior_m2.map(f64::recip));
-        self.covariance =
-            normal.cholesky().map_or(Square::from_diagonal(&prior_m2), |factor| factor.inverse());
+        let (covariance, right) = Vectors::widest(
+            #[inline(always)]
+            |vectors| {
+                let (normal, right) = self.equations(vectors);
+                (inverse(vectors, normal + Square::from_diagonal(&prior_m2.map(f64::recip))), right)
+            },
+        );
+        self.covariance = covariance.unwrap_or_else(|| Square::from_diagonal(&prior_m2));
         self.coefficients = self.covariance * right;
         // The terms that the data decide take their freedom from all sensors alike.
         let decided: f64 = (0..TERMS).map(|term| 1.0 - self.covariance[(term, term)] / prior_m2[term]).sum();
         self.freedom = [0.0; SENSORS];
         for rows in self.visits.iter().map(|visit| &self.rows[visit.clone()]) {
-            self.freedom[rows[0].sensor] +=
-                rows.iter().filter(|row| row.is_kept).count().saturating_sub(1) as f64;
+            let kept = || rows.iter().filter(|row| row.is_kept);
+            if kept().nth(1).is_some() {
+                self.freedom[rows[0].sensor] += kept().map(|row| 1.0 + row.spare()).sum::<f64>() - 1.0;
+            }
         }
         let all: f64 = self.freedom.iter().sum();
         self.freedom = self.freedom.map(|freedom| freedom * (1.0 - decided / all.max(1.0)).max(0.0));
@@ -198,11 +222,18 @@ impl Fit {
         let mut by_sensor: [Residuals<'_>; SENSORS] = Default::default();
         for (visit, mean) in self.visits.iter().zip(&self.means) {
             let level_m = mean.height_m - mean.terms.dot(&self.coefficients);
-            let Residuals { squares, stated_m2 } = &mut by_sensor[self.rows[visit.start].sensor];
+            let Residuals { squares, suspects, stated_m2 } = &mut by_sensor[self.rows[visit.start].sensor];
+            squares.reserve(self.rows.len() - visit.start);
             for (index, row) in visit.clone().zip(&self.rows[visit.clone()]) {
                 if row.is_kept && row.weight < 0.999 * mean.weight {
                     let residual_m = row.height_m - row.terms.dot(&self.coefficients) - level_m;
-                    squares.push((index, mean, row.weight * residual_m.powi(2)));
+                    let per_m2 = row.weight / row.shots();
+                    let scatter_m = 1e-3 * f64::from(row.stretch.scatter_mm);
+                    let sum_m2 = row.shots() * residual_m.powi(2) + row.spare() * scatter_m.powi(2);
+                    squares.push([per_m2 * sum_m2 / (1.0 + row.spare()), 1.0 + row.spare()]);
+                    // The ground's roughness does not average out in a normal point, so it is judged as one shot.
+                    let square = per_m2 * residual_m.powi(2);
+                    suspects.extend((square > SUSPECT.powi(2)).then_some((index, mean, square)));
                     *stated_m2 += row.stated_m2;
                 }
             }
@@ -211,13 +242,14 @@ impl Fit {
         let mut scales = [1.0; SENSORS];
         let mut has_changed = false;
         for sensor in (0..SENSORS).filter(|&sensor| self.freedom[sensor] > 0.5) {
-            let Residuals { squares: of_sensor, stated_m2 } = &by_sensor[sensor];
-            let mut squares: Vec<f64> = of_sensor.iter().map(|&(.., square)| square).collect();
+            let Residuals { squares: of_sensor, stated_m2, .. } = &by_sensor[sensor];
+            let mut squares: Vec<f64> = of_sensor.iter().map(|&[square, _]| square).collect();
             let most = 9.0 * (median(&mut squares) / 0.455).max(1.0);
             let stated_m2 = stated_m2 / squares.len() as f64;
             let [now_m2, block_m2] =
                 [self.noise_m2, expected.noise_m2].map(|all| (stated_m2 + all[sensor]).max(LEAST_M2));
-            let sum_m2 = now_m2 * squares.iter().map(|square| square.min(most)).sum::<f64>();
+            let sum_m2 =
+                now_m2 * of_sensor.iter().map(|[square, count]| count * square.min(most)).sum::<f64>();
             let found_m2 = (sum_m2 + BLOCK_WEIGHT * block_m2) / (self.freedom[sensor] + BLOCK_WEIGHT);
             scales[sensor] = found_m2.max(stated_m2) / now_m2;
             noise_m2[sensor] = (found_m2 - stated_m2).max(0.0);
@@ -231,12 +263,8 @@ impl Fit {
             let leverage = weight / mean.weight + weight * centred.dot(&(self.covariance * centred));
             (index, square / scales[row.sensor] / (1.0 - leverage).max(0.02), leverage)
         };
-        let suspects: Vec<(usize, f64, f64)> = by_sensor
-            .iter()
-            .flat_map(|residuals| &residuals.squares)
-            .filter(|(.., square)| *square > 4.0)
-            .map(studentised)
-            .collect();
+        let suspects: Vec<(usize, f64, f64)> =
+            by_sensor.iter().flat_map(|residuals| &residuals.suspects).map(studentised).collect();
         // A blunder spoils another shot's square by at most its own times both their leverages.
         let spoiling = suspects.iter().map(|&(_, square, leverage)| square * leverage).fold(0.0, f64::max);
         let worst = suspects.iter().map(|&(_, square, _)| square).fold(0.0, f64::max);
@@ -333,7 +361,7 @@ impl Fit {
                 time_s: shot.time_s,
                 height_m: (height_m(of_visit) - level_m) as f32,
                 variance_m2: of_visit.weight.recip() as f32,
-                shots: kept().count() as u32,
+                shots: kept().map(|height| u32::from(height.stretch.shots)).sum(),
                 sensor: shot.sensor,
                 view: views.iter().position(|other| *other == view).unwrap_or(0).min(usize::from(u16::MAX))
                     as u16,
@@ -341,12 +369,15 @@ impl Fit {
             });
         }
         let half_m = patch.side_m / 2.0;
+        let over_shots = |term: usize| {
+            self.rows.iter().map(|row| row.shots() * row.terms[term]).sum::<f64>()
+                / shots(&patch.heights) as f64
+        };
         Site {
             place_m: patch.centre_m,
             height_m: level_m as f32,
             // The shape is centred on the visits' common mean, which so stands for the whole spread of the shots.
-            spread_m2: [2, 4]
-                .map(|term| (mean(self.rows.iter().map(|row| row.terms[term])) * half_m * half_m) as f32),
+            spread_m2: [2, 4].map(|term| (over_shots(term) * half_m * half_m) as f32),
             slope: [0, 1].map(|axis| (self.slope[axis] + self.coefficients[axis] / half_m) as f32),
             visits,
             shape_errors_m: self.errors_m(&means),

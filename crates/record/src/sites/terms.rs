@@ -13,7 +13,7 @@ pub(super) type Terms = SVector<f64, TERMS>;
 pub(super) type Square = SMatrix<f64, TERMS, TERMS>;
 
 #[inline(always)]
-pub(super) fn terms([x, y]: [f64; 2], years: f64) -> Terms {
+fn terms([x, y]: [f64; 2], years: f64) -> Terms {
     let xx = x * x;
     let xy = x * y;
     let yy = y * y;
@@ -22,10 +22,41 @@ pub(super) fn terms([x, y]: [f64; 2], years: f64) -> Terms {
     Terms::from([x, y, xx, xy, yy, xx * x, xx * y, x * yy, y * yy, a, b, c, d, e, x * years, y * years])
 }
 
+/// Their mean along a stretch, by Gauss's rule of two points. `spread` is the standard deviation of its places.
+#[inline(always)]
+pub(super) fn mean_terms([x, y]: [f64; 2], spread: [f64; 2], years: f64) -> Terms {
+    if spread == [0.0; 2] {
+        return terms([x, y], years);
+    }
+    0.5 * (terms([x - spread[0], y - spread[1]], years) + terms([x + spread[0], y + spread[1]], years))
+}
+
 /// `sum + terms · factor`.
 #[inline(always)]
 pub(super) fn add_times(vectors: Vectors, sum: Terms, terms: &Terms, factor: f64) -> Terms {
     Terms::from(vectors.add_multiple(sum.data.0[0], &terms.data.0[0], factor))
+}
+
+/// The inverse of a positive definite matrix, by sweeping each term in turn (Goodnight 1979); `None` for any other.
+#[inline(always)]
+pub(super) fn inverse(vectors: Vectors, matrix: Square) -> Option<Square> {
+    let mut rows = matrix.data.0;
+    for term in 0..TERMS {
+        let pivot = std::mem::replace(&mut rows[term][term], 1.0);
+        if pivot.is_nan() || pivot <= 0.0 {
+            return None;
+        }
+        let swept = vectors.add_multiple([0.0; TERMS], &rows[term], pivot.recip());
+        let mut factors = [0.0; TERMS];
+        for (factor, row) in factors.iter_mut().zip(&mut rows) {
+            *factor = -std::mem::take(&mut row[term]);
+        }
+        for (row, factor) in rows.iter_mut().zip(factors) {
+            *row = vectors.add_multiple(*row, &swept, factor);
+        }
+        rows[term] = swept;
+    }
+    Some(Square::from(rows))
 }
 
 /// `Σ row rowᵀ`, some rows at a time.
@@ -78,12 +109,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn products_are_those_of_plain_algebra() {
+    fn products_and_inverses_are_those_of_plain_algebra() {
         let rows: Vec<Terms> =
             (0..150).map(f64::from).map(|n| terms([n.sin(), (2.0 * n).cos()], 0.01 * n)).collect();
         let mut products = Products::new();
         rows.iter().for_each(|row| products.add(Vectors::Usual, row));
         let plain: Square = rows.iter().map(|row| row * row.transpose()).sum();
         assert!((products.sum(Vectors::Usual) - plain).amax() < 1e-12);
+        assert!(
+            (inverse(Vectors::Usual, plain + Square::identity()).unwrap() * (plain + Square::identity()))
+                .is_identity(1e-12)
+        );
+        assert!(inverse(Vectors::Usual, -plain).is_none());
     }
 }

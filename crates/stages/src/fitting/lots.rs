@@ -80,21 +80,29 @@ impl Fitting<'_> {
         self.shots.most_loaded(block, self.margin_m()) as f64 * SHOT_BYTES
     }
 
-    /// The shots in and around a lot without their bias, and what was dropped of its own.
-    fn unbiased(&self, lot: Lot, margin_m: f64) -> Result<(Shots, Culling)> {
-        let (mut shots, dropped) = self.shots.load(lot, margin_m)?;
+    /// Takes out the bias, and the shots that are held back for a test.
+    fn correct(&self, shots: &mut Shots) -> Result<()> {
         if let Some(left_out) = self.left_out {
-            left_out.remove_from(&mut shots);
+            left_out.remove_from(shots);
         }
         if let Some(settings) = self.bias {
-            settings.bias()?.remove_from(&mut shots);
+            settings.bias()?.remove_from(shots);
         }
-        Ok((shots, dropped))
+        Ok(())
     }
 
     /// A lot's shots without their bias, and its part without any fit.
     pub(crate) fn load(&self, lot: Lot) -> Result<(Shots, Part)> {
-        let (shots, dropped) = self.unbiased(lot, self.margin_m())?;
+        self.corrected(lot, self.shots.load(lot, self.margin_m())?)
+    }
+
+    /// The same, of shots that are loaded already.
+    pub(crate) fn corrected(
+        &self,
+        lot: Lot,
+        (mut shots, dropped): (Shots, Culling),
+    ) -> Result<(Shots, Part)> {
+        self.correct(&mut shots)?;
         let part = Part {
             block: Some(lot.block),
             dropped,
@@ -136,7 +144,10 @@ impl Fitting<'_> {
     }
 
     pub(super) fn fit_series(&self) -> Result<Part> {
-        let load = &|lot, margin_m| self.unbiased(lot, margin_m).map(|(shots, _)| shots);
+        let load = &|lot, margin_m| {
+            let (mut shots, _) = self.shots.load(lot, margin_m)?;
+            self.correct(&mut shots).map(|()| shots)
+        };
         let lots = &|block| self.shots.lots(block);
         let stored = Stored { blocks: &self.shots.ingested.blocks(), lots, load };
         let method = Method::CrossoverSeries;

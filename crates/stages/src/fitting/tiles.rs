@@ -29,7 +29,7 @@ impl Step for FittingTile<'_> {
             match block {
                 Some(block) if self.fitting.shots_in(block) == 0 => {}
                 Some(block) => {
-                    for lot in self.fitting.shots.lots(block)? {
+                    for lot in self.fitting.shots.lots(block) {
                         parts.push(self.fitting.fit(lot)?);
                     }
                 }

@@ -1,4 +1,4 @@
-//! The parts of a record: blocks of sites, and the windows that are fitted to them.
+//! The parts of a record: lots of sites, and the windows that are fitted to them.
 
 use super::mark;
 use super::shots::{Wanted, record_sampling, with_shots};
@@ -7,10 +7,10 @@ use crate::fitting::{Fitted, Fitting};
 use crate::record::fitting::{FittingWindow, Surveyed, Surveying, VISIT_BYTES, WINDOW_BYTES};
 use crate::record::guides::Guides;
 use crate::region::Region;
-use icemass_core::{Block, Result};
+use icemass_core::{Block, Lot, Result};
 use icemass_firn::Sampling;
 use icemass_mass::{distances_m, enclosed};
-use icemass_record::{Piece, Record, RecordSettings, ShotCounts, Site, Window};
+use icemass_record::{Piece, Record, RecordSettings, ShotCounts, Window};
 use icemass_store::{Kept, Key, Log, Step, Store};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -44,37 +44,41 @@ fn sites_key(fitting: &Fitting<'_>, window: &Window) -> Key {
     fitting.key_in("sites", &Block::touching(window.extent()).map(Some).collect::<Vec<_>>())
 }
 
-/// The blocks that some windows touch, each without its sites but with the number of their visits.
+/// One lot without its sites.
+struct Summary {
+    lot: Lot,
+    found: Surveyed,
+}
+
+/// The lots of each block that some windows touch.
 fn survey(
     context: &Context<'_>,
     store: &Store,
     fitting: &Fitting<'_>,
     windows: &[(Window, Key)],
-) -> Result<BTreeMap<Block, (Surveyed, usize)>> {
+) -> Result<BTreeMap<Block, Vec<Summary>>> {
     let mut blocks: Vec<Block> =
         windows.iter().flat_map(|(window, _)| Block::touching(window.extent())).collect();
     blocks.sort();
     blocks.dedup();
     blocks.retain(|&block| fitting.shots_in(block) > 0);
-    let fullest = blocks.iter().map(|&block| fitting.block_bytes(block)).fold(0.0, f64::max);
-    let has_room = context.memory().holds_on_each_thread(fullest);
-    let step = |block: Block| Surveying { fitting, block, has_room };
-    let is_missing = |block: Block| !store.path(&step(block).key()).exists();
-    let missing = blocks.iter().filter(|&&block| is_missing(block)).count();
+    let lots: Vec<Lot> = blocks.into_iter().flat_map(|block| fitting.shots.lots(block)).collect();
+    let step = |lot: Lot| Surveying::new(fitting, lot, store);
+    let missing = lots.iter().filter(|&&lot| !store.path(&step(lot).key()).exists()).count();
     if missing > 0 {
         context.progress.start("sites", missing);
     }
-    let survey = |&block: &Block| {
-        let mut found = store.run(step(block), &mut Log::new(context.progress))?.into_value();
-        let visits = std::mem::take(&mut found.sites).iter().map(Site::visits).sum();
-        Ok((block, (found, visits)))
+    let survey = |&lot: &Lot| {
+        let found = store.run(step(lot), &mut Log::new(context.progress))?.into_value();
+        Ok(Summary { lot, found: found.without_sites() })
     };
-    let bytes = |&block: &Block| if missing == 0 { 0.0 } else { fitting.block_bytes(block) };
-    Ok(context
-        .memory()
-        .in_turn(&blocks, bytes, ["fitting the fullest block", "shorten `period`"], survey)?
-        .into_iter()
-        .collect())
+    let bytes = |lot: &Lot| if missing == 0 { 0.0 } else { fitting.block_bytes(lot.block) };
+    let advice = ["fitting the fullest block", "shorten `period`"];
+    let mut by_block = BTreeMap::<Block, Vec<Summary>>::new();
+    for summary in context.memory().in_turn(&lots, bytes, advice, survey)? {
+        by_block.entry(summary.lot.block).or_default().push(summary);
+    }
+    Ok(by_block)
 }
 
 /// Ingests what is missing, and fits some windows.
@@ -103,8 +107,10 @@ pub(crate) fn fit(
         let all = windows(region).into_iter().enumerate();
         let windows: Vec<(Window, Key)> = all.filter(|(number, _)| wanted(*number)).map(with_key).collect();
         let blocks = survey(context, store, fitting, &windows)?;
-        let touched =
-            |window: &Window| Block::touching(window.extent()).filter(|block| blocks.contains_key(block));
+        let touched = |window: &Window| {
+            let lots = Block::touching(window.extent()).filter_map(|block| blocks.get(&block)).flatten();
+            lots.filter(|summary| part_inside(summary.lot, window) > 0.0).collect::<Vec<_>>()
+        };
         let is_missing = |key: &Key| !store.path(key).exists();
         let missing = windows.iter().filter(|(_, key)| is_missing(key)).count();
         if missing > 0 {
@@ -113,9 +119,10 @@ pub(crate) fn fit(
         let fit = |(window, key): &(Window, Key)| -> Result<Option<Piece>> {
             let log = &mut Log::new(context.progress);
             let mut sites = Vec::new();
-            for block in touched(window).filter(|_| !store.has(key)) {
-                let of_block = store.again(Surveying { fitting, block, has_room: false }, log)?.sites;
-                sites.extend(of_block.into_iter().filter(|site| window.extent().contains(site.place_m())));
+            let lots = if store.has(key) { Vec::new() } else { touched(window) };
+            for summary in lots {
+                let of_lot = store.again(Surveying::new(fitting, summary.lot, store), log)?.sites()?;
+                sites.extend(of_lot.into_iter().filter(|site| window.extent().contains(site.place_m())));
             }
             let sites = &Kept::new(sites_key(fitting, window), sites);
             let piece =
@@ -123,8 +130,8 @@ pub(crate) fn fit(
             mark::leave(store, &mark::of(&(settings, fitting, guides), window)).map(|()| piece)
         };
         let bytes = |(window, key): &(Window, Key)| {
-            let visits: f64 =
-                touched(window).map(|block| part_inside(block, window) * blocks[&block].1 as f64).sum();
+            let inside = |summary: &Summary| part_inside(summary.lot, window) * summary.found.visits as f64;
+            let visits: f64 = touched(window).into_iter().map(inside).sum();
             if is_missing(key) { WINDOW_BYTES + VISIT_BYTES * visits } else { 0.0 }
         };
         let advice = [
@@ -134,11 +141,11 @@ pub(crate) fn fit(
         let pieces = context.memory().in_turn(&windows, bytes, advice, fit)?.into_iter().flatten().collect();
         let mut counts = ShotCounts::default();
         let key = Key::new("record", &(settings, fitting, guides));
-        blocks.values().for_each(|(found, _)| counts.add(&found.counts));
+        blocks.values().flatten().for_each(|summary| counts.add(&summary.found.counts));
         let mut record = Record::new(epochs, pieces);
         fade(&mut record, region);
         Ok(Recording {
-            fitted: fitting.join(blocks.into_values().flat_map(|(found, _)| found.parts).collect()),
+            fitted: fitting.join(blocks.into_values().flatten().map(|summary| summary.found.part).collect()),
             record: Kept::new(key, record),
             counts,
             sampling: record_sampling(context, fitting.shots.key(), span_s)?,
@@ -164,9 +171,8 @@ fn fade(record: &mut Record, region: &Region) {
     record.fade(grid, cells.filter(|&(cell, m)| m <= FURTHEST_M || is_hole[cell]));
 }
 
-fn part_inside(block: Block, window: &Window) -> f64 {
-    let (a, b) = (block.extent(0.0), window.extent());
-    (0..2)
-        .map(|axis| (a.max_m[axis].min(b.max_m[axis]) - a.min_m[axis].max(b.min_m[axis])) / Block::SIDE_M)
-        .product()
+fn part_inside(lot: Lot, window: &Window) -> f64 {
+    let (a, b) = (lot.extent(0.0), window.extent());
+    let shared_m = |axis: usize| a.max_m[axis].min(b.max_m[axis]) - a.min_m[axis].max(b.min_m[axis]);
+    (0..2).map(|axis| shared_m(axis).max(0.0) / (a.max_m[axis] - a.min_m[axis])).product()
 }

@@ -57,7 +57,7 @@ impl DhdtSettings {
 }
 
 pub(crate) fn rates(stored: &Stored<'_>, settings: &DhdtSettings) -> Result<(Trends, Tally)> {
-    let lots = stored.lots_of(stored.blocks.iter().copied())?;
+    let lots = stored.lots_of(stored.blocks.iter().copied());
     let Survey { seen, sums, flown } = survey(stored, &lots, settings)?;
     let unknowns = Unknowns::new(&seen, settings);
     let node = |(square, [x_m, y_m, height_m, count]): (Square, [f64; 4])| Node {
@@ -162,7 +162,7 @@ fn fill_gaps(
     let margin_m = repeats.margin_m(Method::Surface).unwrap_or_default();
     let blocks: BTreeSet<Block> =
         flown.iter().flat_map(|block| Block::touching(block.extent(margin_m))).collect();
-    for lot in stored.lots_of(blocks)? {
+    for lot in stored.lots_of(blocks) {
         let shots = (stored.load)(lot, margin_m)?;
         let inside = own_shots(&shots, lot, Method::Surface, &repeats);
         let airborne: Vec<Pass> = inside.passes().filter(|pass| is_airborne(pass)).map(in_gaps).collect();
@@ -321,7 +321,7 @@ mod tests {
         let mut settings = settings();
         settings.outlier_sigmas = icemass_core::Switch::Off;
         for most_shots in [usize::MAX, 0] {
-            let lots = &|block| Ok(lots(&shots, block, most_shots));
+            let lots = &|block| lots(&shots, block, most_shots);
             let stored = Stored { blocks: &Vec::from_iter(blocks.clone()), lots, load };
             let rates = crate::crossover_series(&stored, &settings).unwrap().0.points;
             assert_trend(&rates, 1);
