@@ -26,6 +26,16 @@ fn in_use_bytes() -> f64 {
     stated_bytes("/proc/self/status", "VmRSS:").unwrap_or(0.0)
 }
 
+/// Has the C library give back what earlier stages have freed, which would otherwise count as in use.
+#[allow(unsafe_code)]
+fn release_freed() {
+    // SAFETY: it touches only memory that is free.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 impl Memory {
     /// With a limit in gigabytes.
     pub fn of(limit_gb: Option<f64>) -> Self {
@@ -45,6 +55,9 @@ impl Memory {
                 ),
                 format!("Give a larger machine's `execution.memory_gb`, or {otherwise}"),
             ));
+        }
+        if self.limit_bytes.is_some_and(|limit| in_use_bytes() + bytes > limit) {
+            release_freed();
         }
         match self
             .limit_bytes
@@ -110,5 +123,24 @@ impl Memory {
             }
         }
         Ok(results)
+    }
+}
+
+#[cfg(all(test, target_os = "linux", target_env = "gnu"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_was_freed_does_not_count_against_the_limit() {
+        let memory = Memory::of(Some((in_use_bytes() + 100e6) / 1e9));
+        let mut blocks: Vec<Vec<u8>> = (0..4000).map(|_| std::hint::black_box(vec![1; 50_000])).collect();
+        assert!(memory.admit(0.0, "work", "wait").is_err());
+        // The few that stay keep the library from handing back the rest by itself.
+        for (number, block) in blocks.iter_mut().enumerate() {
+            if number % 100 != 99 {
+                *block = Vec::new();
+            }
+        }
+        assert!(memory.admit(50e6, "work", "wait").is_ok());
     }
 }
