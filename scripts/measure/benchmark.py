@@ -262,7 +262,7 @@ def antarctica(_: Path) -> Rows:
 PARTS: dict[str, Callable[[Path], Rows]] = {
     "run": whole_run, "cycle": cycle, "tenfold": tenfold, "icesat2": scale.methods, "crowded": scale.crowded,
     "billion": scale.billion, "kriging": kriging, "firn": firn, "recipes": recipes,
-    "tile": tile, "record": record, "antarctica": antarctica,
+    "tile": tile, "record": record, "antarctica": antarctica, "ice_sheets": scale.ice_sheets,
 }
 
 
@@ -274,7 +274,7 @@ def main() -> None:
         parser.error(f"the parts are {', '.join(PARTS)}")
     data = real_data()
     real = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
-    needs_icesat = set(parts) - {"icesat2", "crowded", "billion", "tile", "record", "antarctica"}
+    needs_icesat = set(parts) - {"icesat2", "crowded", "billion", "tile", "record", "antarctica", "ice_sheets"}
     mission = simulate("mission", "--full", "--pipeline", "basic", *real) if needs_icesat else WORK
     print_table(["Work (simulated data)", "icemass", "Peer", "Ratio"], (row for part in parts for row in PARTS[part](mission)))
 

@@ -1,11 +1,12 @@
-"""What heights as dense as ICESat-2's cost in time, memory and disk."""
+"""What whole ice sheets, and heights as dense as ICESat-2's, cost in time, memory and disk."""
 
 import os
 import shutil
 from pathlib import Path
 
 import icesat2
-from common import WORK, Rows, Timing, by_task, heights, icemass, read_json, room, run, settings, size
+from common import WORK, Rows, Timing, by_task, heights, icemass, read_json, real_data, real_greenland, room, run, settings
+from common import simulate, size
 
 # Seven years.
 CYCLES = 28
@@ -97,3 +98,32 @@ def billion(_: Path) -> Rows:
     yield [work, by_task(own), "the smaller record", ratio]
     yield room(own, folder / "results")
     shutil.rmtree(folder)
+
+
+def limited_record(folder: Path) -> tuple[Timing, int, float]:
+    """A simulation's record within the limit of memory, with its heights and its area in km²."""
+    out = folder / "results"
+    own = run(folder, f"{folder.name}/results", *settings(f"execution.memory_gb={RECORD_GB}"))
+    if own.peak_bytes > 1e9 * RECORD_GB:
+        raise SystemExit(f"the record of {folder.name} takes {own.peak_bytes / 1e9:.2f} GB, and its limit is {RECORD_GB}")
+    summary, true = read_json(out / "summary.json"), read_json(folder / "truth.json")["volume_km3_per_yr"]
+    volume = summary["volume_km3_per_yr"]
+    if abs(volume["value"] - true) > 3 * volume["sigma"]:
+        raise SystemExit(f"the record of {folder.name} finds {volume} km³/yr, and the truth is {true}")
+    return own, heights(out), summary["area_km2"]
+
+
+def ice_sheets(_: Path) -> Rows:
+    """Records of all Greenland from every stretch of track, and of Antarctica, beside Greenland from one stretch in eight."""
+    data = real_data()
+    real = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
+    flown = ["--mission", "several", "--seed", 301, "--unknowns"]
+    small, small_count, small_km2 = limited_record(simulate("several", *flown, *real))
+    for name, options in [("Greenland", [*real, "--full"]), ("Antarctica", ["--region", "antarctica"])]:
+        folder = simulate("sheet", *flown, *options)
+        own, count, area_km2 = limited_record(folder)
+        growth = f"{count / small_count:.1f} times the heights and {area_km2 / small_km2:.1f} times the area"
+        ratios = f"{own.seconds / small.seconds:.1f} times as long, in {own.peak_bytes / small.peak_bytes:.1f} times the memory"
+        yield [f"`record` of {name}: {count / 1e6:.0f} million heights", by_task(own), growth, ratios]
+        yield room(own, folder / "results")
+        shutil.rmtree(folder)
