@@ -27,9 +27,11 @@ impl Transient<'_> {
         let month = |step: usize| {
             ((self.timeline.time_yr(step) + 0.5 * self.timeline.step_yr).fract() * 12.0 + 1e-6) as usize % 12
         };
-        let means: [f64; 12] = std::array::from_fn(|wanted| {
-            mean(self.reference().filter(|&step| month(step) == wanted).map(|step| value(&weather[step])))
-        });
+        let mut by_month: [Vec<f64>; 12] = Default::default();
+        for step in self.reference() {
+            by_month[month(step)].push(value(&weather[step]));
+        }
+        let means = by_month.map(mean);
         (0..weather.len()).map(|step| means[month(step)]).collect()
     }
 

@@ -61,6 +61,12 @@ impl ByLoad {
     }
 }
 
+/// The drift of the air that a steady column may have.
+pub(crate) fn negligible_m_per_yr(site: ColumnClimate) -> f64 {
+    let [least, most] = DRIFT_M_PER_YR;
+    (DRIFT_M_PER_KG_M2 * site.accumulation_kg_m2_per_yr).clamp(least, most)
+}
+
 /// How far a column is from its steady state.
 pub(crate) struct Remaining {
     /// The column in that state.
@@ -74,11 +80,15 @@ pub(crate) struct Remaining {
 impl Remaining {
     /// Whether the column is as good as steady, if its air drifted so fast in the last repeat.
     pub(crate) fn is_negligible(&self, site: ColumnClimate, drift_m_per_yr: f64) -> bool {
-        let [least, most] = DRIFT_M_PER_YR;
-        let limit_m_per_yr = (DRIFT_M_PER_KG_M2 * site.accumulation_kg_m2_per_yr).clamp(least, most);
         drift_m_per_yr.abs().max(self.air_m / AIR_YR).max(self.warming_k * DRIFT_M_PER_YR_PER_K)
-            < limit_m_per_yr
+            < negligible_m_per_yr(site)
     }
+}
+
+/// What further repeats would add, against the load.
+struct ToCome {
+    warming_k: Vec<(f64, f64)>,
+    ageing_yr: Vec<(f64, f64)>,
 }
 
 /// One repeat, and the column at its two ends.
@@ -150,14 +160,25 @@ impl Repeat<'_> {
         loads_kg_m2().zip(values_k).collect()
     }
 
-    /// In the steady column each slab is one repeat older than the one above it.
-    fn age_yr(&self, load_kg_m2: f64) -> f64 {
-        let slabs = (load_kg_m2 / self.slab_kg_m2).floor();
-        along(&self.after.ages_yr, load_kg_m2 - slabs * self.slab_kg_m2) + slabs * self.years
+    /// The ageing still to come at each load: what the repeat did at every whole slab higher up. It is found from changes,
+    /// since merging and refreezing move ages in ways that no rule for a steady column would match.
+    fn ageing_yr(&self) -> Vec<(f64, f64)> {
+        let mut points = Vec::new();
+        let mut sum_yr = 0.0;
+        for slabs in 0..=(self.after.whole_kg_m2() / self.slab_kg_m2) as usize {
+            let load_kg_m2 = slabs as f64 * self.slab_kg_m2;
+            sum_yr += along(&self.after.ages_yr, load_kg_m2) - along(&self.before.ages_yr, load_kg_m2);
+            points.push((load_kg_m2 + self.slab_kg_m2, sum_yr));
+        }
+        points
+    }
+
+    fn steady_age_yr(&self, load_kg_m2: f64, to_come: &ToCome) -> f64 {
+        along(&self.after.ages_yr, load_kg_m2) + along(&to_come.ageing_yr, load_kg_m2)
     }
 
     /// How many times as fast the steady column compacts at a load as this repeat did.
-    fn speeding(&self, load_kg_m2: f64, deficit_kg_m3: f64, warming_k: &[(f64, f64)]) -> f64 {
+    fn speeding(&self, load_kg_m2: f64, deficit_kg_m3: f64, to_come: &ToCome) -> f64 {
         let usual = |of: fn(&ByLoad) -> &Vec<(f64, f64)>| {
             0.5 * (along(of(&self.before), load_kg_m2) + along(of(&self.after), load_kg_m2))
         };
@@ -168,13 +189,13 @@ impl Repeat<'_> {
                 self.column.settings.law.apply(self.column.site, At(is_deep, temperature_k, accumulation)).0,
             )
         };
-        let steady_k = along(&self.after.temperatures_k, load_kg_m2) + along(warming_k, load_kg_m2);
-        per_yr(steady_k.min(MELTING_K), self.age_yr(load_kg_m2))
+        let steady_k = along(&self.after.temperatures_k, load_kg_m2) + along(&to_come.warming_k, load_kg_m2);
+        per_yr(steady_k.min(MELTING_K), self.steady_age_yr(load_kg_m2, to_come))
             / per_yr(usual(|column| &column.temperatures_k), usual(|column| &column.ages_yr))
     }
 
     /// The factor on each slab's ρᵢ − ρ. The top slab is new. Every other is what a repeat makes of the steady one above it.
-    fn factors(&self, warming_k: &[(f64, f64)]) -> Vec<f64> {
+    fn factors(&self, to_come: &ToCome) -> Vec<f64> {
         let whole_kg_m2 = self.after.whole_kg_m2().min(self.before.whole_kg_m2() + self.slab_kg_m2);
         let slab =
             |index: usize| [index, index + 1].map(|edge| (edge as f64 * self.slab_kg_m2).min(whole_kg_m2));
@@ -184,7 +205,7 @@ impl Repeat<'_> {
             let came_from = slab(index).map(|load_kg_m2| load_kg_m2 - self.slab_kg_m2);
             let was_kg_m3 = self.before.deficit_kg_m3(came_from);
             let is_kg_m3 = self.after.deficit_kg_m3(slab(index));
-            let speeding = self.speeding(0.5 * (came_from[0] + slab(index)[1]), is_kg_m3, warming_k);
+            let speeding = self.speeding(0.5 * (came_from[0] + slab(index)[1]), is_kg_m3, to_come);
             let start_kg_m3 = factors[index - 1] * self.after.deficit_kg_m3(came_from);
             let remains = is_kg_m3 / was_kg_m3;
             let steady_kg_m3 = start_kg_m3 * remains * remains.min(1.0).powf(speeding - 1.0);
@@ -204,8 +225,8 @@ impl Column<'_> {
             return None;
         }
         let repeat = Repeat { column: self, before, after, years, slab_kg_m2 };
-        let warming_k = repeat.warming_k();
-        let factors = repeat.factors(&warming_k);
+        let to_come = ToCome { warming_k: repeat.warming_k(), ageing_yr: repeat.ageing_yr() };
+        let factors = repeat.factors(&to_come);
         // The sum of the factors down to each slab's base, which gives their mean over any layer.
         let mut sums = vec![(0.0, 0.0)];
         for factor in factors.iter().chain(&[factors[factors.len() - 1]; 2]) {
@@ -216,7 +237,7 @@ impl Column<'_> {
         let mut air_m = 0.0;
         let mut heat_kg_k = 0.0;
         for ((layer, edges), &(_, warming_k)) in
-            self.layers.downward().zip(repeat.after.depths_m.windows(2)).zip(&warming_k)
+            self.layers.downward().zip(repeat.after.depths_m.windows(2)).zip(&to_come.warming_k)
         {
             let [top_kg_m2, base_kg_m2] = [edges[0].0, edges[1].0];
             let factor = (along(&sums, base_kg_m2) - along(&sums, top_kg_m2)) / layer.mass_kg_m2;
@@ -225,7 +246,7 @@ impl Column<'_> {
                 + (1.0 - factor) * (deficit_kg_m3 + LEAST_DEFICIT_KG_M3))
                 .clamp(self.settings.surface_density_kg_m3, ICE_DENSITY_KG_M3);
             let thickness_m = layer.mass_kg_m2 / density_kg_m3;
-            let age_yr = repeat.age_yr(base_kg_m2);
+            let age_yr = repeat.steady_age_yr(base_kg_m2, &to_come);
             let temperature_k = (layer.temperature_k + warming_k).min(MELTING_K);
             air_m += (thickness_m - layer.thickness_m).abs();
             heat_kg_k += layer.mass_kg_m2 * warming_k.abs();
