@@ -32,7 +32,9 @@ impl Lot {
     /// Whether a place is in it.
     #[inline]
     pub fn holds(self, place_m: [f64; 2]) -> bool {
-        Block::at(place_m) == self.block && self.takes(place_m)
+        // Every shot comes here several times, and comparing is quicker than finding its block.
+        let Extent { min_m, max_m } = self.block.extent(0.0);
+        (0..2).all(|axis| (min_m[axis]..max_m[axis]).contains(&place_m[axis])) && self.takes(place_m)
     }
 
     /// Whether it holds a place that is known to be its block's.

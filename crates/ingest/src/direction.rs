@@ -2,6 +2,7 @@
 
 use crate::assemble::{Measured, Piece, in_flight_order, same_pass};
 use icemass_core::statistics::regression;
+use icemass_core::units::DAY_S;
 use icemass_core::{Result, Shot};
 use icemass_geoio::Crs;
 
@@ -18,6 +19,8 @@ pub(crate) fn mark_directions(pieces: &mut [Piece], crs: &Crs) -> Result<()> {
         ((shot.x_m - x_m).powi(2) + (shot.y_m - y_m).powi(2)).min(f64::MAX)
     };
     for piece in pieces {
+        // ATL11 mixes its cycles, each of which is in order. So few days are far quicker to sort than all the times.
+        piece.shots.sort_by_key(|each| (each.shot.time_s / DAY_S) as i32);
         in_flight_order(&mut piece.shots);
         let is_north =
             distance_m2(&piece.shots[0].shot, poles_m[0]) < distance_m2(&piece.shots[0].shot, poles_m[1]);
