@@ -1,6 +1,6 @@
 //! A cell's history, from the windows that overlap there.
 
-use crate::algebra::{Vectors, dot};
+use crate::algebra::Vectors;
 use crate::{ALL_DRAWS, Piece, unresolved};
 use icemass_core::History;
 use ndarray::{Array1, Array2};
@@ -19,8 +19,8 @@ fn parts(pieces: &[Piece], cell: usize) -> Option<Vec<(&Piece, usize, f32)>> {
 }
 
 #[inline(always)]
-fn size(draws: &[f32; ALL_DRAWS]) -> f32 {
-    dot(draws, draws).sqrt()
+fn size(vectors: Vectors, draws: &[f32; ALL_DRAWS]) -> f32 {
+    vectors.overlap(draws, draws).sqrt()
 }
 
 fn heights(parts: &[(&Piece, usize, f32)], epochs: usize) -> Option<Array1<u32>> {
@@ -45,7 +45,7 @@ pub(crate) fn estimate(pieces: &[Piece], cell: usize, epochs: usize) -> Option<H
 }
 
 #[inline(always)]
-fn with_errors(parts: &[(&Piece, usize, f32)], times_yr: &[f64]) -> History {
+fn with_errors(vectors: Vectors, parts: &[(&Piece, usize, f32)], times_yr: &[f64]) -> History {
     let epochs = times_yr.len();
     let mut dh_m = Array1::zeros(epochs);
     let mut sizes_m = vec![0.0; epochs];
@@ -55,7 +55,7 @@ fn with_errors(parts: &[(&Piece, usize, f32)], times_yr: &[f64]) -> History {
         unresolved_m.scaled_add(weight, &piece.unresolved_m.row(position));
         for (epoch, (own_m, errors_m)) in piece.change_m(position).iter().enumerate() {
             dh_m[epoch] += f64::from(weight * own_m);
-            sizes_m[epoch] += weight * size(errors_m);
+            sizes_m[epoch] += weight * size(vectors, errors_m);
             draws_m[epoch].iter_mut().zip(errors_m).for_each(|(sum_m, error_m)| *sum_m += weight * error_m);
         }
     }
@@ -64,7 +64,7 @@ fn with_errors(parts: &[(&Piece, usize, f32)], times_yr: &[f64]) -> History {
     let mut errors_m = vec![[0.0; ALL_DRAWS]; epochs];
     for (epoch, errors_m) in errors_m.iter_mut().enumerate() {
         // Overlapping windows share their data, so a blend is no surer than they are.
-        let factor = sizes_m[epoch] / size(&draws_m[epoch]).max(f32::MIN_POSITIVE);
+        let factor = sizes_m[epoch] / size(vectors, &draws_m[epoch]).max(f32::MIN_POSITIVE);
         let sigma_m = unresolved_m[epoch];
         for ((error_m, draw_m), stray) in errors_m.iter_mut().zip(&draws_m[epoch]).zip(&strays[epoch]) {
             *error_m = f64::from(draw_m * factor + sigma_m * stray);
@@ -78,6 +78,6 @@ pub(crate) fn blend(pieces: &[Piece], cell: usize, times_yr: &[f64]) -> Option<H
     let parts = parts(pieces, cell)?;
     Some(Vectors::widest(
         #[inline(always)]
-        |_| with_errors(&parts, times_yr),
+        |vectors| with_errors(vectors, &parts, times_yr),
     ))
 }

@@ -14,4 +14,4 @@ pub(crate) use lanes::{DRAWS, Lanes};
 pub(crate) use priors::{Evidence, Priors, learnt};
 pub(crate) use rows::Rows;
 pub(crate) use skyline::{Factor, Skyline};
-pub(crate) use vectors::{Vectors, dot};
+pub(crate) use vectors::Vectors;

@@ -31,12 +31,6 @@ impl Rows {
         &self.terms[if rows.start == 0 { 0 } else { self.ends[rows.start - 1] }..self.ends[rows.end - 1]]
     }
 
-    /// With each unknown in a new place.
-    pub(crate) fn renumbered(&self, places: &[u32]) -> Self {
-        let terms = self.terms.iter().map(|&(unknown, factor)| (places[unknown as usize], factor)).collect();
-        Self { terms, ends: self.ends.clone() }
-    }
-
     /// One row times some values of the unknowns.
     #[inline(always)]
     pub(crate) fn gather(&self, vectors: Vectors, row: usize, unknowns: &[Lanes]) -> Lanes {

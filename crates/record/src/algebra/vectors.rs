@@ -135,6 +135,95 @@ impl Vectors {
         sums
     }
 
+    /// Sets each of the `sums` to `Σ values[i] · column[i]`, for columns that begin `stride` apart.
+    #[inline(always)]
+    pub(crate) fn dots(self, values: &[Lanes], columns: &[f32], stride: usize, sums: &mut [Lanes]) {
+        let column = |index: usize| &columns[index * stride..][..values.len()];
+        // Four columns at a time, so that each value that is loaded serves four products.
+        let whole = sums.len() / 4 * 4;
+        for (sums, first) in sums.as_chunks_mut::<4>().0.iter_mut().zip((0..).step_by(4)) {
+            let [a, b, c, d] = [column(first), column(first + 1), column(first + 2), column(first + 3)];
+            let mut four = [Lanes::ZERO; 4];
+            for (index, &value) in values.iter().enumerate() {
+                self.spread(value, &[a[index], b[index], c[index], d[index]], &mut four);
+            }
+            *sums = four;
+        }
+        for (index, sum) in sums.iter_mut().enumerate().skip(whole) {
+            *sum = self.dot(values, column(index));
+        }
+    }
+
+    /// Spreads each of the `values` along its column, likewise.
+    #[inline(always)]
+    pub(crate) fn spread_all(self, values: &[Lanes], columns: &[f32], stride: usize, sums: &mut [Lanes]) {
+        let count = sums.len();
+        let column = |index: usize| &columns[index * stride..][..count];
+        let (fours, rest) = values.as_chunks::<4>();
+        for (four, first) in fours.iter().zip((0..).step_by(4)) {
+            let [a, b, c, d] = [column(first), column(first + 1), column(first + 2), column(first + 3)];
+            for (index, sum) in sums.iter_mut().enumerate() {
+                *sum = self.add_mix(*sum, four, &[a[index], b[index], c[index], d[index]]);
+            }
+        }
+        for (&value, index) in rest.iter().zip(4 * fours.len()..) {
+            self.spread(value, column(index), sums);
+        }
+    }
+
+    /// `sum + a · b`, lane by lane.
+    #[inline(always)]
+    fn add_by_lane(self, sum: [f32; 8], a: [f32; 8], b: [f32; 8]) -> [f32; 8] {
+        match self {
+            Self::Usual => (Lanes(sum) + Lanes(a) * Lanes(b)).0,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => (f32x8::load_array(avx2, sum)
+                + f32x8::load_array(avx2, a) * f32x8::load_array(avx2, b))
+            .to_array(),
+        }
+    }
+
+    /// `Σ a[i] · b[i]`.
+    #[inline(always)]
+    pub(crate) fn overlap(self, a: &[f32], b: &[f32]) -> f32 {
+        let (eights, rest) = a.as_chunks();
+        let (by, by_rest) = b[..a.len()].as_chunks();
+        let mut sums = [0.0; 8];
+        for (&eight, &by) in eights.iter().zip(by) {
+            sums = self.add_by_lane(sums, eight, by);
+        }
+        let [a, b, c, d] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
+        rest.iter().zip(by_rest).fold((a + c) + (b + d), |sum, (value, by)| sum + value * by)
+    }
+
+    /// Adds `a[i] · b[i] · factor` to each `sums[i]`, for a multiple of eight.
+    #[inline(always)]
+    pub(crate) fn add_each_product(self, sums: &mut [f32], a: &[f32], b: &[f32], factor: f32) {
+        for (sums, (&a, &b)) in
+            sums.as_chunks_mut().0.iter_mut().zip(a.as_chunks().0.iter().zip(b.as_chunks().0))
+        {
+            *sums = self.add_by_lane(*sums, self.times(Lanes(a), factor).0, b);
+        }
+    }
+
+    /// Adds `values[i] · factor` to each `sums[i]`, for a multiple of eight.
+    #[inline(always)]
+    pub(crate) fn add_each(self, sums: &mut [f32], values: &[f32], factor: f32) {
+        for (sums, &values) in sums.as_chunks_mut().0.iter_mut().zip(values.as_chunks().0) {
+            *sums = self.add_times(Lanes(*sums), Lanes(values), factor).0;
+        }
+    }
+
+    /// `Σ a[i] · b[i]`, for a multiple of four.
+    #[inline(always)]
+    pub(crate) fn product<const N: usize>(self, a: &[f64; N], b: &[f64; N]) -> f64 {
+        let mut sums = [0.0; 4];
+        for (&a, &b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+            sums = self.add_products(sums, a, b);
+        }
+        (sums[0] + sums[2]) + (sums[1] + sums[3])
+    }
+
     /// Adds `value · factors[i]` to each `sums[i]`.
     #[inline(always)]
     pub(crate) fn spread(self, value: Lanes, factors: &[f32], sums: &mut [Lanes]) {
@@ -142,19 +231,6 @@ impl Vectors {
             *sum = self.add_times(*sum, value, factor);
         }
     }
-}
-
-/// `Σ a[i] · b[i]`.
-#[inline(always)]
-pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
-    // Four sums, which the processor adds at once.
-    let (a, a_rest) = a.as_chunks::<4>();
-    let (b, b_rest) = b.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    a_rest.iter().zip(b_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
 #[cfg(test)]
@@ -174,6 +250,23 @@ mod tests {
         assert_eq!(work(Vectors::Usual).1, doubles.map(|value| value - 3.0 * value));
         // Σ sin² k = n/2 − sin n · cos(n − 1) / (2 sin 1), for k below n.
         let exact = 49.5 - 99f32.sin() * 98f32.cos() / 1f32.sin() / 2.0;
-        assert!((dot(&factors, &factors) - exact).abs() < 1e-4);
+        let overlap = |vectors: Vectors| vectors.overlap(&factors, &factors);
+        assert!((overlap(Vectors::Usual) - exact).abs() < 1e-4);
+        assert_eq!(Vectors::widest(overlap), overlap(Vectors::Usual));
+    }
+
+    #[test]
+    fn several_columns_at_once_give_what_each_does_alone() {
+        // Whole numbers, whose sums are exact in any order.
+        let columns: Vec<f32> = (0..56).map(|index| (index * index % 11) as f32).collect();
+        let values: Vec<Lanes> = columns.as_chunks().0.iter().map(|&eight| Lanes(eight)).collect();
+        let [mut dots, mut spread, mut each] = [[Lanes::ZERO; 7]; 3];
+        Vectors::widest(|vectors| vectors.dots(&values[..5], &columns, 8, &mut dots));
+        Vectors::widest(|vectors| vectors.spread_all(&values, &columns, 8, &mut spread[..5]));
+        for (index, column) in columns.chunks(8).enumerate() {
+            assert_eq!(dots[index], Vectors::Usual.dot(&values[..5], column));
+            Vectors::Usual.spread(values[index], column, &mut each[..5]);
+        }
+        assert_eq!(spread, each);
     }
 }

@@ -26,7 +26,7 @@ pub(super) struct Data<'a> {
     pub(super) passes: Vec<Pass>,
     /// Of each visit.
     pub(super) pass_of: Vec<u32>,
-    /// The visits again, pass by pass.
+    /// The visits again, pass by pass. The beams of a laser that see one site together are one sight.
     pub(super) sights: Vec<Sight>,
     /// Each visit's place among those.
     pub(super) sight_of: Vec<u32>,
@@ -72,10 +72,14 @@ impl<'a> Data<'a> {
         let mut sight_of = vec![0; visits.len()];
         for ((slot, sensor), of_pass) in by_pass {
             let first = sights.len();
-            for sight in of_pass {
-                pass_of[sight.visit as usize] = passes.len() as u32;
-                sight_of[sight.visit as usize] = sights.len() as u32;
-                sights.push(sight);
+            let is_laser = visits[of_pass[0].visit as usize].sensor.is_laser();
+            let are_one = |a: &Sight, b: &Sight| is_laser && a.site == b.site && a.visit + 1 == b.visit;
+            for beams in of_pass.chunk_by(are_one) {
+                for beam in beams {
+                    pass_of[beam.visit as usize] = passes.len() as u32;
+                    sight_of[beam.visit as usize] = sights.len() as u32;
+                }
+                sights.push(beams[0]);
             }
             let key = key(slot as u64, sensor);
             let time_s = mean(sights[first..].iter().map(|sight| visits[sight.visit as usize].time_s));
@@ -106,5 +110,12 @@ impl<'a> Data<'a> {
             sensors,
             guides,
         })
+    }
+
+    /// Adds up some values of the visits.
+    pub(super) fn by_sight(&self, of_visits: &[f32]) -> Vec<f32> {
+        let mut sums = vec![0.0; self.sights.len()];
+        self.sight_of.iter().zip(of_visits).for_each(|(&sight, value)| sums[sight as usize] += value);
+        sums
     }
 }

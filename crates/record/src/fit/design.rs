@@ -1,15 +1,14 @@
 //! From the unknowns of time to the visits, and back.
 //!
-//! A pass's coefficients lie between those of two *slots*, which are its sensor at the knots around it. It adds its own errors.
+//! A pass takes its coefficients from the [`Slots`], and adds its own errors.
 
 use super::data::Data;
 use super::features::Features;
 use super::instruments::own_features;
-use super::places::Pass;
+use super::slots::Slots;
 use super::weights::Weights;
 use crate::algebra::{Lanes, Rows, Vectors};
 use icemass_core::Sensor;
-use std::collections::BTreeSet;
 
 const SITES: usize = 16;
 
@@ -17,13 +16,10 @@ pub(super) struct Design<'a> {
     pub(super) data: &'a Data<'a>,
     pub(super) weights: &'a Weights,
     pub(super) features: &'a Features,
-    /// Those that any pass needs, in order.
-    pub(super) slots: Vec<(Sensor, usize)>,
-    /// For each pass, the earlier of its slots.
-    pub(super) slot_of: Vec<usize>,
+    pub(super) slots: Slots,
     /// By slot and feature.
     pub(super) coefficients: Rows,
-    /// A value for each visit, pass by pass.
+    /// A value for each sight.
     values: Vec<Lanes>,
 }
 
@@ -35,16 +31,13 @@ impl<'a> Design<'a> {
         features: &'a Features,
         terms: impl Fn((Sensor, usize), usize) -> T,
     ) -> Self {
-        let of_pass = |pass: &Pass| pass.knots.map(|(knot, _)| (pass.sensor, knot));
-        let slots = Vec::from_iter(data.passes.iter().flat_map(of_pass).collect::<BTreeSet<_>>());
-        let slot_of =
-            data.passes.iter().map(|pass| slots.partition_point(|slot| *slot < of_pass(pass)[0])).collect();
+        let slots = Slots::new(&data.passes, features.width());
         let mut coefficients = Rows::default();
-        for &slot in &slots {
+        for &slot in &slots.all {
             (0..features.width()).for_each(|feature| coefficients.push(terms(slot, feature)));
         }
-        let values = vec![Lanes::ZERO; data.visits.len()];
-        Self { data, weights, features, slots, slot_of, coefficients, values }
+        let values = vec![Lanes::ZERO; data.sights.len()];
+        Self { data, weights, features, slots, coefficients, values }
     }
 
     /// Sets its values to `A x`.
@@ -57,12 +50,8 @@ impl<'a> Design<'a> {
         }
         let mut own = unknowns.iter();
         let mut coefficients = vec![Lanes::ZERO; width];
-        for (pass, &slot) in self.data.passes.iter().zip(&self.slot_of) {
-            let [early, late] = pass.knots.map(|(_, part)| part as f32);
-            let (before, after) = of_slots[slot * width..].split_at(width);
-            for ((coefficient, &before), &after) in coefficients.iter_mut().zip(before).zip(after) {
-                *coefficient = vectors.add_times(vectors.times(before, early), after, late);
-            }
+        for (index, pass) in self.data.passes.iter().enumerate() {
+            self.slots.at_pass(vectors, index, &of_slots, &mut coefficients);
             for (&feature, &error) in own_features(pass).iter().zip(&mut own) {
                 coefficients[feature] = vectors.add_times(coefficients[feature], error, 1.0);
             }
@@ -92,8 +81,11 @@ impl<'a> Design<'a> {
                 let of_site = &mut values[place.visits.start - visits.start..place.visits.end - visits.start];
                 self.weights.weigh(vectors, site, place, of_site);
             }
+            let mut last = u32::MAX;
             for (&sight, &value) in sights.iter().zip(&values) {
-                self.values[sight as usize] = value;
+                let sum = &mut self.values[sight as usize];
+                *sum = if sight == last { vectors.add_times(*sum, value, 1.0) } else { value };
+                last = sight;
             }
         }
     }
@@ -105,18 +97,14 @@ impl<'a> Design<'a> {
         let mut of_slots = vec![Lanes::ZERO; self.coefficients.len()];
         let mut own = sums.iter_mut();
         let mut by_feature = vec![Lanes::ZERO; width];
-        for (pass, &slot) in self.data.passes.iter().zip(&self.slot_of) {
+        for (index, pass) in self.data.passes.iter().enumerate() {
             let sights = &self.data.sights[pass.sights.clone()];
             let values = &self.values[pass.sights.clone()];
             self.features.sum(vectors, sights, !pass.sensor.is_laser(), values, &mut by_feature);
             for (&feature, sum) in own_features(pass).iter().zip(&mut own) {
                 *sum = vectors.add_times(*sum, by_feature[feature], 1.0);
             }
-            for (of_slot, (_, part)) in of_slots[slot * width..].chunks_mut(width).zip(pass.knots) {
-                for (sum, &value) in of_slot.iter_mut().zip(&by_feature) {
-                    *sum = vectors.add_times(*sum, value, part as f32);
-                }
-            }
+            self.slots.add_pass(vectors, index, &by_feature, &mut of_slots);
         }
         for (row, &value) in of_slots.iter().enumerate() {
             self.coefficients.scatter(vectors, row, value, sums);

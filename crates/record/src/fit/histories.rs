@@ -6,10 +6,10 @@ use super::design::Design;
 use super::features::{Features, PATTERN};
 use super::instruments::{Instruments, unseen_m};
 use super::places::{BROAD, PLANE};
-use super::rough;
+use super::rough::Rough;
 use super::strands::{Kind, REGULAR, Strand};
 use super::weights::Weights;
-use crate::algebra::{Dice, Evidence, Factor, Lanes, Priors, solve};
+use crate::algebra::{Dice, Evidence, Lanes, Priors, solve};
 use icemass_core::Sensor;
 use nalgebra::{SMatrix, SVector};
 
@@ -24,7 +24,7 @@ pub(super) struct Histories {
     /// Each column is a mix of the polynomials whose weather is taken to be independent of the others'.
     axes: SMatrix<f64, BROAD, BROAD>,
     /// What guided the last solve. It serves until the priors change.
-    factor: Option<Factor>,
+    factor: Option<Rough>,
     /// Whether the last solve came to rest.
     pub(super) is_settled: bool,
 }
@@ -101,10 +101,10 @@ impl Histories {
         priors
     }
 
-    /// Each unknown's place in order of time, which keeps the normal matrix near its diagonal.
-    fn places(&self, data: &Data<'_>) -> Vec<u32> {
-        let month = |pass: Option<usize>| pass.map_or(usize::MAX, |pass| data.passes[pass].knots[0].0);
-        let mut months: Vec<usize> = self.instruments.terms.iter().map(|term| month(term.pass)).collect();
+    /// The place in order of time of each unknown but the passes' own, which keeps the normal matrix near its diagonal.
+    fn places(&self, data: &Data<'_>) -> Vec<usize> {
+        let of_sensors = self.instruments.terms.iter().filter(|term| term.pass.is_none());
+        let mut months = vec![usize::MAX; of_sensors.count()];
         self.strands.iter().for_each(|_| months.extend((0..data.knots.count).chain([usize::MAX; REGULAR])));
         let mut order: Vec<usize> = (0..months.len()).collect();
         let mut places = vec![0; months.len()];
@@ -131,19 +131,13 @@ impl Histories {
         heights_m.iter_mut().zip(&data.pass_of).for_each(|(own_m, &pass)| *own_m += unseen_m[pass as usize]);
         design.add_weighed(&unknowns, Some(&heights_m), &mut residual);
         priors.add_residual(&unknowns, &mut residual);
-        let places = self.places(data);
-        let factor = self.factor.take().unwrap_or_else(|| rough::factor(&design, &priors.rows, &places));
+        let factor =
+            self.factor.take().unwrap_or_else(|| Rough::new(&design, &priors.rows, self.places(data)));
         let add_normal = |unknowns: &[Lanes], sums: &mut [Lanes]| {
             design.add_weighed(unknowns, None, sums);
             priors.rows.add_normal(unknowns, sums);
         };
-        let guess = |values: &mut [Lanes]| {
-            let mut ordered = vec![Lanes::ZERO; factor.len()];
-            places.iter().zip(&*values).for_each(|(&place, &value)| ordered[place as usize] = value);
-            factor.solve(&mut ordered);
-            places.iter().zip(values).for_each(|(&place, value)| *value = ordered[place as usize]);
-        };
-        let (steps, is_settled) = solve(residual, given.enough, add_normal, guess);
+        let (steps, is_settled) = solve(residual, given.enough, add_normal, |values| factor.solve(values));
         unknowns.iter_mut().zip(steps).for_each(|(unknown, step)| *unknown += step);
         self.factor = Some(factor);
         self.is_settled = is_settled;

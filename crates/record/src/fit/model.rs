@@ -99,11 +99,14 @@ impl<'a> Model<'a> {
     /// Adds the modes' part of each visit's height, times `sign`, to the residuals.
     fn add_modes(&mut self, sign: f32, histories: &[Vec<Lanes>]) {
         let patterns = self.at_sites();
-        for (place, patterns) in self.data.places.iter().zip(patterns.rows()) {
-            for visit in place.visits.clone() {
-                let history = histories.iter().flat_map(|set| set[self.data.pass_of[visit] as usize].0);
-                self.residuals_m[visit] +=
-                    sign * patterns.iter().zip(history).map(|(a, b)| a * b).sum::<f32>();
+        for (set, by_pass) in histories.iter().enumerate() {
+            for (site, place) in self.data.places.iter().enumerate() {
+                let of_lane = |lane| patterns.get((site, set * (1 + DRAWS) + lane)).map_or(0.0, |m| sign * m);
+                let of_site = Lanes(std::array::from_fn(of_lane));
+                let passes = &self.data.pass_of[place.visits.clone()];
+                for (residual_m, &pass) in self.residuals_m[place.visits.clone()].iter_mut().zip(passes) {
+                    *residual_m += Vectors::Usual.overlap(&of_site.0, &by_pass[pass as usize].0);
+                }
             }
         }
     }

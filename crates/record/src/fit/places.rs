@@ -21,7 +21,9 @@ pub(super) struct Pass {
 }
 
 /// A visit, as its pass lists it.
+#[derive(Clone, Copy)]
 pub(super) struct Sight {
+    /// The first, if several beams share it.
     pub(super) visit: u32,
     pub(super) site: u32,
     /// How each measure of its echo departs from the usual.

@@ -7,10 +7,13 @@
 use super::design::Design;
 use super::features::PATTERN;
 use super::instruments::own_features;
+use super::pass_errors::PassErrors;
 use super::places::{BROAD, Pass, Sight};
+use super::slots::Slots;
 use crate::algebra::{DRAWS, Factor, Lanes, Rows, Skyline, Vectors};
 use crate::sites::Visit;
 use ndarray::{Array2, Array4, Axis, s};
+use std::collections::BTreeSet;
 
 /// The part of a site's weight that ties any sensor. With less, the solver would chase errors of rounding.
 const LEAST_TIE: f32 = 1e-4;
@@ -52,15 +55,15 @@ fn ties(vectors: Vectors, design: &Design<'_>) -> Array2<f64> {
     ties
 }
 
-/// `Σ weight · features featuresᵀ` over a pass's visits, row by row.
+/// `Σ weight · features featuresᵀ` over a pass's sights, row by row. The `weights` are of all sights.
 #[inline(always)]
-fn products(vectors: Vectors, design: &Design<'_>, pass: &Pass, into: &mut [f64]) {
+fn products(vectors: Vectors, design: &Design<'_>, weights: &[f32], pass: &Pass, into: &mut [f64]) {
     let count = design.features.count;
     let mut features = vec![0.0; design.features.width().next_multiple_of(LANES)];
     let mut sums = vec![Lanes::ZERO; count * count.div_ceil(LANES)];
-    for sight in &design.data.sights[pass.sights.clone()] {
+    for (sight, &weight) in design.data.sights[pass.sights.clone()].iter().zip(&weights[pass.sights.clone()])
+    {
         design.features.of(sight, &mut features);
-        let weight = design.weights.of_visits[sight.visit as usize];
         for (sums, &eight) in sums.chunks_exact_mut(count).zip(features.as_chunks().0) {
             vectors.spread(vectors.times(Lanes(eight), weight), &features, sums);
         }
@@ -74,88 +77,42 @@ fn products(vectors: Vectors, design: &Design<'_>, pass: &Pass, into: &mut [f64]
     }
 }
 
-/// Adds the products of the passes' own unknowns. Returns those of the slots' coefficients, by slot; by the pair that is
+/// The products of the slots' coefficients once the passes' own errors are taken out: by slot; by the pair that is
 /// that slot twice, or it and the next; and by both features.
 #[inline(always)]
-fn add_passes(
-    vectors: Vectors,
-    design: &Design<'_>,
-    rows: &Rows,
-    places: &[u32],
-    normal: &mut Skyline,
-) -> Array4<f64> {
-    let width = design.features.width();
+fn of_passes(vectors: Vectors, design: &Design<'_>, priors: &Rows) -> (Array4<f64>, PassErrors) {
     let count = design.features.count;
-    let mut of_slots = Array4::zeros((design.slots.len(), 2, count, count));
+    let mut of_slots = Array4::zeros((design.slots.all.len(), 2, count, count));
+    let mut errors = PassErrors::new(count);
+    let weights = design.data.by_sight(&design.weights.of_visits);
     let mut of_pass = vec![0.0; count * count];
-    let mut places = places;
-    for (pass, &slot) in design.data.passes.iter().zip(&design.slot_of) {
-        products(vectors, design, pass, &mut of_pass);
-        let [early, late] = pass.knots.map(|(_, part)| f64::from(part as f32));
+    for (index, (pass, &(slot, parts))) in design.data.passes.iter().zip(&design.slots.of_passes).enumerate()
+    {
+        products(vectors, design, &weights, pass, &mut of_pass);
+        for &feature in own_features(pass) {
+            let prior = priors.row(errors.len());
+            let precision = prior.iter().map(|&(_, factor)| f64::from(factor).powi(2)).sum();
+            errors.eliminate(index, feature, precision, &mut of_pass);
+        }
+        let [early, late] = parts.map(f64::from);
         let blocks = &mut of_slots.as_slice_mut().unwrap_or_default()[2 * slot * count * count..];
         for (sums, part) in
             blocks.chunks_exact_mut(count * count).zip([early * early, early * late, late * late])
         {
             sums.iter_mut().zip(&of_pass).for_each(|(sum, product)| *sum += part * product);
         }
-        let own;
-        (own, places) = places.split_at(own_features(pass).len());
-        for (&feature, &place) in own_features(pass).iter().zip(own) {
-            let term = [(place, 1.0)];
-            let products = &of_pass[feature * count..][..count];
-            for (&other, &other_place) in own_features(pass).iter().zip(own) {
-                normal.add_product(&term, &[(other_place, 1.0)], products[other]);
-            }
-            for (slot, part) in [(slot, early), (slot + 1, late)] {
-                for (other, product) in products.iter().enumerate() {
-                    normal.add_both(&term, rows.row(slot * width + other), part * product);
-                }
-            }
-        }
     }
-    of_slots
+    (of_slots, errors)
 }
 
-/// `places` has each unknown's place in the factor, which has some more after them.
-pub(super) fn factor(design: &Design<'_>, priors: &Rows, places: &[u32]) -> Factor {
-    let width = design.features.width();
-    let sensors = &design.data.sensors;
-    let maps: Vec<usize> = (0..BROAD).chain(PATTERN..design.features.count).collect();
-    let step = |sensor: usize, map: usize| places.len() + sensor * maps.len() + map;
-    let mut priors = priors.renumbered(places);
-    let ties = Vectors::widest(
-        #[inline(always)]
-        |vectors| ties(vectors, design),
-    );
-    for (sensor, ties) in ties.outer_iter().enumerate() {
-        for (map, &feature) in maps.iter().enumerate() {
-            priors.push([(step(sensor, map), ties[feature].sqrt())]);
-        }
-    }
-    let mut rows = Rows::default();
-    for row in 0..design.coefficients.len() {
-        let sensor = sensors.partition_point(|&other| other < design.slots[row / width].0);
-        let terms = design.coefficients.row(row).iter();
-        let placed = terms.map(|&(unknown, factor)| (places[unknown as usize] as usize, f64::from(factor)));
-        rows.push(placed.chain(maps.binary_search(&(row % width)).map(|map| (step(sensor, map), 1.0))));
-    }
+/// The normal matrix of the unknowns that `rows` make the slots' coefficients of.
+fn normal(slots: &Slots, rows: &Rows, of_slots: &Array4<f64>, priors: &Rows, unknowns: usize) -> Skyline {
+    let width = slots.width;
     // A group is all that the passes between two slots depend on.
-    let mut groups = vec![Vec::new(); design.slots.len()];
-    let mut own = places.iter();
-    for (pass, &slot) in design.data.passes.iter().zip(&design.slot_of) {
-        if groups[slot].is_empty() {
-            groups[slot].extend(rows.rows(slot * width..(slot + 2) * width));
-        }
-        groups[slot].extend(own.by_ref().take(own_features(pass).len()).map(|&place| (place, 1.0)));
-    }
-    let of_priors = (0..priors.len()).map(|row| priors.row(row));
-    let mut normal =
-        Skyline::joining(step(sensors.len(), 0), groups.iter().map(Vec::as_slice).chain(of_priors));
-    let of_slots = Vectors::widest(
-        #[inline(always)]
-        |vectors| add_passes(vectors, design, &rows, places, &mut normal),
-    );
-    for slot in 0..design.slots.len() {
+    let firsts: BTreeSet<usize> = slots.of_passes.iter().map(|&(slot, _)| slot).collect();
+    let groups = firsts.into_iter().map(|slot| rows.rows(slot * width..(slot + 2) * width));
+    let mut normal = Skyline::joining(unknowns, groups.chain((0..priors.len()).map(|row| priors.row(row))));
+    for slot in 0..slots.all.len() {
         let row = |feature: usize| rows.row(slot * width + feature);
         for ((feature, other), &product) in of_slots.slice(s![slot, 0, .., ..]).indexed_iter() {
             normal.add_product(row(feature), row(other), product);
@@ -165,6 +122,72 @@ pub(super) fn factor(design: &Design<'_>, priors: &Rows, places: &[u32]) -> Fact
             normal.add_both(row(feature), row(width + other), product);
         }
     }
-    normal.add_normal(&priors);
-    normal.factor()
+    normal.add_normal(priors);
+    normal
+}
+
+pub(super) struct Rough {
+    errors: PassErrors,
+    slots: Slots,
+    /// Each other unknown's place in the factor, which has some more after them.
+    places: Vec<usize>,
+    /// By slot and feature, its coefficient in terms of those places.
+    rows: Rows,
+    factor: Factor,
+}
+
+impl Rough {
+    /// The passes' own errors are the first unknowns, and have the first priors. `places` are those of the rest.
+    pub(super) fn new(design: &Design<'_>, priors: &Rows, places: Vec<usize>) -> Self {
+        let (ties, (of_slots, errors)) = Vectors::widest(
+            #[inline(always)]
+            |vectors| (ties(vectors, design), of_passes(vectors, design, priors)),
+        );
+        let slots = design.slots.clone();
+        let sensors = &design.data.sensors;
+        let maps: Vec<usize> = (0..BROAD).chain(PATTERN..design.features.count).collect();
+        let step = |sensor: usize, map: usize| places.len() + sensor * maps.len() + map;
+        let placed =
+            |&(unknown, factor): &(u32, f32)| (places[unknown as usize - errors.len()], f64::from(factor));
+        let mut expected = Rows::default();
+        for row in errors.len()..priors.len() {
+            expected.push(priors.row(row).iter().map(placed));
+        }
+        for (sensor, ties) in ties.outer_iter().enumerate() {
+            for (map, &feature) in maps.iter().enumerate() {
+                expected.push([(step(sensor, map), ties[feature].sqrt())]);
+            }
+        }
+        let mut rows = Rows::default();
+        for row in 0..design.coefficients.len() {
+            let sensor = sensors.partition_point(|&other| other < slots.all[row / slots.width].0);
+            let of_step = maps.binary_search(&(row % slots.width)).map(|map| (step(sensor, map), 1.0));
+            rows.push(design.coefficients.row(row).iter().map(placed).chain(of_step));
+        }
+        let factor = normal(&slots, &rows, &of_slots, &expected, step(sensors.len(), 0)).factor();
+        Self { errors, slots, places, rows, factor }
+    }
+
+    /// Replaces right sides by the solution.
+    pub(super) fn solve(&self, values: &mut [Lanes]) {
+        let (own, rest) = values.split_at_mut(self.errors.len());
+        let mut ordered = vec![Lanes::ZERO; self.factor.len()];
+        self.places.iter().zip(&*rest).for_each(|(&place, &value)| ordered[place] = value);
+        let mut of_slots = vec![Lanes::ZERO; self.rows.len()];
+        Vectors::widest(
+            #[inline(always)]
+            |vectors| {
+                self.errors.forward(vectors, &self.slots, own, &mut of_slots);
+                for (row, &value) in of_slots.iter().enumerate() {
+                    self.rows.scatter(vectors, row, value, &mut ordered);
+                }
+                self.factor.solve(&mut ordered);
+                for (row, coefficient) in of_slots.iter_mut().enumerate() {
+                    *coefficient = self.rows.gather(vectors, row, &ordered);
+                }
+                self.errors.backward(vectors, &self.slots, own, &of_slots);
+            },
+        );
+        self.places.iter().zip(rest).for_each(|(&place, value)| *value = ordered[place]);
+    }
 }

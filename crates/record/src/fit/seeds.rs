@@ -22,7 +22,7 @@ pub(super) struct Seed {
     pub(super) score: f64,
 }
 
-/// A visit's weighted residual.
+/// A sight's weighted residual.
 struct Residual {
     /// East and south of the corner, in nodes.
     at: [u16; 2],
@@ -46,16 +46,16 @@ struct Pool {
 
 /// Pass by pass.
 fn residuals(data: &Data<'_>, weights: &Weights, residuals_m: &[f32]) -> Vec<Residual> {
-    let weighed = weights.weighed(data, residuals_m);
+    let weighed = data.by_sight(&weights.weighed(data, residuals_m));
+    let weights = data.by_sight(&weights.of_visits);
     let at = |place: &Place<'_>| data.lattice.steps(place.site.place_m).map(|steps| steps as u16);
     let sites: Vec<[u16; 2]> = data.places.iter().map(at).collect();
     let mut all = Vec::with_capacity(weighed.len());
     for (of_pass, pass) in data.passes.iter().zip(0..) {
         let spell = (of_pass.knots[0].0 / SPELL) as u32;
-        for sight in &data.sights[of_pass.sights.clone()] {
-            let visit = sight.visit as usize;
-            let at = sites[sight.site as usize];
-            all.push(Residual { at, pass, spell, weighed: weighed[visit], weight: weights.of_visits[visit] });
+        for sight in of_pass.sights.clone() {
+            let at = sites[data.sights[sight].site as usize];
+            all.push(Residual { at, pass, spell, weighed: weighed[sight], weight: weights[sight] });
         }
     }
     all

@@ -2,12 +2,11 @@
 //! is integrated out, which leaves the matrix `Q = W − U Uᵀ` (Woodbury 1950).
 
 use super::data::Data;
-use super::echoes::departures;
 use super::places::Place;
-use crate::algebra::{Dice, Lanes, Vectors, dot, key};
-use crate::sites::{MOST_VIEWS, SENSORS, Site};
+use super::shared::{GUESSES, Kind, MOST_TERMS, Misfit, Shared};
+use crate::algebra::{Dice, Lanes, Vectors, key};
+use crate::sites::SENSORS;
 use icemass_core::statistics::{mean, median};
-use std::ops::Range;
 
 /// A visit further than this many sigmas from the model has its variance raised to match.
 const ORDINARY: f32 = 2.5;
@@ -15,32 +14,6 @@ const ORDINARY: f32 = 2.5;
 const EDITED: f32 = 0.2;
 /// The median of χ² with one degree of freedom.
 const MEDIAN_SQUARE: f64 = 0.455;
-
-/// What a site's visits may share.
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Level,
-    Shape,
-    LaserView,
-    RadarView,
-    /// The site's own sensitivity to backscatter, m/dB.
-    Backscatter,
-    /// The error of its slope in x or y, which each laser pass sees through its own shift.
-    Slope,
-}
-
-/// The variance of each kind, before the data speak.
-const GUESSES: [f32; 6] = [f32::INFINITY, 1.0, 0.05 * 0.05, 0.2 * 0.2, 0.03 * 0.03, 0.005 * 0.005];
-
-/// The terms that one site's visits share, one after another.
-struct Shared {
-    kinds: Vec<Kind>,
-    terms: Vec<f32>,
-    /// Where its columns of `U` begin.
-    first: usize,
-    /// What the model misses here, beyond the sensors' noise.
-    extra_m2: f32,
-}
 
 pub(super) struct Weights {
     /// The diagonal of `W`.
@@ -53,57 +26,6 @@ pub(super) struct Weights {
     variances: [f32; 6],
     /// Each sensor's noise variance, over what its visits state.
     scales: [f32; SENSORS],
-}
-
-impl Shared {
-    fn of(site: &Site, first: usize) -> Self {
-        let mut kinds = vec![Kind::Level];
-        let mut terms = vec![1.0; site.visits.len()];
-        for error_m in site.shape_errors_m.columns() {
-            kinds.push(Kind::Shape);
-            terms.extend(error_m);
-        }
-        let has_several = site.visits.iter().any(|visit| visit.view > 0);
-        for view in (0..MOST_VIEWS).filter(|_| has_several) {
-            if let Some(first) = site.visits.iter().find(|visit| visit.view == view) {
-                kinds.push(if first.sensor.is_radar() { Kind::RadarView } else { Kind::LaserView });
-                terms.extend(site.visits.iter().map(|visit| f32::from(visit.view == view)));
-            }
-        }
-        let backscatter_db = departures(site, 0);
-        if backscatter_db.iter().any(|&db| db != 0.0) {
-            kinds.push(Kind::Backscatter);
-            terms.extend(backscatter_db);
-        }
-        if site.visits.iter().any(|visit| !visit.sensor.is_radar()) {
-            kinds.extend([Kind::Slope; 2]);
-            terms.resize(kinds.len() * site.visits.len(), 0.0);
-        }
-        Self { kinds, terms, first, extra_m2: 0.0 }
-    }
-
-    #[inline(always)]
-    fn columns(&self) -> Range<usize> {
-        self.first..self.first + self.terms.len()
-    }
-
-    /// Takes one term after another out of the weights.
-    fn factor(&self, weights: &[f32], variances: &[f32; 6], columns: &mut [f32]) {
-        for (index, (term, &kind)) in self.terms.chunks(weights.len()).zip(&self.kinds).enumerate() {
-            let (done, rest) = columns.split_at_mut(index * weights.len());
-            let column = &mut rest[..weights.len()];
-            column
-                .iter_mut()
-                .zip(term.iter().zip(weights))
-                .for_each(|(value, (term, weight))| *value = term * weight);
-            for earlier in done.chunks(weights.len()) {
-                let overlap = dot(earlier, term);
-                column.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= overlap * earlier);
-            }
-            let scale = (dot(column, term).max(0.0) + variances[kind as usize].recip()).sqrt().recip();
-            column.iter_mut().for_each(|value| *value *= scale);
-        }
-    }
 }
 
 impl Weights {
@@ -126,15 +48,18 @@ impl Weights {
     }
 
     fn factor(&mut self, data: &Data<'_>) {
+        let mut padded = Vec::new();
         for (place, shared) in data.places.iter().zip(&self.shared) {
             for (index, visit) in place.visits.clone().zip(&place.site.visits) {
                 let variance_m2 = self.scales[visit.sensor as usize] * visit.variance_m2 + shared.extra_m2;
                 self.of_visits[index] = self.kept[index] / variance_m2;
             }
-            shared.factor(
-                &self.of_visits[place.visits.clone()],
-                &self.variances,
-                &mut self.columns[shared.columns()],
+            shared.pad(&self.of_visits[place.visits.clone()], &mut padded);
+            Vectors::widest(
+                #[inline(always)]
+                |vectors| {
+                    shared.factor(vectors, &padded, &self.variances, &mut self.columns[shared.columns()])
+                },
             );
         }
     }
@@ -146,7 +71,7 @@ impl Weights {
             .zip(&mut self.shared)
             .filter(|(_, shared)| shared.kinds.ends_with(&[Kind::Slope]))
         {
-            for (axis, term) in shared.terms.rchunks_mut(place.visits.len()).take(2).enumerate() {
+            for (axis, term) in shared.terms.rchunks_mut(shared.stride).take(2).enumerate() {
                 let passes = &data.pass_of[place.visits.clone()];
                 term.iter_mut().zip(passes).for_each(|(value, &pass)| *value = shifts_m[pass as usize][axis]);
             }
@@ -159,21 +84,19 @@ impl Weights {
     /// rounding of `W − U Uᵀ` would outweigh the priors on the levels, with either sign.
     #[inline(always)]
     pub(super) fn weigh(&self, vectors: Vectors, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
-        let columns = self.columns[self.shared[site].columns()].chunks_exact(values.len());
-        let mut overlaps = [Lanes::ZERO; 18];
+        let shared = &self.shared[site];
+        let columns = &self.columns[shared.columns()];
+        let overlaps = &mut [Lanes::ZERO; MOST_TERMS][..shared.kinds.len()];
         let level = values[0];
         for value in values.iter_mut() {
-            *value = vectors.add_times(*value, level, -1.0);
+            *value = vectors.add_times(level, *value, -1.0);
         }
-        for (overlap, column) in overlaps.iter_mut().zip(columns.clone()) {
-            *overlap = vectors.times(vectors.dot(values, column), -1.0);
-        }
+        // The values are negated until they are weighted, and so the overlaps are.
+        vectors.dots(values, columns, shared.stride, overlaps);
         for (value, &weight) in values.iter_mut().zip(&self.of_visits[place.visits.clone()]) {
-            *value = vectors.times(*value, weight);
+            *value = vectors.times(*value, -weight);
         }
-        for (overlap, column) in overlaps.iter().zip(columns) {
-            vectors.spread(*overlap, column, values);
-        }
+        vectors.spread_all(overlaps, columns, shared.stride, values);
         let mut sum = Lanes::ZERO;
         for &value in &values[1..] {
             sum = vectors.add_times(sum, value, -1.0);
@@ -202,11 +125,17 @@ impl Weights {
                     sigma_m,
                 ));
             }
-            let terms = shared.terms.chunks(place.visits.len()).zip(&shared.kinds).zip(1 << 32..).skip(1);
-            for ((term, &kind), what) in terms {
-                let draws = vectors.times(dice.signs(what), self.variances[kind as usize].sqrt());
-                vectors.spread(draws, term, &mut values[place.visits.clone()]);
+            // The level is not drawn.
+            let draws = &mut [Lanes::ZERO; MOST_TERMS][1..shared.kinds.len()];
+            for ((draws, &kind), what) in draws.iter_mut().zip(&shared.kinds[1..]).zip((1 << 32) + 1..) {
+                *draws = vectors.times(dice.signs(what), self.variances[kind as usize].sqrt());
             }
+            vectors.spread_all(
+                draws,
+                &shared.terms[shared.stride..],
+                shared.stride,
+                &mut values[place.visits.clone()],
+            );
         }
         values
     }
@@ -223,34 +152,20 @@ impl Weights {
         let inflation = (1.0 - decided / freedom).max(0.3).recip();
         let mut squares: [Vec<f64>; SENSORS] = Default::default();
         let mut sums = self.variances.map(|variance| [f64::from(variance), 1.0]);
-        let mut weighed = Vec::new();
-        let mut diagonal = Vec::new();
+        let mut misfit = Misfit::default();
         let mut own_squares = Vec::new();
         for (place, shared) in data.places.iter().zip(&mut self.shared) {
-            let weights = &self.of_visits[place.visits.clone()];
-            let residuals_m = &residuals_m[place.visits.clone()];
-            weighed.clear();
-            weighed.extend(weights.iter().zip(residuals_m).map(|(weight, residual_m)| weight * residual_m));
-            weights.clone_into(&mut diagonal);
-            let columns = self.columns[shared.columns()].chunks(weights.len());
-            for column in columns.clone() {
-                let overlap = dot(column, residuals_m);
-                for ((weighed, diagonal), value) in weighed.iter_mut().zip(&mut diagonal).zip(column) {
-                    *weighed -= overlap * value;
-                    *diagonal -= value * value;
-                }
-            }
-            for (term, &kind) in
-                shared.terms.chunks(weights.len()).zip(&shared.kinds).filter(|(_, kind)| **kind as usize > 1)
-            {
-                let whole: f32 = term.iter().zip(weights).map(|(term, weight)| term * term * weight).sum();
-                let shadow: f32 = columns.clone().map(|column| dot(column, term).powi(2)).sum();
-                let information = (whole - shadow).max(0.0);
-                let variance = self.variances[kind as usize];
-                sums[kind as usize][0] +=
-                    f64::from(variance.powi(2) * dot(term, &weighed).powi(2).min(16.0 * information));
-                sums[kind as usize][1] += f64::from(variance * information);
-            }
+            shared.pad(&self.of_visits[place.visits.clone()], &mut misfit.weights);
+            shared.pad(&residuals_m[place.visits.clone()], &mut misfit.residuals_m);
+            let columns = &self.columns[shared.columns()];
+            Vectors::widest(
+                #[inline(always)]
+                |vectors| {
+                    misfit.weigh(vectors, columns);
+                    misfit.add_evidence(vectors, shared, columns, &self.variances, &mut sums);
+                },
+            );
+            let Misfit { weights, weighed, diagonal, .. } = &misfit;
             // Each visit against what the site's others predict.
             own_squares.clear();
             for (index, visit) in place.visits.clone().enumerate() {

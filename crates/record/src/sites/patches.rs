@@ -1,6 +1,6 @@
 //! Shares a lot's shots among squares, each as small as its shots allow.
 
-use icemass_core::{Block, Lot, Pass, Shot, Shots, Stretch};
+use icemass_core::{Block, Lot, Shot, Shots, Stretch};
 
 /// The surface is a polynomial over a square as wide as a record's nodes are apart, within these limits.
 const SIDES_M: [f64; 2] = [250.0, 2500.0];
@@ -88,64 +88,90 @@ fn is_enough(heights: &[Height<'_>], is_last_size: bool) -> bool {
             || tracks.any(|track| track.len() >= ENOUGH_REPEATS && track[0].shot.sensor.is_laser()))
 }
 
-fn heights_in(shots: &Shots, lot: Lot) -> Vec<Height<'_>> {
+fn for_each_height<'a>(shots: &'a Shots, lot: Lot, mut visit: impl FnMut(Height<'a>)) {
     let passes = shots
         .tracks
         .iter()
         .zip(0..)
         .flat_map(|(of_track, track)| of_track.passes.iter().map(move |pass| (pass, track)));
-    let mut heights = Vec::with_capacity(shots.passes().map(|pass| pass.shots.len()).sum());
     for ((of_pass, track), pass) in passes.zip(0..) {
-        let stated_m2 = |index| Pass::sigma_m(of_pass, index).max(0.0).powi(2);
-        let inside = of_pass.shots.iter().enumerate().filter(|(_, shot)| lot.holds([shot.x_m, shot.y_m]));
-        heights.extend(inside.map(|(index, shot)| Height {
-            shot,
-            variance_m2: stated_m2(index),
-            waveform: of_pass.waveform(index),
-            stretch: of_pass.stretch(index),
-            track,
-            pass,
-        }));
+        for (index, shot) in
+            of_pass.shots.iter().enumerate().filter(|(_, shot)| lot.holds([shot.x_m, shot.y_m]))
+        {
+            visit(Height {
+                shot,
+                variance_m2: of_pass.sigma_m(index).max(0.0).powi(2),
+                waveform: of_pass.waveform(index),
+                stretch: of_pass.stretch(index),
+                track,
+                pass,
+            });
+        }
     }
-    heights
+}
+
+/// The heights in one square, and the sum of their shots' places.
+#[derive(Clone, Default)]
+struct Square<'a> {
+    heights: Vec<Height<'a>>,
+    sums_m: [f64; 2],
+}
+
+/// A block in squares of one size.
+struct Squares<'a> {
+    corner_m: [f64; 2],
+    across: usize,
+    side_m: f64,
+    all: Vec<Square<'a>>,
+}
+
+impl<'a> Squares<'a> {
+    fn new(block: Block, wanted_m: f64) -> Self {
+        let across = (Block::SIDE_M / wanted_m).round() as usize;
+        let side_m = Block::SIDE_M / across as f64;
+        Self {
+            corner_m: block.extent(0.0).min_m,
+            across,
+            side_m,
+            all: vec![Square::default(); across * across],
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, height: Height<'a>) {
+        let &Shot { x_m, y_m, .. } = height.shot;
+        let place = |m: f64| ((m / self.side_m) as u32 as usize).min(self.across - 1);
+        let home = place(y_m - self.corner_m[1]) * self.across + place(x_m - self.corner_m[0]);
+        let Square { heights, sums_m } = &mut self.all[home];
+        sums_m[0] += f64::from(height.stretch.shots) * x_m;
+        sums_m[1] += f64::from(height.stretch.shots) * y_m;
+        heights.push(height);
+    }
 }
 
 /// The patches of each size, and the number of shots that are in none.
 pub(super) fn divide(all: &Shots, lot: Lot, cell_m: f64) -> (Vec<Vec<Patch<'_>>>, u64) {
-    let mut left = heights_in(all, lot);
+    let mut left = Vec::<Height<'_>>::new();
     let mut by_size = Vec::new();
-    let corner_m = lot.block.extent(0.0).min_m;
     let least_m = least_side_m(cell_m);
     let sides_m: Vec<f64> =
         SIZES.iter().map(|size| size * least_m).filter(|&side_m| side_m <= WIDEST_M).collect();
-    for (size, wanted_m) in sides_m.iter().enumerate() {
-        let across = (Block::SIDE_M / wanted_m).round() as usize;
-        let side_m = Block::SIDE_M / across as f64;
-        let square = |height: &Height<'_>| {
-            let [column, row] = [height.shot.x_m - corner_m[0], height.shot.y_m - corner_m[1]]
-                .map(|m| ((m / side_m) as usize).min(across - 1));
-            row * across + column
-        };
-        if size > 0 {
-            left.sort_by_key(|height| height.pass);
+    for (size, &wanted_m) in sides_m.iter().enumerate() {
+        let mut squares = Squares::new(lot.block, wanted_m);
+        if size == 0 {
+            for_each_height(all, lot, |height| squares.add(height));
         }
-        let homes: Vec<u32> = left.iter().map(|height| square(height) as u32).collect();
-        let mut counts = vec![0; across * across];
-        homes.iter().for_each(|&home| counts[home as usize] += 1);
-        let mut squares: Vec<Vec<Height<'_>>> = counts.into_iter().map(Vec::with_capacity).collect();
-        for (height, home) in std::mem::take(&mut left).into_iter().zip(homes) {
-            squares[home as usize].push(height);
-        }
+        left.sort_by_key(|height| height.pass);
+        left.drain(..).for_each(|height| squares.add(height));
         let mut patches = Vec::new();
-        for heights in squares {
+        for Square { heights, sums_m } in squares.all {
             if is_enough(&heights, size + 1 == sides_m.len()) {
-                let mut sums_m = [0.0; 2];
-                for Height { shot, stretch, .. } in &heights {
-                    sums_m[0] += f64::from(stretch.shots) * shot.x_m;
-                    sums_m[1] += f64::from(stretch.shots) * shot.y_m;
-                }
                 let count = shots(&heights) as f64;
-                patches.push(Patch { side_m, centre_m: sums_m.map(|sum_m| sum_m / count), heights });
+                patches.push(Patch {
+                    side_m: squares.side_m,
+                    centre_m: sums_m.map(|sum_m| sum_m / count),
+                    heights,
+                });
             } else {
                 left.extend(heights);
             }

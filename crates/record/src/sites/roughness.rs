@@ -12,7 +12,8 @@ const LEAST_SAMPLE: usize = 8;
 /// Crowded patches decide their shapes, so that fewer serve: so many shots in all, and so many in each.
 const ENOUGH_SHOTS: f64 = 100_000.0;
 const PATCH_SHOTS: usize = 10_000;
-const ROUNDS: usize = 3;
+/// Each round looks at one in so many of those. The first have only to come near.
+const ROUNDS: [usize; 3] = [4, 2, 1];
 /// Before the data speak, the surface undulates by this much, with this wavenumber.
 const UNDULATION_M: f64 = 5.0;
 const WAVENUMBER_PER_M: f64 = 1.25e-3;
@@ -35,10 +36,10 @@ pub(super) fn expected(patches: &[Patch<'_>], slopes: &[[f64; 2]], lot: Lot) -> 
     let mut expected = Expected { terms_m2: guess_m2, noise_m2 };
     let chosen = patches.iter().zip(slopes).step_by(patches.len().div_ceil(sample));
     let chosen: Vec<_> = chosen.map(|(patch, &slope)| (patch.thinned(PATCH_SHOTS), slope)).collect();
-    for _ in 0..ROUNDS {
+    for every in ROUNDS {
         let mut sums = expected.terms_m2.map(|variance_m2| [GUESS_WEIGHT * variance_m2, GUESS_WEIGHT]);
         let mut noises_m2: [Vec<f64>; SENSORS] = Default::default();
-        for (patch, slope) in &chosen {
+        for (patch, slope) in chosen.iter().step_by(every.min(chosen.len() / LEAST_SAMPLE).max(1)) {
             let fit = Fit::new(patch, *slope, &expected);
             for (sum, [squares_m2, decided]) in sums.iter_mut().zip(fit.evidence(&expected)) {
                 *sum = [sum[0] + squares_m2, sum[1] + decided];

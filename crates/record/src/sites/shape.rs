@@ -3,7 +3,7 @@
 
 use super::patches::{Height, Patch, same_visit, shots};
 use super::site::{ECHOES, SENSORS, Site, Visit};
-use super::terms::{Products, Square, TERMS, Terms, add_times, inverse, mean_terms};
+use super::terms::{Products, Square, TERMS, Terms, add_times, apply, dot, inverse, mean_terms, multiply};
 use crate::algebra::Vectors;
 use icemass_core::Stretch;
 use icemass_core::statistics::{mean, median};
@@ -217,16 +217,19 @@ impl Fit {
         self.freedom = self.freedom.map(|freedom| freedom * (1.0 - decided / all.max(1.0)).max(0.0));
     }
 
-    /// Learns each sensor's noise and drops the worst shots. Returns whether that changed much.
-    fn edit(&mut self, expected: &Expected) -> bool {
+    #[inline(always)]
+    fn residuals(&self, vectors: Vectors) -> [Residuals<'_>; SENSORS] {
         let mut by_sensor: [Residuals<'_>; SENSORS] = Default::default();
         for (visit, mean) in self.visits.iter().zip(&self.means) {
-            let level_m = mean.height_m - mean.terms.dot(&self.coefficients);
+            if visit.len() == 1 {
+                continue;
+            }
+            let level_m = mean.height_m - dot(vectors, &mean.terms, &self.coefficients);
             let Residuals { squares, suspects, stated_m2 } = &mut by_sensor[self.rows[visit.start].sensor];
             squares.reserve(self.rows.len() - visit.start);
             for (index, row) in visit.clone().zip(&self.rows[visit.clone()]) {
                 if row.is_kept && row.weight < 0.999 * mean.weight {
-                    let residual_m = row.height_m - row.terms.dot(&self.coefficients) - level_m;
+                    let residual_m = row.height_m - dot(vectors, &row.terms, &self.coefficients) - level_m;
                     let per_m2 = row.weight / row.shots();
                     let scatter_m = 1e-3 * f64::from(row.stretch.scatter_mm);
                     let sum_m2 = row.shots() * residual_m.powi(2) + row.spare() * scatter_m.powi(2);
@@ -238,6 +241,15 @@ impl Fit {
                 }
             }
         }
+        by_sensor
+    }
+
+    /// Learns each sensor's noise and drops the worst shots. Returns whether that changed much.
+    fn edit(&mut self, expected: &Expected) -> bool {
+        let by_sensor = Vectors::widest(
+            #[inline(always)]
+            |vectors| self.residuals(vectors),
+        );
         let mut noise_m2 = self.noise_m2;
         let mut scales = [1.0; SENSORS];
         let mut has_changed = false;
@@ -259,8 +271,14 @@ impl Fit {
         let studentised = |&(index, mean, square): &(usize, &Mean, f64)| {
             let row = &self.rows[index];
             let weight = row.weight;
-            let centred = row.terms - mean.terms;
-            let leverage = weight / mean.weight + weight * centred.dot(&(self.covariance * centred));
+            let variance_m2 = Vectors::widest(
+                #[inline(always)]
+                |vectors| {
+                    let centred = add_times(vectors, row.terms, &mean.terms, -1.0).data.0[0];
+                    vectors.product(&centred, &apply(vectors, &self.covariance, &centred))
+                },
+            );
+            let leverage = weight / mean.weight + weight * variance_m2;
             (index, square / scales[row.sensor] / (1.0 - leverage).max(0.02), leverage)
         };
         let suspects: Vec<(usize, f64, f64)> =
@@ -299,20 +317,19 @@ impl Fit {
         // What all the visits share is part of the site's level.
         let weight: f64 = means.iter().map(|mean| mean.weight).sum();
         let centre: Terms = means.iter().map(|mean| mean.terms * (mean.weight / weight)).sum();
-        let information = Vectors::widest(
+        let Some(root) = self.covariance.cholesky().map(|factor| factor.unpack()) else {
+            return Array2::zeros((means.len(), 0));
+        };
+        let mut left = Vectors::widest(
             #[inline(always)]
             |vectors| {
                 let mut products = Products::new();
                 for mean in means {
                     products.add(vectors, &((mean.terms - centre) * mean.weight.sqrt()));
                 }
-                products.sum(vectors)
+                multiply(vectors, &root.transpose(), &multiply(vectors, &products.sum(vectors), &root))
             },
         );
-        let Some(root) = self.covariance.cholesky().map(|factor| factor.unpack()) else {
-            return Array2::zeros((means.len(), 0));
-        };
-        let mut left = root.transpose() * information * root;
         let mut directions = Vec::<Terms>::new();
         while directions.len() < MOST_ERRORS.min(means.len().saturating_sub(1)) && left.trace() > NOTABLE {
             let largest = left.column(left.diagonal().imax()).into_owned();

@@ -37,6 +37,32 @@ pub(super) fn add_times(vectors: Vectors, sum: Terms, terms: &Terms, factor: f64
     Terms::from(vectors.add_multiple(sum.data.0[0], &terms.data.0[0], factor))
 }
 
+/// `a · b`.
+#[inline(always)]
+pub(super) fn dot(vectors: Vectors, a: &Terms, b: &Terms) -> f64 {
+    vectors.product(&a.data.0[0], &b.data.0[0])
+}
+
+/// `matrix · terms`.
+#[inline(always)]
+pub(super) fn apply(vectors: Vectors, matrix: &Square, terms: &[f64; TERMS]) -> [f64; TERMS] {
+    let mut sums = [0.0; TERMS];
+    for (column, &factor) in matrix.data.0.iter().zip(terms) {
+        sums = vectors.add_multiple(sums, column, factor);
+    }
+    sums
+}
+
+/// `a · b`.
+#[inline(always)]
+pub(super) fn multiply(vectors: Vectors, a: &Square, b: &Square) -> Square {
+    let mut columns = b.data.0;
+    for column in &mut columns {
+        *column = apply(vectors, a, column);
+    }
+    Square::from(columns)
+}
+
 /// The inverse of a positive definite matrix, by sweeping each term in turn (Goodnight 1979); `None` for any other.
 #[inline(always)]
 pub(super) fn inverse(vectors: Vectors, matrix: Square) -> Option<Square> {
@@ -120,6 +146,9 @@ mod tests {
             (inverse(Vectors::Usual, plain + Square::identity()).unwrap() * (plain + Square::identity()))
                 .is_identity(1e-12)
         );
+        let other = Square::from_fn(|row, column| rows[row][column]);
+        assert!((multiply(Vectors::Usual, &other, &plain) - other * plain).amax() < 1e-10);
+        assert!((dot(Vectors::Usual, &rows[3], &rows[4]) - rows[3].dot(&rows[4])).abs() < 1e-12);
         assert!(inverse(Vectors::Usual, -plain).is_none());
     }
 }
