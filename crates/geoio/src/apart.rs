@@ -34,15 +34,21 @@ fn allowance_s(path: &Path) -> u64 {
     5 + path.metadata().map_or(0, |file| file.len() >> 20)
 }
 
-/// Does some `work`, or else calls `give_up` if it has not ended in time.
-fn watched<T>(limit: Duration, give_up: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
-    std::thread::scope(|scope| {
-        let (_working, watch) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            (watch.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)).then(give_up).is_some()
-        });
-        work()
-    })
+/// Calls `give_up` once a limit that it was sent passes without another. One thread serves for all files,
+/// since waiting for each file's own to end would leave a core idle.
+fn watch(give_up: impl FnOnce() + Send + 'static) -> mpsc::Sender<Duration> {
+    let (limits, sent) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut limit = Duration::MAX;
+        loop {
+            match sent.recv_timeout(limit) {
+                Ok(next) => limit = next,
+                Err(RecvTimeoutError::Timeout) => return give_up(),
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    });
+    limits
 }
 
 /// Answers each question on standard input, until it ends.
@@ -55,14 +61,16 @@ pub fn serve<Q: DeserializeOwned, A: Serialize>(
     // With room for a whole answer, the two processes need not take turns.
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(&out, PIPE_BYTES);
+    let limits = watch(|| kill_process(getpid(), Signal::ALARM).unwrap_or_default());
     for line in io::stdin().lock().lines() {
         let (path, question): (PathBuf, Option<Q>) = serde_json::from_str(&line?)?;
         let allowance_s = allowance_s(&path);
         let until_s = clock_gettime(ClockId::ProcessCPUTime).tv_sec.unsigned_abs() + 1 + allowance_s;
         let maximum = getrlimit(Resource::Cpu).maximum;
         setrlimit(Resource::Cpu, Rlimit { current: Some(until_s.min(maximum.unwrap_or(until_s))), maximum })?;
-        let give_up = || kill_process(getpid(), Signal::ALARM).unwrap_or_default();
-        let found = watched(Duration::from_secs(WAITING * allowance_s), give_up, || answer(&path, question));
+        limits.send(Duration::from_secs(WAITING * allowance_s)).map_err(io::Error::other)?;
+        let found = answer(&path, question);
+        limits.send(Duration::MAX).map_err(io::Error::other)?;
         let bytes = postcard::to_stdvec(&found).map_err(io::Error::other)?;
         out.write_all(&bytes.len().to_le_bytes())?;
         out.write_all(&bytes)?;
@@ -141,15 +149,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn work_that_only_waits_is_given_up_and_work_that_ends_is_not() {
-        let (alarm, rung) = mpsc::channel();
-        assert!(watched(
-            Duration::from_millis(1),
-            || alarm.send(()).unwrap(),
-            || rung.recv_timeout(Duration::from_secs(60)).is_ok()
-        ));
-        watched(Duration::from_secs(60), || alarm.send(()).unwrap(), || ());
-        assert!(rung.try_recv().is_err());
+    fn work_that_only_waits_watching_and_work_that_ends_is_not() {
+        let watching = |limits: [Duration; 2]| {
+            let (alarm, rung) = mpsc::channel();
+            let sender = watch(move || alarm.send(()).unwrap());
+            limits.into_iter().for_each(|limit| sender.send(limit).unwrap());
+            (sender, rung)
+        };
+        let (_waiting, rung) = watching([Duration::from_secs(600), Duration::from_millis(1)]);
+        assert!(rung.recv_timeout(Duration::from_secs(60)).is_ok());
+        let (ended, rung) = watching([Duration::from_secs(600), Duration::MAX]);
+        drop(ended);
+        assert!(rung.recv().is_err());
     }
 
     #[test]
