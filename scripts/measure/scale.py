@@ -5,8 +5,23 @@ import shutil
 from pathlib import Path
 
 import icesat2
-from common import WORK, Rows, Timing, by_task, heights, icemass, read_json, real_data, real_greenland, room, run, settings
-from common import simulate, size
+from common import (
+    WORK,
+    Rows,
+    Timing,
+    Word,
+    by_task,
+    heights,
+    icemass,
+    read_json,
+    real_data,
+    real_greenland,
+    room,
+    run,
+    settings,
+    simulate,
+    size,
+)
 
 # Seven years.
 CYCLES = 28
@@ -116,10 +131,11 @@ def limited_record(folder: Path) -> tuple[Timing, int, float]:
 def ice_sheets(_: Path) -> Rows:
     """Records of all Greenland from every stretch of track, and of Antarctica, beside Greenland from one stretch in eight."""
     data = real_data()
-    real = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
-    flown = ["--mission", "several", "--seed", 301, "--unknowns"]
+    real: list[Word] = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
+    flown: list[Word] = ["--mission", "several", "--seed", 301, "--unknowns"]
     small, small_count, small_km2 = limited_record(simulate("several", *flown, *real))
-    for name, options in [("Greenland", [*real, "--full"]), ("Antarctica", ["--region", "antarctica"])]:
+    sheets: dict[str, list[Word]] = {"Greenland": [*real, "--full"], "Antarctica": ["--region", "antarctica"]}
+    for name, options in sheets.items():
         folder = simulate("sheet", *flown, *options)
         own, count, area_km2 = limited_record(folder)
         growth = f"{count / small_count:.1f} times the heights and {area_km2 / small_km2:.1f} times the area"
