@@ -149,7 +149,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn work_that_only_waits_watching_and_work_that_ends_is_not() {
+    fn work_that_only_waits_is_given_up_and_work_that_ends_is_not() {
         let watching = |limits: [Duration; 2]| {
             let (alarm, rung) = mpsc::channel();
             let sender = watch(move || alarm.send(()).unwrap());
