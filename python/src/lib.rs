@@ -37,7 +37,7 @@ mod _native {
 
     #[pyfunction]
     fn serve() -> std::io::Result<()> {
-        icemass_ingest::serve()
+        embed::serve()
     }
 
     #[pyfunction]

@@ -1,7 +1,8 @@
 //! A damaged file can crash the HDF5 and NetCDF libraries, or keep them busy for ever. So another process opens it.
 
 use icemass_core::{Error, Result};
-use rustix::process::{Resource, Rlimit, Signal, getpid, getrlimit, kill_process, setrlimit};
+use nix::unistd::alarm;
+use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
 use rustix::time::{ClockId, clock_gettime};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -9,9 +10,7 @@ use std::io::{self, BufRead, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Duration;
 
 /// A reader that neither works nor answers for this many times its allowance is given up.
 const WAITING: u64 = 20;
@@ -34,23 +33,6 @@ fn allowance_s(path: &Path) -> u64 {
     5 + path.metadata().map_or(0, |file| file.len() >> 20)
 }
 
-/// Calls `give_up` once a limit that it was sent passes without another. One thread serves for all files,
-/// since waiting for each file's own to end would leave a core idle.
-fn watch(give_up: impl FnOnce() + Send + 'static) -> mpsc::Sender<Duration> {
-    let (limits, sent) = mpsc::channel();
-    std::thread::spawn(move || {
-        let mut limit = Duration::MAX;
-        loop {
-            match sent.recv_timeout(limit) {
-                Ok(next) => limit = next,
-                Err(RecvTimeoutError::Timeout) => return give_up(),
-                Err(RecvTimeoutError::Disconnected) => return,
-            }
-        }
-    });
-    limits
-}
-
 /// Answers each question on standard input, until it ends.
 pub fn serve<Q: DeserializeOwned, A: Serialize>(
     answer: impl Fn(&Path, Option<Q>) -> Result<A>,
@@ -61,16 +43,15 @@ pub fn serve<Q: DeserializeOwned, A: Serialize>(
     // With room for a whole answer, the two processes need not take turns.
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(&out, PIPE_BYTES);
-    let limits = watch(|| kill_process(getpid(), Signal::ALARM).unwrap_or_default());
     for line in io::stdin().lock().lines() {
         let (path, question): (PathBuf, Option<Q>) = serde_json::from_str(&line?)?;
         let allowance_s = allowance_s(&path);
         let until_s = clock_gettime(ClockId::ProcessCPUTime).tv_sec.unsigned_abs() + 1 + allowance_s;
         let maximum = getrlimit(Resource::Cpu).maximum;
         setrlimit(Resource::Cpu, Rlimit { current: Some(until_s.min(maximum.unwrap_or(until_s))), maximum })?;
-        limits.send(Duration::from_secs(WAITING * allowance_s)).map_err(io::Error::other)?;
+        alarm::set(u32::try_from(WAITING * allowance_s).unwrap_or(u32::MAX));
         let found = answer(&path, question);
-        limits.send(Duration::MAX).map_err(io::Error::other)?;
+        alarm::cancel();
         let bytes = postcard::to_stdvec(&found).map_err(io::Error::other)?;
         out.write_all(&bytes.len().to_le_bytes())?;
         out.write_all(&bytes)?;
@@ -147,21 +128,6 @@ pub fn ask<A: DeserializeOwned>(path: &Path, question: Option<&impl Serialize>) 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn work_that_only_waits_is_given_up_and_work_that_ends_is_not() {
-        let watching = |limits: [Duration; 2]| {
-            let (alarm, rung) = mpsc::channel();
-            let sender = watch(move || alarm.send(()).unwrap());
-            limits.into_iter().for_each(|limit| sender.send(limit).unwrap());
-            (sender, rung)
-        };
-        let (_waiting, rung) = watching([Duration::from_secs(600), Duration::from_millis(1)]);
-        assert!(rung.recv_timeout(Duration::from_secs(60)).is_ok());
-        let (ended, rung) = watching([Duration::from_secs(600), Duration::MAX]);
-        drop(ended);
-        assert!(rung.recv().is_err());
-    }
 
     #[test]
     fn a_reader_that_hangs_or_crashes_fails_its_file() {

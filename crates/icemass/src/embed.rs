@@ -2,6 +2,7 @@
 
 pub use crate::cli::{krige_points, obey, quietly};
 pub use crate::process::{on_threads, set_command};
+pub use crate::reader::serve;
 
 use crate::config::Config;
 use crate::runner::{self, Options};

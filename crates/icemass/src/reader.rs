@@ -3,10 +3,16 @@
 /// The argument with which the program starts itself for that.
 const READER: &str = "--serve-icemass-granules";
 
+/// Opens files for the process that started this one, until its questions end.
+pub fn serve() -> std::io::Result<()> {
+    crate::process::keep_freed_memory();
+    icemass_ingest::serve()
+}
+
 /// In the second process, opens files and exits. In the first, says how to start the second.
 pub(crate) fn serve_or_appoint() {
     if std::env::args_os().nth(1).is_some_and(|word| word == READER) {
-        std::process::exit(icemass_ingest::serve().is_err().into());
+        std::process::exit(serve().is_err().into());
     }
     if let Ok(program) = std::env::current_exe() {
         icemass_geoio::apart::read_with(program, READER);
