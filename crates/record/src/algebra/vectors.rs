@@ -135,42 +135,6 @@ impl Vectors {
         sums
     }
 
-    /// Sets each of the `sums` to `Σ values[i] · column[i]`, for columns that begin `stride` apart.
-    #[inline(always)]
-    pub(crate) fn dots(self, values: &[Lanes], columns: &[f32], stride: usize, sums: &mut [Lanes]) {
-        let column = |index: usize| &columns[index * stride..][..values.len()];
-        // Four columns at a time, so that each value that is loaded serves four products.
-        let whole = sums.len() / 4 * 4;
-        for (sums, first) in sums.as_chunks_mut::<4>().0.iter_mut().zip((0..).step_by(4)) {
-            let [a, b, c, d] = [column(first), column(first + 1), column(first + 2), column(first + 3)];
-            let mut four = [Lanes::ZERO; 4];
-            for (index, &value) in values.iter().enumerate() {
-                self.spread(value, &[a[index], b[index], c[index], d[index]], &mut four);
-            }
-            *sums = four;
-        }
-        for (index, sum) in sums.iter_mut().enumerate().skip(whole) {
-            *sum = self.dot(values, column(index));
-        }
-    }
-
-    /// Spreads each of the `values` along its column, likewise.
-    #[inline(always)]
-    pub(crate) fn spread_all(self, values: &[Lanes], columns: &[f32], stride: usize, sums: &mut [Lanes]) {
-        let count = sums.len();
-        let column = |index: usize| &columns[index * stride..][..count];
-        let (fours, rest) = values.as_chunks::<4>();
-        for (four, first) in fours.iter().zip((0..).step_by(4)) {
-            let [a, b, c, d] = [column(first), column(first + 1), column(first + 2), column(first + 3)];
-            for (index, sum) in sums.iter_mut().enumerate() {
-                *sum = self.add_mix(*sum, four, &[a[index], b[index], c[index], d[index]]);
-            }
-        }
-        for (&value, index) in rest.iter().zip(4 * fours.len()..) {
-            self.spread(value, column(index), sums);
-        }
-    }
-
     /// `sum + a · b`, lane by lane.
     #[inline(always)]
     fn add_by_lane(self, sum: [f32; 8], a: [f32; 8], b: [f32; 8]) -> [f32; 8] {
@@ -253,20 +217,5 @@ mod tests {
         let overlap = |vectors: Vectors| vectors.overlap(&factors, &factors);
         assert!((overlap(Vectors::Usual) - exact).abs() < 1e-4);
         assert_eq!(Vectors::widest(overlap), overlap(Vectors::Usual));
-    }
-
-    #[test]
-    fn several_columns_at_once_give_what_each_does_alone() {
-        // Whole numbers, whose sums are exact in any order.
-        let columns: Vec<f32> = (0..56).map(|index| (index * index % 11) as f32).collect();
-        let values: Vec<Lanes> = columns.as_chunks().0.iter().map(|&eight| Lanes(eight)).collect();
-        let [mut dots, mut spread, mut each] = [[Lanes::ZERO; 7]; 3];
-        Vectors::widest(|vectors| vectors.dots(&values[..5], &columns, 8, &mut dots));
-        Vectors::widest(|vectors| vectors.spread_all(&values, &columns, 8, &mut spread[..5]));
-        for (index, column) in columns.chunks(8).enumerate() {
-            assert_eq!(dots[index], Vectors::Usual.dot(&values[..5], column));
-            Vectors::Usual.spread(values[index], column, &mut each[..5]);
-        }
-        assert_eq!(spread, each);
     }
 }

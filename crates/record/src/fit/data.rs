@@ -5,6 +5,7 @@ use super::guides::{GuideMaps, Guides};
 use super::knots::Knots;
 use super::places::{Pass, Place, Sight, broad};
 use super::plate::Mesh;
+use super::slots::Slots;
 use super::splines::Lattice;
 use crate::algebra::key;
 use crate::sites::{Site, Visit};
@@ -17,6 +18,7 @@ use std::collections::BTreeMap;
 
 /// All beams of one sensor within this time are one pass, with one error of orbit and pointing.
 const PASS_S: f64 = 1200.0;
+
 pub(super) struct Data<'a> {
     pub(super) knots: Knots,
     pub(super) lattice: Lattice,
@@ -24,6 +26,7 @@ pub(super) struct Data<'a> {
     pub(super) places: Vec<Place<'a>>,
     pub(super) visits: Vec<&'a Visit>,
     pub(super) passes: Vec<Pass>,
+    pub(super) slots: Slots,
     /// Of each visit.
     pub(super) pass_of: Vec<u32>,
     /// The visits again, pass by pass. The beams of a laser that see one site together are one sight.
@@ -102,6 +105,7 @@ impl<'a> Data<'a> {
             lattice,
             places,
             visits,
+            slots: Slots::new(&passes),
             passes,
             pass_of,
             sights,

@@ -1,11 +1,10 @@
 //! From the unknowns of time to the visits, and back.
 //!
-//! A pass takes its coefficients from the [`Slots`], and adds its own errors.
+//! A pass takes its coefficients from the [slots](super::slots), and adds its own errors.
 
 use super::data::Data;
 use super::features::Features;
 use super::instruments::own_features;
-use super::slots::Slots;
 use super::weights::Weights;
 use crate::algebra::{Lanes, Rows, Vectors};
 use icemass_core::Sensor;
@@ -16,7 +15,6 @@ pub(super) struct Design<'a> {
     pub(super) data: &'a Data<'a>,
     pub(super) weights: &'a Weights,
     pub(super) features: &'a Features,
-    pub(super) slots: Slots,
     /// By slot and feature.
     pub(super) coefficients: Rows,
     /// A value for each sight.
@@ -31,13 +29,12 @@ impl<'a> Design<'a> {
         features: &'a Features,
         terms: impl Fn((Sensor, usize), usize) -> T,
     ) -> Self {
-        let slots = Slots::new(&data.passes, features.width());
         let mut coefficients = Rows::default();
-        for &slot in &slots.all {
+        for &slot in &data.slots.all {
             (0..features.width()).for_each(|feature| coefficients.push(terms(slot, feature)));
         }
         let values = vec![Lanes::ZERO; data.sights.len()];
-        Self { data, weights, features, slots, coefficients, values }
+        Self { data, weights, features, coefficients, values }
     }
 
     /// Sets its values to `A x`.
@@ -51,7 +48,7 @@ impl<'a> Design<'a> {
         let mut own = unknowns.iter();
         let mut coefficients = vec![Lanes::ZERO; width];
         for (index, pass) in self.data.passes.iter().enumerate() {
-            self.slots.at_pass(vectors, index, &of_slots, &mut coefficients);
+            self.data.slots.at_pass(vectors, index, &of_slots, &mut coefficients);
             for (&feature, &error) in own_features(pass).iter().zip(&mut own) {
                 coefficients[feature] = vectors.add_times(coefficients[feature], error, 1.0);
             }
@@ -104,7 +101,7 @@ impl<'a> Design<'a> {
             for (&feature, sum) in own_features(pass).iter().zip(&mut own) {
                 *sum = vectors.add_times(*sum, by_feature[feature], 1.0);
             }
-            self.slots.add_pass(vectors, index, &by_feature, &mut of_slots);
+            self.data.slots.add_pass(vectors, index, &by_feature, &mut of_slots);
         }
         for (row, &value) in of_slots.iter().enumerate() {
             self.coefficients.scatter(vectors, row, value, sums);

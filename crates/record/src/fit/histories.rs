@@ -103,13 +103,15 @@ impl Histories {
 
     /// The place in order of time of each unknown but the passes' own, which keeps the normal matrix near its diagonal.
     fn places(&self, data: &Data<'_>) -> Vec<usize> {
-        let of_sensors = self.instruments.terms.iter().filter(|term| term.pass.is_none());
-        let mut months = vec![usize::MAX; of_sensors.count()];
-        self.strands.iter().for_each(|_| months.extend((0..data.knots.count).chain([usize::MAX; REGULAR])));
-        let mut order: Vec<usize> = (0..months.len()).collect();
-        let mut places = vec![0; months.len()];
-        order.sort_by_key(|&unknown| months[unknown]);
-        order.into_iter().zip(0..).for_each(|(unknown, place)| places[unknown] = place);
+        let (strands, knots) = (self.strands.len(), data.knots.count);
+        let of_sensors = self.instruments.terms.iter().filter(|term| term.pass.is_none()).count();
+        // What has no time comes last.
+        let mut timeless = strands * knots..;
+        let mut places: Vec<usize> = timeless.by_ref().take(of_sensors).collect();
+        for strand in 0..strands {
+            places.extend((0..knots).map(|knot| knot * strands + strand));
+            places.extend(timeless.by_ref().take(REGULAR));
+        }
         places
     }
 
@@ -137,7 +139,8 @@ impl Histories {
             design.add_weighed(unknowns, None, sums);
             priors.rows.add_normal(unknowns, sums);
         };
-        let (steps, is_settled) = solve(residual, given.enough, add_normal, |values| factor.solve(values));
+        let (steps, is_settled) =
+            solve(residual, given.enough, add_normal, |values| factor.solve(&data.slots, values));
         unknowns.iter_mut().zip(steps).for_each(|(unknown, step)| *unknown += step);
         self.factor = Some(factor);
         self.is_settled = is_settled;

@@ -21,11 +21,13 @@ pub(super) struct PassErrors {
     /// By pivot and feature, its column over its diagonal.
     columns: Vec<f32>,
     features: usize,
+    /// Room for the column that is being taken out.
+    column: Vec<f64>,
 }
 
 impl PassErrors {
     pub(super) fn new(features: usize) -> Self {
-        Self { pivots: Vec::new(), columns: Vec::new(), features }
+        Self { pivots: Vec::new(), columns: Vec::new(), features, column: vec![0.0; features] }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -35,10 +37,11 @@ impl PassErrors {
     /// Takes the next out of its pass's `products`, which are by both features. `precision` is that of its prior.
     #[inline(always)]
     pub(super) fn eliminate(&mut self, pass: usize, feature: usize, precision: f64, products: &mut [f64]) {
-        let column = products[feature * self.features..][..self.features].to_vec();
+        self.column.copy_from_slice(&products[feature * self.features..][..self.features]);
+        let column = &self.column;
         let inverse = (column[feature].max(0.0) + precision).recip();
-        for (row, factor) in products.chunks_exact_mut(self.features).zip(&column) {
-            row.iter_mut().zip(&column).for_each(|(product, other)| *product -= factor * other * inverse);
+        for (row, factor) in products.chunks_exact_mut(self.features).zip(column) {
+            row.iter_mut().zip(column).for_each(|(product, other)| *product -= factor * other * inverse);
         }
         self.columns.extend(column.iter().map(|product| (product * inverse) as f32));
         self.pivots.push(Pivot { pass, feature, inverse: inverse as f32 });
@@ -85,6 +88,7 @@ impl PassErrors {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use icemass_core::Sensor;
     use nalgebra::{Matrix3, SMatrix, SVector, Vector3};
 
     /// One pass on its first slot, with three features and errors of its own in two.
@@ -102,7 +106,8 @@ mod tests {
         let mut left = products;
         errors.eliminate(0, 0, precisions[0], left.as_mut_slice());
         errors.eliminate(0, 2, precisions[1], left.as_mut_slice());
-        let slots = Slots { all: Vec::new(), of_passes: vec![(0, [1.0, 0.0])], width: 3 };
+        let slots =
+            Slots { all: vec![(Sensor::Icesat2, 0), (Sensor::Icesat2, 1)], of_passes: vec![(0, [1.0, 0.0])] };
         let mut values: Vec<Lanes> = right.iter().map(|&value| Lanes::of_estimate(value as f32)).collect();
         values.resize(2 + 2 * 3, Lanes::ZERO);
         let (own, of_slots) = values.split_at_mut(2);

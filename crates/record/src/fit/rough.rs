@@ -4,6 +4,7 @@
 //! for each sensor and map. Without those it would take sensors that seldom meet to be firmly tied, and the
 //! solver would stop before it had moved them.
 
+use super::data::Data;
 use super::design::Design;
 use super::features::PATTERN;
 use super::instruments::own_features;
@@ -82,11 +83,12 @@ fn products(vectors: Vectors, design: &Design<'_>, weights: &[f32], pass: &Pass,
 #[inline(always)]
 fn of_passes(vectors: Vectors, design: &Design<'_>, priors: &Rows) -> (Array4<f64>, PassErrors) {
     let count = design.features.count;
-    let mut of_slots = Array4::zeros((design.slots.all.len(), 2, count, count));
+    let mut of_slots = Array4::zeros((design.data.slots.all.len(), 2, count, count));
     let mut errors = PassErrors::new(count);
     let weights = design.data.by_sight(&design.weights.of_visits);
     let mut of_pass = vec![0.0; count * count];
-    for (index, (pass, &(slot, parts))) in design.data.passes.iter().zip(&design.slots.of_passes).enumerate()
+    for (index, (pass, &(slot, parts))) in
+        design.data.passes.iter().zip(&design.data.slots.of_passes).enumerate()
     {
         products(vectors, design, &weights, pass, &mut of_pass);
         for &feature in own_features(pass) {
@@ -107,7 +109,7 @@ fn of_passes(vectors: Vectors, design: &Design<'_>, priors: &Rows) -> (Array4<f6
 
 /// The normal matrix of the unknowns that `rows` make the slots' coefficients of.
 fn normal(slots: &Slots, rows: &Rows, of_slots: &Array4<f64>, priors: &Rows, unknowns: usize) -> Skyline {
-    let width = slots.width;
+    let width = rows.len() / slots.all.len();
     // A group is all that the passes between two slots depend on.
     let firsts: BTreeSet<usize> = slots.of_passes.iter().map(|&(slot, _)| slot).collect();
     let groups = firsts.into_iter().map(|slot| rows.rows(slot * width..(slot + 2) * width));
@@ -128,7 +130,6 @@ fn normal(slots: &Slots, rows: &Rows, of_slots: &Array4<f64>, priors: &Rows, unk
 
 pub(super) struct Rough {
     errors: PassErrors,
-    slots: Slots,
     /// Each other unknown's place in the factor, which has some more after them.
     places: Vec<usize>,
     /// By slot and feature, its coefficient in terms of those places.
@@ -143,8 +144,8 @@ impl Rough {
             #[inline(always)]
             |vectors| (ties(vectors, design), of_passes(vectors, design, priors)),
         );
-        let slots = design.slots.clone();
-        let sensors = &design.data.sensors;
+        let Data { slots, sensors, .. } = design.data;
+        let width = design.features.width();
         let maps: Vec<usize> = (0..BROAD).chain(PATTERN..design.features.count).collect();
         let step = |sensor: usize, map: usize| places.len() + sensor * maps.len() + map;
         let placed =
@@ -160,16 +161,16 @@ impl Rough {
         }
         let mut rows = Rows::default();
         for row in 0..design.coefficients.len() {
-            let sensor = sensors.partition_point(|&other| other < slots.all[row / slots.width].0);
-            let of_step = maps.binary_search(&(row % slots.width)).map(|map| (step(sensor, map), 1.0));
+            let sensor = sensors.partition_point(|&other| other < slots.all[row / width].0);
+            let of_step = maps.binary_search(&(row % width)).map(|map| (step(sensor, map), 1.0));
             rows.push(design.coefficients.row(row).iter().map(placed).chain(of_step));
         }
-        let factor = normal(&slots, &rows, &of_slots, &expected, step(sensors.len(), 0)).factor();
-        Self { errors, slots, places, rows, factor }
+        let factor = normal(slots, &rows, &of_slots, &expected, step(sensors.len(), 0)).factor();
+        Self { errors, places, rows, factor }
     }
 
     /// Replaces right sides by the solution.
-    pub(super) fn solve(&self, values: &mut [Lanes]) {
+    pub(super) fn solve(&self, slots: &Slots, values: &mut [Lanes]) {
         let (own, rest) = values.split_at_mut(self.errors.len());
         let mut ordered = vec![Lanes::ZERO; self.factor.len()];
         self.places.iter().zip(&*rest).for_each(|(&place, &value)| ordered[place] = value);
@@ -177,7 +178,7 @@ impl Rough {
         Vectors::widest(
             #[inline(always)]
             |vectors| {
-                self.errors.forward(vectors, &self.slots, own, &mut of_slots);
+                self.errors.forward(vectors, slots, own, &mut of_slots);
                 for (row, &value) in of_slots.iter().enumerate() {
                     self.rows.scatter(vectors, row, value, &mut ordered);
                 }
@@ -185,7 +186,7 @@ impl Rough {
                 for (row, coefficient) in of_slots.iter_mut().enumerate() {
                     *coefficient = self.rows.gather(vectors, row, &ordered);
                 }
-                self.errors.backward(vectors, &self.slots, own, &of_slots);
+                self.errors.backward(vectors, slots, own, &of_slots);
             },
         );
         self.places.iter().zip(rest).for_each(|(&place, value)| *value = ordered[place]);

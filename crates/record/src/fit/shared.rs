@@ -2,11 +2,11 @@
 
 use super::echoes::departures;
 use crate::algebra::Vectors;
-use crate::sites::{MOST_VIEWS, Site};
+use crate::sites::{MOST_ERRORS, MOST_VIEWS, Site};
 use std::ops::Range;
 
-/// A level, six errors of shape, eight views, backscatter and two slopes.
-pub(super) const MOST_TERMS: usize = 18;
+/// A level, the errors of shape, the views, backscatter and two slopes.
+pub(super) const MOST_TERMS: usize = 1 + MOST_ERRORS + MOST_VIEWS as usize + 1 + 2;
 
 /// What a site's visits may share.
 #[derive(Clone, Copy, PartialEq)]
@@ -88,17 +88,16 @@ impl Shared {
         variances: &[f32; 6],
         columns: &mut [f32],
     ) {
-        let mut column = vec![0.0; self.stride];
         columns.fill(0.0);
         for (index, (term, &kind)) in self.terms.chunks(self.stride).zip(&self.kinds).enumerate() {
-            let (done, rest) = columns.split_at_mut(index * self.stride);
-            column.fill(0.0);
-            vectors.add_each_product(&mut column, term, weights, 1.0);
+            let (done, column) = columns[..(index + 1) * self.stride].split_at_mut(index * self.stride);
+            vectors.add_each_product(column, term, weights, 1.0);
             for earlier in done.chunks(self.stride) {
-                vectors.add_each(&mut column, earlier, -vectors.overlap(earlier, term));
+                vectors.add_each(column, earlier, -vectors.overlap(earlier, term));
             }
-            let information = vectors.overlap(&column, term).max(0.0) + variances[kind as usize].recip();
-            vectors.add_each(rest, &column, information.sqrt().recip());
+            let information = vectors.overlap(column, term).max(0.0) + variances[kind as usize].recip();
+            let scale = information.sqrt().recip();
+            column.iter_mut().for_each(|value| *value *= scale);
         }
     }
 }
@@ -111,6 +110,8 @@ pub(super) struct Misfit {
     /// `Q` times the residuals, and the diagonal of `Q`.
     pub(super) weighed: Vec<f32>,
     pub(super) diagonal: Vec<f32>,
+    /// Room for `W` times a term.
+    weighted: Vec<f32>,
 }
 
 impl Misfit {
@@ -129,25 +130,25 @@ impl Misfit {
     /// Adds, for each kind that is learnt, its terms' squares and how many of them the data decide.
     #[inline(always)]
     pub(super) fn add_evidence(
-        &self,
+        &mut self,
         vectors: Vectors,
         shared: &Shared,
         columns: &[f32],
         variances: &[f32; 6],
         sums: &mut [[f64; 2]; 6],
     ) {
-        let mut weighted = vec![0.0; shared.stride];
         for (term, &kind) in shared.terms.chunks(shared.stride).zip(&shared.kinds) {
             if matches!(kind, Kind::Level | Kind::Shape) {
                 continue;
             }
-            weighted.fill(0.0);
-            vectors.add_each_product(&mut weighted, term, &self.weights, 1.0);
+            self.weighted.clear();
+            self.weighted.resize(shared.stride, 0.0);
+            vectors.add_each_product(&mut self.weighted, term, &self.weights, 1.0);
             let mut shadow = 0.0;
             for column in columns.chunks(shared.stride) {
                 shadow += vectors.overlap(column, term).powi(2);
             }
-            let information = (vectors.overlap(&weighted, term) - shadow).max(0.0);
+            let information = (vectors.overlap(&self.weighted, term) - shadow).max(0.0);
             let square = vectors.overlap(term, &self.weighed).powi(2).min(16.0 * information);
             let variance = variances[kind as usize];
             sums[kind as usize][0] += f64::from(variance.powi(2) * square);

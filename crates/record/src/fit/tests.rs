@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::RecordSettings;
-use crate::algebra::key;
+use crate::algebra::{Lanes, key};
 use crate::sites::{ECHOES, Visit};
 use icemass_core::units::YEAR_S;
 use icemass_core::{Grid, Sensor};
@@ -131,4 +131,32 @@ fn a_crowded_site_is_divided_so_that_every_track_has_its_offset() {
     let parts = sites(1, 20, 0.03).remove(0).divided();
     assert_eq!(parts.iter().map(Site::visits).collect::<Vec<_>>(), [7 * 28, 7 * 28, 6 * 28]);
     assert!(parts.iter().flat_map(|part| &part.visits).all(|visit| visit.view < crate::sites::MOST_VIEWS));
+}
+
+#[test]
+fn beams_that_share_a_sight_give_the_normal_equations_of_beams_that_do_not() {
+    let grid = Grid { west_m: 0.0, north_m: 10e3, cell_m: 5e3, columns: 2, rows: 2 };
+    let window = &Window::covering(&grid, &[0, 1, 2, 3])[0];
+    let normal = |sites: &[Site]| {
+        let sites = Vec::from_iter(sites);
+        let data = Data::new(window, &sites, Knots::covering(SPAN_S), &|_| Ok(Vec::new())).unwrap();
+        let weights = weights::Weights::new(&data);
+        let features = features::Features::new(&data, &Array2::zeros((sites.len(), 0)));
+        let own: usize = data.passes.iter().map(|pass| instruments::own_features(pass).len()).sum();
+        let terms = |(_, knot), feature| [(own + knot * features.width() + feature, 1.0)];
+        let unknowns: Vec<Lanes> = (0..own + data.knots.count * features.width())
+            .map(|unknown| Lanes::of_estimate((unknown as f32).sin()))
+            .collect();
+        let mut sums = vec![Lanes::ZERO; unknowns.len()];
+        design::Design::new(&data, &weights, &features, terms).add_weighed(&unknowns, None, &mut sums);
+        (data.sights.len(), Vec::from_iter(sums.iter().map(|sum| sum.estimate())))
+    };
+    let mut sites = sites(4, 4, 0.05);
+    let (shared, together) = normal(&sites);
+    // Only visits that follow each other are joined.
+    sites.iter_mut().for_each(|site| site.visits.sort_by_key(|visit| visit.view));
+    let (single, apart) = normal(&sites);
+    assert!(single == 16 * 28 * 4 && 3 * shared < 2 * single, "{shared} of {single}");
+    let largest = apart.iter().fold(0.0, |largest, sum| sum.abs().max(largest));
+    assert!(together.iter().zip(&apart).all(|(a, b)| (a - b).abs() < 1e-4 * largest));
 }

@@ -85,18 +85,21 @@ impl Weights {
     #[inline(always)]
     pub(super) fn weigh(&self, vectors: Vectors, site: usize, place: &Place<'_>, values: &mut [Lanes]) {
         let shared = &self.shared[site];
-        let columns = &self.columns[shared.columns()];
-        let overlaps = &mut [Lanes::ZERO; MOST_TERMS][..shared.kinds.len()];
+        let columns = || self.columns[shared.columns()].chunks(shared.stride);
         let level = values[0];
         for value in values.iter_mut() {
-            *value = vectors.add_times(level, *value, -1.0);
+            *value = vectors.add_times(*value, level, -1.0);
         }
-        // The values are negated until they are weighted, and so the overlaps are.
-        vectors.dots(values, columns, shared.stride, overlaps);
+        let mut overlaps = [Lanes::ZERO; MOST_TERMS];
+        for (overlap, column) in overlaps.iter_mut().zip(columns()) {
+            *overlap = vectors.dot(values, column);
+        }
         for (value, &weight) in values.iter_mut().zip(&self.of_visits[place.visits.clone()]) {
-            *value = vectors.times(*value, -weight);
+            *value = vectors.times(*value, weight);
         }
-        vectors.spread_all(overlaps, columns, shared.stride, values);
+        for (&overlap, column) in overlaps.iter().zip(columns()) {
+            vectors.spread(vectors.times(overlap, -1.0), column, values);
+        }
         let mut sum = Lanes::ZERO;
         for &value in &values[1..] {
             sum = vectors.add_times(sum, value, -1.0);
@@ -126,16 +129,11 @@ impl Weights {
                 ));
             }
             // The level is not drawn.
-            let draws = &mut [Lanes::ZERO; MOST_TERMS][1..shared.kinds.len()];
-            for ((draws, &kind), what) in draws.iter_mut().zip(&shared.kinds[1..]).zip((1 << 32) + 1..) {
-                *draws = vectors.times(dice.signs(what), self.variances[kind as usize].sqrt());
+            let terms = shared.terms.chunks(shared.stride).zip(&shared.kinds);
+            for ((term, &kind), what) in terms.zip(1 << 32..).skip(1) {
+                let draws = vectors.times(dice.signs(what), self.variances[kind as usize].sqrt());
+                vectors.spread(draws, term, &mut values[place.visits.clone()]);
             }
-            vectors.spread_all(
-                draws,
-                &shared.terms[shared.stride..],
-                shared.stride,
-                &mut values[place.visits.clone()],
-            );
         }
         values
     }

@@ -9,6 +9,7 @@ mod terms;
 
 pub use differences::Difference;
 pub use patches::takes_normal_points;
+pub(crate) use shape::MOST_ERRORS;
 pub use site::Site;
 pub(crate) use site::{ECHOES, MOST_VIEWS, SENSORS, Visit};
 

@@ -42,7 +42,7 @@ const LEAST_M2: f64 = 1e-4;
 const MOST_ROUNDS: usize = 10;
 /// An error of the shape is kept if it adds this part of the visits' own variance.
 const NOTABLE: f64 = 0.3;
-const MOST_ERRORS: usize = 6;
+pub(crate) const MOST_ERRORS: usize = 6;
 
 /// What is known of a patch beforehand.
 pub(super) struct Expected {
