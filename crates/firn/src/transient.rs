@@ -362,6 +362,26 @@ mod tests {
         }
     }
 
+    /// One has hardly any snow, and most of the other's runs off. Their climates repeat, so their true trends are none.
+    #[test]
+    fn a_column_that_gains_too_little_to_leap_stops_once_its_air_is_still() {
+        for (mean_k, snow_kg_m2, melt_kg_m2, reference_span_yr) in
+            [(250.0, 1.5, 0.0, 10), (255.0, 20.0, 33.0, 2)]
+        {
+            let (timeline, weather) = climate(12, |time_yr| {
+                let summer = -(TAU * time_yr).cos();
+                let dry = Weather::dry(mean_k + 14.0 * summer, snow_kg_m2);
+                Weather { melt_kg_m2: melt_kg_m2 * 3.0 * summer.max(0.0), ..dry }
+            });
+            let settings = FirnSettings { reference_span_yr, ..FirnSettings::default() };
+            let model = Transient::new(&settings, timeline).unwrap();
+            let [stopped, waited] = [MAX_LEAPS, 0].map(|leaps| model.spin_up_leaping(&weather, leaps));
+            assert!(2 * model.column(&stopped).layer_steps < model.column(&waited).layer_steps, "{mean_k}");
+            let trend_m_per_yr = model.follow(&stopped, &weather, |_, _| {}).states[360].massless_m() / 30.0;
+            assert!(trend_m_per_yr.abs() < 1e-4, "{mean_k}: {trend_m_per_yr}");
+        }
+    }
+
     /// Melt comes only in the warm afternoons of a few weeks, and snow only in storms.
     #[test]
     fn hours_days_and_months_of_the_same_weather_give_the_same_column() {
