@@ -18,6 +18,7 @@ import numpy as np
 
 import fields
 import scale
+import updates
 from common import WORK, Rows, Timing, Word, by_task, icemass, print_table, read_json, real_data, real_greenland, room, run
 from common import settings, simulate, size
 from granules import h5py_seconds
@@ -64,15 +65,21 @@ def cycle(mission: Path) -> Rows:
     folder.mkdir()
     words = ["run", mission / "config.yaml", "--threads", 2, *settings(f"inputs.altimetry={folder}/*.H5")]
     added = len(granules) // 12
-    for part in (granules[:-added], granules[-added:]):
+
+    def add(part: list[Path]) -> Timing:
         for path in part:
             (folder / path.name).symlink_to(path.resolve())
-        own = icemass(*words, "--out", folder / "grown")
+        return icemass(*words, "--out", folder / "grown")
+
+    add(granules[:-added])
+    before = updates.rates(folder / "grown/grids/all.nc")[0]
+    own = add(granules[-added:])
     fresh = icemass(*words, "--out", folder / "fresh")
     if len({(folder / name / "tables/basins.csv").read_text() for name in ("grown", "fresh")}) > 1:
         raise SystemExit("the grown run differs from a fresh one")
     times = [by_task(own), f"a fresh run: {by_task(fresh)}", f"{own.seconds / fresh.seconds:.2f} times as long"]
     yield ["adding the last twelfth of the granules to a `basic` run", *times]
+    yield updates.moved(before, folder / "grown/grids/all.nc")
 
 
 def tenfold(mission: Path) -> Rows:

@@ -111,8 +111,13 @@ def by_task(timing: Timing) -> str:
     return f"{timing.seconds:.0f} s ({', '.join(f'{task} {seconds:.1f}' for task, seconds in timing.tasks.items())})"
 
 
+def summaries(out: Path) -> list[Any]:
+    """A run's own, and that of any floating ice."""
+    return [read_json(path) for path in (out / "summary.json", *out.glob("floating/summary.json"))]
+
+
 def heights(out: Path) -> int:
-    return int(read_json(out / "summary.json")["counts"]["shots_kept"])
+    return sum(summary["counts"]["shots_kept"] for summary in summaries(out))
 
 
 def size(out: Path) -> str:

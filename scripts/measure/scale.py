@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import icesat2
+import updates
 from common import (
     WORK,
     Rows,
@@ -21,6 +22,7 @@ from common import (
     settings,
     simulate,
     size,
+    summaries,
 )
 
 # Seven years.
@@ -81,8 +83,7 @@ def crowded(_: Path) -> Rows:
         memory = [f"a limit of {RECORD_GB} GB", f"{own.peak_bytes / 1e6:.0f} MB"]
         yield [f"{work} of {heights(folder / 'results') / 1e6:.0f} million heights in one block", by_task(own), *memory]
         if not options:
-            out = folder / "results"
-            one = icemass("run", folder / "config.yaml", "--out", out, "--threads", 1, "--force", *settings(*moved))
+            one = icemass("run", folder / "config.yaml", "--out", folder / "alone", "--threads", 1, *settings(*moved))
             ratios = f"{one.seconds / own.seconds:.2f} times faster, and its sites {one.tasks['sites'] / own.tasks['sites']:.2f}"
             yield ["the same on two threads", f"{own.seconds:.0f} s", f"one thread: {by_task(one)}", ratios]
     shutil.rmtree(folder)
@@ -92,6 +93,7 @@ def billion(_: Path) -> Rows:
     """Records of a tenth of a billion heights, of the same by adding a cycle, and of a billion if the disk holds them."""
     folder = construct(TENTH_KM, CYCLES - 1, RECORD)
     run(folder, "dense/grown")
+    before = updates.rates(folder / "grown/grids/record.nc")[0]
     icesat2.write_granules(folder, TENTH_KM, range(CYCLES - 1, CYCLES))
     grown = icemass("run", folder / "config.yaml", "--out", folder / "grown", "--threads", 2)
     tenth, count = run(folder, "dense/results"), heights(folder / "results")
@@ -102,6 +104,7 @@ def billion(_: Path) -> Rows:
     yield [f"`record` of {count / 1e6:.0f} million heights of ATL06", by_task(tenth), "", f"{tenth_ns:.0f} ns a height"]
     yield room(tenth, folder / "results")
     yield ["adding its last cycle", by_task(grown), "the fresh run", f"{grown.seconds / tenth.seconds:.2f} times as long"]
+    yield updates.moved(before, folder / "grown/grids/record.nc")
 
     shutil.rmtree(folder)
     side_km = min(BILLION_KM, int((shutil.disk_usage(WORK).free / DISK_BYTES_PER_KM2) ** 0.5) // 10 * 10)
@@ -121,11 +124,10 @@ def limited_record(folder: Path) -> tuple[Timing, int, float]:
     own = run(folder, f"{folder.name}/results", *settings(f"execution.memory_gb={RECORD_GB}"))
     if own.peak_bytes > 1e9 * RECORD_GB:
         raise SystemExit(f"the record of {folder.name} takes {own.peak_bytes / 1e9:.2f} GB, and its limit is {RECORD_GB}")
-    summary, true = read_json(out / "summary.json"), read_json(folder / "truth.json")["volume_km3_per_yr"]
-    volume = summary["volume_km3_per_yr"]
+    volume, true = (read_json(path)["volume_km3_per_yr"] for path in (out / "summary.json", folder / "truth.json"))
     if abs(volume["value"] - true) > 3 * volume["sigma"]:
         raise SystemExit(f"the record of {folder.name} finds {volume} km³/yr, and the truth is {true}")
-    return own, heights(out), summary["area_km2"]
+    return own, heights(out), sum(summary["area_km2"] for summary in summaries(out))
 
 
 def ice_sheets(_: Path) -> Rows:
@@ -134,6 +136,8 @@ def ice_sheets(_: Path) -> Rows:
     real: list[Word] = [*real_greenland(data), "--rate", data / "published/gris_dmdt_filt.tif"] if data else []
     flown: list[Word] = ["--mission", "several", "--seed", 301, "--unknowns"]
     small, small_count, small_km2 = limited_record(simulate("several", *flown, *real))
+    yield [f"`record` of one stretch in eight: {small_count / 1e6:.0f} million heights", by_task(small), "", ""]
+    yield room(small, WORK / "several/results")
     sheets: dict[str, list[Word]] = {"Greenland": [*real, "--full"], "Antarctica": ["--region", "antarctica"]}
     for name, options in sheets.items():
         folder = simulate("sheet", *flown, *options)
